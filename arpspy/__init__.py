@@ -1,0 +1,1 @@
+"""A nonhydrostatic atmosphere model that runs ARPS input files."""

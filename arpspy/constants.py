@@ -1,0 +1,13 @@
+"""Physical constants in SI units, with the values that ARPS uses."""
+
+GRAVITY = 9.8
+REFERENCE_PRESSURE = 1.0e5
+R_DRY = 287.0
+R_VAPOUR = 461.0
+CP = 1004.0
+CV = CP - R_DRY
+KAPPA = R_DRY / CP
+EPSILON = R_DRY / R_VAPOUR
+FREEZING_POINT = 273.15
+LATENT_HEAT_OF_VAPORISATION = 2.50078e6  # at the freezing point
+EARTH_ROTATION_RATE = 7.292e-5
