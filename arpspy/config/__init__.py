@@ -1,0 +1,1 @@
+"""Input: the option table, the namelist and sounding readers, and their checks."""

@@ -1,0 +1,100 @@
+"""Options of the six boundaries, and of forcing from outside the domain."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import TYPE_CHECKING
+
+from arpspy.config.options.declare import option
+
+if TYPE_CHECKING:
+    from arpspy.config.settings import Settings
+
+GROUP = "boundary_condition_options"
+
+
+class Side(IntEnum):
+    WALL = 1
+    PERIODIC = 2
+    ZERO_GRADIENT = 3
+    OPEN = 4
+    EXTERNAL = 5
+    NESTED = 6
+
+
+class Lid(IntEnum):
+    RIGID = 1
+    PERIODIC = 2
+    ZERO_GRADIENT = 3
+    RADIATING = 4
+
+
+class Floor(IntEnum):
+    RIGID = 1
+    PERIODIC = 2
+    ZERO_GRADIENT = 3
+
+
+class OpenScheme(IntEnum):
+    FIXED_SPEED_SMALL_STEP = 1
+    FIXED_SPEED = 2
+    ORLANSKI = 3
+    MEAN_ORLANSKI = 4
+    FROZEN = 5
+
+
+class OpenPressure(IntEnum):
+    PREDICTED = 1
+    RELAXED = 2
+
+
+class Lateral(IntEnum):
+    SIDE_BY_SIDE = 1
+    EXTERNAL = 2
+
+
+def any_open(settings: "Settings") -> bool:
+    return Side.OPEN in settings.boundaries.sides
+
+
+def _side(key: str, name: str) -> Side:
+    lacks = {Side.EXTERNAL: Side.OPEN, Side.NESTED: Side.OPEN}
+    return option(key, GROUP, Side.OPEN, f"The {name} side", lacks=lacks)
+
+
+@dataclass(frozen=True)
+class Boundaries:
+    west: Side = _side("wbc", "west")
+    east: Side = _side("ebc", "east")
+    south: Side = _side("sbc", "south")
+    north: Side = _side("nbc", "north")
+    top: Lid = option("tbc", GROUP, Lid.RIGID, "The top", only=Lid.RIGID)
+    bottom: Floor = option("bbc", GROUP, Floor.RIGID, "The bottom", only=Floor.RIGID)
+    open_scheme: OpenScheme = option(
+        "rbcopt", GROUP, OpenScheme.FIXED_SPEED_SMALL_STEP, "Radiation of waves at open sides",
+        lacks={OpenScheme.FROZEN: OpenScheme.MEAN_ORLANSKI}, when=any_open,
+    )  # fmt: skip
+    phase_speed: float = option(
+        "c_phase", GROUP, 30.0, "Wave speed, for rbcopt = 1 and 2", unit="m/s", least=0,
+        when=any_open,
+    )  # fmt: skip
+    inflow_relaxation: float = option(
+        "rlxlbc", GROUP, 0.0, "Pull of inflow to the base state", least=0, most=1, when=any_open
+    )
+    open_pressure: OpenPressure = option(
+        "rbc_plbc", GROUP, OpenPressure.PREDICTED, "Pressure outside open sides",
+        only=OpenPressure.PREDICTED,
+    )  # fmt: skip
+    detrend_pressure: bool = option("pdetrnd", GROUP, False, "Remove the drift of mean pressure")
+
+    @property
+    def sides(self) -> tuple[Side, Side, Side, Side]:
+        return self.west, self.east, self.south, self.north
+
+
+@dataclass(frozen=True)
+class Forcing:
+    lateral: Lateral = option(
+        "lbcopt", GROUP, Lateral.SIDE_BY_SIDE, "What sets the sides", only=Lateral.SIDE_BY_SIDE
+    )
+    nudging: int = option("nudgopt", "nudging", 0, "Nudging to an analysis", only=0)
+    digital_filter: bool = option("dfilter_opt", "nudging", False, "Digital filter", only=False)

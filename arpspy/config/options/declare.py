@@ -1,0 +1,54 @@
+"""How an option is declared. The declaration drives parsing, checks, printing and the manual."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, TypeVar
+
+if TYPE_CHECKING:
+    from arpspy.config.settings import Settings
+
+T = TypeVar("T")
+Condition = Callable[["Settings"], bool]
+
+
+@dataclass(frozen=True)
+class Option:
+    """One key of an input file."""
+
+    key: str
+    group: str
+    default: Any
+    meaning: str
+    unit: str = ""
+    above: float | None = None
+    least: float | None = None
+    most: float | None = None
+    # The most elements that an array holds. Its tuple omits trailing zeros and blanks.
+    size: int = 0
+    # The values that arpspy lacks, each with the nearest one that it has.
+    lacks: Mapping[Any, Any] = field(default_factory=dict)
+    # The one value that arpspy has, where it lacks all the others.
+    only: Any = None
+    # What any integer that is not a listed choice means, where ARPS gives it a meaning.
+    otherwise: Any = None
+    # Whether the option matters in a run. Where it does not, any value of its type passes.
+    when: Condition | None = None
+
+
+def option(
+    key: str,
+    group: str,
+    default: T,
+    meaning: str,
+    *,
+    when: Condition | None = None,
+    **rules: Any,
+) -> T:
+    """Declare a dataclass field as the namelist key `key`. `rules` are fields of `Option`."""
+    declared = Option(key, group, default, meaning, when=when, **rules)
+    return field(default=default, metadata={"option": declared})
+
+
+def element(values: tuple[float, ...], index: int) -> float:
+    """One element of an array option, which is zero past the last one given."""
+    return values[index] if index < len(values) else 0.0

@@ -1,0 +1,157 @@
+"""Options that place the grid: its size and spacing, the ground, and the map."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import TYPE_CHECKING
+
+from arpspy.config.options.declare import option
+
+if TYPE_CHECKING:
+    from arpspy.config.settings import Settings
+
+
+class Geometry(IntEnum):
+    THREE_D = 1
+    XZ_PLANE = 2
+    YZ_PLANE = 3
+    COLUMN = 4
+
+
+class Stretching(IntEnum):
+    UNIFORM = 0
+    CUBIC = 1
+    TANH = 2
+
+
+class Ground(IntEnum):
+    FLAT = 0
+    ANALYTIC = 1
+    FILE = 2
+
+
+class Mountain(IntEnum):
+    BELL = 1
+
+
+class Map(IntEnum):
+    NONE = 0
+    POLAR_STEREOGRAPHIC = 1
+    LAMBERT = 2
+    MERCATOR = 3
+    LATITUDE_LONGITUDE = 4
+    FLAT_EARTH = 5
+    SOUTH_POLAR_STEREOGRAPHIC = -1
+    SOUTH_LAMBERT = -2
+    SOUTH_MERCATOR = -3
+
+
+def stretched(settings: "Settings") -> bool:
+    return settings.domain.stretching != Stretching.UNIFORM
+
+
+def hilly(settings: "Settings") -> bool:
+    return settings.terrain.kind == Ground.ANALYTIC
+
+
+def mapped(settings: "Settings") -> bool:
+    return settings.projection.kind != Map.NONE
+
+
+@dataclass(frozen=True)
+class Domain:
+    nx: int = option("nx", "grid_dims", 67, "Cells in x, plus 3", least=4)
+    ny: int = option("ny", "grid_dims", 67, "Cells in y, plus 3", least=4)
+    nz: int = option("nz", "grid_dims", 35, "Cells in z, plus 3", least=4)
+    geometry: Geometry = option(
+        "runmod", "model_configuration", Geometry.THREE_D, "Directions in which the flow varies"
+    )
+    dx: float = option("dx", "grid", 1000.0, "Spacing in x", unit="m", above=0)
+    dy: float = option("dy", "grid", 1000.0, "Spacing in y", unit="m", above=0)
+    dz: float = option("dz", "grid", 500.0, "Mean vertical spacing", unit="m", above=0)
+    stretching: Stretching = option("strhopt", "grid", Stretching.UNIFORM, "Spacing of the levels")
+    lowest_spacing: float = option(
+        "dzmin", "grid", 500.0, "Spacing at the ground; dz on uniform levels", unit="m", above=0
+    )
+    reference_height: float = option(
+        "zrefsfc", "grid", 0.0, "Height of flat ground above sea level", unit="m"
+    )
+    uniform_depth: float = option(
+        "dlayer1", "grid", 0.0, "Depth of the uniform bottom layer", unit="m", when=stretched
+    )
+    stretched_depth: float = option(
+        "dlayer2", "grid", 1.0e5, "Depth of the stretched layer", unit="m", when=stretched
+    )
+    tanh_sharpness: float = option(
+        "strhtune", "grid", 1.0, "Sharpness of tanh stretching", above=0,
+        when=lambda s: s.domain.stretching == Stretching.TANH,
+    )  # fmt: skip
+    flat_height: float = option("zflat", "grid", 1.0e5, "Levels are flat from here up", unit="m")
+
+    @property
+    def varies_in_x(self) -> bool:
+        return self.geometry in (Geometry.THREE_D, Geometry.XZ_PLANE)
+
+    @property
+    def varies_in_y(self) -> bool:
+        return self.geometry in (Geometry.THREE_D, Geometry.YZ_PLANE)
+
+    @property
+    def cells_x(self) -> int:
+        """Physical cells in x. A direction in which nothing varies has one."""
+        return self.nx - 3 if self.varies_in_x else 1
+
+    @property
+    def cells_y(self) -> int:
+        return self.ny - 3 if self.varies_in_y else 1
+
+    @property
+    def cells_z(self) -> int:
+        return self.nz - 3
+
+    @property
+    def length_x(self) -> float:
+        return self.cells_x * self.dx
+
+    @property
+    def length_y(self) -> float:
+        return self.cells_y * self.dy
+
+    @property
+    def depth(self) -> float:
+        return self.cells_z * self.dz
+
+    @property
+    def lid_height(self) -> float:
+        return self.reference_height + self.depth
+
+
+@dataclass(frozen=True)
+class Terrain:
+    kind: Ground = option(
+        "ternopt", "terrain", Ground.FLAT, "The ground", lacks={Ground.FILE: Ground.ANALYTIC}
+    )
+    shape: Mountain = option("mntopt", "terrain", Mountain.BELL, "Shape of the hill", when=hilly)
+    height: float = option("hmount", "terrain", 0.0, "Height of the peak above zrefsfc", unit="m")
+    half_width_x: float = option(
+        "mntwidx", "terrain", 1.0e4, "Half-width in x; negative for a ridge along x", unit="m"
+    )
+    half_width_y: float = option(
+        "mntwidy", "terrain", 1.0e4, "Half-width in y; negative for a ridge along y", unit="m"
+    )
+    centre_x: float = option("mntctrx", "terrain", 1.0e4, "x of the peak", unit="m")
+    centre_y: float = option("mntctry", "terrain", 1.0e4, "y of the peak", unit="m")
+
+
+@dataclass(frozen=True)
+class Projection:
+    latitude: float = option(
+        "ctrlat", "grid", 35.0, "Latitude of the centre", unit="°N", least=-90, most=90
+    )
+    longitude: float = option(
+        "ctrlon", "grid", -100.0, "Longitude of the centre", unit="°E", least=-360, most=360
+    )
+    kind: Map = option("mapproj", "projection", Map.NONE, "Map projection", only=Map.NONE)
+    scale: float = option("sclfct", "projection", 1.0, "Scale of the map", only=1.0)
+    test_map_factor: bool = option(
+        "maptest", "projection", False, "Use an artificial map factor", only=False, when=mapped
+    )

@@ -1,0 +1,174 @@
+"""Options of the equations and of how they are stepped."""
+
+import math
+from dataclasses import dataclass
+from enum import IntEnum, StrEnum
+
+from arpspy.config.options.declare import option
+
+
+class Integrator(IntEnum):
+    LEAPFROG = 1
+    RUNGE_KUTTA = 2
+    FULL_RUNGE_KUTTA = 3
+
+
+class SoundSpeed(IntEnum):
+    TRUE = 1
+    REDUCED = 2
+    CONSTANT = 3
+
+
+class DivergenceDamping(IntEnum):
+    NONE = 0
+    ISOTROPIC = 1
+    ANISOTROPIC = 2
+
+
+class Precision(StrEnum):
+    SINGLE = "single"
+    DOUBLE = "double"
+
+
+class MomentumScheme(IntEnum):
+    SECOND_ORDER = 1
+    FOURTH_ORDER_HORIZONTAL = 2
+    FOURTH_ORDER = 3
+
+
+class ScalarScheme(IntEnum):
+    SECOND_ORDER = 1
+    FOURTH_ORDER_HORIZONTAL = 2
+    FOURTH_ORDER = 3
+    FLUX_CORRECTED = 4
+    POSITIVE_DEFINITE = 5
+
+
+class Coriolis(IntEnum):
+    NONE = 0
+    HORIZONTAL = 1
+    COMPLETE = 2
+    LOCAL_HORIZONTAL = 3
+    LOCAL_COMPLETE = 4
+
+
+class Motion(IntEnum):
+    FIXED = 0
+    CONSTANT = 1
+    FOLLOW_CELLS = 2
+    FOLLOW_UPDRAFTS = 3
+
+
+@dataclass(frozen=True)
+class Time:
+    step: float = option("dtbig", "timestep", 6.0, "The large time step", unit="s", above=0)
+    start: float = option("tstart", "timestep", 0.0, "Start, from initime", unit="s", least=0)
+    stop: float = option("tstop", "timestep", 3600.0, "End, from initime", unit="s", least=0)
+    integrator: Integrator = option(
+        "tintegopt", "numerics", Integrator.LEAPFROG, "Time scheme", only=Integrator.LEAPFROG
+    )
+    asselin_coefficient: float = option(
+        "flteps", "asselin_time_filter", 0.1, "Strength of the leapfrog filter", least=0, most=0.5
+    )
+
+    def steps_in(self, interval: float) -> int:
+        """The whole number of large steps nearest to `interval` seconds; halves round up."""
+        return math.floor(interval / self.step + 0.5)
+
+    @property
+    def step_count(self) -> int:
+        """Steps in the run, which ends within a hundredth of a step of `stop`, or past it."""
+        return max(1, math.ceil((self.stop - self.start) / self.step - 0.01))
+
+
+@dataclass(frozen=True)
+class Acoustics:
+    implicit: bool = option("vimplct", "acoustic_wave", True, "Solve w and pressure implicitly")
+    implicit_weight: float = option(
+        "tacoef", "acoustic_wave", 0.6, "Weight of the new time level", least=0.5, most=1,
+        when=lambda s: s.acoustics.implicit,
+    )  # fmt: skip
+    longest_step: float = option(
+        "dtsml", "acoustic_wave", 1.0, "The small step, cut to fit dtbig", unit="s", above=0
+    )
+    theta_on_small_step: bool = option(
+        "ptsmlstp", "acoustic_wave", False, "Step gravity waves with the sound waves", only=False
+    )
+    sound_speed: SoundSpeed = option(
+        "csopt", "acoustic_wave", SoundSpeed.TRUE, "Speed of sound", otherwise=SoundSpeed.CONSTANT
+    )
+    speed_factor: float = option(
+        "csfactr", "acoustic_wave", 0.5, "Factor on the speed, for csopt = 2", above=0,
+        when=lambda s: s.acoustics.sound_speed == SoundSpeed.REDUCED,
+    )  # fmt: skip
+    constant_speed: float = option(
+        "csound", "acoustic_wave", 150.0, "The speed, for csopt = 3", unit="m/s", above=0,
+        when=lambda s: s.acoustics.sound_speed == SoundSpeed.CONSTANT,
+    )  # fmt: skip
+    damping: DivergenceDamping = option(
+        "divdmp", "divergence_damping", DivergenceDamping.ISOTROPIC, "Damping of sound waves"
+    )
+    horizontal_damping: float = option(
+        "divdmpndh", "divergence_damping", 0.05, "Its strength; horizontal for divdmp = 2",
+        least=0, when=lambda s: s.acoustics.damping != DivergenceDamping.NONE,
+    )  # fmt: skip
+    vertical_damping: float = option(
+        "divdmpndv", "divergence_damping", 0.05, "Its vertical strength, for divdmp = 2",
+        least=0, when=lambda s: s.acoustics.damping == DivergenceDamping.ANISOTROPIC,
+    )  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Equations:
+    buoyancy: bool = option("buoyopt", "equation_formulation", True, "Buoyancy", only=True)
+    boussinesq: bool = option(
+        "bsnesq", "equation_formulation", False, "Boussinesq equations; implied by inibasopt = 6"
+    )
+    precision: Precision = option(
+        "precision", "arpspy", Precision.SINGLE, "Floating-point precision of the fields"
+    )
+
+
+@dataclass(frozen=True)
+class Advection:
+    momentum: MomentumScheme = option(
+        "madvopt", "numerics", MomentumScheme.SECOND_ORDER, "Advection of momentum"
+    )
+    scalars: ScalarScheme = option(
+        "sadvopt", "numerics", ScalarScheme.SECOND_ORDER, "Advection of scalars",
+        lacks={
+            ScalarScheme.FLUX_CORRECTED: ScalarScheme.FOURTH_ORDER,
+            ScalarScheme.POSITIVE_DEFINITE: ScalarScheme.FOURTH_ORDER,
+        },
+    )  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Rotation:
+    coriolis: Coriolis = option(
+        "coriopt", "coriolis_force", Coriolis.NONE, "Coriolis terms, at latitude ctrlat",
+        lacks={
+            Coriolis.LOCAL_HORIZONTAL: Coriolis.HORIZONTAL,
+            Coriolis.LOCAL_COMPLETE: Coriolis.COMPLETE,
+        },
+    )  # fmt: skip
+    acts_on_total_wind: bool = option(
+        "coriotrm", "coriolis_force", False,
+        "Turn the whole ground-relative wind, not its departure from the base state",
+        otherwise=False,
+    )  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Frame:
+    motion: Motion = option(
+        "grdtrns", "grdtrans", Motion.FIXED, "Motion of the grid over the ground",
+        lacks={Motion.FOLLOW_CELLS: Motion.CONSTANT, Motion.FOLLOW_UPDRAFTS: Motion.CONSTANT},
+    )  # fmt: skip
+    speed_x: float = option("umove", "grdtrans", 0.0, "Its speed in x", unit="m/s")
+    speed_y: float = option("vmove", "grdtrans", 0.0, "Its speed in y", unit="m/s")
+
+    @property
+    def velocity(self) -> tuple[float, float]:
+        """The velocity of the grid, which is zero for a fixed one whatever the speeds say."""
+        return (0.0, 0.0) if self.motion == Motion.FIXED else (self.speed_x, self.speed_y)

@@ -1,0 +1,97 @@
+"""Options that name a run, share it among processes and say what it writes."""
+
+import re
+from dataclasses import dataclass
+from enum import IntEnum
+
+from arpspy.config.options.declare import element, option
+
+
+class Schedule(IntEnum):
+    REGULAR = 1
+    LISTED = 2
+
+
+class HistoryFormat(IntEnum):
+    NONE = 0
+    BINARY = 1
+    TEXT = 2
+    HDF4 = 3
+    PACKED = 4
+    SAVI3D = 5
+    THINNED_BINARY = 6
+    NETCDF_PER_TIME = 7
+    NETCDF = 8
+    GRADS = 9
+    GRIB = 10
+    VIS5D = 11
+
+
+def _interval(key: str, default: float, what: str) -> float:
+    return option(key, "output", default, f"Interval of {what}; 0 for none", unit="s")
+
+
+@dataclass(frozen=True)
+class Job:
+    comment_count: int = option("nocmnt", "comment_lines", 10, "Comments kept", least=0, most=50)
+    comment_lines: tuple[str, ...] = option("cmnt", "comment_lines", (), "Comments", size=50)
+    title: str = option(
+        "runname", "jobname", "may20", "Title; up to its first blank or comma it names the files"
+    )
+
+    @property
+    def prefix(self) -> str:
+        """RUN, with which the name of every file of the run begins."""
+        return re.split(r"[\s,]", self.title.strip())[0]
+
+    @property
+    def comments(self) -> tuple[str, ...]:
+        return tuple(line for line in self.comment_lines[: self.comment_count] if line)
+
+
+@dataclass(frozen=True)
+class Parallel:
+    ranks_x: int = option("nproc_x", "message_passing", 1, "Processes in x; a serial run has one")
+    ranks_y: int = option("nproc_y", "message_passing", 1, "Processes in y; a serial run has one")
+
+
+@dataclass(frozen=True)
+class Output:
+    history_format: HistoryFormat = option(
+        "hdmpfmt", "history_dump", HistoryFormat.HDF4, "No history for 0; all others give RUN.nc"
+    )
+    schedule: Schedule = option(
+        "hdmpopt", "history_dump", Schedule.REGULAR, "Times of history", otherwise=Schedule.REGULAR
+    )
+    history_interval: float = option(
+        "thisdmp", "history_dump", 3600.0, "Interval of regular history", unit="s", least=0
+    )
+    history_start: float = option(
+        "tstrtdmp", "history_dump", 0.0, "First regular time", unit="s", least=0
+    )
+    listed_count: int = option(
+        "numhdmp", "history_dump", 1, "Number of listed times", least=0, most=100,
+        when=lambda s: s.output.schedule == Schedule.LISTED,
+    )  # fmt: skip
+    time_list: tuple[float, ...] = option(
+        "hdmptim", "history_dump", (), "The listed times", unit="s", size=100
+    )
+    directory: str = option("dirname", "output", "./", "Folder for the results")
+    dynamics: bool = option("varout", "output", True, "Write wind, θ and pressure")
+    water: bool = option("mstout", "output", True, "Write water")
+    totals: bool = option("totout", "output", True, "Write full θ and pressure too")
+    rain: bool = option("rainout", "output", False, "Write accumulated rain")
+    rain_rate: bool = option("prcout", "output", False, "Write the rate of rain")
+    tke: bool = option("tkeout", "output", False, "Write turbulent kinetic energy")
+    viscosity: bool = option("trbout", "output", False, "Write eddy viscosity")
+    statistics_interval: float = _interval("tmaxmin", 60.0, "RUN.maxmin and RUN.stats.nc")
+    energy_interval: float = _interval("tenergy", 360000.0, "RUN.eng")
+    restart_interval: float = _interval("trstout", 3600.0, "ARPS's restart files (not written)")
+
+    @property
+    def writes_history(self) -> bool:
+        return self.history_format != HistoryFormat.NONE
+
+    @property
+    def listed_times(self) -> tuple[float, ...]:
+        return tuple(element(self.time_list, n) for n in range(self.listed_count))

@@ -1,0 +1,103 @@
+"""Options of water, radiation, the surface and tracers."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import TYPE_CHECKING
+
+from arpspy.config.options.declare import option
+
+if TYPE_CHECKING:
+    from arpspy.config.settings import Settings
+
+GROUP = "microphysics"
+
+
+class CloudScheme(IntEnum):
+    SATURATION_ADJUSTMENT = 0
+    KESSLER = 1
+    LIN = 2
+    SCHULTZ = 3
+    STRAKA_LIN = 4
+    WSM6 = 5
+    WSM6_GAMMA = 6
+    WSM6_DIAGNOSED = 7
+    MILBRANDT_YAU_ONE_MOMENT = 8
+    MILBRANDT_YAU_TWO_MOMENT = 9
+    MILBRANDT_YAU_DIAGNOSED = 10
+    MILBRANDT_YAU_THREE_MOMENT = 11
+    MILBRANDT_YAU_REVISED = 12
+
+
+class FallSpeed(IntEnum):
+    LIN = 1
+    FERRIER = 2
+
+
+class Threshold(IntEnum):
+    SATURATION = 0
+    FIXED = 1
+    BY_SPACING = 2
+
+
+def moist(settings: "Settings") -> bool:
+    return settings.microphysics.moist
+
+
+def raining(settings: "Settings") -> bool:
+    return settings.microphysics.rains
+
+
+def by_spacing(settings: "Settings") -> bool:
+    return moist(settings) and settings.microphysics.threshold == Threshold.BY_SPACING
+
+
+@dataclass(frozen=True)
+class Microphysics:
+    moist: bool = option("moist", GROUP, False, "Carry water")
+    scheme: CloudScheme = option(
+        "mphyopt", GROUP, CloudScheme.SATURATION_ADJUSTMENT, "Cloud scheme", when=moist,
+        lacks={s: CloudScheme.KESSLER for s in CloudScheme if s > CloudScheme.KESSLER},
+    )  # fmt: skip
+    steps_between_calls: int = option(
+        "nmphystp", GROUP, 1, "Steps between calls of the scheme", only=1, when=raining
+    )
+    implicit_fallout: bool = option(
+        "impfallopt", GROUP, False, "Implicit fallout", only=False, when=raining
+    )
+    fall_speed: FallSpeed = option(
+        "fallopt", GROUP, FallSpeed.LIN, "Fall speeds", only=FallSpeed.LIN, when=raining
+    )
+    threshold: Threshold = option(
+        "subsatopt", GROUP, Threshold.SATURATION, "Humidity at which cloud forms", when=moist
+    )
+    fixed_humidity: float = option("rhsat", GROUP, 0.8, "That humidity, for subsatopt = 1")
+    coarse_humidity: float = option(
+        "rhsatmin", GROUP, 0.8, "That humidity on a coarse grid, for subsatopt = 2", above=0,
+        most=1, when=by_spacing,
+    )  # fmt: skip
+    coarse_spacing: float = option(
+        "dx_rhsatmin", GROUP, 5.0e4, "The dx from which rhsatmin holds", unit="m"
+    )
+    fine_spacing: float = option(
+        "dx_rhsat100", GROUP, 5.0e3, "The dx up to which cloud needs saturation", unit="m"
+    )
+    cumulus: int = option("cnvctopt", GROUP, 0, "Cumulus scheme", only=0, when=moist)
+
+    @property
+    def rains(self) -> bool:
+        return self.moist and self.scheme != CloudScheme.SATURATION_ADJUSTMENT
+
+
+@dataclass(frozen=True)
+class Tracer:
+    source: int = option("ccin", "concentration", 0, "Passive tracer", only=0)
+
+
+@dataclass(frozen=True)
+class Radiation:
+    scheme: int = option("radopt", "radiation", 0, "Radiation scheme", only=0)
+
+
+@dataclass(frozen=True)
+class Surface:
+    scheme: int = option("sfcphy", "surface_physics", 0, "Surface fluxes", only=0)

@@ -1,0 +1,132 @@
+"""Options of the initial state: the base state and what disturbs it."""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime
+from enum import IntEnum
+from typing import TYPE_CHECKING, NamedTuple
+
+from arpspy.config.options.declare import element, option
+
+if TYPE_CHECKING:
+    from arpspy.config.settings import Settings
+
+GROUP = "initialization"
+
+
+class Source(IntEnum):
+    BASE_STATE = 1
+    RESTART = 2
+    HISTORY = 3
+    RESTART_AND_HISTORY = 4
+
+
+class Atmosphere(IntEnum):
+    SOUNDING = 1
+    ISENTROPIC = 2
+    ISOTHERMAL = 3
+    CONSTANT_STABILITY = 4
+    WEISMAN_KLEMP = 5
+    CONSTANT_DENSITY = 6
+
+
+class Wind(IntEnum):
+    UNIFORM = 1
+    CALM = 2
+    TANH_SHEAR = 3
+
+
+class Perturbation(IntEnum):
+    NONE = 0
+    BUBBLE = 1
+    RANDOM = 2
+    SYMMETRIC_RANDOM = 3
+    GRAVITY_WAVE = 4
+    CYLINDER = 5
+    TEMPERATURE_BUBBLE = 6
+    BELTRAMI = 7
+
+
+class Bubble(NamedTuple):
+    amplitude: float
+    radius_x: float
+    radius_y: float
+    radius_z: float
+    centre_x: float
+    centre_y: float
+    centre_z: float
+
+
+def analytic(settings: "Settings") -> bool:
+    return settings.start.atmosphere != Atmosphere.SOUNDING
+
+
+def weisman_klemp(settings: "Settings") -> bool:
+    return settings.start.atmosphere == Atmosphere.WEISMAN_KLEMP
+
+
+def _profile(key: str, default: float, meaning: str, unit: str = "", **rules: float) -> float:
+    meaning = f"Weisman-Klemp profile: {meaning}"
+    return option(key, GROUP, default, meaning, unit=unit, when=weisman_klemp, **rules)
+
+
+def _each_bubble(key: str, first: float, meaning: str, unit: str = "m") -> tuple[float, ...]:
+    return option(key, GROUP, (first,), meaning, unit=unit, size=100)
+
+
+@dataclass(frozen=True)
+class Start:
+    date_text: str = option("initime", GROUP, "1977-05-20.21:00:00", "UTC at time zero")
+    source: Source = option(
+        "initopt", GROUP, Source.BASE_STATE, "Source of the initial state", only=Source.BASE_STATE
+    )
+    atmosphere: Atmosphere = option("inibasopt", GROUP, Atmosphere.SOUNDING, "The base state")
+    sounding_file: str = option("sndfile", GROUP, "may20.snd", "The sounding, for inibasopt = 1")
+    wind: Wind = option("viniopt", GROUP, Wind.UNIFORM, "Wind without a sounding", when=analytic)
+    wind_u: float = option("ubar0", GROUP, 0.0, "Its speed in x", unit="m/s")
+    wind_v: float = option("vbar0", GROUP, 0.0, "Its speed in y", unit="m/s")
+    shear_depth: float = option(
+        "zshear", GROUP, 3000.0, "The wind varies as tanh(z/zshear)", unit="m", above=0,
+        when=lambda s: analytic(s) and s.start.wind == Wind.TANH_SHEAR,
+    )  # fmt: skip
+    surface_theta: float = _profile("ptground", 300.0, "θ at the ground", "K", least=150)
+    tropopause_theta: float = _profile("pttrop", 343.0, "θ at the tropopause", "K", least=150)
+    tropopause_temperature: float = _profile("ttrop", 213.0, "T at the tropopause", "K", least=100)
+    tropopause_height: float = _profile("htrop", 12000.0, "height of the tropopause", "m", above=0)
+    vapour_cap: float = _profile("qvmixed", 0.015, "most vapour", "kg/kg", least=0, most=0.1)
+    humidity_cap: float = _profile("rhmixed", 0.95, "most relative humidity", least=0, most=1)
+    mixed_layer_top: float = _profile("mixtop", 1200.0, "top of the mixed layer", "m")
+    perturbation: Perturbation = option(
+        "pt0opt", GROUP, Perturbation.BUBBLE, "Initial perturbation of θ",
+        lacks={Perturbation.BELTRAMI: Perturbation.NONE},
+    )  # fmt: skip
+    amplitudes: tuple[float, ...] = _each_bubble(
+        "ptpert0", 4.0, "Amplitudes; the bubbles end at the first zero", "K"
+    )
+    radii_x: tuple[float, ...] = _each_bubble("pt0radx", 1.0e4, "Radii in x; negative for none")
+    radii_y: tuple[float, ...] = _each_bubble("pt0rady", 1.0e4, "Radii in y; negative for none")
+    radii_z: tuple[float, ...] = _each_bubble("pt0radz", 1500.0, "Radii in z")
+    centres_x: tuple[float, ...] = _each_bubble("pt0ctrx", 32000.0, "Centres in x")
+    centres_y: tuple[float, ...] = _each_bubble("pt0ctry", 32000.0, "Centres in y")
+    centres_z: tuple[float, ...] = _each_bubble("pt0ctrz", 1500.0, "Heights of the centres")
+
+    @property
+    def date(self) -> datetime:
+        """UTC at time zero. As in ARPS, any character may separate the six numbers."""
+        match = re.fullmatch(r"(\d{4})" + r"\D([ \d]\d)" * 5 + "Z?", self.date_text.strip())
+        if match is None:
+            raise ValueError("expected yyyy-mm-dd.hh:mm:ss")
+        year, month, day, hour, minute, second = map(int, match.groups())
+        return datetime(year, month, day, hour, minute, second)
+
+    @property
+    def bubbles(self) -> tuple[Bubble, ...]:
+        """The perturbations, up to the first without amplitude. Only bubbles come in numbers."""
+        if self.perturbation == Perturbation.NONE:
+            return ()
+        count = (*self.amplitudes, 0.0).index(0.0)
+        if self.perturbation not in (Perturbation.BUBBLE, Perturbation.TEMPERATURE_BUBBLE):
+            count = min(count, 1)
+        radii = (self.radii_x, self.radii_y, self.radii_z)
+        columns = (self.amplitudes, *radii, self.centres_x, self.centres_y, self.centres_z)
+        return tuple(Bubble(*(element(column, n) for column in columns)) for n in range(count))

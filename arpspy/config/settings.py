@@ -1,0 +1,63 @@
+"""Everything that an input file says, typed and frozen. `Settings()` holds ARPS's defaults."""
+
+import math
+from dataclasses import dataclass, field
+
+from arpspy.config.options.boundaries import Boundaries, Forcing
+from arpspy.config.options.domain import Domain, Projection, Terrain
+from arpspy.config.options.dynamics import Acoustics, Advection, Equations, Frame, Rotation, Time
+from arpspy.config.options.job import Job, Output, Parallel
+from arpspy.config.options.mixing import Smoothing, Sponge, Turbulence
+from arpspy.config.options.physics import Microphysics, Radiation, Surface, Threshold, Tracer
+from arpspy.config.options.start import Start
+
+
+@dataclass(frozen=True)
+class Settings:
+    job: Job = field(default_factory=Job)
+    parallel: Parallel = field(default_factory=Parallel)
+    domain: Domain = field(default_factory=Domain)
+    terrain: Terrain = field(default_factory=Terrain)
+    projection: Projection = field(default_factory=Projection)
+    start: Start = field(default_factory=Start)
+    time: Time = field(default_factory=Time)
+    acoustics: Acoustics = field(default_factory=Acoustics)
+    equations: Equations = field(default_factory=Equations)
+    advection: Advection = field(default_factory=Advection)
+    boundaries: Boundaries = field(default_factory=Boundaries)
+    forcing: Forcing = field(default_factory=Forcing)
+    rotation: Rotation = field(default_factory=Rotation)
+    frame: Frame = field(default_factory=Frame)
+    turbulence: Turbulence = field(default_factory=Turbulence)
+    smoothing: Smoothing = field(default_factory=Smoothing)
+    sponge: Sponge = field(default_factory=Sponge)
+    microphysics: Microphysics = field(default_factory=Microphysics)
+    tracer: Tracer = field(default_factory=Tracer)
+    radiation: Radiation = field(default_factory=Radiation)
+    surface: Surface = field(default_factory=Surface)
+    output: Output = field(default_factory=Output)
+    # The keys given that change nothing here, kept so that a printed namelist is complete.
+    dormant: tuple[tuple[str, object], ...] = ()
+
+    @property
+    def small_step_count(self) -> int:
+        """Small steps in one leapfrog step, which spans two large steps."""
+        ratio = 2 * self.time.step / self.acoustics.longest_step
+        return max(1, math.ceil(ratio * (1 - 1.0e-6)))  # 2 × 0.9 / 0.3 is 6, not 7
+
+    @property
+    def small_step(self) -> float:
+        return 2 * self.time.step / self.small_step_count
+
+    @property
+    def condensation_humidity(self) -> float:
+        """The relative humidity at which cloud forms."""
+        water = self.microphysics
+        if water.threshold == Threshold.FIXED:
+            return min(max(water.fixed_humidity, 0.0), 1.0)
+        if water.threshold == Threshold.SATURATION or self.domain.dx <= water.fine_spacing:
+            return 1.0
+        if self.domain.dx >= water.coarse_spacing:
+            return water.coarse_humidity
+        share = (self.domain.dx - water.fine_spacing) / (water.coarse_spacing - water.fine_spacing)
+        return 1.0 - share * (1.0 - water.coarse_humidity)

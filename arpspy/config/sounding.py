@@ -1,0 +1,23 @@
+"""A sounding, whatever file it came from."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+Profile = NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Sounding:
+    """Profiles on the file's own levels, lowest first, in hydrostatic balance and SI units."""
+
+    height: Profile  # above sea level
+    pressure: Profile
+    theta: Profile
+    vapour: Profile
+    u: Profile
+    v: Profile
+    path: Path
+    text: str
