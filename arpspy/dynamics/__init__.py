@@ -1,0 +1,1 @@
+"""The dynamical core, one process to a file."""

@@ -1,0 +1,68 @@
+"""One direction of a tile: which indices are physical, and what lies beyond each end."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Edge(Enum):
+    WALL = auto()
+    PERIODIC = auto()
+    ZERO_GRADIENT = auto()
+    OPEN = auto()
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Indices `first` to `end - 1` are this tile's cells, and `first` to `end` their faces.
+
+    An open edge owns one more predicted cell, the ring, whose outer face radiates.
+    """
+
+    cells: int
+    first: int
+    length: int
+    low: Edge
+    high: Edge
+    offset: int = 0  # the global number of the first cell
+
+    @property
+    def end(self) -> int:
+        return self.first + self.cells
+
+    @property
+    def unused(self) -> bool:
+        """The spare direction of a 2-D run is one cell, with no halo, that neighbours itself."""
+        return self.length == 1
+
+    def physical(self, faces: bool = False) -> slice:
+        return slice(self.first, self.end + (faces and not self.unused))
+
+    def predicted(self, faces: bool = False) -> slice:
+        """The physical points and the ring."""
+        inside = self.physical(faces)
+        return slice(inside.start - (self.low is Edge.OPEN), inside.stop + (self.high is Edge.OPEN))
+
+    def numbers(self) -> NDArray[np.int64]:
+        """The global number of every index, counted from the domain's first physical cell."""
+        return np.arange(self.length) - self.first + self.offset
+
+    def halo_sources(self, faces: bool) -> NDArray[np.int64]:
+        """Rows (target, source, pivot), meaning a[target] = 2 a[pivot] − a[source].
+
+        A pivot equal to the source copies. The wind through a wall is odd about the wall.
+        """
+        inside = self.predicted(faces and self.low is not Edge.PERIODIC)
+        lowest, highest = inside.start, inside.stop - 1
+        rows = []
+        for target in (*range(lowest), *range(highest + 1, self.length)):
+            edge, nearest = (self.low, lowest) if target < lowest else (self.high, highest)
+            if edge is Edge.PERIODIC:
+                source = self.first + (target - self.first) % self.cells
+            else:
+                mirror = 2 * nearest - target + (0 if faces else -1 if target < lowest else 1)
+                source = min(max(mirror, lowest), highest)
+            rows.append((target, source, nearest if faces and edge is Edge.WALL else source))
+        return np.array(rows, dtype=np.int64).reshape(-1, 3)

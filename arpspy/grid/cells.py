@@ -1,0 +1,174 @@
+"""The control volumes around one kind of point, and Cartesian derivatives on them.
+
+A level lies at z = Z(k) + h(x, y) b(k): the flat-ground level, plus the relief h times a decay
+b that falls from 1 at the ground to 0. So every metric is a profile plus a plane times a profile.
+
+A flux or gradient at index p belongs to the west, south or lower face of the volume around p,
+whichever kind of point p is. The same operators thus serve scalars and wind components.
+"""
+
+from typing import NamedTuple
+
+from arpspy.jit import pointwise
+from arpspy.stencil import (
+    HALF,
+    ONE,
+    ZERO,
+    Coefficient,
+    Direction,
+    Field,
+    Point,
+    Real,
+    Vector,
+    X,
+    Y,
+    Z,
+    after,
+    at,
+    before,
+    cell_difference,
+    face_difference,
+)
+
+
+class Relief(NamedTuple):
+    """What terrain adds to the metrics."""
+
+    height: Field  # plane: h at the points
+    slope_x: Field  # plane: ∂h/∂x on the west faces
+    slope_y: Field  # plane: ∂h/∂y on the south faces
+    decay: Field  # profile: b at the points
+    face_decay: Field  # profile: b on the lower faces
+    thickness: Field  # profile: the change of thickness per metre of relief
+    spacing: Field  # profile: likewise for the distance to the point below
+    upper_weight: Field  # profile: ½, but 1 next to the ground and 0 next to the lid
+
+
+class Cells(NamedTuple):
+    stagger: Direction | None  # None for cell centres
+    inverse_dx: Real
+    inverse_dy: Real
+    thickness: Field  # profile, on flat ground
+    spacing: Field  # profile: the distance to the point below, on flat ground
+    passable: Field  # profile: 0 where the lower face is the ground or the lid, else 1
+    relief: Relief | None  # None on flat ground
+
+
+@pointwise
+def thickness(cells: Cells, p: Point) -> Real:
+    return at(cells.thickness, p) + _thickness_change(cells.relief, p)
+
+
+@pointwise
+def spacing(cells: Cells, p: Point) -> Real:
+    """The height of point p above the one below."""
+    return at(cells.spacing, p) + _spacing_change(cells.relief, p)
+
+
+@pointwise
+def gradient_x(q: Coefficient, cells: Cells, p: Point) -> Real:
+    """∂q/∂x at constant height, on the west face: along the level, less slope times ∂q/∂z."""
+    return face_difference(q, p, X) * cells.inverse_dx - _climb_x(q, cells, cells.relief, p)
+
+
+@pointwise
+def gradient_y(q: Coefficient, cells: Cells, p: Point) -> Real:
+    return face_difference(q, p, Y) * cells.inverse_dy - _climb_y(q, cells, cells.relief, p)
+
+
+@pointwise
+def gradient_z(q: Coefficient, cells: Cells, p: Point) -> Real:
+    return face_difference(q, p, Z) * (ONE / spacing(cells, p))
+
+
+@pointwise
+def divergence(flux: Vector, cells: Cells, p: Point) -> Real:
+    """∇·F for Cartesian components, in a form that conserves. Nothing crosses ground or lid."""
+    return _divergence(flux, cells, cells.relief, p)
+
+
+# numba drops the branch for terrain only where `relief` is an argument in its own right.
+
+
+@pointwise
+def _thickness_change(relief: Relief | None, p: Point) -> Real:
+    if relief is None:
+        return ZERO
+    return at(relief.height, p) * at(relief.thickness, p)
+
+
+@pointwise
+def _spacing_change(relief: Relief | None, p: Point) -> Real:
+    if relief is None:
+        return ZERO
+    return at(relief.height, p) * at(relief.spacing, p)
+
+
+@pointwise
+def _climb_x(q: Coefficient, cells: Cells, relief: Relief | None, p: Point) -> Real:
+    if relief is None:
+        return ZERO
+    return at(relief.slope_x, p) * _rise(q, cells, relief, p, X)
+
+
+@pointwise
+def _climb_y(q: Coefficient, cells: Cells, relief: Relief | None, p: Point) -> Real:
+    if relief is None:
+        return ZERO
+    return at(relief.slope_y, p) * _rise(q, cells, relief, p, Y)
+
+
+@pointwise
+def _rise(q: Coefficient, cells: Cells, relief: Relief, p: Point, d: Direction) -> Real:
+    """b ∂q/∂z on a side face; one-sided next to the ground and the lid."""
+    upper = at(relief.upper_weight, p)
+    above, below = _shared_gradient(q, cells, after(p, Z), d), _shared_gradient(q, cells, p, d)
+    return at(relief.decay, p) * (upper * above + (ONE - upper) * below)
+
+
+@pointwise
+def _shared_gradient(q: Coefficient, cells: Cells, p: Point, d: Direction) -> Real:
+    back = before(p, d)
+    change = face_difference(q, p, Z) + face_difference(q, back, Z)
+    return change / (spacing(cells, p) + spacing(cells, back))
+
+
+@pointwise
+def _divergence(flux: Vector, cells: Cells, relief: Relief | None, p: Point) -> Real:
+    above = after(p, Z)
+    if relief is None:
+        sideways = (
+            cell_difference(flux.x, p, X) * cells.inverse_dx
+            + cell_difference(flux.y, p, Y) * cells.inverse_dy
+        )
+        upward = at(cells.passable, above) * at(flux.z, above)
+        upward -= at(cells.passable, p) * at(flux.z, p)
+        return sideways + upward * (ONE / thickness(cells, p))
+    sideways = (
+        _sideways(flux.x, cells, p, X) * cells.inverse_dx
+        + _sideways(flux.y, cells, p, Y) * cells.inverse_dy
+    )
+    upward = _across_level(flux, cells, relief, above) - _across_level(flux, cells, relief, p)
+    return (sideways + upward) / thickness(cells, p)
+
+
+@pointwise
+def _sideways(flux: Field, cells: Cells, p: Point, d: Direction) -> Real:
+    ahead, here = after(p, d), thickness(cells, p)
+    outward = at(flux, ahead) * (here + thickness(cells, ahead))
+    return HALF * (outward - at(flux, p) * (here + thickness(cells, before(p, d))))
+
+
+@pointwise
+def _across_level(flux: Vector, cells: Cells, relief: Relief, p: Point) -> Real:
+    """The flux through the sloping lower face: Fz − (∂z/∂x) Fx − (∂z/∂y) Fy."""
+    along = _along_slope(flux.x, relief.slope_x, p, X) + _along_slope(flux.y, relief.slope_y, p, Y)
+    return at(cells.passable, p) * (at(flux.z, p) - at(relief.face_decay, p) * along)
+
+
+@pointwise
+def _along_slope(flux: Field, slope: Field, p: Point, d: Direction) -> Real:
+    ahead = after(p, d)
+    near = at(slope, p) * (at(flux, p) + at(flux, before(p, Z)))
+    far = at(slope, ahead) * (at(flux, ahead) + at(flux, before(ahead, Z)))
+    return HALF * HALF * (near + far)

@@ -1,0 +1,156 @@
+"""Positions and metrics of the Arakawa C grid on one tile."""
+
+from typing import Any
+
+import numpy as np
+
+from arpspy.config.options.dynamics import Precision
+from arpspy.config.settings import Settings
+from arpspy.grid.axis import Edge
+from arpspy.grid.cells import Cells, Relief
+from arpspy.grid.levels import flat_levels, terrain_decay
+from arpspy.grid.terrain import terrain_height
+from arpspy.grid.tile import Tile
+from arpspy.stencil import Coefficient, Direction, Field, X, Y, Z
+
+
+class Grid:
+    """Set-up code works in numpy, on arrays that broadcast against a field [j, k, i].
+
+    `coefficient` turns such an array into what a kernel reads, and `broadcast` turns it back.
+    """
+
+    def __init__(self, settings: Settings, tile: Tile) -> None:
+        domain = settings.domain
+        self.tile = tile
+        self.real: Any = (
+            np.float64 if settings.equations.precision == Precision.DOUBLE else np.float32
+        )
+        self.dx, self.dy = (domain.dy, domain.dx) if tile.rotated else (domain.dx, domain.dy)
+        self.levels = flat_levels(domain)  # of the physical w points, on flat ground
+        relief = terrain_height(settings) - domain.reference_height
+        self.flat = not relief.any()
+        self.relief = np.zeros((1, 1, 1)) if self.flat else tile.spread(relief)
+        self._level = self._continue_levels(self.levels)
+        self._decay = self._continue_levels(terrain_decay(domain, self.levels))
+        self.cells = {stagger: self._make_cells(stagger) for stagger in (None, X, Y, Z)}
+
+    def positions(self, stagger: Direction | None = None) -> tuple[Field, Field]:
+        """The user's x and y of every point."""
+        along = (self.tile.x.numbers() + 0.5 * (stagger != X))[None, None, :] * self.dx
+        across = (self.tile.y.numbers() + 0.5 * (stagger != Y))[:, None, None] * self.dy
+        return (across, along) if self.tile.rotated else (along, across)
+
+    def height(self, stagger: Direction | None = None) -> Field:
+        """The true height of every point."""
+        level, decay = _at_points(self._level, stagger), _at_points(self._decay, stagger)
+        return level + self._relief_at(stagger) * decay
+
+    def thickness(self, relief: Field | None = None) -> Field:
+        """The depth of every cell, or of a column that stands on the given relief."""
+        relief = self.relief if relief is None else relief
+        return _thickness(self._level, None) + relief * _thickness(self._decay, None)
+
+    def zeros(self) -> Field:
+        return self.tile.zeros(self.real, self.tile.shape)
+
+    def plane(self, values: Any = 0.0) -> Field:
+        """A new [j, i] array, from a number or from values that broadcast as [j, 1, i]."""
+        rows, _, length = self.tile.shape
+        plane = self.tile.zeros(self.real, (rows, length))
+        plane[:, None, :] = values
+        return plane
+
+    def profile(self, values: Any) -> Field:
+        """A new [k] array, from a number or from values that broadcast as [1, k, 1]."""
+        return np.broadcast_to(values, (1, self.tile.z.length, 1)).astype(self.real).ravel()
+
+    def coefficient(self, values: Any) -> Coefficient:
+        """A profile on flat ground, where `values` must vary with k alone; else a whole field."""
+        if self.flat:
+            return self.profile(values)
+        field = self.zeros()
+        field[...] = values
+        return field
+
+    @staticmethod
+    def broadcast(coefficient: Coefficient) -> Field:
+        """A view of a profile, plane or field that broadcasts against a field."""
+        if coefficient.ndim == 1:
+            return coefficient[None, :, None]
+        return coefficient[:, None, :] if coefficient.ndim == 2 else coefficient
+
+    def with_halo_levels(self, values: Field) -> Field:
+        """Extend values on the physical levels of cell centres, as a scalar's halo is filled."""
+        z = self.tile.z
+        source = np.arange(z.length)
+        targets, sources, _ = z.halo_sources(faces=False).T
+        source[targets] = sources
+        return values[:, source - z.first, :]
+
+    def _continue_levels(self, faces: Field) -> Field:
+        """Values on the faces below and above every cell of the array, from the physical ones."""
+        z = self.tile.z
+        steps = self.with_halo_levels(np.diff(faces)[None, :, None]).ravel()
+        below = faces[0] - np.cumsum(steps[: z.first][::-1])[::-1]
+        return np.concatenate([below, faces, faces[-1] + np.cumsum(steps[z.end :])])[None, :, None]
+
+    def _relief_at(self, stagger: Direction | None) -> Field:
+        return face_means(self.relief, stagger) if stagger in (X, Y) else self.relief
+
+    def _make_cells(self, stagger: Direction | None) -> Cells:
+        z = self.tile.z
+        rigid = z.low is Edge.WALL and stagger != Z
+        passable = np.where(np.isin(np.arange(z.length), (z.first, z.end)) & rigid, 0.0, 1.0)
+        return Cells(
+            stagger,
+            self.real(1 / self.dx),
+            self.real(1 / self.dy),
+            self.profile(_thickness(self._level, stagger)),
+            self.profile(_spacing(self._level, stagger)),
+            passable.astype(self.real),
+            None if self.flat else self._make_relief(stagger),
+        )
+
+    def _make_relief(self, stagger: Direction | None) -> Relief:
+        z, height = self.tile.z, self._relief_at(stagger)
+        upper_weight = np.full(z.length, 0.5)
+        if z.cells > 1:
+            upper_weight[z.first], upper_weight[z.end - (stagger != Z)] = 1.0, 0.0
+        decay = _at_points(self._decay, stagger)
+        return Relief(
+            self.plane(height),
+            self.plane((height - shifted(height, X)) / self.dx),
+            self.plane((height - shifted(height, Y)) / self.dy),
+            self.profile(decay),
+            self.profile(face_means(decay, Z) if stagger == Z else self._decay[:, :-1]),
+            self.profile(_thickness(self._decay, stagger)),
+            self.profile(_spacing(self._decay, stagger)),
+            upper_weight.astype(self.real),
+        )
+
+
+def shifted(values: Field, direction: Direction, steps: int = 1) -> Field:
+    """The values `steps` points back along a direction; the array's ends repeat."""
+    axis = direction.index(1)
+    source = np.clip(np.arange(values.shape[axis]) - steps, 0, values.shape[axis] - 1)
+    return np.take(values, source, axis)
+
+
+def face_means(values: Field, direction: Direction) -> Field:
+    """Values of cells, averaged to their west, south or lower faces."""
+    return 0.5 * (values + shifted(values, direction))
+
+
+def _at_points(faces: Field, stagger: Direction | None) -> Field:
+    return faces[:, :-1] if stagger == Z else 0.5 * (faces[:, :-1] + faces[:, 1:])
+
+
+def _thickness(faces: Field, stagger: Direction | None) -> Field:
+    of_cells = np.diff(faces, axis=1)
+    return face_means(of_cells, Z) if stagger == Z else of_cells
+
+
+def _spacing(faces: Field, stagger: Direction | None) -> Field:
+    of_cells = np.diff(faces, axis=1)
+    return shifted(of_cells, Z) if stagger == Z else face_means(of_cells, Z)

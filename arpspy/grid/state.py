@@ -1,0 +1,45 @@
+"""Named arrays, allocated from the field table."""
+
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
+
+from arpspy.grid.fields import FieldSpec
+from arpspy.grid.grid import Grid
+from arpspy.stencil import Field, Vector
+
+
+class State:
+    """Fields by name: `state.theta`, or `state["theta"]`. A field that the run lacks is absent.
+
+    Winds and water are whole values; `theta` and `exner` are departures from the base state.
+    """
+
+    def __init__(self, grid: Grid, specs: Iterable[FieldSpec]) -> None:
+        self.specs = tuple(specs)
+        for spec in self.specs:
+            setattr(self, spec.name, grid.plane() if spec.surface else grid.zeros())
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Field: ...
+
+    def __getitem__(self, name: str) -> Field:
+        return self.__dict__[name]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.__dict__
+
+    def __iter__(self) -> Iterator[tuple[FieldSpec, Field]]:
+        return ((spec, self[spec.name]) for spec in self.specs)
+
+    @property
+    def wind(self) -> Vector:
+        return Vector(self.u, self.v, self.w)
+
+    @property
+    def condensate(self) -> tuple[Field, ...]:
+        return tuple(field for spec, field in self if spec.condensate)
+
+    def copy_from(self, other: "State") -> None:
+        for spec, field in self:
+            field[...] = other[spec.name]

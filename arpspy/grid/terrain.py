@@ -1,0 +1,30 @@
+"""The height of the ground."""
+
+import numpy as np
+
+from arpspy.config.options.domain import Geometry, Ground
+from arpspy.config.settings import Settings
+from arpspy.stencil import Field
+
+
+def terrain_height(settings: Settings) -> Field:
+    """Heights above sea level at the cell centres (y, x) of the whole domain."""
+    domain, terrain = settings.domain, settings.terrain
+    height = np.full((domain.cells_y, domain.cells_x), domain.reference_height)
+    if terrain.kind == Ground.FLAT:
+        return height
+    x = (np.arange(domain.cells_x)[None, :] + 0.5) * domain.dx - terrain.centre_x
+    y = (np.arange(domain.cells_y)[:, None] + 0.5) * domain.dy - terrain.centre_y
+    distance = squared_distance(domain.geometry, x, y, terrain.half_width_x, terrain.half_width_y)
+    return height + terrain.height / (1 + distance)
+
+
+def squared_distance(
+    geometry: Geometry, x: Field, y: Field, radius_x: float, radius_y: float
+) -> Field:
+    """(x/rx)² + (y/ry)², less the direction that a 2-D run or a negative radius drops."""
+    if radius_y < 0 or geometry == Geometry.XZ_PLANE:
+        return (x / radius_x) ** 2
+    if radius_x < 0 or geometry == Geometry.YZ_PLANE:
+        return (y / radius_y) ** 2
+    return (x / radius_x) ** 2 + (y / radius_y) ** 2

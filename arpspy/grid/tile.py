@@ -1,0 +1,114 @@
+"""This process's share of the domain, and the layout of its arrays."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from arpspy.config.options.boundaries import Side
+from arpspy.config.settings import Settings
+from arpspy.grid.axis import Axis, Edge
+from arpspy.stencil import FIRST_COLUMN, Direction, Field, Region, X, Y, Z
+
+HALO = FIRST_COLUMN + 1  # the ring of an open side, and three points for the widest stencil
+VERTICAL_HALO = 3
+VECTOR_LENGTH = 8  # rows are padded to whole vectors, so that no loop ends in a scalar remainder
+
+EDGES = {
+    Side.WALL: Edge.WALL,
+    Side.PERIODIC: Edge.PERIODIC,
+    Side.ZERO_GRADIENT: Edge.ZERO_GRADIENT,
+    Side.OPEN: Edge.OPEN,
+}
+
+
+@dataclass(frozen=True)
+class Tile:
+    """Three axes, in the model's own orientation.
+
+    That is the user's, except in a y-z run. This is `rotated` by a right angle, so that its long
+    direction is the vector one: the model's x is the user's y, and its y is the user's −x.
+    """
+
+    x: Axis
+    y: Axis
+    z: Axis
+    rotated: bool
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return self.y.length, self.z.length, self.x.length
+
+    def axis(self, direction: Direction) -> Axis:
+        return {X: self.x, Y: self.y, Z: self.z}[direction]
+
+    @property
+    def region(self) -> Region:
+        """Covers every predicted point but the lid. What it covers besides is halo, soon refilled."""
+        rows = self.y.predicted(faces=True)
+        return Region(rows.start, rows.stop, self.z.first, self.z.end, self.x.length - 2 * HALO)
+
+    @property
+    def flux_region(self) -> Region:
+        """Covers the lower faces of all volumes in `region`, and their upper ones too."""
+        region = self.region
+        return region._replace(north=min(region.north + 1, self.y.length), top=region.top + 1)
+
+    def physical(self, stagger: Direction | None = None) -> tuple[slice, slice, slice]:
+        """The index of the physical points of a field."""
+        x, y, z = (self.axis(d).physical(stagger == d) for d in (X, Y, Z))
+        return y, z, x
+
+    def zeros(self, dtype: DTypeLike, shape: tuple[int, ...]) -> Field:
+        """An array in which each row's loop starts on a vector boundary."""
+        size, width = int(np.prod(shape)), np.dtype(dtype).itemsize
+        storage = np.zeros(size + VECTOR_LENGTH, dtype)
+        start = -(storage.ctypes.data // width + FIRST_COLUMN) % VECTOR_LENGTH
+        return storage[start : start + size].reshape(shape)
+
+    def turn(self, eastward: Any, northward: Any) -> tuple[Any, Any]:
+        """The model's components of a horizontal vector."""
+        return (northward, -eastward) if self.rotated else (eastward, northward)
+
+    def spread(self, plane: Field) -> Field:
+        """Lay out a (y, x) array of the whole domain's cells as [j, 1, i], halo included."""
+        plane = plane.T if self.rotated else plane
+        rows, columns = _extended(self.y, plane.shape[0]), _extended(self.x, plane.shape[1])
+        return plane[np.ix_(rows, columns)][:, None, :]
+
+
+def _extended(axis: Axis, total: int) -> Field:
+    """The cell that each index repeats: wrapped, mirrored in a wall, or else the last one."""
+    numbers = axis.numbers()
+    if axis.low is Edge.PERIODIC:
+        return numbers % total
+    if axis.low is Edge.WALL:
+        numbers = np.where(numbers < 0, -1 - numbers, numbers)
+    if axis.high is Edge.WALL:
+        numbers = np.where(numbers >= total, 2 * total - 1 - numbers, numbers)
+    return np.clip(numbers, 0, total - 1)
+
+
+def make_tile(settings: Settings) -> Tile:
+    """The tile that holds the whole domain."""
+    domain = settings.domain
+    west, east, south, north = (EDGES[side] for side in settings.boundaries.sides)
+    along, across = (domain.cells_x, west, east), (domain.cells_y, south, north)
+    rotated = _uniform(*along) and not _uniform(*across)
+    if rotated:
+        along, across = across, along
+
+    cells, low, high = along
+    width = -(-(cells + 3) // VECTOR_LENGTH) * VECTOR_LENGTH  # two rings and the last face
+    x = Axis(cells, HALO, width + 2 * HALO, low, high)
+    cells, low, high = across
+    halo = 0 if _uniform(*across) else HALO
+    y = Axis(cells, halo, cells + 2 * halo, low, high)
+    cells = domain.cells_z
+    z = Axis(cells, VERTICAL_HALO, cells + 2 * VERTICAL_HALO, Edge.WALL, Edge.WALL)
+    return Tile(x, y, z, rotated)
+
+
+def _uniform(cells: int, low: Edge, high: Edge) -> bool:
+    return cells == 1 and low is high is Edge.PERIODIC

@@ -1,0 +1,1 @@
+"""The base state and the state from which a run starts."""

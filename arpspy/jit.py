@@ -1,0 +1,142 @@
+"""How kernels are compiled, cached and threaded. Every numba flag is set here."""
+
+import functools
+import hashlib
+import os
+import re
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core.compiler import Compiler
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+PACKAGE = Path(__file__).parent
+
+# Arithmetic is strict IEEE, with no fast-math flag: results then do not depend on the vector
+# width, the number of threads or the size of a tile. Kernels allocate nothing, so they need no
+# reference counting (_nrt), whose calls would stop the vectoriser.
+FLAGS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+INLINE_FLAGS: dict[str, Any] = {**FLAGS, "forceinline": True, "no_cpython_wrapper": True}
+
+prange: Callable[..., range] = numba.prange
+
+
+class _Kernel:
+    """A loop nest, compiled on first use for one thread or for several.
+
+    The serial form compiles five times sooner, which 2-D runs and one-core jobs enjoy.
+    """
+
+    threaded = False
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        functools.update_wrapper(self, function)
+        self._function = function
+
+    @functools.cached_property
+    def serial(self) -> Any:
+        return _compile(self._function, parallel=False)
+
+    @functools.cached_property
+    def parallel(self) -> Any:
+        return _compile(self._function, parallel=True)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return (self.parallel if _Kernel.threaded else self.serial)(*arguments)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a loop nest whose outer `prange` is shared among the threads.
+
+    An array that a kernel writes must not overlap any of its other arguments.
+    """
+    return cast(Function, _Kernel(function))
+
+
+def serial_kernel(function: Function) -> Function:
+    """Compile a loop that is too short to be worth threads, such as one along a boundary."""
+    return cast(Function, _compile(function, parallel=False))
+
+
+def pointwise(function: Function) -> Function:
+    """Compile a helper that is inlined into kernels. It cannot be called from Python."""
+    return cast(Function, numba.njit(**INLINE_FLAGS)(function))
+
+
+def available_threads() -> int:
+    """The most threads that `use_threads` accepts."""
+    return int(numba.config.NUMBA_NUM_THREADS)
+
+
+def use_threads(count: int) -> None:
+    """Share each kernel among `count` threads from now on."""
+    _Kernel.threaded = count > 1
+    if count > 1:
+        numba.set_num_threads(count)
+
+
+@functools.cache
+def cache_root() -> Path:
+    """The first folder that can hold compiled kernels."""
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    for candidate in (os.environ.get("ARPSPY_CACHE_DIR"), Path(user_cache, "arpspy")):
+        if candidate and _is_writable(Path(candidate)):
+            return Path(candidate)
+    return Path(tempfile.mkdtemp(prefix="arpspy-"))
+
+
+def _is_writable(folder: Path) -> bool:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
+
+
+class _DistinctArrays(Compiler):  # type: ignore[misc]
+    """Promises LLVM that arguments do not overlap, so that it needs no checks to vectorise."""
+
+    def define_pipelines(self) -> Any:
+        self.state.flags.noalias = True
+        return super().define_pipelines()
+
+
+def _compile(function: Callable[..., Any], parallel: bool) -> Any:
+    # numba notices edits to a kernel's own file only, so the folder is named after the helpers.
+    digest = _source_digest(Path(function.__code__.co_filename))
+    folder = cache_root() / f"{digest}-{'threaded' if parallel else 'serial'}"
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        flags = {**FLAGS, "parallel": parallel, "pipeline_class": _DistinctArrays}
+        return numba.njit(cache=True, **flags)(function)
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+@functools.cache
+def _source_digest(source: Path) -> str:
+    """A hash of a file and of every module of the package that it imports, however indirectly."""
+    found, pending = set(), [source]
+    while pending:
+        path = pending.pop()
+        if path not in found:
+            found.add(path)
+            pending.extend(_imports(path))
+    texts = sorted(_text(path) for path in found)
+    return hashlib.sha256("".join([numba.__version__, *texts]).encode()).hexdigest()[:16]
+
+
+@functools.cache
+def _text(path: Path) -> str:
+    return path.read_text(encoding="utf-8") if path.is_file() else ""
+
+
+def _imports(path: Path) -> list[Path]:
+    """The package's modules that a file imports from. Settings reach kernels only as arguments."""
+    modules = re.findall(r"^from arpspy\.(?!config)([\w.]+) import", _text(path), re.MULTILINE)
+    return [PACKAGE.joinpath(*module.split(".")).with_suffix(".py") for module in modules]

@@ -1,0 +1,1 @@
+"""Clouds and turbulence, one scheme to a file."""

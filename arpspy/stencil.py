@@ -1,0 +1,127 @@
+"""The vocabulary of kernels: points, directions, and the means and differences between points.
+
+Arrays are indexed [j, k, i]: a thread owns whole x-z slabs, and i is the vector direction.
+Index (j, k, i) names a cell, and also its west, south and lower face.
+
+A `Coefficient` is stored with only the axes along which it varies: as a number, a profile [k],
+a plane [j, i] or a whole field. `at` reads any of these, and a kernel is compiled for the kinds
+that it is given. On flat ground the metrics and the base state are profiles, and cost nothing.
+"""
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numba import types
+from numba.extending import overload
+from numpy.typing import NDArray
+
+from arpspy.jit import INLINE_FLAGS, pointwise
+
+Field: TypeAlias = NDArray[Any]
+Coefficient: TypeAlias = Any
+Real: TypeAlias = Any  # a number in the precision of the run
+Point: TypeAlias = tuple[int, int, int]
+Direction: TypeAlias = tuple[int, int, int]
+
+X: Direction = (0, 0, 1)
+Y: Direction = (1, 0, 0)
+Z: Direction = (0, 1, 0)
+
+# A bare literal would promote single precision to double. These are exact in both.
+ZERO: Real = np.float32(0)
+HALF: Real = np.float32(0.5)
+ONE: Real = np.float32(1)
+TWO: Real = np.float32(2)
+
+
+# Every loop along a row starts at this index. Being a constant, it proves to the compiler that
+# no index is negative, and without that proof no loop is vectorised.
+FIRST_COLUMN = 3
+
+
+class Region(NamedTuple):
+    """The index ranges of a kernel's loops: rows j, levels k, and a number of columns."""
+
+    south: int
+    north: int
+    bottom: int
+    top: int
+    width: int
+
+
+class Vector(NamedTuple):
+    """Three things of one kind, one for each direction."""
+
+    x: Any
+    y: Any
+    z: Any
+
+
+@pointwise
+def point(j: int, k: int, n: int) -> Point:
+    """The point in row j and level k that a loop reaches in its n-th column."""
+    return np.int64(j), k, n + FIRST_COLUMN  # type: ignore[return-value]
+
+
+def at(values: Coefficient, p: Point) -> Real:
+    """The value at a point. A row beyond the array is its last one: in 2-D, the only one."""
+    raise TypeError("at() exists only inside kernels")
+
+
+@overload(at, jit_options=INLINE_FLAGS)  # type: ignore[untyped-decorator]
+def _at(values: Any, p: Any) -> Any:
+    # Unsigned indices are spared the test for being negative.
+    if not isinstance(values, types.Array):
+        return lambda values, p: values
+    if values.ndim == 1:
+        return lambda values, p: values[np.uint64(p[1])]
+    if values.ndim == 2:
+        return lambda values, p: values[_row(values, p), np.uint64(p[2])]
+    return lambda values, p: values[_row(values, p), np.uint64(p[1]), np.uint64(p[2])]
+
+
+@pointwise
+def _row(values: Field, p: Point) -> Any:
+    return min(np.uint64(p[0]), np.uint64(len(values) - 1))
+
+
+@pointwise
+def before(p: Point, d: Direction) -> Point:
+    return p[0] - d[0], p[1] - d[1], p[2] - d[2]
+
+
+@pointwise
+def after(p: Point, d: Direction) -> Point:
+    return p[0] + d[0], p[1] + d[1], p[2] + d[2]
+
+
+@pointwise
+def face_mean(values: Coefficient, p: Point, d: Direction) -> Real:
+    """The mean of the two cells that share face p."""
+    return HALF * (at(values, p) + at(values, before(p, d)))
+
+
+@pointwise
+def face_difference(values: Coefficient, p: Point, d: Direction) -> Real:
+    """The difference across face p."""
+    return at(values, p) - at(values, before(p, d))
+
+
+@pointwise
+def cell_mean(values: Coefficient, p: Point, d: Direction) -> Real:
+    """The mean of two opposite faces of cell p."""
+    return HALF * (at(values, after(p, d)) + at(values, p))
+
+
+@pointwise
+def cell_difference(values: Coefficient, p: Point, d: Direction) -> Real:
+    """The difference between two opposite faces of cell p."""
+    return at(values, after(p, d)) - at(values, p)
+
+
+@pointwise
+def staggered(values: Coefficient, p: Point, stagger: Direction | None) -> Real:
+    """A value moved half a cell back, to where a wind component lives; None leaves it be."""
+    if stagger is None:
+        return at(values, p)
+    return face_mean(values, p, stagger)
