@@ -23,7 +23,8 @@ class Option:
     above: float | None = None
     least: float | None = None
     most: float | None = None
-    # The most elements that an array holds. Its tuple omits trailing zeros and blanks.
+    # The most elements that an array holds. Its tuple omits trailing zeros and blanks,
+    # but is never empty.
     size: int = 0
     # The values that arpspy lacks, each with the nearest one that it has.
     lacks: Mapping[Any, Any] = field(default_factory=dict)
@@ -33,6 +34,12 @@ class Option:
     otherwise: Any = None
     # Whether the option matters in a run. Where it does not, any value of its type passes.
     when: Condition | None = None
+    # Why a value other than zero, which asks ARPS for some output, gives none here.
+    notice: str = ""
+
+    def nearest(self, value: Any) -> Any:
+        """`value` if arpspy has it, or else the nearest value that it has."""
+        return self.lacks.get(value, value) if self.only is None else self.only
 
 
 def option(

@@ -34,7 +34,7 @@ def _interval(key: str, default: float, what: str) -> float:
 @dataclass(frozen=True)
 class Job:
     comment_count: int = option("nocmnt", "comment_lines", 10, "Comments kept", least=0, most=50)
-    comment_lines: tuple[str, ...] = option("cmnt", "comment_lines", (), "Comments", size=50)
+    comment_lines: tuple[str, ...] = option("cmnt", "comment_lines", ("",), "Comments", size=50)
     title: str = option(
         "runname", "jobname", "may20", "Title; up to its first blank or comma it names the files"
     )
@@ -74,7 +74,7 @@ class Output:
         when=lambda s: s.output.schedule == Schedule.LISTED,
     )  # fmt: skip
     time_list: tuple[float, ...] = option(
-        "hdmptim", "history_dump", (), "The listed times", unit="s", size=100
+        "hdmptim", "history_dump", (0.0,), "The listed times", unit="s", size=100
     )
     directory: str = option("dirname", "output", "./", "Folder for the results")
     dynamics: bool = option("varout", "output", True, "Write wind, θ and pressure")

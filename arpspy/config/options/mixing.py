@@ -42,11 +42,11 @@ def turbulent(settings: "Settings") -> bool:
     return settings.turbulence.closure != Closure.NONE
 
 
-def second_order(settings: "Settings") -> bool:
+def second_is_on(settings: "Settings") -> bool:
     return settings.smoothing.second_order
 
 
-def fourth_order(settings: "Settings") -> bool:
+def fourth_is_on(settings: "Settings") -> bool:
     return settings.smoothing.fourth_order
 
 
@@ -89,17 +89,17 @@ class Turbulence:
 @dataclass(frozen=True)
 class Smoothing:
     second_order: bool = option("cmix2nd", "computational_mixing", True, "Second-order smoothing")
-    second_horizontal: float = _rate("cfcm2h", 0.0, "Its horizontal rate", second_order)
-    second_vertical: float = _rate("cfcm2v", 1.0e-3, "Its vertical rate", second_order)
+    second_horizontal: float = _rate("cfcm2h", 0.0, "Its horizontal rate", second_is_on)
+    second_vertical: float = _rate("cfcm2v", 1.0e-3, "Its vertical rate", second_is_on)
     fourth_order: bool = option("cmix4th", "computational_mixing", True, "Fourth-order smoothing")
-    fourth_horizontal: float = _rate("cfcm4h", 1.0e-3, "Its horizontal rate", fourth_order)
-    fourth_vertical: float = _rate("cfcm4v", 0.0, "Its vertical rate", fourth_order)
+    fourth_horizontal: float = _rate("cfcm4h", 1.0e-3, "Its horizontal rate", fourth_is_on)
+    fourth_vertical: float = _rate("cfcm4v", 0.0, "Its vertical rate", fourth_is_on)
     scalar_factor: float = option(
         "scmixfctr", "computational_mixing", 1.0, "Factor on all four rates for scalars", least=0
     )
     filter: Filter = option(
         "cmix_opt", "computational_mixing", Filter.FOURTH_ORDER, "Form of the higher-order term",
-        only=Filter.FOURTH_ORDER, when=fourth_order,
+        only=Filter.FOURTH_ORDER, when=fourth_is_on,
     )  # fmt: skip
 
 

@@ -28,18 +28,13 @@ class CloudScheme(IntEnum):
     MILBRANDT_YAU_REVISED = 12
 
 
-class FallSpeed(IntEnum):
-    LIN = 1
-    FERRIER = 2
-
-
 class Threshold(IntEnum):
     SATURATION = 0
     FIXED = 1
     BY_SPACING = 2
 
 
-def moist(settings: "Settings") -> bool:
+def is_moist(settings: "Settings") -> bool:
     return settings.microphysics.moist
 
 
@@ -48,14 +43,14 @@ def raining(settings: "Settings") -> bool:
 
 
 def by_spacing(settings: "Settings") -> bool:
-    return moist(settings) and settings.microphysics.threshold == Threshold.BY_SPACING
+    return is_moist(settings) and settings.microphysics.threshold == Threshold.BY_SPACING
 
 
 @dataclass(frozen=True)
 class Microphysics:
     moist: bool = option("moist", GROUP, False, "Carry water")
     scheme: CloudScheme = option(
-        "mphyopt", GROUP, CloudScheme.SATURATION_ADJUSTMENT, "Cloud scheme", when=moist,
+        "mphyopt", GROUP, CloudScheme.SATURATION_ADJUSTMENT, "Cloud scheme", when=is_moist,
         lacks={s: CloudScheme.KESSLER for s in CloudScheme if s > CloudScheme.KESSLER},
     )  # fmt: skip
     steps_between_calls: int = option(
@@ -64,11 +59,8 @@ class Microphysics:
     implicit_fallout: bool = option(
         "impfallopt", GROUP, False, "Implicit fallout", only=False, when=raining
     )
-    fall_speed: FallSpeed = option(
-        "fallopt", GROUP, FallSpeed.LIN, "Fall speeds", only=FallSpeed.LIN, when=raining
-    )
     threshold: Threshold = option(
-        "subsatopt", GROUP, Threshold.SATURATION, "Humidity at which cloud forms", when=moist
+        "subsatopt", GROUP, Threshold.SATURATION, "Humidity at which cloud forms", when=is_moist
     )
     fixed_humidity: float = option("rhsat", GROUP, 0.8, "That humidity, for subsatopt = 1")
     coarse_humidity: float = option(
@@ -81,7 +73,7 @@ class Microphysics:
     fine_spacing: float = option(
         "dx_rhsat100", GROUP, 5.0e3, "The dx up to which cloud needs saturation", unit="m"
     )
-    cumulus: int = option("cnvctopt", GROUP, 0, "Cumulus scheme", only=0, when=moist)
+    cumulus: int = option("cnvctopt", GROUP, 0, "Cumulus scheme", only=0, when=is_moist)
 
     @property
     def rains(self) -> bool:

@@ -1,0 +1,105 @@
+"""A case: an input file with its overrides and its sounding, read and checked."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from types import MappingProxyType
+
+from arpspy.config.checks import cross_check
+from arpspy.config.given import OVERRIDE, Given
+from arpspy.config.namelist import Scanner
+from arpspy.config.notices import add_notices
+from arpspy.config.options.start import Atmosphere, Source
+from arpspy.config.printing import format_namelist
+from arpspy.config.report import Report
+from arpspy.config.resolve import resolve
+from arpspy.config.settings import Settings
+from arpspy.config.shipped import find_file
+from arpspy.config.snd import read_sounding
+from arpspy.config.sounding import Sounding
+from arpspy.config.text import read_text
+from arpspy.errors import InputError
+
+__all__ = ["Case", "format_namelist", "load_case", "make_settings"]
+
+# The share of the domain's depth that a sounding must reach. Above it, its top row holds.
+LEAST_COVER = 0.6
+
+
+@dataclass(frozen=True)
+class Case:
+    settings: Settings
+    sounding: Sounding | None
+    notices: tuple[str, ...]
+    path: Path
+
+
+def load_case(
+    path: str | os.PathLike[str], overrides: Mapping[str, object] = MappingProxyType({})
+) -> Case:
+    """Read an input file. Raises an InputError that lists everything wrong with it.
+
+    `overrides` holds bare keys such as `dx` or `ptpert0(2)`, in any case, with Python values or
+    with text in namelist syntax.
+    """
+    path = Path(path)
+    given = Given(str(path), Report())
+    for assignment in Scanner(given.report).read(read_text(path), given.source):
+        given.assign(assignment)
+    if not given.values:
+        given.report.raise_problems()
+    settings = _settle(given, overrides)
+    sounding = _load_sounding(settings, given, path)
+    given.report.raise_problems()
+    add_notices(settings, given)
+    return Case(settings, sounding, tuple(given.report.notices), path)
+
+
+def make_settings(**keys: object) -> Settings:
+    """Settings from namelist keys, with the checks and the overrides that a file gets."""
+    given = Given(OVERRIDE.source, Report())
+    settings = _settle(given, keys)
+    given.report.raise_problems()
+    return settings
+
+
+def _settle(given: Given, overrides: Mapping[str, object]) -> Settings:
+    given.override(overrides)
+    settings = resolve(given)
+    cross_check(settings, given)
+    return settings
+
+
+def _load_sounding(settings: Settings, given: Given, beside: Path) -> Sounding | None:
+    start, report, place = settings.start, given.report, given.place("sndfile", "inibasopt")
+    needed = start.atmosphere == Atmosphere.SOUNDING and start.source == Source.BASE_STATE
+    if not needed or report.spoiled & {"sndfile", "inibasopt"}:
+        return None
+    path = find_file(start.sounding_file, beside)
+    if path is None:
+        where = "in the working folder, beside the input or among the shipped soundings"
+        report.problem(place, f"sndfile: there is no file '{start.sounding_file}' {where}")
+        return None
+    try:
+        sounding = read_sounding(path)
+    except InputError as error:
+        raise InputError(*report.lines(), *error.problems) from None
+    if not report.spoiled & {"nz", "dz", "zrefsfc"}:
+        _check_cover(sounding, settings, given)
+    return sounding
+
+
+def _check_cover(sounding: Sounding, settings: Settings, given: Given) -> None:
+    domain, place = settings.domain, given.place("sndfile", "nz")
+    bottom, top = sounding.height[0], sounding.height[-1]
+    ground, lid = domain.reference_height, domain.lid_height
+    ends = f"sndfile: {sounding.path} ends at {top:.0f} m"
+    if top < ground + LEAST_COVER * domain.depth:
+        message = f"{ends}, far below the lid at {lid:g} m; add rows, or lower nz or dz"
+        given.report.problem(place, message)
+    elif top < lid - domain.dz / 2:
+        given.report.notice(place, f"{ends}; its top row holds from there to the lid at {lid:g} m")
+    if bottom > ground + domain.lowest_spacing / 2:
+        message = f"sndfile: {sounding.path} begins at {bottom:g} m, but zrefsfc is {ground:g} m"
+        given.report.notice(place, message)

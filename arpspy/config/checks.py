@@ -1,0 +1,129 @@
+"""Checks that take several options together.
+
+Each yields the keys concerned, the one to change first, and what is wrong.
+"""
+
+import math
+import re
+from collections.abc import Iterator
+
+from arpspy.config.given import Given
+from arpspy.config.options.boundaries import Floor, Lid, Side
+from arpspy.config.options.domain import Ground, Stretching
+from arpspy.config.options.start import Atmosphere, Perturbation
+from arpspy.config.resolve import OPPOSITE_SIDES
+from arpspy.config.settings import Settings
+from arpspy.config.table import values_of
+from arpspy.config.text import excerpt
+
+Findings = Iterator[tuple[str, str]]
+
+MOST_STEPS = 1.0e9
+MOST_SMALL_STEPS = 1.0e5
+LONGEST_PREFIX = 200  # bytes, which leaves room for the endings in a file name of 255
+
+
+def cross_check(settings: Settings, given: Given) -> None:
+    checks = (_names, _clock, _boundaries, _smoothing, _stretching, _hill, _bubbles)
+    for check in checks:
+        for concerned, message in check(settings):
+            keys = concerned.split()
+            if given.report.spoiled.isdisjoint(keys):
+                given.report.problem(given.place(*keys), f"{keys[0]}: {message}")
+
+
+def _names(settings: Settings) -> Findings:
+    prefix = settings.job.prefix
+    if not prefix.strip(".") or re.search(r"[/\\]", prefix):
+        found = excerpt(prefix)
+        yield "runname", f"must begin with a file name, not '{found}'; dirname sets the folder"
+    if len(prefix.encode(errors="replace")) > LONGEST_PREFIX:
+        yield "runname", f"its first word names files, so it is at most {LONGEST_PREFIX} bytes long"
+    if re.search(r"%\d*[TN]", settings.output.directory):
+        yield "dirname", "arpspy lacks folders named by time or member; name one folder"
+
+
+def _clock(settings: Settings) -> Findings:
+    time = settings.time
+    try:
+        _ = settings.start.date
+    except ValueError as error:
+        yield "initime", f"'{excerpt(settings.start.date_text)}' is not a date: {error}"
+    if time.stop < time.start:
+        yield "tstop tstart", f"{time.stop:g} s comes before tstart, {time.start:g} s"
+    if max(time.stop, 1.0) > MOST_STEPS * time.step:
+        yield "dtbig tstop", f"{time.step:g} s takes over {MOST_STEPS:g} steps to reach tstop"
+    if time.step > MOST_SMALL_STEPS * settings.acoustics.longest_step:
+        yield "dtsml dtbig", f"gives over {MOST_SMALL_STEPS:g} small steps in each large one"
+
+
+def _boundaries(settings: Settings) -> Findings:
+    values = values_of(settings)
+    for pair in OPPOSITE_SIDES:
+        for key, opposite in (pair, pair[::-1]):
+            if values[key] == Side.PERIODIC and values[opposite] != Side.PERIODIC:
+                yield f"{key} {opposite} runmod", f"a periodic side needs {opposite} = 2 as well"
+    top, implicit = settings.boundaries.top, settings.acoustics.implicit
+    if implicit and (top == Lid.PERIODIC or settings.boundaries.bottom == Floor.PERIODIC):
+        yield "vimplct tbc bbc", "must be 0 with a periodic top or bottom"
+    if top == Lid.RADIATING and not implicit:
+        yield "vimplct tbc", "must be 1 with a radiating top"
+    if top == Lid.RADIATING and settings.start.atmosphere == Atmosphere.ISENTROPIC:
+        yield "tbc inibasopt", "a radiating top needs stable air, which inibasopt = 2 is not"
+
+
+def _smoothing(settings: Settings) -> Findings:
+    values = values_of(settings)
+    limit = 0.125 / settings.time.step
+    for switch, keys in (("cmix2nd", ("cfcm2h", "cfcm2v")), ("cmix4th", ("cfcm4h", "cfcm4v"))):
+        for key in keys:
+            if values[switch] and values[key] > limit:
+                message = f"{values[key]:g} /s is unstable; the most is 0.125/dtbig = {limit:.3g}"
+                yield f"{key} dtbig {switch}", message
+
+
+def _stretching(settings: Settings) -> Findings:
+    domain = settings.domain
+    if domain.stretching == Stretching.UNIFORM:
+        return
+    lowest, cells = domain.lowest_spacing, domain.cells_z
+    uniform_depth = min(max(domain.uniform_depth, 0.0), domain.depth - domain.dz)
+    if domain.uniform_depth >= cells * lowest or uniform_depth >= (cells - 1) * lowest:
+        yield "dlayer1 dzmin nz", f"leaves fewer than two of the {cells} levels to be stretched"
+        return
+    # The spacing runs from dzmin to as far beyond its mean on the other side.
+    uniform_cells = math.floor(uniform_depth / lowest)
+    mean = (domain.depth - uniform_cells * lowest) / (cells - uniform_cells)
+    if 2 * mean <= lowest:
+        yield "dzmin dz nz dlayer1", f"{lowest:g} m leaves no room for the upper levels; keep to dz"
+
+
+def _hill(settings: Settings) -> Findings:
+    terrain, domain = settings.terrain, settings.domain
+    if terrain.kind != Ground.ANALYTIC:
+        return
+    widths = (("mntwidx", terrain.half_width_x), ("mntwidy", terrain.half_width_y))
+    for (key, width), varies in zip(widths, (domain.varies_in_x, domain.varies_in_y), strict=True):
+        if varies and width == 0:
+            yield f"{key} runmod", "must not be zero; a negative width makes a ridge"
+    peak = domain.reference_height + max(terrain.height, 0.0)
+    if peak >= domain.lid_height:
+        yield "hmount nz dz", f"the peak, at {peak:g} m, reaches the lid at {domain.lid_height:g} m"
+    elif terrain.height and peak >= domain.flat_height:
+        yield "zflat hmount", f"{domain.flat_height:g} m must lie above the peak, at {peak:g} m"
+
+
+def _bubbles(settings: Settings) -> Findings:
+    kind, domain = settings.start.perturbation, settings.domain
+    shaped = kind in (Perturbation.BUBBLE, Perturbation.TEMPERATURE_BUBBLE, Perturbation.CYLINDER)
+    for number, bubble in enumerate(settings.start.bubbles, start=1):
+        radii = (
+            ("pt0radx", bubble.radius_x, shaped and domain.varies_in_x),
+            ("pt0radx", bubble.radius_x, kind == Perturbation.GRAVITY_WAVE),
+            ("pt0rady", bubble.radius_y, shaped and domain.varies_in_y),
+            ("pt0radz", bubble.radius_z, shaped),
+        )
+        for key, radius, used in radii:
+            if used and radius == 0:
+                amplitude = f"ptpert0({number}) = {bubble.amplitude:g}"
+                yield f"{key} ptpert0 pt0opt runmod", f"{amplitude} needs {key}({number}), now zero"

@@ -1,0 +1,102 @@
+"""What a user gave, in a file and in overrides: a value and a place for each key."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from arpspy.config.namelist import KEY, Assignment, split_values
+from arpspy.config.options.names import DROPPED, NEWER_KEYS, RENAMED
+from arpspy.config.report import Place, Report, suggestion
+from arpspy.config.table import OPTIONS, kind_of
+from arpspy.config.text import QUOTED, excerpt, quote
+from arpspy.config.values import ValueFault, read_values, with_elements
+
+OVERRIDE = Place("override")
+
+
+@dataclass
+class Given:
+    source: str
+    report: Report
+    values: dict[str, Any] = field(default_factory=dict)
+    places: dict[str, Place] = field(default_factory=dict)
+    _filled: dict[tuple[str, int], Place] = field(default_factory=dict)
+
+    def place(self, *keys: str) -> Place:
+        """Where the first of `keys` that was given stands."""
+        return next((self.places[key] for key in keys if key in self.places), Place(self.source))
+
+    def assign(self, assignment: Assignment) -> None:
+        key, subscript, place = assignment.key, assignment.subscript, assignment.place
+        if key in RENAMED:
+            key, subscript = RENAMED[key]
+            self.report.notice(place, f"{assignment.key} is an old spelling, read as {key}")
+        elif key not in OPTIONS:
+            self._pass_over(key, place)
+            return
+        elif assignment.group not in ("", OPTIONS[key].group):
+            self.report.notice(place, f"{key} is read, but belongs in &{OPTIONS[key].group}")
+        option = OPTIONS[key]
+        try:
+            elements = read_values(option, subscript, assignment.words)
+        except ValueFault as fault:
+            self.report.problem(place, f"{key}: {fault}")
+            self.report.spoiled.add(key)
+            return
+        if not elements:
+            self.report.notice(place, f"{key} has no value, so it keeps the one it had")
+            return
+        self._note_repeats(key, elements, place)
+        before = self.values.get(key, option.default)
+        self.values[key] = with_elements(before, elements) if option.size else elements[0]
+        self.places[key] = place
+
+    def override(self, overrides: Mapping[str, object]) -> None:
+        """Take bare keys, with Python values or with text as it would follow `KEY=`."""
+        for name, value in overrides.items():
+            match = re.fullmatch(KEY, name.strip())
+            key = match["name"].lower() if match else name
+            is_text = key in OPTIONS and issubclass(kind_of(OPTIONS[key]), str)
+            words = _text_words(value, key) if is_text else _number_words(value)
+            if key in OPTIONS and not any(words):
+                self.report.problem(OVERRIDE, f"{key}: expected a value")
+                continue
+            self.assign(Assignment(key, OVERRIDE, "", (match and match["subscript"]) or "", words))
+
+    def _pass_over(self, key: str, place: Place) -> None:
+        if key in DROPPED:
+            self.report.notice(place, f"{key} is an old key and is not read; {DROPPED[key]}")
+        elif key not in NEWER_KEYS:
+            self.report.problem(place, f"{excerpt(key)}: unknown key{suggestion(key, OPTIONS)}")
+
+    def _note_repeats(self, key: str, positions: Iterable[int], place: Place) -> None:
+        slots = [(key, position) for position in positions]
+        earlier = next((self._filled[slot] for slot in slots if slot in self._filled), None)
+        if earlier and earlier.line and place.line:
+            self.report.notice(place, f"{key} was also set on line {earlier.line}; the last wins")
+        self._filled |= dict.fromkeys(slots, place)
+
+
+def _number_words(value: object) -> list[str]:
+    if isinstance(value, str):
+        return split_values(value)
+    items = np.ravel(np.array(value, dtype=object))
+    return [str(int(item) if isinstance(item, bool | np.bool_) else item) for item in items]
+
+
+def _text_words(value: object, key: str) -> list[str]:
+    if isinstance(value, list | tuple):
+        return [word for item in value for word in _text_words(item, key)]
+    if isinstance(value, datetime) and not value.utcoffset():
+        return [quote(f"{value:%Y-%m-%d.%H:%M:%S}")]
+    if isinstance(value, os.PathLike):
+        return [quote(os.fspath(value))]
+    if not isinstance(value, str):
+        return [str(value)]
+    in_quotes = re.fullmatch(rf"\s*(?:(?:{QUOTED})[\s,]*)+", value)
+    return split_values(value) if in_quotes else [quote(value)]

@@ -1,0 +1,30 @@
+"""Notices of what an input asks for and gets another way. A key left out asks for nothing."""
+
+from arpspy.config.checks import Findings
+from arpspy.config.given import Given
+from arpspy.config.options.dormant import DORMANT
+from arpspy.config.options.job import HistoryFormat
+from arpspy.config.printing import described
+from arpspy.config.settings import Settings
+
+
+def add_notices(settings: Settings, given: Given) -> None:
+    unwritten = [(o.key, o.notice) for o in DORMANT if o.notice and given.values.get(o.key)]
+    for key, message in (*_served_otherwise(settings), *unwritten):
+        if key in given.values:
+            given.report.notice(given.place(key), f"{key}: {message}")
+
+
+def _served_otherwise(settings: Settings) -> Findings:
+    output, time, domain = settings.output, settings.time, settings.domain
+    if output.history_format not in (HistoryFormat.NONE, HistoryFormat.NETCDF):
+        asked = described(output.history_format)
+        yield "hdmpfmt", f"history goes to {settings.job.prefix}.nc, in NetCDF, instead of {asked}"
+    interval, first = time.steps_in(output.restart_interval), time.steps_in(time.start)
+    if interval > 0 and (first + time.step_count) // interval > first // interval:
+        yield "trstout", "restart files are not written"
+    for key, size, cells in (("nx", domain.nx, domain.cells_x), ("ny", domain.ny, domain.cells_y)):
+        if size - 3 != cells:
+            yield key, f"nothing varies that way with runmod = {domain.geometry}; one cell is used"
+    if settings.sponge.active and settings.sponge.base_height >= domain.lid_height:
+        yield "raydmp", f"damps nothing, as zbrdmp is not below the lid at {domain.lid_height:g} m"

@@ -1,0 +1,86 @@
+"""ARPS's keys that change nothing here, with their defaults.
+
+They tune schemes that are refused when switched on, or choose what arpspy does one way only.
+They are checked for type, and printed again for Fortran ARPS.
+"""
+
+from arpspy.config.options.declare import Option
+
+
+def _keys(group: str, size: int = 0, **defaults: object) -> list[Option]:
+    return [Option(key, group, default, "", size=size) for key, default in defaults.items()]
+
+
+def _unwritten(key: str, group: str, default: float, what: str) -> Option:
+    return Option(key, group, default, "", notice=what)
+
+
+DORMANT = (
+    *_keys("message_passing", max_fopen=1, nproc_x_out=1, nproc_y_out=1),
+    *_keys("model_configuration", hxopt=0, memid=1, hx_interval=60),
+    *_keys(
+        "initialization", timeopt=0, rstinf="may20.rst003600", inifile="may20.bin003600",
+        inigbf="may20.bingrdbas", inifmt=1, inisplited=0, soilinitopt=0, soiltintv=0.0, tsfcopt=0,
+    ),
+    *_keys(
+        "nudging", ndstart=0.0, ndstop=0.0, ndintvl=600.0, ndgain=1.9, incrfnam="nudge.spam",
+        incrfmt=1, nudgu=1, nudgv=1, nudgw=1, nudgp=1, nudgpt=1, nudgqv=1, nudgqc=0, nudgqr=0,
+        nudgqi=0, nudgqs=0, nudgqh=0, df_tstart=0.0, df_tinv=10.0, df_nstps=10,
+    ),
+    *_keys("nudging", size=100, df_wght=(0.1,) * 100),
+    *_keys("terrain", terndta="arpstern.data", ternfmt=1),
+    *_keys("grid", crdorgnopt=0),
+    *_keys("projection", trulat1=30.0, trulat2=60.0, trulon=-100.0, mpfctopt=1, mptrmopt=1),
+    *_keys("equation_formulation", buoy2nd=1, rhofctopt=1, peqopt=1),
+    *_keys("numerics", fctorderopt=1, fctadvptprt=1),
+    *_keys("boundary_condition_options", fftopt=2),
+    *_keys(
+        "exbcpara", exbcname="arpsexbc", exbcfmt=1, tinitebd="1977-05-20.15:00:00",
+        tintvebd=10800, ngbrz=5, brlxhw=2.3, cbcdmp=1 / 300,
+    ),
+    *_keys("coriolis_force", earth_curvature=0),
+    *_keys(
+        "microphysics", dsdpref=0, ntcloud=1.0e8, n0rain=8.0e6, n0snow=3.0e6, n0grpl=4.0e5,
+        n0hail=4.0e4, rhoice=500.0, rhosnow=100.0, rhogrpl=400.0, rhohail=913.0, alpharain=0.0,
+        alphaice=0.0, alphasnow=0.0, alphagrpl=0.0, alphahail=0.0, graupel_on=1, hail_on=1,
+        mpthermdiag=0, fallopt=1, confrq=600.0, qpfgfrq=120.0, wcldbs=0.005, idownd=1,
+        kffbfct=0.0, kfsubsattrig=0,
+    ),
+    *_keys("concentration", cpoint=0),
+    *_keys(
+        "concentration", size=50, icc=(0,), jcc=(0,), kcc=(0,), ccstart=(0,), ccend=(0,),
+        ccemit=(0.0,),
+    ),
+    *_keys("radiation", radstgr=1, rlwopt=1, raddiag=1, radshade=0, dtrad=600.0),
+    *_keys(
+        "surface_physics", landwtr=1, cdhwtropt=0, cdmlnd=3.0e-3, cdhlnd=3.0e-3, cdqlnd=2.1e-3,
+        cdmwtr=1.0e-3, cdhwtr=1.0e-3, cdqwtr=0.7e-3, pbldopt=0, pbldpth0=1400.0, lsclpbl0=0.15,
+        tqflxdis=0, dtqflxdis=200.0, smthflx=0, numsmth=1, sfcdiag=0,
+    ),
+    *_keys(
+        "soil_ebm", sfcdat=1, styp=3, vtyp=10, lai0=0.31, roufns0=0.1, veg0=0.0, nstyp=4,
+        sfcdtfl="arpssfc.data", soilinfl="may20.soilinit", sfcfmt=1, soilfmt=1,
+        soilmodel_option=1, nzsoil=2, dzsoil=1.0, zrefsoil=0.0, soilstrhopt=0, soildzmin=0.025,
+        soildlayer1=0.0, soildlayer2=1.0, soilstrhtune=1.0, soilinit=1, ptslnd0=300.16,
+        ptswtr0=288.16, wetcanp0=0.0, snowdpth0=0.0, ttprt=0.0, tbprt=0.0, wgrat=0.0, w2rat=0.0,
+        tsoil_offset=0, tsoil_offset_amplitude=0.0, dtsfc=10.0, prtsoilflx=0, soilmodel_forced=0,
+        sitemeso="", siteflux="", siternet="", sitesoil="", siteveg="",
+    ),
+    *_keys("soil_ebm", size=100, tsoilint=(273.15, 273.15), qsoilint=(0.5, 0.5)),
+    *_keys("grdtrans", tceltrk=120.0, tcrestr=1800.0, chkdpth=2500.0, twindow=33333.0),
+    *_keys("history_dump", hdfcompr=0, grbpkbit=16, dmp_out_joined=0, istager=0),
+    *_keys(
+        "output", grdout=0, basout=0, iceout=0, sfcout=0, landout=0, radout=0, flxout=0,
+        qcexout=0, qrexout=0, qiexout=0, qsexout=0, qhexout=0, qgexout=0, nqexout=0, zqexout=0,
+        exbchdfcompr=0, extdadmp=0, sfcdmp=0, soildmp=0, timgdmp=60.0, tplots=1800.0,
+    ),
+    *_keys("debug", lvldbg=0),
+    _unwritten("cltkopt", "grdtrans", 0, "cells are not tracked"),
+    _unwritten("filcmprs", "output", 1, "history is not compressed"),
+    _unwritten("readyfl", "output", 0, "no marker is written; history can be read during a run"),
+    _unwritten("exbcdmp", "output", 0, "boundary files are not written"),
+    _unwritten("terndmp", "output", 0, "the terrain is in the history, not in a file of its own"),
+    _unwritten("tfmtprt", "output", 3600.0, "fields are not printed; `arpspy plot` draws them"),
+    _unwritten("imgopt", "output", 0, "slices are not written; `arpspy plot` draws them"),
+    _unwritten("pltopt", "output", 0, "slices are not written; `arpspy plot` draws them"),
+)  # fmt: skip

@@ -1,0 +1,50 @@
+"""What is wrong with an input and what is worth a notice, gathered to be told all at once."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from arpspy.errors import InputError
+
+MOST_PROBLEMS = 50
+
+
+class Place(NamedTuple):
+    """A file or an override, and the line in it where there is one."""
+
+    source: str
+    line: int = 0
+
+    def __str__(self) -> str:
+        return f"{self.source}:{self.line}" if self.line else self.source
+
+
+@dataclass
+class Report:
+    problems: list[tuple[Place, str]] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+    # The keys whose values could not be read. No check draws conclusions from them.
+    spoiled: set[str] = field(default_factory=set)
+
+    def problem(self, place: Place, message: str) -> None:
+        self.problems.append((place, message))
+        if len(self.problems) == MOST_PROBLEMS:
+            raise InputError(*self.lines(), f"{place.source}: stopped after so many errors")
+
+    def notice(self, place: Place, message: str) -> None:
+        self.notices.append(f"{place}: {message}")
+
+    def lines(self) -> list[str]:
+        ordered = sorted(self.problems, key=lambda problem: problem[0])
+        return [f"{place}: {message}" for place, message in ordered]
+
+    def raise_problems(self) -> None:
+        if self.problems:
+            raise InputError(*self.lines())
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of a message that offers the known words most like `word`, if any are."""
+    matches = get_close_matches(word[:60], list(known), n=2, cutoff=0.65)
+    return f"; did you mean {' or '.join(matches)}?" if matches else ""

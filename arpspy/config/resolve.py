@@ -1,0 +1,104 @@
+"""From the values given to settings: ARPS's overrides, then each option's own rules."""
+
+from enum import Enum, StrEnum
+from typing import Any
+
+from arpspy.config.given import Given
+from arpspy.config.options.boundaries import Lateral, Side
+from arpspy.config.options.declare import Option
+from arpspy.config.options.domain import Geometry, Stretching
+from arpspy.config.options.mixing import Closure
+from arpspy.config.options.start import Atmosphere
+from arpspy.config.printing import choices, described, limits, literal
+from arpspy.config.settings import Settings
+from arpspy.config.table import ACTIVE, DEFAULTS, kind_of, settings_from
+
+OPPOSITE_SIDES = (("wbc", "ebc"), ("sbc", "nbc"))
+
+
+def resolve(given: Given) -> Settings:
+    """The settings, in which a value that is reported as wrong is replaced by its default."""
+    values = DEFAULTS | given.values
+    implied = _implied(values)
+    values |= implied
+    faults = {}
+    for key, option in ACTIVE.items():
+        try:
+            values[key] = _as_choice(option, values[key])
+        except ValueError:
+            faults[key] = f"expected {', '.join(choices(option))}; found {literal(values[key])}"
+            values[key] = option.default
+    settings = settings_from(values)
+    for key, option in ACTIVE.items():
+        if option.when and not option.when(settings):
+            continue
+        fault = faults.get(key) or _range_fault(option, values[key])
+        if fault:
+            given.report.spoiled.add(key)
+            values[key] = option.default
+        if key in implied and values[key] == Side.ZERO_GRADIENT and key.endswith("bc"):
+            given.report.notice(given.place(key), f"{key} becomes 3, like the side opposite")
+        message = fault or _refusal(option, values[key])
+        if message and key not in implied:
+            given.report.problem(given.place(key), f"{key}: {message}")
+    return settings_from(values)
+
+
+def _implied(values: dict[str, Any]) -> dict[str, Any]:
+    """The values that follow from others, whatever the file says, as in ARPS."""
+    implied = _implied_sides(values)
+    if values["strhopt"] == Stretching.UNIFORM:
+        implied["dzmin"] = values["dz"]
+    if values["inibasopt"] == Atmosphere.CONSTANT_DENSITY:
+        implied["bsnesq"] = True
+    if values["tmixopt"] in (Closure.SMAGORINSKY, Closure.TKE, Closure.YSU):
+        implied["tmixcst"] = 0.0
+    if abs(values["dtrad"]) < values["dtbig"] / 2:
+        implied["radopt"] = 0
+    if not values["mstout"]:
+        implied["rainout"] = implied["prcout"] = False
+    if values["hdmpfmt"] >= 100:  # the hundreds ask ARPS to split its files
+        values["hdmpfmt"] %= 100
+    return implied
+
+
+def _implied_sides(values: dict[str, Any]) -> dict[str, Any]:
+    sides: dict[str, Any] = {}
+    for pair, plane in zip(OPPOSITE_SIDES, (Geometry.YZ_PLANE, Geometry.XZ_PLANE), strict=True):
+        if values["lbcopt"] == Lateral.EXTERNAL:
+            sides |= dict.fromkeys(pair, Side.EXTERNAL)
+        elif values["runmod"] in (plane, Geometry.COLUMN):
+            sides |= dict.fromkeys(pair, Side.PERIODIC)
+        elif any(values[key] == Side.ZERO_GRADIENT for key in pair):
+            sides |= {key: Side.ZERO_GRADIENT for key in pair if values[key] != Side.ZERO_GRADIENT}
+    return sides
+
+
+def _as_choice(option: Option, value: Any) -> Any:
+    """A switch as a bool, and a choice as a member of its enumeration."""
+    kind = kind_of(option)
+    if issubclass(kind, StrEnum):
+        return kind(value.lower())
+    if kind is not bool and not issubclass(kind, Enum):
+        return value
+    if value in (list(kind) if issubclass(kind, Enum) else (0, 1)):
+        return kind(value)
+    if option.otherwise is None:
+        raise ValueError(value)
+    return option.otherwise
+
+
+def _range_fault(option: Option, value: Any) -> str:
+    outside = (
+        (option.above is not None and value <= option.above)
+        or (option.least is not None and value < option.least)
+        or (option.most is not None and value > option.most)
+    )
+    return f"expected a value {limits(option)}, found {literal(value)}" if outside else ""
+
+
+def _refusal(option: Option, value: Any) -> str:
+    nearest = option.nearest(value)
+    if nearest == value:
+        return ""
+    return f"arpspy lacks {described(value)}; the nearest value it has is {described(nearest)}"
