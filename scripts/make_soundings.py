@@ -1,0 +1,90 @@
+"""Write the shipped soundings. Each function in SOUNDINGS says what its profile is."""
+
+import argparse
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+FREE_TEXT_LINES = 5  # the format has exactly this many
+
+
+@dataclass(frozen=True)
+class Profile:
+    """Rows of height (m), θ (K), humidity, u and v (m/s), from the ground up."""
+
+    description: tuple[str, ...]
+    humidity: str  # the format's keyword for the third column
+    surface_pressure: float  # Pa
+    rows: NDArray[np.float64]
+
+    def text(self) -> str:
+        """The profile in ARPS's `.snd` format, which lists the top row first."""
+        if len(self.description) > FREE_TEXT_LINES:
+            raise ValueError(f"a sounding has room for {FREE_TEXT_LINES} lines of description")
+        lines = [
+            *self.description,
+            *[""] * (FREE_TEXT_LINES - len(self.description)),
+            f"'height' 'potential temperature' '{self.humidity}' 'uv'",
+            f"{self.rows[0, 0]:.1f} {self.surface_pressure:.1f}",
+            str(len(self.rows)),
+            "    z (m) theta (K)  humidity   u (m/s)   v (m/s)",
+            *("{:9.1f} {:9.3f} {:9.6f} {:9.3f} {:9.3f}".format(*row) for row in self.rows[::-1]),
+        ]
+        return "\n".join(lines) + "\n"
+
+
+def may20() -> Profile:
+    """The Del City environment: straight lines between 13 levels, sampled at the cell centres."""
+    levels = np.array(
+        [
+            (0, 303.0, 0.71, -12.0, -3.0),
+            (250, 303.0, 0.71, -12.0, -3.0),
+            (750, 303.0, 0.81, -10.5, 2.0),
+            (1250, 304.0, 0.86, -9.0, 4.5),
+            (2500, 308.0, 0.89, -5.0, 7.5),
+            (3750, 313.5, 0.76, -0.5, 9.5),
+            (5250, 319.0, 0.77, 6.0, 14.0),
+            (6500, 322.5, 0.62, 12.0, 13.0),
+            (8250, 327.5, 0.58, 20.5, -3.0),
+            (9750, 333.5, 0.53, 24.5, -10.0),
+            (10750, 338.5, 0.0, 24.0, -12.0),
+            (12500, 347.5, 0.0, 21.5, -9.5),
+            (16750, 414.0, 0.0, 14.5, -5.0),
+        ]
+    )
+    heights = np.append(0.0, np.arange(250.0, 17000.0, 500.0))
+    return Profile(
+        description=(
+            "The environment of the Del City, Oklahoma, supercell of 20 May 1977.",
+            "This is a smooth reconstruction from 13 levels, not the observed sounding.",
+            "The storm's motion, (3, 14) m/s, is already removed from the winds.",
+            "Relative humidity is a fraction, over ice where the air is below freezing.",
+            "Written by arpspy's scripts/make_soundings.py.",
+        ),
+        humidity="relative humidity",
+        surface_pressure=96500.0,
+        rows=np.column_stack([np.interp(heights, levels[:, 0], column) for column in levels.T]),
+    )
+
+
+SOUNDINGS: tuple[Callable[[], Profile], ...] = (may20,)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "folder", nargs="?", type=Path, default=Path(__file__).resolve().parents[1] / "soundings"
+    )
+    folder = parser.parse_args().folder
+    folder.mkdir(parents=True, exist_ok=True)
+    for sounding in SOUNDINGS:
+        path = folder / f"{sounding.__name__}.snd"
+        path.write_text(sounding().text(), encoding="ascii")
+        print(path)
+
+
+if __name__ == "__main__":
+    main()
