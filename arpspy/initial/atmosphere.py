@@ -1,0 +1,169 @@
+"""The undisturbed atmosphere, as functions of height above sea level."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from arpspy.config.options.start import Atmosphere, Start, Wind
+from arpspy.config.settings import Settings
+from arpspy.config.sounding import Sounding
+from arpspy.constants import CP, GRAVITY, R_DRY, REFERENCE_PRESSURE
+from arpspy.errors import InputError
+from arpspy.stencil import Field
+from arpspy.thermo import (
+    exner_from_pressure,
+    pressure_from_exner,
+    saturation_humidity,
+    virtual_factor,
+)
+
+OfHeight = Callable[[Field], Field]
+
+SURFACE_THETA = 300.0  # K, in the isentropic, constant-stability and constant-density atmospheres
+ISOTHERMAL_TEMPERATURE = 250.0  # K
+STABILITY = 1.0e-4  # N², in s⁻²
+
+TABLE_STEP = 5.0  # m; interpolating π linearly over this errs by about 1e-9
+MOST_TABLE_STEPS = 100_000
+LOWEST_LAND = -1000.0  # m
+HUMIDITY_PASSES = 6  # humidity needs pressure, and pressure needs humidity
+
+
+class Air(NamedTuple):
+    theta: OfHeight
+    vapour: OfHeight
+    exner: OfHeight
+    u: OfHeight  # in the user's orientation, relative to the grid
+    v: OfHeight
+
+
+def make_air(settings: Settings, sounding: Sounding | None) -> Air:
+    start = settings.start
+    if start.atmosphere == Atmosphere.SOUNDING:
+        if sounding is None:
+            raise InputError("inibasopt = 1 needs a sounding, and none was given")
+        air = _from_sounding(settings, sounding)
+    else:
+        air = _analytic(settings)
+    frame_u, frame_v = settings.frame.velocity
+    return air._replace(u=lambda z: air.u(z) - frame_u, v=lambda z: air.v(z) - frame_v)
+
+
+def hydrostatic_fall(height: Field, density_theta: Field, axis: int = 0) -> Field:
+    """How far π falls from the first level to each, by cp ⟨θρ⟩ Δπ = −g Δz in every layer."""
+    height, theta = np.moveaxis(height, axis, 0), np.moveaxis(density_theta, axis, 0)
+    fall = np.zeros(theta.shape)
+    fall[1:] = GRAVITY / CP * np.diff(height, axis=0) / (0.5 * (theta[1:] + theta[:-1]))
+    return np.moveaxis(fall.cumsum(axis=0), 0, axis)
+
+
+def require_air(settings: Settings, height: Field, amount: Field) -> None:
+    """Refuse a lid above the top of the atmosphere, where `amount` (p or π) reaches zero."""
+    if (amount <= 0).any():
+        raise InputError(
+            f"the base state of inibasopt = {settings.start.atmosphere.value} runs out of pressure "
+            f"at about {height[amount <= 0].min():.0f} m, and the lid is at "
+            f"{settings.domain.lid_height:g} m; lower nz or dz"
+        )
+
+
+def _from_sounding(settings: Settings, sounding: Sounding) -> Air:
+    """Linear between the rows. Beyond either end that row holds, except for its pressure."""
+    theta, vapour, u, v = (
+        _interpolated(sounding.height, values)
+        for values in (sounding.theta, sounding.vapour, sounding.u, sounding.v)
+    )
+    if not settings.microphysics.moist:
+        vapour = np.zeros_like
+    anchor = sounding.height[0]
+    height = _table_heights(settings, anchor)
+    density_theta = theta(height) * virtual_factor(vapour(height))
+    exner = _balanced(settings, height, density_theta, anchor, sounding.pressure[0])
+    return Air(theta, vapour, exner, u, v)
+
+
+def _analytic(settings: Settings) -> Air:
+    start = settings.start
+    height, theta = _table_heights(settings, 0.0), _analytic_theta(start)
+    vapour: OfHeight = np.zeros_like
+    if start.atmosphere == Atmosphere.CONSTANT_DENSITY:
+        pressure = REFERENCE_PRESSURE * (1 - GRAVITY * height / (R_DRY * SURFACE_THETA))
+        require_air(settings, height, pressure)
+        exner = _interpolated(height, exner_from_pressure(pressure))
+    else:
+        exner = _balanced(settings, height, theta(height))
+    if start.atmosphere == Atmosphere.WEISMAN_KLEMP and settings.microphysics.moist:
+        for _ in range(HUMIDITY_PASSES):
+            vapour = _weisman_klemp_vapour(start, theta, exner)
+            exner = _balanced(settings, height, theta(height) * virtual_factor(vapour(height)))
+    u, v = (_analytic_wind(start, speed) for speed in (start.wind_u, start.wind_v))
+    return Air(theta, vapour, exner, u, v)
+
+
+def _analytic_theta(start: Start) -> OfHeight:
+    if start.atmosphere == Atmosphere.ISOTHERMAL:
+        temperature = ISOTHERMAL_TEMPERATURE
+        return lambda z: temperature * np.exp(GRAVITY * z / (CP * temperature))
+    if start.atmosphere == Atmosphere.CONSTANT_STABILITY:
+        return lambda z: SURFACE_THETA * np.exp(STABILITY * z / GRAVITY)
+    if start.atmosphere == Atmosphere.WEISMAN_KLEMP:
+        return lambda z: _weisman_klemp_theta(start, z)
+    return lambda z: np.full_like(z, SURFACE_THETA)
+
+
+def _weisman_klemp_theta(start: Start, z: Field) -> Field:
+    """Weisman and Klemp (1982), equation 1."""
+    rise = (start.tropopause_theta - start.surface_theta) * _weisman_klemp_shape(start, z)
+    above = np.maximum(z - start.tropopause_height, 0.0)
+    growth = np.exp(GRAVITY * above / (CP * start.tropopause_temperature))
+    return (start.surface_theta + rise) * growth
+
+
+def _weisman_klemp_vapour(start: Start, theta: OfHeight, exner: OfHeight) -> OfHeight:
+    """Their equation 2, with caps on vapour and humidity that alone count in the mixed layer."""
+
+    def vapour(z: Field) -> Field:
+        saturated = saturation_humidity(pressure_from_exner(exner(z)), theta(z) * exner(z))
+        free = np.where(z > start.mixed_layer_top, 1 - 0.75 * _weisman_klemp_shape(start, z), 1.0)
+        return np.clip(np.minimum(free, start.humidity_cap) * saturated, 0.0, start.vapour_cap)
+
+    return vapour
+
+
+def _weisman_klemp_shape(start: Start, z: Field) -> Field:
+    return np.clip(z / start.tropopause_height, 0.0, 1.0) ** 1.25
+
+
+def _analytic_wind(start: Start, speed: float) -> OfHeight:
+    if start.wind == Wind.TANH_SHEAR:
+        return lambda z: speed * np.tanh(z / start.shear_depth)
+    return lambda z: np.full_like(z, speed if start.wind == Wind.UNIFORM else 0.0)
+
+
+def _table_heights(settings: Settings, anchor: float) -> Field:
+    """Fine steps from below any ground to the lid, one of them ending at the anchor."""
+    domain = settings.domain
+    bottom = min(LOWEST_LAND, anchor, domain.reference_height - abs(settings.terrain.height))
+    top = max(domain.lid_height, anchor)
+    step = max(TABLE_STEP, (top - bottom) / MOST_TABLE_STEPS)
+    steps = np.arange(np.floor((bottom - anchor) / step), np.ceil((top - anchor) / step))
+    return np.append(anchor + step * steps, top)
+
+
+def _balanced(
+    settings: Settings,
+    height: Field,
+    density_theta: Field,
+    anchor: float = 0.0,
+    anchor_pressure: float = REFERENCE_PRESSURE,
+) -> OfHeight:
+    """The hydrostatic π that has the given pressure at the anchor's height."""
+    fall = hydrostatic_fall(height, density_theta)
+    exner = exner_from_pressure(anchor_pressure) - (fall - np.interp(anchor, height, fall))
+    require_air(settings, height, exner)
+    return _interpolated(height, exner)
+
+
+def _interpolated(height: Field, values: Field) -> OfHeight:
+    return lambda z: np.interp(z, height, values)

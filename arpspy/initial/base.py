@@ -1,0 +1,70 @@
+"""The base state: the undisturbed atmosphere, put on the grid in hydrostatic balance."""
+
+import numpy as np
+
+from arpspy.config.settings import Settings
+from arpspy.config.sounding import Sounding
+from arpspy.constants import CP, CV, R_DRY
+from arpspy.grid.base_state import BaseState
+from arpspy.grid.grid import Grid, shifted
+from arpspy.initial.atmosphere import Air, hydrostatic_fall, make_air, require_air
+from arpspy.stencil import Coefficient, Direction, Field, X, Y, Z
+from arpspy.thermo import pressure_from_exner, virtual_factor
+
+
+def make_base_state(settings: Settings, sounding: Sounding | None, grid: Grid) -> BaseState:
+    def stored(values: Field) -> Coefficient:
+        return grid.coefficient(grid.with_halo_levels(values))
+
+    air, height = make_air(settings, sounding), _heights(grid)
+    theta, vapour = air.theta(height), air.vapour(height)
+    if settings.equations.boussinesq:
+        exner = air.exner(height)
+        ground = np.full_like(height, settings.domain.reference_height)
+        bulk_vapour, bulk_exner = air.vapour(ground), air.exner(ground)
+        density_theta = air.theta(ground) * virtual_factor(bulk_vapour)
+    else:
+        density_theta = theta * virtual_factor(vapour)
+        exner = air.exner(height[:, :1]) - hydrostatic_fall(height, density_theta, axis=1)
+        require_air(settings, height, exner)
+        bulk_vapour, bulk_exner = vapour, exner
+    density_temperature = density_theta * bulk_exner
+    density = pressure_from_exner(bulk_exner) / (R_DRY * density_temperature)
+    return BaseState(
+        u=stored(_wind(air, grid, X)[0]),
+        v=stored(_wind(air, grid, Y)[1]),
+        theta=stored(theta),
+        theta_step=grid.coefficient(_theta_step(air, grid, theta)),
+        vapour=stored(vapour),
+        exner=stored(exner),
+        pressure=stored(pressure_from_exner(exner)),
+        density=stored(density),
+        dry_density=stored(density / (1 + bulk_vapour)),
+        density_theta=stored(density_theta),
+        sound_speed=stored(np.sqrt(CP / CV * R_DRY * density_temperature)),
+        zero=grid.profile(0.0),
+    )
+
+
+def _heights(grid: Grid, stagger: Direction | None = None) -> Field:
+    """True heights on the physical levels, in every column of the array."""
+    return grid.height(stagger)[:, grid.tile.z.physical(stagger == Z)]
+
+
+def _wind(air: Air, grid: Grid, stagger: Direction) -> tuple[Field, Field]:
+    height = _heights(grid, stagger)
+    return grid.tile.turn(air.u(height), air.v(height))
+
+
+def _theta_step(air: Air, grid: Grid, theta: Field) -> Field:
+    """θ̄ of the cell above each w point, less that of the cell below.
+
+    Air that follows sloping ground rises through the stratification, so the step at the ground and
+    the lid is not the mirror's zero. It continues the gradient of the half cell inside.
+    """
+    z, mirrored = grid.tile.z, grid.with_halo_levels(theta)
+    step = mirrored - shifted(mirrored, Z)
+    ends = air.theta(_heights(grid, Z)[:, [0, -1]])
+    step[:, z.first] = 2 * (theta[:, 0] - ends[:, 0])
+    step[:, z.end] = 2 * (ends[:, 1] - theta[:, -1])
+    return step

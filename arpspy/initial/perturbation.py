@@ -1,0 +1,43 @@
+"""The disturbances of potential temperature that set a run going."""
+
+import numpy as np
+
+from arpspy.config.options.start import Bubble, Perturbation
+from arpspy.grid.context import Context
+from arpspy.grid.terrain import squared_distance
+from arpspy.initial.noise import noise
+from arpspy.stencil import Field
+
+
+def theta_perturbation(context: Context) -> Field:
+    """θ′ at every cell of the tile, in double precision."""
+    settings, grid = context.settings, context.grid
+    kind = settings.start.perturbation
+    total = np.zeros(grid.tile.shape)
+    for bubble in settings.start.bubbles:
+        total += bubble.amplitude * _shape(context, bubble)
+    if kind == Perturbation.TEMPERATURE_BUBBLE:
+        total /= grid.broadcast(context.base.exner)
+    return total
+
+
+def _shape(context: Context, bubble: Bubble) -> Field:
+    """One disturbance, with an amplitude of one."""
+    domain, grid = context.settings.domain, context.grid
+    kind = context.settings.start.perturbation
+    if kind in (Perturbation.RANDOM, Perturbation.SYMMETRIC_RANDOM):
+        return noise(domain, grid.tile, symmetric=kind == Perturbation.SYMMETRIC_RANDOM)
+
+    x, y = grid.positions()
+    x, y, z = x - bubble.centre_x, y - bubble.centre_y, grid.height()
+    if kind == Perturbation.GRAVITY_WAVE:  # Skamarock and Klemp (1994)
+        return np.sin(np.pi * z / domain.depth) / (1 + (x / bubble.radius_x) ** 2)
+
+    across = squared_distance(domain.geometry, x, y, bubble.radius_x, bubble.radius_y)
+    along = ((z - bubble.centre_z) / bubble.radius_z) ** 2
+    if kind == Perturbation.CYLINDER:
+        return np.where((across < 1) & (along < 1), 1.0, 0.0)
+    distance = np.sqrt(across + along)
+    inside, shape = distance < 1, np.zeros_like(distance)
+    shape[inside] = np.cos(np.pi / 2 * distance[inside]) ** 2
+    return shape
