@@ -47,6 +47,7 @@ class Scanner:
         self.report = report
         self.assignments: list[Assignment] = []
         self.opened: dict[str, Place] = {}
+        self.mentioned: dict[str, Place] = {}  # groups that seem to open amid prose
         self.group = ""  # the group being read
         self.skipped = ""  # the group being passed over
         self.current: Assignment | None = None
@@ -54,13 +55,18 @@ class Scanner:
 
     def read(self, text: str, source: str) -> list[Assignment]:
         # An equals sign that begins a line belongs to the key that ends the line before.
-        text = re.sub(r"(?m)^([^!\n]*[\w)])[ \t]*\n[ \t]*=", "\\1=\n", text)
+        text = re.sub(r"(?m)^([^!\n]*[\w)])[ \t]*\n[ \t]*=(?!=)", "\\1=\n", text)
         for number, line in enumerate(text.split("\n"), start=1):
             place = Place(source, number)
             while line:
-                line = self.read_group(line, place) if self.group else self._prose(line, place)
+                line = self._read_group(line, place) if self.group else self._prose(line, place)
         if self.group:
             self._leave_unclosed()
+        for name, place in self.mentioned.items():
+            if name not in self.opened:
+                self.report.problem(
+                    place, f"&{name} must begin its line, and key = value follow it"
+                )
         if not self.opened:
             self.report.problem(Place(source), "holds none of ARPS's groups, such as &grid ... /")
         return self.assignments
@@ -69,12 +75,15 @@ class Scanner:
         """Pass over text between groups. Return the rest of the line if a group opens in it."""
         opening = _OPENING.match(line)
         name = opening[1].lower() if opening else ""
-        if opening and name in GROUPS:
+        if opening and _is_sentence(line[opening.end() :]):
+            if name in GROUPS:
+                self.mentioned[name] = place
+        elif opening and name in GROUPS:
             if name in self.opened:
                 self.report.notice(place, f"&{name} comes again; ARPS would read only the first")
             self.opened[name], self.group, self.skipped = place, name, ""
             return line[opening.end() :]
-        if opening:
+        elif opening:
             self.skipped, line = "" if name == "end" else name, line[opening.end() :]
         code = re.sub(QUOTED, "", line).partition("!")[0].strip()
         if self.skipped not in FOREIGN_GROUPS:
@@ -88,7 +97,7 @@ class Scanner:
         key = next(_known_keys(code), "")
         late = re.search(rf"[&$](\w+)\s+{KEY}=", code)
         if late and late[1].lower() in GROUPS:
-            self.report.problem(place, f"&{late[1]} must begin its line, or follow a ! if unused")
+            self.mentioned[late[1].lower()] = place
         elif key and self.skipped:
             hint = suggestion(self.skipped, GROUPS)
             self.report.problem(place, f"{key} is in &{self.skipped}, an unknown group{hint}")
@@ -96,7 +105,7 @@ class Scanner:
         elif key:
             self.report.notice(place, f"{key} stands outside any group, so it is not read")
 
-    def read_group(self, line: str, place: Place) -> str:
+    def _read_group(self, line: str, place: Place) -> str:
         """Read a line of the open group. Return what follows, if the group ends in it."""
         for token in _TOKEN.finditer(line):
             if token["key"]:
@@ -158,6 +167,12 @@ class Scanner:
     def _leave_unclosed(self) -> None:
         self.report.problem(self.opened[self.group], f"&{self.group} is not closed; end it with /")
         self.group, self.current = "", None
+
+
+def _is_sentence(text: str) -> bool:
+    """Whether what follows the name of a group is prose about it, rather than its keys."""
+    words = re.match(r"[\s,]+([A-Za-z]+)\s+[A-Za-z][^=]*$", text.partition("!")[0])
+    return words is not None and words[1].lower() not in OPTIONS
 
 
 def _known_keys(code: str) -> Iterator[str]:

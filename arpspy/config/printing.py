@@ -1,12 +1,12 @@
 """Settings and options in words: a namelist, and the phrases of messages and the manual."""
 
-from enum import Enum, IntEnum
+from enum import IntEnum
 from typing import Any
 
 from arpspy.config.options.declare import Option
 from arpspy.config.options.names import GROUPS
 from arpspy.config.settings import Settings
-from arpspy.config.table import ACTIVE, OPTIONS, kind_of, values_of
+from arpspy.config.table import ACTIVE, OPTIONS, kind_of, members, values_of
 from arpspy.config.text import quote
 
 
@@ -46,11 +46,7 @@ def described(value: Any) -> str:
 
 def choices(option: Option) -> list[str]:
     """The values that arpspy has of a switch or a choice. Other options have no such list."""
-    kind = kind_of(option)
-    members: list[Any] = list(kind) if issubclass(kind, Enum) else []
-    if kind is bool:
-        members = [False, True]
-    return [described(member) for member in members if option.nearest(member) == member]
+    return [described(value) for value in members(option) if option.nearest(value) == value]
 
 
 def limits(option: Option) -> str:

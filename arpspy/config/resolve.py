@@ -1,6 +1,6 @@
 """From the values given to settings: ARPS's overrides, then each option's own rules."""
 
-from enum import Enum, StrEnum
+from enum import StrEnum
 from typing import Any
 
 from arpspy.config.given import Given
@@ -11,7 +11,7 @@ from arpspy.config.options.mixing import Closure
 from arpspy.config.options.start import Atmosphere
 from arpspy.config.printing import choices, described, limits, literal
 from arpspy.config.settings import Settings
-from arpspy.config.table import ACTIVE, DEFAULTS, kind_of, settings_from
+from arpspy.config.table import ACTIVE, DEFAULTS, kind_of, members, settings_from
 
 OPPOSITE_SIDES = (("wbc", "ebc"), ("sbc", "nbc"))
 
@@ -19,6 +19,8 @@ OPPOSITE_SIDES = (("wbc", "ebc"), ("sbc", "nbc"))
 def resolve(given: Given) -> Settings:
     """The settings, in which a value that is reported as wrong is replaced by its default."""
     values = DEFAULTS | given.values
+    if values["hdmpfmt"] >= 100:  # the hundreds ask ARPS to split its files
+        values["hdmpfmt"] %= 100
     implied = _implied(values)
     values |= implied
     faults = {}
@@ -36,7 +38,7 @@ def resolve(given: Given) -> Settings:
         if fault:
             given.report.spoiled.add(key)
             values[key] = option.default
-        if key in implied and values[key] == Side.ZERO_GRADIENT and key.endswith("bc"):
+        if implied.get(key) is Side.ZERO_GRADIENT:
             given.report.notice(given.place(key), f"{key} becomes 3, like the side opposite")
         message = fault or _refusal(option, values[key])
         if message and key not in implied:
@@ -57,8 +59,6 @@ def _implied(values: dict[str, Any]) -> dict[str, Any]:
         implied["radopt"] = 0
     if not values["mstout"]:
         implied["rainout"] = implied["prcout"] = False
-    if values["hdmpfmt"] >= 100:  # the hundreds ask ARPS to split its files
-        values["hdmpfmt"] %= 100
     return implied
 
 
@@ -79,9 +79,9 @@ def _as_choice(option: Option, value: Any) -> Any:
     kind = kind_of(option)
     if issubclass(kind, StrEnum):
         return kind(value.lower())
-    if kind is not bool and not issubclass(kind, Enum):
+    if not members(option):
         return value
-    if value in (list(kind) if issubclass(kind, Enum) else (0, 1)):
+    if value in members(option):
         return kind(value)
     if option.otherwise is None:
         raise ValueError(value)

@@ -29,7 +29,8 @@ def read_sounding(path: Path) -> Sounding:
     if not (count.is_integer() and 2 <= count <= MOST_ROWS):
         raise InputError(f"{count_place}: expected from 2 to {MOST_ROWS} rows, found {count:g}")
     records.skip_titles()
-    places, rows = [], []
+    places: list[Place] = []
+    rows: list[list[float]] = []
     while len(rows) < count and records.remain():
         place, row = records.read(5, f"row {len(rows) + 1} of {count:g}")
         places.append(place)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import fields
+from enum import Enum
 from typing import Any
 
 from arpspy.config.options.declare import Option
@@ -22,9 +23,17 @@ OPTIONS = ACTIVE | {option.key: option for option in DORMANT}
 DEFAULTS = {key: option.default for key, option in OPTIONS.items()}
 
 
-def kind_of(option: Option) -> type:
+def kind_of(option: Option) -> type[Any]:
     """The type of an option's value, or of each element of it."""
     return type(option.default[0] if option.size else option.default)
+
+
+def members(option: Option) -> list[Any]:
+    """Every value of a switch or a choice. Other options have no such list."""
+    kind = kind_of(option)
+    if kind is bool:
+        return [False, True]
+    return list(kind) if issubclass(kind, Enum) else []
 
 
 def settings_from(values: Mapping[str, Any]) -> Settings:
