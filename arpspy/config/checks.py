@@ -107,10 +107,13 @@ def _hill(settings: Settings) -> Findings:
         if varies and width == 0:
             yield f"{key} runmod", "must not be zero; a negative width makes a ridge"
     peak = domain.reference_height + max(terrain.height, 0.0)
+    flat = domain.flat_height
+    if domain.stretching == Stretching.UNIFORM:  # zflat falls to the level beneath it
+        flat -= math.fmod(flat - domain.reference_height + 1.0e-6, domain.dz) - 1.0e-6
     if peak >= domain.lid_height:
         yield "hmount nz dz", f"the peak, at {peak:g} m, reaches the lid at {domain.lid_height:g} m"
-    elif terrain.height and peak >= domain.flat_height:
-        yield "zflat hmount", f"{domain.flat_height:g} m must lie above the peak, at {peak:g} m"
+    elif terrain.height and peak >= flat - 1.0e-6:
+        yield "zflat hmount", f"levels are flat from {flat:g} m, not above the peak at {peak:g} m"
 
 
 def _bubbles(settings: Settings) -> Findings:

@@ -29,7 +29,7 @@ def read_text(path: Path) -> str:
     text = _decode(data)
     if "\0" in text:
         raise InputError(f"{path}: is not a text file")
-    return re.sub(r"\r*\n|\r", "\n", text).translate(_INVISIBLE)
+    return re.sub(r"\r{0,2}\n|\r", "\n", text).translate(_INVISIBLE)
 
 
 def _decode(data: bytes) -> str:

@@ -52,6 +52,7 @@ def test_the_reference_page_is_current():
         ({"strhopt": 1, "dzmin": 100, "dlayer1": 3200}, "dlayer1: leaves fewer than two"),
         ({"strhopt": 2, "dzmin": 1000}, "dzmin: .* no room"),
         ({"ternopt": 1, "hmount": 2000, "zflat": 1500}, "zflat: .* above the peak"),
+        ({"ternopt": 1, "hmount": 2100, "zflat": 2400}, "zflat: levels are flat from 2000 m"),
         ({"ternopt": 1, "hmount": 16000}, "hmount: .* reaches the lid"),
         ({"ternopt": 1, "mntwidx": 0}, "mntwidx: must not be zero"),
         ({"runname": "../up"}, "runname: must begin with a file name"),
