@@ -62,7 +62,7 @@ def noise(domain: Domain, tile: Tile, symmetric: bool) -> Field:
 
 
 def _symmetrised(level: Field) -> Field:
-    """The north-east quarter mirrored into the others; a square is symmetric in its diagonal too."""
+    """The north-east quarter mirrored into the others, and a square also in its diagonal."""
     rows, columns = (np.maximum(np.arange(size), np.arange(size)[::-1]) for size in level.shape)
     level = level[np.ix_(rows, columns)]
     return 0.5 * (level + level.T) if len(rows) == len(columns) else level
