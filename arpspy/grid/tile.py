@@ -79,13 +79,13 @@ class Tile:
 
 
 def _extended(axis: Axis, total: int) -> Field:
-    """The cell that each index repeats: wrapped, mirrored in a wall, or else the last one."""
+    """The cell that each index repeats: wrapped, mirrored, or beyond an open side the last one."""
     numbers = axis.numbers()
     if axis.low is Edge.PERIODIC:
         return numbers % total
-    if axis.low is Edge.WALL:
+    if axis.low is not Edge.OPEN:
         numbers = np.where(numbers < 0, -1 - numbers, numbers)
-    if axis.high is Edge.WALL:
+    if axis.high is not Edge.OPEN:
         numbers = np.where(numbers >= total, 2 * total - 1 - numbers, numbers)
     return np.clip(numbers, 0, total - 1)
 
