@@ -68,7 +68,7 @@ def at(values: Coefficient, p: Point) -> Real:
     raise TypeError("at() exists only inside kernels")
 
 
-@overload(at, jit_options=INLINE_FLAGS)  # type: ignore[untyped-decorator]
+@overload(at, jit_options=INLINE_FLAGS, strict=False)  # type: ignore[untyped-decorator]
 def _at(values: Any, p: Any) -> Any:
     # Unsigned indices are spared the test for being negative.
     if not isinstance(values, types.Array):

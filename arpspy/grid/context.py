@@ -1,15 +1,16 @@
 """What every process and scheme is built from, and the two ways in which one joins a step."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 from arpspy.config.settings import Settings
 from arpspy.grid.base_state import BaseState
-from arpspy.grid.grid import Grid
+from arpspy.grid.grid import Grid, face_means
 from arpspy.grid.halo import Halo
 from arpspy.grid.reductions import Reductions
 from arpspy.grid.state import State
-from arpspy.stencil import Field
+from arpspy.stencil import Coefficient, Direction, Field, X, Y, Z
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,16 @@ class Context:
     reductions: Reductions
     stored: State  # the carried and the diagnosed fields
     _scratch: list[Field] = field(default_factory=list)
+
+    @cached_property
+    def mass(self) -> dict[Direction | None, Coefficient]:
+        """The base state's dry mass per unit area, in the volume around each kind of point."""
+        grid = self.grid
+        of_cells = grid.broadcast(self.base.dry_density) * grid.thickness()
+        of_faces = {stagger: face_means(of_cells, stagger) for stagger in (X, Y, Z)}
+        return {None: grid.coefficient(of_cells)} | {
+            stagger: grid.coefficient(mass) for stagger, mass in of_faces.items()
+        }
 
     def scratch(self, count: int) -> list[Field]:
         """Work arrays that all share: whatever a method leaves in them is lost when it returns."""

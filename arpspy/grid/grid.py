@@ -65,6 +65,11 @@ class Grid:
         """A new [k] array, from a number or from values that broadcast as [1, k, 1]."""
         return np.broadcast_to(values, (1, self.tile.z.length, 1)).astype(self.real).ravel()
 
+    def line(self, values: Field, direction: Direction) -> Coefficient:
+        """A plane or profile, from one value for each index along a direction."""
+        values = values.reshape([-1 if along else 1 for along in direction])
+        return self.profile(values) if direction == Z else self.plane(values)
+
     def coefficient(self, values: Any) -> Coefficient:
         """A profile on flat ground, where `values` must vary with k alone; else a whole field."""
         if self.flat:

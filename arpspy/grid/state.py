@@ -40,6 +40,10 @@ class State:
     def condensate(self) -> tuple[Field, ...]:
         return tuple(field for spec, field in self if spec.condensate)
 
+    def clear(self) -> None:
+        for _, field in self:
+            field.fill(0)
+
     def copy_from(self, other: "State") -> None:
         for spec, field in self:
             field[...] = other[spec.name]

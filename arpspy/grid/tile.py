@@ -55,9 +55,20 @@ class Tile:
         region = self.region
         return region._replace(north=min(region.north + 1, self.y.length), top=region.top + 1)
 
+    @property
+    def wide_region(self) -> Region:
+        """Reaches one point beyond `region` on every side."""
+        region = self.flux_region
+        return region._replace(south=max(region.south - 1, 0), bottom=region.bottom - 1)
+
     def physical(self, stagger: Direction | None = None) -> tuple[slice, slice, slice]:
         """The index of the physical points of a field."""
         x, y, z = (self.axis(d).physical(stagger == d) for d in (X, Y, Z))
+        return y, z, x
+
+    def predicted(self, stagger: Direction | None = None) -> tuple[slice, slice, slice]:
+        """The index of the physical points and of the ring outside open sides."""
+        x, y, z = (self.axis(d).predicted(stagger == d) for d in (X, Y, Z))
         return y, z, x
 
     def zeros(self, dtype: DTypeLike, shape: tuple[int, ...]) -> Field:

@@ -10,16 +10,22 @@ from arpspy.grid.reductions import Reductions
 from arpspy.grid.state import State
 from arpspy.grid.tile import make_tile
 from arpspy.initial.base import make_base_state
+from arpspy.stencil import X, Y
 
 
 def make_context(settings: Settings, sounding: Sounding | None = None) -> Context:
     tile = make_tile(settings)
     grid = Grid(settings, tile)
+    base, halo = make_base_state(settings, sounding, grid), Halo(tile)
+    if not grid.flat:
+        # Undisturbed air must equal the base state in the halo too.
+        for values, stagger in ((base.u, X), (base.v, Y), (base.theta, None), (base.vapour, None)):
+            halo.fill(values, stagger)
     return Context(
         settings,
         grid,
-        make_base_state(settings, sounding, grid),
-        Halo(tile),
+        base,
+        halo,
         Reductions(settings.domain.cells_x * settings.domain.cells_y),
         State(grid, fields_of(settings, Role.CARRIED, Role.DIAGNOSED)),
     )

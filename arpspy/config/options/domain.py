@@ -1,5 +1,6 @@
 """Options that place the grid: its size and spacing, the ground, and the map."""
 
+import math
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import TYPE_CHECKING
@@ -115,6 +116,12 @@ class Domain:
     @property
     def length_y(self) -> float:
         return self.cells_y * self.dy
+
+    @property
+    def horizontal_spacing(self) -> float:
+        """The geometric mean of the spacings in use; in a column, that of the lowest level."""
+        spacings = [self.dx] * self.varies_in_x + [self.dy] * self.varies_in_y
+        return math.prod(spacings) ** (1 / len(spacings)) if spacings else self.lowest_spacing
 
     @property
     def depth(self) -> float:

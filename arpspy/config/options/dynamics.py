@@ -44,6 +44,9 @@ class ScalarScheme(IntEnum):
     POSITIVE_DEFINITE = 5
 
 
+CENTRED_ORDERS = {1: (2, 2), 2: (4, 2), 3: (4, 4)}  # by the number of either kind of scheme
+
+
 class Coriolis(IntEnum):
     NONE = 0
     HORIZONTAL = 1
@@ -141,6 +144,19 @@ class Advection:
             ScalarScheme.POSITIVE_DEFINITE: ScalarScheme.FOURTH_ORDER,
         },
     )  # fmt: skip
+
+    @property
+    def of_momentum(self) -> tuple[int, int]:
+        """The horizontal and the vertical order of accuracy."""
+        return CENTRED_ORDERS[self.momentum]
+
+    @property
+    def of_scalars(self) -> tuple[int, int]:
+        return CENTRED_ORDERS[self.scalars]
+
+    @property
+    def horizontal_order(self) -> int:
+        return max(self.of_momentum[0], self.of_scalars[0])
 
 
 @dataclass(frozen=True)

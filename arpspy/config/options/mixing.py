@@ -102,6 +102,11 @@ class Smoothing:
         only=Filter.FOURTH_ORDER, when=fourth_is_on,
     )  # fmt: skip
 
+    @property
+    def active(self) -> bool:
+        second = self.second_order and any((self.second_horizontal, self.second_vertical))
+        return second or (self.fourth_order and any((self.fourth_horizontal, self.fourth_vertical)))
+
 
 @dataclass(frozen=True)
 class Sponge:

@@ -1,0 +1,122 @@
+"""The small steps that carry sound waves, after Klemp and Wilhelmson (1978).
+
+    ∂u/∂t = Fu − cp θρ ∂π′/∂x        (v and w alike)
+    ∂π′/∂t = Fπ − c²/(cp ρ̄ θ̄ρ²) ∇·(ρ̄ θ̄ρ v)
+
+The slow tendencies F and θρ are held. A step is forward-backward: the horizontal wind first, then
+w and π′ together, column by column. Divergence damping adds to π′, in its gradient, a multiple of
+its own last change, which spares every motion but sound (Klemp, Skamarock and Ha 2018).
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from arpspy.config.options.dynamics import DivergenceDamping
+from arpspy.config.settings import Settings
+from arpspy.constants import CP
+from arpspy.dynamics.acoustic_column import ColumnSolver
+from arpspy.dynamics.faces import follow_ground
+from arpspy.dynamics.sound_speed import sound_speed
+from arpspy.grid.axis import Axis, Edge
+from arpspy.grid.cells import Cells, gradient_x, gradient_y
+from arpspy.grid.context import Context
+from arpspy.grid.state import State
+from arpspy.jit import kernel, prange
+from arpspy.stencil import Field, Real, Region, X, Y, at, face_difference, face_mean, point
+
+LONGEST_DAMPING_LENGTH = 5000.0
+
+
+class Push(NamedTuple):
+    """What accelerates the horizontal wind."""
+
+    exner: Field
+    change: Field  # of π′ in the last small step
+    density_theta: Field
+    forcing_x: Field
+    forcing_y: Field
+    felt_x: Field  # plane: cp on faces that feel the pressure gradient, else 0
+    felt_y: Field
+    damping: Field  # profile: the weight of `change`
+
+
+class Acoustics:
+    def __init__(self, context: Context, density_theta: Field) -> None:
+        grid = context.grid
+        self._context, self._density_theta = context, density_theta
+        self._felt = [grid.line(CP * _between_cells(grid.tile.axis(d)), d) for d in (X, Y)]
+        # One speed for the domain's every tile: that of the level, over flat ground or the peak.
+        speed = sound_speed(context)
+        level_speed = [context.reductions.minimum(speed[:, k].min()) for k in range(speed.shape[1])]
+        horizontal, vertical = (
+            grid.profile(diffusivity / np.square(level_speed)[None, :, None])
+            for diffusivity in _damping_diffusivities(context.settings)
+        )
+        self._damping = horizontal
+        self._columns = ColumnSolver(context, vertical)
+
+    def advance(
+        self, state: State, forcing: State, span: float, count: int, each_step: Callable[[], None]
+    ) -> None:
+        """Take the wind and π′ of `state` through `count` steps, calling `each_step` before each."""
+        context, grid = self._context, self._context.grid
+        cells, region, step = grid.cells[None], grid.tile.region, grid.real(span / count)
+        change, *work = context.scratch(3)
+        change.fill(0)
+        push = Push(
+            state.exner, change, self._density_theta, forcing.u, forcing.v, *self._felt,
+            self._damping / step,
+        )  # fmt: skip
+        solve_columns = self._columns.prepare(state, forcing, change, self._density_theta, work, step)
+        for remaining in reversed(range(count)):
+            each_step()
+            _accelerate(state.u, state.v, push, cells, step, region)
+            solve_columns()
+            if remaining:
+                context.halo.join(state.exner, change)
+        if (slopes := self._columns.faces.slopes) is not None:
+            follow_ground(state.wind, slopes, region)
+
+
+def _between_cells(axis: Axis) -> Field:
+    """Which faces have a predicted cell on both sides."""
+    if axis.unused:
+        return np.zeros(1)
+    index, ends = np.arange(axis.length), (Edge.WALL, Edge.ZERO_GRADIENT)
+    return (index >= axis.first + (axis.low in ends)) & (index <= axis.end - (axis.high in ends))
+
+
+def _damping_diffusivities(settings: Settings) -> tuple[float, float]:
+    """The horizontal and vertical diffusivity of divergence, in m²/s."""
+    acoustics, domain = settings.acoustics, settings.domain
+    spacings = [domain.dx] * domain.varies_in_x + [domain.dy] * domain.varies_in_y
+    if acoustics.damping == DivergenceDamping.NONE:
+        return 0.0, 0.0
+    if acoustics.damping == DivergenceDamping.ISOTROPIC:
+        area = acoustics.horizontal_damping * min([*spacings, domain.lowest_spacing]) ** 2
+        return area / settings.small_step, area / settings.small_step
+    length = min(domain.horizontal_spacing, LONGEST_DAMPING_LENGTH)
+    return (
+        acoustics.horizontal_damping * length**2 / settings.small_step,
+        acoustics.vertical_damping * domain.lowest_spacing**2 / settings.small_step,
+    )
+
+
+@kernel
+def _accelerate(u: Field, v: Field, push: Push, cells: Cells, step: Real, region: Region) -> None:
+    for j in prange(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                damping = at(push.damping, p)
+                gradient = gradient_x(push.exner, cells, p)
+                gradient += damping * cells.inverse_dx * face_difference(push.change, p, X)
+                force = at(push.felt_x, p) * face_mean(push.density_theta, p, X) * gradient
+                u[p] += step * (at(push.forcing_x, p) - force)
+
+                gradient = gradient_y(push.exner, cells, p)
+                gradient += damping * cells.inverse_dy * face_difference(push.change, p, Y)
+                force = at(push.felt_y, p) * face_mean(push.density_theta, p, Y) * gradient
+                v[p] += step * (at(push.forcing_y, p) - force)

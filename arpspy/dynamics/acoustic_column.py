@@ -1,0 +1,219 @@
+"""The vertical half of a small step: w and π′, solved together in each column.
+
+With τ the step, δ a vertical difference, A the faces' ρ̄ θ̄ρ and + the new time level:
+
+    w⁺ = w + τ Fw − G δ[ a π⁺ + (1 − a) π ]                         G = τ cp θρ/Δz
+    π⁺ = π + τ Fπ − τ C [ D + δ A (b w⁺ + (1 − b) w) ]              C = c²/(cp ρ̄ θ̄ρ² Δz)
+
+D is the divergence of the new horizontal wind. The implicit solver has a = b = `tacoef`, and
+eliminating π⁺ leaves a tridiagonal system for w⁺. The explicit one is the case a = 0, b = 1.
+"""
+
+import functools
+from collections.abc import Callable
+from typing import NamedTuple
+
+from arpspy.constants import CP
+from arpspy.dynamics.faces import Faces, level_following_w, make_faces
+from arpspy.dynamics.sound_speed import sound_speed
+from arpspy.grid.cells import Cells, spacing
+from arpspy.grid.context import Context
+from arpspy.grid.state import State
+from arpspy.jit import kernel, pointwise, prange
+from arpspy.stencil import (
+    ONE,
+    ZERO,
+    Coefficient,
+    Field,
+    Point,
+    Real,
+    Region,
+    Vector,
+    X,
+    Y,
+    Z,
+    after,
+    at,
+    before,
+    face_mean,
+    point,
+)
+
+
+class System(NamedTuple):
+    faces: Faces
+    stiffness: Coefficient  # C
+    gain: Field  # G
+    pivot: Field  # the reciprocal of the diagonal, after elimination
+    damping: Field  # profile: the weight of the last change of π′ in its gradient
+    step: Real
+    pressure_weight: Real  # a
+    wind_weight: Real  # b
+
+
+class Carry(NamedTuple):
+    """Planes that hand values from level to level. Reading them from the level before, in the
+    array that is being written, would stop the loops from vectorising."""
+
+    pressure: Field
+    jump: Field
+    flux: Field
+
+
+class ColumnSolver:
+    def __init__(self, context: Context, damping: Field) -> None:
+        grid, base, acoustics = context.grid, context.base, context.settings.acoustics
+        self._grid, self._damping = grid, damping
+        density_theta = grid.broadcast(base.density_theta).astype(float)
+        weight = grid.broadcast(base.density) * density_theta
+        self.faces = make_faces(context, weight)
+        self._stiffness = grid.coefficient(
+            sound_speed(context) ** 2 / (CP * weight * density_theta * grid.thickness())
+        )
+        weights = (acoustics.implicit_weight,) * 2 if acoustics.implicit else (0, 1)
+        self._weights = [grid.real(weight) for weight in weights]
+        self._carry = Carry(grid.plane(), grid.plane(), grid.plane())
+
+    def prepare(
+        self,
+        state: State,
+        forcing: State,
+        change: Field,
+        density_theta: Field,
+        work: list[Field],
+        step: Real,
+    ) -> Callable[[], None]:
+        """Factorise the system, and return the function that makes one step with it."""
+        cells, region = self._grid.cells[None], self._grid.tile.region
+        gain, pivot = work
+        system = System(
+            self.faces, self._stiffness, gain, pivot, self._damping / step, step, *self._weights
+        )
+        _factorise(system, density_theta, cells, self._carry.flux, region)
+        return functools.partial(
+            _solve, state.wind, state.exner, change, forcing.w, forcing.exner, system, self._carry,
+            region,
+        )  # fmt: skip
+
+
+@kernel
+def _factorise(
+    system: System, density_theta: Field, cells: Cells, carried: Field, region: Region
+) -> None:
+    gain, pivot = system.gain, system.pivot
+    heat_capacity = gain.dtype.type(CP)
+    for j in prange(region.south, region.north):
+        _clear(carried, j)
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                push = heat_capacity * face_mean(density_theta, p, Z)
+                push *= system.step / spacing(cells, p)
+                coupling, here = _implicitness(system) * push, at(system.stiffness, p)
+                below = at(system.stiffness, before(p, Z)) * (ONE - at(carried, p))
+                diagonal = ONE + coupling * at(system.faces.z, p) * (here + below)
+                gain[p] = push
+                pivot[p] = at(cells.passable, p) / diagonal
+                carried[j, p[2]] = coupling * here * at(system.faces.z, p) * at(pivot, p)
+
+
+@kernel
+def _solve(
+    wind: Vector,
+    exner: Field,
+    change: Field,
+    w_forcing: Field,
+    exner_forcing: Field,
+    system: System,
+    carry: Carry,
+    region: Region,
+) -> None:
+    for j in prange(region.south, region.north):
+        _clear(carry.flux, j)
+        for k in range(region.bottom, region.top):
+            _predict_pressure(change, exner, exner_forcing, wind, system, carry, j, k, region.width)
+            _eliminate(wind.z, w_forcing, system, carry, j, k, region.width)
+        _clear(carry.flux, j)
+        for k in range(region.top - 1, region.bottom - 1, -1):
+            _substitute(wind.z, exner, change, system, carry, j, k, region.width)
+
+
+@pointwise
+def _clear(plane: Field, j: int) -> None:
+    for i in range(plane.shape[1]):
+        plane[j, i] = ZERO
+
+
+@pointwise
+def _implicitness(system: System) -> Real:
+    return system.pressure_weight * system.wind_weight * system.step
+
+
+@pointwise
+def _predict_pressure(
+    change: Field,
+    exner: Field,
+    forcing: Field,
+    wind: Vector,
+    system: System,
+    carry: Carry,
+    j: int,
+    k: int,
+    width: int,
+) -> None:
+    """The change of π′ without w⁺, and the jump in π′ that w then feels on the face below."""
+    for n in range(width):
+        p = point(j, k, n)
+        outflow = _known_outflow(wind, system, p)
+        known = system.step * (at(forcing, p) - at(system.stiffness, p) * outflow)
+        felt = at(exner, p) + system.pressure_weight * known + at(system.damping, p) * at(change, p)
+        change[p] = known
+        carry.jump[j, p[2]] = felt - at(carry.pressure, p)
+        carry.pressure[j, p[2]] = felt
+
+
+@pointwise
+def _known_outflow(wind: Vector, system: System, p: Point) -> Real:
+    faces = system.faces
+    east, north = after(p, X), after(p, Y)
+    return (
+        (at(faces.x, east) * at(wind.x, east) - at(faces.x, p) * at(wind.x, p))
+        + (at(faces.y, north) * at(wind.y, north) - at(faces.y, p) * at(wind.y, p))
+        + (_known_rise(wind, system, after(p, Z)) - _known_rise(wind, system, p))
+    )
+
+
+@pointwise
+def _known_rise(wind: Vector, system: System, p: Point) -> Real:
+    old_share = (ONE - system.wind_weight) * at(wind.z, p)
+    return at(system.faces.z, p) * (old_share - level_following_w(wind, system.faces.slopes, p))
+
+
+@pointwise
+def _eliminate(
+    w: Field, forcing: Field, system: System, carry: Carry, j: int, k: int, width: int
+) -> None:
+    for n in range(width):
+        p = point(j, k, n)
+        jump = at(carry.jump, p) - _implicitness(system) * at(carry.flux, p)
+        value = at(w, p) + system.step * at(forcing, p) - at(system.gain, p) * jump
+        value *= at(system.pivot, p)
+        w[p] = value
+        carry.flux[j, p[2]] = at(system.stiffness, p) * at(system.faces.z, p) * value
+
+
+@pointwise
+def _substitute(
+    w: Field, exner: Field, change: Field, system: System, carry: Carry, j: int, k: int, width: int
+) -> None:
+    for n in range(width):
+        p = point(j, k, n)
+        stiffness, above = at(system.stiffness, p), at(carry.flux, p)
+        coupling = _implicitness(system) * stiffness * at(system.gain, p) * at(system.pivot, p)
+        value = at(w, p) + coupling * above
+        below = at(system.faces.z, p) * value
+        total = at(change, p) - system.wind_weight * system.step * stiffness * (above - below)
+        w[p] = value
+        carry.flux[j, p[2]] = below
+        change[p] = total
+        exner[p] += total

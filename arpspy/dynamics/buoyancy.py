@@ -1,0 +1,144 @@
+"""The density of the air, and the gravity waves that it drives.
+
+    θρ = θ (1 + qv/ε)/(1 + all water)        ∂w/∂t = g (θρ/θ̄ρ − 1)        ∂θ′/∂t = −w ∂θ̄/∂z
+"""
+
+from typing import NamedTuple
+
+from arpspy.air import density_ratio
+from arpspy.constants import EPSILON, GRAVITY
+from arpspy.grid.context import Context, Instant
+from arpspy.grid.grid import face_means
+from arpspy.grid.state import State
+from arpspy.jit import kernel, pointwise, prange
+from arpspy.stencil import (
+    HALF,
+    ONE,
+    ZERO,
+    Coefficient,
+    Field,
+    Point,
+    Real,
+    Region,
+    Z,
+    after,
+    at,
+    face_mean,
+    point,
+)
+
+
+class Air(NamedTuple):
+    """The fields that set the density. Dry air has zeros for its water."""
+
+    theta: Field
+    exner: Field
+    vapour: Coefficient
+    condensate: tuple[Coefficient, ...]
+
+
+class BaseAir(NamedTuple):
+    theta: Coefficient
+    exner: Coefficient
+    vapour: Coefficient
+    dry_density: Coefficient
+    density_theta: Coefficient
+
+
+class Buoyancy:
+    def __init__(self, context: Context) -> None:
+        grid, base = context.grid, context.base
+        self._context = context
+        self._base = BaseAir(
+            base.theta, base.exner, base.vapour, base.dry_density, base.density_theta
+        )
+        self._compressible = grid.real(not context.settings.equations.boussinesq)
+        self._excess = grid.zeros()  # θρ/θ̄ρ − 1
+        self.density_theta = grid.zeros()
+        face_density = face_means(grid.broadcast(base.dry_density), Z)
+        self._stratification = grid.coefficient(face_density * grid.broadcast(base.theta_step))
+
+    def weigh(self, state: State) -> None:
+        """Work out θρ and the dry density, which most of a step goes on to use."""
+        context = self._context
+        if "vapour" in state:
+            air = Air(state.theta, state.exner, state.vapour, state.condensate)
+        else:
+            air = Air(state.theta, state.exner, ZERO, (ZERO,))
+        results = self._excess, self.density_theta, context.stored.dry_density
+        _weigh(*results, air, self._base, self._compressible, context.grid.tile.wide_region)
+        context.halo.fill(context.stored.dry_density)
+
+    def add_tendency(self, tendency: State, instant: Instant) -> None:
+        context = self._context
+        _oscillate(
+            tendency.w, tendency.theta, instant.current.w, self._excess, self._stratification,
+            context.mass[None], context.grid.tile.region,
+        )  # fmt: skip
+
+
+@kernel
+def _weigh(
+    excess: Field,
+    density_theta: Field,
+    dry_density: Field,
+    air: Air,
+    base: BaseAir,
+    compressible: Real,
+    region: Region,
+) -> None:
+    """All in terms of departures, so that undisturbed air has no buoyancy to the last bit."""
+    epsilon = excess.dtype.type(EPSILON)
+    for j in prange(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                vapour, base_vapour = at(air.vapour, p), at(base.vapour, p)
+                condensate = _total(air.condensate, p)
+                warmth = at(air.theta, p) * (ONE / at(base.theta, p))
+                dampness = (vapour - base_vapour) * (ONE / (epsilon + base_vapour))
+                moist_excess = warmth + dampness + warmth * dampness  # θm/θ̄m − 1
+                load = ((vapour - base_vapour) + condensate) * (ONE / (ONE + base_vapour))
+                lightness = (moist_excess - load) / (ONE + load)
+                excess[p] = lightness
+                density_theta[p] = at(base.density_theta, p) * (ONE + compressible * lightness)
+                squeeze = density_ratio(compressible * at(air.exner, p) * (ONE / at(base.exner, p)))
+                dry_density[p] = (
+                    at(base.dry_density, p) * squeeze / (ONE + compressible * moist_excess)
+                )
+
+
+@pointwise
+def _total(fields: tuple[Coefficient, ...], p: Point) -> Real:
+    total = at(fields[0], p)
+    for index in range(1, len(fields)):
+        total += at(fields[index], p)
+    return total
+
+
+@kernel
+def _oscillate(
+    w_tendency: Field,
+    theta_tendency: Field,
+    w: Field,
+    excess: Field,
+    stratification: Coefficient,
+    mass: Coefficient,
+    region: Region,
+) -> None:
+    """The two means are each other's transpose, so gravity waves keep their energy."""
+    gravity = w.dtype.type(GRAVITY)
+    for j in prange(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                w_tendency[p] += gravity * face_mean(excess, p, Z)
+                theta_tendency[p] -= lifting(w, stratification, mass, p)
+
+
+@pointwise
+def lifting(w: Field, stratification: Coefficient, mass: Coefficient, p: Point) -> Real:
+    """w ∂θ̄/∂z in cell p, where `stratification` is ρ̄ δθ̄ on its lower and upper faces."""
+    above = after(p, Z)
+    lifted = at(stratification, p) * at(w, p) + at(stratification, above) * at(w, above)
+    return lifted * (HALF / at(mass, p))

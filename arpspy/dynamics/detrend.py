@@ -1,0 +1,35 @@
+"""Removes the drift of mean pressure that open sides allow (`pdetrnd`)."""
+
+import numpy as np
+
+from arpspy.grid.context import Context, Instant
+from arpspy.grid.state import State
+from arpspy.jit import kernel, prange
+from arpspy.stencil import Field, Region, at, point
+
+
+class Detrending:
+    """A uniform π′ exerts no force, so taking the mean away leaves the flow as it is."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        rows, _, length = context.grid.tile.shape
+        self._sums = np.zeros((rows, length))
+
+    def adjust(self, new: State, instant: Instant) -> None:
+        grid, reductions = self._context.grid, self._context.reductions
+        _sum_columns(self._sums, new.exner, grid.tile.region)
+        rows, _, columns = grid.tile.physical()
+        cells = reductions.column_count * grid.tile.z.cells
+        new.exner[...] -= grid.real(reductions.sum(self._sums[rows, columns]) / cells)
+
+
+@kernel
+def _sum_columns(sums: Field, field: Field, region: Region) -> None:
+    for j in prange(region.south, region.north):
+        for i in range(sums.shape[1]):
+            sums[j, i] = 0
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                sums[j, p[2]] += at(field, p)

@@ -1,0 +1,102 @@
+"""Flow through the faces of the cells, for advection and for the pressure equation alike.
+
+The ground under a side face is interpolated to the order of the advection, and the slope of a
+level is the difference of those heights. Uniform flow then has no divergence, and air that
+follows the slope keeps its height to that same order (Klemp, Skamarock and Fuhrer 2003).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from arpspy.grid.context import Context
+from arpspy.grid.grid import Grid, face_means, shifted
+from arpspy.jit import pointwise, serial_kernel
+from arpspy.stencil import (
+    HALF,
+    ZERO,
+    Coefficient,
+    Direction,
+    Field,
+    Point,
+    Real,
+    Region,
+    Vector,
+    X,
+    Y,
+    Z,
+    at,
+    before,
+    cell_mean,
+    point,
+)
+
+# Weights of the first, second and third pair of cells about a face, by order of accuracy.
+CENTRED_WEIGHTS = {2: (1 / 2,), 4: (7 / 12, -1 / 12), 6: (37 / 60, -8 / 60, 1 / 60)}
+
+
+class Slopes(NamedTuple):
+    x: Field  # plane: ∂h/∂x at cell centres
+    y: Field
+    decay: Field  # profile: the share of that slope which each level of w points has
+
+
+class Faces(NamedTuple):
+    """Times the normal wind, these give a flux per unit of horizontal area."""
+
+    x: Coefficient  # weight × Δz/Δx
+    y: Coefficient
+    z: Coefficient  # the weight itself, but zero at the ground and the lid
+    slopes: Slopes | None
+
+
+def make_faces(context: Context, weight: Field) -> Faces:
+    """The faces for a flux of `weight` × wind, where `weight` is given at cell centres."""
+    grid, order = context.grid, context.settings.advection.horizontal_order
+    under_x, under_y = (_ground_under_faces(grid, d, order) for d in (X, Y))
+    passable = grid.broadcast(grid.cells[None].passable)
+    slopes = None
+    if (relief := grid.cells[None].relief) is not None:
+        slopes = Slopes(
+            grid.plane((shifted(under_x, X, -1) - under_x) / grid.dx),
+            grid.plane((shifted(under_y, Y, -1) - under_y) / grid.dy),
+            relief.face_decay,
+        )
+    return Faces(
+        grid.coefficient(face_means(weight, X) * grid.thickness(under_x) / grid.dx),
+        grid.coefficient(face_means(weight, Y) * grid.thickness(under_y) / grid.dy),
+        grid.coefficient(face_means(weight, Z) * passable),
+        slopes,
+    )
+
+
+def _ground_under_faces(grid: Grid, direction: Direction, order: int) -> Field:
+    height = np.zeros_like(grid.relief)
+    for pair, weight in enumerate(CENTRED_WEIGHTS[order]):
+        ahead, behind = (shifted(grid.relief, direction, n) for n in (-pair, pair + 1))
+        height += weight * (ahead + behind)
+    return height
+
+
+@pointwise
+def level_following_w(wind: Vector, slopes: Slopes | None, p: Point) -> Real:
+    """The w of air that stays on the lower face of cell p: u ∂z/∂x + v ∂z/∂y."""
+    if slopes is None:
+        return ZERO
+    above, below = _climb(wind, slopes, p), _climb(wind, slopes, before(p, Z))
+    return HALF * at(slopes.decay, p) * (above + below)
+
+
+@pointwise
+def _climb(wind: Vector, slopes: Slopes, p: Point) -> Real:
+    return at(slopes.x, p) * cell_mean(wind.x, p, X) + at(slopes.y, p) * cell_mean(wind.y, p, Y)
+
+
+@serial_kernel
+def follow_ground(wind: Vector, slopes: Slopes, region: Region) -> None:
+    """Set w at the ground so that no air crosses it."""
+    w = wind.z
+    for j in range(region.south, region.north):
+        for n in range(region.width):
+            p = point(j, region.bottom, n)
+            w[p] = _climb(wind, slopes, p)

@@ -1,0 +1,44 @@
+"""Leapfrog time stepping with the filter of Asselin (1972)."""
+
+from collections.abc import Iterator
+
+from arpspy.dynamics.stage import Stage
+from arpspy.grid.context import Context, Instant
+from arpspy.grid.state import State
+from arpspy.jit import kernel, prange
+from arpspy.stencil import Field, Real
+
+
+class Leapfrog:
+    """One stage, from level n − 1 to n + 1. A cold start begins with a forward step."""
+
+    def __init__(self, context: Context, state: State) -> None:
+        self._settings = context.settings
+        self._strength = context.grid.real(context.settings.time.asselin_coefficient)
+        self.state = state
+        self.previous, self._new = (State(context.grid, state.specs) for _ in range(2))
+        self.started = False
+
+    def stages(self, time: float, step: float) -> Iterator[Stage]:
+        lagged, span = (self.previous, 2 * step) if self.started else (self.state, step)
+        instant = Instant(time, self.state, lagged, span)
+        yield Stage(instant, self._new, self._settings.small_step_count)
+
+    def finish(self) -> None:
+        """Filter the middle level, halo and all, and make the new one current."""
+        if self.started:
+            for spec, middle in self.state:
+                rows = (
+                    field.reshape(len(field), -1)
+                    for field in (middle, self.previous[spec.name], self._new[spec.name])
+                )
+                _filter(*rows, self._strength)
+        self.previous, self.state, self._new = self.state, self._new, self.previous
+        self.started = True
+
+
+@kernel
+def _filter(middle: Field, old: Field, new: Field, strength: Real) -> None:
+    for j in prange(middle.shape[0]):
+        for i in range(middle.shape[1]):
+            middle[j, i] += strength * ((old[j, i] - middle[j, i]) + (new[j, i] - middle[j, i]))

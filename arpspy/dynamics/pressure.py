@@ -1,0 +1,95 @@
+"""The slow terms of the pressure equation, which a Boussinesq run lacks.
+
+    ∂π′/∂t = (R/cv) [ (π/θm) dθm/dt − π′ ∇·v ]
+
+A reduced speed of sound scales both, as it scales the divergence term of the small step.
+"""
+
+from typing import NamedTuple
+
+from arpspy.constants import CV, EPSILON, R_DRY
+from arpspy.dynamics.sound_speed import sound_speed, true_sound_speed
+from arpspy.grid.cells import Cells, divergence
+from arpspy.grid.context import Context, Instant
+from arpspy.grid.state import State
+from arpspy.jit import kernel, prange
+from arpspy.stencil import ZERO, Coefficient, Field, Region, Vector, at, point
+
+
+class Heating(NamedTuple):
+    """Every change of θ and vapour that is not advection. Leave one out and mass drifts."""
+
+    theta: Field  # K/s
+    vapour: Coefficient  # 1/s
+    microphysics: Coefficient  # (1/θm) dθm/dt, from the step before
+
+
+class Thermals(NamedTuple):
+    theta: Field
+    exner: Field
+    vapour: Coefficient
+    base_theta: Coefficient
+    base_exner: Coefficient
+
+
+def _response(context: Context) -> Coefficient:
+    softness = (sound_speed(context) / true_sound_speed(context)) ** 2
+    return context.grid.coefficient(R_DRY / CV * softness)
+
+
+class Expansion:
+    """Heated air pushes outward. This source must come after all that change θ or vapour."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._response = _response(context)
+
+    def add_tendency(self, tendency: State, instant: Instant) -> None:
+        context, state = self._context, instant.current
+        vapour, heating = ZERO, Heating(tendency.theta, ZERO, ZERO)
+        if "vapour" in state:
+            vapour = state.vapour
+            heating = Heating(tendency.theta, tendency.vapour, context.stored.expansion)
+        air = Thermals(state.theta, state.exner, vapour, context.base.theta, context.base.exner)
+        _expand(tendency.exner, heating, air, self._response, context.grid.tile.region)
+
+
+class Compression:
+    """The part of the divergence term that is not linear in the perturbations."""
+
+    def __init__(self, context: Context) -> None:
+        self._grid = context.grid
+        self._response = _response(context)
+
+    def add_tendency(self, tendency: State, instant: Instant) -> None:
+        state, cells, region = instant.current, self._grid.cells[None], self._grid.tile.region
+        _compress(tendency.exner, state.exner, state.wind, self._response, cells, region)
+
+
+@kernel
+def _expand(
+    tendency: Field, heating: Heating, air: Thermals, response: Coefficient, region: Region
+) -> None:
+    epsilon = tendency.dtype.type(EPSILON)
+    for j in prange(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                swelling = (
+                    at(heating.theta, p) / (at(air.base_theta, p) + at(air.theta, p))
+                    + at(heating.vapour, p) / (epsilon + at(air.vapour, p))
+                    + at(heating.microphysics, p)
+                )
+                exner = at(air.base_exner, p) + at(air.exner, p)
+                tendency[p] += at(response, p) * exner * swelling
+
+
+@kernel
+def _compress(
+    tendency: Field, exner: Field, wind: Vector, response: Coefficient, cells: Cells, region: Region
+) -> None:
+    for j in prange(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                tendency[p] -= at(response, p) * at(exner, p) * divergence(wind, cells, p)

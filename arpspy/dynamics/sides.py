@@ -1,0 +1,107 @@
+"""The lateral boundaries: walls that stop the flow, and open sides that let it and waves out.
+
+An open side owns a ring of predicted cells outside the physical edge. There every field is
+advected upstream on outflow, and drawn toward the base state on inflow. The normal wind on the
+ring's outer face obeys a wave equation instead of its own (`wave_exit`).
+"""
+
+from typing import NamedTuple
+
+from arpspy.dynamics.wave_exit import WaveExit, Strip
+from arpspy.grid.axis import Edge
+from arpspy.grid.context import Context, Instant
+from arpspy.grid.grid import Grid
+from arpspy.grid.state import State
+from arpspy.jit import serial_kernel
+from arpspy.stencil import HALF, ZERO, Coefficient, Direction, Field, Real, X, Y, after, at, before
+
+NORMAL_WIND = {X: "u", Y: "v"}
+
+
+class OpenSide(NamedTuple):
+    normal: Direction
+    ring: Strip
+    exit: WaveExit
+
+
+class Sides:
+    def __init__(self, context: Context) -> None:
+        grid = context.grid
+        self._base = context.base
+        self._relaxation = grid.real(context.settings.boundaries.inflow_relaxation)
+        self._walls: list[tuple[str, tuple[int | slice, ...]]] = []
+        self.open: list[OpenSide] = []
+        for normal, name in NORMAL_WIND.items():
+            axis = grid.tile.axis(normal)
+            for edge, face, sign in ((axis.low, axis.first, -1), (axis.high, axis.end, 1)):
+                if edge is Edge.WALL:
+                    self._walls.append((name, tuple(face if d else slice(None) for d in normal)))
+                elif edge is Edge.OPEN:
+                    ring = _strip(grid, normal, sign, face + min(sign, 0))
+                    outer_faces = _strip(grid, normal, sign, face + sign)
+                    self.open.append(OpenSide(normal, ring, WaveExit(context, name, outer_faces)))
+
+    def close_walls(self, state: State) -> None:
+        for name, faces in self._walls:
+            state[name][faces] = 0
+
+    def add_tendency(self, tendency: State, instant: Instant) -> None:
+        """This source must come last, since it replaces the normal wind's tendency."""
+        for side in self.open:
+            wind = instant.current[NORMAL_WIND[side.normal]]
+            for spec, q in instant.lagged:
+                if spec.stagger != side.normal:
+                    _advect_ring(
+                        tendency[spec.name], q, self._base.of(spec.name), wind, side.normal,
+                        spec.stagger or (0, 0, 0), side.ring, self._relaxation,
+                    )  # fmt: skip
+            side.exit.set_tendency(tendency, instant)
+        self.close_walls(tendency)
+
+    def renew_tendency(self, tendency: State, state: State) -> None:
+        """Follow the wind through the small steps, for the scheme that does so."""
+        for side in self.open:
+            side.exit.renew_tendency(tendency, state)
+
+    def adjust(self, new: State, instant: Instant) -> None:
+        for side in self.open:
+            side.exit.measure_speed(new, instant)
+
+
+def _strip(grid: Grid, normal: Direction, sign: int, index: int) -> Strip:
+    region, columns = grid.tile.region, grid.tile.x.predicted(faces=True)
+    start = (region.south, region.bottom, columns.start)
+    stop = (region.north, region.top, columns.stop)
+    return Strip(
+        (index, *start[1:]) if normal == Y else (*start[:2], index),
+        (index + 1, *stop[1:]) if normal == Y else (*stop[:2], index + 1),
+        (sign * normal[0], 0, sign * normal[2]),
+        grid.real(sign),
+        grid.real(1 / (grid.dx if normal == X else grid.dy)),
+    )
+
+
+@serial_kernel
+def _advect_ring(
+    tendency: Field,
+    q: Field,
+    base: Coefficient,
+    wind: Field,
+    normal: Direction,
+    stagger: Direction,
+    ring: Strip,
+    relaxation: Real,
+) -> None:
+    for j in range(ring.start[0], ring.stop[0]):
+        for k in range(ring.start[1], ring.stop[1]):
+            for i in range(ring.start[2], ring.stop[2]):
+                p = j, k, i
+                beside = before(p, stagger)
+                near = at(wind, p) + at(wind, beside)
+                far = at(wind, after(p, normal)) + at(wind, after(beside, normal))
+                outflow = ring.sign * HALF * HALF * (near + far)
+                if outflow > ZERO:
+                    loss = outflow * (at(q, p) - at(q, before(p, ring.outward)))
+                else:
+                    loss = -relaxation * outflow * (at(q, p) - at(base, p))
+                tendency[p] -= loss * ring.inverse_spacing

@@ -1,0 +1,51 @@
+"""The Rayleigh layer, which absorbs gravity waves before they reach the lid.
+
+    ∂φ/∂t = −ν (φ − φ̄),        ν = ν₀ sin²(π/2 · (z − z_base)/(z_lid − z_base))
+"""
+
+import numpy as np
+
+from arpspy.grid.context import Context, Instant
+from arpspy.grid.grid import face_means, shifted
+from arpspy.grid.state import State
+from arpspy.jit import kernel, prange
+from arpspy.stencil import Coefficient, Field, Region, X, Y, Z, at, point
+
+
+def layer_rate(height: Field, base: float, lid: float, rate_at_lid: float) -> Field:
+    if base >= lid:
+        return np.zeros_like(height)
+    depth = np.clip((height - base) / (lid - base), 0.0, 1.0)
+    return rate_at_lid * np.sin(0.5 * np.pi * depth) ** 2
+
+
+class Sponge:
+    def __init__(self, context: Context) -> None:
+        grid, sponge, lid = context.grid, context.settings.sponge, context.grid.levels[-1]
+        on_faces = layer_rate(grid.height(Z), sponge.base_height, lid, sponge.rayleigh_rate)
+        in_cells = 0.5 * (on_faces + shifted(on_faces, Z, -1))
+        self._base = context.base
+        self._rates = {
+            "u": grid.coefficient(face_means(in_cells, X)),
+            "v": grid.coefficient(face_means(in_cells, Y)),
+            "w": grid.coefficient(on_faces),
+            "theta": grid.coefficient(in_cells),
+        }
+        region = grid.tile.region
+        undamped_levels = int(np.count_nonzero(~in_cells.any(axis=(0, 2))))
+        self._region = region._replace(bottom=max(region.bottom, undamped_levels))
+
+    def add_tendency(self, tendency: State, instant: Instant) -> None:
+        for name, rate in self._rates.items():
+            relax(tendency[name], instant.lagged[name], self._base.of(name), rate, self._region)
+
+
+@kernel
+def relax(
+    tendency: Field, q: Field, target: Coefficient, rate: Coefficient, region: Region
+) -> None:
+    for j in prange(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                tendency[p] -= at(rate, p) * (at(q, p) - at(target, p))

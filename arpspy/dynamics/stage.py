@@ -1,0 +1,43 @@
+"""One pass of a time scheme: tendencies at one level carry the fields from another to a new one."""
+
+from typing import NamedTuple
+
+from arpspy.grid.context import Context, Instant
+from arpspy.grid.state import State
+from arpspy.jit import kernel, prange
+from arpspy.stencil import ZERO, Field, Real, Region, at, point
+
+ACOUSTIC_FIELDS = ("u", "v", "w", "exner")
+# Smaller values are flushed to zero, before they turn denormal and slow the arithmetic.
+NEGLIGIBLE = 1.0e-24
+
+
+class Stage(NamedTuple):
+    instant: Instant
+    new: State
+    small_steps: int
+
+
+def advance_slow_fields(context: Context, stage: Stage, tendency: State) -> None:
+    """Step the fields that carry no sound, and set the others to where the small steps start."""
+    real, region = context.grid.real, context.grid.tile.region
+    for spec, new in stage.new:
+        start = stage.instant.lagged[spec.name]
+        if spec.name in ACOUSTIC_FIELDS:
+            new[...] = start
+        else:
+            floor = real(0 if spec.name == "tke" else "-inf")
+            _advance(new, start, tendency[spec.name], real(stage.instant.span), floor, region)
+
+
+@kernel
+def _advance(
+    new: Field, start: Field, tendency: Field, span: Real, floor: Real, region: Region
+) -> None:
+    negligible = new.dtype.type(NEGLIGIBLE)
+    for j in prange(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                value = at(start, p) + span * at(tendency, p)
+                new[p] = ZERO if (abs(value) < negligible) | (value < floor) else value

@@ -1,0 +1,144 @@
+"""The wave equation for the outward wind U on the outermost face b of an open side.
+
+    ∂U/∂t = −c ∂U/∂n   for c > 0,        ∂U/∂t = r c (U − Ū)/Δ   for c < 0
+
+The speed c is U plus a fixed phase speed (Klemp and Wilhelmson 1978), or is measured one face
+inside (Orlanski 1976), level by level or as a vertical mean (Durran and Klemp 1983).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from arpspy.config.options.boundaries import OpenScheme
+from arpspy.grid.context import Context, Instant
+from arpspy.grid.state import State
+from arpspy.jit import serial_kernel
+from arpspy.stencil import ONE, TWO, ZERO, Coefficient, Direction, Field, Point, Real, at, before
+
+
+class Strip(NamedTuple):
+    """A sheet of points along one side."""
+
+    start: Point
+    stop: Point
+    outward: Direction
+    sign: Real  # of a wind component that points outward
+    inverse_spacing: Real
+
+
+class WaveExit:
+    def __init__(self, context: Context, name: str, faces: Strip) -> None:
+        boundaries, self._real = context.settings.boundaries, context.grid.real
+        self._name, self._faces, self._base = name, faces, context.base.of(name)
+        self._scheme = boundaries.open_scheme
+        self._measured = self._scheme in (OpenScheme.ORLANSKI, OpenScheme.MEAN_ORLANSKI)
+        self._phase_speed = self._real(boundaries.phase_speed)
+        self._relaxation = self._real(boundaries.inflow_relaxation)
+        self._small_step = self._real(context.settings.small_step)
+        # The measured speed is state: it is held from the end of one step through the next.
+        self.speed = np.zeros(np.subtract(faces.stop, faces.start), self._real)
+
+    def set_tendency(self, tendency: State, instant: Instant) -> None:
+        name = self._name
+        if self._measured:
+            _radiate_at_measured_speed(
+                tendency[name], instant.lagged[name], instant.current[name], self._base, self.speed,
+                self._faces, self._relaxation, self._real(instant.span / 2),
+            )  # fmt: skip
+        elif self._scheme == OpenScheme.FIXED_SPEED:
+            self._radiate_at_fixed_speed(tendency, instant.lagged, self._real(instant.span))
+
+    def renew_tendency(self, tendency: State, state: State) -> None:
+        if self._scheme == OpenScheme.FIXED_SPEED_SMALL_STEP:
+            self._radiate_at_fixed_speed(tendency, state, self._small_step)
+
+    def measure_speed(self, new: State, instant: Instant) -> None:
+        if self._measured and instant.lagged is not instant.current:
+            levels = (state[self._name] for state in (instant.lagged, instant.current, new))
+            averaged = self._scheme == OpenScheme.MEAN_ORLANSKI
+            _measure_speed(self.speed, *levels, self._faces, self._real(instant.span / 2), averaged)
+
+    def _radiate_at_fixed_speed(self, tendency: State, state: State, span: Real) -> None:
+        _radiate_at_fixed_speed(
+            tendency[self._name], state[self._name], self._base, self._phase_speed, self._faces,
+            self._relaxation, span,
+        )  # fmt: skip
+
+
+@serial_kernel
+def _radiate_at_fixed_speed(
+    tendency: Field,
+    wind: Field,
+    base: Coefficient,
+    phase_speed: Real,
+    faces: Strip,
+    relaxation: Real,
+    span: Real,
+) -> None:
+    """Forward and upstream. The rate is capped where one update would overshoot."""
+    for j in range(faces.start[0], faces.stop[0]):
+        for k in range(faces.start[1], faces.stop[1]):
+            for i in range(faces.start[2], faces.stop[2]):
+                p = j, k, i
+                rate = (faces.sign * at(wind, p) + phase_speed) * faces.inverse_spacing
+                if rate > ZERO:
+                    inner = at(wind, before(p, faces.outward))
+                    tendency[p] = min(rate, ONE / span) * (inner - at(wind, p))
+                else:
+                    tendency[p] = relaxation * rate * (at(wind, p) - at(base, p))
+
+
+@serial_kernel
+def _radiate_at_measured_speed(
+    tendency: Field,
+    lagged: Field,
+    current: Field,
+    base: Coefficient,
+    speed: Field,
+    faces: Strip,
+    relaxation: Real,
+    half_span: Real,
+) -> None:
+    """Centred in time, with U on the face itself as the mean of its old and new values."""
+    south, bottom, west = faces.start
+    for j in range(south, faces.stop[0]):
+        for k in range(bottom, faces.stop[1]):
+            for i in range(west, faces.stop[2]):
+                p = j, k, i
+                rate = speed[j - south, k - bottom, i - west] * faces.inverse_spacing
+                if rate > ZERO:
+                    inner = at(current, before(p, faces.outward))
+                    tendency[p] = rate / (ONE + rate * half_span) * (inner - at(lagged, p))
+                else:
+                    tendency[p] = relaxation * rate * (at(lagged, p) - at(base, p))
+
+
+@serial_kernel
+def _measure_speed(
+    speed: Field,
+    lagged: Field,
+    current: Field,
+    new: Field,
+    faces: Strip,
+    half_span: Real,
+    averaged: bool,
+) -> None:
+    """The speed at which that same scheme would have made the last change on the next face in."""
+    south, bottom, west = faces.start
+    depth = faces.stop[1] - bottom
+    fastest = ONE / (half_span * faces.inverse_spacing)
+    for j in range(south, faces.stop[0]):
+        for i in range(west, faces.stop[2]):
+            column = speed[j - south, :, i - west]
+            outward_sum = ZERO * fastest
+            for level in range(depth):
+                p = before((j, bottom + level, i), faces.outward)
+                fall = at(lagged, p) - at(new, p)
+                slope = at(lagged, p) + at(new, p) - TWO * at(current, before(p, faces.outward))
+                courant = min(max(fall / slope, -ONE), ONE) if slope != ZERO else ZERO
+                column[level] = courant * fastest
+                outward_sum += max(column[level], ZERO)
+            if averaged:
+                for level in range(depth):
+                    column[level] = outward_sum / speed.dtype.type(depth)

@@ -1,0 +1,56 @@
+"""Notices that a run has gone unstable, and says where."""
+
+import numpy as np
+
+from arpspy.errors import UnstableError
+from arpspy.grid.context import Context
+from arpspy.grid.state import State
+from arpspy.jit import kernel, prange
+from arpspy.stencil import Field, Real, Region, Vector, at, point
+
+WIND_LIMIT = 150.0  # m/s, for any component
+
+
+class Watch:
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._wild_rows = np.zeros(context.grid.tile.y.length, dtype=np.bool_)
+
+    def check(self, state: State, time: float) -> None:
+        grid = self._context.grid
+        _find_wild_rows(self._wild_rows, state.wind, grid.real(WIND_LIMIT), grid.tile.region)
+        if self._context.reductions.maximum(self._wild_rows.any()):
+            raise UnstableError(
+                f"The run went unstable at t = {time:g} s: {self._worst_wind(state)}. "
+                "A shorter dtbig or dtsml usually cures this; `arpspy check` shows their limits."
+            )
+
+    def _worst_wind(self, state: State) -> str:
+        grid = self._context.grid
+        names = ("v", "u", "w") if grid.tile.rotated else ("u", "v", "w")
+        winds = [(spec, field) for spec, field in state if spec.stagger]
+        worst = []
+        for name, (spec, field) in zip(names, winds, strict=True):
+            inside = grid.tile.predicted(spec.stagger)
+            speed = np.nan_to_num(np.abs(field[inside]), nan=np.inf, posinf=np.inf)
+            index = np.unravel_index(speed.argmax(), speed.shape)
+            coordinates = (*grid.positions(spec.stagger), grid.height(spec.stagger))
+            place = [np.broadcast_to(c, field.shape)[inside][index] for c in coordinates]
+            worst.append((float(speed[index]), name, place))
+        size, name, (x, y, z) = max(worst)
+        what = f"|{name}| reached {size:.4g} m/s" if np.isfinite(size) else f"{name} is not finite"
+        return f"{what} at x = {x:.0f} m, y = {y:.0f} m, z = {z:.0f} m"
+
+
+@kernel
+def _find_wild_rows(wild: Field, wind: Vector, limit: Real, region: Region) -> None:
+    for j in prange(region.south, region.north):
+        tame = True
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                # Every comparison with NaN is false, so NaN is caught too.
+                tame &= abs(at(wind.x, p)) <= limit
+                tame &= abs(at(wind.y, p)) <= limit
+                tame &= abs(at(wind.z, p)) <= limit
+        wild[j] = not tame

@@ -1,0 +1,117 @@
+"""The model's state, and the step that advances it."""
+
+from arpspy.config.options.dynamics import Coriolis
+from arpspy.config.options.mixing import Closure
+from arpspy.config.settings import Settings
+from arpspy.config.sounding import Sounding
+from arpspy.dynamics.acoustic import Acoustics
+from arpspy.dynamics.advection import Advection
+from arpspy.dynamics.buoyancy import Buoyancy
+from arpspy.dynamics.coriolis import Rotation
+from arpspy.dynamics.detrend import Detrending
+from arpspy.dynamics.faces import follow_ground
+from arpspy.dynamics.leapfrog import Leapfrog
+from arpspy.dynamics.pressure import Compression, Expansion
+from arpspy.dynamics.sides import Sides
+from arpspy.dynamics.smoothing import Smoothing
+from arpspy.dynamics.sponge import Sponge
+from arpspy.dynamics.stage import Stage, advance_slow_fields
+from arpspy.grid.context import Adjustment, Source
+from arpspy.grid.state import State
+from arpspy.initial.state import set_initial_state
+from arpspy.model.assembly import make_context, make_state
+from arpspy.model.blowup import Watch
+from arpspy.model.clock import Clock
+from arpspy.physics.turbulence.mixing import Mixing
+from arpspy.physics.warm_rain import WarmRain
+
+
+class Model:
+    def __init__(self, settings: Settings, sounding: Sounding | None = None) -> None:
+        self.context = context = make_context(settings, sounding)
+        self.clock = Clock(settings.time)
+        self.scheme = Leapfrog(context, make_state(context))
+        self._tendency = make_state(context)
+        self._watch = Watch(context)
+        self._sides = Sides(context)
+        self._buoyancy = Buoyancy(context)
+        self._advection = Advection(context)
+        self._acoustics = Acoustics(context, self._buoyancy.density_theta)
+
+        # A scheme joins the run by a line in one of these lists: when it is on, and its class.
+        compressible = not settings.equations.boussinesq
+        sources = [
+            (settings.turbulence.closure != Closure.NONE, Mixing),
+            (settings.smoothing.active, Smoothing),
+            (settings.sponge.active, Sponge),
+            (compressible, Expansion),
+        ]
+        forces = [
+            (settings.rotation.coriolis != Coriolis.NONE, Rotation),
+            (compressible, Compression),
+        ]
+        adjustments = [
+            (settings.microphysics.moist, WarmRain),
+            (settings.boundaries.detrend_pressure, Detrending),
+        ]
+        self._sources: list[Source] = [make(context) for on, make in sources if on]
+        self._forces: list[Source] = [make(context) for on, make in forces if on]
+        self._forces += [self._advection, self._buoyancy, self._sides]
+        self._adjustments: list[Adjustment] = [make(context) for on, make in adjustments if on]
+        self._adjustments.append(self._sides)
+        self._start()
+
+    @property
+    def state(self) -> State:
+        return self.scheme.state
+
+    @property
+    def time(self) -> float:
+        return self.clock.time
+
+    @property
+    def steps(self) -> int:
+        return self.clock.steps
+
+    def step(self) -> None:
+        """Advance by one large step. Raises UnstableError if the solution has blown up."""
+        for stage in self.scheme.stages(self.time, self.context.settings.time.step):
+            self._find_tendencies(stage)
+            self._advance(stage)
+            for adjustment in self._adjustments:
+                adjustment.adjust(stage.new, stage.instant)
+            self._fill_halos(stage.new)
+        self.scheme.finish()
+        self.clock.advance()
+        self._watch.check(self.state, self.time)
+
+    def _find_tendencies(self, stage: Stage) -> None:
+        self._buoyancy.weigh(stage.instant.current)
+        self._tendency.clear()
+        for process in (*self._sources, *self._forces):
+            process.add_tendency(self._tendency, stage.instant)
+
+    def _advance(self, stage: Stage) -> None:
+        tendency, new = self._tendency, stage.new
+        advance_slow_fields(self.context, stage, tendency)
+        self._acoustics.advance(
+            new, tendency, stage.instant.span, stage.small_steps,
+            each_step=lambda: self._sides.renew_tendency(tendency, new),
+        )  # fmt: skip
+
+    def _fill_halos(self, state: State) -> None:
+        for spec, field in state:
+            self.context.halo.fill(field, spec.stagger)
+
+    def _start(self) -> None:
+        state, slopes = self.state, self._advection.faces.slopes
+        set_initial_state(self.context, state)
+        self._sides.close_walls(state)
+        if slopes is not None:
+            follow_ground(state.wind, slopes, self.context.grid.tile.region)
+        self._fill_halos(state)
+        self._buoyancy.weigh(state)
+        for source in self._sources:
+            if isinstance(source, Mixing):
+                source.start(state)
+        self._fill_halos(state)
