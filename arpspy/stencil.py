@@ -64,7 +64,11 @@ def point(j: int, k: int, n: int) -> Point:
 
 
 def at(values: Coefficient, p: Point) -> Real:
-    """The value at a point. A row beyond the array is its last one: in 2-D, the only one."""
+    """The value at a point. A row beyond the array is its last one: in 2-D, the only one.
+
+    Where a loop also writes an array, it must read it as it writes it, `values[p]`: otherwise the
+    compiler cannot see that the two are one element, and does not vectorise.
+    """
     raise TypeError("at() exists only inside kernels")
 
 
@@ -83,6 +87,12 @@ def _at(values: Any, p: Any) -> Any:
 @pointwise
 def _row(values: Field, p: Point) -> Any:
     return min(np.uint64(p[0]), np.uint64(len(values) - 1))
+
+
+@pointwise
+def column(p: Point) -> tuple[int, int]:
+    """The index of a point's column in a plane."""
+    return p[0], p[2]
 
 
 @pointwise

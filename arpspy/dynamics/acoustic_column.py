@@ -35,6 +35,7 @@ from arpspy.stencil import (
     after,
     at,
     before,
+    column,
     face_mean,
     point,
 )
@@ -110,11 +111,11 @@ def _factorise(
                 push = heat_capacity * face_mean(density_theta, p, Z)
                 push *= system.step / spacing(cells, p)
                 coupling, here = _implicitness(system) * push, at(system.stiffness, p)
-                below = at(system.stiffness, before(p, Z)) * (ONE - at(carried, p))
+                below = at(system.stiffness, before(p, Z)) * (ONE - carried[column(p)])
                 diagonal = ONE + coupling * at(system.faces.z, p) * (here + below)
                 gain[p] = push
                 pivot[p] = at(cells.passable, p) / diagonal
-                carried[j, p[2]] = coupling * here * at(system.faces.z, p) * at(pivot, p)
+                carried[column(p)] = coupling * here * at(system.faces.z, p) * pivot[p]
 
 
 @kernel
@@ -166,10 +167,10 @@ def _predict_pressure(
         p = point(j, k, n)
         outflow = _known_outflow(wind, system, p)
         known = system.step * (at(forcing, p) - at(system.stiffness, p) * outflow)
-        felt = at(exner, p) + system.pressure_weight * known + at(system.damping, p) * at(change, p)
+        felt = exner[p] + system.pressure_weight * known + at(system.damping, p) * change[p]
         change[p] = known
-        carry.jump[j, p[2]] = felt - at(carry.pressure, p)
-        carry.pressure[j, p[2]] = felt
+        carry.jump[column(p)] = felt - carry.pressure[column(p)]
+        carry.pressure[column(p)] = felt
 
 
 @pointwise
@@ -195,11 +196,11 @@ def _eliminate(
 ) -> None:
     for n in range(width):
         p = point(j, k, n)
-        jump = at(carry.jump, p) - _implicitness(system) * at(carry.flux, p)
-        value = at(w, p) + system.step * at(forcing, p) - at(system.gain, p) * jump
+        jump = carry.jump[column(p)] - _implicitness(system) * carry.flux[column(p)]
+        value = w[p] + system.step * at(forcing, p) - at(system.gain, p) * jump
         value *= at(system.pivot, p)
         w[p] = value
-        carry.flux[j, p[2]] = at(system.stiffness, p) * at(system.faces.z, p) * value
+        carry.flux[column(p)] = at(system.stiffness, p) * at(system.faces.z, p) * value
 
 
 @pointwise
@@ -208,12 +209,12 @@ def _substitute(
 ) -> None:
     for n in range(width):
         p = point(j, k, n)
-        stiffness, above = at(system.stiffness, p), at(carry.flux, p)
+        stiffness, above = at(system.stiffness, p), carry.flux[column(p)]
         coupling = _implicitness(system) * stiffness * at(system.gain, p) * at(system.pivot, p)
-        value = at(w, p) + coupling * above
+        value = w[p] + coupling * above
         below = at(system.faces.z, p) * value
-        total = at(change, p) - system.wind_weight * system.step * stiffness * (above - below)
+        total = change[p] - system.wind_weight * system.step * stiffness * (above - below)
         w[p] = value
-        carry.flux[j, p[2]] = below
+        carry.flux[column(p)] = below
         change[p] = total
         exner[p] += total

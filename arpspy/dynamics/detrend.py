@@ -5,7 +5,7 @@ import numpy as np
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
 from arpspy.jit import kernel, prange
-from arpspy.stencil import Field, Region, at, point
+from arpspy.stencil import Field, Region, at, column, point
 
 
 class Detrending:
@@ -32,4 +32,4 @@ def _sum_columns(sums: Field, field: Field, region: Region) -> None:
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                sums[j, p[2]] += at(field, p)
+                sums[column(p)] += at(field, p)
