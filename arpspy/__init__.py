@@ -1,1 +1,29 @@
 """A nonhydrostatic atmosphere model that runs ARPS input files."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from arpspy.version import __version__
+
+if TYPE_CHECKING:
+    from arpspy.analysis.history import open_history
+    from arpspy.simulation.simulation import Simulation, run
+
+__all__ = ["Simulation", "__version__", "open_history", "run"]
+
+# Imported on first use, since numba and xarray are slow to load.
+_HOMES = {
+    "Simulation": "arpspy.simulation.simulation",
+    "run": "arpspy.simulation.simulation",
+    "open_history": "arpspy.analysis.history",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'arpspy' has no attribute '{name}'")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,44 @@
+"""The command line: the only part of arpspy that knows terminals and exit codes."""
+
+from typing import Any
+
+import click
+
+from arpspy.cli.check import check
+from arpspy.cli.new import new
+from arpspy.cli.plot import plot
+from arpspy.cli.run import run
+from arpspy.errors import ArpspyError, InputError, OutputError, UnstableError
+from arpspy.version import __version__
+
+EXIT_CODES = {InputError: 2, UnstableError: 3, OutputError: 74}
+INTERRUPTED = 130
+
+
+class Commands(click.Group):
+    """Turns each failure that a user can meet into a message and an exit code."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except ArpspyError as error:
+            problems = error.problems if isinstance(error, InputError) else [str(error)]
+            lines = [f"error: {problem}" for problem in problems]
+            code = next((code for kind, code in EXIT_CODES.items() if isinstance(error, kind)), 1)
+        except MemoryError:
+            lines, code = ["error: out of memory; lower nx, ny or nz"], EXIT_CODES[InputError]
+        except KeyboardInterrupt:
+            lines, code = ["Interrupted. What was written is whole."], INTERRUPTED
+        click.echo("\n".join(lines), err=True)
+        raise click.exceptions.Exit(code)
+
+
+@click.group(
+    cls=Commands,
+    commands=[new, check, run, plot],
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="To begin: arpspy new may20; arpspy run may20.input; arpspy plot may20.nc",
+)
+@click.version_option(__version__, prog_name="arpspy", message="%(prog)s %(version)s")
+def main() -> None:
+    """A nonhydrostatic atmosphere model that runs ARPS input files."""

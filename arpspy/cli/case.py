@@ -1,0 +1,53 @@
+"""What `run` and `check` share: the input file, its overrides, and its summary."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from arpspy.errors import InputError
+
+if TYPE_CHECKING:
+    from arpspy.config.case import Case
+
+case_argument = click.argument("path", metavar="CASE.input", type=click.Path(path_type=Path))
+set_option = click.option(
+    "--set",
+    "assignments",
+    metavar="KEY=VALUE",
+    multiple=True,
+    help="Override a key of the input, as --set tstop=600. May be repeated.",
+)
+
+
+def read_case(path: Path, assignments: tuple[str, ...]) -> "Case":
+    from arpspy.config.case import load_case
+
+    overrides: dict[str, str] = {}
+    for assignment in assignments:
+        key, equals, value = (part.strip() for part in assignment.partition("="))
+        if not (key and equals):
+            raise InputError(f"--set: expected KEY=VALUE, found '{assignment}'")
+        overrides.pop(key, None)  # the last one wins, also over other spellings between
+        overrides[key] = value
+    return load_case(path, overrides)
+
+
+def summary(case: "Case") -> str:
+    settings = case.settings
+    domain, time = settings.domain, settings.time
+    rows = {
+        "Case": f"{settings.job.title.strip()}, from {case.path}",
+        "Sounding": case.sounding and case.sounding.path.absolute(),
+        "Grid": f"{domain.cells_x} x {domain.cells_y} x {domain.cells_z} cells of "
+        f"{domain.dx:g} x {domain.dy:g} x {domain.dz:g} m"
+        + (f" ({domain.lowest_spacing:g} m at the ground)" if domain.stretching else "")
+        + f", in {settings.equations.precision} precision",
+        "Time": f"{time.start:g} to {time.stop:g} s, in {time.step_count} steps of {time.step:g} s "
+        f"with small steps of {settings.small_step:.3g} s",
+    }
+    return "\n".join(row(label, text) for label, text in rows.items() if text)
+
+
+def row(label: str, text: object) -> str:
+    return f"{label:10}{text}"

@@ -1,0 +1,39 @@
+"""`arpspy check`: what a run would do, without running it."""
+
+from pathlib import Path
+
+import click
+
+from arpspy.cli.case import case_argument, read_case, row, set_option, summary
+
+
+@click.command()
+@case_argument
+@set_option
+@click.option("--print", "printing", is_flag=True, help="Print the full namelist instead.")
+def check(path: Path, assignments: tuple[str, ...], printing: bool) -> None:
+    """Check an input: errors, stability, memory and output size."""
+    case = read_case(path, assignments)
+    for notice in case.notices:
+        click.echo(f"notice: {notice}", err=True)
+
+    from arpspy.config.printing import format_namelist
+    from arpspy.io.paths import result_paths
+    from arpspy.simulation.preflight import preflight, size_text
+
+    paths = result_paths(case)
+    found = preflight(case, paths.folder)
+    if printing:
+        click.echo(format_namelist(case.settings), nl=False)
+    else:
+        history = f"{found.history_records} records, {size_text(found.history_size)}"
+        click.echo(summary(case))
+        click.echo(row("Memory", f"about {size_text(found.memory)}"))
+        click.echo(
+            row("History", f"{paths.history}: {history}" if found.history_records else "none")
+        )
+        click.echo(row("Stability", "of the undisturbed air; each number must be below 1"))
+        for number in found.numbers:
+            click.echo(row("", f"{number.value:.2f}  {number.name}"))
+    for warning in found.warnings:
+        click.echo(f"warning: {warning}", err=True)

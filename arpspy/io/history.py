@@ -1,0 +1,89 @@
+"""RUN.nc: the fields of the table that a run has and is asked to write."""
+
+import math
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from arpspy.config.case import Case
+from arpspy.config.settings import Settings
+from arpspy.grid.context import Context
+from arpspy.grid.fields import FieldSpec, Role, fields_of
+from arpspy.grid.state import State
+from arpspy.io.netcdf import RecordFile, Variable
+from arpspy.model.readout import read_field, shape_of
+from arpspy.stencil import Field, X, Y, Z
+
+AXES = {"z": Z, "y": Y, "x": X}
+MEANINGS = {
+    "z": "height above sea level, on flat ground,",
+    "y": "distance from the south side",
+    "x": "distance from the west side",
+}
+
+
+def named_fields(settings: Settings) -> dict[str, FieldSpec]:
+    """A run's fields by their names in history, whether they are written or not."""
+    return {spec.history_name: spec for spec in fields_of(settings, *Role) if spec.history_name}
+
+
+def history_values(settings: Settings, records: int) -> int:
+    """How many numbers a history of so many records holds."""
+    return sum(
+        math.prod(shape_of(spec, settings)) * (1 if spec.role is Role.FIXED else records)
+        for spec in _written(settings)
+    )
+
+
+class History(RecordFile):
+    def __init__(self, path: Path, case: Case, context: Context, state: State) -> None:
+        self._context = context
+        specs, positions = _written(case.settings), _positions(context)
+        self._changing = [spec for spec in specs if spec.role is not Role.FIXED]
+        variables = [
+            *(_coordinate(name, values) for name, values in positions.items()),
+            *(_variable(spec, context, state) for spec in specs),
+        ]
+        sizes = {name: len(values) for name, values in positions.items()}
+        super().__init__(path, case, sizes, variables)
+
+    def write_state(self, time: float, state: State) -> None:
+        with np.errstate(all="ignore"):  # the last state of an unstable run may overflow
+            self.write(time, (read_field(self._context, state, spec) for spec in self._changing))
+
+
+def _written(settings: Settings) -> list[FieldSpec]:
+    return [spec for spec in named_fields(settings).values() if spec.written(settings)]
+
+
+def _positions(context: Context) -> dict[str, Field]:
+    domain = context.settings.domain
+    faces = {
+        "z": context.grid.levels,
+        "y": domain.dy * np.arange(domain.cells_y + 1),
+        "x": domain.dx * np.arange(domain.cells_x + 1),
+    }
+    centres = {axis: 0.5 * (values[1:] + values[:-1]) for axis, values in faces.items()}
+    return centres | {f"{axis}_stag": values for axis, values in faces.items()}
+
+
+def _coordinate(name: str, values: Field) -> Variable:
+    axis, points = name[0], "cell faces" if name.endswith("_stag") else "cell centres"
+    attributes = {"units": "m", "long_name": f"{MEANINGS[axis]} of {points}", "axis": axis.upper()}
+    if axis == "z":
+        attributes["positive"] = "up"
+    else:
+        attributes["standard_name"] = f"projection_{axis}_coordinate"
+    return Variable(name, (name,), np.float64, attributes, lambda: values)
+
+
+def _variable(spec: FieldSpec, context: Context, state: State) -> Variable:
+    space = tuple(axis + "_stag" * (spec.stagger == d) for axis, d in AXES.items())[spec.surface :]
+    attributes = {"units": spec.unit, "long_name": spec.description}
+    if spec.standard_name:
+        attributes["standard_name"] = spec.standard_name
+    variable = Variable(spec.history_name, ("time", *space), context.grid.real, attributes)
+    if spec.role is not Role.FIXED:
+        return variable
+    return variable._replace(dimensions=space, values=partial(read_field, context, state, spec))

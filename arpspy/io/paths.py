@@ -1,0 +1,57 @@
+"""The names of a run's files, and the guard on results that are already there."""
+
+import os
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+from arpspy.config.case import Case
+from arpspy.errors import InputError, OutputError
+
+
+class Paths(NamedTuple):
+    history: Path
+    statistics: Path
+    maxmin: Path
+    energy: Path
+
+    @property
+    def folder(self) -> Path:
+        return self.history.parent
+
+
+def result_paths(case: Case, folder: str | os.PathLike[str] | None = None) -> Paths:
+    settings = case.settings
+    name = settings.output.directory.strip() if folder is None else folder
+    # os.path, unlike pathlib, leaves an unknown user's name as it is.
+    place = Path(os.path.expanduser(name))  # noqa: PTH111
+    endings = (".nc", ".stats.nc", ".maxmin", ".eng")
+    return Paths(*(place / f"{settings.job.prefix}{ending}" for ending in endings))
+
+
+def claim(paths: Paths, overwrite: bool) -> None:
+    """Make the folder, and check that the run may write there. Nothing is removed yet."""
+    taken = [path for path in paths if os.path.lexists(path)]
+    if folders := [path for path in taken if path.is_dir()]:
+        raise InputError(f"{folders[0]}: a folder has the name of a result; move it, or use -o")
+    if taken and not overwrite:
+        names = ", ".join(path.name for path in taken)
+        raise InputError(
+            f"{paths.folder.absolute()} already holds {names}; "
+            "replace the results with --overwrite, or choose another folder with -o"
+        )
+    try:
+        paths.folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=paths.folder).close()
+    except OSError as error:
+        cause = "it is not a folder" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(f"{paths.folder}: cannot write results there: {cause}") from error
+
+
+def clear(paths: Paths) -> None:
+    """Remove all of an earlier run's files, so that none is taken for a part of the new run."""
+    for path in paths:
+        try:
+            path.unlink(missing_ok=True)
+        except OSError as error:
+            raise OutputError(f"{path}: cannot replace it: {error.strerror}") from error

@@ -1,0 +1,81 @@
+"""The files of time series: RUN.stats.nc, and ARPS's RUN.maxmin and RUN.eng."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from arpspy.config.case import Case
+from arpspy.io.growing import GrowingFile
+from arpspy.io.netcdf import RecordFile, Variable
+from arpspy.model.statistics import SERIES
+
+TITLE_WIDTH = 80
+GRAMS = 1000.0
+
+
+class Column(NamedTuple):
+    series: str
+    width: int
+    decimals: int
+    factor: float = 1.0
+
+
+class Layout(NamedTuple):
+    heading: str
+    columns: tuple[Column, ...]
+
+
+def _columns(names: str, width: int, decimals: int, factor: float = 1.0) -> tuple[Column, ...]:
+    return tuple(Column(name, width, decimals, factor) for name in names.split())
+
+
+_EXTREMES = (
+    *_columns("umin umax vmin vmax wmin wmax ptmin ptmax", 10, 5),
+    *_columns("pmin pmax", 10, 2),
+    *_columns("qvmax qcmax qrmax qimax qsmax qhmax", 10, 5, GRAMS),
+    *_columns("uvmax vorlx vorux refmax", 10, 5),
+)
+MAXMIN = Layout(
+    "TIME        " + "".join(f"{c.series.upper():10}" for c in _EXTREMES[:-2]) + "VORUX    REFMAX",
+    (Column("time", 9, 2), *_EXTREMES),
+)
+ENERGY = Layout(
+    "TIME KE U-MOMENTUM V-MOMENTUM w-momentum ptvari ptavg",
+    (Column("time", 9, 3), *_columns("kemean umean vmean wmean ptvari ptavg", 15, 7)),
+)
+
+
+class StatisticsFile(RecordFile):
+    def __init__(self, path: Path, case: Case) -> None:
+        variables = [
+            Variable(s.name, ("time",), np.float64, {"units": s.unit, "long_name": s.description})
+            for s in SERIES
+        ]
+        super().__init__(path, case, {}, variables)
+
+    def write_row(self, time: float, values: Mapping[str, float]) -> None:
+        self.write(time, (values[series.name] for series in SERIES))
+
+
+class TextTable(GrowingFile):
+    """Fixed columns under the run's title. A species that arpspy lacks reads zero."""
+
+    def __init__(self, path: Path, title: str, layout: Layout) -> None:
+        self._columns = layout.columns
+        head = f"'{title:{TITLE_WIDTH}.{TITLE_WIDTH}}'\n '{layout.heading}'\n"
+        super().__init__(path, head.encode(errors="replace"))
+
+    def write_row(self, time: float, values: Mapping[str, float]) -> None:
+        row = {**values, "time": time}
+        cells = (
+            fitted(row.get(c.series, 0.0) * c.factor, c.width, c.decimals) for c in self._columns
+        )
+        self.append([f"{''.join(cells)}\n".encode()])
+
+
+def fitted(value: float, width: int, decimals: int) -> str:
+    """Fortran's F format, except that a wide value gives up decimals before it turns to stars."""
+    texts = (f"{value:#{width}.{places}f}" for places in range(decimals, -1, -1))
+    return next((text for text in texts if len(text) == width), "*" * width)

@@ -1,0 +1,111 @@
+"""Kernels that reduce fields over k to planes [j, i], so that the inner loop is a vector one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from arpspy.air import moist_factor
+from arpspy.constants import R_DRY
+from arpspy.grid.cells import Cells, thickness
+from arpspy.jit import kernel, pointwise, prange
+from arpspy.stencil import (
+    Coefficient,
+    Direction,
+    Field,
+    Real,
+    Region,
+    X,
+    Y,
+    after,
+    at,
+    cell_mean,
+    face_difference,
+    point,
+)
+
+
+class BaseAir(NamedTuple):
+    pressure: Coefficient
+    exner: Coefficient
+    theta: Coefficient
+
+
+@pointwise
+def _larger(record: Real, value: Real) -> Real:
+    """A maximum that keeps NaN, so that a broken field never looks sound."""
+    return value if (value > record) | (value != value) else record
+
+
+@kernel
+def column_range(depth: Field, peak: Field, values: Field, region: Region) -> None:
+    """Raise `peak` to each column's largest value, and `depth` to the negative of its least."""
+    for j in prange(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                depth[p[0], p[2]] = _larger(depth[p[0], p[2]], -at(values, p))
+                peak[p[0], p[2]] = _larger(peak[p[0], p[2]], at(values, p))
+
+
+@kernel
+def column_moments(
+    first: Field, second: Field, weight: Field, values: Field, d: Direction, region: Region
+) -> None:
+    """Add Σ m q and Σ m q² in double precision, for q on the faces normal to d or, if d is zero,
+    at the centres. Each face takes half the weight of either cell, so a boundary face counts half.
+    """
+    for j in prange(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                half = 0.5 * np.float64(at(weight, p))
+                near, far = np.float64(at(values, p)), np.float64(at(values, after(p, d)))
+                first[p[0], p[2]] += half * (near + far)
+                second[p[0], p[2]] += half * (near * near + far * far)
+
+
+@kernel
+def column_wind_peaks(
+    speed_squared: Field,
+    vorticity: Field,
+    u: Field,
+    v: Field,
+    frame: tuple[Real, Real],
+    cells: Cells,
+    region: Region,
+) -> None:
+    """Raise the planes to the ground-relative u² + v² at centres, and ∂v/∂x − ∂u/∂y at corners."""
+    for j in prange(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                along, across = cell_mean(u, p, X) + frame[0], cell_mean(v, p, Y) + frame[1]
+                speed = along * along + across * across
+                spin = face_difference(v, p, X) * cells.inverse_dx
+                spin -= face_difference(u, p, Y) * cells.inverse_dy
+                speed_squared[p[0], p[2]] = _larger(speed_squared[p[0], p[2]], speed)
+                vorticity[p[0], p[2]] = _larger(vorticity[p[0], p[2]], spin)
+
+
+@kernel
+def weigh_dry_air(
+    mass: Field,
+    pressure: Field,
+    exner: Field,
+    theta: Field,
+    vapour: Coefficient,
+    base: BaseAir,
+    cells: Cells,
+    region: Region,
+) -> None:
+    """Each cell's dry air per unit of ground, Δz p/(R θm π), from the perturbations and qv."""
+    real = mass.dtype.type
+    for j in prange(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                temperature = (at(base.theta, p) + at(theta, p)) * (
+                    at(base.exner, p) + at(exner, p)
+                )
+                load = thickness(cells, p) * (at(base.pressure, p) + at(pressure, p))
+                mass[p] = load / (real(R_DRY) * moist_factor(at(vapour, p)) * temperature)

@@ -1,0 +1,101 @@
+"""Any field of the table, on its physical points and in the user's orientation."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from arpspy.config.settings import Settings
+from arpspy.constants import CP, KAPPA
+from arpspy.grid.context import Context
+from arpspy.grid.fields import FIELDS, FieldSpec, Role
+from arpspy.grid.state import State
+from arpspy.jit import kernel, prange
+from arpspy.stencil import ONE, Coefficient, Field, Real, Region, X, Y, Z, at, point
+
+SPECS = {spec.name: spec for spec in FIELDS}
+POWER = 1 / KAPPA  # p ∝ π to this power
+SERIES_TERMS = 8  # of (1 + x)^POWER; they give 1e-12 at x = 0.1, where p′ is 400 hPa
+
+
+def shape_of(spec: FieldSpec, settings: Settings) -> tuple[int, ...]:
+    """The number of physical points in z, y and x; in y and x for a field at the surface."""
+    domain = settings.domain
+    cells = {Z: domain.cells_z, Y: domain.cells_y, X: domain.cells_x}
+    return tuple(count + (spec.stagger == d) for d, count in cells.items())[spec.surface :]
+
+
+def read_field(context: Context, state: State, spec: FieldSpec) -> Field:
+    """A new array, with the shape that `shape_of` gives and the precision of the run."""
+    grid, tile = context.grid, context.grid.tile
+    held = _turned(spec) if tile.rotated else spec
+    values = np.broadcast_to(grid.broadcast(_held(context, state, held.name)), tile.shape)
+    values = values[tile.physical(held.stagger)].transpose((1, 2, 0) if tile.rotated else (1, 0, 2))
+    if tile.rotated and spec.stagger == X:
+        values = 0 - values
+    if spec.surface:
+        values = values[0]
+    # The one face held in an unused direction stands for both.
+    return np.broadcast_to(values, shape_of(spec, context.settings)).astype(grid.real, order="C")
+
+
+def pressure_perturbation(context: Context, state: State) -> Field:
+    """p′, in the first of the shared work arrays."""
+    base, real = context.base, context.grid.real
+    (result,) = context.scratch(1)
+    compressible = real(not context.settings.equations.boussinesq)
+    _pressure_perturbation(
+        result, state.exner, base.exner, base.density, base.density_theta, compressible,
+        context.grid.tile.region,
+    )  # fmt: skip
+    return result
+
+
+@kernel
+def _pressure_perturbation(
+    result: Field,
+    exner: Field,
+    base_exner: Coefficient,
+    density: Coefficient,
+    density_theta: Coefficient,
+    compressible: Real,
+    region: Region,
+) -> None:
+    """p′ = p̄ [(1 + x)^(cp/R) − 1] = ρ̄ cp θ̄ρ π′ (1 + ½ (cp/R − 1) x + …), with x = π′/π̄.
+
+    The binomial series has no cancellation. Its first term is the Boussinesq pressure.
+    """
+    real = result.dtype.type
+    for j in prange(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                x = compressible * at(exner, p) / at(base_exner, p)
+                series = real(ONE)
+                for term in range(SERIES_TERMS - 1, 0, -1):
+                    series = ONE + real((POWER - term) / (term + 1)) * x * series
+                result[p] = real(CP) * at(density, p) * at(density_theta, p) * at(exner, p) * series
+
+
+def _turned(spec: FieldSpec) -> FieldSpec:
+    """The field that holds a horizontal component on a rotated tile: v for u, and u for v."""
+    if spec.stagger not in (X, Y):
+        return spec
+    return SPECS[spec.name[:-1] + ("v" if spec.stagger == X else "u")]
+
+
+def _held(context: Context, state: State, name: str) -> Coefficient:
+    if name in _WORKED_OUT:
+        return _WORKED_OUT[name](context, state)
+    if SPECS[name].role is Role.FIXED:
+        return getattr(context.base, name.removeprefix("base_"))
+    return state[name] if name in state else context.stored[name]
+
+
+_WORKED_OUT: dict[str, Callable[[Context, State], Field]] = {
+    "pressure_perturbation": pressure_perturbation,
+    "pressure": lambda c, s: c.grid.broadcast(c.base.pressure) + pressure_perturbation(c, s),
+    "total_theta": lambda c, s: c.grid.broadcast(c.base.theta) + s.theta,
+    "terrain": lambda c, _: c.grid.levels[0] + c.grid.relief,
+    "face_height": lambda c, _: c.grid.height(Z),
+    "height": lambda c, _: c.grid.height(),
+}

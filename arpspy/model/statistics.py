@@ -1,0 +1,64 @@
+"""The table of time series. A new series is one entry."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from arpspy.grid.context import Context
+from arpspy.grid.state import State
+from arpspy.model.survey import Survey
+
+
+class Series(NamedTuple):
+    name: str
+    unit: str
+    description: str
+    measure: Callable[[Survey], float]
+
+
+# fmt: off
+SERIES = (
+    Series("umin", "m s-1", "least wind in x", lambda s: s.wind.x.least),
+    Series("umax", "m s-1", "largest wind in x", lambda s: s.wind.x.most),
+    Series("vmin", "m s-1", "least wind in y", lambda s: s.wind.y.least),
+    Series("vmax", "m s-1", "largest wind in y", lambda s: s.wind.y.most),
+    Series("wmin", "m s-1", "least vertical velocity", lambda s: s.wind.z.least),
+    Series("wmax", "m s-1", "largest vertical velocity", lambda s: s.wind.z.most),
+    Series("ptmin", "K", "least potential temperature perturbation", lambda s: s.theta.least),
+    Series("ptmax", "K", "largest potential temperature perturbation", lambda s: s.theta.most),
+    Series("pmin", "Pa", "least pressure perturbation", lambda s: s.pressure.least),
+    Series("pmax", "Pa", "largest pressure perturbation", lambda s: s.pressure.most),
+    Series("qvmax", "kg kg-1", "largest water vapour mixing ratio", lambda s: s.most("vapour")),
+    Series("qcmax", "kg kg-1", "largest cloud water mixing ratio", lambda s: s.most("cloud")),
+    Series("qrmax", "kg kg-1", "largest rain water mixing ratio", lambda s: s.most("rain")),
+    Series("uvmax", "m s-1", "largest ground-relative wind speed below 2 km",
+           lambda s: s.low_wind.speed),
+    Series("vorlx", "s-1", "largest vertical vorticity below 2 km",
+           lambda s: s.low_wind.vorticity),
+    Series("vorux", "s-1", "largest vertical vorticity above 2 km",
+           lambda s: s.upper_wind.vorticity),
+    Series("refmax", "dBZ", "largest radar reflectivity", lambda s: s.reflectivity),
+
+    Series("kinetic_energy", "J", "kinetic energy", lambda s: s.specific_energy * s.base_mass),
+    Series("dry_mass", "kg", "mass of dry air", lambda s: s.masses[0]),
+    Series("water_mass", "kg", "mass of water in the air", lambda s: s.masses[1]),
+    Series("rain_total", "kg", "mass of rain that has reached the ground", lambda s: s.fallen_rain),
+
+    Series("kemean", "m2 s-2", "mean kinetic energy per unit mass", lambda s: s.specific_energy),
+    Series("umean", "m s-1", "mean wind in x", lambda s: s.moments["u"].mean),
+    Series("vmean", "m s-1", "mean wind in y", lambda s: s.moments["v"].mean),
+    Series("wmean", "m s-1", "mean vertical velocity", lambda s: s.moments["w"].mean),
+    Series("ptvari", "K2", "mean square of the potential temperature perturbation",
+           lambda s: s.moments["theta"].mean_square),
+    Series("ptavg", "K", "mean potential temperature perturbation",
+           lambda s: s.moments["theta"].mean),
+)
+# fmt: on
+
+
+def measure(context: Context, state: State) -> dict[str, float]:
+    """The value of every series. Those of a state that is blowing up may be infinite or NaN."""
+    survey = Survey(context, state)
+    with np.errstate(all="ignore"):
+        return {series.name: float(series.measure(survey)) for series in SERIES}

@@ -1,0 +1,177 @@
+"""Extremes and totals of one state, over the physical points of the whole domain."""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from arpspy.grid.context import Context
+from arpspy.grid.state import State
+from arpspy.model import columns
+from arpspy.model.readout import pressure_perturbation
+from arpspy.stencil import Direction, Field, Vector, X, Y, Z
+from arpspy.thermo import reflectivity
+
+LOW_LEVELS_TOP = 2000.0  # m above sea level
+CENTRES: Direction = (0, 0, 0)
+
+
+class Range(NamedTuple):
+    least: float
+    most: float
+
+
+class Moments(NamedTuple):
+    mean: float
+    mean_square: float
+
+
+class WindPeaks(NamedTuple):
+    speed: float
+    vorticity: float
+
+
+class Survey:
+    """Each measure is worked out when it is first asked for. Vectors are in the user's axes."""
+
+    def __init__(self, context: Context, state: State) -> None:
+        self._context, self._state = context, state
+        self._grid, self._tile = context.grid, context.grid.tile
+        self._area = context.grid.dx * context.grid.dy
+
+    @cached_property
+    def wind(self) -> Vector:
+        u, v, w = (self._range(*pair) for pair in zip(self._state.wind, (X, Y, Z), strict=True))
+        return (
+            Vector(Range(0 - v.most, 0 - v.least), u, w) if self._tile.rotated else Vector(u, v, w)
+        )
+
+    @cached_property
+    def theta(self) -> Range:
+        return self._range(self._state.theta)
+
+    @cached_property
+    def pressure(self) -> Range:
+        return self._range(pressure_perturbation(self._context, self._state))
+
+    def most(self, name: str) -> float:
+        """The peak of a scalar, or zero if the run lacks it."""
+        return self._range(self._state[name]).most if name in self._state else 0.0
+
+    @cached_property
+    def low_wind(self) -> WindPeaks:
+        return self._wind_peaks(self._tile.z.first, self._first_upper_level)
+
+    @cached_property
+    def upper_wind(self) -> WindPeaks:
+        return self._wind_peaks(self._first_upper_level, self._tile.z.end)
+
+    @cached_property
+    def reflectivity(self) -> float:
+        """Reflectivity grows with the rain content ρ̄ qr, so the two peak together."""
+        if "rain" not in self._state:
+            return 0.0
+        (content,) = self._context.scratch(1)
+        np.multiply(self._grid.broadcast(self._context.base.density), self._state.rain, out=content)
+        return float(reflectivity(1.0, self._range(content).most))
+
+    @cached_property
+    def base_mass(self) -> float:
+        return self._total_mass(self._grid.broadcast(self._context.mass[None]))
+
+    @cached_property
+    def moments(self) -> dict[str, Moments]:
+        """Means of u, v, w and θ′, weighted by the dry mass of the base state."""
+        weight = self._weigh_base_air()
+        found = {}
+        for name, direction in (("u", X), ("v", Y), ("w", Z), ("theta", CENTRES)):
+            sums = self._column_moments(weight, [self._state[name]], direction)
+            found[name] = Moments(*(self._total(plane) / self.base_mass for plane in sums))
+        if self._tile.rotated:
+            found["u"], found["v"] = found["v"]._replace(mean=0 - found["v"].mean), found["u"]
+        return found
+
+    @property
+    def specific_energy(self) -> float:
+        return 0.5 * sum(self.moments[name].mean_square for name in "uvw")
+
+    @cached_property
+    def masses(self) -> tuple[float, float]:
+        """Of the dry air, and of the water that it carries."""
+        state, weight = self._state, self._weigh_dry_air()
+        dry = self._total_mass(weight)
+        if "vapour" not in state:
+            return dry, 0.0
+        water, _ = self._column_moments(weight, [state.vapour, *state.condensate], CENTRES)
+        return dry, self._total(water)
+
+    @property
+    def fallen_rain(self) -> float:
+        stored = self._context.stored
+        return self._total(stored.surface_rain) if "surface_rain" in stored else 0.0
+
+    @cached_property
+    def _first_upper_level(self) -> int:
+        """Counted on the flat-ground levels, so that every tile agrees."""
+        centres = 0.5 * (self._grid.levels[1:] + self._grid.levels[:-1])
+        return self._tile.z.first + max(1, int((centres < LOW_LEVELS_TOP).sum()))
+
+    def _weigh_base_air(self) -> Field:
+        """Each cell's mass per unit of ground, in a shared work array."""
+        (weight,) = self._context.scratch(1)
+        weight[...] = self._grid.broadcast(self._context.mass[None])
+        return weight
+
+    def _weigh_dry_air(self) -> Field:
+        context, state, base = self._context, self._state, self._context.base
+        if context.settings.equations.boussinesq:
+            return self._weigh_base_air()
+        weight = context.scratch(2)[1]
+        columns.weigh_dry_air(
+            weight, pressure_perturbation(context, state), state.exner, state.theta,
+            state.vapour if "vapour" in state else base.zero,
+            columns.BaseAir(base.pressure, base.exner, base.theta),
+            self._grid.cells[None], self._tile.region,
+        )  # fmt: skip
+        return weight
+
+    def _range(self, values: Field, stagger: Direction | None = None) -> Range:
+        depth, peak = self._planes(-np.inf, self._grid.real)
+        region = self._tile.region
+        columns.column_range(depth, peak, values, region._replace(top=region.top + (stagger == Z)))
+        faces = stagger == X, stagger == Y
+        return Range(0 - self._peak(depth, *faces), self._peak(peak, *faces))
+
+    def _wind_peaks(self, bottom: int, top: int) -> WindPeaks:
+        if bottom == top:
+            return WindPeaks(0.0, 0.0)
+        grid, state = self._grid, self._state
+        speed_squared, vorticity = self._planes(-np.inf, grid.real)
+        along, across = self._tile.turn(*self._context.settings.frame.velocity)
+        columns.column_wind_peaks(
+            speed_squared, vorticity, state.u, state.v, (grid.real(along), grid.real(across)),
+            grid.cells[None], self._tile.region._replace(bottom=bottom, top=top),
+        )  # fmt: skip
+        return WindPeaks(self._peak(speed_squared) ** 0.5, self._peak(vorticity, True, True))
+
+    def _column_moments(self, weight: Field, fields: list[Field], d: Direction) -> list[Field]:
+        first, second = self._planes(0.0, np.float64)
+        for values in fields:
+            columns.column_moments(first, second, weight, values, d, self._tile.region)
+        return [first, second]
+
+    def _planes(self, start: float, dtype: Any) -> Field:
+        return np.full((2, self._tile.y.length, self._tile.x.length), start, dtype)
+
+    def _peak(self, plane: Field, x_faces: bool = False, y_faces: bool = False) -> float:
+        inside = plane[self._tile.y.physical(y_faces), self._tile.x.physical(x_faces)]
+        return self._context.reductions.maximum(inside.max())
+
+    def _total_mass(self, weight: Field) -> float:
+        loads = weight[:, self._tile.z.physical()].sum(axis=1, dtype=np.float64)
+        return self._total(np.broadcast_to(loads, self._tile.shape[::2]))
+
+    def _total(self, plane: Field) -> float:
+        """The integral over the ground of a quantity per unit area."""
+        inside = plane[self._tile.y.physical(), self._tile.x.physical()]
+        return self._area * self._context.reductions.sum(inside)

@@ -1,0 +1,1 @@
+"""The run loop: checks before the start, schedules, output and stopping."""

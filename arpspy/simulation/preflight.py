@@ -1,0 +1,84 @@
+"""What can be known of a run before it starts, with nothing compiled and no 3-D array made."""
+
+import math
+import os
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+from arpspy.config.case import Case
+from arpspy.config.options.domain import Ground
+from arpspy.config.options.dynamics import Precision
+from arpspy.config.settings import Settings
+from arpspy.errors import InputError
+from arpspy.grid.tile import make_tile
+from arpspy.io.history import history_values
+from arpspy.simulation.machine import usable_memory
+from arpspy.simulation.schedule import make_timetable
+from arpspy.simulation.stability import Number, stability_numbers
+
+ARRAYS_ON_FLAT_GROUND = 50
+ARRAYS_OVER_TERRAIN = 75
+INTERPRETER_BYTES = 250e6  # Python, numba and the compiled kernels
+
+
+@dataclass(frozen=True)
+class Preflight:
+    numbers: tuple[Number, ...]
+    memory: float  # bytes
+    history_records: int
+    history_size: float  # bytes
+    warnings: tuple[str, ...]
+
+
+def preflight(case: Case, folder: Path) -> Preflight:
+    """Raises an InputError for a run that cannot start."""
+    settings = case.settings
+    memory = _require_memory(case)
+    try:
+        numbers = tuple(stability_numbers(settings, case.sounding))
+    except InputError as error:
+        raise InputError(*(f"{case.path}: {problem}" for problem in error.problems)) from None
+    warnings = [number.warning for number in numbers if number.value > 1]
+
+    timetable = make_timetable(settings)
+    records = timetable.history.count(timetable.first, timetable.last)
+    size = history_values(settings, records) * _value_bytes(settings) if records else 0
+    if size > (free := _free_space(folder)):
+        warnings.append(
+            f"the history will take {size_text(size)}, and the disk has {size_text(free)} free; "
+            "raise thisdmp, or choose another folder"
+        )
+    return Preflight(numbers, memory, records, size, tuple(warnings))
+
+
+def size_text(size: float) -> str:
+    """A number of bytes, as `1.25 GB`."""
+    units = ("bytes", "kB", "MB", "GB", "TB", "PB")
+    power = min(int(math.log10(max(size, 1) / 0.9995)) // 3, len(units) - 1)
+    return f"{size / 1000**power:.3g} {units[power]}"
+
+
+def _require_memory(case: Case) -> float:
+    settings, domain = case.settings, case.settings.domain
+    flat = settings.terrain.kind == Ground.FLAT or settings.terrain.height == 0
+    arrays = ARRAYS_ON_FLAT_GROUND if flat else ARRAYS_OVER_TERRAIN
+    array_bytes = math.prod(make_tile(settings).shape) * _value_bytes(settings)
+    needed = INTERPRETER_BYTES + arrays * array_bytes
+    if needed > (usable := usable_memory()):
+        raise InputError(
+            f"{case.path}: a grid of {domain.cells_x} x {domain.cells_y} x {domain.cells_z} cells "
+            f"needs about {size_text(needed)} of memory, and this process may use "
+            f"{size_text(usable)}; lower nx, ny or nz"
+        )
+    return needed
+
+
+def _value_bytes(settings: Settings) -> int:
+    return 8 if settings.equations.precision == Precision.DOUBLE else 4
+
+
+def _free_space(folder: Path) -> float:
+    folder = folder.absolute()
+    existing = next(filter(os.path.isdir, (folder, *folder.parents)))
+    return shutil.disk_usage(existing).free

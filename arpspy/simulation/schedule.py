@@ -1,0 +1,60 @@
+"""When things happen, in steps counted from t = 0."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from arpspy.config.options.job import Schedule as Times
+from arpspy.config.settings import Settings
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Every `interval` steps from `origin` on, and at the `listed` steps. Zero means never."""
+
+    interval: int = 0
+    origin: int = 0
+    listed: frozenset[int] = frozenset()
+
+    def __bool__(self) -> bool:
+        return self.interval > 0 or bool(self.listed)
+
+    def __contains__(self, step: int) -> bool:
+        return step in self.listed or step in self._regular(step)
+
+    def count(self, first: int, last: int) -> int:
+        """How often it fires from step `first` to step `last`."""
+        regular = self._regular(last)
+        extra = [step for step in self.listed if first <= step <= last and step not in regular]
+        return len(regular) - len(self._regular(first - 1)) + len(extra)
+
+    def _regular(self, last: int) -> range:
+        return range(self.origin, last + 1, self.interval) if self.interval > 0 else range(0)
+
+
+class Timetable(NamedTuple):
+    first: int
+    last: int
+    history: Schedule
+    statistics: Schedule
+    maxmin: Schedule
+    energy: Schedule
+
+
+def make_timetable(settings: Settings) -> Timetable:
+    time, output = settings.time, settings.output
+    first = time.steps_in(time.start)
+    last = first + time.step_count
+    start, ends = frozenset({first}), frozenset({first, last})
+
+    history = statistics = maxmin = energy = Schedule()
+    if output.writes_history and output.schedule == Times.LISTED:
+        history = Schedule(listed=ends.union(map(time.steps_in, output.listed_times)))
+    elif output.writes_history:
+        interval = time.steps_in(output.history_interval)
+        history = Schedule(interval, time.steps_in(output.history_start), ends)
+    if output.statistics_interval > 0:
+        interval = max(1, time.steps_in(output.statistics_interval))
+        statistics, maxmin = Schedule(interval, listed=ends), Schedule(interval, listed=start)
+    if (interval := time.steps_in(output.energy_interval)) > 0:
+        energy = Schedule(interval, listed=start)
+    return Timetable(first, last, history, statistics, maxmin, energy)

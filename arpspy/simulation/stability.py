@@ -1,0 +1,166 @@
+"""The numbers that must stay below one for the time steps to be stable.
+
+Each is the largest frequency or damping rate of a process in the undisturbed air, times its step,
+over the limit of the scheme that steps it (Durran 2010, Numerical Methods for Fluid Dynamics).
+A storm's own winds come on top, so a run can fail with every number below one.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from arpspy.config.options.dynamics import DivergenceDamping, SoundSpeed
+from arpspy.config.options.mixing import Closure
+from arpspy.config.settings import Settings
+from arpspy.config.sounding import Sounding
+from arpspy.constants import CP, CV, GRAVITY, R_DRY
+from arpspy.grid.levels import flat_levels
+from arpspy.initial.atmosphere import Air, make_air
+from arpspy.stencil import Field
+from arpspy.thermo import virtual_factor
+
+FOURTH_ORDER_FREQUENCY = 1.372  # the peak of (4/3) sin kΔ − (1/6) sin 2kΔ
+WIDEST_DAMPING_LENGTH = 5000.0  # m
+
+
+class Number(NamedTuple):
+    name: str
+    value: float
+    key: str  # the number is proportional to this key, or nearly so
+    setting: float
+    alternative: str = ""
+
+    @property
+    def warning(self) -> str:
+        return (
+            f"the {self.name} is {self.value:.3g}, above 1, so the run will go unstable; "
+            f"lower {self.key} from {self.setting:g} to below {self.setting / self.value:.3g}"
+            + (f", or {self.alternative}" if self.alternative else "")
+        )
+
+
+class Column(NamedTuple):
+    """The levels over flat ground, and the horizontal spacings along which the flow varies."""
+
+    height: Field
+    thickness: Field
+    spacings: dict[str, float]
+
+    @property
+    def horizontal(self) -> float:
+        """Σ 1/Δ²."""
+        return sum(spacing**-2 for spacing in self.spacings.values())
+
+    @property
+    def vertical(self) -> Field:
+        return self.thickness**-2 * (len(self.height) > 1)
+
+    @property
+    def mean_spacing(self) -> float:
+        return math.prod(self.spacings.values()) ** (1 / max(1, len(self.spacings)))
+
+
+def stability_numbers(settings: Settings, sounding: Sounding | None) -> list[Number]:
+    domain, air = settings.domain, make_air(settings, sounding)
+    levels = flat_levels(domain)
+    directions = (("x", domain.dx, domain.cells_x), ("y", domain.dy, domain.cells_y))
+    spacings = {axis: spacing for axis, spacing, cells in directions if cells > 1}
+    column = Column(0.5 * (levels[1:] + levels[:-1]), np.diff(levels), spacings)
+    return [
+        _advective(settings, air, column),
+        _acoustic(settings, air, column),
+        _gravity_wave(settings, air, column),
+        _diffusive(settings, column),
+        _sponge(settings),
+    ]
+
+
+def _advective(settings: Settings, air: Air, column: Column) -> Number:
+    """Leapfrog needs Δt Σ |U|/Δ < 1, and less with fourth-order differences."""
+    winds = {"x": air.u(column.height), "y": air.v(column.height)}
+    rate = np.max(sum(abs(winds[axis]) / spacing for axis, spacing in column.spacings.items()))
+    fourth = max(settings.advection.momentum.value, settings.advection.scalars.value) > 1
+    step = settings.time.step
+    value = step * float(rate) * (FOURTH_ORDER_FREQUENCY if fourth else 1)
+    return Number("advective Courant number", value, "dtbig", step)
+
+
+def _acoustic(settings: Settings, air: Air, column: Column) -> Number:
+    """Forward-backward steps need (c Δτ)² Σ 1/Δ² + 2 α Δτ Σ 1/Δ² < 1, over explicit directions."""
+    acoustics, step = settings.acoustics, settings.small_step
+    inverse_squares = column.horizontal + (0 if acoustics.implicit else column.vertical)
+    courant = step * np.sqrt(np.max(_sound_speed(settings, air, column) ** 2 * inverse_squares))
+    damping = _divergence_damping(settings, column)
+    if damping >= 1:
+        return Number(
+            "divergence damping number", damping, "divdmpndh", acoustics.horizontal_damping
+        )
+    value = float(courant) / math.sqrt(1 - damping)
+    alternative = "" if acoustics.implicit else "set vimplct = 1"
+    return Number("acoustic Courant number", value, "dtsml", step, alternative)
+
+
+def _sound_speed(settings: Settings, air: Air, column: Column) -> Field:
+    acoustics, z = settings.acoustics, column.height
+    if acoustics.sound_speed == SoundSpeed.CONSTANT:
+        return np.full_like(z, acoustics.constant_speed)
+    if settings.equations.boussinesq:
+        z = np.full_like(z, settings.domain.reference_height)
+    temperature = air.theta(z) * virtual_factor(air.vapour(z)) * air.exner(z)
+    factor = acoustics.speed_factor if acoustics.sound_speed == SoundSpeed.REDUCED else 1.0
+    return factor * np.sqrt(CP / CV * R_DRY * temperature)
+
+
+def _divergence_damping(settings: Settings, column: Column) -> float:
+    """2 α Δτ Σ 1/Δ², in the horizontal."""
+    acoustics = settings.acoustics
+    length = {
+        DivergenceDamping.NONE: 0.0,
+        DivergenceDamping.ISOTROPIC: min(
+            [*column.spacings.values(), settings.domain.lowest_spacing]
+        ),
+        DivergenceDamping.ANISOTROPIC: min(column.mean_spacing, WIDEST_DAMPING_LENGTH),
+    }[acoustics.damping]
+    return 2 * acoustics.horizontal_damping * length**2 * column.horizontal
+
+
+def _gravity_wave(settings: Settings, air: Air, column: Column) -> Number:
+    """ω Δt, with ω² = N² k²/(k² + m²) for the shortest waves in layers of every depth."""
+    z, log_theta = column.height, np.log(air.theta(column.height))
+    k_squared, frequency_squared = 4 * column.horizontal, 0.0
+    for span in (2**power for power in range((len(z) - 1).bit_length())):
+        depth = z[span:] - z[:-span]
+        stability = GRAVITY * (log_theta[span:] - log_theta[:-span]) / depth
+        share = k_squared / (k_squared + (math.pi / depth) ** 2)
+        frequency_squared = max(frequency_squared, float(np.max(stability * share)))
+    step = settings.time.step
+    return Number("gravity-wave number", step * math.sqrt(frequency_squared), "dtbig", step)
+
+
+def _diffusive(settings: Settings, column: Column) -> Number:
+    """A forward step of 2Δt needs Δt times the damping rate of the 2Δ wave to be below 1."""
+    smoothing, turbulence = settings.smoothing, settings.turbulence
+    ratios = [(column.mean_spacing / spacing) ** 2 for spacing in column.spacings.values()]
+    layered = len(column.height) > 1
+    scalars = max(1.0, smoothing.scalar_factor)
+    second, fourth = 4 * scalars * smoothing.second_order, 16 * scalars * smoothing.fourth_order
+    rates = {
+        "cfcm2h": second * smoothing.second_horizontal * sum(ratios),
+        "cfcm2v": second * smoothing.second_vertical * layered,
+        "cfcm4h": fourth * smoothing.fourth_horizontal * sum(ratio**2 for ratio in ratios),
+        "cfcm4v": fourth * smoothing.fourth_vertical * layered,
+    }
+    if turbulence.closure == Closure.CONSTANT:
+        diffusivity = turbulence.constant_viscosity / min(1.0, turbulence.prandtl_number)
+        sideways = 0 if turbulence.vertical_only else column.horizontal
+        rates["tmixcst"] = 4 * diffusivity * (sideways + float(column.vertical.max()))
+    step, largest = settings.time.step, max(rates, key=rates.__getitem__)
+    return Number("diffusive number", step * sum(rates.values()), "dtbig", step, f"lower {largest}")
+
+
+def _sponge(settings: Settings) -> Number:
+    sponge = settings.sponge
+    acts = sponge.active and sponge.base_height < settings.domain.lid_height
+    value = settings.time.step * sponge.rayleigh_rate * acts
+    return Number("sponge number", value, "cfrdmp", sponge.rayleigh_rate)

@@ -1,0 +1,41 @@
+"""How many threads a run uses. This module must not import numba, whose pool is sized on import."""
+
+import os
+import sys
+
+from arpspy.config.options.domain import Domain
+from arpspy.errors import InputError
+from arpspy.simulation.machine import usable_cores
+
+MOST_THREADS = 1024
+FEWEST_SHARED_CELLS = 20_000  # a smaller grid does not repay the compilation of threaded kernels
+
+
+def choose_threads(domain: Domain, asked: int | None = None) -> int:
+    """Threads share out rows in y, so a 2-D grid has work for only one."""
+    if asked is not None and not (isinstance(asked, int) and 1 <= asked <= MOST_THREADS):
+        raise InputError(f"threads: expected a number from 1 to {MOST_THREADS}, found {asked!r}")
+    offered = _from_environment() or usable_cores()
+    if domain.cells_x == 1 or domain.cells_y == 1:
+        return 1
+    if asked is None and domain.cells_x * domain.cells_y * domain.cells_z < FEWEST_SHARED_CELLS:
+        return 1
+    return min(asked or offered, domain.cells_y)
+
+
+def allow_threads(count: int) -> None:
+    """Have numba's pool hold `count` threads, if it is not too late."""
+    if "numba" not in sys.modules and count > (_count("NUMBA_NUM_THREADS") or usable_cores()):
+        os.environ["NUMBA_NUM_THREADS"] = str(count)
+
+
+def _from_environment() -> int | None:
+    return _count("NUMBA_NUM_THREADS") or _count("OMP_NUM_THREADS")
+
+
+def _count(variable: str) -> int | None:
+    text = os.environ.get(variable, "").strip()
+    first = text.split(",")[0]  # OpenMP lists a count for each level of nesting
+    if text and not (first.isdecimal() and int(first) > 0):
+        raise InputError(f"{variable}: expected a positive number of threads, found '{text}'")
+    return int(first) if text else None

@@ -1,0 +1,138 @@
+import resource
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+import arpspy
+from arpspy.cli import main
+from arpspy.config.case import load_case
+from tests.tiny import write_tiny
+
+COMMAND = [sys.executable, "-m", "arpspy"]
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_tiny(tmp_path)
+
+
+def invoke(line):
+    return CliRunner().invoke(main, line.split(), catch_exceptions=False)
+
+
+def files():
+    return {path.name: path.read_bytes() for path in Path().iterdir()}
+
+
+def test_help_imports_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-m", "arpspy", "--help"]
+    result = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "check" in result.stdout
+    assert "click" in result.stderr
+    assert not any(name in result.stderr for name in ("numba", "xarray", "numpy"))
+
+
+def test_a_run_reports_progress_and_its_results():
+    result = invoke("run tiny.input -o a/b --set TSTOP=40")
+    assert result.exit_code == 0
+    assert "100%  t = 40 s, peak w" in result.stdout
+    assert f"{Path('a/b').absolute()}: tiny.nc, tiny.stats.nc" in result.stdout
+
+
+def test_results_are_replaced_only_when_asked():
+    invoke("run tiny.input")
+    before = files()
+    result = invoke("run tiny.input --set tstop=8")
+    assert (result.exit_code, "--overwrite" in result.stderr) == (2, True)
+    assert invoke("run tiny.input --overwrite --set dx=-1").exit_code == 2
+    assert files() == before
+    assert invoke("run tiny.input --overwrite --set tmaxmin=0 --set tenergy=0").exit_code == 0
+    assert set(files()) == {"tiny.input", "tiny.nc"}
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("run absent.input", "absent.input"),
+        ("run tiny.input --set dx", "KEY=VALUE"),
+        ("run tiny.input --set threads=2", "unknown key"),
+        ("run tiny.input --threads 0", "threads"),
+        ("run tiny.input -o tiny.input", "not a folder"),
+        ("run tiny.input -o out --set inibasopt=2 --set nz=103", "runs out of pressure"),
+        ("check tiny.input --set dtbg=1", "did you mean dtbig"),
+        ("new may21", "did you mean may20"),
+    ],
+)
+def test_bad_input_exits_2_and_writes_nothing(line, cause):
+    result = invoke(line)
+    assert result.exit_code == 2
+    assert cause in result.stderr
+    assert set(files()) == {"tiny.input"}
+
+
+def test_an_unstable_run_exits_3_and_keeps_its_last_state():
+    result = invoke("run tiny.input --set dtsml=2 --set thisdmp=1000")
+    assert result.exit_code == 3
+    assert "lower dtsml" in result.stderr
+    with arpspy.open_history("tiny.nc") as history:
+        _, last = history.time.values
+        assert f"{last:g} s" in result.stderr
+        assert not np.abs(history.u[-1].values).max() < 50
+
+
+def test_a_full_disk_exits_74():
+    invoke("run tiny.input -o whole")  # fills the cache of kernels, too
+    limit = Path("whole/tiny.nc").stat().st_size - 100
+    result = subprocess.run(
+        [*COMMAND, "run", "tiny.input"], capture_output=True, text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
+    )  # fmt: skip
+    assert result.returncode == 74
+    assert "tiny.nc: cannot write record 4" in result.stderr
+    assert "Compiling" not in result.stdout
+    with arpspy.open_history("tiny.nc") as cut, arpspy.open_history("whole/tiny.nc") as whole:
+        assert cut.equals(whole.isel(time=slice(3)))
+
+
+def test_ctrl_c_exits_130():
+    with subprocess.Popen(
+        [*COMMAND, "run", "tiny.input", "--set", "tstop=40000", "--set", "thisdmp=400"],
+        stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:  # fmt: skip
+        next(line for line in process.stdout if "peak w" in line)
+        process.send_signal(signal.SIGINT)
+        _, errors = process.communicate()
+    assert process.returncode == 130
+    assert "Traceback" not in errors
+    with arpspy.open_history("tiny.nc") as history:
+        assert 0 < history.time[-1] < 40000
+        assert np.isfinite(history.w).all()
+
+
+def test_check_prints_only_the_namelist():
+    result = invoke("check tiny.input --print --set hdmpfmt=3 --set dtsml=2")
+    assert "notice" in result.stderr
+    assert "warning" in result.stderr
+    Path("full.input").write_text(result.stdout)
+    expected = load_case("tiny.input", {"hdmpfmt": 3, "dtsml": 2}).settings
+    assert load_case("full.input").settings == expected
+
+
+def test_new_copies_a_case_and_overwrites_nothing():
+    assert "may20" in invoke("new").stdout
+    assert invoke("new may20").exit_code == 0
+    assert str(Path("may20.snd").absolute()) in invoke("check may20.input").stdout
+    for name in ("may20.input", "may20.snd"):
+        Path(name).write_text("mine")
+    assert invoke("new may20").exit_code == 2
+    assert Path("may20.input").read_text() == "mine"
+    Path("may20.input").unlink()
+    assert invoke("new may20").exit_code == 0
+    assert Path("may20.snd").read_text() == "mine"

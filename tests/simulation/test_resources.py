@@ -1,0 +1,35 @@
+import pytest
+
+from arpspy.config.options.domain import Domain, Geometry
+from arpspy.errors import InputError
+from arpspy.simulation import machine
+from arpspy.simulation.threads import choose_threads
+
+
+def test_who_decides_the_threads(monkeypatch):
+    monkeypatch.delenv("NUMBA_NUM_THREADS", raising=False)
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+    assert choose_threads(Domain(ny=2000)) == machine.usable_cores()
+    monkeypatch.setenv("OMP_NUM_THREADS", "5,2")
+    assert choose_threads(Domain()) == 5
+    monkeypatch.setenv("NUMBA_NUM_THREADS", "3")
+    assert choose_threads(Domain()) == 3
+    assert choose_threads(Domain(), 7) == 7
+    assert choose_threads(Domain(geometry=Geometry.YZ_PLANE), 7) == 1
+    assert choose_threads(Domain(nx=9, ny=9)) == 1
+    assert choose_threads(Domain(nx=9, ny=9), 2) == 2
+    monkeypatch.setenv("NUMBA_NUM_THREADS", "0")
+    with pytest.raises(InputError, match="NUMBA_NUM_THREADS"):
+        choose_threads(Domain())
+
+
+def test_a_limit_on_an_enclosing_group_counts(tmp_path, monkeypatch):
+    (tmp_path / "job/step").mkdir(parents=True)
+    (tmp_path / "membership").write_text("0::/job/step\n")
+    (tmp_path / "job/step/memory.max").write_text("max\n")
+    (tmp_path / "job/memory.max").write_text("123456\n")
+    (tmp_path / "job/cpu.max").write_text("50000 100000\n")
+    monkeypatch.setattr(machine, "CONTROL_GROUPS", tmp_path)
+    monkeypatch.setattr(machine, "MEMBERSHIP", tmp_path / "membership")
+    assert machine.usable_memory() == 123456
+    assert machine.usable_cores() == 1
