@@ -1,0 +1,1 @@
+"""Subgrid turbulence: the closures that give an eddy viscosity, and the mixing that it does."""

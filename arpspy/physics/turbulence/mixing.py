@@ -1,0 +1,153 @@
+"""Turbulent mixing of momentum, heat, water and TKE, as a source in the model's step."""
+
+import numpy as np
+
+from arpspy.config.options.mixing import Closure
+from arpspy.grid.context import Context, Instant
+from arpspy.grid.state import State
+from arpspy.physics.turbulence.buoyancy import VerticalExchange, add_buoyancy_production
+from arpspy.physics.turbulence.diffusion import (
+    CENTRED,
+    add_divergence,
+    diffuse_on_flat_ground,
+    find_conductance,
+    find_flux,
+    strain_to_stress,
+)  # fmt: skip
+from arpspy.physics.turbulence.scales import Viscosity, make_scales
+from arpspy.physics.turbulence.smagorinsky import smagorinsky_viscosity
+from arpspy.physics.turbulence.stability import air_of, find_stability
+from arpspy.physics.turbulence.strain import Strain, find_strain
+from arpspy.physics.turbulence.tke import close_tke, make_tke_constants, start_tke
+from arpspy.stencil import Coefficient, Field, Vector, X, Y, Z
+
+TKE_DIFFUSIVITY = 2.0  # as a multiple of Km
+
+
+class Mixing:
+    """Mixes the lagged time level, base state included. A run with no closure has no `Mixing`."""
+
+    def __init__(self, context: Context) -> None:
+        grid, stored, options = context.grid, context.stored, context.settings.turbulence
+        self._context, self._grid, self._options = context, grid, options
+        self._region, self._flux_region = grid.tile.region, grid.tile.flux_region
+        self._cells = grid.cells[None]
+        # The stagger is handed over on its own, so that scalars and winds share compiled kernels.
+        self._wind_cells = Vector(*(grid.cells[d]._replace(stagger=None) for d in (X, Y, Z)))
+        self._scales = make_scales(context.settings, grid)
+        self._sideways = grid.real(not options.vertical_only)
+        self._density = stored.dry_density
+        self._viscosity = Viscosity(stored.horizontal_viscosity, stored.vertical_viscosity)
+        self._no_base = context.base.zero if grid.flat else self._uniform(0.0)
+
+        # The strain becomes the stress; once that is spent, its arrays serve the scalars.
+        work = context.scratch(9)
+        self._strain, self._stability = Strain(*work[:6]), work[6]
+        self._sideways_flux_of_w = work[6], work[7]
+        self._conductance, self._flux = Vector(*work[:3]), Vector(*work[3:6])
+
+        self._inverse_prandtl = self._uniform(1 / options.prandtl_number)
+        if options.closure == Closure.TKE:
+            self._inverse_prandtl = work[8]
+            self._tke_constants = make_tke_constants(options, grid)
+            self._tke_diffusivity = self._uniform(TKE_DIFFUSIVITY)
+        elif options.closure == Closure.CONSTANT:
+            for viscosity in self._viscosity:
+                viscosity[...] = options.constant_viscosity
+
+    def start(self, state: State) -> None:
+        """On a cold start, take the viscosities and the TKE from Smagorinsky's closure."""
+        if self._options.closure != Closure.CONSTANT:
+            self._find_strain(state)
+            self._close_by_smagorinsky(state)
+        if self._options.closure == Closure.TKE:
+            start_tke(state.tke, self._viscosity, self._scales)
+            self._fill_halos(state.tke, *self._viscosity)
+
+    def add_tendency(self, tendency: State, instant: Instant) -> None:
+        state, closure = instant.lagged, self._options.closure
+        self._find_strain(state)
+        if closure == Closure.TKE:
+            self._close_by_tke(tendency, state)
+        elif closure != Closure.CONSTANT:
+            self._close_by_smagorinsky(state)
+        self._mix_momentum(tendency)
+        self._mix_heat_and_water(tendency, state)
+        if closure == Closure.TKE:
+            self._add_buoyancy_production(tendency, instant.current)
+            self._find_conductance(self._tke_diffusivity)
+            self._diffuse(tendency.tke, state.tke, self._no_base)
+
+    def _find_strain(self, state: State) -> None:
+        find_strain(self._strain, state.wind, self._wind_cells, self._sideways, self._flux_region)
+
+    def _find_stability(self, state: State) -> None:
+        heat, moisture = air_of(state, self._context.base)
+        find_stability(self._stability, heat, moisture, self._cells, self._region)
+
+    def _close_by_smagorinsky(self, state: State) -> None:
+        real, options = self._grid.real, self._options
+        self._find_stability(state)
+        smagorinsky_viscosity(
+            self._viscosity, self._strain, self._stability, self._scales,
+            real(1 / options.prandtl_number), real(options.constant_viscosity), self._region,
+        )  # fmt: skip
+        self._fill_halos(*self._viscosity)
+
+    def _close_by_tke(self, tendency: State, state: State) -> None:
+        self._find_stability(state)
+        close_tke(
+            tendency.tke, self._viscosity, self._inverse_prandtl, state.tke, self._strain,
+            self._stability, self._scales, self._tke_constants, self._region,
+        )  # fmt: skip
+        self._fill_halos(*self._viscosity, self._inverse_prandtl)
+
+    def _mix_momentum(self, tendency: State) -> None:
+        (xx, yy, zz, xy, xz, yz), (zx, zy) = self._strain, self._sideways_flux_of_w
+        density, cells, region = self._density, self._wind_cells, self._region
+        strain_to_stress(
+            self._strain, zx, zy, self._viscosity, density, self._sideways, self._flux_region
+        )
+        aloft = region._replace(bottom=region.bottom + 1)  # the ground sets its own w
+        add_divergence(tendency.u, Vector(xx, xy, xz), density, cells.x, X, region)
+        add_divergence(tendency.v, Vector(xy, yy, yz), density, cells.y, Y, region)
+        add_divergence(tendency.w, Vector(zx, zy, zz), density, cells.z, Z, aloft)
+
+    def _mix_heat_and_water(self, tendency: State, state: State) -> None:
+        self._find_conductance(self._inverse_prandtl)
+        self._diffuse(tendency.theta, state.theta, self._context.base.theta)
+        for spec, water in state:
+            if spec.condensate or spec.name == "vapour":
+                self._diffuse(tendency[spec.name], water, self._no_base)
+
+    def _add_buoyancy_production(self, tendency: State, state: State) -> None:
+        exchange = VerticalExchange(
+            self._conductance.z, self._viscosity.vertical, self._inverse_prandtl, self._density,
+            self._cells,
+        )  # fmt: skip
+        heat, moisture = air_of(state, self._context.base)
+        add_buoyancy_production(tendency.tke, heat, moisture, exchange, self._region)
+
+    def _find_conductance(self, factor: Field) -> None:
+        find_conductance(
+            self._conductance, self._viscosity, factor, self._density, self._sideways,
+            self._flux_region,
+        )  # fmt: skip
+
+    def _diffuse(self, tendency: Field, scalar: Field, base: Coefficient) -> None:
+        conductance, density, cells = self._conductance, self._density, self._cells
+        if self._grid.flat:
+            diffuse_on_flat_ground(
+                tendency, scalar, base, conductance, density, cells, self._region
+            )
+        else:
+            find_flux(self._flux, scalar, base, conductance, cells, self._flux_region)
+            add_divergence(tendency, self._flux, density, cells, CENTRED, self._region)
+
+    def _fill_halos(self, *fields: Field) -> None:
+        for field in fields:
+            self._context.halo.fill(field)
+
+    def _uniform(self, value: float) -> Field:
+        """A single row of the domain, which a kernel reads as if it were a whole field."""
+        return np.full((1, *self._grid.tile.shape[1:]), value, self._grid.real)

@@ -1,0 +1,38 @@
+"""The grid's length scales, and the most viscosity that an explicit step bears."""
+
+import math
+from typing import NamedTuple
+
+from arpspy.config.settings import Settings
+from arpspy.grid.grid import Grid
+from arpspy.stencil import Coefficient, Field, Real
+
+
+class Scales(NamedTuple):
+    horizontal: Coefficient  # Δh
+    vertical: Coefficient  # Δv
+    horizontal_limit: Real  # the cap on Kh/Δh², in 1/s
+    vertical_limit: Real
+
+
+class Viscosity(NamedTuple):
+    """Km at cell centres, for fluxes in x and y and for fluxes in z."""
+
+    horizontal: Field
+    vertical: Field
+
+
+def make_scales(settings: Settings, grid: Grid) -> Scales:
+    """Isotropic mixing has one scale, the geometric mean of the spacings that the run uses."""
+    domain, depth = settings.domain, grid.thickness()
+    if settings.turbulence.isotropic:
+        widths = [domain.dx] * domain.varies_in_x + [domain.dy] * domain.varies_in_y
+        mean = (math.prod(widths) * depth) ** (1 / (len(widths) + 1))
+        horizontal = vertical = grid.coefficient(mean)
+    else:
+        horizontal, vertical = (
+            grid.coefficient(math.sqrt(grid.dx * grid.dy)),
+            grid.coefficient(depth),
+        )
+    limit = grid.real(settings.turbulence.viscosity_limit / (8 * settings.time.step))
+    return Scales(horizontal, vertical, limit, limit)

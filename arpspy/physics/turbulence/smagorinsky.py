@@ -1,0 +1,29 @@
+"""Eddy viscosity in local equilibrium, after Smagorinsky (1963) and Lilly (1962)."""
+
+import numpy as np
+
+from arpspy.jit import kernel, prange
+from arpspy.physics.turbulence.scales import Scales, Viscosity
+from arpspy.physics.turbulence.strain import Strain, squared_deformation
+from arpspy.stencil import ZERO, Field, Real, Region, at, point
+
+SMAGORINSKY_CONSTANT = 0.21
+
+
+@kernel
+def smagorinsky_viscosity(
+    viscosity: Viscosity, strain: Strain, stability: Field, scales: Scales,
+    inverse_prandtl: Real, background: Real, region: Region,
+) -> None:  # fmt: skip
+    """K = Δ² [0.21² √(Def² − N²/Pr)⁺ + K₀/Δh²] up to the cap, with each direction's own Δ."""
+    horizontal, vertical = viscosity
+    constant = stability.dtype.type(SMAGORINSKY_CONSTANT**2)
+    for j in prange(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                width, depth = at(scales.horizontal, p), at(scales.vertical, p)
+                drive = squared_deformation(strain, p) - at(stability, p) * inverse_prandtl
+                rate = constant * np.sqrt(max(drive, ZERO)) + background / (width * width)
+                horizontal[p] = min(rate, scales.horizontal_limit) * (width * width)
+                vertical[p] = min(rate, scales.vertical_limit) * (depth * depth)

@@ -1,0 +1,146 @@
+"""Static stability N², in clear air and in cloud."""
+
+from typing import NamedTuple
+
+from arpspy.air import saturation_humidity
+from arpspy.constants import CP, EPSILON, GRAVITY, LATENT_HEAT_OF_VAPORISATION, R_DRY
+from arpspy.grid.base_state import BaseState
+from arpspy.grid.cells import Cells, thickness
+from arpspy.grid.state import State
+from arpspy.jit import kernel, pointwise, prange
+from arpspy.stencil import (
+    HALF,
+    ONE,
+    ZERO,
+    Coefficient,
+    Field,
+    Point,
+    Real,
+    Region,
+    Z,
+    after,
+    at,
+    before,
+    point,
+)  # fmt: skip
+
+LEAST_CLOUD = 1.0e-6  # kg/kg: air that holds more counts as saturated
+
+
+class Heat(NamedTuple):
+    theta: Field  # the perturbation
+    base_theta: Coefficient
+
+
+class Moisture(NamedTuple):
+    """What the formulas for saturated air need."""
+
+    vapour: Field
+    cloud: Field
+    liquid: tuple[Field, ...]
+    condensate: tuple[Field, ...]
+    exner: Field  # the perturbation
+    base_exner: Coefficient
+    base_pressure: Coefficient
+
+
+def air_of(state: State, base: BaseState) -> tuple[Heat, Moisture | None]:
+    heat = Heat(state.theta, base.theta)
+    if "vapour" not in state:
+        return heat, None
+    liquid = tuple(state[name] for name in ("cloud", "rain") if name in state)
+    return heat, Moisture(
+        state.vapour, state.cloud, liquid, state.condensate, state.exner, base.exner, base.pressure
+    )
+
+
+@kernel
+def find_stability(
+    stability: Field, heat: Heat, moisture: Moisture | None, cells: Cells, region: Region
+) -> None:
+    """N² at cell centres, from differences over two layers. In clear air it is (g/θ) ∂θ/∂z."""
+    for j in prange(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                stability[p] = _lift(heat, cells, p) * _relative_warming(heat, p)
+            if row_has_cloud(moisture, j, k, region.width):
+                for n in range(region.width):
+                    p = point(j, k, n)
+                    stability[p] = _in_cloud(stability[p], heat, moisture, cells, p)
+
+
+@pointwise
+def row_has_cloud(moisture: Moisture | None, j: int, k: int, width: int) -> bool:
+    if moisture is None:
+        return False
+    found = False
+    for n in range(width):
+        found |= is_cloudy(moisture, point(j, k, n))
+    return found
+
+
+@pointwise
+def is_cloudy(moisture: Moisture, p: Point) -> bool:
+    return at(moisture.cloud, p) > moisture.cloud.dtype.type(LEAST_CLOUD)
+
+
+@pointwise
+def total_theta(heat: Heat, p: Point) -> Real:
+    return at(heat.base_theta, p) + at(heat.theta, p)
+
+
+@pointwise
+def temperature(heat: Heat, moisture: Moisture, p: Point) -> Real:
+    return total_theta(heat, p) * (at(moisture.base_exner, p) + at(moisture.exner, p))
+
+
+@pointwise
+def water_rise(species: tuple[Field, ...], p: Point) -> Real:
+    """The water in the cell above, less that in the cell below."""
+    total = ZERO
+    for water in species:
+        total += _rise(water, p)
+    return total
+
+
+@pointwise
+def _rise(values: Coefficient, p: Point) -> Real:
+    return at(values, after(p, Z)) - at(values, before(p, Z))
+
+
+@pointwise
+def _lift(heat: Heat, cells: Cells, p: Point) -> Real:
+    """g/(2 Δz)."""
+    return HALF * heat.theta.dtype.type(GRAVITY) / thickness(cells, p)
+
+
+@pointwise
+def _relative_warming(heat: Heat, p: Point) -> Real:
+    return (_rise(heat.base_theta, p) + _rise(heat.theta, p)) / total_theta(heat, p)
+
+
+@pointwise
+def _saturation(heat: Heat, moisture: Moisture, p: Point) -> Real:
+    return saturation_humidity(at(moisture.base_pressure, p), temperature(heat, moisture, p))
+
+
+@pointwise
+def _in_cloud(clear: Real, heat: Heat, moisture: Moisture | None, cells: Cells, p: Point) -> Real:
+    """N² after Durran and Klemp (1982) where there is cloud, and `clear` elsewhere.
+
+    N² = g {A [(1/θ) ∂θ/∂z + (L/(cp T)) ∂qs/∂z] − ∂(qs + qc + qr)/∂z}
+    A = (1 + L qs/(R T))/(1 + ε L² qs/(cp R T²))
+    """
+    if moisture is None:
+        return clear
+    real = heat.theta.dtype.type
+    latent = real(LATENT_HEAT_OF_VAPORISATION / CP) / temperature(heat, moisture, p)
+    swelling = real(CP / R_DRY) * latent * _saturation(heat, moisture, p)
+    factor = (ONE + swelling) / (ONE + real(EPSILON) * latent * swelling)
+    moistening = _saturation(heat, moisture, after(p, Z)) - _saturation(
+        heat, moisture, before(p, Z)
+    )
+    loading = moistening + water_rise(moisture.liquid, p)
+    saturated = factor * clear + _lift(heat, cells, p) * (factor * latent * moistening - loading)
+    return saturated if is_cloudy(moisture, p) else clear

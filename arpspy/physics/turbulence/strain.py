@@ -1,0 +1,72 @@
+"""The deformation D_ij = ∂u_i/∂x_j + ∂u_j/∂x_i of the resolved wind."""
+
+from typing import NamedTuple
+
+from arpspy.grid.cells import gradient_x, gradient_y, gradient_z
+from arpspy.jit import kernel, pointwise, prange
+from arpspy.stencil import (
+    HALF,
+    TWO,
+    Direction,
+    Field,
+    Point,
+    Real,
+    Region,
+    Vector,
+    X,
+    Y,
+    Z,
+    after,
+    at,
+    point,
+)  # fmt: skip
+
+
+class Strain(NamedTuple):
+    """D_ij, each on the lower face in direction j of the volume around wind component i.
+
+    So index p of `xx` is the centre of the cell west of p, and that of `xz` is an edge of cell p.
+    """
+
+    xx: Field
+    yy: Field
+    zz: Field
+    xy: Field
+    xz: Field
+    yz: Field
+
+
+@kernel
+def find_strain(
+    strain: Strain, wind: Vector, cells: Vector, sideways: Real, region: Region
+) -> None:
+    """`cells` are the volumes around u, v and w. `sideways` = 0 drops D11, D22 and D12."""
+    xx, yy, zz, xy, xz, yz = strain
+    u, v, w = wind
+    for j in prange(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                xx[p] = sideways * TWO * gradient_x(u, cells.x, p)
+                yy[p] = sideways * TWO * gradient_y(v, cells.y, p)
+                zz[p] = TWO * gradient_z(w, cells.z, p)
+                xy[p] = sideways * (gradient_y(u, cells.x, p) + gradient_x(v, cells.y, p))
+                xz[p] = gradient_z(u, cells.x, p) + gradient_x(w, cells.z, p)
+                yz[p] = gradient_z(v, cells.y, p) + gradient_y(w, cells.z, p)
+
+
+@pointwise
+def squared_deformation(strain: Strain, p: Point) -> Real:
+    """Def² = ½ (D11² + D22² + D33²) + D12² + D13² + D23², each D taken to the centre first."""
+    xx, yy, zz = at(strain.xx, after(p, X)), at(strain.yy, after(p, Y)), at(strain.zz, after(p, Z))
+    xy = _from_edges(strain.xy, p, X, Y)
+    xz = _from_edges(strain.xz, p, X, Z)
+    yz = _from_edges(strain.yz, p, Y, Z)
+    return HALF * (xx * xx + yy * yy + zz * zz) + xy * xy + (xz * xz + yz * yz)
+
+
+@pointwise
+def _from_edges(values: Field, p: Point, a: Direction, b: Direction) -> Real:
+    """Opposite edges are paired, so that mirroring or transposing the flow changes no bit."""
+    diagonal = at(values, p) + at(values, after(after(p, a), b))
+    return HALF * HALF * (diagonal + (at(values, after(p, a)) + at(values, after(p, b))))

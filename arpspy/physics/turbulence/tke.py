@@ -1,0 +1,98 @@
+"""The closure of order 1.5, which predicts the subgrid kinetic energy e.
+
+After Deardorff (1980), Klemp and Wilhelmson (1978) and Moeng and Wyngaard (1988):
+
+    de/dt = Kv Def² + buoyancy production − c e^1.5 + (2/ρ) ∇·(ρ Km ∇e)
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from arpspy.config.options.mixing import TkeScheme, Turbulence
+from arpspy.grid.grid import Grid
+from arpspy.jit import kernel, pointwise, prange
+from arpspy.physics.turbulence.scales import Scales, Viscosity
+from arpspy.physics.turbulence.strain import Strain, squared_deformation
+from arpspy.stencil import ONE, TWO, ZERO, Field, Point, Real, Region, at, point
+
+VISCOSITY_CONSTANT = 0.1
+STABLE_LENGTH_CONSTANT = 0.76
+GROUND_DISSIPATION = 3.9
+MOST_INVERSE_PRANDTL = 3.0
+SEED_RATE = 1.0e-6  # 1/s: the least K/Δ² where turbulence can grow, so that e = 0 does not last
+
+
+class TkeConstants(NamedTuple):
+    """The dissipation coefficient is c = (offset + slope l/Δv)/max(l, shortest Δv)."""
+
+    offset: Field  # profile
+    slope: Field  # profile
+    shortest: Real
+    isotropic: bool
+
+
+DISSIPATION = {  # offset, slope, shortest
+    TkeScheme.MOENG_WYNGAARD: (0.93, 0.0, 1.0),
+    TkeScheme.DEARDORFF: (0.19, 0.51, 0.1),
+}
+
+
+def make_tke_constants(turbulence: Turbulence, grid: Grid) -> TkeConstants:
+    offset, slope, shortest = DISSIPATION[turbulence.tke_scheme]
+    constants = TkeConstants(
+        grid.profile(offset), grid.profile(slope), grid.real(shortest), turbulence.isotropic
+    )
+    lowest = grid.tile.z.first
+    constants.offset[lowest], constants.slope[lowest] = GROUND_DISSIPATION, 0.0
+    return constants
+
+
+def start_tke(tke: Field, viscosity: Viscosity, scales: Scales) -> None:
+    """Set the e for which 0.1 √e Δv is the vertical viscosity, and the horizontal one to match."""
+    depth, width = Grid.broadcast(scales.vertical), Grid.broadcast(scales.horizontal)
+    tke[...] = (viscosity.vertical / (VISCOSITY_CONSTANT * depth)) ** 2
+    viscosity.horizontal[...] = viscosity.vertical * (width / depth)
+
+
+@kernel
+def close_tke(
+    tendency: Field, viscosity: Viscosity, inverse_prandtl: Field, tke: Field, strain: Strain,
+    stability: Field, scales: Scales, constants: TkeConstants, region: Region,
+) -> None:  # fmt: skip
+    """Set K = 0.1 l √e and 1/Pr = 1 + 2 l/Δv, and add shear production less dissipation."""
+    horizontal, vertical = viscosity
+    real = tke.dtype.type
+    for j in prange(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                width, depth = at(scales.horizontal, p), at(scales.vertical, p)
+                energy = max(at(tke, p), ZERO)
+                speed, deformation = np.sqrt(energy), squared_deformation(strain, p)
+                length = _mixing_length(energy, stability, depth, p)
+                share = length / depth
+                ratio = min(ONE + TWO * share, real(MOST_INVERSE_PRANDTL))
+                seed = real(SEED_RATE) if deformation > ratio * at(stability, p) else ZERO
+                stirring = real(VISCOSITY_CONSTANT) * speed
+                across = stirring * (length if constants.isotropic else width)
+                upward = _bounded(stirring * length, depth, seed, scales.vertical_limit)
+                horizontal[p] = _bounded(across, width, seed, scales.horizontal_limit)
+                vertical[p] = upward
+                inverse_prandtl[p] = ratio
+                decay = at(constants.offset, p) + at(constants.slope, p) * share
+                decay /= max(length, constants.shortest * depth)
+                tendency[p] += upward * deformation - decay * energy * speed
+
+
+@pointwise
+def _mixing_length(energy: Real, stability: Field, depth: Real, p: Point) -> Real:
+    """l = Δv, but at most 0.76 √e/N in stable air."""
+    stable = stability.dtype.type(STABLE_LENGTH_CONSTANT) * np.sqrt(energy / at(stability, p))
+    return min(stable, depth) if at(stability, p) > ZERO else depth
+
+
+@pointwise
+def _bounded(viscosity: Real, scale: Real, least_rate: Real, most_rate: Real) -> Real:
+    area = scale * scale
+    return min(max(viscosity, least_rate * area), most_rate * area)
