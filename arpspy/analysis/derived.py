@@ -1,0 +1,115 @@
+"""The table of fields that follow from those in a history. All lie at cell centres."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from arpspy import thermo
+from arpspy.analysis.interpolation import Array, derivative
+
+if TYPE_CHECKING:
+    from arpspy.analysis.snapshot import Snapshot
+
+CONDENSATES = ("qc", "qr", "qi", "qs", "qh")
+
+
+class Derived(NamedTuple):
+    """`compute` receives the fields in `needs`, at cell centres, after the snapshot itself."""
+
+    long_name: str
+    units: str
+    needs: tuple[str, ...]
+    compute: Callable[..., Array]
+
+
+def _same(_: Snapshot, field: Array) -> Array:
+    return field
+
+
+def _difference(_: Snapshot, field: Array, base: Array) -> Array:
+    return field - base
+
+
+def _sum(_: Snapshot, base: Array, perturbation: Array) -> Array:
+    return base + perturbation
+
+
+def _speed(_: Snapshot, u: Array, v: Array) -> Array:
+    return np.hypot(u, v)
+
+
+def _temperature(_: Snapshot, theta: Array, pressure: Array) -> Array:
+    return theta * thermo.exner_from_pressure(pressure)
+
+
+def _dry_density(state: Snapshot, pressure: Array, theta: Array) -> Array:
+    """Vapour that was not written is taken to be the base state's."""
+    vapour = next((state[name] for name in ("qv", "qvbar") if name in state), 0.0)
+    return thermo.dry_density(pressure, theta, vapour)
+
+
+def _relative_humidity(_: Snapshot, vapour: Array, pressure: Array, temperature: Array) -> Array:
+    return 100 * vapour / thermo.saturation_humidity(pressure, temperature)
+
+
+def _theta_e(_: Snapshot, theta: Array, temperature: Array, vapour: Array) -> Array:
+    return thermo.equivalent_theta(theta, temperature, vapour)
+
+
+def _slope_term(state: Snapshot, field: Array, axis: int) -> Array:
+    """(∂z/∂x)(∂f/∂z): what ∂f/∂x along a sloping grid level has over ∂f/∂x at one height."""
+    height = state["height"]
+    return _along_level(state, height, axis) * derivative(field, height, 0)
+
+
+def _along_level(state: Snapshot, field: Array, axis: int) -> Array:
+    position = state["x"][None, None, :] if axis == 2 else state["y"][None, :, None]
+    return derivative(field, position, axis)
+
+
+def _vorticity(state: Snapshot, u: Array, v: Array) -> Array:
+    """∂v/∂x − ∂u/∂y at constant height."""
+    along_level = _along_level(state, v, 2) - _along_level(state, u, 1)
+    return along_level - _slope_term(state, v, 2) + _slope_term(state, u, 1)
+
+
+def _divergence(state: Snapshot, u: Array, v: Array) -> Array:
+    """∂u/∂x + ∂v/∂y at constant height, from the winds on each cell's own faces."""
+    along_x = np.diff(state["u"], axis=2) / np.diff(state["x_stag"])
+    along_y = np.diff(state["v"], axis=1) / np.diff(state["y_stag"])[:, None]
+    return along_x + along_y - _slope_term(state, u, 2) - _slope_term(state, v, 1)
+
+
+def _condensate(state: Snapshot, _: Array) -> Array:
+    return np.sum([state[name] for name in CONDENSATES if name in state], axis=0)
+
+
+def _reflectivity(_: Snapshot, density: Array, rain: Array) -> Array:
+    return thermo.reflectivity(density, rain)
+
+
+DERIVED = {
+    "u_centre": Derived("x wind at cell centres", "m s-1", ("u",), _same),
+    "v_centre": Derived("y wind at cell centres", "m s-1", ("v",), _same),
+    "w_centre": Derived("vertical velocity at cell centres", "m s-1", ("w",), _same),
+    "uprt": Derived("x wind perturbation", "m s-1", ("u", "ubar"), _difference),
+    "vprt": Derived("y wind perturbation", "m s-1", ("v", "vbar"), _difference),
+    "speed": Derived("horizontal wind speed", "m s-1", ("u", "v"), _speed),
+    "pt": Derived("potential temperature", "K", ("ptbar", "ptprt"), _sum),
+    "p": Derived("pressure", "Pa", ("pbar", "pprt"), _sum),
+    "temperature": Derived("temperature", "K", ("pt", "p"), _temperature),
+    "dry_density": Derived("density of dry air", "kg m-3", ("p", "pt"), _dry_density),
+    "relative_humidity": Derived(
+        "relative humidity", "%", ("qv", "p", "temperature"), _relative_humidity
+    ),
+    "theta_e": Derived(
+        "equivalent potential temperature", "K", ("pt", "temperature", "qv"), _theta_e
+    ),
+    "vorticity": Derived("vertical vorticity", "s-1", ("u", "v"), _vorticity),
+    "divergence": Derived("horizontal divergence", "s-1", ("u", "v"), _divergence),
+    "condensate": Derived("total condensate", "kg kg-1", ("qc",), _condensate),
+    "reflectivity": Derived("radar reflectivity", "dBZ", ("rhobar", "qr"), _reflectivity),
+}

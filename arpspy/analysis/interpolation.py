@@ -1,0 +1,39 @@
+"""From the staggered, terrain-following grid to cell centres and true heights."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.floating[Any]]
+
+
+def midpoints(values: Array, axis: int) -> Array:
+    """The mean of each pair of neighbours along an axis: from faces to cell centres."""
+    faces = np.moveaxis(values, axis, 0)
+    return np.moveaxis(0.5 * (faces[:-1] + faces[1:]), 0, axis)
+
+
+def to_heights(values: Array, heights: Array, targets: ArrayLike) -> Array:
+    """Interpolate each column linearly to the target heights; NaN where it does not reach one.
+
+    `values` and `heights` share a shape whose first axis points upward. In the result, the shape
+    of `targets` takes the place of that axis.
+    """
+    targets = np.asarray(targets, dtype=float)
+    result = np.empty(targets.shape + values.shape[1:])
+    for position, target in np.ndenumerate(targets):
+        below = np.clip((heights <= target).sum(axis=0) - 1, 0, len(heights) - 2)
+        pair = np.stack([below, below + 1])
+        bottom, top = np.take_along_axis(heights, pair, axis=0)
+        lower, upper = np.take_along_axis(values, pair, axis=0)
+        between = lower + (upper - lower) * (target - bottom) / (top - bottom)
+        result[position] = np.where((bottom <= target) & (target <= top), between, np.nan)
+    return result
+
+
+def derivative(values: Array, coordinate: Array, axis: int) -> Array:
+    """Centred differences, one-sided at the ends; zero along an axis of one cell."""
+    if values.shape[axis] == 1:
+        return np.zeros_like(values)
+    return np.gradient(values, axis=axis) / np.gradient(coordinate, axis=axis)

@@ -1,0 +1,111 @@
+"""Which figures to draw: those that suit the run, or those that were asked for."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from arpspy.analysis.snapshot import Snapshot, require
+from arpspy.errors import InputError
+from arpspy.plot import curves, horizontal, selection, vertical
+
+# The stem of a file's name, and the call that draws its figure.
+Picture = tuple[str, Callable[[], Figure]]
+
+LEADING_FIELDS = ("w", "ptprt", "condensate", "qv", "tke")
+PROFILE_FIELDS = ("pt", "u", "v", "qv", "condensate", "tke")
+
+
+def suitable_pictures(state: Snapshot) -> Iterator[Picture]:
+    """The figures that the shape of the grid and the fields in the file call for."""
+    axes = selection.long_axes(state)
+    if not axes:
+        if names := [name for name in PROFILE_FIELDS if name in state]:
+            records = selection.records_up_to(state.record)
+            yield "profiles", partial(curves.profiles, state, records, names)
+        return
+    cut = selection.cut_through_updraft(state)
+    yield from _maps(state) if axes == "xy" else _plane_pictures(state, cut)
+    for name in _leading_field(state):
+        yield "section", partial(vertical.field_section, state, name, cut)
+    if "rain" in state and np.any(state["rain"] > 0):
+        yield "surface_rain", _at_ground(state, "rain")
+
+
+def chosen_pictures(
+    state: Snapshot, names: Sequence[str], height: float | None, section: tuple[str, float] | None
+) -> Iterator[Picture]:
+    """Each field at the height and on the section given; with neither, at the usual places."""
+    require(state.history, names)
+    axes = selection.long_axes(state)
+    if not axes and (height is not None or section):
+        raise InputError("this run is a single column, so it has no height or section to choose")
+    if height is not None:
+        selection.check_height(state, height)
+    cut = selection.cut_at(state, *section) if section else None
+    if axes and height is None and cut is None:
+        height = selection.mid_level(state) if axes == "xy" else None
+        cut = selection.cut_through_updraft(state)
+    for name in dict.fromkeys(names or _leading_field(state)):
+        grid = "".join(axis.removesuffix("_stag") for axis in state.dimensions(name))
+        if grid == "yx" and axes:
+            yield name, _at_ground(state, name)
+        elif grid != "zyx":
+            raise InputError(f"{name} does not vary with height, so there is no section of it")
+        elif not axes:
+            yield f"{name}_profile", partial(curves.profiles, state, [state.record], [name])
+        else:
+            yield from _slices(state, name, height, cut)
+
+
+def _slices(
+    state: Snapshot, name: str, height: float | None, cut: vertical.Cut | None
+) -> Iterator[Picture]:
+    axes = selection.long_axes(state)
+    if height is not None and axes == "xy":
+        yield f"{name}_z{height:.8g}m", partial(horizontal.field_map, state, name, height)
+    elif height is not None:
+        yield f"{name}_z{height:.8g}m", partial(curves.transect, state, name, axes, height)
+    if cut is not None:
+        place = (
+            f"{cut.normal}{state[cut.normal][cut.row]:.8g}m" if cut.normal in axes else "section"
+        )
+        if cut.along in axes:
+            yield f"{name}_{place}", partial(vertical.field_section, state, name, cut)
+        else:  # a cut across a 2-D run is one column
+            yield (
+                f"{name}_{place}",
+                partial(curves.profiles, state, [state.record], [name], cut.row),
+            )
+
+
+def _maps(state: Snapshot) -> Iterator[Picture]:
+    if "ptprt" in state:
+        yield "low_level", partial(horizontal.low_level_map, state)
+    height, records = selection.mid_level(state), selection.records_up_to(state.record, first=1)
+    for name in _leading_field(state):
+        yield "mid_level", partial(horizontal.field_map, state, name, height)
+        if len(records) > 1:
+            yield "evolution", partial(horizontal.evolution, state, records, name, height)
+
+
+def _plane_pictures(state: Snapshot, cut: vertical.Cut) -> Iterator[Picture]:
+    wind = f"{cut.wind}prt"
+    if names := [name for name in (wind, "w", "ptprt", "pprt") if name in state]:
+        yield "perturbations", partial(vertical.section_panels, state, names, cut)
+    if np.ptp(state["terrain"]) > 0 and all(name in state for name in (wind, "w", "rhobar")):
+        records = selection.records_up_to(state.record, first=1)
+        yield "momentum_flux", partial(curves.flux_profiles, state, records, cut.along)
+
+
+def _leading_field(state: Snapshot) -> list[str]:
+    """w, or what best stands in for it when it was not written; empty if nothing does."""
+    return [name for name in LEADING_FIELDS if name in state][:1]
+
+
+def _at_ground(state: Snapshot, name: str) -> Callable[[], Figure]:
+    axes = selection.long_axes(state)
+    if axes == "xy":
+        return partial(horizontal.surface_map, state, name)
+    return partial(curves.transect, state, name, axes, None)

@@ -1,0 +1,127 @@
+"""Maps of a 3-D run: on a level surface, or on the lowest grid level."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from arpspy.analysis.interpolation import Array
+from arpspy.analysis.snapshot import Snapshot
+from arpspy.plot import layers
+from arpspy.plot.layers import KILOMETRE, Plane
+from arpspy.plot.page import name_panel, new_page
+from arpspy.plot.quantities import describe, duration, length
+from arpspy.plot.scales import colour_scale, extremes, round_levels, signed_levels
+
+RAIN_EDGE = 1.0  # g/kg
+RAIN_COLOUR = "#00803c"
+W_COLOUR = "#d94801"
+
+
+def field_map(state: Snapshot, name: str, height: float) -> Figure:
+    """A field at one true height, with the wind and the edge of the rain."""
+    figure, axes = _single_map(state, name, height, f"z = {length(height)}")
+    _rain_edge(axes, state, height)
+    _wind(axes, state, height)
+    layers.add_key([axes])
+    return figure
+
+
+def low_level_map(state: Snapshot) -> Figure:
+    """The cold pool, with contours of w and the wind, on the lowest level of cell centres."""
+    above_ground = float(np.median(state["height"][0] - state["terrain"]))
+    place = f"Lowest level, {length(above_ground)} above the ground"
+    figure, axes = _single_map(state, "ptprt", None, place)
+    if "w" in state:
+        w = _plane(state, "w", None)
+        layers.outline_every(axes, w, signed_levels(w.values, 6), W_COLOUR, 0.9)
+    _wind(axes, state, None)
+    layers.add_key([axes])
+    return figure
+
+
+def surface_map(state: Snapshot, name: str) -> Figure:
+    """A field that has no height, such as the rain that has fallen."""
+    figure, axes = _single_map(state, name, None, "At the ground")
+    layers.add_key([axes])
+    return figure
+
+
+def evolution(state: Snapshot, records: list[int], name: str, height: float) -> Figure:
+    """A field at several times on one colour scale, which shows cells move and split."""
+    history = state.history
+    subject = f"{describe(history, name).title} at z = {length(height)}"
+    size, count = _map_size(state, 2.9), len(records)
+    figure, panels = new_page(history, subject, size, count, 2 if count == 4 else 3)
+    planes = []
+    for axes, record in zip(panels, records, strict=True):
+        moment = Snapshot(history, record)
+        planes.append(_plane(moment, name, height))
+        _rain_edge(axes, moment, height)
+        name_panel(axes, f"t = {duration(moment.time)}", panels)
+    scale = colour_scale(np.array([plane.values for plane in planes]), planes[0].quantity.look)
+    for axes, plane in zip(panels, planes, strict=True):
+        layers.shade(axes, plane, scale)
+        _frame(axes, state)
+    layers.add_key(panels)
+    return figure
+
+
+def level_values(state: Snapshot, name: str, height: float | None) -> Array:
+    """A field (y, x) at a true height, or else on the lowest level or the ground."""
+    if len(state.dimensions(name)) == 2:
+        return state.centred(name)
+    return state.centred(name)[0] if height is None else state.at_heights(name, height)
+
+
+def out_to_edges(state: Snapshot, axis: str) -> Array:
+    """The cell centres along x or y in km, between the two edges of the domain."""
+    faces = state[f"{axis}_stag"]
+    return np.concatenate([faces[:1], state[axis], faces[-1:]]) / KILOMETRE
+
+
+def _single_map(
+    state: Snapshot, name: str, height: float | None, place: str
+) -> tuple[Figure, Axes]:
+    subject = f"{place}, t = {duration(state.time)}"
+    figure, (axes,) = new_page(state.history, subject, _map_size(state, 5.0))
+    plane = _plane(state, name, height)
+    layers.shade(axes, plane)
+    name_panel(axes, plane.quantity.title, [axes])
+    _frame(axes, state)
+    return figure, axes
+
+
+def _map_size(state: Snapshot, side: float) -> tuple[float, float]:
+    """True to scale, unless the domain is a channel too narrow to be seen so."""
+    shape = float(np.clip(np.ptp(state["y_stag"]) / np.ptp(state["x_stag"]), 0.2, 2.0))
+    width = side * float(np.clip(shape**-0.5, 0.8, 1.5))
+    return width, width * shape
+
+
+def _plane(state: Snapshot, name: str, height: float | None) -> Plane:
+    quantity = describe(state.history, name)
+    x, y = np.meshgrid(out_to_edges(state, "x"), out_to_edges(state, "y"))
+    values = np.pad(level_values(state, name, height), 1, mode="edge")
+    return Plane(x, y, quantity.factor * values, quantity)
+
+
+def _frame(axes: Axes, state: Snapshot) -> None:
+    terrain = _plane(state, "terrain", None)
+    layers.outline_every(axes, terrain, round_levels(*extremes(terrain.values), 6), "#8c6d46", 0.7)
+    axes.set(xlabel="x (km)", ylabel="y (km)")
+    axes.set(xlim=extremes(terrain.across), ylim=extremes(terrain.up))
+
+
+def _rain_edge(axes: Axes, state: Snapshot, height: float) -> None:
+    if "qr" in state:
+        rain = _plane(state, "qr", height)
+        layers.outline_amount(axes, rain, RAIN_EDGE, "rain water", RAIN_COLOUR)
+
+
+def _wind(axes: Axes, state: Snapshot, height: float | None) -> None:
+    if "u" not in state or "v" not in state:
+        return
+    x, y = state["x"] / KILOMETRE, state["y"] / KILOMETRE
+    columns, rows = layers.arrow_cells(axes, x.size, 0), layers.arrow_cells(axes, y.size, 1)
+    u, v = (level_values(state, name, height)[rows, columns] for name in "uv")
+    layers.arrows(axes, x[columns], y[rows], u, v)

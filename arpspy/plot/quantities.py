@@ -1,0 +1,88 @@
+"""How each field is shown: its symbol, unit and colours. Other fields go by their attributes."""
+
+import re
+from typing import NamedTuple
+
+import xarray as xr
+
+from arpspy.analysis.derived import DERIVED
+
+DIVERGING = "RdBu_r"
+
+
+class Look(NamedTuple):
+    """`colours` is None where the values decide. An `amount` is white where there is none."""
+
+    symbol: str
+    colours: str | None = None
+    amount: bool = False
+
+
+LOOKS = {
+    **{name: Look(name[0], DIVERGING) for name in ("w", "w_centre")},
+    **{name: Look(name[0]) for name in ("u", "v", "u_centre", "v_centre")},
+    **{name: Look(name, "PuBu", amount=True) for name in ("qc", "qi", "qs", "condensate")},
+    **{name: Look(name, "YlGnBu", amount=True) for name in ("qr", "qh", "qv", "rain")},
+    **{name: Look(name, "YlOrRd", amount=True) for name in ("tke", "kmh", "kmv", "speed")},
+    "uprt": Look("u′", DIVERGING),
+    "vprt": Look("v′", DIVERGING),
+    "ptprt": Look("θ′", DIVERGING),
+    "pprt": Look("p′", DIVERGING),
+    "vorticity": Look("ζ", DIVERGING),
+    "divergence": Look("divergence", DIVERGING),
+    "pt": Look("θ", "plasma"),
+    "theta_e": Look("θₑ", "plasma"),
+    "temperature": Look("T", "plasma"),
+    "dry_density": Look("ρ"),
+    "relative_humidity": Look("RH", "YlGnBu", amount=True),
+    "reflectivity": Look("Z", "turbo", amount=True),
+}
+CUSTOMARY_UNITS = {"kg kg-1": (1e3, "g kg-1"), "kg/kg": (1e3, "g kg-1"), "s-1": (1e3, "10⁻³ s-1")}
+SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+class Quantity(NamedTuple):
+    """A field as the reader sees it. `factor` turns the file's values into `units`."""
+
+    title: str
+    units: str
+    factor: float
+    look: Look
+
+    @property
+    def label(self) -> str:
+        return f"{self.look.symbol} ({self.units})" if self.units else self.look.symbol
+
+
+def describe(dataset: xr.Dataset, name: str) -> Quantity:
+    """The look of a stored or derived field."""
+    attributes = dataset[name].attrs if name in dataset.variables else DERIVED[name]._asdict()
+    title, units = str(attributes.get("long_name", name)), str(attributes.get("units", ""))
+    factor, units = CUSTOMARY_UNITS.get(units, (1.0, units))
+    if name in ("p", "pbar"):
+        factor, units = 0.01, "hPa"
+    if len(title.partition(" ")[0]) > 2:  # but not "x wind"
+        title = title[0].upper() + title[1:]
+    return Quantity(title, typeset(units), factor, LOOKS.get(name, Look(name)))
+
+
+def typeset(units: str) -> str:
+    """CF's "m s-1" as "m s⁻¹"."""
+    raised = re.sub(r"(?<=[A-Za-z])-?\d+", lambda power: power[0].translate(SUPERSCRIPTS), units)
+    return "" if raised == "1" else raised
+
+
+def number(value: float, digits: int = 6) -> str:
+    """A number with a true minus sign, and an exponent only where it is very large or small."""
+    return f"{float(f'{value:.{digits}g}') + 0.0:.{max(digits, 6)}g}".replace("-", "−")
+
+
+def length(metres: float) -> str:
+    return f"{number(metres, 3)} m" if abs(metres) < 1000 else f"{number(metres / 1000, 5)} km"
+
+
+def duration(seconds: float) -> str:
+    for unit, size in (("h", 3600), ("min", 60)):
+        if seconds >= size and seconds % size == 0 and (unit == "h" or seconds < 4 * 3600):
+            return f"{seconds / size:g} {unit}"
+    return f"{number(seconds, 9)} s"

@@ -1,0 +1,71 @@
+"""Time series of a run's extremes and totals."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from arpspy.analysis.snapshot import Snapshot
+from arpspy.plot.page import name_panel, new_page
+from arpspy.plot.quantities import describe
+
+# Each panel: its title, its symbol, and its series with their names in the legend.
+PANELS = (
+    ("Vertical velocity", "w", {"wmax": "maximum", "wmin": "minimum"}),
+    ("Potential temperature perturbation", "θ′", {"ptmax": "maximum", "ptmin": "minimum"}),
+    ("Pressure perturbation", "p′", {"pmax": "maximum", "pmin": "minimum"}),
+    ("Greatest mixing ratio", "q", {"qrmax": "rain water", "qcmax": "cloud water"}),
+    ("Greatest vertical vorticity", "ζ", {"vorux": "aloft", "vorlx": "low levels"}),
+    ("Rain that has fallen", "rain", {"rain_total": "total"}),
+    ("x wind", "u", {"umax": "maximum", "umin": "minimum"}),
+    ("y wind", "v", {"vmax": "maximum", "vmin": "minimum"}),
+)
+MOST_PANELS = 6
+COLOURS = ("#b2182b", "#2166ac")
+FIELD_OF_SERIES = {"w": "w", "pt": "ptprt", "p": "pprt", "qc": "qc", "qr": "qr", "u": "u", "v": "v"}
+
+
+def extremes_of_records(history: xr.Dataset) -> xr.Dataset:
+    """The series that a history alone can give, for a run whose statistics are missing."""
+    series = xr.Dataset(coords={"time": history["time"]})
+    for prefix, name in FIELD_OF_SERIES.items():
+        if name in history:
+            fields = (Snapshot(history, record)[name] for record in range(history.sizes["time"]))
+            lows, highs = np.transpose([(field.min(), field.max()) for field in fields])
+            series[f"{prefix}min"] = ("time", lows, history[name].attrs)
+            series[f"{prefix}max"] = ("time", highs, history[name].attrs)
+    return series
+
+
+def has_series(statistics: xr.Dataset) -> bool:
+    return statistics.sizes["time"] > 1 and any(
+        name in statistics for _, _, curves in PANELS for name in curves
+    )
+
+
+def time_series(history: xr.Dataset, statistics: xr.Dataset) -> Figure:
+    """The first six panels that have something to show; the first alone for air at rest."""
+    present = [
+        (title, symbol, {name: label for name, label in curves.items() if name in statistics})
+        for title, symbol, curves in PANELS
+        if any(name in statistics for name in curves)
+    ]
+    active = [panel for panel in present if any(statistics[name].any() for name in panel[2])]
+    shown = active[:MOST_PANELS] or present[:1]
+    figure, panels = new_page(history, "Time series", (3.9, 2.0), len(shown), 2, colour_bars=False)
+    seconds = statistics["time"].values
+    unit, size = (
+        ("h", 3600) if seconds[-1] > 4 * 3600 else ("min", 60) if seconds[-1] > 1200 else ("s", 1)
+    )
+    marker = "o" if seconds.size < 15 else ""
+    for axes, (title, symbol, curves) in zip(panels, shown, strict=True):
+        for (name, label), colour in zip(curves.items(), COLOURS, strict=False):
+            quantity = describe(statistics, name)
+            values = quantity.factor * statistics[name].values.astype(float)
+            axes.plot(seconds / size, values, color=colour, label=label, marker=marker, ms=3)
+        axes.set(xlabel=f"time ({unit})", ylabel=f"{symbol} ({quantity.units})")
+        axes.set_xlim(seconds[0] / size, seconds[-1] / size)
+        axes.grid(color="0.9")
+        name_panel(axes, title, panels)
+        if len(curves) > 1:
+            axes.legend(loc="best")
+    return figure

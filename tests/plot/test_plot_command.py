@@ -1,0 +1,138 @@
+import numpy as np
+import pytest
+import xarray as xr
+from click.testing import CliRunner
+
+from arpspy.cli.plot import plot
+from arpspy.errors import InputError, OutputError
+from arpspy.plot import write
+from tests.analysis.histories import DRY, write_history
+
+
+def updraft(t, x, y, z):
+    return t / 60 * np.exp(-((x - 4500) ** 2 + (y - 7500) ** 2 + (z - 6000) ** 2) / 9e6)
+
+
+def run(path, options=""):
+    return CliRunner().invoke(plot, [str(path), *options.split()], catch_exceptions=False).output
+
+
+def texts(figure):
+    return " ".join(text.get_text() for text in figure.texts)
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "run.nc"
+
+
+@pytest.fixture
+def figures(monkeypatch):
+    """The figures by name, laid out but not saved."""
+    drawn = {}
+
+    def keep(figure, target):
+        figure.draw_without_rendering()
+        drawn[target.stem] = figure
+
+    monkeypatch.setattr(write, "_save", keep)
+    return drawn
+
+
+def test_a_storm_gets_its_pictures_beside_the_history(path):
+    write_history(path, times=(0, 600, 1200), w=updraft, u=5.0, qr=2e-3, qc=0.0, rain=1.0)
+    folder = path.with_name("run_plots")
+    assert str(folder) in run(path)
+    expected = "evolution low_level mid_level section surface_rain time_series"
+    assert sorted(picture.stem for picture in folder.iterdir()) == expected.split()
+    assert all(picture.read_bytes().startswith(b"\x89PNG") for picture in folder.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("layout", "expected"),
+    [
+        ({"ny": 1, "slope": 0.1}, "momentum_flux perturbations section"),
+        ({"nx": 1}, "perturbations section"),
+        ({"nx": 1, "ny": 1}, "profiles"),
+        ({"nx": 2, "ny": 2, "nz": 1}, "low_level mid_level section"),
+        ({"without": DRY, "qc": 0.0}, "mid_level section"),
+    ],
+)
+def test_one_record_of_zeros_gets_the_figures_of_its_shape(path, figures, layout, expected):
+    run(write_history(path, times=[0], **layout))
+    assert sorted(figures) == expected.split()
+
+
+def test_the_section_crosses_the_strongest_updraft(path, figures):
+    run(write_history(path, w=updraft), "--field w")
+    figure = figures["w_y7500m_t600s"]
+    assert "y = 7.5 km, t = 10 min" in texts(figure)
+    assert figure.axes[0].get_title("right").endswith("to 10")
+    assert figure.axes[0].child_axes[0].get_ylabel() == "w (m s⁻¹)"
+
+
+def test_water_is_shown_in_grams_at_the_place_and_time_asked_for(path, figures):
+    write_history(path, times=(0, 600, 1200), qr=lambda t, x, y, z: t * z * 1e-9)
+    run(path, "--field qr --time 10min --height 3km --section x=2400")
+    assert sorted(figures) == ["qr_x2500m_t600s", "qr_z3000m_t600s"]
+    axes = figures["qr_z3000m_t600s"].axes[0]
+    assert axes.get_title("right") == "1.8 to 1.8"
+    assert axes.child_axes[0].get_ylabel() == "qr (g kg⁻¹)"
+
+
+def test_a_2d_run_is_cut_into_lines(path, figures):
+    write_history(path, nx=1, w=lambda t, x, y, z: y + z)
+    run(path, "--height 2000 --section y=3500")
+    y, w = figures["w_z2000m_t600s"].axes[0].lines[0].get_data()
+    np.testing.assert_allclose(w, 1000 * y + 2000)
+    w, z = figures["w_y3500m_t600s"].axes[0].lines[0].get_data()
+    np.testing.assert_allclose(w, 3500 + 1000 * z)
+
+
+def test_time_series_come_from_the_statistics(path, figures):
+    series = {"wmax": ("time", [0.0, 7.0, 3.0], {"units": "m s-1"})}
+    xr.Dataset(series, {"time": [0.0, 30.0, 60.0]}).to_netcdf(path.with_name("run.stats.nc"))
+    run(write_history(path, nx=1, ny=1))
+    assert list(figures["time_series"].axes[0].lines[0].get_ydata()) == [0, 7, 3]
+
+
+@pytest.mark.parametrize("broken", [lambda x: x > 6000, lambda x: x > -1])
+def test_an_unstable_record_is_drawn_only_on_request(path, figures, broken):
+    def blown(t, x, y, z):
+        return xr.where((t > 0) & broken(x), xr.where(z > 3000, np.nan, np.inf), 1e30 * t + 0 * z)
+
+    write_history(path, w=blown, u=blown, ptprt=blown)
+    assert "not finite" in run(path)
+    assert "t = 0 s" in texts(figures["section"])
+    run(path, "--time 600")
+    assert "t = 10 min" in texts(figures["section_t600s"])
+
+
+@pytest.mark.parametrize(("kind", "start"), [("pdf", b"%PDF"), ("svg", b"<?xml")])
+def test_vector_formats(path, kind, start):
+    run(write_history(path), f"--height 500 --format {kind} -o {path.parent}")
+    assert path.with_name(f"w_z500m_t600s.{kind}").read_bytes().startswith(start)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("--field w,ptptr", "did you mean ptprt"),
+        ("--field x", "does not vary with height"),
+        ("--time 2h", "0 to 600 s"),
+        ("--time noon", "expected a number"),
+        ("--height 13km", "0 to 12000 m"),
+        ("--height nan", "outside the domain"),
+        ("--section z=3", "x=POSITION"),
+        ("--section y=-5", "0 to 10000 m"),
+    ],
+)
+def test_a_bad_request_writes_nothing(path, options, cause):
+    with pytest.raises(InputError, match=cause):
+        run(write_history(path), options)
+    assert list(path.parent.iterdir()) == [path]
+
+
+def test_a_folder_that_cannot_be_made_is_reported(path):
+    with pytest.raises(OutputError, match="cannot write"):
+        run(write_history(path), f"--height 500 -o {path}/pictures")
