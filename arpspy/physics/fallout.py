@@ -1,0 +1,156 @@
+"""Precipitation of any kind falling through the columns, and its account at the ground."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from arpspy.elementary import like
+from arpspy.grid.cells import Cells, thickness
+from arpspy.grid.context import Context
+from arpspy.jit import kernel, pointwise, prange
+from arpspy.physics.water import flushed, row_holds
+from arpspy.stencil import ONE, TWO, ZERO, Field, Real, Region, at, point
+
+# These two bind only in the halo and in a run that has blown up.
+MOST_SUBSTEPS = 10_000
+LEAST_DENSITY = 1e-12
+
+
+class Columns(NamedTuple):
+    """Work planes."""
+
+    substeps: Field  # how many each column takes
+    duration: Field  # of the present substep; zero once a column has finished
+    falling: Field  # kg/m², entering from the cell above
+
+
+class Fallout:
+    """In each step, `drop` every species that falls, and then `record` what has landed."""
+
+    def __init__(self, context: Context) -> None:
+        grid = context.grid
+        self._context = context
+        self._columns = Columns(grid.plane(), grid.plane(), grid.plane())
+        self._landed = grid.plane()  # kg/m²
+        self._unrecorded = grid.plane()  # mm that rounding has so far kept out of the total
+
+    def drop(self, water: Field, speed: Field, span: float) -> None:
+        """Let `water` fall for `span` seconds. Its `speed` is positive downward."""
+        grid, density = self._context.grid, self._context.stored.dry_density
+        _fall(
+            water, self._landed, speed, density, self._columns, grid.cells[None],
+            grid.real(span), grid.tile.region,
+        )  # fmt: skip
+
+    def record(self, span: float) -> None:
+        """Update the rate and the total. The spans of leapfrog overlap, so one step's worth counts."""
+        stored, real = self._context.stored, self._context.grid.real
+        _record(
+            stored.surface_rain, stored.rain_rate, self._unrecorded, self._landed, real(1 / span),
+            real(self._context.settings.time.step), self._context.grid.tile.region,
+        )  # fmt: skip
+
+
+@kernel
+def _fall(
+    water: Field,
+    landed: Field,
+    speed: Field,
+    density: Field,
+    columns: Columns,
+    cells: Cells,
+    span: Real,
+    region: Region,
+) -> None:
+    """Upstream flux form, ρ Δz Δq = Δt [(ρVq) above − ρVq], at a Courant number of ½ at most."""
+    for j in prange(region.south, region.north):
+        top = region.top
+        while top > region.bottom and not row_holds(speed, j, top - 1, region.width):
+            top -= 1
+        levels = (region.bottom, top)
+        for substep in range(_count_substeps(columns, speed, cells, span, j, levels, region.width)):
+            _begin_substep(columns, span, substep, j, region.width)
+            for k in range(top - 1, region.bottom - 1, -1):
+                _fall_through(water, speed, density, columns, cells, j, k, region.width)
+            for n in range(region.width):
+                p = point(j, 0, n)
+                landed[p[0], p[2]] = landed[p[0], p[2]] + columns.falling[p[0], p[2]]
+
+
+@pointwise
+def _count_substeps(
+    columns: Columns,
+    speed: Field,
+    cells: Cells,
+    span: Real,
+    j: int,
+    levels: tuple[int, int],
+    width: int,
+) -> int:
+    """Give each column ⌈2τ max(V/Δz)⌉ substeps, and return the most that any takes."""
+    substeps = columns.substeps
+    for n in range(width):
+        p = point(j, 0, n)
+        substeps[p[0], p[2]] = ZERO
+    for k in range(levels[0], levels[1]):
+        for n in range(width):
+            p = point(j, k, n)
+            needed = np.ceil(TWO * span * at(speed, p) * (ONE / thickness(cells, p)))
+            needed = min(needed, like(span, MOST_SUBSTEPS))
+            substeps[p[0], p[2]] = needed if needed > substeps[p[0], p[2]] else substeps[p[0], p[2]]
+    most = 0
+    for n in range(width):
+        most = max(most, int(np.int32(at(substeps, point(j, 0, n)))))
+    return most
+
+
+@pointwise
+def _begin_substep(columns: Columns, span: Real, substep: int, j: int, width: int) -> None:
+    for n in range(width):
+        p = point(j, 0, n)
+        count = columns.substeps[p[0], p[2]]
+        columns.duration[p[0], p[2]] = span / count if like(span, substep) < count else ZERO
+        columns.falling[p[0], p[2]] = ZERO
+
+
+@pointwise
+def _fall_through(
+    water: Field,
+    speed: Field,
+    density: Field,
+    columns: Columns,
+    cells: Cells,
+    j: int,
+    k: int,
+    width: int,
+) -> None:
+    for n in range(width):
+        p = point(j, k, n)
+        q = water[p]
+        air = max(at(density, p), like(q, LEAST_DENSITY))
+        leaving = columns.duration[p[0], p[2]] * air * at(speed, p) * q
+        gain = (columns.falling[p[0], p[2]] - leaving) / (air * thickness(cells, p))
+        # A cell that nothing enters or leaves is as it would be had its row been skipped.
+        water[p] = q if gain == ZERO else flushed(q + gain)
+        columns.falling[p[0], p[2]] = leaving
+
+
+@kernel
+def _record(
+    total: Field,
+    rate: Field,
+    unrecorded: Field,
+    landed: Field,
+    inverse_span: Real,
+    step: Real,
+    region: Region,
+) -> None:
+    """Kahan's summation, so that drizzle still counts after a downpour. Empties `landed`."""
+    for j in prange(region.south, region.north):
+        for n in range(region.width):
+            p = point(j, 0, n)
+            column, flux, old = (p[0], p[2]), landed[p[0], p[2]] * inverse_span, total[p[0], p[2]]
+            increment = flux * step + unrecorded[p[0], p[2]]
+            new = old + max(increment, ZERO)
+            total[column], unrecorded[column] = new, increment - (new - old)
+            rate[column], landed[column] = flux, ZERO

@@ -1,0 +1,49 @@
+"""What cloud schemes share: the air around the water, traces, and rows that hold nothing."""
+
+from typing import NamedTuple
+
+from arpspy.air import pressure_ratio
+from arpspy.elementary import like
+from arpspy.jit import pointwise
+from arpspy.stencil import ONE, ZERO, Coefficient, Field, Point, Real, at, point
+
+TRACE = 1e-12  # kg/kg. Less condensate is dropped, long before it could turn denormal.
+
+
+class Ambient(NamedTuple):
+    """The base state, and the Exner perturbation, which no cloud scheme changes."""
+
+    exner: Field
+    base_exner: Coefficient
+    base_pressure: Coefficient
+    base_theta: Coefficient
+    base_density: Coefficient
+
+
+@pointwise
+def air_at(ambient: Ambient, theta: Real, p: Point) -> tuple[Real, Real, Real]:
+    """The whole pressure, Exner function and potential temperature, given θ′."""
+    exner, base_exner = at(ambient.exner, p), at(ambient.base_exner, p)
+    pressure = at(ambient.base_pressure, p) * pressure_ratio(exner * (ONE / base_exner))
+    return pressure, base_exner + exner, at(ambient.base_theta, p) + theta
+
+
+@pointwise
+def flushed(condensate: Real) -> Real:
+    """Zero in place of a trace or a negative amount."""
+    return ZERO if condensate < like(condensate, TRACE) else condensate
+
+
+@pointwise
+def row_holds(values: Coefficient, j: int, k: int, width: int) -> bool:
+    """Whether anything in a row differs from zero."""
+    found = False
+    for n in range(width):
+        found |= at(values, point(j, k, n)) != ZERO
+    return found
+
+
+@pointwise
+def clear_row(field: Field, j: int, k: int, width: int) -> None:
+    for n in range(width):
+        field[point(j, k, n)] = ZERO
