@@ -1,11 +1,20 @@
 """`arpspy run`: a simulation, from an input file to its results."""
 
+import logging
 import time
 from pathlib import Path
 
 import click
 
 from arpspy.cli.case import case_argument, read_case, row, set_option, summary
+
+
+class _Echo(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        click.echo(record.getMessage(), err=True)
+
+
+_ECHO = _Echo()
 
 
 @click.command()
@@ -29,6 +38,7 @@ def run(
 ) -> None:
     """Run an input file."""
     began = time.monotonic()
+    logging.getLogger("arpspy").addHandler(_ECHO)
     case = read_case(path, assignments)
     click.echo(summary(case))
 

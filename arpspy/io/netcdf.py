@@ -6,6 +6,7 @@ Guide, "File Format Specification"). Appending it here, and counting it last, is
 valid through a full disk or a kill; the library gives no such promise.
 """
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import chain
 from pathlib import Path
@@ -22,6 +23,7 @@ from arpspy.version import __version__
 
 FORMAT = 1  # of the layout of arpspy's files
 RECORD_COUNT_OFFSET = 4
+TIME_ENTRY_END = b"T\0\0\0" + b"\0\0\0\6" + b"\0\0\0\10"  # axis = "T"; NC_DOUBLE; 8 bytes each
 
 
 class Variable(NamedTuple):
@@ -68,7 +70,15 @@ def _lay_out(
     for variable in variables:
         if variable.values:
             file[variable.name][...] = variable.values()
-    return memoryview(file.close())
+    image = memoryview(file.close())
+    return image[: _first_record(image)]  # the library's image may run on, in zeros
+
+
+def _first_record(image: memoryview) -> int:
+    """Where records begin: the offset that ends the header's entry for the first variable, time."""
+    entry = re.search(TIME_ENTRY_END + b"(.{8})", image, re.DOTALL)
+    assert entry is not None
+    return int.from_bytes(entry[1], "big")
 
 
 def _time(case: Case) -> Variable:

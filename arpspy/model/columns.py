@@ -32,24 +32,27 @@ class BaseAir(NamedTuple):
 
 @pointwise
 def _larger(record: Real, value: Real) -> Real:
-    """A maximum that keeps NaN, so that a broken field never looks sound."""
-    return value if (value > record) | (value != value) else record
+    """A maximum that turns NaN for good once a value is not finite, with no branch."""
+    return (value if value > record else record) + (value - value)
 
 
 @kernel
-def column_range(depth: Field, peak: Field, values: Field, region: Region) -> None:
-    """Raise `peak` to each column's largest value, and `depth` to the negative of its least."""
+def column_range(
+    depth: Field, peak: Field, factor: Coefficient, values: Field, region: Region
+) -> None:
+    """Raise `peak` to each column's largest product, and `depth` to the negative of its least."""
     for j in prange(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                depth[p[0], p[2]] = _larger(depth[p[0], p[2]], -at(values, p))
-                peak[p[0], p[2]] = _larger(peak[p[0], p[2]], at(values, p))
+                value = at(factor, p) * at(values, p)
+                depth[p[0], p[2]] = _larger(depth[p[0], p[2]], -value)
+                peak[p[0], p[2]] = _larger(peak[p[0], p[2]], value)
 
 
 @kernel
 def column_moments(
-    first: Field, second: Field, weight: Field, values: Field, d: Direction, region: Region
+    first: Field, second: Field, weight: Coefficient, values: Field, d: Direction, region: Region
 ) -> None:
     """Add Σ m q and Σ m q² in double precision, for q on the faces normal to d or, if d is zero,
     at the centres. Each face takes half the weight of either cell, so a boundary face counts half.

@@ -4,17 +4,20 @@ from collections.abc import Callable
 
 import numpy as np
 
+from arpspy.air import PRESSURE_DOUBLE
 from arpspy.config.settings import Settings
-from arpspy.constants import CP, KAPPA
+from arpspy.constants import R_DRY
+from arpspy.elementary import like, polynomial
 from arpspy.grid.context import Context
 from arpspy.grid.fields import FIELDS, FieldSpec, Role
 from arpspy.grid.state import State
 from arpspy.jit import kernel, prange
-from arpspy.stencil import ONE, Coefficient, Field, Real, Region, X, Y, Z, at, point
+from arpspy.stencil import Coefficient, Field, Real, Region, X, Y, Z, at, point
 
 SPECS = {spec.name: spec for spec in FIELDS}
-POWER = 1 / KAPPA  # p ∝ π to this power
-SERIES_TERMS = 8  # of (1 + x)^POWER; they give 1e-12 at x = 0.1, where p′ is 400 hPa
+
+# ((1 + x)^(cp/R) − 1)/x, as a series in x for each precision.
+EXCESS_SINGLE, EXCESS_DOUBLE = PRESSURE_DOUBLE[1:7], PRESSURE_DOUBLE[1:]
 
 
 def shape_of(spec: FieldSpec, settings: Settings) -> tuple[int, ...]:
@@ -64,15 +67,13 @@ def _pressure_perturbation(
 
     The binomial series has no cancellation. Its first term is the Boussinesq pressure.
     """
-    real = result.dtype.type
     for j in prange(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
                 x = compressible * at(exner, p) / at(base_exner, p)
-                series = real(ONE)
-                for term in range(SERIES_TERMS - 1, 0, -1):
-                    series = ONE + real((POWER - term) / (term + 1)) * x * series
+                linear = like(x, R_DRY) * at(density, p) * at(density_theta, p) * at(exner, p)
+                result[p] = linear * polynomial(x, EXCESS_SINGLE, EXCESS_DOUBLE)
                 result[p] = real(CP) * at(density, p) * at(density_theta, p) * at(exner, p) * series
 
 

@@ -9,7 +9,7 @@ from arpspy.grid.context import Context
 from arpspy.grid.state import State
 from arpspy.model import columns
 from arpspy.model.readout import pressure_perturbation
-from arpspy.stencil import Direction, Field, Vector, X, Y, Z
+from arpspy.stencil import Coefficient, Direction, Field, Vector, X, Y, Z
 from arpspy.thermo import reflectivity
 
 LOW_LEVELS_TOP = 2000.0  # m above sea level
@@ -37,6 +37,7 @@ class Survey:
     def __init__(self, context: Context, state: State) -> None:
         self._context, self._state = context, state
         self._grid, self._tile = context.grid, context.grid.tile
+        self._ones = context.grid.profile(1.0)
         self._area = context.grid.dx * context.grid.dy
 
     @cached_property
@@ -71,18 +72,19 @@ class Survey:
         """Reflectivity grows with the rain content ρ̄ qr, so the two peak together."""
         if "rain" not in self._state:
             return 0.0
-        (content,) = self._context.scratch(1)
-        np.multiply(self._grid.broadcast(self._context.base.density), self._state.rain, out=content)
-        return float(reflectivity(1.0, self._range(content).most))
+        content = self._range(self._state.rain, factor=self._context.base.density)
+        return float(reflectivity(1.0, content.most))
 
     @cached_property
     def base_mass(self) -> float:
-        return self._total_mass(self._grid.broadcast(self._context.mass[None]))
+        mass = self._grid.broadcast(self._context.mass[None])
+        loads = mass[:, self._tile.z.physical()].sum(axis=1, dtype=np.float64)
+        return self._total(np.broadcast_to(loads, self._tile.shape[::2]))
 
     @cached_property
     def moments(self) -> dict[str, Moments]:
         """Means of u, v, w and θ′, weighted by the dry mass of the base state."""
-        weight = self._weigh_base_air()
+        weight = self._context.mass[None]
         found = {}
         for name, direction in (("u", X), ("v", Y), ("w", Z), ("theta", CENTRES)):
             sums = self._column_moments(weight, [self._state[name]], direction)
@@ -98,8 +100,11 @@ class Survey:
     @cached_property
     def masses(self) -> tuple[float, float]:
         """Of the dry air, and of the water that it carries."""
-        state, weight = self._state, self._weigh_dry_air()
-        dry = self._total_mass(weight)
+        state, dry = self._state, self.base_mass
+        weight = self._context.mass[None]
+        if not self._context.settings.equations.boussinesq:
+            weight = self._weigh_dry_air()
+            dry = self._total(self._column_moments(self._ones, [weight], CENTRES)[0])
         if "vapour" not in state:
             return dry, 0.0
         water, _ = self._column_moments(weight, [state.vapour, *state.condensate], CENTRES)
@@ -116,16 +121,8 @@ class Survey:
         centres = 0.5 * (self._grid.levels[1:] + self._grid.levels[:-1])
         return self._tile.z.first + max(1, int((centres < LOW_LEVELS_TOP).sum()))
 
-    def _weigh_base_air(self) -> Field:
-        """Each cell's mass per unit of ground, in a shared work array."""
-        (weight,) = self._context.scratch(1)
-        weight[...] = self._grid.broadcast(self._context.mass[None])
-        return weight
-
     def _weigh_dry_air(self) -> Field:
         context, state, base = self._context, self._state, self._context.base
-        if context.settings.equations.boussinesq:
-            return self._weigh_base_air()
         weight = context.scratch(2)[1]
         columns.weigh_dry_air(
             weight, pressure_perturbation(context, state), state.exner, state.theta,
@@ -135,10 +132,13 @@ class Survey:
         )  # fmt: skip
         return weight
 
-    def _range(self, values: Field, stagger: Direction | None = None) -> Range:
+    def _range(
+        self, values: Field, stagger: Direction | None = None, factor: Coefficient = None
+    ) -> Range:
         depth, peak = self._planes(-np.inf, self._grid.real)
         region = self._tile.region
-        columns.column_range(depth, peak, values, region._replace(top=region.top + (stagger == Z)))
+        region = region._replace(top=region.top + (stagger == Z))
+        columns.column_range(depth, peak, self._ones if factor is None else factor, values, region)
         faces = stagger == X, stagger == Y
         return Range(0 - self._peak(depth, *faces), self._peak(peak, *faces))
 
@@ -154,7 +154,9 @@ class Survey:
         )  # fmt: skip
         return WindPeaks(self._peak(speed_squared) ** 0.5, self._peak(vorticity, True, True))
 
-    def _column_moments(self, weight: Field, fields: list[Field], d: Direction) -> list[Field]:
+    def _column_moments(
+        self, weight: Coefficient, fields: list[Field], d: Direction
+    ) -> list[Field]:
         first, second = self._planes(0.0, np.float64)
         for values in fields:
             columns.column_moments(first, second, weight, values, d, self._tile.region)
@@ -166,10 +168,6 @@ class Survey:
     def _peak(self, plane: Field, x_faces: bool = False, y_faces: bool = False) -> float:
         inside = plane[self._tile.y.physical(y_faces), self._tile.x.physical(x_faces)]
         return self._context.reductions.maximum(inside.max())
-
-    def _total_mass(self, weight: Field) -> float:
-        loads = weight[:, self._tile.z.physical()].sum(axis=1, dtype=np.float64)
-        return self._total(np.broadcast_to(loads, self._tile.shape[::2]))
 
     def _total(self, plane: Field) -> float:
         """The integral over the ground of a quantity per unit area."""

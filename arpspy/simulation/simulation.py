@@ -169,7 +169,9 @@ class Simulation:
                 recorder.write_history()
             except OutputError as failure:
                 raise UnstableError(f"{error}\n{failure}") from None
-            raise UnstableError(f"{error}\nthat state ends {self.history_path}") from None
+            raise UnstableError(
+                f"{error}\nThat state is the last record of {self.history_path}"
+            ) from None
         recorder.write_due()
 
 

@@ -53,6 +53,16 @@ def test_two_readers_see_each_record_at_once(tmp_path, title, fixed):
         assert read.data_model == "NETCDF3_64BIT_OFFSET"
 
 
+@pytest.mark.parametrize("count", [1, 30, 300])
+def test_records_follow_a_header_of_any_length(tmp_path, count):
+    variables = [Variable(f"s{n}", ("time",), float, {"units": "m" * n}) for n in range(count)]
+    case = load_case(write_tiny(tmp_path))
+    with closing(RecordFile(tmp_path / "r.nc", case, {}, variables)) as file:
+        file.write(7, range(1, count + 1))
+    with netCDF4.Dataset(file.path) as read:
+        assert [variable[0] for variable in read.variables.values()] == [7, *range(1, count + 1)]
+
+
 @pytest.mark.parametrize("room", [0, 5, 2000, 4019])
 def test_a_full_disk_keeps_the_earlier_records(tmp_path, room):
     with closing(create(tmp_path)) as file:
