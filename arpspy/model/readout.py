@@ -74,7 +74,6 @@ def _pressure_perturbation(
                 x = compressible * at(exner, p) / at(base_exner, p)
                 linear = like(x, R_DRY) * at(density, p) * at(density_theta, p) * at(exner, p)
                 result[p] = linear * polynomial(x, EXCESS_SINGLE, EXCESS_DOUBLE)
-                result[p] = real(CP) * at(density, p) * at(density_theta, p) * at(exner, p) * series
 
 
 def _turned(spec: FieldSpec) -> FieldSpec:
