@@ -3,16 +3,21 @@
 Saturation is over ice below the freezing point, yet the latent heat stays that of vaporisation.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
 from arpspy.air import moist_factor, saturation_humidity, saturation_slope
 from arpspy.constants import CP, EPSILON
 from arpspy.elementary import like, polynomial
+from arpspy.grid.context import Context
+from arpspy.grid.state import State
 from arpspy.jit import kernel, pointwise, prange
 from arpspy.physics.water import Ambient, air_at, clear_row, flushed, row_holds
 from arpspy.stencil import ONE, ZERO, Coefficient, Field, Real, Region, at, point
 from arpspy.thermo import latent_heat
+from arpspy.thermo import saturation_humidity as saturation_of_arrays
 
 MIDDLE, REACH = 248.15, 75  # K: the latent heat follows the temperature over this range
 
@@ -26,57 +31,100 @@ def _fit_warming(degree: int) -> tuple[float, ...]:
 WARMING_SINGLE, WARMING_DOUBLE = _fit_warming(6), _fit_warming(14)
 
 
+class Threshold(NamedTuple):
+    """Cloud forms at qs = humidity · q_sat, which is never less than this cheap bound:
+
+    qs ≥ floor (1 − slope [T̄ − T]⁺ − 4 [π′/π̄]⁺)
+
+    It is the tangent at the base state, lowered and steepened to pass under the kink at freezing.
+    """
+
+    humidity: Real
+    floor: Coefficient
+    slope: Coefficient  # 1/K
+
+
+class Condensation:
+    def __init__(self, context: Context) -> None:
+        grid, base, humidity = context.grid, context.base, context.settings.condensation_humidity
+        pressure, temperature = map(grid.broadcast, (base.pressure, base.theta * base.exner))
+        saturated, colder = (saturation_of_arrays(pressure, temperature - d) for d in (0, 1))
+        # Air too cold to hold any vapour makes the bound nan or zero, and then no row is skipped.
+        with np.errstate(all="ignore"):
+            slope = 1.25 * np.log(saturated / colder)
+        floor = 0.99 * humidity * saturated
+        self._threshold = Threshold(grid.real(humidity), *map(grid.coefficient, (floor, slope)))
+        self._work = grid.plane(), grid.plane(), grid.plane()
+        self._context = context
+
+    def adjust(self, state: State, evaporated: Coefficient, ambient: Ambient, span: float) -> None:
+        """Take up the rain that has `evaporated`, adjust, and store the expansion by both."""
+        grid = self._context.grid
+        _condense(
+            state.theta, state.vapour, state.cloud, self._context.stored.expansion, *self._work,
+            evaporated, ambient, self._threshold, grid.real(1 / span), grid.tile.region,
+        )  # fmt: skip
+
+
 @kernel
-def condense(
+def _condense(
     theta: Field,
     vapour: Field,
     cloud: Field,
     expansion: Field,
+    warmings: Field,
+    temperatures: Field,
+    saturations: Field,
     evaporated: Coefficient,
     ambient: Ambient,
-    humidity: Real,
+    threshold: Threshold,
     inverse_span: Real,
     region: Region,
 ) -> None:
-    """Take up the rain that has `evaporated`, then make one Newton step towards saturation:
+    """One Newton step towards saturation, with L fixed by the temperature on entry:
 
         Δqv = −Δqc = min[qc, (qs − qv)/(1 + (L/cp) dqs/dT)],    Δθ = −L Δqv/(cp π)
 
-    qs is `humidity` times q_sat, and L is that of the temperature on entry.
-    `expansion` gets Δθm/(θm τ), built from the increments so that nothing cancels.
+    `expansion` gets Δθm/(θm τ), built from the increments so that nothing cancels. A row takes
+    three loops, joined by work planes, because a processor overlaps only short chains of work.
     """
     for j in prange(region.south, region.north):
         for k in range(region.bottom, region.top):
             if not (
                 row_holds(cloud, j, k, region.width)
                 or row_holds(evaporated, j, k, region.width)
-                or _row_is_unsettled(theta, vapour, ambient, humidity, j, k, region.width)
+                or _row_may_change(theta, vapour, ambient, threshold, j, k, region.width)
             ):
                 clear_row(expansion, j, k, region.width)
                 continue
             for n in range(region.width):
                 p = point(j, k, n)
-                pressure, exner, whole_theta = air_at(ambient, theta[p], p)
-                temperature = whole_theta * exner
-                warming = _warming(temperature)
+                _, exner, whole_theta = air_at(ambient, theta[p], p)
+                warming = _warming(whole_theta * exner)
+                warmings[p[0], p[2]] = warming
+                temperatures[p[0], p[2]] = whole_theta * exner - warming * at(evaporated, p)
+            for n in range(region.width):
+                p = point(j, k, n)
+                pressure, _, _ = air_at(ambient, theta[p], p)
+                saturations[p[0], p[2]] = saturation_humidity(pressure, temperatures[p[0], p[2]])
+            for n in range(region.width):
+                p = point(j, k, n)
+                _, exner, whole_theta = air_at(ambient, theta[p], p)
                 qv, qc, from_rain = vapour[p], flushed(cloud[p]), at(evaporated, p)
+                qs, warming = threshold.humidity * saturations[p[0], p[2]], warmings[p[0], p[2]]
                 clipped = max(-qv, ZERO)
-
-                temperature -= warming * from_rain
-                qs = humidity * saturation_humidity(pressure, temperature)
-                deficit = qs - (qv + clipped + from_rain)
-                from_cloud = min(qc, deficit / (ONE + warming * saturation_slope(qs, temperature)))
+                stiffness = ONE + warming * saturation_slope(qs, temperatures[p[0], p[2]])
+                from_cloud = min(qc, (qs - (qv + clipped + from_rain)) / stiffness)
 
                 gain = from_rain + from_cloud
-                new_vapour = max(qv + clipped + gain, ZERO)
-                heating = -warming * gain / exner
+                heating = -warming / exner * gain
                 theta[p] = theta[p] + heating
-                vapour[p] = new_vapour
+                vapour[p] = max(qv + clipped + gain, ZERO)
                 cloud[p] = flushed(qc - from_cloud)
 
-                change = heating * moist_factor(new_vapour)
-                change += whole_theta * (clipped + gain) * like(qv, 1 / EPSILON)
-                expansion[p] = change * inverse_span / (whole_theta * moist_factor(qv))
+                change = heating * moist_factor(vapour[p])
+                change += whole_theta * like(qv, 1 / EPSILON) * (clipped + gain)
+                expansion[p] = change * (inverse_span / (whole_theta * moist_factor(qv)))
 
 
 @pointwise
@@ -87,14 +135,17 @@ def _warming(t: Real) -> Real:
 
 
 @pointwise
-def _row_is_unsettled(
-    theta: Field, vapour: Field, ambient: Ambient, humidity: Real, j: int, k: int, width: int
+def _row_may_change(
+    theta: Field, vapour: Field, ambient: Ambient, threshold: Threshold, j: int, k: int, width: int
 ) -> bool:
-    """Whether any vapour in a row is negative or above saturation."""
+    """Whether any vapour in a row is negative, or not surely below saturation."""
     found = False
     for n in range(width):
         p = point(j, k, n)
-        pressure, exner, whole_theta = air_at(ambient, theta[p], p)
-        qs = humidity * saturation_humidity(pressure, whole_theta * exner)
-        found |= (vapour[p] < ZERO) | (vapour[p] > qs)
+        _, exner, whole_theta = air_at(ambient, theta[p], p)
+        base_exner = at(ambient.base_exner, p)
+        cooling = max(at(ambient.base_theta, p) * base_exner - whole_theta * exner, ZERO)
+        compression = max(at(ambient.exner, p), ZERO) * (like(exner, 4) / base_exner)
+        bound = at(threshold.floor, p) * (ONE - at(threshold.slope, p) * cooling - compression)
+        found |= (vapour[p] < ZERO) | (not vapour[p] <= bound)
     return found

@@ -43,7 +43,7 @@ class Fallout:
         )  # fmt: skip
 
     def record(self, span: float) -> None:
-        """Update the rate and the total. The spans of leapfrog overlap, so one step's worth counts."""
+        """Update the rate, and add one step of it to the total: leapfrog's spans overlap."""
         stored, real = self._context.stored, self._context.grid.real
         _record(
             stored.surface_rain, stored.rain_rate, self._unrecorded, self._landed, real(1 / span),
@@ -96,11 +96,12 @@ def _count_substeps(
         for n in range(width):
             p = point(j, k, n)
             needed = np.ceil(TWO * span * at(speed, p) * (ONE / thickness(cells, p)))
-            needed = min(needed, like(span, MOST_SUBSTEPS))
-            substeps[p[0], p[2]] = needed if needed > substeps[p[0], p[2]] else substeps[p[0], p[2]]
+            needed = min(needed if needed > ZERO else ZERO, like(span, MOST_SUBSTEPS))
+            substeps[p[0], p[2]] = max(substeps[p[0], p[2]], needed)
     most = 0
     for n in range(width):
-        most = max(most, int(np.int32(at(substeps, point(j, 0, n)))))
+        p = point(j, 0, n)
+        most = max(most, int(np.int32(substeps[p[0], p[2]])))
     return most
 
 

@@ -1,102 +1,135 @@
 """How rain forms, evaporates and falls, after Kessler (1969) and Klemp and Wilhelmson (1978).
 
-As in ARPS, each power of qr or ρqr is a broken line through nodes 5e-5 apart. Storms depend
-on it: light rain collects, evaporates and falls more slowly than the exact powers would say.
+As in ARPS, each power of qr or ρqr is a broken line through nodes 5e-5 apart. Storms depend on
+it: light rain collects, evaporates and falls more slowly than the exact powers would say.
 """
 
 import numpy as np
 
 from arpspy.air import saturation_humidity
-from arpspy.elementary import like, power
+from arpspy.elementary import like
+from arpspy.grid.context import Context
+from arpspy.grid.state import State
 from arpspy.jit import kernel, pointwise, prange
+from arpspy.physics.power_table import PowerTable, make_power_table, raise_row
 from arpspy.physics.water import Ambient, air_at, clear_row, flushed, row_holds
-from arpspy.stencil import ONE, ZERO, Coefficient, Field, Real, Region, at, point
+from arpspy.stencil import ZERO, Coefficient, Field, Real, Region, at, point
 
-NODE_SPACING, LAST_NODE = 5e-5, 1000
-
+NODE_SPACING = 5e-5
 AUTOCONVERSION_RATE = 1e-3  # 1/s
 AUTOCONVERSION_THRESHOLD = 1e-3  # kg/kg
 SEA_LEVEL_DENSITY = 1.225  # kg/m³
 
 
+class Kessler:
+    def __init__(self, context: Context) -> None:
+        grid = context.grid
+        self._real, self._region = grid.real, grid.tile.region
+        self._density = context.base.density
+        self._humidity = grid.real(context.settings.condensation_humidity)
+        self._work = grid.plane(), grid.plane()
+        self._accretion = make_power_table(2.2, 0.875, NODE_SPACING, grid.real)
+        self._ventilation = make_power_table(30.3922, 0.2046, NODE_SPACING, grid.real)
+        self._surface = make_power_table(1.0, 0.525, NODE_SPACING, grid.real)
+        self._speed = make_power_table(36.34 * 1e-3**0.1364, 0.1364, NODE_SPACING, grid.real)
+
+    def find_fall_speed(self, speed: Field, rain: Field) -> None:
+        _find_fall_speed(speed, self._work[0], rain, self._density, self._speed, self._region)
+
+    def collect(self, state: State, span: float) -> None:
+        """Turn cloud into rain, and clip both."""
+        span = self._real(span)
+        _collect(state.cloud, state.rain, self._work[0], self._accretion, span, self._region)
+
+    def evaporate(self, evaporated: Field, state: State, ambient: Ambient, span: float) -> None:
+        """Move water from the rain to `evaporated`. The air has yet to take it up."""
+        _evaporate(
+            state.rain, evaporated, *self._work, state.theta, state.vapour, ambient,
+            self._ventilation, self._surface, self._humidity, self._real(span), self._region,
+        )  # fmt: skip
+
+
 @kernel
-def convert(
-    cloud: Field,
-    rain: Field,
-    evaporated: Field,
-    theta: Field,
-    vapour: Field,
-    ambient: Ambient,
-    humidity: Real,
-    span: Real,
-    region: Region,
+def _find_fall_speed(
+    speed: Field, work: Field, rain: Field, density: Coefficient, table: PowerTable, region: Region
 ) -> None:
-    """Autoconversion, accretion and evaporation, each acting on what the one before has left.
-
-    What rain loses to the air is left in `evaporated`, for `condense` to take up.
-    """
-    for j in prange(region.south, region.north):
-        for k in range(region.bottom, region.top):
-            if not (row_holds(rain, j, k, region.width) or row_holds(cloud, j, k, region.width)):
-                clear_row(evaporated, j, k, region.width)
-                continue
-            for n in range(region.width):
-                p = point(j, k, n)
-                qc, qr = flushed(cloud[p]), flushed(rain[p])
-                formed = min(qc, span * _autoconversion(qc))
-                qc, qr = qc - formed, qr + formed
-                collected = min(qc, span * _accretion(qc, qr))
-                qc, qr = qc - collected, qr + collected
-
-                pressure, exner, whole_theta = air_at(ambient, theta[p], p)
-                qs = humidity * saturation_humidity(pressure, whole_theta * exner)
-                qv, density = max(vapour[p], ZERO), at(ambient.base_density, p)
-                lost = min(qr, span * _evaporation(qr, qv, qs, density, pressure))
-                cloud[p], rain[p], evaporated[p] = qc, flushed(qr - lost), lost
-
-
-@kernel
-def find_fall_speed(speed: Field, rain: Field, base_density: Coefficient, region: Region) -> None:
-    """V = 36.34 (0.001 ρ qr)^0.1364 (1.225/ρ)^½."""
+    """V = 36.34 (0.001 ρqr)^0.1364 (1.225/ρ)^½."""
     for j in prange(region.south, region.north):
         for k in range(region.bottom, region.top):
             if not row_holds(rain, j, k, region.width):
                 clear_row(speed, j, k, region.width)
                 continue
+            _raise_content(work, rain, density, table, j, k, region.width)
             for n in range(region.width):
                 p = point(j, k, n)
-                density = at(base_density, p)
-                thinness = np.sqrt(like(density, SEA_LEVEL_DENSITY) / density)
-                at_sea_level = like(density, 36.34 * 1e-3**0.1364)
-                speed[p] = at_sea_level * thinness * _broken_power(density * rain[p], 0.1364)
+                air = at(density, p)
+                speed[p] = work[p[0], p[2]] * np.sqrt(like(air, SEA_LEVEL_DENSITY) / air)
 
 
-@pointwise
-def _autoconversion(qc: Real) -> Real:
-    return like(qc, AUTOCONVERSION_RATE) * max(qc - like(qc, AUTOCONVERSION_THRESHOLD), ZERO)
+@kernel
+def _collect(
+    cloud: Field, rain: Field, work: Field, accretion: PowerTable, span: Real, region: Region
+) -> None:
+    """Autoconversion at 0.001 [qc − 0.001]⁺, then accretion at 2.2 qc qr^0.875."""
+    for j in prange(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            if not (row_holds(rain, j, k, region.width) or row_holds(cloud, j, k, region.width)):
+                continue
+            for n in range(region.width):
+                p = point(j, k, n)
+                qc = flushed(cloud[p])
+                excess = max(qc - like(qc, AUTOCONVERSION_THRESHOLD), ZERO)
+                formed = min(qc, span * like(qc, AUTOCONVERSION_RATE) * excess)
+                cloud[p], rain[p] = qc - formed, flushed(rain[p]) + formed
+                work[p[0], p[2]] = rain[p]
+            raise_row(work, accretion, j, region.width)
+            for n in range(region.width):
+                p = point(j, k, n)
+                collected = min(cloud[p], span * cloud[p] * work[p[0], p[2]])
+                cloud[p], rain[p] = cloud[p] - collected, rain[p] + collected
 
 
-@pointwise
-def _accretion(qc: Real, qr: Real) -> Real:
-    return like(qc, 2.2) * qc * _broken_power(qr, 0.875)
-
-
-@pointwise
-def _evaporation(qr: Real, qv: Real, qs: Real, density: Real, pressure: Real) -> Real:
+@kernel
+def _evaporate(
+    rain: Field,
+    evaporated: Field,
+    ventilation: Field,
+    surface: Field,
+    theta: Field,
+    vapour: Field,
+    ambient: Ambient,
+    ventilation_table: PowerTable,
+    surface_table: PowerTable,
+    humidity: Real,
+    span: Real,
+    region: Region,
+) -> None:
     """(1.6 + 30.3922 (ρqr)^0.2046) (1 − qv/qs) (ρqr)^0.525 / [ρ (2.03e4 + 9.584e6/(p qs))]."""
-    ventilation = like(qr, 1.6) + like(qr, 30.3922) * _broken_power(density * qr, 0.2046)
-    exposure = ventilation * _broken_power(density * qr, 0.525)
-    resistance = density * (like(qs, 2.03e4) * pressure * qs + like(qs, 9.584e6))
-    return exposure * max(qs - qv, ZERO) * pressure / resistance
+    density = ambient.base_density
+    for j in prange(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            if not row_holds(rain, j, k, region.width):
+                clear_row(evaporated, j, k, region.width)
+                continue
+            _raise_content(ventilation, rain, density, ventilation_table, j, k, region.width)
+            _raise_content(surface, rain, density, surface_table, j, k, region.width)
+            for n in range(region.width):
+                p = point(j, k, n)
+                pressure, exner, whole_theta = air_at(ambient, theta[p], p)
+                qs = humidity * saturation_humidity(pressure, whole_theta * exner)
+                deficit = max(qs - max(vapour[p], ZERO), ZERO)
+                exposure = (like(qs, 1.6) + ventilation[p[0], p[2]]) * surface[p[0], p[2]]
+                resistance = at(density, p) * (like(qs, 2.03e4) * pressure * qs + like(qs, 9.584e6))
+                lost = min(rain[p], span * exposure * pressure * deficit / resistance)
+                rain[p], evaporated[p] = flushed(rain[p] - lost), lost
 
 
 @pointwise
-def _broken_power(x: Real, exponent: float) -> Real:
-    """The chord of x^exponent between the nodes on either side, and level beyond the last node.
-
-    Working out both ends is quicker than reading a table, which would keep the loop scalar.
-    """
-    position = min(max(x * like(x, 1 / NODE_SPACING), ZERO), like(x, LAST_NODE))
-    node = np.floor(position)
-    lower, upper = power(node, exponent), power(node + ONE, exponent)
-    return like(x, NODE_SPACING**exponent) * (lower + (position - node) * (upper - lower))
+def _raise_content(
+    work: Field, rain: Field, density: Coefficient, table: PowerTable, j: int, k: int, width: int
+) -> None:
+    """Fill row j of `work` with a power of ρqr."""
+    for n in range(width):
+        p = point(j, k, n)
+        work[p[0], p[2]] = at(density, p) * rain[p]
+    raise_row(work, table, j, width)

@@ -2,9 +2,9 @@
 
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
-from arpspy.physics.condensation import condense
+from arpspy.physics.condensation import Condensation
 from arpspy.physics.fallout import Fallout
-from arpspy.physics.kessler import convert, find_fall_speed
+from arpspy.physics.kessler import Kessler
 from arpspy.physics.water import Ambient
 from arpspy.stencil import Field
 
@@ -14,31 +14,22 @@ class WarmRain:
 
     def __init__(self, context: Context) -> None:
         self._context = context
-        self._humidity = context.grid.real(context.settings.condensation_humidity)
+        self._condensation = Condensation(context)
+        self._kessler = Kessler(context)
         self._fallout = Fallout(context)
 
     def adjust(self, new: State, instant: Instant) -> None:
-        context = self._context
-        base, grid = context.base, context.grid
+        base, rains = self._context.base, self._context.settings.microphysics.rains
         ambient = Ambient(new.exner, base.exner, base.pressure, base.theta, base.density)
-        rains = context.settings.microphysics.rains
         evaporated = self._advance_rain(new, ambient, instant) if rains else base.zero
-        condense(
-            new.theta, new.vapour, new.cloud, context.stored.expansion, evaporated, ambient,
-            self._humidity, grid.real(1 / instant.span), grid.tile.region,
-        )  # fmt: skip
+        self._condensation.adjust(new, evaporated, ambient, instant.span)
 
     def _advance_rain(self, new: State, ambient: Ambient, instant: Instant) -> Field:
         """Form rain, evaporate it and let it fall. Returns the amount evaporated."""
-        grid = self._context.grid
-        region = grid.tile.region
         evaporated, speed = self._context.scratch(2)
-        # The speed comes first, in case `new` is the current level itself.
-        find_fall_speed(speed, instant.current.rain, ambient.base_density, region)
-        convert(
-            new.cloud, new.rain, evaporated, new.theta, new.vapour, ambient,
-            self._humidity, grid.real(instant.span), region,
-        )  # fmt: skip
+        self._kessler.find_fall_speed(speed, instant.current.rain)
+        self._kessler.collect(new, instant.span)
+        self._kessler.evaporate(evaporated, new, ambient, instant.span)
         self._fallout.drop(new.rain, speed, instant.span)
         self._fallout.record(instant.span)
         return evaporated

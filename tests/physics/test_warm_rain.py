@@ -185,15 +185,6 @@ def outcome(context, new, current):
     return [*(new[name] for name in CHANGED), stored.expansion, stored.surface_rain]
 
 
-def test_a_column_does_not_depend_on_its_neighbours():
-    context, new, current = make_storm(**SINGLE)
-    for water in (*new.condensate, current.rain):
-        water[:, :, ::2] = 0.04
-    beside_a_deluge = outcome(context, new, current)
-    for found, expected in zip(beside_a_deluge, outcome(*make_storm(**SINGLE)), strict=True):
-        assert found[..., 1::2].tobytes() == expected[..., 1::2].tobytes()
-
-
 @pytest.mark.skipif(jit.available_threads() < 2, reason="needs two threads")
 def test_two_threads_give_the_same_bits():
     serial = outcome(*make_storm(**SINGLE))
@@ -224,3 +215,28 @@ def test_drizzle_still_counts_after_a_downpour():
         fallout.drop(new.rain, speed, STEP)
         fallout.record(STEP)
     np.testing.assert_allclose(stored.surface_rain[columns] - 200, 1e-3, rtol=0.02)
+
+
+def test_a_lone_supersaturated_cell_condenses_however_far_it_is_from_the_base_state():
+    context, new, current = make_storm(**SINGLE, ny=103, mphyopt=0)
+    rng, rows = np.random.default_rng(4), (*new.theta.shape[:2], 1)
+    new.theta[...] = rng.normal(size=rows) * 10 ** rng.uniform(-2, 1, rows)
+    new.exner[...] = rng.normal(size=rows) * 10 ** rng.uniform(-5, -2, rows)
+    pressure, exner, theta = air(context, new)
+    j, k, i = context.grid.tile.physical()
+    lone = (j, k, i.start + 1)
+    new.vapour[...] = new.cloud[...] = 0
+    new.vapour[lone] = 1.001 * thermo.saturation_humidity(pressure, theta * exner)[lone]
+    adjust(context, new, current)
+    assert new.cloud[lone].min() > 0
+
+
+def test_a_column_does_not_depend_on_its_neighbours():
+    outcomes = []
+    for neighbours in (0, 0.04):
+        context, new, current = make_storm(**SINGLE)
+        for water in (*new.condensate, current.rain):
+            water *= 1e-3
+            water[:, :, ::2] = neighbours
+        outcomes.append([field[..., 1::2].tobytes() for field in outcome(context, new, current)])
+    assert outcomes[0] == outcomes[1]
