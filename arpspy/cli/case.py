@@ -43,7 +43,7 @@ def summary(case: "Case") -> str:
         f"{domain.dx:g} x {domain.dy:g} x {domain.dz:g} m"
         + (f" ({domain.lowest_spacing:g} m at the ground)" if domain.stretching else "")
         + f", in {settings.equations.precision} precision",
-        "Time": f"{time.start:g} to {time.stop:g} s, in {time.step_count} steps of {time.step:g} s "
+        "Time": f"{time.start:g} to {time.stop:g} s, in steps of {time.step:g} s "
         f"with small steps of {settings.small_step:.3g} s",
     }
     return "\n".join(row(label, text) for label, text in rows.items() if text)

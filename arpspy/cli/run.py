@@ -1,5 +1,7 @@
 """`arpspy run`: a simulation, from an input file to its results."""
 
+import atexit
+import gc
 import logging
 import time
 from pathlib import Path
@@ -38,6 +40,7 @@ def run(
 ) -> None:
     """Run an input file."""
     began = time.monotonic()
+    _spare_the_collector()
     logging.getLogger("arpspy").addHandler(_ECHO)
     case = read_case(path, assignments)
     click.echo(summary(case))
@@ -58,3 +61,9 @@ def run(
         click.echo(f"The results are in {paths.folder.absolute()}: {names}")
     if simulation.history_path:
         click.echo(f"Draw them with: arpspy plot {paths.history}")
+
+
+def _spare_the_collector() -> None:
+    """Loading numba makes many lasting objects; searching them for garbage slows start and exit."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)

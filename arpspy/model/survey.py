@@ -53,7 +53,7 @@ class Survey:
 
     @cached_property
     def pressure(self) -> Range:
-        return self._range(pressure_perturbation(self._context, self._state))
+        return self._range(self._pressure_field)
 
     def most(self, name: str) -> float:
         """The peak of a scalar, or zero if the run lacks it."""
@@ -116,6 +116,11 @@ class Survey:
         return self._total(stored.surface_rain) if "surface_rain" in stored else 0.0
 
     @cached_property
+    def _pressure_field(self) -> Field:
+        """It lies in a shared work array, so a survey must be finished before the model goes on."""
+        return pressure_perturbation(self._context, self._state)
+
+    @cached_property
     def _first_upper_level(self) -> int:
         """Counted on the flat-ground levels, so that every tile agrees."""
         centres = 0.5 * (self._grid.levels[1:] + self._grid.levels[:-1])
@@ -125,7 +130,7 @@ class Survey:
         context, state, base = self._context, self._state, self._context.base
         weight = context.scratch(2)[1]
         columns.weigh_dry_air(
-            weight, pressure_perturbation(context, state), state.exner, state.theta,
+            weight, self._pressure_field, state.exner, state.theta,
             state.vapour if "vapour" in state else base.zero,
             columns.BaseAir(base.pressure, base.exner, base.theta),
             self._grid.cells[None], self._tile.region,
