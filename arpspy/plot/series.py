@@ -6,7 +6,8 @@ from matplotlib.figure import Figure
 
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.plot.page import name_panel, new_page
-from arpspy.plot.quantities import describe
+from arpspy.plot.quantities import SUPERSCRIPTS, describe
+from arpspy.plot.scales import extremes
 
 # Each panel: its title, its symbol, and its series with their names in the legend.
 PANELS = (
@@ -58,14 +59,24 @@ def time_series(history: xr.Dataset, statistics: xr.Dataset) -> Figure:
     )
     marker = "o" if seconds.size < 15 else ""
     for axes, (title, symbol, curves) in zip(panels, shown, strict=True):
-        for (name, label), colour in zip(curves.items(), COLOURS, strict=False):
-            quantity = describe(statistics, name)
-            values = quantity.factor * statistics[name].values.astype(float)
-            axes.plot(seconds / size, values, color=colour, label=label, marker=marker, ms=3)
-        axes.set(xlabel=f"time ({unit})", ylabel=f"{symbol} ({quantity.units})")
+        quantity = describe(statistics, next(iter(curves)))
+        values = quantity.factor * np.array([statistics[name] for name in curves], dtype=float)
+        power, units = _power_of_ten(extremes(np.abs(values))[1], quantity.units)
+        for row, label, colour in zip(values / power, curves.values(), COLOURS, strict=False):
+            axes.plot(seconds / size, row, color=colour, label=label, marker=marker, ms=3)
+        axes.ticklabel_format(style="plain")
+        axes.set(xlabel=f"time ({unit})", ylabel=f"{symbol} ({units})")
         axes.set_xlim(seconds[0] / size, seconds[-1] / size)
         axes.grid(color="0.9")
         name_panel(axes, title, panels)
         if len(curves) > 1:
             axes.legend(loc="best")
     return figure
+
+
+def _power_of_ten(peak: float, units: str) -> tuple[float, str]:
+    """A divisor that keeps tick labels short, and the units with it written in."""
+    if peak == 0 or 2e-3 < peak < 1e5:
+        return 1.0, units
+    exponent = 3 * int(np.log10(peak) // 3)
+    return 10.0**exponent, f"10{str(exponent).translate(SUPERSCRIPTS)} {units}"
