@@ -1,14 +1,14 @@
 """The TKE that buoyancy makes or destroys, from the vertical fluxes of heat and water."""
 
-from typing import NamedTuple
-
 from arpspy.constants import CP, GRAVITY, LATENT_HEAT_OF_VAPORISATION, R_DRY
 from arpspy.elementary import exp
 from arpspy.grid.cells import Cells, gradient_z, spacing, thickness
 from arpspy.jit import kernel, pointwise, prange
+from arpspy.physics.turbulence.diffusion import Diffusivity, conductance, total_gradient
 from arpspy.physics.turbulence.stability import (
     Heat,
     Moisture,
+    Species,
     is_cloudy,
     row_has_cloud,
     temperature,
@@ -18,8 +18,6 @@ from arpspy.physics.turbulence.stability import (
 from arpspy.stencil import (
     HALF,
     ONE,
-    ZERO,
-    Coefficient,
     Field,
     Point,
     Real,
@@ -35,20 +33,10 @@ VAPOUR_LIGHTNESS = 0.61  # Rv/Rd − 1, as Klemp and Wilhelmson round it
 MASS_RATIO = 0.622  # Rd/Rv, likewise
 
 
-class VerticalExchange(NamedTuple):
-    """How readily scalars mix in the vertical."""
-
-    conductance: Field  # ρ KH on the lower faces
-    viscosity: Field
-    inverse_prandtl: Field
-    density: Field
-    cells: Cells
-
-
 @kernel
 def add_buoyancy_production(
-    tendency: Field, heat: Heat, moisture: Moisture | None, exchange: VerticalExchange,
-    region: Region,
+    tendency: Field, heat: Heat, moisture: Moisture | None, condensate: Species,
+    diffusivity: Diffusivity, cells: Cells, region: Region,
 ) -> None:  # fmt: skip
     """Add B at cell centres. Below, F(φ) is KH ∂φ/∂z, formed on the faces and then averaged."""
     gravity = tendency.dtype.type(GRAVITY)
@@ -57,50 +45,48 @@ def add_buoyancy_production(
             if row_has_cloud(moisture, j, k, region.width):
                 for n in range(region.width):
                     p = point(j, k, n)
-                    clear = _in_clear_air(heat, moisture, exchange, p)
-                    sinking = _in_cloud(clear, heat, moisture, exchange, p)
+                    clear = _in_clear_air(heat, moisture, diffusivity, cells, p)
+                    sinking = _in_cloud(clear, heat, moisture, condensate, diffusivity, cells, p)
                     tendency[p] -= gravity * sinking
             else:
                 for n in range(region.width):
                     p = point(j, k, n)
-                    sinking = _in_clear_air(heat, moisture, exchange, p)
+                    sinking = _in_clear_air(heat, moisture, diffusivity, cells, p)
                     tendency[p] -= gravity * sinking
 
 
 @pointwise
-def _centred(below: Real, above: Real, exchange: VerticalExchange, p: Point) -> Real:
-    """ρ F, from the gradients on the lower and the upper face."""
-    conductance = exchange.conductance
-    return HALF * (at(conductance, p) * below + at(conductance, after(p, Z)) * above)
-
-
-@pointwise
-def _flux(values: Coefficient, exchange: VerticalExchange, p: Point) -> Real:
-    below = gradient_z(values, exchange.cells, p)
-    return _centred(below, gradient_z(values, exchange.cells, after(p, Z)), exchange, p)
-
-
-@pointwise
 def _in_clear_air(
-    heat: Heat, moisture: Moisture | None, exchange: VerticalExchange, p: Point
+    heat: Heat, moisture: Moisture | None, diffusivity: Diffusivity, cells: Cells, p: Point
 ) -> Real:
     """−B/g = F(θ)/θ̄ + 0.61 F(qv)."""
-    warming = _flux(heat.base_theta, exchange, p) + _flux(heat.theta, exchange, p)
-    lightening = warming * (ONE / at(heat.base_theta, p)) + _vapour_term(moisture, exchange, p)
-    return lightening / at(exchange.density, p)
+    scale = ONE / at(heat.base_theta, p)
+    below = _lightening(heat, moisture, scale, cells, p)
+    above = _lightening(heat, moisture, scale, cells, after(p, Z))
+    return _flux(below, above, diffusivity, p)
 
 
 @pointwise
-def _vapour_term(moisture: Moisture | None, exchange: VerticalExchange, p: Point) -> Real:
+def _lightening(heat: Heat, moisture: Moisture | None, scale: Real, cells: Cells, p: Point) -> Real:
+    warming = scale * total_gradient(heat.theta, heat.base_theta, cells, p)
     if moisture is None:
-        return ZERO
-    return moisture.vapour.dtype.type(VAPOUR_LIGHTNESS) * _flux(moisture.vapour, exchange, p)
+        return warming
+    moistening = gradient_z(moisture.vapour, cells, p)
+    return warming + heat.theta.dtype.type(VAPOUR_LIGHTNESS) * moistening
+
+
+@pointwise
+def _flux(below: Real, above: Real, diffusivity: Diffusivity, p: Point) -> Real:
+    """F at the centre, from the gradients on the lower and the upper face."""
+    both = conductance(diffusivity, p) * below + conductance(diffusivity, after(p, Z)) * above
+    return HALF * both / at(diffusivity.density, p)
 
 
 @pointwise
 def _in_cloud(
-    clear: Real, heat: Heat, moisture: Moisture | None, exchange: VerticalExchange, p: Point
-) -> Real:
+    clear: Real, heat: Heat, moisture: Moisture | None, condensate: Species,
+    diffusivity: Diffusivity, cells: Cells, p: Point,
+) -> Real:  # fmt: skip
     """−B/g after Klemp and Wilhelmson (1978) where there is cloud, and `clear` elsewhere.
 
     −B/g = (1 + 0.61 α)/θ̄ · F(θe)/(1 + L α/(cp T)) − KH ∂q/∂z, with q all the condensate.
@@ -108,17 +94,16 @@ def _in_cloud(
     """
     if moisture is None:
         return clear
-    cells, up = exchange.cells, after(p, Z)
+    up = after(p, Z)
     low_theta, low_capacity, _ = _saturated_air(heat, moisture, before(p, Z))
     theta, capacity, alpha = _saturated_air(heat, moisture, p)
     high_theta, high_capacity, _ = _saturated_air(heat, moisture, up)
     below = (theta - low_theta) / (HALF * (capacity + low_capacity) * spacing(cells, p))
     above = (high_theta - theta) / (HALF * (high_capacity + capacity) * spacing(cells, up))
     factor = ONE + heat.theta.dtype.type(VAPOUR_LIGHTNESS) * alpha
-    warming = factor * _centred(below, above, exchange, p)
-    warming /= at(heat.base_theta, p) * at(exchange.density, p)
-    diffusivity = at(exchange.viscosity, p) * at(exchange.inverse_prandtl, p)
-    loading = diffusivity * water_rise(moisture.condensate, p) * (HALF / thickness(cells, p))
+    warming = factor * _flux(below, above, diffusivity, p) * (ONE / at(heat.base_theta, p))
+    loading = water_rise(condensate, p) * (HALF / thickness(cells, p))
+    loading *= at(diffusivity.vertical, p) * at(diffusivity.factor, p)
     return warming - loading if is_cloudy(moisture, p) else clear
 
 

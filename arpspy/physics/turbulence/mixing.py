@@ -5,19 +5,19 @@ import numpy as np
 from arpspy.config.options.mixing import Closure
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
-from arpspy.physics.turbulence.buoyancy import VerticalExchange, add_buoyancy_production
+from arpspy.physics.turbulence.buoyancy import add_buoyancy_production
 from arpspy.physics.turbulence.diffusion import (
     CENTRED,
+    Diffusivity,
     add_divergence,
     diffuse_on_flat_ground,
-    find_conductance,
     find_flux,
-    strain_to_stress,
 )  # fmt: skip
 from arpspy.physics.turbulence.scales import Viscosity, make_scales
 from arpspy.physics.turbulence.smagorinsky import smagorinsky_viscosity
 from arpspy.physics.turbulence.stability import air_of, find_stability
 from arpspy.physics.turbulence.strain import Strain, find_strain
+from arpspy.physics.turbulence.stress import strain_to_stress
 from arpspy.physics.turbulence.tke import close_tke, make_tke_constants, start_tke
 from arpspy.stencil import Coefficient, Field, Vector, X, Y, Z
 
@@ -38,22 +38,28 @@ class Mixing:
         self._sideways = grid.real(not options.vertical_only)
         self._density = stored.dry_density
         self._viscosity = Viscosity(stored.horizontal_viscosity, stored.vertical_viscosity)
+        # Where the two are equal, one is read for both, which spares memory traffic and a halo.
+        self._distinct = self._viscosity[1:] if options.isotropic else self._viscosity
+        self._applied = Viscosity(self._distinct[0], self._distinct[-1])
         self._no_base = context.base.zero if grid.flat else self._uniform(0.0)
 
         # The strain becomes the stress; once that is spent, its arrays serve the scalars.
         work = context.scratch(9)
         self._strain, self._stability = Strain(*work[:6]), work[6]
         self._sideways_flux_of_w = work[6], work[7]
-        self._conductance, self._flux = Vector(*work[:3]), Vector(*work[3:6])
+        self._flux = Vector(*work[:3])
 
-        self._inverse_prandtl = self._uniform(1 / options.prandtl_number)
+        inverse_prandtl = self._uniform(1 / options.prandtl_number)
         if options.closure == Closure.TKE:
-            self._inverse_prandtl = work[8]
+            inverse_prandtl = work[8]
             self._tke_constants = make_tke_constants(options, grid)
-            self._tke_diffusivity = self._uniform(TKE_DIFFUSIVITY)
         elif options.closure == Closure.CONSTANT:
             for viscosity in self._viscosity:
                 viscosity[...] = options.constant_viscosity
+        self._diffusivity = Diffusivity(
+            *self._applied, inverse_prandtl, self._density, self._sideways
+        )
+        self._tke_diffusivity = self._diffusivity._replace(factor=self._uniform(TKE_DIFFUSIVITY))
 
     def start(self, state: State) -> None:
         """On a cold start, take the viscosities and the TKE from Smagorinsky's closure."""
@@ -62,7 +68,7 @@ class Mixing:
             self._close_by_smagorinsky(state)
         if self._options.closure == Closure.TKE:
             start_tke(state.tke, self._viscosity, self._scales)
-            self._fill_halos(state.tke, *self._viscosity)
+            self._fill_halos(state.tke, *self._distinct)
 
     def add_tendency(self, tendency: State, instant: Instant) -> None:
         state, closure = instant.lagged, self._options.closure
@@ -75,15 +81,16 @@ class Mixing:
         self._mix_heat_and_water(tendency, state)
         if closure == Closure.TKE:
             self._add_buoyancy_production(tendency, instant.current)
-            self._find_conductance(self._tke_diffusivity)
-            self._diffuse(tendency.tke, state.tke, self._no_base)
+            self._diffuse(tendency, state, {"tke": self._no_base}, self._tke_diffusivity)
 
     def _find_strain(self, state: State) -> None:
-        find_strain(self._strain, state.wind, self._wind_cells, self._sideways, self._flux_region)
+        x, y, z = self._wind_cells
+        find_strain(self._strain, state.wind, x, y, z, self._sideways, self._flux_region)
 
     def _find_stability(self, state: State) -> None:
         heat, moisture = air_of(state, self._context.base)
-        find_stability(self._stability, heat, moisture, self._cells, self._region)
+        liquid = tuple(state[name] for name in ("cloud", "rain") if name in state)
+        find_stability(self._stability, heat, moisture, liquid, self._cells, self._region)
 
     def _close_by_smagorinsky(self, state: State) -> None:
         real, options = self._grid.real, self._options
@@ -92,21 +99,21 @@ class Mixing:
             self._viscosity, self._strain, self._stability, self._scales,
             real(1 / options.prandtl_number), real(options.constant_viscosity), self._region,
         )  # fmt: skip
-        self._fill_halos(*self._viscosity)
+        self._fill_halos(*self._distinct)
 
     def _close_by_tke(self, tendency: State, state: State) -> None:
         self._find_stability(state)
         close_tke(
-            tendency.tke, self._viscosity, self._inverse_prandtl, state.tke, self._strain,
+            tendency.tke, self._viscosity, self._diffusivity.factor, state.tke, self._strain,
             self._stability, self._scales, self._tke_constants, self._region,
         )  # fmt: skip
-        self._fill_halos(*self._viscosity, self._inverse_prandtl)
+        self._fill_halos(*self._distinct, self._diffusivity.factor)
 
     def _mix_momentum(self, tendency: State) -> None:
         (xx, yy, zz, xy, xz, yz), (zx, zy) = self._strain, self._sideways_flux_of_w
         density, cells, region = self._density, self._wind_cells, self._region
         strain_to_stress(
-            self._strain, zx, zy, self._viscosity, density, self._sideways, self._flux_region
+            self._strain, zx, zy, self._applied, density, self._sideways, self._flux_region
         )
         aloft = region._replace(bottom=region.bottom + 1)  # the ground sets its own w
         add_divergence(tendency.u, Vector(xx, xy, xz), density, cells.x, X, region)
@@ -114,35 +121,29 @@ class Mixing:
         add_divergence(tendency.w, Vector(zx, zy, zz), density, cells.z, Z, aloft)
 
     def _mix_heat_and_water(self, tendency: State, state: State) -> None:
-        self._find_conductance(self._inverse_prandtl)
-        self._diffuse(tendency.theta, state.theta, self._context.base.theta)
-        for spec, water in state:
-            if spec.condensate or spec.name == "vapour":
-                self._diffuse(tendency[spec.name], water, self._no_base)
+        water = [spec.name for spec in state.specs if spec.condensate or spec.name == "vapour"]
+        bases = {"theta": self._context.base.theta} | dict.fromkeys(water, self._no_base)
+        self._diffuse(tendency, state, bases, self._diffusivity)
 
     def _add_buoyancy_production(self, tendency: State, state: State) -> None:
-        exchange = VerticalExchange(
-            self._conductance.z, self._viscosity.vertical, self._inverse_prandtl, self._density,
-            self._cells,
-        )  # fmt: skip
         heat, moisture = air_of(state, self._context.base)
-        add_buoyancy_production(tendency.tke, heat, moisture, exchange, self._region)
-
-    def _find_conductance(self, factor: Field) -> None:
-        find_conductance(
-            self._conductance, self._viscosity, factor, self._density, self._sideways,
-            self._flux_region,
+        add_buoyancy_production(
+            tendency.tke, heat, moisture, state.condensate, self._diffusivity, self._cells,
+            self._region,
         )  # fmt: skip
 
-    def _diffuse(self, tendency: Field, scalar: Field, base: Coefficient) -> None:
-        conductance, density, cells = self._conductance, self._density, self._cells
+    def _diffuse(
+        self, tendency: State, state: State, bases: dict[str, Coefficient], diffusivity: Diffusivity
+    ) -> None:
+        """Mix the scalars that `bases` names, each on top of its base state."""
+        cells, flux, region = self._cells, self._flux, self._region
         if self._grid.flat:
-            diffuse_on_flat_ground(
-                tendency, scalar, base, conductance, density, cells, self._region
-            )
+            rates, scalars = (tuple(fields[name] for name in bases) for fields in (tendency, state))
+            diffuse_on_flat_ground(rates, scalars, (*bases.values(),), diffusivity, cells, region)
         else:
-            find_flux(self._flux, scalar, base, conductance, cells, self._flux_region)
-            add_divergence(tendency, self._flux, density, cells, CENTRED, self._region)
+            for name, base in bases.items():
+                find_flux(flux, state[name], base, diffusivity, cells, self._flux_region)
+                add_divergence(tendency[name], flux, self._density, cells, CENTRED, region)
 
     def _fill_halos(self, *fields: Field) -> None:
         for field in fields:

@@ -1,6 +1,6 @@
 """Static stability N², in clear air and in cloud."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from arpspy.air import saturation_humidity
 from arpspy.constants import CP, EPSILON, GRAVITY, LATENT_HEAT_OF_VAPORISATION, R_DRY
@@ -24,6 +24,8 @@ from arpspy.stencil import (
     point,
 )  # fmt: skip
 
+Species: TypeAlias = tuple[Field, ...]
+
 LEAST_CLOUD = 1.0e-6  # kg/kg: air that holds more counts as saturated
 
 
@@ -37,8 +39,6 @@ class Moisture(NamedTuple):
 
     vapour: Field
     cloud: Field
-    liquid: tuple[Field, ...]
-    condensate: tuple[Field, ...]
     exner: Field  # the perturbation
     base_exner: Coefficient
     base_pressure: Coefficient
@@ -48,16 +48,14 @@ def air_of(state: State, base: BaseState) -> tuple[Heat, Moisture | None]:
     heat = Heat(state.theta, base.theta)
     if "vapour" not in state:
         return heat, None
-    liquid = tuple(state[name] for name in ("cloud", "rain") if name in state)
-    return heat, Moisture(
-        state.vapour, state.cloud, liquid, state.condensate, state.exner, base.exner, base.pressure
-    )
+    return heat, Moisture(state.vapour, state.cloud, state.exner, base.exner, base.pressure)
 
 
 @kernel
 def find_stability(
-    stability: Field, heat: Heat, moisture: Moisture | None, cells: Cells, region: Region
-) -> None:
+    stability: Field, heat: Heat, moisture: Moisture | None, liquid: Species, cells: Cells,
+    region: Region,
+) -> None:  # fmt: skip
     """N² at cell centres, from differences over two layers. In clear air it is (g/θ) ∂θ/∂z."""
     for j in prange(region.south, region.north):
         for k in range(region.bottom, region.top):
@@ -67,7 +65,7 @@ def find_stability(
             if row_has_cloud(moisture, j, k, region.width):
                 for n in range(region.width):
                     p = point(j, k, n)
-                    stability[p] = _in_cloud(stability[p], heat, moisture, cells, p)
+                    stability[p] = _in_cloud(stability[p], heat, moisture, liquid, cells, p)
 
 
 @pointwise
@@ -96,7 +94,7 @@ def temperature(heat: Heat, moisture: Moisture, p: Point) -> Real:
 
 
 @pointwise
-def water_rise(species: tuple[Field, ...], p: Point) -> Real:
+def water_rise(species: Species, p: Point) -> Real:
     """The water in the cell above, less that in the cell below."""
     total = ZERO
     for water in species:
@@ -126,7 +124,9 @@ def _saturation(heat: Heat, moisture: Moisture, p: Point) -> Real:
 
 
 @pointwise
-def _in_cloud(clear: Real, heat: Heat, moisture: Moisture | None, cells: Cells, p: Point) -> Real:
+def _in_cloud(
+    clear: Real, heat: Heat, moisture: Moisture | None, liquid: Species, cells: Cells, p: Point
+) -> Real:
     """N² after Durran and Klemp (1982) where there is cloud, and `clear` elsewhere.
 
     N² = g {A [(1/θ) ∂θ/∂z + (L/(cp T)) ∂qs/∂z] − ∂(qs + qc + qr)/∂z}
@@ -138,9 +138,8 @@ def _in_cloud(clear: Real, heat: Heat, moisture: Moisture | None, cells: Cells, 
     latent = real(LATENT_HEAT_OF_VAPORISATION / CP) / temperature(heat, moisture, p)
     swelling = real(CP / R_DRY) * latent * _saturation(heat, moisture, p)
     factor = (ONE + swelling) / (ONE + real(EPSILON) * latent * swelling)
-    moistening = _saturation(heat, moisture, after(p, Z)) - _saturation(
-        heat, moisture, before(p, Z)
-    )
-    loading = moistening + water_rise(moisture.liquid, p)
+    up, down = after(p, Z), before(p, Z)
+    moistening = _saturation(heat, moisture, up) - _saturation(heat, moisture, down)
+    loading = moistening + water_rise(liquid, p)
     saturated = factor * clear + _lift(heat, cells, p) * (factor * latent * moistening - loading)
     return saturated if is_cloudy(moisture, p) else clear

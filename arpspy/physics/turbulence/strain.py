@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from arpspy.grid.cells import gradient_x, gradient_y, gradient_z
+from arpspy.grid.cells import Cells, gradient_x, gradient_y, gradient_z
 from arpspy.jit import kernel, pointwise, prange
 from arpspy.stencil import (
     HALF,
@@ -38,21 +38,22 @@ class Strain(NamedTuple):
 
 @kernel
 def find_strain(
-    strain: Strain, wind: Vector, cells: Vector, sideways: Real, region: Region
-) -> None:
-    """`cells` are the volumes around u, v and w. `sideways` = 0 drops D11, D22 and D12."""
+    strain: Strain, wind: Vector, around_u: Cells, around_v: Cells, around_w: Cells,
+    sideways: Real, region: Region,
+) -> None:  # fmt: skip
+    """Cartesian derivatives throughout. `sideways` = 0 drops D11, D22 and D12."""
     xx, yy, zz, xy, xz, yz = strain
     u, v, w = wind
     for j in prange(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                xx[p] = sideways * TWO * gradient_x(u, cells.x, p)
-                yy[p] = sideways * TWO * gradient_y(v, cells.y, p)
-                zz[p] = TWO * gradient_z(w, cells.z, p)
-                xy[p] = sideways * (gradient_y(u, cells.x, p) + gradient_x(v, cells.y, p))
-                xz[p] = gradient_z(u, cells.x, p) + gradient_x(w, cells.z, p)
-                yz[p] = gradient_z(v, cells.y, p) + gradient_y(w, cells.z, p)
+                xx[p] = sideways * TWO * gradient_x(u, around_u, p)
+                yy[p] = sideways * TWO * gradient_y(v, around_v, p)
+                zz[p] = TWO * gradient_z(w, around_w, p)
+                xy[p] = sideways * (gradient_y(u, around_u, p) + gradient_x(v, around_v, p))
+                xz[p] = gradient_z(u, around_u, p) + gradient_x(w, around_w, p)
+                yz[p] = gradient_z(v, around_v, p) + gradient_y(w, around_w, p)
 
 
 @pointwise
