@@ -10,7 +10,11 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from filelock import FileLock
+from numba._dispatcher import compute_fingerprint
 from numba.core.compiler import Compiler
+
+from arpspy import threads
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -22,35 +26,40 @@ PACKAGE = Path(__file__).parent
 FLAGS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 INLINE_FLAGS: dict[str, Any] = {**FLAGS, "forceinline": True, "no_cpython_wrapper": True}
 
-prange: Callable[..., range] = numba.prange
-
 
 class _Kernel:
-    """A loop nest, compiled on first use for one thread or for several.
+    """A loop nest, compiled on first use for the types that it is given."""
 
-    The serial form compiles five times sooner, which 2-D runs and one-core jobs enjoy.
-    """
+    threads = 1
 
-    threaded = False
-
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., None]) -> None:
         functools.update_wrapper(self, function)
         self._function = function
+        self._launchers: dict[bytes, Callable[..., None]] = {}
 
     @functools.cached_property
     def serial(self) -> Any:
-        return _compile(self._function, parallel=False)
+        return _compile(self._function)
 
-    @functools.cached_property
-    def parallel(self) -> Any:
-        return _compile(self._function, parallel=True)
+    def __call__(self, *arguments: Any) -> None:
+        if _Kernel.threads == 1:
+            self.serial(*arguments)
+            return
+        kinds = compute_fingerprint(arguments)
+        if kinds not in self._launchers:
+            self._launchers[kinds] = self._make_launcher(numba.typeof(arguments))
+        self._launchers[kinds](_Kernel.threads, arguments)
 
-    def __call__(self, *arguments: Any) -> Any:
-        return (self.parallel if _Kernel.threaded else self.serial)(*arguments)
+    def _make_launcher(self, kinds: Any) -> Callable[..., None]:
+        self.serial.compile(tuple(kinds))
+        compiled = self.serial.overloads[tuple(kinds)]
+        address = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+        launch = _compile(threads.launch, f"{self._function.__module__}.{self._function.__name__}")
+        return functools.partial(launch.compile((numba.intp, numba.intp, kinds)), address)
 
 
 def kernel(function: Function) -> Function:
-    """Compile a loop nest whose outer `prange` is shared among the threads.
+    """Compile a loop nest whose last argument is a Region. Threads share out the Region's rows.
 
     An array that a kernel writes must not overlap any of its other arguments.
     """
@@ -59,7 +68,7 @@ def kernel(function: Function) -> Function:
 
 def serial_kernel(function: Function) -> Function:
     """Compile a loop that is too short to be worth threads, such as one along a boundary."""
-    return cast(Function, _compile(function, parallel=False))
+    return cast(Function, _compile(function))
 
 
 def pointwise(function: Function) -> Function:
@@ -74,7 +83,7 @@ def available_threads() -> int:
 
 def use_threads(count: int) -> None:
     """Share each kernel among `count` threads from now on."""
-    _Kernel.threaded = count > 1
+    _Kernel.threads = count
     if count > 1:
         numba.set_num_threads(count)
 
@@ -106,16 +115,23 @@ class _DistinctArrays(Compiler):  # type: ignore[misc]
         return super().define_pipelines()
 
 
-def _compile(function: Callable[..., Any], parallel: bool) -> Any:
+def _compile(function: Callable[..., Any], subfolder: str = "") -> Any:
+    """A dispatcher with a disk cache. One process compiles, while any others wait for it."""
     # numba notices edits to a kernel's own file only, so the folder is named after the helpers.
-    digest = _source_digest(Path(function.__code__.co_filename))
-    folder = cache_root() / f"{digest}-{'threaded' if parallel else 'serial'}"
+    folder = cache_root() / _source_digest(Path(function.__code__.co_filename)) / subfolder
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        flags = {**FLAGS, "parallel": parallel, "pipeline_class": _DistinctArrays}
-        return numba.njit(cache=True, **flags)(function)
+        dispatcher = numba.njit(cache=True, pipeline_class=_DistinctArrays, **FLAGS)(function)
     finally:
         numba.config.CACHE_DIR = previous
+    load_or_compile = dispatcher.compile
+
+    def take_turn(signature: Any) -> Any:
+        with FileLock(folder / f"{function.__name__}.lock"):
+            return load_or_compile(signature)
+
+    dispatcher.compile = take_turn
+    return dispatcher
 
 
 @functools.cache
@@ -138,5 +154,6 @@ def _text(path: Path) -> str:
 
 def _imports(path: Path) -> list[Path]:
     """The package's modules that a file imports from. Settings reach kernels only as arguments."""
-    modules = re.findall(r"^from arpspy\.(?!config)([\w.]+) import", _text(path), re.MULTILINE)
+    pattern = r"^from arpspy(?:\.(?!config)| import )([\w.]+)"
+    modules = re.findall(pattern, _text(path), re.MULTILINE)
     return [PACKAGE.joinpath(*module.split(".")).with_suffix(".py") for module in modules]

@@ -23,7 +23,7 @@ from arpspy.grid.axis import Axis, Edge
 from arpspy.grid.cells import Cells, gradient_x, gradient_y
 from arpspy.grid.context import Context
 from arpspy.grid.state import State
-from arpspy.jit import kernel, prange
+from arpspy.jit import kernel
 from arpspy.stencil import Field, Real, Region, X, Y, at, face_difference, face_mean, point
 
 LONGEST_DAMPING_LENGTH = 5000.0
@@ -58,12 +58,12 @@ class Acoustics:
         self._columns = ColumnSolver(context, vertical)
 
     def advance(
-        self, state: State, forcing: State, span: float, count: int, each_step: Callable[[], None]
+        self, state: State, forcing: State, span: float, count: int, after_wind: Callable[[], None]
     ) -> None:
-        """Take the wind and π′ of `state` through `count` steps, calling `each_step` before each."""
+        """Take the wind and π′ of `state` through `count` steps. Each has a call of `after_wind`."""
         context, grid = self._context, self._context.grid
         cells, region, step = grid.cells[None], grid.tile.region, grid.real(span / count)
-        change, *work = context.scratch(3)
+        change, *work = context.scratch(4)
         change.fill(0)
         push = Push(
             state.exner, change, self._density_theta, forcing.u, forcing.v, *self._felt,
@@ -71,8 +71,8 @@ class Acoustics:
         )  # fmt: skip
         solve_columns = self._columns.prepare(state, forcing, change, self._density_theta, work, step)
         for remaining in reversed(range(count)):
-            each_step()
             _accelerate(state.u, state.v, push, cells, step, region)
+            after_wind()
             solve_columns()
             if remaining:
                 context.halo.join(state.exner, change)
@@ -106,7 +106,7 @@ def _damping_diffusivities(settings: Settings) -> tuple[float, float]:
 
 @kernel
 def _accelerate(u: Field, v: Field, push: Push, cells: Cells, step: Real, region: Region) -> None:
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)

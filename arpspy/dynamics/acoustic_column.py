@@ -19,7 +19,7 @@ from arpspy.dynamics.sound_speed import sound_speed
 from arpspy.grid.cells import Cells, spacing
 from arpspy.grid.context import Context
 from arpspy.grid.state import State
-from arpspy.jit import kernel, pointwise, prange
+from arpspy.jit import kernel, pointwise
 from arpspy.stencil import (
     ONE,
     ZERO,
@@ -53,12 +53,12 @@ class System(NamedTuple):
 
 
 class Carry(NamedTuple):
-    """Planes that hand values from level to level. Reading them from the level before, in the
-    array that is being written, would stop the loops from vectorising."""
+    """Values handed from level to level, of which each thread uses only its first row. Reading
+    them from the array that is being written would stop the loops from vectorising."""
 
-    pressure: Field
-    jump: Field
-    flux: Field
+    pressure: Field  # plane: the π′ that w feels, in the cell below
+    flux: Field  # plane
+    w: Field  # w⁺ after the upward sweep
 
 
 class ColumnSolver:
@@ -73,7 +73,7 @@ class ColumnSolver:
         )
         weights = (acoustics.implicit_weight,) * 2 if acoustics.implicit else (0, 1)
         self._weights = [grid.real(weight) for weight in weights]
-        self._carry = Carry(grid.plane(), grid.plane(), grid.plane())
+        self._planes = grid.plane(), grid.plane()
 
     def prepare(
         self,
@@ -86,13 +86,14 @@ class ColumnSolver:
     ) -> Callable[[], None]:
         """Factorise the system, and return the function that makes one step with it."""
         cells, region = self._grid.cells[None], self._grid.tile.region
-        gain, pivot = work
+        gain, pivot, swept = work
+        carry = Carry(*self._planes, swept)
         system = System(
             self.faces, self._stiffness, gain, pivot, self._damping / step, step, *self._weights
         )
-        _factorise(system, density_theta, cells, self._carry.flux, region)
+        _factorise(system, density_theta, cells, carry.flux, region)
         return functools.partial(
-            _solve, state.wind, state.exner, change, forcing.w, forcing.exner, system, self._carry,
+            _solve, state.wind, state.exner, change, forcing.w, forcing.exner, system, carry,
             region,
         )  # fmt: skip
 
@@ -103,8 +104,8 @@ def _factorise(
 ) -> None:
     gain, pivot = system.gain, system.pivot
     heat_capacity = gain.dtype.type(CP)
-    for j in prange(region.south, region.north):
-        _clear(carried, j)
+    for j in range(region.south, region.north):
+        carried[j] = ZERO
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
@@ -129,48 +130,44 @@ def _solve(
     carry: Carry,
     region: Region,
 ) -> None:
-    for j in prange(region.south, region.north):
-        _clear(carry.flux, j)
+    w, step, implicitness = wind.z, system.step, _implicitness(system)
+    pressure, flux, swept = (
+        carry.pressure[region.south],
+        carry.flux[region.south],
+        carry.w[region.south],
+    )
+    for j in range(region.south, region.north):
+        flux[:] = ZERO
         for k in range(region.bottom, region.top):
-            _predict_pressure(change, exner, exner_forcing, wind, system, carry, j, k, region.width)
-            _eliminate(wind.z, w_forcing, system, carry, j, k, region.width)
-        _clear(carry.flux, j)
+            # Upward: the change of π′ without w⁺, and then elimination for w on the face below.
+            for n in range(region.width):
+                p = point(j, k, n)
+                i, stiffness = p[2], at(system.stiffness, p)
+                known = step * (at(exner_forcing, p) - stiffness * _known_outflow(wind, system, p))
+                felt = exner[p] + system.pressure_weight * known + at(system.damping, p) * change[p]
+                jump = felt - pressure[i] - implicitness * flux[i]
+                value = at(w, p) + step * at(w_forcing, p) - at(system.gain, p) * jump
+                value *= at(system.pivot, p)
+                change[p], pressure[i], swept[k, i] = known, felt, value
+                flux[i] = stiffness * at(system.faces.z, p) * value
+
+        flux[:] = ZERO
         for k in range(region.top - 1, region.bottom - 1, -1):
-            _substitute(wind.z, exner, change, system, carry, j, k, region.width)
-
-
-@pointwise
-def _clear(plane: Field, j: int) -> None:
-    for i in range(plane.shape[1]):
-        plane[j, i] = ZERO
+            # Downward: substitution for w⁺, and then the rest of the change of π′.
+            for n in range(region.width):
+                p = point(j, k, n)
+                i, stiffness = p[2], at(system.stiffness, p)
+                coupling = implicitness * stiffness * at(system.gain, p) * at(system.pivot, p)
+                value = swept[k, i] + coupling * flux[i]
+                below = at(system.faces.z, p) * value
+                total = change[p] - system.wind_weight * step * stiffness * (flux[i] - below)
+                w[p], flux[i], change[p] = value, below, total
+                exner[p] += total
 
 
 @pointwise
 def _implicitness(system: System) -> Real:
     return system.pressure_weight * system.wind_weight * system.step
-
-
-@pointwise
-def _predict_pressure(
-    change: Field,
-    exner: Field,
-    forcing: Field,
-    wind: Vector,
-    system: System,
-    carry: Carry,
-    j: int,
-    k: int,
-    width: int,
-) -> None:
-    """The change of π′ without w⁺, and the jump in π′ that w then feels on the face below."""
-    for n in range(width):
-        p = point(j, k, n)
-        outflow = _known_outflow(wind, system, p)
-        known = system.step * (at(forcing, p) - at(system.stiffness, p) * outflow)
-        felt = exner[p] + system.pressure_weight * known + at(system.damping, p) * change[p]
-        change[p] = known
-        carry.jump[column(p)] = felt - carry.pressure[column(p)]
-        carry.pressure[column(p)] = felt
 
 
 @pointwise
@@ -188,33 +185,3 @@ def _known_outflow(wind: Vector, system: System, p: Point) -> Real:
 def _known_rise(wind: Vector, system: System, p: Point) -> Real:
     old_share = (ONE - system.wind_weight) * at(wind.z, p)
     return at(system.faces.z, p) * (old_share - level_following_w(wind, system.faces.slopes, p))
-
-
-@pointwise
-def _eliminate(
-    w: Field, forcing: Field, system: System, carry: Carry, j: int, k: int, width: int
-) -> None:
-    for n in range(width):
-        p = point(j, k, n)
-        jump = carry.jump[column(p)] - _implicitness(system) * carry.flux[column(p)]
-        value = w[p] + system.step * at(forcing, p) - at(system.gain, p) * jump
-        value *= at(system.pivot, p)
-        w[p] = value
-        carry.flux[column(p)] = at(system.stiffness, p) * at(system.faces.z, p) * value
-
-
-@pointwise
-def _substitute(
-    w: Field, exner: Field, change: Field, system: System, carry: Carry, j: int, k: int, width: int
-) -> None:
-    for n in range(width):
-        p = point(j, k, n)
-        stiffness, above = at(system.stiffness, p), carry.flux[column(p)]
-        coupling = _implicitness(system) * stiffness * at(system.gain, p) * at(system.pivot, p)
-        value = w[p] + coupling * above
-        below = at(system.faces.z, p) * value
-        total = change[p] - system.wind_weight * system.step * stiffness * (above - below)
-        w[p] = value
-        carry.flux[column(p)] = below
-        change[p] = total
-        exner[p] += total

@@ -16,7 +16,7 @@ from arpspy.grid.axis import Axis, Edge
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.grid import Grid
 from arpspy.grid.state import State
-from arpspy.jit import kernel, pointwise, prange
+from arpspy.jit import kernel, pointwise
 from arpspy.stencil import (
     HALF,
     ONE,
@@ -97,7 +97,7 @@ def _points_either_side(axis: Axis, on_faces: bool, direction: Direction) -> Fie
 @kernel
 def _mass_fluxes(flow: Vector, wind: Vector, faces: Faces, region: Region) -> None:
     eastward, northward, upward = flow
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
@@ -117,7 +117,7 @@ def _advect(
     stagger: Direction | None,
     region: Region,
 ) -> None:
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)

@@ -10,7 +10,7 @@ from arpspy.constants import EPSILON, GRAVITY
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.grid import face_means
 from arpspy.grid.state import State
-from arpspy.jit import kernel, pointwise, prange
+from arpspy.jit import kernel, pointwise
 from arpspy.stencil import (
     HALF,
     ONE,
@@ -89,7 +89,7 @@ def _weigh(
 ) -> None:
     """All in terms of departures, so that undisturbed air has no buoyancy to the last bit."""
     epsilon = excess.dtype.type(EPSILON)
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
@@ -128,7 +128,7 @@ def _oscillate(
 ) -> None:
     """The two means are each other's transpose, so gravity waves keep their energy."""
     gravity = w.dtype.type(GRAVITY)
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)

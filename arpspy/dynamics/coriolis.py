@@ -7,7 +7,7 @@ from arpspy.config.options.dynamics import Coriolis
 from arpspy.constants import EARTH_ROTATION_RATE
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
-from arpspy.jit import kernel, pointwise, prange
+from arpspy.jit import kernel, pointwise
 from arpspy.stencil import (
     HALF,
     Coefficient,
@@ -55,7 +55,7 @@ class Rotation:
 @kernel
 def _turn(tendency: Vector, wind: Vector, spin: Vector, calm: Calm, region: Region) -> None:
     u_tendency, v_tendency, w_tendency = tendency
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)

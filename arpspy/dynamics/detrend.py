@@ -4,7 +4,7 @@ import numpy as np
 
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
-from arpspy.jit import kernel, prange
+from arpspy.jit import kernel
 from arpspy.stencil import Field, Region, at, column, point
 
 
@@ -26,7 +26,7 @@ class Detrending:
 
 @kernel
 def _sum_columns(sums: Field, field: Field, region: Region) -> None:
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for i in range(sums.shape[1]):
             sums[j, i] = 0
         for k in range(region.bottom, region.top):

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from arpspy.dynamics.stage import Stage
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
-from arpspy.jit import kernel, prange
-from arpspy.stencil import Field, Real
+from arpspy.jit import kernel
+from arpspy.stencil import Field, Real, Region
 
 
 class Leapfrog:
@@ -15,6 +15,8 @@ class Leapfrog:
     def __init__(self, context: Context, state: State) -> None:
         self._settings = context.settings
         self._strength = context.grid.real(context.settings.time.asselin_coefficient)
+        tile = context.grid.tile
+        self._all_rows = tile.region._replace(south=0, north=tile.y.length)
         self.state = state
         self.previous, self._new = (State(context.grid, state.specs) for _ in range(2))
         self.started = False
@@ -32,13 +34,13 @@ class Leapfrog:
                     field.reshape(len(field), -1)
                     for field in (middle, self.previous[spec.name], self._new[spec.name])
                 )
-                _filter(*rows, self._strength)
+                _filter(*rows, self._strength, self._all_rows)
         self.previous, self.state, self._new = self.state, self._new, self.previous
         self.started = True
 
 
 @kernel
-def _filter(middle: Field, old: Field, new: Field, strength: Real) -> None:
-    for j in prange(middle.shape[0]):
+def _filter(middle: Field, old: Field, new: Field, strength: Real, region: Region) -> None:
+    for j in range(region.south, region.north):
         for i in range(middle.shape[1]):
             middle[j, i] += strength * ((old[j, i] - middle[j, i]) + (new[j, i] - middle[j, i]))

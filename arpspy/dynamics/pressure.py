@@ -12,7 +12,7 @@ from arpspy.dynamics.sound_speed import sound_speed, true_sound_speed
 from arpspy.grid.cells import Cells, divergence
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
-from arpspy.jit import kernel, prange
+from arpspy.jit import kernel
 from arpspy.stencil import ZERO, Coefficient, Field, Region, Vector, at, point
 
 
@@ -71,7 +71,7 @@ def _expand(
     tendency: Field, heating: Heating, air: Thermals, response: Coefficient, region: Region
 ) -> None:
     epsilon = tendency.dtype.type(EPSILON)
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
@@ -88,7 +88,7 @@ def _expand(
 def _compress(
     tendency: Field, exner: Field, wind: Vector, response: Coefficient, cells: Cells, region: Region
 ) -> None:
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)

@@ -16,6 +16,7 @@ from arpspy.jit import serial_kernel
 from arpspy.stencil import HALF, ZERO, Coefficient, Direction, Field, Real, X, Y, after, at, before
 
 NORMAL_WIND = {X: "u", Y: "v"}
+Sheet = tuple[int | slice, ...]
 
 
 class OpenSide(NamedTuple):
@@ -29,13 +30,17 @@ class Sides:
         grid = context.grid
         self._base = context.base
         self._relaxation = grid.real(context.settings.boundaries.inflow_relaxation)
-        self._walls: list[tuple[str, tuple[int | slice, ...]]] = []
+        self._walls: list[tuple[str, Sheet]] = []
+        self._level_sides: list[tuple[str, Sheet, Sheet]] = []  # those with zero gradient
         self.open: list[OpenSide] = []
         for normal, name in NORMAL_WIND.items():
             axis = grid.tile.axis(normal)
             for edge, face, sign in ((axis.low, axis.first, -1), (axis.high, axis.end, 1)):
                 if edge is Edge.WALL:
-                    self._walls.append((name, tuple(face if d else slice(None) for d in normal)))
+                    self._walls.append((name, _sheet(normal, face)))
+                elif edge is Edge.ZERO_GRADIENT:
+                    faces = _sheet(normal, face), _sheet(normal, face - sign)
+                    self._level_sides.append((name, *faces))
                 elif edge is Edge.OPEN:
                     ring = _strip(grid, normal, sign, face + min(sign, 0))
                     outer_faces = _strip(grid, normal, sign, face + sign)
@@ -55,17 +60,24 @@ class Sides:
                         tendency[spec.name], q, self._base.of(spec.name), wind, side.normal,
                         spec.stagger or (0, 0, 0), side.ring, self._relaxation,
                     )  # fmt: skip
+        for side in self.open:
             side.exit.set_tendency(tendency, instant)
         self.close_walls(tendency)
 
-    def renew_tendency(self, tendency: State, state: State) -> None:
-        """Follow the wind through the small steps, for the scheme that does so."""
+    def follow_wind(self, tendency: State, state: State) -> None:
+        """Answer the horizontal wind of the latest small step."""
+        for name, faces, inner_faces in self._level_sides:
+            state[name][faces] = state[name][inner_faces]
         for side in self.open:
             side.exit.renew_tendency(tendency, state)
 
     def adjust(self, new: State, instant: Instant) -> None:
         for side in self.open:
             side.exit.measure_speed(new, instant)
+
+
+def _sheet(normal: Direction, index: int) -> Sheet:
+    return tuple(index if along else slice(None) for along in normal)
 
 
 def _strip(grid: Grid, normal: Direction, sign: int, index: int) -> Strip:

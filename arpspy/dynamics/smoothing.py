@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
-from arpspy.jit import kernel, pointwise, prange
+from arpspy.jit import kernel, pointwise
 from arpspy.stencil import (
     ONE,
     Coefficient,
@@ -74,7 +74,7 @@ def _rates(context: Context, factor: float) -> Vector:
 def _smooth(
     tendency: Field, q: Field, base: Coefficient, mass: Coefficient, rates: Vector, region: Region
 ) -> None:
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)

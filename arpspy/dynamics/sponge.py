@@ -8,7 +8,7 @@ import numpy as np
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.grid import face_means, shifted
 from arpspy.grid.state import State
-from arpspy.jit import kernel, prange
+from arpspy.jit import kernel
 from arpspy.stencil import Coefficient, Field, Region, X, Y, Z, at, point
 
 
@@ -44,7 +44,7 @@ class Sponge:
 def relax(
     tendency: Field, q: Field, target: Coefficient, rate: Coefficient, region: Region
 ) -> None:
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
-from arpspy.jit import kernel, prange
+from arpspy.jit import kernel
 from arpspy.stencil import ZERO, Field, Real, Region, at, point
 
 ACOUSTIC_FIELDS = ("u", "v", "w", "exner")
@@ -35,7 +35,7 @@ def _advance(
     new: Field, start: Field, tendency: Field, span: Real, floor: Real, region: Region
 ) -> None:
     negligible = new.dtype.type(NEGLIGIBLE)
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)

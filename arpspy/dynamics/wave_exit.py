@@ -48,6 +48,8 @@ class WaveExit:
             )  # fmt: skip
         elif self._scheme == OpenScheme.FIXED_SPEED:
             self._radiate_at_fixed_speed(tendency, instant.lagged, self._real(instant.span))
+        else:
+            self.renew_tendency(tendency, instant.lagged)
 
     def renew_tendency(self, tendency: State, state: State) -> None:
         if self._scheme == OpenScheme.FIXED_SPEED_SMALL_STEP:

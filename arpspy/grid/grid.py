@@ -6,6 +6,8 @@ import numpy as np
 
 from arpspy.config.options.dynamics import Precision
 from arpspy.config.settings import Settings
+from arpspy.errors import InputError
+from arpspy.grid.arena import Arena
 from arpspy.grid.axis import Edge
 from arpspy.grid.cells import Cells, Relief
 from arpspy.grid.levels import flat_levels, terrain_decay
@@ -23,6 +25,7 @@ class Grid:
     def __init__(self, settings: Settings, tile: Tile) -> None:
         domain = settings.domain
         self.tile = tile
+        self._arena = Arena()
         self.real: Any = (
             np.float64 if settings.equations.precision == Precision.DOUBLE else np.float32
         )
@@ -33,6 +36,11 @@ class Grid:
         self.relief = np.zeros((1, 1, 1)) if self.flat else tile.spread(relief)
         self._level = self._continue_levels(self.levels)
         self._decay = self._continue_levels(terrain_decay(domain, self.levels))
+        if self.thickness(relief.max()).min() <= 0:
+            raise InputError(
+                f"The ground rises to {domain.reference_height + relief.max():g} m, through the "
+                f"levels that zflat = {domain.flat_height:g} and the lid hold flat"
+            )
         self.cells = {stagger: self._make_cells(stagger) for stagger in (None, X, Y, Z)}
 
     def positions(self, stagger: Direction | None = None) -> tuple[Field, Field]:
@@ -52,12 +60,12 @@ class Grid:
         return _thickness(self._level, None) + relief * _thickness(self._decay, None)
 
     def zeros(self) -> Field:
-        return self.tile.zeros(self.real, self.tile.shape)
+        return self._arena.zeros(self.tile.shape, self.real)
 
     def plane(self, values: Any = 0.0) -> Field:
         """A new [j, i] array, from a number or from values that broadcast as [j, 1, i]."""
         rows, _, length = self.tile.shape
-        plane = self.tile.zeros(self.real, (rows, length))
+        plane = self._arena.zeros((rows, length), self.real)
         plane[:, None, :] = values
         return plane
 

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from arpspy.grid.axis import Axis, Edge
 from arpspy.grid.tile import Tile
-from arpspy.jit import kernel, prange
+from arpspy.jit import kernel, pointwise, serial_kernel
 from arpspy.stencil import TWO, Direction, Field, Region, Vector, X, Y, Z
 
 
@@ -25,13 +25,19 @@ class Halo:
 
     def fill(self, field: Field, stagger: Direction | None = None) -> None:
         """Set every point of `field` that is not predicted."""
-        _fill(field, self._sources[stagger], self._region)
+        self._fill(field, self._sources[stagger])
 
     def join(self, *fields: Field) -> None:
         """Set only the first cell beyond each edge where the domain carries on."""
         if self._joined:
             for field in fields:
-                _fill(field, self._joins, self._region)
+                self._fill(field, self._joins)
+
+    def _fill(self, field: Field, sources: Vector) -> None:
+        """Columns, then levels, then rows, so that corners get both of their conditions."""
+        _fill_slabs(field, sources.x, sources.z, self._region)
+        if len(sources.y):
+            _fill_rows(field.reshape(len(field), -1), sources.y)
 
 
 def _joins(axis: Axis) -> NDArray[np.int64]:
@@ -41,21 +47,24 @@ def _joins(axis: Axis) -> NDArray[np.int64]:
 
 
 @kernel
-def _fill(field: Field, sources: Vector, region: Region) -> None:
-    """Columns, then levels, then rows, so that corners get both of their conditions."""
-    _, depth, length = field.shape
-    for j in prange(region.south, region.north):
-        for n in range(len(sources.x)):
-            target, source, pivot = sources.x[n, 0], sources.x[n, 1], sources.x[n, 2]
+def _fill_slabs(field: Field, columns: Field, levels: Field, region: Region) -> None:
+    for j in range(region.south, region.north):
+        for n in range(len(columns)):
+            target, source, pivot = columns[n, 0], columns[n, 1], columns[n, 2]
             for k in range(region.bottom, region.top):
-                field[j, k, target] = TWO * field[j, k, pivot] - field[j, k, source]
-        for n in range(len(sources.z)):
-            target, source, pivot = sources.z[n, 0], sources.z[n, 1], sources.z[n, 2]
-            for i in range(length):
-                field[j, target, i] = TWO * field[j, pivot, i] - field[j, source, i]
-    for n in range(len(sources.y)):
-        target, source, pivot = sources.y[n, 0], sources.y[n, 1], sources.y[n, 2]
-        for k in range(depth):
-            row, mirrored, centre = field[target, k], field[source, k], field[pivot, k]
-            for i in range(length):
-                row[i] = TWO * centre[i] - mirrored[i]
+                row = field[j, np.uint64(k)]
+                row[target] = TWO * row[pivot] - row[source]
+        _fill_from(field[j], levels)
+
+
+@serial_kernel
+def _fill_rows(slabs: Field, rows: Field) -> None:
+    _fill_from(slabs, rows)
+
+
+@pointwise
+def _fill_from(lines: Field, sources: Field) -> None:
+    for n in range(len(sources)):
+        target, source, pivot = lines[sources[n, 0]], lines[sources[n, 1]], lines[sources[n, 2]]
+        for i in range(len(target)):
+            target[i] = TWO * pivot[i] - source[i]

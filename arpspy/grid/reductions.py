@@ -25,5 +25,5 @@ class Reductions:
         if not math.isfinite(largest):
             return math.nan
         scale = self._bits - math.frexp(largest)[1]
-        counts = np.rint(np.ldexp(column_sums.astype(np.float64), scale)).astype(np.int64)
+        counts = np.rint(np.ldexp(column_sums, scale, dtype=np.float64)).astype(np.int64)
         return math.ldexp(int(counts.sum()), -scale)

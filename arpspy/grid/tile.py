@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike
 
 from arpspy.config.options.boundaries import Side
 from arpspy.config.settings import Settings
@@ -45,7 +44,7 @@ class Tile:
 
     @property
     def region(self) -> Region:
-        """Covers every predicted point but the lid. What it covers besides is halo, soon refilled."""
+        """Covers every predicted point but the lid, and some halo that is soon refilled."""
         rows = self.y.predicted(faces=True)
         return Region(rows.start, rows.stop, self.z.first, self.z.end, self.x.length - 2 * HALO)
 
@@ -70,13 +69,6 @@ class Tile:
         """The index of the physical points and of the ring outside open sides."""
         x, y, z = (self.axis(d).predicted(stagger == d) for d in (X, Y, Z))
         return y, z, x
-
-    def zeros(self, dtype: DTypeLike, shape: tuple[int, ...]) -> Field:
-        """An array in which each row's loop starts on a vector boundary."""
-        size, width = int(np.prod(shape)), np.dtype(dtype).itemsize
-        storage = np.zeros(size + VECTOR_LENGTH, dtype)
-        start = -(storage.ctypes.data // width + FIRST_COLUMN) % VECTOR_LENGTH
-        return storage[start : start + size].reshape(shape)
 
     def turn(self, eastward: Any, northward: Any) -> tuple[Any, Any]:
         """The model's components of a horizontal vector."""

@@ -5,7 +5,7 @@ import numpy as np
 from arpspy.errors import UnstableError
 from arpspy.grid.context import Context
 from arpspy.grid.state import State
-from arpspy.jit import kernel, prange
+from arpspy.jit import kernel
 from arpspy.stencil import Field, Real, Region, Vector, at, point
 
 WIND_LIMIT = 150.0  # m/s, for any component
@@ -44,7 +44,7 @@ class Watch:
 
 @kernel
 def _find_wild_rows(wild: Field, wind: Vector, limit: Real, region: Region) -> None:
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         tame = True
         for k in range(region.bottom, region.top):
             for n in range(region.width):

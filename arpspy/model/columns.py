@@ -7,7 +7,7 @@ import numpy as np
 from arpspy.air import moist_factor
 from arpspy.constants import R_DRY
 from arpspy.grid.cells import Cells, thickness
-from arpspy.jit import kernel, pointwise, prange
+from arpspy.jit import kernel, pointwise
 from arpspy.stencil import (
     Coefficient,
     Direction,
@@ -41,7 +41,7 @@ def column_range(
     depth: Field, peak: Field, factor: Coefficient, values: Field, region: Region
 ) -> None:
     """Raise `peak` to each column's largest product, and `depth` to the negative of its least."""
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
@@ -57,7 +57,7 @@ def column_moments(
     """Add Σ m q and Σ m q² in double precision, for q on the faces normal to d or, if d is zero,
     at the centres. Each face takes half the weight of either cell, so a boundary face counts half.
     """
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
@@ -78,7 +78,7 @@ def column_wind_peaks(
     region: Region,
 ) -> None:
     """Raise the planes to the ground-relative u² + v² at centres, and ∂v/∂x − ∂u/∂y at corners."""
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
@@ -103,7 +103,7 @@ def weigh_dry_air(
 ) -> None:
     """Each cell's dry air per unit of ground, Δz p/(R θm π), from the perturbations and qv."""
     real = mass.dtype.type
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)

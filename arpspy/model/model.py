@@ -96,7 +96,7 @@ class Model:
         advance_slow_fields(self.context, stage, tendency)
         self._acoustics.advance(
             new, tendency, stage.instant.span, stage.small_steps,
-            each_step=lambda: self._sides.renew_tendency(tendency, new),
+            after_wind=lambda: self._sides.follow_wind(tendency, new),
         )  # fmt: skip
 
     def _fill_halos(self, state: State) -> None:

@@ -11,7 +11,7 @@ from arpspy.elementary import like, polynomial
 from arpspy.grid.context import Context
 from arpspy.grid.fields import FIELDS, FieldSpec, Role
 from arpspy.grid.state import State
-from arpspy.jit import kernel, prange
+from arpspy.jit import kernel
 from arpspy.stencil import Coefficient, Field, Real, Region, X, Y, Z, at, point
 
 SPECS = {spec.name: spec for spec in FIELDS}
@@ -67,7 +67,7 @@ def _pressure_perturbation(
 
     The binomial series has no cancellation. Its first term is the Boussinesq pressure.
     """
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)

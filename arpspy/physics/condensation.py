@@ -13,7 +13,7 @@ from arpspy.constants import CP, EPSILON
 from arpspy.elementary import like, polynomial
 from arpspy.grid.context import Context
 from arpspy.grid.state import State
-from arpspy.jit import kernel, pointwise, prange
+from arpspy.jit import kernel, pointwise
 from arpspy.physics.water import Ambient, air_at, clear_row, flushed, row_holds
 from arpspy.stencil import ONE, ZERO, Coefficient, Field, Real, Region, at, point
 from arpspy.thermo import latent_heat
@@ -88,7 +88,7 @@ def _condense(
     `expansion` gets Δθm/(θm τ), built from the increments so that nothing cancels. A row takes
     three loops, joined by work planes, because a processor overlaps only short chains of work.
     """
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             if not (
                 row_holds(cloud, j, k, region.width)

@@ -7,7 +7,7 @@ import numpy as np
 from arpspy.elementary import like
 from arpspy.grid.cells import Cells, thickness
 from arpspy.grid.context import Context
-from arpspy.jit import kernel, pointwise, prange
+from arpspy.jit import kernel, pointwise
 from arpspy.physics.water import flushed, row_holds
 from arpspy.stencil import ONE, TWO, ZERO, Field, Real, Region, at, point
 
@@ -63,7 +63,7 @@ def _fall(
     region: Region,
 ) -> None:
     """Upstream flux form, ρ Δz Δq = Δt [(ρVq) above − ρVq], at a Courant number of ½ at most."""
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         top = region.top
         while top > region.bottom and not row_holds(speed, j, top - 1, region.width):
             top -= 1
@@ -147,7 +147,7 @@ def _record(
     region: Region,
 ) -> None:
     """Kahan's summation, so that drizzle still counts after a downpour. Empties `landed`."""
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for n in range(region.width):
             p = point(j, 0, n)
             column, flux, old = (p[0], p[2]), landed[p[0], p[2]] * inverse_span, total[p[0], p[2]]

@@ -10,7 +10,7 @@ from arpspy.air import saturation_humidity
 from arpspy.elementary import like
 from arpspy.grid.context import Context
 from arpspy.grid.state import State
-from arpspy.jit import kernel, pointwise, prange
+from arpspy.jit import kernel, pointwise
 from arpspy.physics.power_table import PowerTable, make_power_table, raise_row
 from arpspy.physics.water import Ambient, air_at, clear_row, flushed, row_holds
 from arpspy.stencil import ZERO, Coefficient, Field, Real, Region, at, point
@@ -54,7 +54,7 @@ def _find_fall_speed(
     speed: Field, work: Field, rain: Field, density: Coefficient, table: PowerTable, region: Region
 ) -> None:
     """V = 36.34 (0.001 ρqr)^0.1364 (1.225/ρ)^½."""
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             if not row_holds(rain, j, k, region.width):
                 clear_row(speed, j, k, region.width)
@@ -71,7 +71,7 @@ def _collect(
     cloud: Field, rain: Field, work: Field, accretion: PowerTable, span: Real, region: Region
 ) -> None:
     """Autoconversion at 0.001 [qc − 0.001]⁺, then accretion at 2.2 qc qr^0.875."""
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             if not (row_holds(rain, j, k, region.width) or row_holds(cloud, j, k, region.width)):
                 continue
@@ -106,7 +106,7 @@ def _evaporate(
 ) -> None:
     """(1.6 + 30.3922 (ρqr)^0.2046) (1 − qv/qs) (ρqr)^0.525 / [ρ (2.03e4 + 9.584e6/(p qs))]."""
     density = ambient.base_density
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             if not row_holds(rain, j, k, region.width):
                 clear_row(evaporated, j, k, region.width)

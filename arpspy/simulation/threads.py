@@ -8,7 +8,7 @@ from arpspy.errors import InputError
 from arpspy.simulation.machine import usable_cores
 
 MOST_THREADS = 1024
-FEWEST_SHARED_CELLS = 20_000  # a smaller grid does not repay the compilation of threaded kernels
+FEWEST_SHARED_CELLS = 20_000  # a smaller grid does not repay the cost of waking threads
 
 
 def choose_threads(domain: Domain, asked: int | None = None) -> int:

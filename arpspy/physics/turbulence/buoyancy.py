@@ -3,7 +3,7 @@
 from arpspy.constants import CP, GRAVITY, LATENT_HEAT_OF_VAPORISATION, R_DRY
 from arpspy.elementary import exp
 from arpspy.grid.cells import Cells, gradient_z, spacing, thickness
-from arpspy.jit import kernel, pointwise, prange
+from arpspy.jit import kernel, pointwise
 from arpspy.physics.turbulence.diffusion import Diffusivity, conductance, total_gradient
 from arpspy.physics.turbulence.stability import (
     Heat,
@@ -40,7 +40,7 @@ def add_buoyancy_production(
 ) -> None:  # fmt: skip
     """Add B at cell centres. Below, F(φ) is KH ∂φ/∂z, formed on the faces and then averaged."""
     gravity = tendency.dtype.type(GRAVITY)
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             if row_has_cloud(moisture, j, k, region.width):
                 for n in range(region.width):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from numba.extending import overload
 
 from arpspy.grid.cells import Cells, divergence, gradient_x, gradient_y, gradient_z, thickness
-from arpspy.jit import INLINE_FLAGS, kernel, pointwise, prange
+from arpspy.jit import INLINE_FLAGS, kernel, pointwise
 from arpspy.stencil import (
     HALF,
     ONE,
@@ -51,7 +51,7 @@ def find_flux(
 ) -> None:  # fmt: skip
     """The Cartesian flux on the west, south and lower faces."""
     west, south, lower = flux
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
@@ -65,7 +65,7 @@ def add_divergence(
     tendency: Field, flux: Vector, density: Field, cells: Cells, stagger: Direction, region: Region
 ) -> None:
     """Add (1/ρ) ∇·flux, for a scalar or a wind component."""
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
@@ -81,7 +81,7 @@ def diffuse_on_flat_ground(
 
     The halo's mirror closes the ground and the lid.
     """
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from arpspy.jit import kernel, prange
+from arpspy.jit import kernel
 from arpspy.physics.turbulence.scales import Scales, Viscosity
 from arpspy.physics.turbulence.strain import Strain, squared_deformation
 from arpspy.stencil import ZERO, Field, Real, Region, at, point
@@ -18,7 +18,7 @@ def smagorinsky_viscosity(
     """K = Δ² [0.21² √(Def² − N²/Pr)⁺ + K₀/Δh²] up to the cap, with each direction's own Δ."""
     horizontal, vertical = viscosity
     constant = stability.dtype.type(SMAGORINSKY_CONSTANT**2)
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)

@@ -7,7 +7,7 @@ from arpspy.constants import CP, EPSILON, GRAVITY, LATENT_HEAT_OF_VAPORISATION, 
 from arpspy.grid.base_state import BaseState
 from arpspy.grid.cells import Cells, thickness
 from arpspy.grid.state import State
-from arpspy.jit import kernel, pointwise, prange
+from arpspy.jit import kernel, pointwise
 from arpspy.stencil import (
     HALF,
     ONE,
@@ -57,7 +57,7 @@ def find_stability(
     region: Region,
 ) -> None:  # fmt: skip
     """N² at cell centres, from differences over two layers. In clear air it is (g/θ) ∂θ/∂z."""
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)

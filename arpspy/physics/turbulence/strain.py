@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from arpspy.grid.cells import Cells, gradient_x, gradient_y, gradient_z
-from arpspy.jit import kernel, pointwise, prange
+from arpspy.jit import kernel, pointwise
 from arpspy.stencil import (
     HALF,
     TWO,
@@ -44,7 +44,7 @@ def find_strain(
     """Cartesian derivatives throughout. `sideways` = 0 drops D11, D22 and D12."""
     xx, yy, zz, xy, xz, yz = strain
     u, v, w = wind
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)

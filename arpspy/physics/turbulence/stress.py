@@ -1,6 +1,6 @@
 """The turbulent flux of momentum, whose divergence is ρ ∂u_i/∂t = ∂(ρ Km D_ij)/∂x_j."""
 
-from arpspy.jit import kernel, pointwise, prange
+from arpspy.jit import kernel, pointwise
 from arpspy.physics.turbulence.scales import Viscosity
 from arpspy.physics.turbulence.strain import Strain
 from arpspy.stencil import HALF, Direction, Field, Point, Real, Region, X, Y, Z, at, before, point
@@ -18,7 +18,7 @@ def strain_to_stress(
     """
     xx, yy, zz, xy, xz, yz = strain
     horizontal, vertical = viscosity
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)

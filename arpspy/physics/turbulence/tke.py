@@ -11,7 +11,7 @@ import numpy as np
 
 from arpspy.config.options.mixing import TkeScheme, Turbulence
 from arpspy.grid.grid import Grid
-from arpspy.jit import kernel, pointwise, prange
+from arpspy.jit import kernel, pointwise
 from arpspy.physics.turbulence.scales import Scales, Viscosity
 from arpspy.physics.turbulence.strain import Strain, squared_deformation
 from arpspy.stencil import ONE, TWO, ZERO, Field, Point, Real, Region, at, point
@@ -63,7 +63,7 @@ def close_tke(
     """Set K = 0.1 l √e and 1/Pr = 1 + 2 l/Δv, and add shear production less dissipation."""
     horizontal, vertical = viscosity
     real = tke.dtype.type
-    for j in prange(region.south, region.north):
+    for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)

@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+
+from arpspy.dynamics.advection import Advection
+from arpspy.grid.context import Instant
+from arpspy.model.assembly import make_state
+from tests.support import CHANNEL, STORM, make_model, physical, set_field
+
+
+def advective_tendency(model, name):
+    tendency = make_state(model.context)
+    Advection(model.context).add_tendency(tendency, Instant(0.0, model.state, model.state, 1.0))
+    return physical(model, name, tendency)
+
+
+@pytest.mark.parametrize(("scheme", "order"), [(1, 2), (2, 4), (3, 4)])
+@pytest.mark.parametrize("name", ["theta", "v", "w"])
+def test_order_of_accuracy_along_x(scheme, order, name):
+    errors, wavenumber = [], 2 * np.pi / 32000
+    for cells in (16, 32):
+        model = make_model(
+            CHANNEL, nx=cells + 3, dx=32000 / cells, ubar0=10.0, madvopt=scheme, sadvopt=scheme
+        )
+        set_field(model, name, lambda x, y, z: 1e-6 * np.sin(wavenumber * x) + 0 * z)
+        x = (np.arange(cells) + 0.5) * 32000 / cells
+        exact = -10 * 1e-6 * wavenumber * np.cos(wavenumber * x)
+        errors.append(np.abs(advective_tendency(model, name)[8, 0] - exact).max())
+    assert np.log2(errors[0] / errors[1]) == pytest.approx(order, abs=0.1)
+
+
+def test_a_uniform_field_stays_exactly_uniform_in_divergent_flow():
+    model, random = make_model(STORM), np.random.default_rng(1)
+    for name in "uvw":
+        set_field(model, name, lambda x, y, z: random.normal(size=model.state.u.shape))
+    set_field(model, "vapour", lambda x, y, z: 0.0123)
+    assert not advective_tendency(model, "vapour").any()
+
+
+def test_air_that_keeps_its_height_over_a_hill_changes_little_at_fourth_order():
+    """Uniform horizontal flow leaves q(z) as it is only if slope and advection agree in order."""
+    hill = {"ternopt": 1, "hmount": 300.0, "mntwidx": 2000.0, "mntctrx": 16000.0}
+    model = make_model(CHANNEL, **hill, ubar0=10.0, madvopt=3, sadvopt=3)
+    set_field(model, "theta", lambda x, y, z: z)
+    steepest_climb = 10.0 * 0.65 * 300 / 2000
+    assert np.abs(advective_tendency(model, "theta")[3:-3]).max() < 0.005 * steepest_climb
