@@ -102,10 +102,10 @@ def _hill(settings: Settings) -> Findings:
     terrain, domain = settings.terrain, settings.domain
     if terrain.kind != Ground.ANALYTIC:
         return
-    widths = (("mntwidx", terrain.half_width_x), ("mntwidy", terrain.half_width_y))
-    for (key, width), varies in zip(widths, (domain.varies_in_x, domain.varies_in_y), strict=True):
-        if varies and width == 0:
-            yield f"{key} runmod", "must not be zero; a negative width makes a ridge"
+    widths = {"x": terrain.half_width_x, "y": terrain.half_width_y}
+    for direction in domain.geometry.directions_of(*widths.values()):
+        if widths[direction] == 0:
+            yield f"mntwid{direction} runmod", "must not be zero; a negative width makes a ridge"
     peak = domain.reference_height + max(terrain.height, 0.0)
     flat = domain.flat_height
     if domain.stretching == Stretching.UNIFORM:  # zflat falls to the level beneath it
@@ -120,10 +120,11 @@ def _bubbles(settings: Settings) -> Findings:
     kind, domain = settings.start.perturbation, settings.domain
     shaped = kind in (Perturbation.BUBBLE, Perturbation.TEMPERATURE_BUBBLE, Perturbation.CYLINDER)
     for number, bubble in enumerate(settings.start.bubbles, start=1):
+        directions = domain.geometry.directions_of(bubble.radius_x, bubble.radius_y)
         radii = (
-            ("pt0radx", bubble.radius_x, shaped and domain.varies_in_x),
+            ("pt0radx", bubble.radius_x, shaped and "x" in directions),
             ("pt0radx", bubble.radius_x, kind == Perturbation.GRAVITY_WAVE),
-            ("pt0rady", bubble.radius_y, shaped and domain.varies_in_y),
+            ("pt0rady", bubble.radius_y, shaped and "y" in directions),
             ("pt0radz", bubble.radius_z, shaped),
         )
         for key, radius, used in radii:

@@ -23,8 +23,6 @@ def squared_distance(
     geometry: Geometry, x: Field, y: Field, radius_x: float, radius_y: float
 ) -> Field:
     """(x/rx)² + (y/ry)², less the direction that a 2-D run or a negative radius drops."""
-    if radius_y < 0 or geometry == Geometry.XZ_PLANE:
-        return (x / radius_x) ** 2
-    if radius_x < 0 or geometry == Geometry.YZ_PLANE:
-        return (y / radius_y) ** 2
-    return (x / radius_x) ** 2 + (y / radius_y) ** 2
+    terms = {"x": (x, radius_x), "y": (y, radius_y)}
+    kept = (terms[direction] for direction in geometry.directions_of(radius_x, radius_y))
+    return np.asarray(sum((offset / radius) ** 2 for offset, radius in kept))

@@ -58,7 +58,11 @@ def test_the_reference_page_is_current():
         ({"runname": "../up"}, "runname: must begin with a file name"),
         ({"runname": ", x"}, "runname: must begin with a file name"),
         ({"initime": "1977-13-20.21:00:00"}, "initime: .* not a date"),
-        ({"ptpert0": "2,5", "runmod": 4}, r"pt0radz: ptpert0\(2\) = 5 needs pt0radz\(2\)"),
+        ({"ptpert0": "2,5", "pt0radx": "9,9", "runmod": 2}, r"ptpert0\(2\) = 5 needs pt0radz\(2\)"),
+        ({"runmod": 4, "pt0radx": 0}, r"pt0radx: ptpert0\(1\) = 4 needs pt0radx\(1\)"),
+        ({"runmod": 4, "ternopt": 1, "mntwidx": 0}, "mntwidx: must not be zero"),
+        ({"runmod": 4, "ternopt": 1, "mntwidy": 0}, "mntwidy: must not be zero"),
+        ({"runmod": 3, "ternopt": 1, "mntwidx": 0, "mntwidy": -1}, "mntwidx: must not be zero"),
     ],
 )
 def test_a_bad_setting_gets_one_error(keys, message):

@@ -17,6 +17,12 @@ class Geometry(IntEnum):
     YZ_PLANE = 3
     COLUMN = 4
 
+    def directions_of(self, radius_x: float, radius_y: float) -> str:
+        """Along which of "xy" a hill or bubble varies. A plane or a negative radius drops one."""
+        if radius_y < 0 or self == Geometry.XZ_PLANE:
+            return "x"
+        return "y" if radius_x < 0 or self == Geometry.YZ_PLANE else "xy"
+
 
 class Stretching(IntEnum):
     UNIFORM = 0
