@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from arpspy.errors import InputError
+from arpspy.io.pictures import picture_folder
 
 SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0}
 METRES = {"m": 1.0, "km": 1000.0}
@@ -57,7 +58,7 @@ def plot(
         section=None if section is None else _section(section),
         file_format=file_format,
     )
-    folder = output or history.parent / f"{history.stem}_plots"
+    folder = output or picture_folder(history)
     for picture in write_pictures(
         history, folder, request, lambda text: click.echo(text, err=True)
     ):

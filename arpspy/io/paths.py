@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from arpspy.config.case import Case
 from arpspy.errors import InputError, OutputError
+from arpspy.io.pictures import clear_pictures
 
 
 class Paths(NamedTuple):
@@ -50,6 +51,7 @@ def claim(paths: Paths, overwrite: bool) -> None:
 
 def clear(paths: Paths) -> None:
     """Remove all of an earlier run's files, so that none is taken for a part of the new run."""
+    clear_pictures(paths.history)
     for path in paths:
         try:
             path.unlink(missing_ok=True)

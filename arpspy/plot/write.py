@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from arpspy.analysis.history import open_history, open_statistics
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.errors import InputError, OutputError
+from arpspy.io.pictures import list_picture, picture_folder
 from arpspy.plot import gallery, selection, series
 from arpspy.plot.page import STYLE
 
@@ -40,6 +41,8 @@ def write_pictures(
             target = folder / f"{stem}.{request.file_format}"
             with matplotlib.rc_context(STYLE), np.errstate(all="ignore"):
                 _save(draw(), target)
+            if folder.resolve() == picture_folder(path).resolve():
+                list_picture(target)
             yield target
 
 

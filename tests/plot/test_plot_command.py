@@ -5,6 +5,7 @@ from click.testing import CliRunner
 
 from arpspy.cli.plot import plot
 from arpspy.errors import InputError, OutputError
+from arpspy.io.paths import Paths, clear
 from arpspy.plot import write
 from tests.analysis.histories import DRY, write_history
 
@@ -36,6 +37,7 @@ def figures(monkeypatch):
         drawn[target.stem] = figure
 
     monkeypatch.setattr(write, "_save", keep)
+    monkeypatch.setattr(write, "list_picture", lambda picture: None)
     return drawn
 
 
@@ -44,8 +46,8 @@ def test_a_storm_gets_its_pictures_beside_the_history(path):
     folder = path.with_name("run_plots")
     assert str(folder) in run(path)
     expected = "evolution low_level mid_level section surface_rain time_series"
-    assert sorted(picture.stem for picture in folder.iterdir()) == expected.split()
-    assert all(picture.read_bytes().startswith(b"\x89PNG") for picture in folder.iterdir())
+    assert sorted(picture.stem for picture in folder.glob("[!.]*")) == expected.split()
+    assert all(picture.read_bytes().startswith(b"\x89PNG") for picture in folder.glob("*.png"))
 
 
 @pytest.mark.parametrize(
@@ -136,3 +138,16 @@ def test_a_bad_request_writes_nothing(path, options, cause):
 def test_a_folder_that_cannot_be_made_is_reported(path):
     with pytest.raises(OutputError, match="cannot write"):
         run(write_history(path), f"--height 500 -o {path}/pictures")
+
+
+def test_overwriting_a_run_removes_its_pictures_and_nothing_of_the_user(path):
+    folder, other = path.with_name("run_plots"), path.with_name("other.nc")
+    run(write_history(path, ny=1), "--field w,ptprt --format svg")
+    run(write_history(other, ny=1), f"--field pprt --format svg -o {folder}")
+    stale, edited = folder / "w_section_t600s.svg", folder / "ptprt_section_t600s.svg"
+    (folder / "copy.svg").write_bytes(stale.read_bytes())
+    (folder / "section.png").write_text("the user's own")
+    edited.write_bytes(edited.read_bytes() + b"<!-- edited -->")
+    clear(Paths(path, *(path.with_suffix(ending) for ending in (".stats.nc", ".maxmin", ".eng"))))
+    kept = {"copy.svg", "section.png", edited.name, "pprt_section_t600s.svg"}
+    assert {file.name for file in folder.iterdir()} == kept

@@ -1,0 +1,43 @@
+"""A run's folder of pictures, and the list by which arpspy knows those that it drew there."""
+
+import hashlib
+from pathlib import Path
+
+from arpspy.errors import OutputError
+
+LIST_NAME = ".drawn"
+
+
+def picture_folder(history: Path) -> Path:
+    return history.parent / f"{history.stem}_plots"
+
+
+def list_picture(picture: Path) -> None:
+    """Note that a picture, as it now is, goes with the results beside its folder."""
+    listing = picture.with_name(LIST_NAME)
+    try:
+        with listing.open("a", encoding="utf-8") as file:
+            print(_digest(picture), picture.name, file=file)
+    except OSError as error:
+        raise OutputError(f"cannot write {listing}: {error.strerror}") from error
+
+
+def clear_pictures(history: Path) -> None:
+    """Remove the listed pictures. One that was since renamed or edited is the user's, and stays."""
+    listing = picture_folder(history) / LIST_NAME
+    try:
+        if not listing.is_file():
+            return
+        for line in listing.read_text(encoding="utf-8", errors="replace").splitlines():
+            digest, _, name = line.partition(" ")
+            picture = listing.parent / Path(name).name
+            if picture.is_file() and _digest(picture) == digest:
+                picture.unlink()
+        listing.unlink()
+    except OSError as error:
+        cause = f"cannot remove the earlier run's pictures: {error.strerror}"
+        raise OutputError(f"{listing.parent}: {cause}") from error
+
+
+def _digest(picture: Path) -> str:
+    return hashlib.sha256(picture.read_bytes()).hexdigest()
