@@ -46,13 +46,14 @@ class Acoustics:
     def __init__(self, context: Context, density_theta: Field) -> None:
         grid = context.grid
         self._context, self._density_theta = context, density_theta
-        self._felt = [grid.line(CP * _between_cells(grid.tile.axis(d)), d) for d in (X, Y)]
+        self._felt_x = grid.line(CP * _between_cells(grid.tile.x), X)
+        self._felt_y = grid.line(CP * _between_cells(grid.tile.y), Y)
         # One speed for the domain's every tile: that of the level, over flat ground or the peak.
         speed = sound_speed(context)
         level_speed = [context.reductions.minimum(speed[:, k].min()) for k in range(speed.shape[1])]
         horizontal, vertical = (
             grid.profile(diffusivity / np.square(level_speed)[None, :, None])
-            for diffusivity in _damping_diffusivities(context.settings)
+            for diffusivity in damping_diffusivities(context.settings)
         )
         self._damping = horizontal
         self._columns = ColumnSolver(context, vertical)
@@ -60,16 +61,18 @@ class Acoustics:
     def advance(
         self, state: State, forcing: State, span: float, count: int, after_wind: Callable[[], None]
     ) -> None:
-        """Take the wind and π′ of `state` through `count` steps. Each has a call of `after_wind`."""
+        """Take the wind and π′ through `count` steps. Each has a call of `after_wind`."""
         context, grid = self._context, self._context.grid
         cells, region, step = grid.cells[None], grid.tile.region, grid.real(span / count)
         change, *work = context.scratch(4)
         change.fill(0)
         push = Push(
-            state.exner, change, self._density_theta, forcing.u, forcing.v, *self._felt,
-            self._damping / step,
+            state.exner, change, self._density_theta, forcing.u, forcing.v, self._felt_x,
+            self._felt_y, self._damping / step,
         )  # fmt: skip
-        solve_columns = self._columns.prepare(state, forcing, change, self._density_theta, work, step)
+        solve_columns = self._columns.prepare(
+            state, forcing, change, self._density_theta, work, step
+        )
         for remaining in reversed(range(count)):
             _accelerate(state.u, state.v, push, cells, step, region)
             after_wind()
@@ -88,7 +91,7 @@ def _between_cells(axis: Axis) -> Field:
     return (index >= axis.first + (axis.low in ends)) & (index <= axis.end - (axis.high in ends))
 
 
-def _damping_diffusivities(settings: Settings) -> tuple[float, float]:
+def damping_diffusivities(settings: Settings) -> tuple[float, float]:
     """The horizontal and vertical diffusivity of divergence, in m²/s."""
     acoustics, domain = settings.acoustics, settings.domain
     spacings = [domain.dx] * domain.varies_in_x + [domain.dy] * domain.varies_in_y

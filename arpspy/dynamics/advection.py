@@ -5,6 +5,10 @@
 The sum runs over the six faces of a volume, F being the base state's mass flux out through a
 face, q̂ the value there and m the volume's mass. This is the flux form less its divergence term:
 a uniform field stays exactly uniform.
+
+At fourth order a scalar keeps that form, which conserves its sum. The wind takes the form of Xue
+and Lin (1991), which conserves its square: 4/3 of the sum over neighbours one interval away, less
+1/3 of that over neighbours two intervals away.
 """
 
 from typing import NamedTuple
@@ -20,6 +24,7 @@ from arpspy.jit import kernel, pointwise
 from arpspy.stencil import (
     HALF,
     ONE,
+    TWO,
     Coefficient,
     Direction,
     Field,
@@ -34,8 +39,8 @@ from arpspy.stencil import (
     at,
     before,
     face_difference,
+    face_mean,
     point,
-    staggered,
 )
 
 
@@ -59,7 +64,7 @@ class Advection:
     def add_tendency(self, tendency: State, instant: Instant) -> None:
         context, tile = self._context, self._context.grid.tile
         flow = Vector(*context.scratch(3))
-        _mass_fluxes(flow, instant.current.wind, self.faces, tile.wide_region)
+        _mass_fluxes(flow, instant.current.wind, self.faces, tile.whole_region)
         for spec, q in instant.current:
             if spec.name == "exner" and context.settings.equations.boussinesq:
                 continue
@@ -83,7 +88,7 @@ def _stencils(grid: Grid, stagger: Direction | None, orders: tuple[int, int]) ->
 
 
 def _points_either_side(axis: Axis, on_faces: bool, direction: Direction) -> Field:
-    """How far a stencil about each lower face may reach. Side walls mirror, so they set no limit."""
+    """How far a stencil about each lower face may reach. Side walls mirror, and set no limit."""
     index, predicted = np.arange(axis.length), axis.predicted(on_faces)
     limits = (Edge.OPEN, Edge.ZERO_GRADIENT, *([Edge.WALL] if direction == Z else []))
     reach = np.full(axis.length, axis.length + 3)
@@ -100,7 +105,7 @@ def _mass_fluxes(flow: Vector, wind: Vector, faces: Faces, region: Region) -> No
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
-                p = point(j, k, n)
+                p = j, k, n
                 eastward[p] = at(faces.x, p) * at(wind.x, p)
                 northward[p] = at(faces.y, p) * at(wind.y, p)
                 crossing = at(wind.z, p) - level_following_w(wind, faces.slopes, p)
@@ -134,11 +139,31 @@ def _outflow(
     q: Field, flux: Field, stencil: Stencil, stagger: Direction | None, p: Point, d: Direction
 ) -> Real:
     """F (q̂ − q), summed over the two faces that lie along d."""
+    if stagger is None:
+        return at(stencil.inside, p) * _scalar_outflow(q, flux, stencil, p, d)
+    return at(stencil.inside, p) * _wind_outflow(q, flux, stencil, stagger, p, d)
+
+
+@pointwise
+def _wind_outflow(
+    q: Field, flux: Field, stencil: Stencil, stagger: Direction, p: Point, d: Direction
+) -> Real:
+    ahead, behind = after(p, d), before(p, d)
+    beyond = after(ahead, d)
+    upper, lower = face_mean(flux, ahead, stagger), face_mean(flux, p, stagger)
+    near = upper * face_difference(q, ahead, d) + lower * face_difference(q, p, d)
+    far = (upper + face_mean(flux, beyond, stagger)) * (at(q, beyond) - at(q, p))
+    far += (lower + face_mean(flux, behind, stagger)) * (at(q, p) - at(q, before(behind, d)))
+    fourth = min(at(stencil.fourth, p), at(stencil.fourth, ahead))
+    return HALF * (near + fourth * (TWO * TWO * near - far))
+
+
+@pointwise
+def _scalar_outflow(q: Field, flux: Field, stencil: Stencil, p: Point, d: Direction) -> Real:
     ahead = after(p, d)
     to_upper = HALF * face_difference(q, ahead, d) + _correction(q, stencil, ahead, d)
     to_lower = _correction(q, stencil, p, d) - HALF * face_difference(q, p, d)
-    net = staggered(flux, ahead, stagger) * to_upper - staggered(flux, p, stagger) * to_lower
-    return at(stencil.inside, p) * net
+    return at(flux, ahead) * to_upper - at(flux, p) * to_lower
 
 
 @pointwise

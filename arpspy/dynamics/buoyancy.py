@@ -1,6 +1,6 @@
 """The density of the air, and the gravity waves that it drives.
 
-    θρ = θ (1 + qv/ε)/(1 + all water)        ∂w/∂t = g (θρ/θ̄ρ − 1)        ∂θ′/∂t = −w ∂θ̄/∂z
+θρ = θ (1 + qv/ε)/(1 + all water)        ∂w/∂t = g (θρ/θ̄ρ − 1)        ∂θ′/∂t = −w ∂θ̄/∂z
 """
 
 from typing import NamedTuple

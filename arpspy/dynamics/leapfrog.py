@@ -30,11 +30,11 @@ class Leapfrog:
         """Filter the middle level, halo and all, and make the new one current."""
         if self.started:
             for spec, middle in self.state:
-                rows = (
+                middle, old, new = (
                     field.reshape(len(field), -1)
                     for field in (middle, self.previous[spec.name], self._new[spec.name])
                 )
-                _filter(*rows, self._strength, self._all_rows)
+                _filter(middle, old, new, self._strength, self._all_rows)
         self.previous, self.state, self._new = self.state, self._new, self.previous
         self.started = True
 

@@ -7,7 +7,8 @@ ring's outer face obeys a wave equation instead of its own (`wave_exit`).
 
 from typing import NamedTuple
 
-from arpspy.dynamics.wave_exit import WaveExit, Strip
+from arpspy.dynamics.acoustic import damping_diffusivities
+from arpspy.dynamics.wave_exit import Strip, WaveExit
 from arpspy.grid.axis import Edge
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.grid import Grid
@@ -31,7 +32,8 @@ class Sides:
         self._base = context.base
         self._relaxation = grid.real(context.settings.boundaries.inflow_relaxation)
         self._walls: list[tuple[str, Sheet]] = []
-        self._level_sides: list[tuple[str, Sheet, Sheet]] = []  # those with zero gradient
+        self._level_sides: list[tuple[str, Sheet, Sheet, Real]] = []  # those with zero gradient
+        diffusivity, _ = damping_diffusivities(context.settings)
         self.open: list[OpenSide] = []
         for normal, name in NORMAL_WIND.items():
             axis = grid.tile.axis(normal)
@@ -40,7 +42,9 @@ class Sides:
                     self._walls.append((name, _sheet(normal, face)))
                 elif edge is Edge.ZERO_GRADIENT:
                     faces = _sheet(normal, face), _sheet(normal, face - sign)
-                    self._level_sides.append((name, *faces))
+                    area = (grid.dx if normal == X else grid.dy) ** 2
+                    share = grid.real(2 * diffusivity * context.settings.small_step / area)
+                    self._level_sides.append((name, *faces, share))
                 elif edge is Edge.OPEN:
                     ring = _strip(grid, normal, sign, face + min(sign, 0))
                     outer_faces = _strip(grid, normal, sign, face + sign)
@@ -66,8 +70,9 @@ class Sides:
 
     def follow_wind(self, tendency: State, state: State) -> None:
         """Answer the horizontal wind of the latest small step."""
-        for name, faces, inner_faces in self._level_sides:
-            state[name][faces] = state[name][inner_faces]
+        # A side with zero gradient feels no pressure, only the damping of mirrored divergence.
+        for name, faces, inner_faces, share in self._level_sides:
+            state[name][faces] += share * (state[name][inner_faces] - state[name][faces])
         for side in self.open:
             side.exit.renew_tendency(tendency, state)
 

@@ -1,6 +1,6 @@
 """The Rayleigh layer, which absorbs gravity waves before they reach the lid.
 
-    ∂φ/∂t = −ν (φ − φ̄),        ν = ν₀ sin²(π/2 · (z − z_base)/(z_lid − z_base))
+∂φ/∂t = −ν (φ − φ̄),        ν = ν₀ sin²(π/2 · (z − z_base)/(z_lid − z_base))
 """
 
 import numpy as np

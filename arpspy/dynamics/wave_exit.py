@@ -57,9 +57,12 @@ class WaveExit:
 
     def measure_speed(self, new: State, instant: Instant) -> None:
         if self._measured and instant.lagged is not instant.current:
-            levels = (state[self._name] for state in (instant.lagged, instant.current, new))
+            name, half_span = self._name, self._real(instant.span / 2)
             averaged = self._scheme == OpenScheme.MEAN_ORLANSKI
-            _measure_speed(self.speed, *levels, self._faces, self._real(instant.span / 2), averaged)
+            _measure_speed(
+                self.speed, instant.lagged[name], instant.current[name], new[name], self._faces,
+                half_span, averaged,
+            )  # fmt: skip
 
     def _radiate_at_fixed_speed(self, tendency: State, state: State, span: Real) -> None:
         _radiate_at_fixed_speed(

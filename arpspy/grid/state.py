@@ -43,7 +43,3 @@ class State:
     def clear(self) -> None:
         for _, field in self:
             field.fill(0)
-
-    def copy_from(self, other: "State") -> None:
-        for spec, field in self:
-            field[...] = other[spec.name]

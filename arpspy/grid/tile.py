@@ -60,6 +60,12 @@ class Tile:
         region = self.flux_region
         return region._replace(south=max(region.south - 1, 0), bottom=region.bottom - 1)
 
+    @property
+    def whole_region(self) -> Region:
+        """All but the outermost rows and levels, for a loop that starts in column zero."""
+        spare = 0 if self.y.unused else 1
+        return Region(spare, self.y.length - spare, 1, self.z.length - 1, self.x.length)
+
     def physical(self, stagger: Direction | None = None) -> tuple[slice, slice, slice]:
         """The index of the physical points of a field."""
         x, y, z = (self.axis(d).physical(stagger == d) for d in (X, Y, Z))

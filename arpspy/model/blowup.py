@@ -19,7 +19,7 @@ class Watch:
     def check(self, state: State, time: float) -> None:
         grid = self._context.grid
         _find_wild_rows(self._wild_rows, state.wind, grid.real(WIND_LIMIT), grid.tile.region)
-        if self._context.reductions.maximum(self._wild_rows.any()):
+        if self._context.reductions.maximum(float(self._wild_rows.any())):
             raise UnstableError(
                 f"The run went unstable at t = {time:g} s: {self._worst_wind(state)}. "
                 "A shorter dtbig or dtsml usually cures this; `arpspy check` shows their limits."

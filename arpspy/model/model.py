@@ -1,5 +1,8 @@
 """The model's state, and the step that advances it."""
 
+from collections.abc import Callable
+from typing import TypeVar
+
 from arpspy.config.options.dynamics import Coriolis
 from arpspy.config.options.mixing import Closure
 from arpspy.config.settings import Settings
@@ -16,7 +19,7 @@ from arpspy.dynamics.sides import Sides
 from arpspy.dynamics.smoothing import Smoothing
 from arpspy.dynamics.sponge import Sponge
 from arpspy.dynamics.stage import Stage, advance_slow_fields
-from arpspy.grid.context import Adjustment, Source
+from arpspy.grid.context import Adjustment, Context, Source
 from arpspy.grid.state import State
 from arpspy.initial.state import set_initial_state
 from arpspy.model.assembly import make_context, make_state
@@ -24,6 +27,9 @@ from arpspy.model.blowup import Watch
 from arpspy.model.clock import Clock
 from arpspy.physics.turbulence.mixing import Mixing
 from arpspy.physics.warm_rain import WarmRain
+
+Scheme = TypeVar("Scheme")
+Choices = list[tuple[bool, Callable[[Context], Scheme]]]
 
 
 class Model:
@@ -40,24 +46,24 @@ class Model:
 
         # A scheme joins the run by a line in one of these lists: when it is on, and its class.
         compressible = not settings.equations.boussinesq
-        sources = [
+        sources: Choices[Source] = [
             (settings.turbulence.closure != Closure.NONE, Mixing),
             (settings.smoothing.active, Smoothing),
             (settings.sponge.active, Sponge),
             (compressible, Expansion),
         ]
-        forces = [
+        forces: Choices[Source] = [
             (settings.rotation.coriolis != Coriolis.NONE, Rotation),
             (compressible, Compression),
         ]
-        adjustments = [
+        adjustments: Choices[Adjustment] = [
             (settings.microphysics.moist, WarmRain),
             (settings.boundaries.detrend_pressure, Detrending),
         ]
-        self._sources: list[Source] = [make(context) for on, make in sources if on]
-        self._forces: list[Source] = [make(context) for on, make in forces if on]
+        self._sources = [make(context) for on, make in sources if on]
+        self._forces = [make(context) for on, make in forces if on]
         self._forces += [self._advection, self._buoyancy, self._sides]
-        self._adjustments: list[Adjustment] = [make(context) for on, make in adjustments if on]
+        self._adjustments = [make(context) for on, make in adjustments if on]
         self._adjustments.append(self._sides)
         self._start()
 

@@ -25,7 +25,7 @@ MIDDLE, REACH = 248.15, 75  # K: the latent heat follows the temperature over th
 def _fit_warming(degree: int) -> tuple[float, ...]:
     """L/cp as a polynomial in (T − MIDDLE)/REACH."""
     fit = Chebyshev.interpolate(lambda x: latent_heat(MIDDLE + REACH * x) / CP, degree)
-    return tuple(fit.convert(kind=Polynomial).coef.tolist())
+    return tuple(map(float, fit.convert(kind=Polynomial).coef))
 
 
 WARMING_SINGLE, WARMING_DOUBLE = _fit_warming(6), _fit_warming(14)

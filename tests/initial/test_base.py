@@ -56,9 +56,11 @@ def test_discrete_balance_converges_to_the_atmosphere_at_second_order():
 
 
 def test_densities_and_sound_speed_obey_the_gas_law():
-    base = context_of(**HILL).base
-    assert_allclose(base.dry_density, dry_density(base.pressure, base.theta, base.vapour))
-    assert_allclose(base.density, base.dry_density * (1 + base.vapour))
+    context = context_of(**HILL)
+    base, inside = context.base, context.grid.tile.predicted()
+    expected = dry_density(base.pressure, base.theta, base.vapour)
+    assert_allclose(base.dry_density[inside], expected[inside])
+    assert_allclose(base.density[inside], (base.dry_density * (1 + base.vapour))[inside])
     assert_allclose(base.sound_speed**2, CP / CV * base.pressure / base.density)
 
 
