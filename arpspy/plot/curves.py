@@ -21,6 +21,7 @@ def profiles(state: Snapshot, records: list[int], names: list[str], cell: int = 
     size = (2.7, 3.4) if len(names) > 1 else (3.8, 4.4)
     columns = 2 if len(names) == 4 else 3
     figure, panels = new_page(history, subject, size, len(names), columns, colour_bars=False)
+    times = state.history["time"].values[records]
     for record, colour in zip(records, TIME_COLOURS[-len(records) :], strict=True):
         moment = Snapshot(history, record)
         for axes, name in zip(panels, names, strict=True):
@@ -30,7 +31,7 @@ def profiles(state: Snapshot, records: list[int], names: list[str], cell: int = 
                 describe(history, name).factor * values.reshape(len(values), -1)[:, cell],
                 heights.reshape(len(heights), -1)[:, cell] / KILOMETRE,
                 color=colour,
-                label=duration(moment.time),
+                label=duration(moment.time, times),
             )
     for axes, name in zip(panels, names, strict=True):
         quantity = describe(history, name)
@@ -59,10 +60,13 @@ def flux_profiles(state: Snapshot, records: list[int], direction: str) -> Figure
     """The momentum flux against height at up to six times. A steady wave's is constant."""
     subject = f"Vertical flux of {direction} momentum"
     figure, (axes,) = new_page(state.history, subject, (3.8, 4.4), colour_bars=False)
+    times = state.history["time"].values[records]
     for record, colour in zip(records, TIME_COLOURS[-len(records) :], strict=True):
         moment = Snapshot(state.history, record)
         flux = momentum_flux(moment, direction=direction)
-        axes.plot(flux, flux["height"] / KILOMETRE, color=colour, label=duration(moment.time))
+        axes.plot(
+            flux, flux["height"] / KILOMETRE, color=colour, label=duration(moment.time, times)
+        )
     axes.axvline(0, color="0.4", linewidth=0.6)
     wind = "u′" if direction == "x" else "v′"
     _against_height(axes, state, f"∫ ρ {wind} w d{direction} ({typeset(flux.attrs['units'])})")

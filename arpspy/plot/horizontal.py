@@ -52,12 +52,12 @@ def evolution(state: Snapshot, records: list[int], name: str, height: float) -> 
     subject = f"{describe(history, name).title} at z = {length(height)}"
     size, count = _map_size(state, 2.9), len(records)
     figure, panels = new_page(history, subject, size, count, 2 if count == 4 else 3)
-    planes = []
+    planes, times = [], history["time"].values[records]
     for axes, record in zip(panels, records, strict=True):
         moment = Snapshot(history, record)
         planes.append(_plane(moment, name, height))
         _rain_edge(axes, moment, height)
-        name_panel(axes, f"t = {duration(moment.time)}", panels)
+        name_panel(axes, f"t = {duration(moment.time, times)}", panels)
     scale = colour_scale(np.array([plane.values for plane in planes]), planes[0].quantity.look)
     for axes, plane in zip(panels, planes, strict=True):
         layers.shade(axes, plane, scale)

@@ -1,6 +1,8 @@
 """How each field is shown: its symbol, unit and colours. Other fields go by their attributes."""
 
+import math
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import xarray as xr
@@ -81,8 +83,10 @@ def length(metres: float) -> str:
     return f"{number(metres, 3)} m" if abs(metres) < 1000 else f"{number(metres / 1000, 5)} km"
 
 
-def duration(seconds: float) -> str:
-    for unit, size in (("h", 3600), ("min", 60)):
-        if seconds >= size and seconds % size == 0 and (unit == "h" or seconds < 4 * 3600):
+def duration(seconds: float, among: Iterable[float] = ()) -> str:
+    """A time in the largest unit of which it, and the times shown with it, are whole numbers."""
+    times = [seconds, *among]
+    for unit, size, longest in (("h", 3600, math.inf), ("min", 60, 4 * 3600)):
+        if size <= max(times) < longest and all(time % size == 0 for time in times):
             return f"{seconds / size:g} {unit}"
     return f"{number(seconds, 9)} s"

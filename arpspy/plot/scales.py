@@ -46,11 +46,12 @@ def colour_scale(values: Array, look: Look) -> Scale:
     """Diverging and white about zero for a signed field, and sequential for any other."""
     low, high = extremes(values)
     if look.colours == DIVERGING or (look.colours is None and low < 0 < high):
-        levels = signed_levels(values, 14)
+        levels = signed_levels(values, 20)
         half = len(levels) // 2
         colours = colormaps[DIVERGING](np.linspace(0.08, 0.92, len(levels) - 1))
         colours[half - 1] = WHITE
-        marks = levels[half + 1 :: 2] if half > 6 else levels[half:]
+        stride = 5 if half > 10 else 2 if half > 6 else 1
+        marks = levels[half + stride - 1 :: stride]
         return Scale(levels, colours, np.concatenate([-marks[::-1], [0.0], marks]))
     levels = round_levels(0.0 if look.amount else low, max(high, 0.0) if look.amount else high, 18)
     ticks = levels[:: 1 if len(levels) < 10 else 2]

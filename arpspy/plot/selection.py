@@ -37,10 +37,8 @@ def nearest_record(history: xr.Dataset, time: float) -> int:
 
 def records_up_to(record: int, first: int = 0) -> list[int]:
     """At most six evenly spaced records that end with this one."""
-    stride = max(1, (record - first + 1) // 6)
-    records = list(range(record, min(first, record) - 1, -stride))[::-1]
-    picks = np.linspace(0, len(records) - 1, min(6, len(records))).round().astype(int)
-    return [records[pick] for pick in picks]
+    first = min(first, record)
+    return list(range(record, first - 1, -((record - first) // 6 + 1)))[::-1]
 
 
 def mid_level(state: Snapshot) -> float:

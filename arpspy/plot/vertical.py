@@ -17,6 +17,8 @@ from arpspy.plot.scales import colour_scale, extremes, round_levels
 
 CLOUD_EDGE = 0.1  # g/kg
 FLATTEST_TRUE_SHAPE = 0.2  # a section flatter than this is stretched upward
+LEAST_VISIBLE_RELIEF = 0.005  # of the section's depth
+GROUND_COLOUR = "#4d4034"
 
 
 class Cut(NamedTuple):
@@ -70,9 +72,11 @@ def section_panels(state: Snapshot, names: list[str], cut: Cut) -> Figure:
         plane = _plane(state, name, cut)
         scale = colour_scale(plane.values, plane.quantity.look)
         layers.shade(axes, plane, scale)
-        layers.outline(axes, plane, scale.levels, "_", "0.2", 0.25)
+        every_second = np.rint(scale.levels / np.diff(scale.levels).min()) % 2 == 0
+        layers.outline(axes, plane, scale.levels[every_second], "_", "0.2", 0.25)
         name_panel(axes, plane.quantity.title, panels)
         _frame(axes, state, cut)
+    layers.add_key(panels)
     return figure
 
 
@@ -106,7 +110,11 @@ def _frame(axes: Axes, state: Snapshot, cut: Cut) -> None:
     bottom, top = extremes(faces)
     if np.ptp(ground) > 0:
         bottom = min(bottom, state["z_stag"][0] / KILOMETRE)
-        axes.fill_between(across, bottom, ground, color="#4d4034", linewidth=0.5, zorder=3)
+        axes.fill_between(across, bottom, ground, color=GROUND_COLOUR, linewidth=0.5, zorder=3)
+    if 0 < np.ptp(ground) < LEAST_VISIBLE_RELIEF * (top - bottom):
+        key = f"highest ground, {length(KILOMETRE * ground.max())}"
+        peak = across[ground == ground.max()].mean()
+        axes.plot(peak, bottom, "^", color=GROUND_COLOUR, label=key, clip_on=False, zorder=4)
     axes.set(xlabel=f"{cut.along} (km)", ylabel="z (km)", xlim=extremes(across), ylim=(bottom, top))
 
 

@@ -6,7 +6,7 @@ from click.testing import CliRunner
 from arpspy.cli.plot import plot
 from arpspy.errors import InputError, OutputError
 from arpspy.io.paths import Paths, clear
-from arpspy.plot import write
+from arpspy.plot import selection, write
 from tests.analysis.histories import DRY, write_history
 
 
@@ -151,3 +151,24 @@ def test_overwriting_a_run_removes_its_pictures_and_nothing_of_the_user(path):
     clear(Paths(path, *(path.with_suffix(ending) for ending in (".stats.nc", ".maxmin", ".eng"))))
     kept = {"copy.svg", "section.png", edited.name, "pprt_section_t600s.svg"}
     assert {file.name for file in folder.iterdir()} == kept
+
+
+@pytest.mark.parametrize(
+    ("record", "expected"),
+    [(0, [0]), (6, [1, 2, 3, 4, 5, 6]), (8, [2, 4, 6, 8]), (24, [4, 8, 12, 16, 20, 24])],
+)
+def test_the_times_of_a_sequence_are_evenly_spaced(record, expected):
+    assert selection.records_up_to(record, first=1) == expected
+
+
+@pytest.mark.parametrize(("slope", "marked"), [(1e-4, True), (0.1, False), (0.0, False)])
+def test_a_hill_too_low_to_be_seen_is_marked(path, figures, slope, marked):
+    run(write_history(path, ny=1, slope=slope), "--field w")
+    labels = [line.get_label() for line in figures["w_section_t600s"].axes[0].lines]
+    assert any(label.startswith("highest ground") for label in labels) == marked
+
+
+def test_the_times_of_a_sequence_share_a_unit(path, figures):
+    run(write_history(path, times=(0, 2500, 5000, 7500), ny=1, slope=0.1))
+    legend = figures["momentum_flux"].axes[0].get_legend()
+    assert [text.get_text() for text in legend.texts] == ["2500 s", "5000 s", "7500 s"]
