@@ -34,7 +34,8 @@ def test_the_del_city_storm_follows_fortran_for_an_hour(reference, tmp_path):
         xr.open_dataset(reference / "results/may20.nc", decode_times=False) as theirs,
     ):
         ours, theirs = ours.sel(time=3600), theirs.sel(time=3600)
-        w = [run.w.sel(z_stag=4000, method="nearest").values.ravel() for run in (ours, theirs)]
+        level = int(np.searchsorted(ours.z_stag, 4000))
+        w = [run.w[level].values.ravel() for run in (ours, theirs)]
         correlation, rain = np.corrcoef(*w)[0, 1], float(ours.rain.mean() / theirs.rain.mean())
     error = peak_w_error(path, reference / "results/may20.maxmin")
     print(f"peak w {error:.1%}, correlation {correlation:.3f}, rain ratio {rain:.3f}")
@@ -56,10 +57,11 @@ def final_state(path):
 
 
 def test_the_mountain_wave_carries_the_momentum_of_theory(reference, tmp_path):
-    state = final_state(arpspy.run(reference / "mwavl1a.input", output=tmp_path))
+    with arpspy.open_history(arpspy.run(reference / "mwavl1a.input", output=tmp_path)) as history:
+        flux = momentum_flux(Snapshot(history, -1))
     density, frequency = 1e5 / (R_DRY * 250), GRAVITY / np.sqrt(CP * 250)
     theory = -np.pi / 4 * density * frequency * 20.0
-    share = momentum_flux(Snapshot(state)).sel(height=slice(0, 6400)).values / theory
+    share = flux.sel(height=slice(0, 6400)).values / theory
     print(f"flux {share.min():.3f} to {share.max():.3f}")
     assert share.min() > 0.92
     assert share.max() < 1.0
