@@ -1,11 +1,12 @@
 """How kernels are compiled, cached and threaded. Every numba flag is set here."""
 
+import contextlib
 import functools
 import hashlib
 import os
 import re
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -17,6 +18,7 @@ from numba.core.compiler import Compiler
 from arpspy import threads
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Call = tuple[Callable[..., None], tuple[Any, ...], Any]  # machine code, arguments and Region
 
 PACKAGE = Path(__file__).parent
 
@@ -27,35 +29,67 @@ FLAGS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrappe
 INLINE_FLAGS: dict[str, Any] = {**FLAGS, "forceinline": True, "no_cpython_wrapper": True}
 
 
+MOST_REMEMBERED = 1000
+_remembered: dict[int, tuple[bytes, object]] = {}
+
+
+def _kind(argument: Any) -> bytes:
+    """What numba's choice of machine code depends on. For nested tuples it takes longer to find
+    than a small kernel takes to run, so it is remembered; the tuple is held, to keep its id."""
+    if not isinstance(argument, tuple):
+        return compute_fingerprint(argument)
+    if (known := _remembered.get(id(argument))) is None:
+        if len(_remembered) > MOST_REMEMBERED:
+            _remembered.clear()
+        known = _remembered[id(argument)] = compute_fingerprint(argument), argument
+    return known[0]
+
+
+def release_arguments() -> None:
+    """Let go of the arrays that kernels were last called with."""
+    _remembered.clear()
+
+
 class _Kernel:
     """A loop nest, compiled on first use for the types that it is given."""
 
     threads = 1
+    gathered: list[Call] | None = None
+    __name__: str
 
-    def __init__(self, function: Callable[..., None]) -> None:
+    def __init__(self, function: Callable[..., None], threaded: bool = True) -> None:
         functools.update_wrapper(self, function)
-        self._function = function
-        self._launchers: dict[bytes, Callable[..., None]] = {}
+        self._function, self._threaded = function, threaded
+        self._launches: dict[tuple[object, ...], Callable[..., None]] = {}
 
     @functools.cached_property
     def serial(self) -> Any:
         return _compile(self._function)
 
     def __call__(self, *arguments: Any) -> None:
-        if _Kernel.threads == 1:
-            self.serial(*arguments)
-            return
-        kinds = compute_fingerprint(arguments)
-        if kinds not in self._launchers:
-            self._launchers[kinds] = self._make_launcher(numba.typeof(arguments))
-        self._launchers[kinds](_Kernel.threads, arguments)
+        launch = self._launch(arguments)
+        if _Kernel.gathered is None:
+            launch(*arguments)
+        else:
+            _Kernel.gathered.append((launch, arguments[:-1], arguments[-1]))
 
-    def _make_launcher(self, kinds: Any) -> Callable[..., None]:
-        self.serial.compile(tuple(kinds))
-        compiled = self.serial.overloads[tuple(kinds)]
+    def _launch(self, arguments: tuple[Any, ...]) -> Callable[..., None]:
+        count = _Kernel.threads if self._threaded else 1
+        kinds = count, *map(_kind, arguments)
+        if (launch := self._launches.get(kinds)) is None:
+            types = numba.types.Tuple(tuple(map(numba.typeof, arguments)))
+            launch = self.serial.compile(tuple(types))
+            if count > 1:
+                launch = self._share_out(types, count)
+            self._launches[kinds] = launch
+        return launch
+
+    def _share_out(self, types: Any, count: int) -> Callable[..., None]:
+        compiled = self.serial.overloads[tuple(types)]
         address = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
-        launch = _compile(threads.launch, f"{self._function.__module__}.{self._function.__name__}")
-        return functools.partial(launch.compile((numba.intp, numba.intp, kinds)), address)
+        launcher = _compile(threads.launch, f"{self._function.__module__}.{self.__name__}")
+        launch = launcher.compile((numba.intp, numba.intp, types))
+        return lambda *arguments: launch(address, count, arguments)
 
 
 def kernel(function: Function) -> Function:
@@ -68,7 +102,35 @@ def kernel(function: Function) -> Function:
 
 def serial_kernel(function: Function) -> Function:
     """Compile a loop that is too short to be worth threads, such as one along a boundary."""
-    return cast(Function, _compile(function))
+    return cast(Function, _Kernel(function, threaded=False))
+
+
+@contextlib.contextmanager
+def in_bands(rows: int, height: int) -> Iterator[None]:
+    """Gather the kernels that the block calls, and run them all on one band of rows after another,
+    so that each finds its arrays in cache. The block may do nothing but call kernels, and these
+    may read what another of them writes only in the same row j.
+    """
+    height *= _Kernel.threads
+    if height >= rows:
+        yield
+        return
+    calls: list[Call] = []
+    _Kernel.gathered = calls
+    try:
+        yield
+    finally:
+        _Kernel.gathered = None
+    for south in range(0, rows, height):
+        for launch, arguments, region in calls:
+            if band := _band(region, south, south + height):
+                launch(*arguments, band)
+
+
+@functools.cache
+def _band(region: Any, south: int, north: int) -> Any:
+    south, north = max(south, region.south), min(north, region.north)
+    return region._replace(south=south, north=north) if south < north else None
 
 
 def pointwise(function: Function) -> Function:

@@ -135,3 +135,11 @@ def staggered(values: Coefficient, p: Point, stagger: Direction | None) -> Real:
     if stagger is None:
         return at(values, p)
     return face_mean(values, p, stagger)
+
+
+@pointwise
+def weighted(value: Real, weights: Coefficient | None, p: Point) -> Real:
+    """A value times its weight, where None stands for weights that are all one."""
+    if weights is None:
+        return value
+    return at(weights, p) * value

@@ -25,6 +25,7 @@ from arpspy.stencil import (
     HALF,
     ONE,
     TWO,
+    ZERO,
     Coefficient,
     Direction,
     Field,
@@ -41,14 +42,16 @@ from arpspy.stencil import (
     face_difference,
     face_mean,
     point,
+    staggered,
+    weighted,
 )
 
 
 class Stencil(NamedTuple):
-    """How one kind of point is advected along one direction."""
+    """How one kind of point is advected along one direction. None spares the kernel a term."""
 
-    fourth: Coefficient  # on lower faces: 1/12 for fourth order, 0 for second
-    inside: Coefficient  # 0 in the ring of an open side, which has its own one-sided rule
+    fourth: Coefficient | None  # on lower faces: 1/12 for fourth order, 0 for second
+    inside: Coefficient | None  # 0 in the ring of an open side, which has its own one-sided rule
 
 
 class Advection:
@@ -56,15 +59,18 @@ class Advection:
         grid, orders = context.grid, context.settings.advection
         self._context = context
         self.faces = make_faces(context, grid.broadcast(context.base.dry_density))
+        self.flow = Vector(*context.scratch(3))
         self._stencils = {
             stagger: _stencils(grid, stagger, orders.of_momentum if stagger else orders.of_scalars)
             for stagger in (None, X, Y, Z)
         }
 
+    def find_flow(self, state: State) -> None:
+        """Work out the mass fluxes. They lie in scratch arrays, so `add_tendency` must follow."""
+        _mass_fluxes(self.flow, state.wind, self.faces, self._context.grid.tile.whole_region)
+
     def add_tendency(self, tendency: State, instant: Instant) -> None:
-        context, tile = self._context, self._context.grid.tile
-        flow = Vector(*context.scratch(3))
-        _mass_fluxes(flow, instant.current.wind, self.faces, tile.whole_region)
+        context, tile, flow = self._context, self._context.grid.tile, self.flow
         for spec, q in instant.current:
             if spec.name == "exner" and context.settings.equations.boussinesq:
                 continue
@@ -74,16 +80,24 @@ class Advection:
 
 def _stencils(grid: Grid, stagger: Direction | None, orders: tuple[int, int]) -> Vector:
     horizontal, vertical = orders
-    stencils = []
+    stencils: list[Stencil | None] = []
     for direction, order in ((X, horizontal), (Y, horizontal), (Z, vertical)):
-        axis, on_faces = grid.tile.axis(direction), stagger == direction
-        fourth = (order >= 4) * (_points_either_side(axis, on_faces, direction) >= 2) / 12
+        axis = grid.tile.axis(direction)
+        if axis.unused:
+            stencils.append(None)
+            continue
+        fourth = (_points_either_side(axis, stagger == direction, direction) >= 2) / 12
         inside = np.ones(axis.length)
-        if not on_faces and axis.low is Edge.OPEN:
-            inside[axis.first - 1] = 0
-        if not on_faces and axis.high is Edge.OPEN:
-            inside[axis.end] = 0
-        stencils.append(Stencil(grid.line(fourth, direction), grid.line(inside, direction)))
+        if axis.low is Edge.OPEN:
+            inside[axis.first - 1] = stagger == direction
+        if axis.high is Edge.OPEN:
+            inside[axis.end] = stagger == direction
+        stencils.append(
+            Stencil(
+                grid.line(fourth, direction) if order >= 4 else None,
+                grid.line(inside, direction) if direction != Z else None,
+            )
+        )
     return Vector(*stencils)
 
 
@@ -136,38 +150,48 @@ def _advect(
 
 @pointwise
 def _outflow(
-    q: Field, flux: Field, stencil: Stencil, stagger: Direction | None, p: Point, d: Direction
+    q: Field,
+    flux: Field,
+    stencil: Stencil | None,
+    stagger: Direction | None,
+    p: Point,
+    d: Direction,
 ) -> Real:
     """F (q̂ − q), summed over the two faces that lie along d."""
-    if stagger is None:
-        return at(stencil.inside, p) * _scalar_outflow(q, flux, stencil, p, d)
-    return at(stencil.inside, p) * _wind_outflow(q, flux, stencil, stagger, p, d)
+    if stencil is None:
+        return ZERO
+    ahead = after(p, d)
+    upper, lower = staggered(flux, ahead, stagger), staggered(flux, p, stagger)
+    near = upper * face_difference(q, ahead, d) + lower * face_difference(q, p, d)
+    net = HALF * near + _fourth_order(q, flux, near, stencil.fourth, stagger, p, d)
+    return weighted(net, stencil.inside, p)
 
 
 @pointwise
-def _wind_outflow(
-    q: Field, flux: Field, stencil: Stencil, stagger: Direction, p: Point, d: Direction
+def _fourth_order(
+    q: Field,
+    flux: Field,
+    near: Real,
+    fourth: Coefficient | None,
+    stagger: Direction | None,
+    p: Point,
+    d: Direction,
 ) -> Real:
+    """What fourth order adds to second."""
+    if fourth is None:
+        return ZERO
     ahead, behind = after(p, d), before(p, d)
     beyond = after(ahead, d)
-    upper, lower = face_mean(flux, ahead, stagger), face_mean(flux, p, stagger)
-    near = upper * face_difference(q, ahead, d) + lower * face_difference(q, p, d)
-    far = (upper + face_mean(flux, beyond, stagger)) * (at(q, beyond) - at(q, p))
-    far += (lower + face_mean(flux, behind, stagger)) * (at(q, p) - at(q, before(behind, d)))
-    fourth = min(at(stencil.fourth, p), at(stencil.fourth, ahead))
-    return HALF * (near + fourth * (TWO * TWO * near - far))
+    if stagger is None:
+        inward = at(flux, p) * at(fourth, p) * _curvature(q, p, d)
+        return inward - at(flux, ahead) * at(fourth, ahead) * _curvature(q, ahead, d)
+    upper = face_mean(flux, ahead, stagger) + face_mean(flux, beyond, stagger)
+    lower = face_mean(flux, p, stagger) + face_mean(flux, behind, stagger)
+    far = upper * (at(q, beyond) - at(q, p)) + lower * (at(q, p) - at(q, before(behind, d)))
+    return min(at(fourth, p), at(fourth, ahead)) * (TWO * near - HALF * far)
 
 
 @pointwise
-def _scalar_outflow(q: Field, flux: Field, stencil: Stencil, p: Point, d: Direction) -> Real:
-    ahead = after(p, d)
-    to_upper = HALF * face_difference(q, ahead, d) + _correction(q, stencil, ahead, d)
-    to_lower = _correction(q, stencil, p, d) - HALF * face_difference(q, p, d)
-    return at(flux, ahead) * to_upper - at(flux, p) * to_lower
-
-
-@pointwise
-def _correction(q: Field, stencil: Stencil, p: Point, d: Direction) -> Real:
-    """What q̂ on face p has beyond the mean of its two neighbours."""
-    curvature = face_difference(q, after(p, d), d) - face_difference(q, before(p, d), d)
-    return -at(stencil.fourth, p) * curvature
+def _curvature(q: Field, p: Point, d: Direction) -> Real:
+    """Twice the second difference on face p."""
+    return face_difference(q, after(p, d), d) - face_difference(q, before(p, d), d)

@@ -15,8 +15,7 @@ class Leapfrog:
     def __init__(self, context: Context, state: State) -> None:
         self._settings = context.settings
         self._strength = context.grid.real(context.settings.time.asselin_coefficient)
-        tile = context.grid.tile
-        self._all_rows = tile.region._replace(south=0, north=tile.y.length)
+        self._all_rows = context.grid.tile.all_rows
         self.state = state
         self.previous, self._new = (State(context.grid, state.specs) for _ in range(2))
         self.started = False

@@ -8,29 +8,26 @@ ring's outer face obeys a wave equation instead of its own (`wave_exit`).
 from typing import NamedTuple
 
 from arpspy.dynamics.acoustic import damping_diffusivities
+from arpspy.dynamics.ring import Ring
 from arpspy.dynamics.wave_exit import Strip, WaveExit
 from arpspy.grid.axis import Edge
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.grid import Grid
 from arpspy.grid.state import State
-from arpspy.jit import serial_kernel
-from arpspy.stencil import HALF, ZERO, Coefficient, Direction, Field, Real, X, Y, after, at, before
+from arpspy.stencil import Direction, Real, X, Y
 
 NORMAL_WIND = {X: "u", Y: "v"}
 Sheet = tuple[int | slice, ...]
 
 
 class OpenSide(NamedTuple):
-    normal: Direction
-    ring: Strip
+    ring: Ring
     exit: WaveExit
 
 
 class Sides:
     def __init__(self, context: Context) -> None:
         grid = context.grid
-        self._base = context.base
-        self._relaxation = grid.real(context.settings.boundaries.inflow_relaxation)
         self._walls: list[tuple[str, Sheet]] = []
         self._level_sides: list[tuple[str, Sheet, Sheet, Real]] = []  # those with zero gradient
         diffusivity, _ = damping_diffusivities(context.settings)
@@ -39,31 +36,27 @@ class Sides:
             axis = grid.tile.axis(normal)
             for edge, face, sign in ((axis.low, axis.first, -1), (axis.high, axis.end, 1)):
                 if edge is Edge.WALL:
-                    self._walls.append((name, _sheet(normal, face)))
+                    self._walls.append((name, sheet(normal, face)))
                 elif edge is Edge.ZERO_GRADIENT:
-                    faces = _sheet(normal, face), _sheet(normal, face - sign)
+                    faces = sheet(normal, face), sheet(normal, face - sign)
                     area = (grid.dx if normal == X else grid.dy) ** 2
                     share = grid.real(2 * diffusivity * context.settings.small_step / area)
                     self._level_sides.append((name, *faces, share))
                 elif edge is Edge.OPEN:
-                    ring = _strip(grid, normal, sign, face + min(sign, 0))
+                    ring = Ring(context, normal, sign)
                     outer_faces = _strip(grid, normal, sign, face + sign)
-                    self.open.append(OpenSide(normal, ring, WaveExit(context, name, outer_faces)))
+                    self.open.append(OpenSide(ring, WaveExit(context, name, outer_faces)))
 
     def close_walls(self, state: State) -> None:
         for name, faces in self._walls:
             state[name][faces] = 0
 
     def add_tendency(self, tendency: State, instant: Instant) -> None:
-        """This source must come last, since it replaces the normal wind's tendency."""
         for side in self.open:
-            wind = instant.current[NORMAL_WIND[side.normal]]
-            for spec, q in instant.lagged:
-                if spec.stagger != side.normal:
-                    _advect_ring(
-                        tendency[spec.name], q, self._base.of(spec.name), wind, side.normal,
-                        spec.stagger or (0, 0, 0), side.ring, self._relaxation,
-                    )  # fmt: skip
+            side.ring.advect(tendency, instant)
+
+    def set_normal_tendency(self, tendency: State, instant: Instant) -> None:
+        """Replace whatever the wind through the sides has been given."""
         for side in self.open:
             side.exit.set_tendency(tendency, instant)
         self.close_walls(tendency)
@@ -81,7 +74,7 @@ class Sides:
             side.exit.measure_speed(new, instant)
 
 
-def _sheet(normal: Direction, index: int) -> Sheet:
+def sheet(normal: Direction, index: int) -> Sheet:
     return tuple(index if along else slice(None) for along in normal)
 
 
@@ -96,29 +89,3 @@ def _strip(grid: Grid, normal: Direction, sign: int, index: int) -> Strip:
         grid.real(sign),
         grid.real(1 / (grid.dx if normal == X else grid.dy)),
     )
-
-
-@serial_kernel
-def _advect_ring(
-    tendency: Field,
-    q: Field,
-    base: Coefficient,
-    wind: Field,
-    normal: Direction,
-    stagger: Direction,
-    ring: Strip,
-    relaxation: Real,
-) -> None:
-    for j in range(ring.start[0], ring.stop[0]):
-        for k in range(ring.start[1], ring.stop[1]):
-            for i in range(ring.start[2], ring.stop[2]):
-                p = j, k, i
-                beside = before(p, stagger)
-                near = at(wind, p) + at(wind, beside)
-                far = at(wind, after(p, normal)) + at(wind, after(beside, normal))
-                outflow = ring.sign * HALF * HALF * (near + far)
-                if outflow > ZERO:
-                    loss = outflow * (at(q, p) - at(q, before(p, ring.outward)))
-                else:
-                    loss = -relaxation * outflow * (at(q, p) - at(base, p))
-                tendency[p] -= loss * ring.inverse_spacing

@@ -8,10 +8,12 @@ in each direction of the grid, with δ an undivided difference and m the base st
 from typing import NamedTuple
 
 from arpspy.grid.context import Context, Instant
+from arpspy.grid.fields import Role, fields_of
 from arpspy.grid.state import State
 from arpspy.jit import kernel, pointwise
 from arpspy.stencil import (
     ONE,
+    ZERO,
     Coefficient,
     Direction,
     Field,
@@ -25,6 +27,7 @@ from arpspy.stencil import (
     after,
     at,
     before,
+    face_difference,
     face_mean,
     point,
 )
@@ -34,22 +37,33 @@ class Rates(NamedTuple):
     """Weights on the differences of m δφ between the nearest faces, and between the next ones."""
 
     near: Real  # r₂ + 3 r₄
-    far: Real  # −r₄
+    far: Real | None  # −r₄
+
+
+class Background(NamedTuple):
+    """What varies along a direction, beside the field. Along flat levels, nothing does."""
+
+    base: Coefficient
+    mass: Coefficient
 
 
 class Smoothing:
     def __init__(self, context: Context) -> None:
-        self._context = context
-        self._wind_rates = _rates(context, 1.0)
-        self._scalar_rates = _rates(context, context.settings.smoothing.scalar_factor)
+        self._grid = context.grid
+        scalar_factor = context.settings.smoothing.scalar_factor
+        self._terms = {
+            spec.name: (
+                Background(context.base.of(spec.name), context.mass[spec.stagger]),
+                _rates(context, 1.0 if spec.stagger else scalar_factor),
+            )
+            for spec in fields_of(context.settings, Role.PREDICTED)
+            if spec.name != "exner"
+        }
 
     def add_tendency(self, tendency: State, instant: Instant) -> None:
-        context = self._context
-        for spec, field in instant.lagged:
-            if spec.name != "exner":
-                rates = self._wind_rates if spec.stagger else self._scalar_rates
-                base, mass = context.base.of(spec.name), context.mass[spec.stagger]
-                _smooth(tendency[spec.name], field, base, mass, rates, context.grid.tile.region)
+        for name, (upward, rates) in self._terms.items():
+            sideways, region = None if self._grid.flat else upward, self._grid.tile.region
+            _smooth(tendency[name], instant.lagged[name], sideways, upward, rates, region)
 
 
 def _rates(context: Context, factor: float) -> Vector:
@@ -58,7 +72,8 @@ def _rates(context: Context, factor: float) -> Vector:
     second, fourth = factor * smoothing.second_order, factor * smoothing.fourth_order
 
     def weights(second_rate: float, fourth_rate: float) -> Rates:
-        return Rates(grid.real(second_rate + 3 * fourth_rate), grid.real(-fourth_rate))
+        far = grid.real(-fourth_rate) if fourth_rate else None
+        return Rates(grid.real(second_rate + 3 * fourth_rate), far)
 
     def horizontal(spacing: float) -> Rates:
         return weights(
@@ -72,32 +87,47 @@ def _rates(context: Context, factor: float) -> Vector:
 
 @kernel
 def _smooth(
-    tendency: Field, q: Field, base: Coefficient, mass: Coefficient, rates: Vector, region: Region
+    tendency: Field,
+    q: Field,
+    sideways: Background | None,
+    upward: Background,
+    rates: Vector,
+    region: Region,
 ) -> None:
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                inflow = (
-                    _inflow(q, base, mass, rates.x, p, X)
-                    + _inflow(q, base, mass, rates.y, p, Y)
-                    + _inflow(q, base, mass, rates.z, p, Z)
+                tendency[p] += (
+                    _change(q, sideways, rates.x, p, X)
+                    + _change(q, sideways, rates.y, p, Y)
+                    + _change(q, upward, rates.z, p, Z)
                 )
-                tendency[p] += inflow * (ONE / at(mass, p))
 
 
 @pointwise
-def _inflow(
-    q: Field, base: Coefficient, mass: Coefficient, rates: Rates, p: Point, d: Direction
+def _change(q: Field, background: Background | None, rates: Rates, p: Point, d: Direction) -> Real:
+    near = _step(q, background, after(p, d), d) - _step(q, background, p, d)
+    inflow = rates.near * near + _far_inflow(q, background, rates.far, p, d)
+    if background is None:
+        return inflow
+    return inflow * (ONE / at(background.mass, p))
+
+
+@pointwise
+def _far_inflow(
+    q: Field, background: Background | None, rate: Real | None, p: Point, d: Direction
 ) -> Real:
-    ahead = after(p, d)
-    near = _step(q, base, mass, ahead, d) - _step(q, base, mass, p, d)
-    far = _step(q, base, mass, after(ahead, d), d) - _step(q, base, mass, before(p, d), d)
-    return rates.near * near + rates.far * far
+    if rate is None:
+        return ZERO
+    beyond = after(after(p, d), d)
+    return rate * (_step(q, background, beyond, d) - _step(q, background, before(p, d), d))
 
 
 @pointwise
-def _step(q: Field, base: Coefficient, mass: Coefficient, p: Point, d: Direction) -> Real:
+def _step(q: Field, background: Background | None, p: Point, d: Direction) -> Real:
     """m δφ on face p."""
-    behind = before(p, d)
-    return face_mean(mass, p, d) * ((at(q, p) - at(base, p)) - (at(q, behind) - at(base, behind)))
+    if background is None:
+        return face_difference(q, p, d)
+    change = face_difference(q, p, d) - face_difference(background.base, p, d)
+    return face_mean(background.mass, p, d) * change

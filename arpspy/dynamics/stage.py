@@ -19,15 +19,17 @@ class Stage(NamedTuple):
 
 
 def advance_slow_fields(context: Context, stage: Stage, tendency: State) -> None:
-    """Step the fields that carry no sound, and set the others to where the small steps start."""
+    """Step the fields that carry no sound, and clear their tendencies. Set the others to where
+    the small steps start."""
     real, region = context.grid.real, context.grid.tile.region
+    span = real(stage.instant.span)
     for spec, new in stage.new:
         start = stage.instant.lagged[spec.name]
         if spec.name in ACOUSTIC_FIELDS:
-            new[...] = start
+            copy(new, start, context.grid.tile.all_rows)
         else:
             floor = real(0 if spec.name == "tke" else "-inf")
-            _advance(new, start, tendency[spec.name], real(stage.instant.span), floor, region)
+            _advance(new, start, tendency[spec.name], span, floor, region)
 
 
 @kernel
@@ -39,5 +41,14 @@ def _advance(
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                value = at(start, p) + span * at(tendency, p)
+                value = at(start, p) + span * tendency[p]
                 new[p] = ZERO if (abs(value) < negligible) | (value < floor) else value
+                tendency[p] = ZERO
+
+
+@kernel
+def copy(target: Field, source: Field, region: Region) -> None:
+    for j in range(region.south, region.north):
+        for k in range(target.shape[1]):
+            for i in range(target.shape[2]):
+                target[j, k, i] = source[j, k, i]

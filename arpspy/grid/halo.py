@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arpspy.grid.axis import Axis, Edge
-from arpspy.grid.tile import Tile
+from arpspy.grid.tile import HALO, Tile
 from arpspy.jit import kernel, pointwise, serial_kernel
-from arpspy.stencil import TWO, Direction, Field, Region, Vector, X, Y, Z
+from arpspy.stencil import FIRST_COLUMN, TWO, Direction, Field, Region, Vector, X, Y, Z
 
 
 class Halo:
@@ -14,7 +14,7 @@ class Halo:
         self._region = tile.flux_region
         self._sources = {
             stagger: Vector(
-                tile.x.halo_sources(stagger == X),
+                _needed(tile.x.halo_sources(stagger == X), tile),
                 tile.y.halo_sources(stagger == Y),
                 tile.z.halo_sources(stagger == Z),
             )
@@ -38,6 +38,11 @@ class Halo:
         _fill_slabs(field, sources.x, sources.z, self._region)
         if len(sources.y):
             _fill_rows(field.reshape(len(field), -1), sources.y)
+
+
+def _needed(columns: NDArray[np.int64], tile: Tile) -> NDArray[np.int64]:
+    """Leave out the padding that no loop writes and no predicted point reads."""
+    return columns[columns[:, 0] < max(FIRST_COLUMN + tile.region.width, tile.x.end + HALO)]
 
 
 def _joins(axis: Axis) -> NDArray[np.int64]:

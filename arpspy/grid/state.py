@@ -1,6 +1,7 @@
 """Named arrays, allocated from the field table."""
 
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from arpspy.grid.fields import FieldSpec
@@ -18,6 +19,7 @@ class State:
         self.specs = tuple(specs)
         for spec in self.specs:
             setattr(self, spec.name, grid.plane() if spec.surface else grid.zeros())
+        self._items = [(spec, self[spec.name]) for spec in self.specs]
 
     if TYPE_CHECKING:
 
@@ -30,13 +32,13 @@ class State:
         return name in self.__dict__
 
     def __iter__(self) -> Iterator[tuple[FieldSpec, Field]]:
-        return ((spec, self[spec.name]) for spec in self.specs)
+        return iter(self._items)
 
-    @property
+    @cached_property
     def wind(self) -> Vector:
         return Vector(self.u, self.v, self.w)
 
-    @property
+    @cached_property
     def condensate(self) -> tuple[Field, ...]:
         return tuple(field for spec, field in self if spec.condensate)
 

@@ -1,6 +1,7 @@
 """This process's share of the domain, and the layout of its arrays."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -35,36 +36,40 @@ class Tile:
     z: Axis
     rotated: bool
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, int, int]:
         return self.y.length, self.z.length, self.x.length
 
     def axis(self, direction: Direction) -> Axis:
         return {X: self.x, Y: self.y, Z: self.z}[direction]
 
-    @property
+    @cached_property
     def region(self) -> Region:
         """Covers every predicted point but the lid, and some halo that is soon refilled."""
         rows = self.y.predicted(faces=True)
         return Region(rows.start, rows.stop, self.z.first, self.z.end, self.x.length - 2 * HALO)
 
-    @property
+    @cached_property
     def flux_region(self) -> Region:
         """Covers the lower faces of all volumes in `region`, and their upper ones too."""
         region = self.region
         return region._replace(north=min(region.north + 1, self.y.length), top=region.top + 1)
 
-    @property
+    @cached_property
     def wide_region(self) -> Region:
         """Reaches one point beyond `region` on every side."""
         region = self.flux_region
         return region._replace(south=max(region.south - 1, 0), bottom=region.bottom - 1)
 
-    @property
+    @cached_property
     def whole_region(self) -> Region:
         """All but the outermost rows and levels, for a loop that starts in column zero."""
         spare = 0 if self.y.unused else 1
         return Region(spare, self.y.length - spare, 1, self.z.length - 1, self.x.length)
+
+    @cached_property
+    def all_rows(self) -> Region:
+        return self.region._replace(south=0, north=self.y.length)
 
     def physical(self, stagger: Direction | None = None) -> tuple[slice, slice, slice]:
         """The index of the physical points of a field."""

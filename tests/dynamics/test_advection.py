@@ -9,7 +9,9 @@ from tests.support import CHANNEL, STORM, make_model, physical, set_field
 
 def advective_tendency(model, name):
     tendency = make_state(model.context)
-    Advection(model.context).add_tendency(tendency, Instant(0.0, model.state, model.state, 1.0))
+    advection = Advection(model.context)
+    advection.find_flow(model.state)
+    advection.add_tendency(tendency, Instant(0.0, model.state, model.state, 1.0))
     return physical(model, name, tendency)
 
 
