@@ -13,6 +13,7 @@ from arpspy.config.options.domain import Ground, Stretching
 from arpspy.config.options.start import Atmosphere, Perturbation
 from arpspy.config.resolve import OPPOSITE_SIDES
 from arpspy.config.settings import Settings
+from arpspy.config.setup_checks import check_setups
 from arpspy.config.table import values_of
 from arpspy.config.text import excerpt
 
@@ -25,7 +26,7 @@ LONGEST_PREFIX = 200  # bytes, which leaves room for the endings in a file name 
 
 def cross_check(settings: Settings, given: Given) -> None:
     checks = (_names, _clock, _boundaries, _smoothing, _stretching, _hill, _bubbles)
-    for check in checks:
+    for check in (*checks, check_setups):
         for concerned, message in check(settings):
             keys = concerned.split()
             if given.report.spoiled.isdisjoint(keys):

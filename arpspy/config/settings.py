@@ -9,6 +9,7 @@ from arpspy.config.options.dynamics import Acoustics, Advection, Equations, Fram
 from arpspy.config.options.job import Job, Output, Parallel
 from arpspy.config.options.mixing import Smoothing, Sponge, Turbulence
 from arpspy.config.options.physics import Microphysics, Radiation, Surface, Threshold, Tracer
+from arpspy.config.options.setups import Departure, Profiles
 from arpspy.config.options.start import Start
 
 
@@ -20,6 +21,8 @@ class Settings:
     terrain: Terrain = field(default_factory=Terrain)
     projection: Projection = field(default_factory=Projection)
     start: Start = field(default_factory=Start)
+    profiles: Profiles = field(default_factory=Profiles)
+    departure: Departure = field(default_factory=Departure)
     time: Time = field(default_factory=Time)
     acoustics: Acoustics = field(default_factory=Acoustics)
     equations: Equations = field(default_factory=Equations)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from arpspy.config.options.domain import Geometry, Ground
+from arpspy.config.options.domain import Geometry, Ground, Outline
 from arpspy.config.settings import Settings
 from arpspy.stencil import Field
 
@@ -15,8 +15,19 @@ def terrain_height(settings: Settings) -> Field:
         return height
     x = (np.arange(domain.cells_x)[None, :] + 0.5) * domain.dx - terrain.centre_x
     y = (np.arange(domain.cells_y)[:, None] + 0.5) * domain.dy - terrain.centre_y
-    distance = squared_distance(domain.geometry, x, y, terrain.half_width_x, terrain.half_width_y)
-    return height + terrain.height / (1 + distance)
+    return height + hill_height(settings, x, y)
+
+
+def hill_height(settings: Settings, x: Field, y: Field) -> Field:
+    """The analytic hill above flat ground, at distances from its peak."""
+    geometry, terrain = settings.domain.geometry, settings.terrain
+    widths = terrain.half_width_x, terrain.half_width_y
+    distance = squared_distance(geometry, x, y, *widths)
+    if terrain.outline == Outline.SCHAER:  # Schär et al. (2002)
+        across = x if "x" in geometry.directions_of(*widths) else y
+        ripples = np.cos(np.pi * across / terrain.ripple_wavelength) ** 2
+        return terrain.height * np.exp(-distance) * ripples
+    return terrain.height / (1 + distance) ** terrain.exponent
 
 
 def squared_distance(

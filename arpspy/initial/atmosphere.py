@@ -1,10 +1,13 @@
 """The undisturbed atmosphere, as functions of height above sea level."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from arpspy.config.options.declare import element
+from arpspy.config.options.setups import Layers, Profiles
 from arpspy.config.options.start import Atmosphere, Start, Wind
 from arpspy.config.settings import Settings
 from arpspy.config.sounding import Sounding
@@ -22,7 +25,6 @@ OfHeight = Callable[[Field], Field]
 
 SURFACE_THETA = 300.0  # K, in the isentropic, constant-stability and constant-density atmospheres
 ISOTHERMAL_TEMPERATURE = 250.0  # K
-STABILITY = 1.0e-4  # N², in s⁻²
 
 TABLE_STEP = 5.0  # m; interpolating π linearly over this errs by about 1e-9
 MOST_TABLE_STEPS = 100_000
@@ -46,8 +48,24 @@ def make_air(settings: Settings, sounding: Sounding | None) -> Air:
         air = _from_sounding(settings, sounding)
     else:
         air = _analytic(settings)
+    if settings.profiles.sets_wind:
+        air = _with_piecewise_wind(air, settings.profiles)
     frame_u, frame_v = settings.frame.velocity
     return air._replace(u=lambda z: air.u(z) - frame_u, v=lambda z: air.v(z) - frame_v)
+
+
+def layered_theta(layers: Layers, sea_level_theta: float) -> OfHeight:
+    """θ = θ₀ exp(∫ N² dz/g), from sea level."""
+    edges = (-np.inf, *layers.tops, np.inf)
+
+    def theta(z: Field) -> Field:
+        rise = sum(
+            frequency**2 * (np.clip(z, bottom, top) - np.clip(0.0, bottom, top))
+            for frequency, (bottom, top) in zip(layers.frequencies, pairwise(edges), strict=True)
+        )
+        return sea_level_theta * np.exp(rise / GRAVITY)
+
+    return theta
 
 
 def hydrostatic_fall(height: Field, density_theta: Field, axis: int = 0) -> Field:
@@ -85,10 +103,10 @@ def _from_sounding(settings: Settings, sounding: Sounding) -> Air:
 
 def _analytic(settings: Settings) -> Air:
     start = settings.start
-    height, theta = _table_heights(settings, 0.0), _analytic_theta(start)
+    height, theta = _table_heights(settings, 0.0), _analytic_theta(start, settings.profiles)
     vapour: OfHeight = np.zeros_like
     if start.atmosphere == Atmosphere.CONSTANT_DENSITY:
-        pressure = REFERENCE_PRESSURE * (1 - GRAVITY * height / (R_DRY * SURFACE_THETA))
+        pressure = REFERENCE_PRESSURE * (1 - GRAVITY * height / (R_DRY * theta(height)))
         require_air(settings, height, pressure)
         exner = _interpolated(height, exner_from_pressure(pressure))
     else:
@@ -101,15 +119,16 @@ def _analytic(settings: Settings) -> Air:
     return Air(theta, vapour, exner, u, v)
 
 
-def _analytic_theta(start: Start) -> OfHeight:
+def _analytic_theta(start: Start, profiles: Profiles) -> OfHeight:
+    surface_theta = profiles.surface_theta or SURFACE_THETA
     if start.atmosphere == Atmosphere.ISOTHERMAL:
-        temperature = ISOTHERMAL_TEMPERATURE
+        temperature = profiles.surface_theta or ISOTHERMAL_TEMPERATURE
         return lambda z: temperature * np.exp(GRAVITY * z / (CP * temperature))
     if start.atmosphere == Atmosphere.CONSTANT_STABILITY:
-        return lambda z: SURFACE_THETA * np.exp(STABILITY * z / GRAVITY)
+        return layered_theta(profiles.layers, surface_theta)
     if start.atmosphere == Atmosphere.WEISMAN_KLEMP:
         return lambda z: _weisman_klemp_theta(start, z)
-    return lambda z: np.full_like(z, SURFACE_THETA)
+    return lambda z: np.full_like(z, surface_theta)
 
 
 def _weisman_klemp_theta(start: Start, z: Field) -> Field:
@@ -139,6 +158,15 @@ def _analytic_wind(start: Start, speed: float) -> OfHeight:
     if start.wind == Wind.TANH_SHEAR:
         return lambda z: speed * np.tanh(z / start.shear_depth)
     return lambda z: np.full_like(z, speed if start.wind == Wind.UNIFORM else 0.0)
+
+
+def _with_piecewise_wind(air: Air, profiles: Profiles) -> Air:
+    heights = np.array(profiles.wind_heights)
+    u, v = (
+        _interpolated(heights, np.array([element(speeds, n) for n in range(len(heights))]))
+        for speeds in (profiles.wind_u, profiles.wind_v)
+    )
+    return air._replace(u=u, v=v)
 
 
 def _table_heights(settings: Settings, anchor: float) -> Field:

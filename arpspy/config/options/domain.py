@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from enum import IntEnum
+from enum import IntEnum, StrEnum
 from typing import TYPE_CHECKING
 
 from arpspy.config.options.declare import option
@@ -38,6 +38,11 @@ class Ground(IntEnum):
 
 class Mountain(IntEnum):
     BELL = 1
+
+
+class Outline(StrEnum):
+    AGNESI = "agnesi"
+    SCHAER = "schaer"
 
 
 class Map(IntEnum):
@@ -153,6 +158,18 @@ class Terrain:
     )
     centre_x: float = option("mntctrx", "terrain", 1.0e4, "x of the peak", unit="m")
     centre_y: float = option("mntctry", "terrain", 1.0e4, "y of the peak", unit="m")
+    outline: Outline = option(
+        "hill_shape", "arpspy", Outline.AGNESI,
+        "The hill of ternopt = 1: 1/(1 + r²)ⁿ, or exp(−r²) cos²(πx/λ), with r in half-widths",
+        when=hilly,
+    )  # fmt: skip
+    exponent: float = option(
+        "hill_exponent", "arpspy", 1.0, "That n; 1.5 gives the round hill of linear theory",
+        above=0, when=hilly,
+    )  # fmt: skip
+    ripple_wavelength: float = option(
+        "ripple_wavelength", "arpspy", 4000.0, "That λ", unit="m", above=0, when=hilly
+    )
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,69 @@
+"""Checks of the options of idealised experiments. They yield what those of `checks` do."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from arpspy.config.options.boundaries import Floor, Lid
+from arpspy.config.options.setups import Profiles
+from arpspy.config.options.start import Atmosphere
+from arpspy.config.settings import Settings
+
+Findings = Iterator[tuple[str, str]]
+
+HIGHEST_FREQUENCY = 0.2  # 1/s; θ then grows by 40 % in 100 m
+
+
+def check_setups(settings: Settings) -> Findings:
+    yield from _stratification(settings)
+    yield from _wind(settings.profiles)
+    yield from _departure(settings)
+
+
+def _stratification(settings: Settings) -> Findings:
+    profiles, atmosphere = settings.profiles, settings.start.atmosphere
+    if profiles.surface_theta and atmosphere == Atmosphere.SOUNDING:
+        yield "surface_theta inibasopt", "a sounding has its own θ; set inibasopt to 2, 3, 4 or 6"
+    if profiles.surface_theta and atmosphere == Atmosphere.WEISMAN_KLEMP:
+        yield "surface_theta inibasopt", "inibasopt = 5 takes its surface θ from ptground"
+    if atmosphere == Atmosphere.CONSTANT_STABILITY:
+        keys = "buoyancy_frequency", "layer_tops"
+        yield from _layers(*keys, profiles.frequencies, profiles.layer_tops)
+    elif profiles.layers != Profiles().layers:
+        yield "buoyancy_frequency layer_tops inibasopt", "layers of stability need inibasopt = 4"
+
+
+def _layers(
+    key: str, tops_key: str, frequencies: tuple[float, ...], tops: tuple[float, ...]
+) -> Findings:
+    if not all(0 <= frequency <= HIGHEST_FREQUENCY for frequency in frequencies):
+        yield key, f"expected values from 0 to {HIGHEST_FREQUENCY:g} /s"
+    tops = tops if any(tops) else ()
+    if not _rising((0.0, *tops)):
+        yield tops_key, "expected heights above sea level, each higher than the last"
+    if len(frequencies) > len(tops) + 1:
+        count = len(frequencies)
+        yield f"{tops_key} {key}", f"{count} values of {key} need {count - 1} between them"
+
+
+def _wind(profiles: Profiles) -> Findings:
+    if not _rising(profiles.wind_heights):
+        yield "wind_heights", "expected each height to be higher than the last"
+    for key, speeds in (("wind_u", profiles.wind_u), ("wind_v", profiles.wind_v)):
+        if any(speeds) and not profiles.sets_wind:
+            yield f"{key} wind_heights", "needs two or more wind_heights"
+        elif len(speeds) > (count := len(profiles.wind_heights)):
+            yield f"{key} wind_heights", f"has {len(speeds)} values for {count} wind_heights"
+
+
+def _departure(settings: Settings) -> Findings:
+    boundaries = settings.boundaries
+    closed = boundaries.top in (Lid.RIGID, Lid.RADIATING) or boundaries.bottom == Floor.RIGID
+    if settings.departure.w and closed:
+        yield (
+            "initial_w tbc bbc",
+            "needs a top and bottom that air can cross: tbc and bbc of 2 or 3",
+        )
+
+
+def _rising(heights: tuple[float, ...]) -> bool:
+    return all(lower < upper for lower, upper in pairwise(heights))
