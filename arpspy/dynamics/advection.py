@@ -8,14 +8,16 @@ a uniform field stays exactly uniform.
 
 At fourth order a scalar keeps that form, which conserves its sum. The wind takes the form of Xue
 and Lin (1991), which conserves its square: 4/3 of the sum over neighbours one interval away, less
-1/3 of that over neighbours two intervals away.
+1/3 of that over neighbours two intervals away. The odd orders (`upwind`) treat both alike.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from arpspy.config.options.dynamics import Integrator
 from arpspy.dynamics.faces import Faces, level_following_w, make_faces
+from arpspy.dynamics.upwind import Weights, upwind_excess, upwind_weights
 from arpspy.grid.axis import Axis, Edge
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.grid import Grid
@@ -51,6 +53,7 @@ class Stencil(NamedTuple):
     """How one kind of point is advected along one direction. None spares the kernel a term."""
 
     fourth: Coefficient | None  # on lower faces: 1/12 for fourth order, 0 for second
+    upwind: Weights | None
     inside: Coefficient | None  # 0 in the ring of an open side, which has its own one-sided rule
 
 
@@ -60,6 +63,7 @@ class Advection:
         self._context = context
         self.faces = make_faces(context, grid.broadcast(context.base.dry_density))
         self.flow = Vector(*context.scratch(3))
+        self._lags = orders.upwind and context.settings.time.integrator == Integrator.LEAPFROG
         self._stencils = {
             stagger: _stencils(grid, stagger, orders.of_momentum if stagger else orders.of_scalars)
             for stagger in (None, X, Y, Z)
@@ -75,7 +79,8 @@ class Advection:
             if spec.name == "exner" and context.settings.equations.boussinesq:
                 continue
             stencils, mass = self._stencils[spec.stagger], context.mass[spec.stagger]
-            _advect(tendency[spec.name], q, flow, stencils, mass, spec.stagger, tile.region)
+            lagged = instant.lagged[spec.name] if self._lags else None
+            _advect(tendency[spec.name], q, lagged, flow, stencils, mass, spec.stagger, tile.region)
 
 
 def _stencils(grid: Grid, stagger: Direction | None, orders: tuple[int, int]) -> Vector:
@@ -86,7 +91,7 @@ def _stencils(grid: Grid, stagger: Direction | None, orders: tuple[int, int]) ->
         if axis.unused:
             stencils.append(None)
             continue
-        fourth = (_points_either_side(axis, stagger == direction, direction) >= 2) / 12
+        reach = _points_either_side(axis, stagger == direction, direction)
         inside = np.ones(axis.length)
         if axis.low is Edge.OPEN:
             inside[axis.first - 1] = stagger == direction
@@ -94,7 +99,8 @@ def _stencils(grid: Grid, stagger: Direction | None, orders: tuple[int, int]) ->
             inside[axis.end] = stagger == direction
         stencils.append(
             Stencil(
-                grid.line(fourth, direction) if order >= 4 else None,
+                grid.line((reach >= 2) / 12, direction) if order == 4 else None,
+                upwind_weights(grid, direction, order, reach) if order % 2 else None,
                 grid.line(inside, direction) if direction != Z else None,
             )
         )
@@ -130,6 +136,7 @@ def _mass_fluxes(flow: Vector, wind: Vector, faces: Faces, region: Region) -> No
 def _advect(
     tendency: Field,
     q: Field,
+    lagged: Field | None,
     flow: Vector,
     stencils: Vector,
     mass: Coefficient,
@@ -141,9 +148,9 @@ def _advect(
             for n in range(region.width):
                 p = point(j, k, n)
                 outflow = (
-                    _outflow(q, flow.x, stencils.x, stagger, p, X)
-                    + _outflow(q, flow.y, stencils.y, stagger, p, Y)
-                    + _outflow(q, flow.z, stencils.z, stagger, p, Z)
+                    _outflow(q, lagged, flow.x, stencils.x, stagger, p, X)
+                    + _outflow(q, lagged, flow.y, stencils.y, stagger, p, Y)
+                    + _outflow(q, lagged, flow.z, stencils.z, stagger, p, Z)
                 )
                 tendency[p] -= outflow * (ONE / at(mass, p))
 
@@ -151,6 +158,7 @@ def _advect(
 @pointwise
 def _outflow(
     q: Field,
+    lagged: Field | None,
     flux: Field,
     stencil: Stencil | None,
     stagger: Direction | None,
@@ -164,7 +172,24 @@ def _outflow(
     upper, lower = staggered(flux, ahead, stagger), staggered(flux, p, stagger)
     near = upper * face_difference(q, ahead, d) + lower * face_difference(q, p, d)
     net = HALF * near + _fourth_order(q, flux, near, stencil.fourth, stagger, p, d)
+    net = _with_upwind(net, q, lagged, (lower, upper), stencil.upwind, p, d)
     return weighted(net, stencil.inside, p)
+
+
+@pointwise
+def _with_upwind(
+    net: Real,
+    q: Field,
+    lagged: Field | None,
+    fluxes: tuple[Real, Real],
+    weights: Weights | None,
+    p: Point,
+    d: Direction,
+) -> Real:
+    if weights is None:
+        return net
+    outward = upwind_excess(q, lagged, fluxes[1], weights, after(p, d), d)
+    return net + (outward - upwind_excess(q, lagged, fluxes[0], weights, p, d))
 
 
 @pointwise

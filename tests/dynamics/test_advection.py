@@ -15,14 +15,20 @@ def advective_tendency(model, name):
     return physical(model, name, tendency)
 
 
-@pytest.mark.parametrize(("scheme", "order"), [(1, 2), (2, 4), (3, 4)])
+SCHEMES = {
+    2: {"madvopt": 1, "sadvopt": 1},
+    3: {"advection": "upwind3"},
+    4: {"madvopt": 3, "sadvopt": 3},
+    5: {"advection": "upwind5"},
+}
+
+
+@pytest.mark.parametrize("order", SCHEMES)
 @pytest.mark.parametrize("name", ["theta", "v", "w"])
-def test_order_of_accuracy_along_x(scheme, order, name):
+def test_order_of_accuracy_along_x(order, name):
     errors, wavenumber = [], 2 * np.pi / 32000
     for cells in (16, 32):
-        model = make_model(
-            CHANNEL, nx=cells + 3, dx=32000 / cells, ubar0=10.0, madvopt=scheme, sadvopt=scheme
-        )
+        model = make_model(CHANNEL, nx=cells + 3, dx=32000 / cells, ubar0=10.0, **SCHEMES[order])
         set_field(model, name, lambda x, y, z: 1e-6 * np.sin(wavenumber * x) + 0 * z)
         x = (np.arange(cells) + 0.5) * 32000 / cells
         exact = -10 * 1e-6 * wavenumber * np.cos(wavenumber * x)

@@ -44,6 +44,13 @@ class ScalarScheme(IntEnum):
     POSITIVE_DEFINITE = 5
 
 
+class Bias(StrEnum):
+    CENTRED = "centred"
+    UPWIND3 = "upwind3"
+    UPWIND5 = "upwind5"
+
+
+UPWIND_ORDERS = {Bias.UPWIND3: (3, 3), Bias.UPWIND5: (5, 5)}
 CENTRED_ORDERS = {1: (2, 2), 2: (4, 2), 3: (4, 4)}  # by the number of either kind of scheme
 
 
@@ -144,19 +151,29 @@ class Advection:
             ScalarScheme.POSITIVE_DEFINITE: ScalarScheme.FOURTH_ORDER,
         },
     )  # fmt: skip
+    bias: Bias = option(
+        "advection", "arpspy", Bias.CENTRED,
+        "Upwind advection of all fields, in place of the orders that madvopt and sadvopt set",
+    )  # fmt: skip
+
+    @property
+    def upwind(self) -> bool:
+        return self.bias != Bias.CENTRED
 
     @property
     def of_momentum(self) -> tuple[int, int]:
         """The horizontal and the vertical order of accuracy."""
-        return CENTRED_ORDERS[self.momentum]
+        return UPWIND_ORDERS.get(self.bias) or CENTRED_ORDERS[self.momentum]
 
     @property
     def of_scalars(self) -> tuple[int, int]:
-        return CENTRED_ORDERS[self.scalars]
+        return UPWIND_ORDERS.get(self.bias) or CENTRED_ORDERS[self.scalars]
 
     @property
     def horizontal_order(self) -> int:
-        return max(self.of_momentum[0], self.of_scalars[0])
+        """That of the centred part, which the slopes of the levels must match."""
+        order = max(self.of_momentum[0], self.of_scalars[0])
+        return order + order % 2
 
 
 @dataclass(frozen=True)
