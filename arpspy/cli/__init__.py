@@ -8,6 +8,7 @@ from arpspy.cli.check import check
 from arpspy.cli.new import new
 from arpspy.cli.plot import plot
 from arpspy.cli.run import run
+from arpspy.cli.validate import validate
 from arpspy.errors import ArpspyError, InputError, OutputError, UnstableError
 from arpspy.version import __version__
 
@@ -35,7 +36,7 @@ class Commands(click.Group):
 
 @click.group(
     cls=Commands,
-    commands=[new, check, run, plot],
+    commands=[new, check, run, plot, validate],
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="To begin: arpspy new may20; arpspy run may20.input; arpspy plot may20.nc",
 )

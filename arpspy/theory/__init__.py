@@ -1,0 +1,1 @@
+"""Exact solutions. None of them imports the model."""

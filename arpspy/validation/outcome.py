@@ -1,0 +1,73 @@
+"""What came of a case."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from io import BytesIO
+from typing import NamedTuple
+
+import matplotlib
+import numpy as np
+
+from arpspy.errors import ArpspyError
+from arpspy.plot.page import STYLE
+from arpspy.validation.case import Case, Picture
+from arpspy.validation.marks import Mark, Reading
+from arpspy.validation.trial import Trial
+
+
+class Image(NamedTuple):
+    caption: str
+    png: bytes
+
+
+@dataclass(frozen=True)
+class Failure(Mark):
+    """The mark that a case misses by stopping early."""
+
+    measure: str = "runs to the end"
+    value: float = math.nan
+    cause: str = ""
+
+    @property
+    def limit(self) -> str:
+        return "no failure"
+
+
+@dataclass
+class Outcome:
+    case: Case
+    readings: list[Reading] = field(default_factory=list)
+    images: list[Image] = field(default_factory=list)
+    seconds: float = 0.0
+
+    @property
+    def marks(self) -> list[Mark]:
+        return [reading for reading in self.readings if isinstance(reading, Mark)]
+
+    @property
+    def passed(self) -> bool:
+        return bool(self.marks) and all(mark.passed for mark in self.marks)
+
+
+def examine(case: Case, trial: Trial, draw: bool = False) -> Iterator[Reading | Image]:
+    """A case's findings as they are made. Whatever stops it ends them with a missed mark."""
+    try:
+        with trial, matplotlib.rc_context(STYLE), np.errstate(all="ignore"):
+            for finding in case.check(trial):
+                if not isinstance(finding, Picture):
+                    yield finding
+                elif draw:
+                    yield _render(finding)
+    except ArpspyError as error:
+        # The trial's files are gone, so a line that points to one is left out.
+        lines = [line for line in str(error).splitlines() if str(trial.folder) not in line]
+        yield Failure(cause=" ".join(lines) or str(error))
+    except Exception as error:
+        yield Failure(cause=f"{type(error).__name__}: {error}")
+
+
+def _render(picture: Picture) -> Image:
+    png = BytesIO()
+    picture.figure.savefig(png, format="png")
+    return Image(picture.caption, png.getvalue())
