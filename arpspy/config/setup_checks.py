@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from arpspy.config.options.boundaries import Floor, Lid
-from arpspy.config.options.setups import Profiles
-from arpspy.config.options.start import Atmosphere
+from arpspy.config.options.domain import Geometry, Ground
+from arpspy.config.options.mixing import Closure
+from arpspy.config.options.setups import Departure, Flow, InitialAir, Profiles, Pulse
+from arpspy.config.options.start import Atmosphere, Perturbation
 from arpspy.config.settings import Settings
 
 Findings = Iterator[tuple[str, str]]
@@ -17,6 +19,9 @@ def check_setups(settings: Settings) -> Findings:
     yield from _stratification(settings)
     yield from _wind(settings.profiles)
     yield from _departure(settings)
+    yield from _initial_air(settings)
+    yield from _flow(settings)
+    yield from _prescribed(settings)
 
 
 def _stratification(settings: Settings) -> Findings:
@@ -63,6 +68,46 @@ def _departure(settings: Settings) -> Findings:
             "initial_w tbc bbc",
             "needs a top and bottom that air can cross: tbc and bbc of 2 or 3",
         )
+    pulsed = settings.start.perturbation == Perturbation.GRAVITY_WAVE
+    if settings.departure.pulse == Pulse.BALDAUF_BRDAR and not pulsed:
+        yield "wave_pulse pt0opt", "needs pt0opt = 4"
+
+
+def _initial_air(settings: Settings) -> Findings:
+    departure = settings.departure
+    keys = "initial_frequency", "initial_layer_tops"
+    if departure.air == InitialAir.BASE_STATE:
+        if departure.layers != Departure().layers:
+            yield f"{' '.join(keys)} initial_air", "needs initial_air = 'layered'"
+        return
+    yield from _layers(*keys, departure.frequencies, departure.layer_tops)
+    dry = (Atmosphere.ISENTROPIC, Atmosphere.ISOTHERMAL, Atmosphere.CONSTANT_STABILITY)
+    if settings.start.atmosphere not in dry or settings.equations.boussinesq:
+        yield "initial_air inibasopt bsnesq", "needs inibasopt = 2, 3 or 4, and bsnesq = 0"
+
+
+def _flow(settings: Settings) -> Findings:
+    departure, domain = settings.departure, settings.domain
+    if departure.flow == Flow.NONE:
+        return
+    key = "pt0opt" if settings.start.perturbation == Perturbation.BELTRAMI else "initial_flow"
+    if domain.geometry != Geometry.THREE_D or min(domain.cells_x, domain.cells_y) < 2:
+        yield f"{key} runmod nx ny", "the flow needs runmod = 1, and nx and ny above 4"
+    if settings.terrain.kind != Ground.FLAT:
+        yield f"{key} ternopt", "the flow needs flat ground, ternopt = 0"
+    if len(departure.flow_waves) < 3 or min(departure.flow_waves) <= 0:
+        yield "flow_waves", "expected three values above 0"
+
+
+def _prescribed(settings: Settings) -> Findings:
+    prescribed, mixing = settings.prescribed, settings.turbulence
+    if prescribed.friction_rate > (limit := 1 / settings.time.step):
+        yield "friction_rate dtbig", f"is unstable; the most is 1/dtbig = {limit:.3g} /s"
+    if prescribed.amplitude and not (
+        mixing.closure == Closure.CONSTANT and mixing.constant_viscosity
+    ):
+        message = "needs tmixopt = 1 and tmixcst above 0, to carry the heat up from the ground"
+        yield "surface_wave_amplitude tmixopt tmixcst", message
 
 
 def _rising(heights: tuple[float, ...]) -> bool:

@@ -1,6 +1,7 @@
 """Options of idealised experiments, for which ARPS would need a change of code."""
 
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import TYPE_CHECKING, NamedTuple
 
 from arpspy.config.options.declare import element, option
@@ -10,6 +11,28 @@ if TYPE_CHECKING:
 
 GROUP = "arpspy"
 MOST_LAYERS = 100
+
+
+class InitialAir(StrEnum):
+    BASE_STATE = "base_state"
+    LAYERED = "layered"
+
+
+class Flow(StrEnum):
+    NONE = "none"
+    BELTRAMI = "beltrami"
+    TAYLOR_GREEN = "taylor_green"
+
+
+class Axes(StrEnum):
+    XYZ = "xyz"
+    YZX = "yzx"
+    ZXY = "zxy"
+
+
+class Pulse(StrEnum):
+    SKAMAROCK_KLEMP = "skamarock_klemp"
+    BALDAUF_BRDAR = "baldauf_brdar"
 
 
 class Layers(NamedTuple):
@@ -30,6 +53,10 @@ def _layers(frequencies: tuple[float, ...], tops: tuple[float, ...]) -> Layers:
 
 def _has_surface_theta(settings: "Settings") -> bool:
     return settings.profiles.surface_theta != 0
+
+
+def _has_surface_wave(settings: "Settings") -> bool:
+    return settings.prescribed.amplitude != 0
 
 
 @dataclass(frozen=True)
@@ -64,6 +91,51 @@ class Profiles:
 
 @dataclass(frozen=True)
 class Departure:
-    """How the initial state differs from the base state, apart from `pt0opt`."""
+    """How the initial state differs from the base state, beyond what ARPS's keys can say."""
 
     w: float = option("initial_w", GROUP, 0.0, "A uniform vertical wind at the start", unit="m/s")
+    air: InitialAir = option(
+        "initial_air", GROUP, InitialAir.BASE_STATE,
+        "Start from the base state, or from other layers of stability in hydrostatic balance",
+    )  # fmt: skip
+    frequencies: tuple[float, ...] = _list(
+        "initial_frequency", 0.01, "N in each of those layers, lowest first", "1/s"
+    )
+    layer_tops: tuple[float, ...] = _list("initial_layer_tops", 0.0, "Heights between them", "m")
+    flow: Flow = option("initial_flow", GROUP, Flow.NONE, "A periodic flow added to the base wind")
+    flow_speed: float = option(
+        "flow_speed", GROUP, 1.0, "Its amplitude: of w for Beltrami's, of u for the other",
+        unit="m/s",
+    )  # fmt: skip
+    flow_axes: Axes = option("flow_axes", GROUP, Axes.XYZ, "Where its own x, y and z point")
+    flow_waves: tuple[float, ...] = option(
+        "flow_waves", GROUP, (1.0, 1.0, 1.0), "Its waves across the domain, along those", size=3
+    )
+    pulse: Pulse = option(
+        "wave_pulse", GROUP, Pulse.SKAMAROCK_KLEMP,
+        "The pulse of pt0opt = 4: bell-shaped in θ, or Gaussian in T and growing as 1/√p",
+    )  # fmt: skip
+
+    @property
+    def layers(self) -> Layers:
+        return _layers(self.frequencies, self.layer_tops)
+
+
+@dataclass(frozen=True)
+class Prescribed:
+    """Forcing simple enough for linear theory."""
+
+    friction_rate: float = option(
+        "friction_rate", GROUP, 0.0, "Linear friction on the wind's departure from the base state",
+        unit="1/s", least=0,
+    )  # fmt: skip
+    amplitude: float = option(
+        "surface_wave_amplitude", GROUP, 0.0,
+        "Hold the ground at θ̄ + M sin(2πx/λ) sin(2πt/T), with this M; needs tmixopt = 1", unit="K",
+    )  # fmt: skip
+    wavelength: float = option(
+        "surface_wave_length", GROUP, 1.0e5, "That λ", unit="m", above=0, when=_has_surface_wave
+    )
+    period: float = option(
+        "surface_wave_period", GROUP, 86400.0, "That T", unit="s", above=0, when=_has_surface_wave
+    )

@@ -1,0 +1,31 @@
+"""Air at rest whose stratification is not that of the base state."""
+
+import numpy as np
+
+from arpspy.grid.context import Context
+from arpspy.grid.state import State
+from arpspy.initial.atmosphere import (
+    balanced_exner,
+    hydrostatic_fall,
+    layered_theta,
+    make_air,
+    require_air,
+)
+from arpspy.initial.base import physical_heights
+
+
+def add_stratification(context: Context, state: State) -> None:
+    """Add the θ′ and π′ of the initial layers, which share the base state's θ and p at sea level.
+
+    Each column is in the model's own hydrostatic balance, from the true pressure of its lowest
+    cell. Columns on different ground then differ by truncation error alone.
+    """
+    settings, grid = context.settings, context.grid
+    base, height = make_air(settings, None), physical_heights(grid)
+    theta_at = layered_theta(settings.departure.layers, base.theta(np.zeros(1)).item())
+    theta, base_theta, lowest = theta_at(height), base.theta(height), height[:, :1]
+    exner = balanced_exner(settings, theta_at)(lowest) - hydrostatic_fall(height, theta, axis=1)
+    require_air(settings, height, exner)
+    base_exner = base.exner(lowest) - hydrostatic_fall(height, base_theta, axis=1)
+    state.theta[...] += grid.with_halo_levels(theta - base_theta)
+    state.exner[...] += grid.with_halo_levels(exner - base_exner)
