@@ -8,8 +8,8 @@ import re
 from collections.abc import Iterator
 
 from arpspy.config.given import Given
-from arpspy.config.options.boundaries import Floor, Lid, Side
-from arpspy.config.options.domain import Ground, Stretching
+from arpspy.config.options.boundaries import Floor, Lid, Side, relaxed
+from arpspy.config.options.domain import Domain, Ground, Stretching
 from arpspy.config.options.start import Atmosphere, Perturbation
 from arpspy.config.resolve import OPPOSITE_SIDES
 from arpspy.config.settings import Settings
@@ -25,7 +25,7 @@ LONGEST_PREFIX = 200  # bytes, which leaves room for the endings in a file name 
 
 
 def cross_check(settings: Settings, given: Given) -> None:
-    checks = (_names, _clock, _boundaries, _smoothing, _stretching, _hill, _bubbles)
+    checks = (_names, _clock, _boundaries, _smoothing, _stretching, _hill, _frame, _zone, _bubbles)
     for check in (*checks, check_setups):
         for concerned, message in check(settings):
             keys = concerned.split()
@@ -66,9 +66,16 @@ def _boundaries(settings: Settings) -> Findings:
                 yield f"{key} {opposite} runmod", f"a periodic side needs {opposite} = 2 as well"
     top, implicit = settings.boundaries.top, settings.acoustics.implicit
     if implicit and (top == Lid.PERIODIC or settings.boundaries.bottom == Floor.PERIODIC):
-        yield "vimplct tbc bbc", "must be 0 with a periodic top or bottom"
+        yield "vimplct tbc bbc", "must be 0 with the periodic top and bottom of tbc = bbc = 2"
+    bottom = settings.boundaries.bottom
+    if (top == Lid.PERIODIC) != (bottom == Floor.PERIODIC):
+        yield "tbc bbc", "tbc and bbc must both be 2, or neither"
+    if bottom != Floor.RIGID and settings.terrain.kind != Ground.FLAT:
+        yield "bbc ternopt", "must be 1 over the terrain of ternopt"
+    if settings.equations.hydrostatic and not implicit:
+        yield "vimplct hydrostatic", "must be 1 with hydrostatic = 1"
     if top == Lid.RADIATING and not implicit:
-        yield "vimplct tbc", "must be 1 with a radiating top"
+        yield "vimplct tbc", "must be 1 with the radiating top of tbc = 4"
     if top == Lid.RADIATING and settings.start.atmosphere == Atmosphere.ISENTROPIC:
         yield "tbc inibasopt", "a radiating top needs stable air, which inibasopt = 2 is not"
 
@@ -107,14 +114,33 @@ def _hill(settings: Settings) -> Findings:
     for direction in domain.geometry.directions_of(*widths.values()):
         if widths[direction] == 0:
             yield f"mntwid{direction} runmod", "must not be zero; a negative width makes a ridge"
-    peak = domain.reference_height + max(terrain.height, 0.0)
+    if terrain.height:
+        yield from clearance(domain, domain.reference_height + max(terrain.height, 0.0), "hmount")
+
+
+def clearance(domain: Domain, peak: float, key: str) -> Findings:
+    """The highest ground, which `key` sets, must lie below the levels that are flat."""
     flat = domain.flat_height
     if domain.stretching == Stretching.UNIFORM:  # zflat falls to the level beneath it
         flat -= math.fmod(flat - domain.reference_height + 1.0e-6, domain.dz) - 1.0e-6
     if peak >= domain.lid_height:
-        yield "hmount nz dz", f"the peak, at {peak:g} m, reaches the lid at {domain.lid_height:g} m"
-    elif terrain.height and peak >= flat - 1.0e-6:
-        yield "zflat hmount", f"levels are flat from {flat:g} m, not above the peak at {peak:g} m"
+        yield f"{key} nz dz", f"the peak, at {peak:g} m, reaches the lid at {domain.lid_height:g} m"
+    elif peak >= flat - 1.0e-6:
+        yield f"zflat {key}", f"levels are flat from {flat:g} m, not above the peak at {peak:g} m"
+
+
+def _frame(settings: Settings) -> Findings:
+    terrain = settings.terrain
+    if settings.frame.follows and (
+        terrain.kind == Ground.FILE or (terrain.kind and terrain.height)
+    ):
+        yield "grdtrns ternopt hmount", "a grid that follows a storm would drag the terrain along"
+
+
+def _zone(settings: Settings) -> Findings:
+    rate, limit = settings.boundaries.zone_rate, 1 / settings.time.step
+    if relaxed(settings) and rate > limit:
+        yield "cbcdmp dtbig rbc_plbc", f"{rate:g} /s is unstable; the most is 1/dtbig = {limit:.3g}"
 
 
 def _bubbles(settings: Settings) -> Findings:

@@ -5,11 +5,19 @@ from dataclasses import dataclass, field
 
 from arpspy.config.options.boundaries import Boundaries, Forcing
 from arpspy.config.options.domain import Domain, Projection, Terrain
-from arpspy.config.options.dynamics import Acoustics, Advection, Equations, Frame, Rotation, Time
+from arpspy.config.options.dynamics import (
+    Acoustics,
+    Advection,
+    Equations,
+    Frame,
+    Integrator,
+    Rotation,
+    Time,
+)
 from arpspy.config.options.job import Job, Output, Parallel
 from arpspy.config.options.mixing import Smoothing, Sponge, Turbulence
 from arpspy.config.options.physics import Microphysics, Radiation, Surface, Threshold, Tracer
-from arpspy.config.options.setups import Departure, Profiles
+from arpspy.config.options.setups import Departure, Prescribed, Profiles
 from arpspy.config.options.start import Start
 
 
@@ -29,6 +37,7 @@ class Settings:
     advection: Advection = field(default_factory=Advection)
     boundaries: Boundaries = field(default_factory=Boundaries)
     forcing: Forcing = field(default_factory=Forcing)
+    prescribed: Prescribed = field(default_factory=Prescribed)
     rotation: Rotation = field(default_factory=Rotation)
     frame: Frame = field(default_factory=Frame)
     turbulence: Turbulence = field(default_factory=Turbulence)
@@ -43,14 +52,20 @@ class Settings:
     dormant: tuple[tuple[str, object], ...] = ()
 
     @property
+    def span(self) -> float:
+        """The longest update in a step. Leapfrog's reaches over two steps."""
+        return self.time.step * (2 if self.time.integrator == Integrator.LEAPFROG else 1)
+
+    @property
     def small_step_count(self) -> int:
-        """Small steps in one leapfrog step, which spans two large steps."""
-        ratio = 2 * self.time.step / self.acoustics.longest_step
-        return max(1, math.ceil(ratio * (1 - 1.0e-6)))  # 2 × 0.9 / 0.3 is 6, not 7
+        """Small steps in `span`. Runge-Kutta's middle stage takes half, so its number is even."""
+        ratio = self.span / self.acoustics.longest_step
+        count = max(1, math.ceil(ratio * (1 - 1.0e-6)))  # 2 × 0.9 / 0.3 is 6, not 7
+        return count + (count % 2 if count > 1 and self.span == self.time.step else 0)
 
     @property
     def small_step(self) -> float:
-        return 2 * self.time.step / self.small_step_count
+        return self.span / self.small_step_count
 
     @property
     def condensation_humidity(self) -> float:

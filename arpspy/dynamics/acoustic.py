@@ -8,7 +8,6 @@ w and π′ together, column by column. Divergence damping adds to π′, in its
 its own last change, which spares every motion but sound (Klemp, Skamarock and Ha 2018).
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +17,9 @@ from arpspy.config.settings import Settings
 from arpspy.constants import CP
 from arpspy.dynamics.acoustic_column import ColumnSolver
 from arpspy.dynamics.faces import follow_ground
+from arpspy.dynamics.small_step import SmallStepTerm, Sweep
 from arpspy.dynamics.sound_speed import sound_speed
+from arpspy.dynamics.stage import Stage
 from arpspy.grid.axis import Axis, Edge
 from arpspy.grid.cells import Cells, gradient_x, gradient_y
 from arpspy.grid.context import Context
@@ -43,9 +44,9 @@ class Push(NamedTuple):
 
 
 class Acoustics:
-    def __init__(self, context: Context, density_theta: Field) -> None:
+    def __init__(self, context: Context, density_theta: Field, terms: list[SmallStepTerm]) -> None:
         grid = context.grid
-        self._context, self._density_theta = context, density_theta
+        self._context, self._density_theta, self._terms = context, density_theta, terms
         self._felt_x = grid.line(CP * _between_cells(grid.tile.x), X)
         self._felt_y = grid.line(CP * _between_cells(grid.tile.y), Y)
         # One speed for the domain's every tile: that of the level, over flat ground or the peak.
@@ -56,30 +57,37 @@ class Acoustics:
             for diffusivity in damping_diffusivities(context.settings)
         )
         self._damping = horizontal
-        self._columns = ColumnSolver(context, vertical)
+        self._columns = ColumnSolver(
+            context, vertical * (not context.settings.equations.hydrostatic)
+        )
 
-    def advance(
-        self, state: State, forcing: State, span: float, count: int, after_wind: Callable[[], None]
-    ) -> None:
-        """Take the wind and π′ through `count` steps. Each has a call of `after_wind`."""
-        context, grid = self._context, self._context.grid
-        cells, region, step = grid.cells[None], grid.tile.region, grid.real(span / count)
+    def advance(self, stage: Stage, forcing: State) -> None:
+        """Take the fast fields of the new level through the small steps."""
+        context, grid, state = self._context, self._context.grid, stage.new
+        cells, region = grid.cells[None], grid.tile.region
+        step = grid.real(stage.instant.span / stage.small_steps)
         change, *work = context.scratch(4)
         change.fill(0)
         push = Push(
             state.exner, change, self._density_theta, forcing.u, forcing.v, self._felt_x,
             self._felt_y, self._damping / step,
         )  # fmt: skip
-        solve_columns = self._columns.prepare(
+        system, solve = self._columns.prepare(
             state, forcing, change, self._density_theta, work, step
         )
-        for remaining in reversed(range(count)):
+        sweep = Sweep(stage.instant, state, forcing, change, system)
+        for term in self._terms:
+            term.start(sweep)
+        for remaining in reversed(range(stage.small_steps)):
             _accelerate(state.u, state.v, push, cells, step, region)
-            after_wind()
-            solve_columns()
+            for term in reversed(self._terms):
+                term.before_solve(sweep)
+            solve()
+            for term in self._terms:
+                term.after_solve(sweep)
             if remaining:
                 context.halo.join(state.exner, change)
-        if (slopes := self._columns.faces.slopes) is not None:
+        if (slopes := system.faces.slopes) is not None:
             follow_ground(state.wind, slopes, region)
 
 

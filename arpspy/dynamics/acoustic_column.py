@@ -2,17 +2,21 @@
 
 With τ the step, δ a vertical difference, A the faces' ρ̄ θ̄ρ and + the new time level:
 
-    w⁺ = w + τ Fw − G δ[ a π⁺ + (1 − a) π ]                         G = τ cp θρ/Δz
+    I w⁺ = I w + τ Fw − G δ[ a π⁺ + (1 − a) π ]                     G = τ cp θρ/Δz
     π⁺ = π + τ Fπ − τ C [ D + δ A (b w⁺ + (1 − b) w) ]              C = c²/(cp ρ̄ θ̄ρ² Δz)
 
 D is the divergence of the new horizontal wind. The implicit solver has a = b = `tacoef`, and
 eliminating π⁺ leaves a tridiagonal system for w⁺. The explicit one is the case a = 0, b = 1.
+A hydrostatic run has a = b = 1 and no inertia I.
 """
 
 import functools
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
+from arpspy.config.options.boundaries import Floor, Lid
 from arpspy.constants import CP
 from arpspy.dynamics.faces import Faces, level_following_w, make_faces
 from arpspy.dynamics.sound_speed import sound_speed
@@ -44,12 +48,14 @@ from arpspy.stencil import (
 class System(NamedTuple):
     faces: Faces
     stiffness: Coefficient  # C
+    vertical_stiffness: Coefficient  # the same, but zero in an end cell with zero gradient
     gain: Field  # G
     pivot: Field  # the reciprocal of the diagonal, after elimination
     damping: Field  # profile: the weight of the last change of π′ in its gradient
     step: Real
     pressure_weight: Real  # a
     wind_weight: Real  # b
+    inertia: Real  # I
 
 
 class Carry(NamedTuple):
@@ -64,15 +70,25 @@ class Carry(NamedTuple):
 class ColumnSolver:
     def __init__(self, context: Context, damping: Field) -> None:
         grid, base, acoustics = context.grid, context.base, context.settings.acoustics
+        equations = context.settings.equations
         self._grid, self._damping = grid, damping
         density_theta = grid.broadcast(base.density_theta).astype(float)
-        weight = grid.broadcast(base.density) * density_theta
-        self.faces = make_faces(context, weight)
-        self._stiffness = grid.coefficient(
-            sound_speed(context) ** 2 / (CP * weight * density_theta * grid.thickness())
+        flux_weight = grid.broadcast(base.density) * density_theta
+        self.faces = make_faces(context, flux_weight)
+        stiffness = grid.coefficient(
+            sound_speed(context) ** 2 / (CP * flux_weight * density_theta * grid.thickness())
         )
-        weights = (acoustics.implicit_weight,) * 2 if acoustics.implicit else (0, 1)
-        self._weights = [grid.real(weight) for weight in weights]
+        z, boundaries = grid.tile.z, context.settings.boundaries
+        closed = np.ones((1, z.length, 1))
+        closed[:, z.first] *= boundaries.bottom != Floor.ZERO_GRADIENT
+        closed[:, z.end - 1] *= boundaries.top != Lid.ZERO_GRADIENT
+        self._stiffnesses = stiffness, stiffness
+        if not closed.all():
+            self._stiffnesses = stiffness, grid.coefficient(grid.broadcast(stiffness) * closed)
+        self._solved = grid.line(np.arange(z.length) > z.first, Z)
+        weight = acoustics.implicit_weight
+        weights = (weight, weight, 1) if acoustics.implicit else (0, 1, 1)
+        self._weights = [*map(grid.real, (1, 1, 0) if equations.hydrostatic else weights)]
         self._planes = grid.plane(), grid.plane()
 
     def prepare(
@@ -83,16 +99,16 @@ class ColumnSolver:
         density_theta: Field,
         work: list[Field],
         step: Real,
-    ) -> Callable[[], None]:
-        """Factorise the system, and return the function that makes one step with it."""
+    ) -> tuple[System, Callable[[], None]]:
+        """The factorised system, and the function that makes one step with it."""
         cells, region = self._grid.cells[None], self._grid.tile.region
         gain, pivot, swept = work
         carry = Carry(*self._planes, swept)
         system = System(
-            self.faces, self._stiffness, gain, pivot, self._damping / step, step, *self._weights
+            self.faces, *self._stiffnesses, gain, pivot, self._damping / step, step, *self._weights
         )
-        _factorise(system, density_theta, cells, carry.flux, region)
-        return functools.partial(
+        _factorise(system, density_theta, cells, self._solved, carry.flux, region)
+        return system, functools.partial(
             _solve, state.wind, state.exner, change, forcing.w, forcing.exner, system, carry,
             region,
         )  # fmt: skip
@@ -100,8 +116,14 @@ class ColumnSolver:
 
 @kernel
 def _factorise(
-    system: System, density_theta: Field, cells: Cells, carried: Field, region: Region
+    system: System,
+    density_theta: Field,
+    cells: Cells,
+    solved: Field,
+    carried: Field,
+    region: Region,
 ) -> None:
+    """`solved` is a profile: 0 on the lowest face, where w is given, and 1 above."""
     gain, pivot = system.gain, system.pivot
     heat_capacity = gain.dtype.type(CP)
     for j in range(region.south, region.north):
@@ -111,11 +133,11 @@ def _factorise(
                 p = point(j, k, n)
                 push = heat_capacity * face_mean(density_theta, p, Z)
                 push *= system.step / spacing(cells, p)
-                coupling, here = _implicitness(system) * push, at(system.stiffness, p)
-                below = at(system.stiffness, before(p, Z)) * (ONE - carried[column(p)])
-                diagonal = ONE + coupling * at(system.faces.z, p) * (here + below)
+                coupling, here = _implicitness(system) * push, at(system.vertical_stiffness, p)
+                below = at(system.vertical_stiffness, before(p, Z)) * (ONE - carried[column(p)])
+                diagonal = system.inertia + coupling * at(system.faces.z, p) * (here + below)
                 gain[p] = push
-                pivot[p] = at(cells.passable, p) / diagonal
+                pivot[p] = ONE / diagonal if at(solved, p) else ZERO
                 carried[column(p)] = coupling * here * at(system.faces.z, p) * pivot[p]
 
 
@@ -142,12 +164,12 @@ def _solve(
             # Upward: the change of π′ without w⁺, and then elimination for w on the face below.
             for n in range(region.width):
                 p = point(j, k, n)
-                i, stiffness = p[2], at(system.stiffness, p)
-                known = step * (at(exner_forcing, p) - stiffness * _known_outflow(wind, system, p))
+                i, stiffness = p[2], at(system.vertical_stiffness, p)
+                known = step * (at(exner_forcing, p) - _known_loss(wind, system, p))
                 felt = exner[p] + system.pressure_weight * known + at(system.damping, p) * change[p]
                 jump = felt - pressure[i] - implicitness * flux[i]
-                value = at(w, p) + step * at(w_forcing, p) - at(system.gain, p) * jump
-                value *= at(system.pivot, p)
+                value = system.inertia * at(w, p) + step * at(w_forcing, p)
+                value = (value - at(system.gain, p) * jump) * at(system.pivot, p)
                 change[p], pressure[i], swept[k, i] = known, felt, value
                 flux[i] = stiffness * at(system.faces.z, p) * value
 
@@ -156,7 +178,7 @@ def _solve(
             # Downward: substitution for w⁺, and then the rest of the change of π′.
             for n in range(region.width):
                 p = point(j, k, n)
-                i, stiffness = p[2], at(system.stiffness, p)
+                i, stiffness = p[2], at(system.vertical_stiffness, p)
                 coupling = implicitness * stiffness * at(system.gain, p) * at(system.pivot, p)
                 value = swept[k, i] + coupling * flux[i]
                 below = at(system.faces.z, p) * value
@@ -171,14 +193,12 @@ def _implicitness(system: System) -> Real:
 
 
 @pointwise
-def _known_outflow(wind: Vector, system: System, p: Point) -> Real:
-    faces = system.faces
-    east, north = after(p, X), after(p, Y)
-    return (
-        (at(faces.x, east) * at(wind.x, east) - at(faces.x, p) * at(wind.x, p))
-        + (at(faces.y, north) * at(wind.y, north) - at(faces.y, p) * at(wind.y, p))
-        + (_known_rise(wind, system, after(p, Z)) - _known_rise(wind, system, p))
-    )
+def _known_loss(wind: Vector, system: System, p: Point) -> Real:
+    faces, east, north = system.faces, after(p, X), after(p, Y)
+    along = at(faces.x, east) * at(wind.x, east) - at(faces.x, p) * at(wind.x, p)
+    across = at(faces.y, north) * at(wind.y, north) - at(faces.y, p) * at(wind.y, p)
+    upward = _known_rise(wind, system, after(p, Z)) - _known_rise(wind, system, p)
+    return at(system.stiffness, p) * (along + across) + at(system.vertical_stiffness, p) * upward
 
 
 @pointwise

@@ -45,6 +45,17 @@ class BaseAir(NamedTuple):
     density_theta: Coefficient
 
 
+def felt_gravity(context: Context) -> Real:
+    return context.grid.real(GRAVITY * context.settings.equations.buoyancy)
+
+
+def stratification(context: Context) -> Coefficient:
+    """ρ̄ δθ̄ on w points."""
+    grid, base = context.grid, context.base
+    density = face_means(grid.broadcast(base.dry_density), Z)
+    return grid.coefficient(density * grid.broadcast(base.theta_step))
+
+
 class Buoyancy:
     def __init__(self, context: Context) -> None:
         grid, base = context.grid, context.base
@@ -55,8 +66,10 @@ class Buoyancy:
         self._compressible = grid.real(not context.settings.equations.boussinesq)
         self._excess = grid.zeros()  # θρ/θ̄ρ − 1
         self.density_theta = grid.zeros()
-        face_density = face_means(grid.broadcast(base.dry_density), Z)
-        self._stratification = grid.coefficient(face_density * grid.broadcast(base.theta_step))
+        self._gravity = felt_gravity(context)
+        self._inertia = grid.real(not context.settings.equations.hydrostatic)
+        slow_theta = not context.settings.acoustics.theta_on_small_step
+        self._stratification = stratification(context) * slow_theta
 
     def weigh(self, state: State) -> None:
         """Work out θρ and the dry density, which most of a step goes on to use."""
@@ -70,10 +83,11 @@ class Buoyancy:
         context.halo.fill(context.stored.dry_density)
 
     def add_tendency(self, tendency: State, instant: Instant) -> None:
+        """This force comes last: in a hydrostatic run it discards what w has been given."""
         context = self._context
         _oscillate(
             tendency.w, tendency.theta, instant.current.w, self._excess, self._stratification,
-            context.mass[None], context.grid.tile.region,
+            context.mass[None], self._gravity, self._inertia, context.grid.tile.region,
         )  # fmt: skip
 
 
@@ -124,15 +138,16 @@ def _oscillate(
     excess: Field,
     stratification: Coefficient,
     mass: Coefficient,
+    gravity: Real,
+    inertia: Real,
     region: Region,
 ) -> None:
     """The two means are each other's transpose, so gravity waves keep their energy."""
-    gravity = w.dtype.type(GRAVITY)
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                w_tendency[p] += gravity * face_mean(excess, p, Z)
+                w_tendency[p] = inertia * w_tendency[p] + gravity * face_mean(excess, p, Z)
                 theta_tendency[p] -= lifting(w, stratification, mass, p)
 
 

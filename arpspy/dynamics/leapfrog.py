@@ -20,10 +20,15 @@ class Leapfrog:
         self.previous, self._new = (State(context.grid, state.specs) for _ in range(2))
         self.started = False
 
+    @property
+    def levels(self) -> tuple[State, ...]:
+        """Those that the next step reads."""
+        return self.previous, self.state
+
     def stages(self, time: float, step: float) -> Iterator[Stage]:
         lagged, span = (self.previous, 2 * step) if self.started else (self.state, step)
         instant = Instant(time, self.state, lagged, span)
-        yield Stage(instant, self._new, self._settings.small_step_count)
+        yield Stage(instant, self._new, self._settings.small_step_count, instant)
 
     def finish(self) -> None:
         """Filter the middle level, halo and all, and make the new one current."""

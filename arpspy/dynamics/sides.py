@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from arpspy.dynamics.acoustic import damping_diffusivities
 from arpspy.dynamics.ring import Ring
+from arpspy.dynamics.small_step import SmallStepTerm, Sweep
 from arpspy.dynamics.wave_exit import Strip, WaveExit
 from arpspy.grid.axis import Edge
 from arpspy.grid.context import Context, Instant
@@ -25,7 +26,7 @@ class OpenSide(NamedTuple):
     exit: WaveExit
 
 
-class Sides:
+class Sides(SmallStepTerm):
     def __init__(self, context: Context) -> None:
         grid = context.grid
         self._walls: list[tuple[str, Sheet]] = []
@@ -55,14 +56,15 @@ class Sides:
         for side in self.open:
             side.ring.advect(tendency, instant)
 
-    def set_normal_tendency(self, tendency: State, instant: Instant) -> None:
-        """Replace whatever the wind through the sides has been given."""
+    def start(self, sweep: Sweep) -> None:
+        """Replace whatever tendency the wind through the sides has been given."""
+        tendency, instant = sweep.forcing, sweep.instant
         for side in self.open:
             side.exit.set_tendency(tendency, instant)
         self.close_walls(tendency)
 
-    def follow_wind(self, tendency: State, state: State) -> None:
-        """Answer the horizontal wind of the latest small step."""
+    def before_solve(self, sweep: Sweep) -> None:
+        tendency, state = sweep.forcing, sweep.state
         # A side with zero gradient feels no pressure, only the damping of mirrored divergence.
         for name, faces, inner_faces, share in self._level_sides:
             state[name][faces] += share * (state[name][inner_faces] - state[name][faces])

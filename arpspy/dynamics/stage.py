@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
+from arpspy.config.settings import Settings
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
 from arpspy.jit import kernel
 from arpspy.stencil import ZERO, Field, Real, Region, at, point
 
-ACOUSTIC_FIELDS = ("u", "v", "w", "exner")
 # Smaller values are flushed to zero, before they turn denormal and slow the arithmetic.
 NEGLIGIBLE = 1.0e-24
 
@@ -16,16 +16,30 @@ class Stage(NamedTuple):
     instant: Instant
     new: State
     small_steps: int
+    damping: Instant | None  # where mixing and damping are worked out; None takes them from `held`
+    held: State | None = None
+
+
+def fast_fields(settings: Settings) -> tuple[str, ...]:
+    """The fields that take the small steps."""
+    return ("u", "v", "w", "exner") + ("theta",) * settings.acoustics.theta_on_small_step
+
+
+def hold_damping(context: Context, stage: Stage, tendency: State) -> None:
+    """Put the tendencies so far aside for later stages, or take up those that were."""
+    if stage.held is not None:
+        target, source = (stage.held, tendency) if stage.damping else (tendency, stage.held)
+        for spec, field in target:
+            copy(field, source[spec.name], context.grid.tile.region)
 
 
 def advance_slow_fields(context: Context, stage: Stage, tendency: State) -> None:
-    """Step the fields that carry no sound, and clear their tendencies. Set the others to where
-    the small steps start."""
+    """Step the slow fields and clear their tendencies. Set the fast ones to where they start."""
     real, region = context.grid.real, context.grid.tile.region
-    span = real(stage.instant.span)
+    span, fast = real(stage.instant.span), fast_fields(context.settings)
     for spec, new in stage.new:
         start = stage.instant.lagged[spec.name]
-        if spec.name in ACOUSTIC_FIELDS:
+        if spec.name in fast:
             copy(new, start, context.grid.tile.all_rows)
         else:
             floor = real(0 if spec.name == "tke" else "-inf")

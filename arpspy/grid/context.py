@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 
 from arpspy.config.settings import Settings
 from arpspy.grid.base_state import BaseState
+from arpspy.grid.frame import MovingFrame, starting_frame
 from arpspy.grid.grid import Grid, face_means
 from arpspy.grid.halo import Halo
 from arpspy.grid.reductions import Reductions
@@ -33,6 +34,17 @@ class Context:
             stagger: grid.coefficient(mass) for stagger, mass in of_faces.items()
         }
 
+    @cached_property
+    def frame(self) -> MovingFrame:
+        """With the fields of the table, this is all that a run remembers."""
+        return starting_frame(self.settings)
+
+    @cached_property
+    def ground_wind(self) -> tuple[Coefficient, Coefficient]:
+        """The u and v of air that is at rest on the ground. `BaseWind` keeps them up to date."""
+        u, v = self.grid.tile.turn(*-self.frame.velocity)
+        return self.grid.coefficient(u), self.grid.coefficient(v)
+
     def scratch(self, count: int) -> list[Field]:
         """Work arrays that all share: whatever a method leaves in them is lost when it returns."""
         while len(self._scratch) < count:
@@ -47,6 +59,7 @@ class Instant(NamedTuple):
     current: State
     lagged: State  # where the update starts, as damping needs: level n − 1 under leapfrog
     span: float  # of the update, from `lagged`
+    final: bool = True  # whether the update ends the step, or is only an estimate
 
 
 class Source(Protocol):

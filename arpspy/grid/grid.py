@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from arpspy.config.elevation import Elevation
 from arpspy.config.options.dynamics import Precision
 from arpspy.config.settings import Settings
 from arpspy.errors import InputError
@@ -22,7 +23,7 @@ class Grid:
     `coefficient` turns such an array into what a kernel reads, and `broadcast` turns it back.
     """
 
-    def __init__(self, settings: Settings, tile: Tile) -> None:
+    def __init__(self, settings: Settings, tile: Tile, elevation: Elevation | None = None) -> None:
         domain = settings.domain
         self.tile = tile
         self._arena = Arena()
@@ -31,7 +32,7 @@ class Grid:
         )
         self.dx, self.dy = (domain.dy, domain.dx) if tile.rotated else (domain.dx, domain.dy)
         self.levels = flat_levels(domain)  # of the physical w points, on flat ground
-        relief = terrain_height(settings) - domain.reference_height
+        relief = terrain_height(settings, elevation) - domain.reference_height
         self.flat = not relief.any()
         self.relief = np.zeros((1, 1, 1)) if self.flat else tile.spread(relief)
         self._level = self._continue_levels(self.levels)
@@ -113,8 +114,9 @@ class Grid:
 
     def _make_cells(self, stagger: Direction | None) -> Cells:
         z = self.tile.z
-        rigid = z.low is Edge.WALL and stagger != Z
-        passable = np.where(np.isin(np.arange(z.length), (z.first, z.end)) & rigid, 0.0, 1.0)
+        passable = np.ones(z.length)
+        if stagger != Z:
+            passable[z.first], passable[z.end] = z.low is not Edge.WALL, z.high is not Edge.WALL
         return Cells(
             stagger,
             self.real(1 / self.dx),

@@ -27,3 +27,11 @@ class Reductions:
         scale = self._bits - math.frexp(largest)[1]
         counts = np.rint(np.ldexp(column_sums, scale, dtype=np.float64)).astype(np.int64)
         return math.ldexp(int(counts.sum()), -scale)
+
+    def gather(self, plane: Field) -> Field:
+        """The whole domain's plane, from each tile's predicted columns."""
+        return plane
+
+    def share(self, plane: Field) -> Field:
+        """This tile's predicted columns, from the whole domain's plane."""
+        return plane

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from arpspy.config.options.boundaries import Side
+from arpspy.config.options.boundaries import Lid, Side
 from arpspy.config.settings import Settings
 from arpspy.grid.axis import Axis, Edge
 from arpspy.stencil import FIRST_COLUMN, Direction, Field, Region, X, Y, Z
@@ -20,6 +20,12 @@ EDGES = {
     Side.PERIODIC: Edge.PERIODIC,
     Side.ZERO_GRADIENT: Edge.ZERO_GRADIENT,
     Side.OPEN: Edge.OPEN,
+}
+ENDS: dict[int, Edge] = {
+    Lid.RIGID: Edge.WALL,
+    Lid.PERIODIC: Edge.PERIODIC,
+    Lid.ZERO_GRADIENT: Edge.ZERO_GRADIENT,
+    Lid.RADIATING: Edge.ZERO_GRADIENT,
 }
 
 
@@ -106,8 +112,8 @@ def _extended(axis: Axis, total: int) -> Field:
 
 def make_tile(settings: Settings) -> Tile:
     """The tile that holds the whole domain."""
-    domain = settings.domain
-    west, east, south, north = (EDGES[side] for side in settings.boundaries.sides)
+    domain, boundaries = settings.domain, settings.boundaries
+    west, east, south, north = (EDGES[side] for side in boundaries.sides)
     along, across = (domain.cells_x, west, east), (domain.cells_y, south, north)
     rotated = _uniform(*along) and not _uniform(*across)
     if rotated:
@@ -120,7 +126,13 @@ def make_tile(settings: Settings) -> Tile:
     halo = 0 if _uniform(*across) else HALO
     y = Axis(cells, halo, cells + 2 * halo, low, high)
     cells = domain.cells_z
-    z = Axis(cells, VERTICAL_HALO, cells + 2 * VERTICAL_HALO, Edge.WALL, Edge.WALL)
+    z = Axis(
+        cells,
+        VERTICAL_HALO,
+        cells + 2 * VERTICAL_HALO,
+        ENDS[boundaries.bottom],
+        ENDS[boundaries.top],
+    )
     return Tile(x, y, z, rotated)
 
 

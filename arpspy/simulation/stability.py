@@ -10,11 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arpspy.config.options.dynamics import DivergenceDamping, SoundSpeed
+from arpspy.config.options.boundaries import Lid
+from arpspy.config.options.dynamics import DivergenceDamping, Integrator, SoundSpeed
 from arpspy.config.options.mixing import Closure
+from arpspy.config.options.start import Atmosphere
 from arpspy.config.settings import Settings
 from arpspy.config.sounding import Sounding
 from arpspy.constants import CP, CV, GRAVITY, R_DRY
+from arpspy.errors import InputError
 from arpspy.grid.levels import flat_levels
 from arpspy.initial.atmosphere import Air, make_air
 from arpspy.stencil import Field
@@ -22,6 +25,10 @@ from arpspy.thermo import virtual_factor
 
 FOURTH_ORDER_FREQUENCY = 1.372  # the peak of (4/3) sin kΔ − (1/6) sin 2kΔ
 WIDEST_DAMPING_LENGTH = 5000.0  # m
+LEAST_RADIATING_FREQUENCY = 1.0e-4  # 1/s
+# The largest stable frequency, and damping rate, times the large step.
+OSCILLATION_LIMITS = dict(zip(Integrator, (1.0, math.sqrt(3), math.sqrt(3)), strict=True))
+DAMPING_LIMITS = dict(zip(Integrator, (1.0, 2.0, 2.51), strict=True))
 
 
 class Number(NamedTuple):
@@ -67,6 +74,8 @@ def stability_numbers(settings: Settings, sounding: Sounding | None) -> list[Num
     directions = (("x", domain.dx, domain.cells_x), ("y", domain.dy, domain.cells_y))
     spacings = {axis: spacing for axis, spacing, cells in directions if cells > 1}
     column = Column(0.5 * (levels[1:] + levels[:-1]), np.diff(levels), spacings)
+    if settings.boundaries.top == Lid.RADIATING:
+        _require_stable_top(settings, air, column)
     return [
         _advective(settings, air, column),
         _acoustic(settings, air, column),
@@ -76,6 +85,17 @@ def stability_numbers(settings: Settings, sounding: Sounding | None) -> list[Num
     ]
 
 
+def _require_stable_top(settings: Settings, air: Air, column: Column) -> None:
+    lid = settings.domain.lid_height
+    below, above = air.theta(np.array([column.height[-1], lid]))
+    if GRAVITY * math.log(above / below) < LEAST_RADIATING_FREQUENCY**2 * (lid - column.height[-1]):
+        source = "sndfile" if settings.start.atmosphere == Atmosphere.SOUNDING else "inibasopt"
+        raise InputError(
+            f"tbc: the radiating top of tbc = 4 needs stable air under the lid at {lid:g} m, "
+            f"and the air that {source} gives is not; move the lid, or set tbc = 1"
+        )
+
+
 def _advective(settings: Settings, air: Air, column: Column) -> Number:
     """Leapfrog needs Δt Σ |U|/Δ < 1, and less with fourth-order differences."""
     winds = {"x": air.u(column.height), "y": air.v(column.height)}
@@ -83,6 +103,7 @@ def _advective(settings: Settings, air: Air, column: Column) -> Number:
     fourth = max(settings.advection.momentum.value, settings.advection.scalars.value) > 1
     step = settings.time.step
     value = step * float(rate) * (FOURTH_ORDER_FREQUENCY if fourth else 1)
+    value /= OSCILLATION_LIMITS[settings.time.integrator]
     return Number("advective Courant number", value, "dtbig", step)
 
 
@@ -132,14 +153,17 @@ def _gravity_wave(settings: Settings, air: Air, column: Column) -> Number:
     for span in (2**power for power in range((len(z) - 1).bit_length())):
         depth = z[span:] - z[:-span]
         stability = GRAVITY * (log_theta[span:] - log_theta[:-span]) / depth
-        share = k_squared / (k_squared + (math.pi / depth) ** 2)
+        inertia = 0 if settings.equations.hydrostatic else k_squared
+        share = k_squared / (inertia + (math.pi / depth) ** 2)
         frequency_squared = max(frequency_squared, float(np.max(stability * share)))
-    step = settings.time.step
-    return Number("gravity-wave number", step * math.sqrt(frequency_squared), "dtbig", step)
+    key, step, limit = "dtbig", settings.time.step, OSCILLATION_LIMITS[settings.time.integrator]
+    if settings.acoustics.theta_on_small_step:
+        key, step, limit = "dtsml", settings.small_step, 1.0
+    return Number("gravity-wave number", step * math.sqrt(frequency_squared) / limit, key, step)
 
 
 def _diffusive(settings: Settings, column: Column) -> Number:
-    """A forward step of 2Δt needs Δt times the damping rate of the 2Δ wave to be below 1."""
+    """Δt times the damping rate of the 2Δ wave."""
     smoothing, turbulence = settings.smoothing, settings.turbulence
     ratios = [(column.mean_spacing / spacing) ** 2 for spacing in column.spacings.values()]
     layered = len(column.height) > 1
@@ -156,11 +180,13 @@ def _diffusive(settings: Settings, column: Column) -> Number:
         sideways = 0 if turbulence.vertical_only else column.horizontal
         rates["tmixcst"] = 4 * diffusivity * (sideways + float(column.vertical.max()))
     step, largest = settings.time.step, max(rates, key=rates.__getitem__)
-    return Number("diffusive number", step * sum(rates.values()), "dtbig", step, f"lower {largest}")
+    value = step * sum(rates.values()) / DAMPING_LIMITS[settings.time.integrator]
+    return Number("diffusive number", value, "dtbig", step, f"lower {largest}")
 
 
 def _sponge(settings: Settings) -> Number:
     sponge = settings.sponge
     acts = sponge.active and sponge.base_height < settings.domain.lid_height
     value = settings.time.step * sponge.rayleigh_rate * acts
+    value /= DAMPING_LIMITS[settings.time.integrator]
     return Number("sponge number", value, "cfrdmp", sponge.rayleigh_rate)

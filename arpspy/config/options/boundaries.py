@@ -34,6 +34,11 @@ class Floor(IntEnum):
     ZERO_GRADIENT = 3
 
 
+class Transform(IntEnum):
+    FOURIER = 1
+    COSINE = 2
+
+
 class OpenScheme(IntEnum):
     FIXED_SPEED_SMALL_STEP = 1
     FIXED_SPEED = 2
@@ -56,6 +61,10 @@ def any_open(settings: "Settings") -> bool:
     return Side.OPEN in settings.boundaries.sides
 
 
+def relaxed(settings: "Settings") -> bool:
+    return any_open(settings) and settings.boundaries.open_pressure == OpenPressure.RELAXED
+
+
 def _side(key: str, name: str) -> Side:
     lacks = {Side.EXTERNAL: Side.OPEN, Side.NESTED: Side.OPEN}
     return option(key, GROUP, Side.OPEN, f"The {name} side", lacks=lacks)
@@ -67,8 +76,12 @@ class Boundaries:
     east: Side = _side("ebc", "east")
     south: Side = _side("sbc", "south")
     north: Side = _side("nbc", "north")
-    top: Lid = option("tbc", GROUP, Lid.RIGID, "The top", only=Lid.RIGID)
-    bottom: Floor = option("bbc", GROUP, Floor.RIGID, "The bottom", only=Floor.RIGID)
+    top: Lid = option("tbc", GROUP, Lid.RIGID, "The top")
+    bottom: Floor = option("bbc", GROUP, Floor.RIGID, "The bottom")
+    top_transform: Transform = option(
+        "fftopt", GROUP, Transform.COSINE, "Modes of a radiating top, unless periodic",
+        when=lambda s: s.boundaries.top == Lid.RADIATING,
+    )  # fmt: skip
     open_scheme: OpenScheme = option(
         "rbcopt", GROUP, OpenScheme.FIXED_SPEED_SMALL_STEP, "Radiation of waves at open sides",
         lacks={OpenScheme.FROZEN: OpenScheme.MEAN_ORLANSKI}, when=any_open,
@@ -81,9 +94,16 @@ class Boundaries:
         "rlxlbc", GROUP, 0.0, "Pull of inflow to the base state", least=0, most=1, when=any_open
     )
     open_pressure: OpenPressure = option(
-        "rbc_plbc", GROUP, OpenPressure.PREDICTED, "Pressure outside open sides",
-        only=OpenPressure.PREDICTED,
+        "rbc_plbc", GROUP, OpenPressure.PREDICTED,
+        "Pressure outside open sides; 2 copies it from inside, and adds a relaxation zone",
     )  # fmt: skip
+    zone_width: int = option("ngbrz", "exbcpara", 5, "Cells in that zone", least=0, when=relaxed)
+    zone_half_width: float = option(
+        "brlxhw", "exbcpara", 2.3, "Cells over which its rate halves", above=0, when=relaxed
+    )
+    zone_rate: float = option(
+        "cbcdmp", "exbcpara", 1 / 300, "Its peak rate", unit="1/s", least=0, when=relaxed
+    )
     detrend_pressure: bool = option("pdetrnd", GROUP, False, "Remove the drift of mean pressure")
 
     @property

@@ -43,6 +43,7 @@ class Mountain(IntEnum):
 class Outline(StrEnum):
     AGNESI = "agnesi"
     SCHAER = "schaer"
+    LONG = "long"
 
 
 class Map(IntEnum):
@@ -145,8 +146,10 @@ class Domain:
 
 @dataclass(frozen=True)
 class Terrain:
-    kind: Ground = option(
-        "ternopt", "terrain", Ground.FLAT, "The ground", lacks={Ground.FILE: Ground.ANALYTIC}
+    kind: Ground = option("ternopt", "terrain", Ground.FLAT, "The ground")
+    file: str = option("terndta", "terrain", "arpstern.data", "A NetCDF file, for ternopt = 2")
+    variable: str = option(
+        "terrain_variable", "arpspy", "", "The field of heights in terndta, where that is not plain"
     )
     shape: Mountain = option("mntopt", "terrain", Mountain.BELL, "Shape of the hill", when=hilly)
     height: float = option("hmount", "terrain", 0.0, "Height of the peak above zrefsfc", unit="m")
@@ -160,7 +163,8 @@ class Terrain:
     centre_y: float = option("mntctry", "terrain", 1.0e4, "y of the peak", unit="m")
     outline: Outline = option(
         "hill_shape", "arpspy", Outline.AGNESI,
-        "The hill of ternopt = 1: 1/(1 + r²)ⁿ, or exp(−r²) cos²(πx/λ), with r in half-widths",
+        "The hill of ternopt = 1: 1/(1 + r²)ⁿ or exp(−r²) cos²(πx/λ), with r in half-widths; or "
+        "the ridge on which Long's solution for 1/(1 + r²) is exact",
         when=hilly,
     )  # fmt: skip
     exponent: float = option(
@@ -170,6 +174,10 @@ class Terrain:
     ripple_wavelength: float = option(
         "ripple_wavelength", "arpspy", 4000.0, "That λ", unit="m", above=0, when=hilly
     )
+    scorer_parameter: float = option(
+        "scorer_parameter", "arpspy", 1.0e-3, "N/U of that solution", unit="1/m", above=0,
+        when=hilly,
+    )  # fmt: skip
 
 
 @dataclass(frozen=True)

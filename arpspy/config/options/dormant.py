@@ -28,15 +28,14 @@ DORMANT = (
         nudgqi=0, nudgqs=0, nudgqh=0, df_tstart=0.0, df_tinv=10.0, df_nstps=10,
     ),
     *_keys("nudging", size=100, df_wght=(0.1,) * 100),
-    *_keys("terrain", terndta="arpstern.data", ternfmt=1),
+    *_keys("terrain", ternfmt=1),
     *_keys("grid", crdorgnopt=0),
     *_keys("projection", trulat1=30.0, trulat2=60.0, trulon=-100.0, mpfctopt=1, mptrmopt=1),
     *_keys("equation_formulation", buoy2nd=1, rhofctopt=1, peqopt=1),
     *_keys("numerics", fctorderopt=1, fctadvptprt=1),
-    *_keys("boundary_condition_options", fftopt=2),
     *_keys(
         "exbcpara", exbcname="arpsexbc", exbcfmt=1, tinitebd="1977-05-20.15:00:00",
-        tintvebd=10800, ngbrz=5, brlxhw=2.3, cbcdmp=1 / 300,
+        tintvebd=10800,
     ),
     *_keys("coriolis_force", earth_curvature=0),
     *_keys(
@@ -67,7 +66,6 @@ DORMANT = (
         sitemeso="", siteflux="", siternet="", sitesoil="", siteveg="",
     ),
     *_keys("soil_ebm", size=100, tsoilint=(273.15, 273.15), qsoilint=(0.5, 0.5)),
-    *_keys("grdtrans", tceltrk=120.0, tcrestr=1800.0, chkdpth=2500.0, twindow=33333.0),
     *_keys("history_dump", hdfcompr=0, grbpkbit=16, dmp_out_joined=0, istager=0),
     *_keys(
         "output", grdout=0, basout=0, iceout=0, sfcout=0, landout=0, radout=0, flxout=0,
@@ -75,7 +73,6 @@ DORMANT = (
         exbchdfcompr=0, extdadmp=0, sfcdmp=0, soildmp=0, timgdmp=60.0, tplots=1800.0,
     ),
     *_keys("debug", lvldbg=0),
-    _unwritten("cltkopt", "grdtrans", 0, "cells are not tracked"),
     _unwritten("filcmprs", "output", 1, "history is not compressed"),
     _unwritten("readyfl", "output", 0, "no marker is written; history can be read during a run"),
     _unwritten("exbcdmp", "output", 0, "boundary files are not written"),

@@ -74,9 +74,7 @@ class Time:
     step: float = option("dtbig", "timestep", 6.0, "The large time step", unit="s", above=0)
     start: float = option("tstart", "timestep", 0.0, "Start, from initime", unit="s", least=0)
     stop: float = option("tstop", "timestep", 3600.0, "End, from initime", unit="s", least=0)
-    integrator: Integrator = option(
-        "tintegopt", "numerics", Integrator.LEAPFROG, "Time scheme", only=Integrator.LEAPFROG
-    )
+    integrator: Integrator = option("tintegopt", "numerics", Integrator.LEAPFROG, "Time scheme")
     asselin_coefficient: float = option(
         "flteps", "asselin_time_filter", 0.1, "Strength of the leapfrog filter", least=0, most=0.5
     )
@@ -102,7 +100,7 @@ class Acoustics:
         "dtsml", "acoustic_wave", 1.0, "The small step, cut to fit dtbig", unit="s", above=0
     )
     theta_on_small_step: bool = option(
-        "ptsmlstp", "acoustic_wave", False, "Step gravity waves with the sound waves", only=False
+        "ptsmlstp", "acoustic_wave", False, "Step gravity waves with the sound waves"
     )
     sound_speed: SoundSpeed = option(
         "csopt", "acoustic_wave", SoundSpeed.TRUE, "Speed of sound", otherwise=SoundSpeed.CONSTANT
@@ -130,10 +128,11 @@ class Acoustics:
 
 @dataclass(frozen=True)
 class Equations:
-    buoyancy: bool = option("buoyopt", "equation_formulation", True, "Buoyancy", only=True)
+    buoyancy: bool = option("buoyopt", "equation_formulation", True, "Buoyancy")
     boussinesq: bool = option(
         "bsnesq", "equation_formulation", False, "Boussinesq equations; implied by inibasopt = 6"
     )
+    hydrostatic: bool = option("hydrostatic", "arpspy", False, "Leave out the inertia of w")
     precision: Precision = option(
         "precision", "arpspy", Precision.SINGLE, "Floating-point precision of the fields"
     )
@@ -194,14 +193,44 @@ class Rotation:
 
 @dataclass(frozen=True)
 class Frame:
-    motion: Motion = option(
-        "grdtrns", "grdtrans", Motion.FIXED, "Motion of the grid over the ground",
-        lacks={Motion.FOLLOW_CELLS: Motion.CONSTANT, Motion.FOLLOW_UPDRAFTS: Motion.CONSTANT},
-    )  # fmt: skip
+    motion: Motion = option("grdtrns", "grdtrans", Motion.FIXED, "Motion of the grid")
     speed_x: float = option("umove", "grdtrans", 0.0, "Its speed in x", unit="m/s")
     speed_y: float = option("vmove", "grdtrans", 0.0, "Its speed in y", unit="m/s")
+    locates_cells: bool = option(
+        "cltkopt", "grdtrans", False, "Record the centre of the cells; implied by grdtrns = 2",
+        otherwise=False,
+    )  # fmt: skip
+    search_interval: float = option(
+        "tceltrk", "grdtrans", 120.0, "Time between searches for cells", unit="s", above=0,
+        when=lambda s: s.frame.tracks_cells,
+    )  # fmt: skip
+    centring_time: float = option(
+        "tcrestr", "grdtrans", 1800.0, "Time in which grdtrns = 2 centres them", unit="s", above=0,
+        when=lambda s: s.frame.motion == Motion.FOLLOW_CELLS,
+    )  # fmt: skip
+    pattern_depth: float = option(
+        "chkdpth", "grdtrans", 2500.0, "Depth in which grdtrns = 3 follows updrafts", unit="m",
+        above=0, when=lambda s: s.frame.motion == Motion.FOLLOW_UPDRAFTS,
+    )  # fmt: skip
+    window: float = option(
+        "twindow", "grdtrans", 33333.0, "Time between its changes of speed", unit="s", above=0,
+        when=lambda s: s.frame.motion == Motion.FOLLOW_UPDRAFTS,
+    )  # fmt: skip
+
+    @property
+    def follows(self) -> bool:
+        return self.motion in (Motion.FOLLOW_CELLS, Motion.FOLLOW_UPDRAFTS)
+
+    @property
+    def tracks_cells(self) -> bool:
+        return self.locates_cells or self.motion == Motion.FOLLOW_CELLS
+
+    @property
+    def velocity_removed(self) -> tuple[float, float]:
+        """From the given wind. For a grid that follows a storm, that is relative to it already."""
+        return (0.0, 0.0) if self.follows else self.velocity
 
     @property
     def velocity(self) -> tuple[float, float]:
-        """The velocity of the grid, which is zero for a fixed one whatever the speeds say."""
+        """The grid's velocity at the start: zero for a fixed one, whatever the speeds say."""
         return (0.0, 0.0) if self.motion == Motion.FIXED else (self.speed_x, self.speed_y)

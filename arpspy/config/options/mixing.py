@@ -121,6 +121,14 @@ class Sponge:
     base_height: float = option(
         "zbrdmp", "rayleigh_damping", 1.0e4, "Height of the layer's base", unit="m"
     )
+    w_rate: float = option(
+        "w_damping_rate", "arpspy", 0.0, "Implicit damping of w at the lid; 0.2 is usual",
+        unit="1/s", least=0,
+    )  # fmt: skip
+    w_base_height: float = option(
+        "w_damping_base", "arpspy", 1.0e4, "Height of that layer's base", unit="m",
+        when=lambda s: s.sponge.w_rate > 0,
+    )  # fmt: skip
 
     @property
     def active(self) -> bool:

@@ -89,6 +89,10 @@ class Start:
         "zshear", GROUP, 3000.0, "The wind varies as tanh(z/zshear)", unit="m", above=0,
         when=lambda s: analytic(s) and s.start.wind == Wind.TANH_SHEAR,
     )  # fmt: skip
+    ramp_time: float = option(
+        "wind_ramp", "arpspy", 0.0, "The wind rises linearly from rest until this time", unit="s",
+        least=0,
+    )  # fmt: skip
     surface_theta: float = _profile("ptground", 300.0, "θ at the ground", "K", least=150)
     tropopause_theta: float = _profile("pttrop", 343.0, "θ at the tropopause", "K", least=150)
     tropopause_temperature: float = _profile("ttrop", 213.0, "T at the tropopause", "K", least=100)
@@ -97,9 +101,8 @@ class Start:
     humidity_cap: float = _profile("rhmixed", 0.95, "most relative humidity", least=0, most=1)
     mixed_layer_top: float = _profile("mixtop", 1200.0, "top of the mixed layer", "m")
     perturbation: Perturbation = option(
-        "pt0opt", GROUP, Perturbation.BUBBLE, "Initial perturbation of θ",
-        lacks={Perturbation.BELTRAMI: Perturbation.NONE},
-    )  # fmt: skip
+        "pt0opt", GROUP, Perturbation.BUBBLE, "Initial perturbation of θ"
+    )
     amplitudes: tuple[float, ...] = _each_bubble(
         "ptpert0", 4.0, "Amplitudes; the bubbles end at the first zero", "K"
     )
@@ -122,7 +125,7 @@ class Start:
     @property
     def bubbles(self) -> tuple[Bubble, ...]:
         """The perturbations, up to the first without amplitude. Only bubbles come in numbers."""
-        if self.perturbation == Perturbation.NONE:
+        if self.perturbation in (Perturbation.NONE, Perturbation.BELTRAMI):
             return ()
         count = (*self.amplitudes, 0.0).index(0.0)
         if self.perturbation not in (Perturbation.BUBBLE, Perturbation.TEMPERATURE_BUBBLE):

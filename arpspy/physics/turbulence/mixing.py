@@ -3,6 +3,7 @@
 import numpy as np
 
 from arpspy.config.options.mixing import Closure
+from arpspy.grid.axis import Edge
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
 from arpspy.physics.turbulence.buoyancy import add_buoyancy_production
@@ -115,7 +116,8 @@ class Mixing:
         strain_to_stress(
             self._strain, zx, zy, self._applied, density, self._sideways, self._flux_region
         )
-        aloft = region._replace(bottom=region.bottom + 1)  # the ground sets its own w
+        grounded = self._grid.tile.z.low is not Edge.PERIODIC  # the ground sets its own w
+        aloft = region._replace(bottom=region.bottom + grounded)
         add_divergence(tendency.u, Vector(xx, xy, xz), density, cells.x, X, region)
         add_divergence(tendency.v, Vector(xy, yy, yz), density, cells.y, Y, region)
         add_divergence(tendency.w, Vector(zx, zy, zz), density, cells.z, Z, aloft)

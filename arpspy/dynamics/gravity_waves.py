@@ -1,0 +1,100 @@
+"""θ′ on the small step (`ptsmlstp`), so that gravity waves do not limit the large one.
+
+    θ⁺ = θ + τ Fθ − τ [b w⁺ + (1 − b) w] ∂θ̄/∂z
+
+The buoyancy that w feels has the same weight a on the new level as its pressure gradient. That
+level is predicted with the old w, which keeps the system tridiagonal and is stable for Nτ < 1.
+Buoyancy from the old θ alone would lag the pressure, and hydrostatic waves would grow.
+"""
+
+from typing import NamedTuple
+
+from arpspy.dynamics.buoyancy import felt_gravity, lifting, stratification
+from arpspy.dynamics.faces import follow_ground
+from arpspy.dynamics.small_step import SmallStepTerm, Sweep
+from arpspy.grid.axis import Edge
+from arpspy.grid.context import Context
+from arpspy.jit import kernel
+from arpspy.stencil import ONE, Coefficient, Field, Real, Region, Z, at, face_mean, point
+
+
+class Column(NamedTuple):
+    stratification: Coefficient
+    mass: Coefficient
+    base_theta: Coefficient
+
+
+class Weights(NamedTuple):
+    step: Real
+    buoyancy: Real  # a
+    wind: Real  # b
+
+
+class GravityWaves(SmallStepTerm):
+    def __init__(self, context: Context) -> None:
+        self._context, self._gravity = context, felt_gravity(context)
+        self._column = Column(stratification(context), context.mass[None], context.base.theta)
+        self._held_forcing, self._warmth = context.grid.zeros(), context.grid.zeros()
+
+    def start(self, sweep: Sweep) -> None:
+        system = sweep.system
+        self._weights = Weights(system.step, system.pressure_weight, system.wind_weight)
+        self._held_forcing[...] = sweep.forcing.w
+
+    def before_solve(self, sweep: Sweep) -> None:
+        state, tile = sweep.state, self._context.grid.tile
+        _begin(
+            state.theta, self._warmth, state.w, sweep.forcing.theta, sweep.instant.current.theta,
+            self._column, self._weights, tile.region,
+        )  # fmt: skip
+        if tile.z.low is Edge.PERIODIC:
+            self._context.halo.join(self._warmth)
+        _float(sweep.forcing.w, self._held_forcing, self._warmth, self._gravity, tile.region)
+
+    def after_solve(self, sweep: Sweep) -> None:
+        state, region = sweep.state, self._context.grid.tile.region
+        if (slopes := sweep.system.faces.slopes) is not None:
+            follow_ground(state.wind, slopes, region)
+        _complete(state.theta, state.w, self._column, self._weights, region)
+
+
+@kernel
+def _begin(
+    theta: Field,
+    warmth: Field,
+    w: Field,
+    forcing: Field,
+    weighed_theta: Field,
+    column: Column,
+    weights: Weights,
+    region: Region,
+) -> None:
+    """`warmth` is what θ′/θ̄ has gained since the held buoyancy was weighed."""
+    for j in range(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                forced = weights.step * at(forcing, p)
+                lifted = weights.step * lifting(w, column.stratification, column.mass, p)
+                gain = (theta[p] - at(weighed_theta, p)) + weights.buoyancy * (forced - lifted)
+                warmth[p] = gain * (ONE / at(column.base_theta, p))
+                theta[p] += forced - (ONE - weights.wind) * lifted
+
+
+@kernel
+def _float(forcing: Field, held: Field, warmth: Field, gravity: Real, region: Region) -> None:
+    for j in range(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                forcing[p] = at(held, p) + gravity * face_mean(warmth, p, Z)
+
+
+@kernel
+def _complete(theta: Field, w: Field, column: Column, weights: Weights, region: Region) -> None:
+    span = weights.wind * weights.step
+    for j in range(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                theta[p] -= span * lifting(w, column.stratification, column.mass, p)

@@ -1,0 +1,73 @@
+"""A top and a bottom that air may cross: periodic, or with zero gradient."""
+
+from arpspy.config.options.boundaries import Floor, Lid
+from arpspy.dynamics.acoustic_column import System
+from arpspy.dynamics.small_step import SmallStepTerm, Sweep
+from arpspy.grid.context import Context
+from arpspy.jit import serial_kernel
+from arpspy.stencil import Field, Region, at, column, point
+
+
+class LevelEnds(SmallStepTerm):
+    """∂w/∂z = 0. The solver already gives the end cells no vertical divergence."""
+
+    def __init__(self, context: Context) -> None:
+        z, boundaries = context.grid.tile.z, context.settings.boundaries
+        self._copies = [(z.first, z.first + 1)] * (boundaries.bottom == Floor.ZERO_GRADIENT)
+        self._copies += [(z.end, z.end - 1)] * (boundaries.top == Lid.ZERO_GRADIENT)
+
+    def after_solve(self, sweep: Sweep) -> None:
+        for end, inner in self._copies:
+            sweep.state.w[:, end] = sweep.state.w[:, inner]
+
+
+class Seam(SmallStepTerm):
+    """The face where a periodic top meets the bottom, stepped as the explicit solver steps any."""
+
+    def __init__(self, context: Context) -> None:
+        self._w, self._region = context.grid.plane(), context.grid.tile.region
+
+    def before_solve(self, sweep: Sweep) -> None:
+        state = sweep.state
+        _accelerate(
+            self._w, state.w, sweep.forcing.w, state.exner, sweep.change, sweep.system, self._region
+        )
+
+    def after_solve(self, sweep: Sweep) -> None:
+        state = sweep.state
+        _cross(state.w, state.exner, sweep.change, self._w, sweep.system, self._region)
+
+
+@serial_kernel
+def _accelerate(
+    new: Field,
+    w: Field,
+    forcing: Field,
+    exner: Field,
+    change: Field,
+    system: System,
+    region: Region,
+) -> None:
+    for j in range(region.south, region.north):
+        for n in range(region.width):
+            p, highest = point(j, region.bottom, n), point(j, region.top - 1, n)
+            above = at(exner, p) + at(system.damping, p) * at(change, p)
+            below = at(exner, highest) + at(system.damping, highest) * at(change, highest)
+            forced = at(w, p) + system.step * at(forcing, p)
+            new[column(p)] = forced - at(system.gain, p) * (above - below)
+
+
+@serial_kernel
+def _cross(
+    w: Field, exner: Field, change: Field, new: Field, system: System, region: Region
+) -> None:
+    for j in range(region.south, region.north):
+        for n in range(region.width):
+            p, highest = point(j, region.bottom, n), point(j, region.top - 1, n)
+            w[p] = w[point(j, region.top, n)] = at(new, p)
+            flux = system.step * at(system.faces.z, p) * at(new, p)
+            gain, loss = at(system.stiffness, p) * flux, at(system.stiffness, highest) * flux
+            exner[p] += gain
+            change[p] += gain
+            exner[highest] -= loss
+            change[highest] -= loss

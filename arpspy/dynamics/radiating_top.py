@@ -1,0 +1,108 @@
+"""The top of Klemp and Durran (1983), through which hydrostatic gravity waves leave.
+
+    π̂′ = N ŵ/(cp θ̄ K)        for each horizontal wavenumber K > 0, and ŵ = 0 for K = 0
+
+The column solver first holds the lid shut. Its system is linear, so a w at the lid adds a known
+multiple r of itself to the top cell's π′, and the condition is solved for ŵ with that in it. π′ is
+carried from the top cell to the lid hydrostatically: without that half level, a wave would be
+reflected in proportion to Δz.
+"""
+
+import numpy as np
+
+from arpspy.config.options.boundaries import Transform
+from arpspy.constants import CP, GRAVITY
+from arpspy.dynamics.acoustic_column import System
+from arpspy.dynamics.small_step import SmallStepTerm, Sweep
+from arpspy.grid.axis import Edge
+from arpspy.grid.context import Context
+from arpspy.jit import kernel
+from arpspy.stencil import Field, Region, at, point
+
+
+class RadiatingTop(SmallStepTerm):
+    def __init__(self, context: Context) -> None:
+        grid, base, tile = context.grid, context.base, context.grid.tile
+        self._context, self._region, self._flux = context, tile.region, grid.plane()
+        self._columns = tile.y.predicted(), tile.x.predicted()
+        theta = self._top(base.theta)
+        thickness = self._top(grid.thickness()).mean()
+        rise = self._top(base.theta_step, above=1).mean() / thickness
+        density_theta = self._top(base.density_theta).mean()
+        self._half_level = GRAVITY * thickness / (2 * CP * density_theta * theta.mean())
+
+        fourier = context.settings.boundaries.top_transform == Transform.FOURIER
+        waves = [fourier or axis.low is Edge.PERIODIC for axis in (tile.y, tile.x)]
+        self._fourier_axes = [n for n in (0, 1) if waves[n] and theta.shape[n] > 1]
+        self._cosine_axes = [n for n in (0, 1) if not waves[n]]
+        across, along = map(_wavenumbers, theta.shape, (grid.dy, grid.dx), waves)
+        frequency = np.sqrt(GRAVITY * rise / theta.mean())
+        self._admittance = np.hypot(across[:, None], along) * CP * density_theta / frequency
+
+    def start(self, sweep: Sweep) -> None:
+        system = sweep.system
+        stiffness = self._top(system.stiffness)
+        span = system.wind_weight * system.step
+        coupling = system.pressure_weight * span * stiffness
+        coupling *= self._top(system.gain) * self._top(system.pivot)
+        outflow = self._top(system.faces.z, above=1) * (1 - coupling * self._top(system.faces.z))
+        response = -span * np.mean(stiffness * outflow)
+        self._transfer = self._admittance / (1 - response * self._admittance)
+        self._to_lid = self._half_level * self._top(sweep.instant.lagged.theta)
+
+    def after_solve(self, sweep: Sweep) -> None:
+        state, tile = sweep.state, self._context.grid.tile
+        w = self._filter(self._top(state.exner) + self._to_lid)
+        rows, columns = self._columns
+        state.w[rows, tile.z.end, columns] = self._context.reductions.share(w)
+        _let_through(state.w, state.exner, sweep.change, self._flux, sweep.system, self._region)
+
+    def _top(self, values: Field, above: int = 0) -> Field:
+        """The whole domain's values in the top cell, or on the lid above it."""
+        grid, (rows, columns) = self._context.grid, self._columns
+        level = grid.broadcast(values)[:, grid.tile.z.end - 1 + above]
+        plane = np.broadcast_to(level, self._flux.shape)[rows, columns]
+        return self._context.reductions.gather(plane.astype(np.float64))
+
+    def _filter(self, plane: Field) -> Field:
+        from scipy import fft  # slow to load, and most runs do without it
+
+        for axis in self._cosine_axes:
+            plane = fft.dct(plane, axis=axis)
+        if self._fourier_axes:
+            spectrum = fft.fftn(plane, axes=self._fourier_axes)
+            plane = fft.ifftn(self._transfer * spectrum, axes=self._fourier_axes).real
+        else:
+            plane = self._transfer * plane
+        for axis in self._cosine_axes:
+            plane = fft.idct(plane, axis=axis)
+        return plane
+
+
+def _wavenumbers(count: int, spacing: float, periodic: bool) -> Field:
+    """As the grid's differences see them."""
+    return 2 / spacing * np.sin(np.pi * np.arange(count) / (count if periodic else 2 * count))
+
+
+@kernel
+def _let_through(
+    w: Field, exner: Field, change: Field, carry: Field, system: System, region: Region
+) -> None:
+    """Add the column's answer to the flux through the lid: the solver's downward sweep again."""
+    span, flux = system.wind_weight * system.step, carry[region.south]
+    weight = system.pressure_weight * span
+    for j in range(region.south, region.north):
+        for n in range(region.width):
+            p = point(j, region.top, n)
+            flux[p[2]] = at(system.faces.z, p) * w[p]
+        for k in range(region.top - 1, region.bottom - 1, -1):
+            for n in range(region.width):
+                p = point(j, k, n)
+                i, stiffness = p[2], at(system.vertical_stiffness, p)
+                value = weight * stiffness * at(system.gain, p) * at(system.pivot, p) * flux[i]
+                below = at(system.faces.z, p) * value
+                gain = span * stiffness * (below - flux[i])
+                w[p] += value
+                exner[p] += gain
+                change[p] += gain
+                flux[i] = below

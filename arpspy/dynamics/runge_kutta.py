@@ -1,0 +1,43 @@
+"""The three-stage Runge-Kutta scheme of Wicker and Skamarock (2002).
+
+q* = qⁿ + (Δt/3) F(qⁿ),        q** = qⁿ + (Δt/2) F(q*),        qⁿ⁺¹ = qⁿ + Δt F(q**)
+"""
+
+import math
+from collections.abc import Iterator
+
+from arpspy.config.options.dynamics import Integrator
+from arpspy.dynamics.stage import Stage
+from arpspy.grid.context import Context, Instant
+from arpspy.grid.state import State
+
+DIVISORS = (3, 2, 1)
+
+
+class RungeKutta:
+    """Mixing and damping are worked out in each stage, or else once and held."""
+
+    def __init__(self, context: Context, state: State) -> None:
+        settings, grid = context.settings, context.grid
+        self._small_steps = settings.small_step_count
+        self.state = state
+        self._estimates = [State(grid, state.specs) for _ in range(2)]
+        holds = settings.time.integrator == Integrator.RUNGE_KUTTA
+        self._held = State(grid, state.specs) if holds else None
+
+    @property
+    def levels(self) -> tuple[State, ...]:
+        """Those that the next step reads."""
+        return (self.state,)
+
+    def stages(self, time: float, step: float) -> Iterator[Stage]:
+        current, elapsed = self.state, 0.0
+        for number, divisor in enumerate(DIVISORS):
+            new, span = self._estimates[number % 2], step / divisor
+            instant = Instant(time + elapsed, current, self.state, span, final=divisor == 1)
+            damping = instant._replace(lagged=current) if self._held is None or not number else None
+            yield Stage(instant, new, math.ceil(self._small_steps / divisor), damping, self._held)
+            current, elapsed = new, span
+
+    def finish(self) -> None:
+        self.state, self._estimates[0] = self._estimates[0], self.state

@@ -1,0 +1,34 @@
+"""How a process joins the small steps."""
+
+from typing import NamedTuple
+
+from arpspy.dynamics.acoustic_column import System
+from arpspy.grid.context import Instant
+from arpspy.grid.state import State
+from arpspy.stencil import Field
+
+
+class Sweep(NamedTuple):
+    """What the small steps of one stage work on."""
+
+    instant: Instant
+    state: State
+    forcing: State
+    change: Field  # of π′ in the last small step
+    system: System
+
+
+class SmallStepTerm:
+    """A small step moves the horizontal wind, and then solves for w and π′ between rigid ends.
+
+    Terms wrap that solve in layers: the last in the list is first before it, and last after it.
+    """
+
+    def start(self, sweep: Sweep) -> None:
+        """Before the first small step of a stage."""
+
+    def before_solve(self, sweep: Sweep) -> None:
+        """When the horizontal wind is new, and w and π′ are not."""
+
+    def after_solve(self, sweep: Sweep) -> None:
+        """When all are new."""
