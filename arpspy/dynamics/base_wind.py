@@ -1,0 +1,46 @@
+"""A base wind that changes in time: a gradual start, or a grid that changes speed.
+
+    ū(t) = min(1, t/T) ū₀ − (c(t) − c₀)
+
+with T the time of the start and c the grid's velocity. Every time level of the wind changes by as
+much, so that its departure from the base state is kept (ARPS 4.0 User's Guide, section 13.8).
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from arpspy.grid.context import Context
+from arpspy.grid.state import State
+
+
+class BaseWind:
+    """Changes the base state's arrays in place, so that every scheme that holds them follows."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._winds = {"u": context.base.u, "v": context.base.v}
+        self._full = {name: wind.copy() for name, wind in self._winds.items()}
+        self._applied = (1.0, 0.0, 0.0)
+
+    def update(self, time: float, levels: Sequence[State] = ()) -> bool:
+        """Whether the wind changed. If so, its walls, ground and halo are left to be set."""
+        context, grid = self._context, self._context.grid
+        ramp_time, velocity = context.settings.start.ramp_time, context.frame.velocity
+        share = time / ramp_time if time < ramp_time else 1.0
+        gains = grid.tile.turn(*(velocity - context.settings.frame.velocity))
+        if (share, *gains) == self._applied:
+            return False
+        self._applied = (share, *gains)
+        for (name, base), gain in zip(self._winds.items(), gains, strict=True):
+            # Taking one away and adding the other leaves undisturbed air exactly undisturbed.
+            for level in levels:
+                level[name][...] -= grid.broadcast(base)
+            np.multiply(self._full[name], grid.real(share), out=base)
+            base -= grid.real(gain)
+            for level in levels:
+                level[name][...] += grid.broadcast(base)
+        if any(gains):
+            for wind, speed in zip(context.ground_wind, grid.tile.turn(*velocity), strict=True):
+                wind[...] = -speed
+        return True

@@ -1,0 +1,24 @@
+"""Pressure with no gradient across open sides (`rbc_plbc = 2`)."""
+
+from arpspy.dynamics.sides import Sheet, sheet
+from arpspy.dynamics.small_step import SmallStepTerm, Sweep
+from arpspy.grid.axis import Edge
+from arpspy.grid.context import Context
+from arpspy.stencil import X, Y
+
+
+class RingPressure(SmallStepTerm):
+    """After each small step the ring takes π′ from the cell inside it."""
+
+    def __init__(self, context: Context) -> None:
+        self._copies: list[tuple[Sheet, Sheet]] = []
+        for normal in (X, Y):
+            axis = context.grid.tile.axis(normal)
+            for edge, inner, sign in ((axis.low, axis.first, -1), (axis.high, axis.end - 1, 1)):
+                if edge is Edge.OPEN:
+                    self._copies.append((sheet(normal, inner + sign), sheet(normal, inner)))
+
+    def after_solve(self, sweep: Sweep) -> None:
+        exner = sweep.state.exner
+        for ring, inner in self._copies:
+            exner[ring] = exner[inner]
