@@ -1,27 +1,84 @@
 """`arpspy validate`: the shipped cases, against their pass marks."""
 
+import io
+import sys
+from contextlib import closing
 from pathlib import Path
 
 import click
 
+MARK_MISSED = 1
+
 
 @click.command()
 @click.argument("names", metavar="[NAME]...", nargs=-1)
+@click.option("--list", "listing", is_flag=True, help="List the cases and their cost; run none.")
 @click.option("--full", is_flag=True, help="Add the costly variants.")
-@click.option("--report", metavar="DIR", type=click.Path(path_type=Path), help="Save the figures.")
-def validate(names: tuple[str, ...], full: bool, report: Path | None) -> None:
-    """Run cases against their pass marks."""
-    import time
-
+@click.option(
+    "--json",
+    "json_file",
+    metavar="FILE",
+    type=click.Path(path_type=Path),
+    help="Write a row for each mark.",
+)
+@click.option(
+    "--report",
+    metavar="DIR",
+    type=click.Path(path_type=Path),
+    help="Write a page with the marks, the methods and the model beside theory.",
+)
+@click.option(
+    "-j",
+    "--jobs",
+    metavar="N",
+    type=click.IntRange(min=1),
+    help="Cases to run at once.  [default: one for each core]",
+)
+@click.option("--overwrite", is_flag=True, help="Replace an earlier JSON file or report.")
+def validate(
+    names: tuple[str, ...],
+    listing: bool,
+    full: bool,
+    json_file: Path | None,
+    report: Path | None,
+    jobs: int | None,
+    overwrite: bool,
+) -> None:
+    """Run cases against their pass marks; without a name, all of them."""
+    from arpspy.cli.progress import clock_text
+    from arpspy.cli.verdicts import Board, show_cases, show_marks
     from arpspy.validation.case import find_cases
-    from arpspy.validation.outcome import Image, examine
-    from arpspy.validation.trial import Trial
+    from arpspy.validation.pool import default_jobs, run_cases
+    from arpspy.validation.results import claim_results, write_json, write_report
 
-    for case in find_cases(names):
-        for number, finding in enumerate(examine(case, Trial(case.name, full), bool(report))):
-            if not isinstance(finding, Image):
-                click.echo(f"{getattr(finding, 'passed', '')!s:6}{finding}")
-            elif report:
-                report.mkdir(parents=True, exist_ok=True)
-                (report / f"{case.name}_{number}.png").write_bytes(finding.png)
-        click.echo(f"{case.name}: {time.process_time():.1f} s of CPU so far")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # not every encoding has θ′
+        sys.stdout.reconfigure(errors="replace")
+    cases = find_cases(names)
+    if listing:
+        if json_file or report:
+            raise click.UsageError("--list runs nothing, so it takes no --json or --report")
+        show_cases(cases)
+        return
+    claim_results(json_file, report, overwrite)
+
+    jobs, costs = min(jobs or default_jobs(), len(cases)), [case.cost(full) for case in cases]
+    what = cases[0].name if len(cases) == 1 else f"{len(cases)} cases, {jobs} at a time"
+    expected = clock_text(max(sum(costs) / jobs, *costs))
+    click.echo(f"Running {what}: about {expected}, and more if kernels must be compiled.")
+    outcomes = []
+    board = Board(len(cases))
+    coming = run_cases(cases, jobs, full=full, draw=bool(report), watch=board.advance)
+    with board, closing(coming):
+        for outcome in coming:
+            board.finish(outcome)
+            outcomes.append(outcome)
+    outcomes.sort(key=lambda outcome: cases.index(outcome.case))
+
+    show_marks(outcomes)
+    if json_file:
+        write_json(json_file, outcomes)
+        click.echo(f"Wrote {json_file}")
+    if report:
+        click.echo(f"Wrote {write_report(report, outcomes, full)}")
+    if not all(outcome.passed for outcome in outcomes):
+        raise click.exceptions.Exit(MARK_MISSED)

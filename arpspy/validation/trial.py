@@ -2,7 +2,7 @@
 
 import tempfile
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, chdir
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
@@ -66,7 +66,8 @@ class Trial:
 
     def run(self, name: str = "", /, **overrides: object) -> Run:
         """Run the case's input, or the shipped one called `name`, with some keys changed."""
-        loaded = load_case(find_input(name or self.name), overrides)
+        with chdir(self.folder):  # so that no sounding of the user's hides the shipped one
+            loaded = load_case(find_input(name or self.name), overrides)
         clock = loaded.settings.time
         self._count += 1
 

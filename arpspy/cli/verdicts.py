@@ -1,0 +1,94 @@
+"""What `arpspy validate` shows: the list of cases, their progress and the table of marks."""
+
+import sys
+import time
+from collections.abc import Iterable, Sequence
+from typing import Self
+
+import click
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TimeElapsedColumn
+from rich.table import Column, Table
+from rich.text import Text
+
+from arpspy.cli.progress import LOG_SECONDS, clock_text
+from arpspy.validation.case import Case
+from arpspy.validation.outcome import COLUMNS, Outcome, cells, tally, verdict
+from arpspy.validation.pool import Headway
+
+COLOURS = {verdict(True): "green", verdict(False): "bold red"}
+LOG_WIDTH = 1000  # so that no row of a log is folded
+
+
+def show_cases(cases: Sequence[Case]) -> None:
+    rows = [(case.name, case.seconds, case.full_seconds, case.title) for case in cases]
+    rows.append(("all", sum(c.seconds for c in cases), sum(c.full_seconds for c in cases), ""))
+    texts = [(name, clock_text(quick), clock_text(full), text) for name, quick, full, text in rows]
+    _show_table(("case", "quick", "--full", "flow"), texts, folded=("flow",))
+    click.echo("Times are rough, for one core. The first run of a case also compiles its kernels.")
+
+
+def show_marks(outcomes: Sequence[Outcome]) -> None:
+    rows = [(o.case.name, *cells(reading)) for o in outcomes for reading in o.readings]
+    click.echo()
+    _show_table(("case", *COLUMNS), rows, folded=("case", "measure", "limit", "published"))
+    click.echo()
+    for outcome in outcomes:
+        for text in (*outcome.notices, *outcome.failures):
+            click.echo(f"{outcome.case.name}: {text}")
+    click.echo(tally(outcomes))
+
+
+def _show_table(
+    headings: Sequence[str], rows: Iterable[Sequence[str]], folded: Sequence[str]
+) -> None:
+    columns = (Column(name, no_wrap=name not in folded, overflow="fold") for name in headings)
+    table = Table(*columns, box=None, pad_edge=False)
+    for row in rows:
+        table.add_row(*(Text(text, COLOURS.get(text, "")) for text in row))
+    console = Console(width=None if sys.stdout.isatty() else LOG_WIDTH)
+    with console.capture() as capture:
+        console.print(table)
+    click.echo("\n".join(line.rstrip() for line in capture.get().splitlines()))
+
+
+class Board:
+    """A line for each case that ends. For those at work a terminal has bars, and a log a line
+    after each minute of silence."""
+
+    def __init__(self, count: int) -> None:
+        columns = "{task.description}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+        self._terminal = sys.stdout.isatty()
+        self._bars = Progress(*columns, refresh_per_second=2, transient=True)
+        self._tasks: dict[str, TaskID] = {}
+        self._count, self._done, self._spoken = count, 0, time.monotonic()
+
+    def advance(self, case: Case, headway: Headway) -> None:
+        if case.name not in self._tasks:
+            self._tasks[case.name] = self._bars.add_task(case.name, total=1.0)
+        status = f"{case.name}, run {headway.run}"
+        share = min(headway.share, 0.999)  # a full bar would stop its clock
+        self._bars.update(self._tasks[case.name], completed=share, description=status)
+        if not self._terminal and time.monotonic() - self._spoken > LOG_SECONDS:
+            tasks = self._bars.tasks
+            self._say("; ".join(f"{task.description}: {task.completed:.0%}" for task in tasks))
+
+    def finish(self, outcome: Outcome) -> None:
+        self._bars.remove_task(self._tasks.pop(outcome.case.name))
+        self._done += 1
+        place = f"{self._done:{len(str(self._count))}}/{self._count}"
+        result, spent = verdict(outcome.passed), clock_text(outcome.seconds)
+        self._say(f"{place}  {result}  {spent}  {outcome.case.name}")
+
+    def _say(self, line: str) -> None:
+        self._spoken = time.monotonic()
+        print(line, flush=True)  # click.echo would write across the bars
+
+    def __enter__(self) -> Self:
+        if self._terminal:
+            self._bars.start()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if self._terminal:
+            self._bars.stop()

@@ -1,0 +1,144 @@
+"""Cases side by side, each in a process of its own, so that even a crash stops no other."""
+
+import logging
+import multiprocessing
+import os
+import signal
+import tempfile
+import time
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from importlib import import_module
+from multiprocessing.connection import Connection, wait
+from typing import NamedTuple
+
+from arpspy.simulation.machine import usable_cores, usable_memory
+from arpspy.validation.case import Case
+from arpspy.validation.marks import Reading
+from arpspy.validation.outcome import Failure, Image, Outcome, examine
+from arpspy.validation.trial import Trial
+
+BYTES_PER_JOB = 1e9
+THREAD_COUNTS = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS")
+
+
+class Headway(NamedTuple):
+    """Which of its runs a case is making, and the share of that run that is done."""
+
+    run: int
+    share: float
+
+
+def default_jobs() -> int:
+    return int(max(1, min(usable_cores(), usable_memory() / BYTES_PER_JOB)))
+
+
+def run_cases(
+    cases: Iterable[Case],
+    jobs: int,
+    *,
+    full: bool = False,
+    draw: bool = False,
+    watch: Callable[[Case, Headway], None] = lambda *_: None,
+) -> Generator[Outcome, None, None]:
+    """Yield the outcomes as they come. The longest cases start first, so that all end together."""
+    waiting = sorted(cases, key=lambda case: case.cost(full))
+    running: list[_Job] = []
+    with tempfile.TemporaryDirectory(prefix="arpspy-") as scratch:
+        try:
+            while waiting or running:
+                while waiting and len(running) < jobs:
+                    running.append(_Job(waiting.pop(), full, draw, scratch, watch))
+                ready = wait([job.pipe for job in running])
+                for job in [job for job in running if job.pipe in ready]:
+                    if not job.receive():
+                        running.remove(job)
+                        yield job.finish()
+        finally:
+            for job in running:
+                job.stop()
+
+
+class _Job:
+    """A case's process, and what has been heard from it."""
+
+    def __init__(
+        self,
+        case: Case,
+        full: bool,
+        draw: bool,
+        scratch: str,
+        watch: Callable[[Case, Headway], None],
+    ) -> None:
+        context = multiprocessing.get_context("spawn")
+        self.pipe, far_end = context.Pipe(duplex=False)
+        self._outcome, self._watch, self._began = Outcome(case), watch, time.monotonic()
+        self._complete = False
+        arguments = (case.check.__module__, case.name, full, draw, scratch, far_end)
+        self._process = context.Process(target=_work, args=arguments, daemon=True)
+        with far_end, _inheritance():
+            self._process.start()
+        watch(case, Headway(1, 0.0))
+
+    def receive(self) -> bool:
+        """Take one message, and say whether more may come."""
+        try:
+            message = self.pipe.recv()
+        except (EOFError, OSError):
+            return False
+        match message:
+            case Headway():
+                self._watch(self._outcome.case, message)
+            case Reading():
+                self._outcome.readings.append(message)
+            case Image():
+                self._outcome.images.append(message)
+            case str() if message not in self._outcome.notices:
+                self._outcome.notices.append(message)
+            case None:
+                self._complete = True
+        return True
+
+    def finish(self) -> Outcome:
+        self._process.join()
+        self.pipe.close()
+        if not self._complete:
+            code = self._process.exitcode or 0
+            ending = signal.strsignal(-code) if code < 0 else f"exit code {code}"
+            self._outcome.readings.append(Failure(cause=f"its process ended early: {ending}"))
+        self._outcome.seconds = time.monotonic() - self._began
+        return self._outcome
+
+    def stop(self) -> None:
+        self._process.kill()
+        self.finish()
+
+
+@contextmanager
+def _inheritance() -> Iterator[None]:
+    """A process that starts in the block has one thread, and leaves Ctrl-C to its parent."""
+    environment, handler = dict(os.environ), signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.environ.update(dict.fromkeys(THREAD_COUNTS, "1"))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        for name in THREAD_COUNTS:
+            del os.environ[name]
+        os.environ.update(environment)
+
+
+def _work(module: str, name: str, full: bool, draw: bool, scratch: str, pipe: Connection) -> None:
+    """Send the case's headway, notices and findings, and then None."""
+
+    class Notices(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            pipe.send(record.getMessage())
+
+    logging.getLogger("arpspy").addHandler(Notices())
+    tempfile.tempdir = scratch
+    trial = Trial(name, full, lambda run, share: pipe.send(Headway(run, share)))
+    with suppress(BrokenPipeError):  # the parent is gone
+        for finding in examine(getattr(import_module(module), name), trial, draw):
+            pipe.send(finding)
+        pipe.send(None)

@@ -1,0 +1,85 @@
+"""Where the results of a validation go: a JSON file, and a folder with a page and its pictures."""
+
+import json
+import math
+import os
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from arpspy.errors import InputError, OutputError
+from arpspy.io.pictures import clear_pictures, list_picture, picture_folder
+from arpspy.validation.marks import Mark
+from arpspy.validation.outcome import Failure, Outcome
+from arpspy.validation.page import report_page
+
+PAGE = "index.html"
+
+
+def claim_results(json_file: Path | None, report: Path | None, overwrite: bool) -> None:
+    """Check before any case runs that the results can be written, and make their folders."""
+    page = report and report / PAGE
+    targets = [path for path in (json_file, page) if path]
+    if json_file and page and page.resolve().is_relative_to(json_file.resolve()):
+        raise InputError(f"{json_file}: the report needs this name; give --json another")
+    for path in targets:
+        if os.path.isdir(path):  # noqa: PTH112, as pathlib fails on an overlong name
+            raise InputError(f"{path}: this is a folder; expected the name of a file")
+    pictures = sorted(picture_folder(page).glob("*.png")) if page else []
+    taken = [path for path in [*targets, *pictures] if os.path.lexists(path)]
+    if taken and not overwrite:
+        advice = "replace the results with --overwrite, or choose another name"
+        raise InputError(f"{taken[0]} is already there; {advice}")
+    for folder in (path.parent for path in targets):
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError as error:
+            cause = "it is not a folder" if isinstance(error, FileExistsError) else error.strerror
+            raise InputError(f"{folder}: cannot write results there: {cause}") from error
+
+
+def write_json(path: Path, outcomes: Sequence[Outcome]) -> None:
+    """One row for each mark. JSON has no NaN or infinity, so null stands for them."""
+    rows = [_row(outcome.case.name, mark) for outcome in outcomes for mark in outcome.marks]
+    _write(path, (json.dumps(rows, indent=2) + "\n").encode())
+
+
+def write_report(folder: Path, outcomes: Sequence[Outcome], full: bool) -> Path:
+    """Write the page and its pictures, in place of any that an earlier report had."""
+    page = folder / PAGE
+    clear_pictures(page)
+    links: dict[str, list[str]] = {outcome.case.name: [] for outcome in outcomes}
+    for outcome in outcomes:
+        for number, image in enumerate(outcome.images, 1):
+            path = picture_folder(page) / f"{outcome.case.name}_{number}.png"
+            _write(path, image.png)
+            list_picture(path)
+            links[outcome.case.name].append(path.relative_to(folder).as_posix())
+    _write(page, report_page(outcomes, links, full).encode())
+    return page
+
+
+def _row(name: str, mark: Mark) -> dict[str, object]:
+    numbers = (mark.value, mark.least, mark.most)
+    value, least, most = (number if math.isfinite(number) else None for number in numbers)
+    return {
+        "case": name,
+        "measure": mark.measure,
+        "value": value,
+        "unit": mark.unit,
+        "limit": mark.limit,
+        "least": least,
+        "most": most,
+        "published": mark.published,
+        "passed": mark.passed,
+        "failure": mark.cause if isinstance(mark, Failure) else None,
+    }
+
+
+def _write(path: Path, content: bytes) -> None:
+    try:
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(content)
+    except OSError as error:
+        raise OutputError(f"cannot write {path}: {error.strerror}") from error
