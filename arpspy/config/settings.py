@@ -12,6 +12,7 @@ from arpspy.config.options.dynamics import (
     Frame,
     Integrator,
     Rotation,
+    ScalarScheme,
     Time,
 )
 from arpspy.config.options.job import Job, Output, Parallel
@@ -66,6 +67,18 @@ class Settings:
     @property
     def small_step(self) -> float:
         return self.span / self.small_step_count
+
+    @property
+    def scalars_step_forward(self) -> bool:
+        """Whether θ, water and TKE go from level n to n + 1 while the wind leaps from n − 1.
+
+        θ′ on the small step leaps with the wind, and then so must the water that heats it.
+        """
+        return (
+            self.advection.scalars == ScalarScheme.FLUX_CORRECTED
+            and self.time.integrator == Integrator.LEAPFROG
+            and not self.acoustics.theta_on_small_step
+        )
 
     @property
     def condensation_humidity(self) -> float:

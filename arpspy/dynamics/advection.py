@@ -11,21 +11,24 @@ and Lin (1991), which conserves its square: 4/3 of the sum over neighbours one i
 1/3 of that over neighbours two intervals away. The odd orders (`upwind`) treat both alike.
 """
 
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from arpspy.config.options.dynamics import Integrator
+from arpspy.config.options.dynamics import Integrator, ScalarScheme
+from arpspy.config.settings import Settings
 from arpspy.dynamics.faces import Faces, level_following_w, make_faces
+from arpspy.dynamics.stage import fast_fields
 from arpspy.dynamics.upwind import Weights, upwind_excess, upwind_weights
 from arpspy.grid.axis import Axis, Edge
 from arpspy.grid.context import Context, Instant
+from arpspy.grid.fields import Role, fields_of
 from arpspy.grid.grid import Grid
 from arpspy.grid.state import State
 from arpspy.jit import kernel, pointwise
 from arpspy.stencil import (
     HALF,
-    ONE,
     TWO,
     ZERO,
     Coefficient,
@@ -57,30 +60,55 @@ class Stencil(NamedTuple):
     inside: Coefficient | None  # 0 in the ring of an open side, which has its own one-sided rule
 
 
+def limited_fields(settings: Settings) -> tuple[str, ...]:
+    """The fields that a limiter carries through the last stage of a step."""
+    if not settings.advection.limited:
+        return ()
+    positive = settings.advection.scalars == ScalarScheme.POSITIVE_DEFINITE
+    others = ("exner", "theta") if positive else ("exner",)
+    specs = fields_of(settings, Role.PREDICTED)
+    return tuple(spec.name for spec in specs if not spec.stagger and spec.name not in others)
+
+
 class Advection:
     def __init__(self, context: Context) -> None:
-        grid, orders = context.grid, context.settings.advection
+        settings, grid, orders = context.settings, context.grid, context.settings.advection
         self._context = context
         self.faces = make_faces(context, grid.broadcast(context.base.dry_density))
         self.flow = Vector(*context.scratch(3))
-        self._lags = orders.upwind and context.settings.time.integrator == Integrator.LEAPFROG
-        self._stencils = {
-            stagger: _stencils(grid, stagger, orders.of_momentum if stagger else orders.of_scalars)
-            for stagger in (None, X, Y, Z)
-        }
+        self._lags = orders.upwind and settings.time.integrator == Integrator.LEAPFROG
+        self._staggers = {spec.name: spec.stagger for spec in fields_of(settings, Role.PREDICTED)}
+        if settings.equations.boussinesq:
+            del self._staggers["exner"]
+        limited, make = limited_fields(settings), cache(partial(_stencils, grid))
+        self._left_to_limiter = {*limited} - {*fast_fields(settings)}
+        self.stencils = {
+            name: make(stagger, orders.of_momentum if stagger else orders.of_scalars)
+            for name, stagger in self._staggers.items()
+        } | {name: make(None, orders.of_limited_scalars) for name in limited}
 
-    def find_flow(self, state: State) -> None:
-        """Work out the mass fluxes. They lie in scratch arrays, so `add_tendency` must follow."""
-        _mass_fluxes(self.flow, state.wind, self.faces, self._context.grid.tile.whole_region)
+    def find_flow(self, wind: Vector) -> None:
+        """Work out the mass fluxes. They lie in scratch arrays, so their use must follow."""
+        _mass_fluxes(self.flow, wind, self.faces, self._context.grid.tile.whole_region)
 
     def add_tendency(self, tendency: State, instant: Instant) -> None:
-        context, tile, flow = self._context, self._context.grid.tile, self.flow
-        for spec, q in instant.current:
-            if spec.name == "exner" and context.settings.equations.boussinesq:
-                continue
-            stencils, mass = self._stencils[spec.stagger], context.mass[spec.stagger]
-            lagged = instant.lagged[spec.name] if self._lags else None
-            _advect(tendency[spec.name], q, lagged, flow, stencils, mass, spec.stagger, tile.region)
+        for name in self._staggers:
+            if not (instant.final and name in self._left_to_limiter):
+                self.carry(name, tendency[name], instant.current[name], self.damped(instant, name))
+
+    def damped(self, instant: Instant, name: str) -> Field | None:
+        """The level that an upwind flux damps, where that is not the current one."""
+        return instant.lagged[name] if self._lags else None
+
+    def carry(
+        self, name: str, target: Field, q: Field, lagged: Field | None, span: float = 1.0
+    ) -> None:
+        """Add `span` times the advection of q, a level of the field `name`, to `target`."""
+        grid, stagger = self._context.grid, self._staggers[name]
+        _advect(
+            target, q, lagged, self.flow, self.stencils[name], self._context.mass[stagger],
+            stagger, grid.real(span), grid.tile.region,
+        )  # fmt: skip
 
 
 def _stencils(grid: Grid, stagger: Direction | None, orders: tuple[int, int]) -> Vector:
@@ -141,6 +169,7 @@ def _advect(
     stencils: Vector,
     mass: Coefficient,
     stagger: Direction | None,
+    span: Real,
     region: Region,
 ) -> None:
     for j in range(region.south, region.north):
@@ -152,7 +181,7 @@ def _advect(
                     + _outflow(q, lagged, flow.y, stencils.y, stagger, p, Y)
                     + _outflow(q, lagged, flow.z, stencils.z, stagger, p, Z)
                 )
-                tendency[p] -= outflow * (ONE / at(mass, p))
+                tendency[p] -= outflow * (span / at(mass, p))
 
 
 @pointwise
@@ -208,8 +237,8 @@ def _fourth_order(
     ahead, behind = after(p, d), before(p, d)
     beyond = after(ahead, d)
     if stagger is None:
-        inward = at(flux, p) * at(fourth, p) * _curvature(q, p, d)
-        return inward - at(flux, ahead) * at(fourth, ahead) * _curvature(q, ahead, d)
+        outward = fourth_order_excess(q, at(flux, ahead), fourth, ahead, d)
+        return outward - fourth_order_excess(q, at(flux, p), fourth, p, d)
     upper = face_mean(flux, ahead, stagger) + face_mean(flux, beyond, stagger)
     lower = face_mean(flux, p, stagger) + face_mean(flux, behind, stagger)
     far = upper * (at(q, beyond) - at(q, p)) + lower * (at(q, p) - at(q, before(behind, d)))
@@ -217,6 +246,11 @@ def _fourth_order(
 
 
 @pointwise
-def _curvature(q: Field, p: Point, d: Direction) -> Real:
-    """Twice the second difference on face p."""
-    return face_difference(q, after(p, d), d) - face_difference(q, before(p, d), d)
+def fourth_order_excess(
+    q: Field, flux: Real, fourth: Coefficient | None, p: Point, d: Direction
+) -> Real:
+    """What fourth order adds to a scalar's flux through face p."""
+    if fourth is None:
+        return ZERO
+    bend = face_difference(q, before(p, d), d) - face_difference(q, after(p, d), d)
+    return flux * at(fourth, p) * bend

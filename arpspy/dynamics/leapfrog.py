@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from arpspy.dynamics.stage import Stage
+from arpspy.dynamics.stage import Stage, copy, fast_fields
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
 from arpspy.jit import kernel
@@ -19,6 +19,9 @@ class Leapfrog:
         self.state = state
         self.previous, self._new = (State(context.grid, state.specs) for _ in range(2))
         self.started = False
+        self._forward: set[str] = set()
+        if context.settings.scalars_step_forward:
+            self._forward = {spec.name for spec in state.specs} - {*fast_fields(context.settings)}
 
     @property
     def levels(self) -> tuple[State, ...]:
@@ -27,13 +30,16 @@ class Leapfrog:
 
     def stages(self, time: float, step: float) -> Iterator[Stage]:
         lagged, span = (self.previous, 2 * step) if self.started else (self.state, step)
-        instant = Instant(time, self.state, lagged, span)
+        share = step / span if self._forward else 1.0
+        instant = Instant(time, self.state, lagged, span, scalar_share=share)
         yield Stage(instant, self._new, self._settings.small_step_count, instant)
 
     def finish(self) -> None:
         """Filter the middle level, halo and all, and make the new one current."""
-        if self.started:
-            for spec, middle in self.state:
+        for spec, middle in self.state:
+            if spec.name in self._forward:  # its next step starts from the new level
+                copy(middle, self._new[spec.name], self._all_rows)
+            elif self.started:
                 middle, old, new = (
                     field.reshape(len(field), -1)
                     for field in (middle, self.previous[spec.name], self._new[spec.name])

@@ -3,10 +3,13 @@
     ∂(m φ)/∂t = r₂ δ(m δφ) − r₄ δ³(m δφ)
 
 in each direction of the grid, with δ an undivided difference and m the base state's mass.
+At sixth order the last term is + r₄ δ⁵(m δφ). Its monotone forms drop every flux that does not run
+down the gradient (Xue 2000).
 """
 
 from typing import NamedTuple
 
+from arpspy.config.options.mixing import Filter
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.fields import Role, fields_of
 from arpspy.grid.state import State
@@ -33,11 +36,21 @@ from arpspy.stencil import (
 )
 
 
+class FaceRates(NamedTuple):
+    """The higher-order flux through a face, as weights on m δφ there and on the faces about it."""
+
+    own: Real
+    near: Real
+    far: Real | None
+    monotone: bool | None
+
+
 class Rates(NamedTuple):
     """Weights on the differences of m δφ between the nearest faces, and between the next ones."""
 
     near: Real  # r₂ + 3 r₄
     far: Real | None  # −r₄
+    by_face: FaceRates | None = None  # replaces r₄ in all but the plain fourth-order form
 
 
 class Background(NamedTuple):
@@ -72,6 +85,13 @@ def _rates(context: Context, factor: float) -> Vector:
     second, fourth = factor * smoothing.second_order, factor * smoothing.fourth_order
 
     def weights(second_rate: float, fourth_rate: float) -> Rates:
+        if fourth_rate and smoothing.filter != Filter.FOURTH_ORDER:
+            own, near, far = (
+                grid.real(fourth_rate * weight) if weight else None
+                for weight in ((6, -4, 1) if smoothing.sixth_order else (2, -1, 0))
+            )
+            by_face = FaceRates(own, near, far, smoothing.monotone or None)
+            return Rates(grid.real(second_rate), None, by_face)
         far = grid.real(-fourth_rate) if fourth_rate else None
         return Rates(grid.real(second_rate + 3 * fourth_rate), far)
 
@@ -109,6 +129,7 @@ def _smooth(
 def _change(q: Field, background: Background | None, rates: Rates, p: Point, d: Direction) -> Real:
     near = _step(q, background, after(p, d), d) - _step(q, background, p, d)
     inflow = rates.near * near + _far_inflow(q, background, rates.far, p, d)
+    inflow = _with_face_fluxes(inflow, q, background, rates.by_face, p, d)
     if background is None:
         return inflow
     return inflow * (ONE / at(background.mass, p))
@@ -122,6 +143,46 @@ def _far_inflow(
         return ZERO
     beyond = after(after(p, d), d)
     return rate * (_step(q, background, beyond, d) - _step(q, background, before(p, d), d))
+
+
+@pointwise
+def _with_face_fluxes(
+    inflow: Real,
+    q: Field,
+    background: Background | None,
+    rates: FaceRates | None,
+    p: Point,
+    d: Direction,
+) -> Real:
+    if rates is None:
+        return inflow
+    upper = _backward_flux(q, background, rates, after(p, d), d)
+    return inflow + (upper - _backward_flux(q, background, rates, p, d))
+
+
+@pointwise
+def _backward_flux(
+    q: Field, background: Background | None, rates: FaceRates, p: Point, d: Direction
+) -> Real:
+    own, twice = _step(q, background, p, d), after(d, d)
+    flux = rates.own * own + _pair(q, background, rates.near, p, d, d)
+    return _downhill(flux + _pair(q, background, rates.far, p, d, twice), own, rates.monotone)
+
+
+@pointwise
+def _pair(
+    q: Field, background: Background | None, rate: Real | None, p: Point, d: Direction, gap: Point
+) -> Real:
+    if rate is None:
+        return ZERO
+    return rate * (_step(q, background, after(p, gap), d) + _step(q, background, before(p, gap), d))
+
+
+@pointwise
+def _downhill(flux: Real, step: Real, monotone: bool | None) -> Real:
+    if monotone is None:
+        return flux
+    return flux if ((flux > ZERO) & (step > ZERO)) | ((flux < ZERO) & (step < ZERO)) else ZERO
 
 
 @pointwise

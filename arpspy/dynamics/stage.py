@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 from arpspy.config.settings import Settings
+from arpspy.elementary import like
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
-from arpspy.jit import kernel
+from arpspy.jit import kernel, pointwise
 from arpspy.stencil import ZERO, Field, Real, Region, at, point
 
 # Smaller values are flushed to zero, before they turn denormal and slow the arithmetic.
@@ -36,7 +37,7 @@ def hold_damping(context: Context, stage: Stage, tendency: State) -> None:
 def advance_slow_fields(context: Context, stage: Stage, tendency: State) -> None:
     """Step the slow fields and clear their tendencies. Set the fast ones to where they start."""
     real, region = context.grid.real, context.grid.tile.region
-    span, fast = real(stage.instant.span), fast_fields(context.settings)
+    span, fast = real(stage.instant.scalar_span), fast_fields(context.settings)
     for spec, new in stage.new:
         start = stage.instant.lagged[spec.name]
         if spec.name in fast:
@@ -50,14 +51,18 @@ def advance_slow_fields(context: Context, stage: Stage, tendency: State) -> None
 def _advance(
     new: Field, start: Field, tendency: Field, span: Real, floor: Real, region: Region
 ) -> None:
-    negligible = new.dtype.type(NEGLIGIBLE)
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                value = at(start, p) + span * tendency[p]
-                new[p] = ZERO if (abs(value) < negligible) | (value < floor) else value
+                new[p] = settled(at(start, p) + span * tendency[p], floor)
                 tendency[p] = ZERO
+
+
+@pointwise
+def settled(value: Real, floor: Real) -> Real:
+    """Zero in place of a value that is negligible, or below the floor."""
+    return ZERO if (abs(value) < like(value, NEGLIGIBLE)) | (value < floor) else value
 
 
 @kernel

@@ -60,6 +60,12 @@ class Instant(NamedTuple):
     lagged: State  # where the update starts, as damping needs: level n − 1 under leapfrog
     span: float  # of the update, from `lagged`
     final: bool = True  # whether the update ends the step, or is only an estimate
+    scalar_share: float = 1.0  # ½ where scalars step forward; `lagged` then holds their level n
+
+    @property
+    def scalar_span(self) -> float:
+        """Of the update of θ, water and TKE."""
+        return self.scalar_share * self.span
 
 
 class Source(Protocol):

@@ -31,6 +31,7 @@ from arpspy.dynamics.smoothing import Smoothing
 from arpspy.dynamics.sponge import Sponge
 from arpspy.dynamics.stage import Stage, advance_slow_fields, fast_fields, hold_damping
 from arpspy.dynamics.tracking import Steering
+from arpspy.dynamics.transport import LimitedTransport
 from arpspy.dynamics.w_damping import VerticalDamping
 from arpspy.dynamics.zone import RelaxationZone
 from arpspy.grid.context import Adjustment, Context, Source
@@ -97,6 +98,7 @@ class Model:
             (relaxed(settings), RingPressure),
         ]
         adjustments: Choices[Adjustment] = [
+            (settings.advection.limited, lambda _: LimitedTransport(context, self._advection)),
             (settings.microphysics.moist, WarmRain),
             (settings.boundaries.detrend_pressure, Detrending),
         ]
@@ -148,7 +150,7 @@ class Model:
         if damping:
             for source in self._sources:
                 source.add_tendency(tendency, damping)
-        self._advection.find_flow(instant.current)
+        self._advection.find_flow(instant.current.wind)
         with in_bands(self.context.grid.tile.y.length, self._band_height):
             if damping:
                 for damper in self._dampers:

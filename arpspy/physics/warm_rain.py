@@ -22,14 +22,14 @@ class WarmRain:
         base, rains = self._context.base, self._context.settings.microphysics.rains
         ambient = Ambient(new.exner, base.exner, base.pressure, base.theta, base.density)
         evaporated = self._advance_rain(new, ambient, instant) if rains else base.zero
-        self._condensation.adjust(new, evaporated, ambient, instant.span)
+        self._condensation.adjust(new, evaporated, ambient, instant.scalar_span)
 
     def _advance_rain(self, new: State, ambient: Ambient, instant: Instant) -> Field:
         """Form rain, evaporate it and let it fall. Returns the amount evaporated."""
         evaporated, speed = self._context.scratch(2)
         self._kessler.find_fall_speed(speed, instant.current.rain)
-        self._kessler.collect(new, instant.span)
-        self._kessler.evaporate(evaporated, new, ambient, instant.span)
-        self._fallout.drop(new.rain, speed, instant.span)
-        self._fallout.record(instant.span)
+        self._kessler.collect(new, instant.scalar_span)
+        self._kessler.evaporate(evaporated, new, ambient, instant.scalar_span)
+        self._fallout.drop(new.rain, speed, instant.scalar_span)
+        self._fallout.record(instant.scalar_span)
         return evaporated

@@ -10,7 +10,7 @@ from tests.support import CHANNEL, STORM, make_model, physical, set_field
 def advective_tendency(model, name):
     tendency = make_state(model.context)
     advection = Advection(model.context)
-    advection.find_flow(model.state)
+    advection.find_flow(model.state.wind)
     advection.add_tendency(tendency, Instant(0.0, model.state, model.state, 1.0))
     return physical(model, name, tendency)
 

@@ -44,6 +44,17 @@ class ScalarScheme(IntEnum):
     POSITIVE_DEFINITE = 5
 
 
+class LimitedOrder(IntEnum):
+    SECOND_ORDER = 1
+    FOURTH_ORDER = 2
+
+
+class CarriedTheta(IntEnum):
+    WHOLE = 0
+    PERTURBATION = 1
+    WHOLE_LESS_ITS_MINIMUM = 2
+
+
 class Bias(StrEnum):
     CENTRED = "centred"
     UPWIND3 = "upwind3"
@@ -144,11 +155,15 @@ class Advection:
         "madvopt", "numerics", MomentumScheme.SECOND_ORDER, "Advection of momentum"
     )
     scalars: ScalarScheme = option(
-        "sadvopt", "numerics", ScalarScheme.SECOND_ORDER, "Advection of scalars",
-        lacks={
-            ScalarScheme.FLUX_CORRECTED: ScalarScheme.FOURTH_ORDER,
-            ScalarScheme.POSITIVE_DEFINITE: ScalarScheme.FOURTH_ORDER,
-        },
+        "sadvopt", "numerics", ScalarScheme.SECOND_ORDER, "Advection of scalars"
+    )
+    limited_order: LimitedOrder = option(
+        "fctorderopt", "numerics", LimitedOrder.SECOND_ORDER, "The flux that sadvopt 4 and 5 limit",
+        when=lambda s: s.advection.limited,
+    )  # fmt: skip
+    carried_theta: CarriedTheta = option(
+        "fctadvptprt", "numerics", CarriedTheta.PERTURBATION, "The θ that sadvopt = 4 carries",
+        when=lambda s: s.advection.scalars == ScalarScheme.FLUX_CORRECTED,
     )  # fmt: skip
     bias: Bias = option(
         "advection", "arpspy", Bias.CENTRED,
@@ -160,18 +175,29 @@ class Advection:
         return self.bias != Bias.CENTRED
 
     @property
+    def limited(self) -> bool:
+        return self.scalars in (ScalarScheme.FLUX_CORRECTED, ScalarScheme.POSITIVE_DEFINITE)
+
+    @property
     def of_momentum(self) -> tuple[int, int]:
         """The horizontal and the vertical order of accuracy."""
         return UPWIND_ORDERS.get(self.bias) or CENTRED_ORDERS[self.momentum]
 
     @property
     def of_scalars(self) -> tuple[int, int]:
-        return UPWIND_ORDERS.get(self.bias) or CENTRED_ORDERS[self.scalars]
+        """Of those that no limiter acts on."""
+        return UPWIND_ORDERS.get(self.bias) or CENTRED_ORDERS.get(self.scalars, (2, 2))
+
+    @property
+    def of_limited_scalars(self) -> tuple[int, int]:
+        if self.upwind or not self.limited:
+            return self.of_scalars
+        return 2 * self.limited_order, 2 * self.limited_order
 
     @property
     def horizontal_order(self) -> int:
         """That of the centred part, which the slopes of the levels must match."""
-        order = max(self.of_momentum[0], self.of_scalars[0])
+        order = max(self.of_momentum[0], self.of_limited_scalars[0])
         return order + order % 2
 
 

@@ -99,8 +99,16 @@ class Smoothing:
     )
     filter: Filter = option(
         "cmix_opt", "computational_mixing", Filter.FOURTH_ORDER, "Form of the higher-order term",
-        only=Filter.FOURTH_ORDER, when=fourth_is_on,
+        when=fourth_is_on,
     )  # fmt: skip
+
+    @property
+    def sixth_order(self) -> bool:
+        return self.filter in (Filter.SIXTH_ORDER, Filter.MONOTONE_SIXTH_ORDER)
+
+    @property
+    def monotone(self) -> bool:
+        return self.filter in (Filter.MONOTONE_FOURTH_ORDER, Filter.MONOTONE_SIXTH_ORDER)
 
     @property
     def active(self) -> bool:

@@ -1,0 +1,138 @@
+"""Limited advection of θ, water and TKE, which ends a step that has made all their other changes.
+
+It comes last so that the limiter knows what each cell has left, and so that scalars which step
+forward under leapfrog can use the mean of the old and the new wind. That centres them in time: with
+the old wind alone, every gravity wave would grow by (ωΔt)²/4 in each step.
+"""
+
+from arpspy.config.options.dynamics import CarriedTheta, ScalarScheme
+from arpspy.dynamics.advection import Advection, limited_fields
+from arpspy.dynamics.buoyancy import lifting, stratification
+from arpspy.dynamics.flux_correction import correct_fluxes
+from arpspy.dynamics.limiting import Carrier, Levels
+from arpspy.dynamics.positive import fill_holes, limit_outflow
+from arpspy.grid.context import Context, Instant
+from arpspy.grid.state import State
+from arpspy.jit import kernel
+from arpspy.stencil import Coefficient, Field, Real, Region, Vector, X, Y, Z, at, point
+
+
+class LimitedTransport:
+    def __init__(self, context: Context, advection: Advection) -> None:
+        settings, grid = context.settings, context.grid
+        self._context, self._advection = context, advection
+        self._names = limited_fields(settings)
+        self._monotone = settings.advection.scalars == ScalarScheme.FLUX_CORRECTED
+        self._forward = settings.scalars_step_forward
+        self._fast_theta = settings.acoustics.theta_on_small_step
+        # The first three scratch arrays hold the flow.
+        self._work = context.scratch(9 if self._monotone else 7)[3:]
+        self._whole_theta = False
+        if self._monotone:
+            self._start, self._middle = context.scratch(11)[9:]
+            self._stratification = stratification(context)
+            whole = settings.advection.carried_theta != CarriedTheta.PERTURBATION
+            self._whole_theta = whole and not self._fast_theta
+            # A constant changes nothing but the rounding, so both whole forms shed one.
+            theta = grid.broadcast(context.base.theta)
+            least = context.reductions.minimum(theta.min())
+            self._base_theta = grid.coefficient(theta - least) if self._whole_theta else None
+
+    def adjust(self, new: State, instant: Instant) -> None:
+        context, advection = self._context, self._advection
+        wind = self._mean_wind(new, instant) if self._forward else instant.current.wind
+        advection.find_flow(wind)
+        if self._monotone:
+            self._prepare_theta(new.theta, wind.z, instant)
+        span = context.grid.real(instant.scalar_span)
+        for name in self._names:
+            carrier = Carrier(advection.flow, advection.stencils[name], context.mass[None], span)
+            levels = Levels(new[name], instant.current[name], advection.damped(instant, name))
+            if name not in ("theta", "tke"):  # TKE is clipped, as its dissipation may overdraw it
+                fill_holes(context, new[name], self._work[0])
+            if self._monotone:
+                floor = context.grid.real("-inf" if name == "theta" else 0)
+                levels = self._monotone_levels(name, levels, span)
+                correct_fluxes(context, new[name], levels, carrier, floor, self._work)
+            else:
+                limit_outflow(context, levels, carrier, self._work)
+
+    def _mean_wind(self, new: State, instant: Instant) -> Vector:
+        mean = Vector(*self._work[:3])
+        for target, old, fresh, stagger in zip(
+            mean, instant.current.wind, new.wind, (X, Y, Z), strict=True
+        ):
+            self._context.halo.fill(fresh, stagger)
+            self._blend(target, old, fresh, 1 / 2)
+        return mean
+
+    def _prepare_theta(self, theta: Field, w: Field, instant: Instant) -> None:
+        """Take back whatever θ′ has been given that the limited step gives it again."""
+        span = instant.scalar_span
+        if self._fast_theta:  # the small steps needed its advection
+            current, lagged = instant.current.theta, self._advection.damped(instant, "theta")
+            self._advection.carry("theta", theta, current, lagged, -span)
+        elif self._whole_theta or self._forward:
+            self._lift(theta, instant.current.w, -span)
+            if not self._whole_theta:
+                self._lift(theta, w, span)
+
+    def _monotone_levels(self, name: str, levels: Levels, span: float) -> Levels:
+        start, middle, lagged = levels
+        self._context.halo.fill(start)
+        if name == "theta" and self._whole_theta:
+            start, middle = self._whole(self._start, start), self._whole(self._middle, middle)
+            # The limiter writes its fourth work array only after it has its fluxes.
+            lagged = None if lagged is None else self._whole(self._work[3], lagged)
+        if self._forward:
+            return Levels(start, self._predict_middle(name, middle, start, span), None)
+        return Levels(start, middle, lagged)
+
+    def _predict_middle(self, name: str, old: Field, start: Field, span: float) -> Field:
+        """The first two stages of Runge-Kutta, which the limited step completes."""
+        estimate = old
+        for target, part in zip(self._work[4:], (1 / 3, 1 / 2), strict=True):
+            self._blend(target, old, start, part)
+            self._advection.carry(name, target, estimate, None, part * span)
+            self._context.halo.fill(target)
+            estimate = target
+        return estimate
+
+    def _whole(self, target: Field, theta: Field) -> Field:
+        _add(target, theta, self._base_theta, self._context.grid.tile.all_rows)
+        return target
+
+    def _blend(self, target: Field, first: Field, second: Field, part: float) -> None:
+        grid = self._context.grid
+        _blend(target, first, second, grid.real(part), grid.tile.all_rows)
+
+    def _lift(self, theta: Field, w: Field, span: float) -> None:
+        grid, mass = self._context.grid, self._context.mass[None]
+        _lift(theta, w, self._stratification, mass, grid.real(span), grid.tile.region)
+
+
+@kernel
+def _blend(target: Field, first: Field, second: Field, part: Real, region: Region) -> None:
+    for j in range(region.south, region.north):
+        for k in range(target.shape[1]):
+            for i in range(target.shape[2]):
+                target[j, k, i] = first[j, k, i] + part * (second[j, k, i] - first[j, k, i])
+
+
+@kernel
+def _add(target: Field, departure: Field, base: Coefficient, region: Region) -> None:
+    for j in range(region.south, region.north):
+        for k in range(target.shape[1]):
+            for i in range(target.shape[2]):
+                target[j, k, i] = departure[j, k, i] + at(base, (j, k, i))
+
+
+@kernel
+def _lift(
+    theta: Field, w: Field, layering: Coefficient, mass: Coefficient, span: Real, region: Region
+) -> None:
+    for j in range(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                theta[p] -= span * lifting(w, layering, mass, p)
