@@ -19,6 +19,7 @@ from arpspy.stencil import (
     X,
     Y,
     Z,
+    at,
     before,
     cell_mean,
     point,
@@ -30,8 +31,8 @@ class Calm(NamedTuple):
 
     u: Coefficient  # for f: the base wind, which a pressure gradient balances, or else the ground's
     v: Coefficient
-    ground_u: Real
-    ground_v: Real
+    ground_u: Coefficient
+    ground_v: Coefficient
 
 
 class Rotation:
@@ -41,10 +42,8 @@ class Rotation:
         complete = settings.rotation.coriolis == Coriolis.COMPLETE
         horizontal = grid.tile.turn(0.0, twice_rate * math.cos(latitude) * complete)
         self._spin = Vector(*map(grid.real, (*horizontal, twice_rate * math.sin(latitude))))
-        ground = [grid.real(-speed) for speed in grid.tile.turn(*settings.frame.velocity)]
-        balanced = context.base.u, context.base.v
-        if settings.rotation.acts_on_total_wind:
-            balanced = grid.coefficient(ground[0]), grid.coefficient(ground[1])
+        ground, base = context.ground_wind, (context.base.u, context.base.v)
+        balanced = ground if settings.rotation.acts_on_total_wind else base
         self._calm = Calm(*balanced, *ground)
         self._region = grid.tile.region
 
@@ -63,8 +62,8 @@ def _turn(tendency: Vector, wind: Vector, spin: Vector, calm: Calm, region: Regi
                 u_tendency[p] += spin.z * v - spin.y * _moved(wind.z, p, Z, X)
                 u = _moved(wind.x, p, X, Y) - _moved(calm.u, p, X, Y)
                 v_tendency[p] += spin.x * _moved(wind.z, p, Z, Y) - spin.z * u
-                u = _moved(wind.x, p, X, Z) - calm.ground_u
-                v = _moved(wind.y, p, Y, Z) - calm.ground_v
+                u = _moved(wind.x, p, X, Z) - at(calm.ground_u, p)
+                v = _moved(wind.y, p, Y, Z) - at(calm.ground_v, p)
                 w_tendency[p] += spin.y * u - spin.x * v
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from arpspy.config.options.dynamics import Motion
 from arpspy.config.options.mixing import Closure
 from arpspy.config.settings import Settings
 from arpspy.stencil import Direction, X, Y, Z
@@ -16,7 +17,7 @@ class Role(Enum):
     CARRIED = auto()  # held once, and needed by the next step
     DIAGNOSED = auto()  # held once, and worked out anew in every step
     DERIVED = auto()  # not held: worked out when it is written
-    FIXED = auto()  # of the grid or the base state, with no time axis
+    FIXED = auto()  # of the grid or the base state
 
 
 def always(settings: Settings) -> bool:
@@ -36,6 +37,10 @@ class FieldSpec:
     condensate: bool = False  # water whose weight the air carries
     exists: Condition = always
     written: Condition = always
+    steady: Condition = always  # whether a fixed field stays so
+
+    def has_time_axis(self, settings: Settings) -> bool:
+        return self.role is not Role.FIXED or not self.steady(settings)
 
 
 def _moist(settings: Settings) -> bool:
@@ -48,6 +53,10 @@ def _rains(settings: Settings) -> bool:
 
 def _turbulent(settings: Settings) -> bool:
     return settings.turbulence.closure != Closure.NONE
+
+
+def _steady_wind(settings: Settings) -> bool:
+    return not (settings.start.ramp_time or settings.frame.follows)
 
 
 def _dynamics_written(settings: Settings) -> bool:
@@ -95,6 +104,8 @@ FIELDS = (
 
     FieldSpec("expansion", Role.CARRIED, "s-1", "(1/θm) dθm/dt of the last step's microphysics",
               exists=_moist),
+    FieldSpec("earlier_w", Role.CARRIED, "m s-1", "w at the end of the last step", stagger=Z,
+              exists=lambda s: s.frame.motion == Motion.FOLLOW_UPDRAFTS),
     FieldSpec("surface_rain", Role.CARRIED, "mm", "accumulated rain", "rain",
               "lwe_thickness_of_precipitation_amount", surface=True, exists=_rains,
               written=lambda s: s.output.rain and s.output.water),
@@ -120,8 +131,10 @@ FIELDS = (
               surface=True),
     FieldSpec("face_height", Role.FIXED, "m", "height of w points", "zp", "altitude", Z),
     FieldSpec("height", Role.FIXED, "m", "height of cell centres", "height", "altitude"),
-    FieldSpec("base_u", Role.FIXED, "m s-1", "base-state wind in x", "ubar", stagger=X),
-    FieldSpec("base_v", Role.FIXED, "m s-1", "base-state wind in y", "vbar", stagger=Y),
+    FieldSpec("base_u", Role.FIXED, "m s-1", "base-state wind in x", "ubar", stagger=X,
+              steady=_steady_wind),
+    FieldSpec("base_v", Role.FIXED, "m s-1", "base-state wind in y", "vbar", stagger=Y,
+              steady=_steady_wind),
     FieldSpec("base_theta", Role.FIXED, "K", "base-state potential temperature", "ptbar"),
     FieldSpec("base_pressure", Role.FIXED, "Pa", "base-state pressure", "pbar"),
     FieldSpec("base_vapour", Role.FIXED, "kg kg-1", "base-state vapour mixing ratio", "qvbar"),

@@ -2,17 +2,24 @@
 
 import numpy as np
 
+from arpspy.config.elevation import Elevation
 from arpspy.config.options.domain import Geometry, Ground, Outline
 from arpspy.config.settings import Settings
+from arpspy.errors import InputError
+from arpspy.long_flow import LongFlow
 from arpspy.stencil import Field
 
 
-def terrain_height(settings: Settings) -> Field:
+def terrain_height(settings: Settings, elevation: Elevation | None = None) -> Field:
     """Heights above sea level at the cell centres (y, x) of the whole domain."""
     domain, terrain = settings.domain, settings.terrain
     height = np.full((domain.cells_y, domain.cells_x), domain.reference_height)
     if terrain.kind == Ground.FLAT:
         return height
+    if terrain.kind == Ground.FILE:
+        if elevation is None:
+            raise InputError("ternopt = 2 needs the heights of a terrain file, and none were given")
+        return elevation.height
     x = (np.arange(domain.cells_x)[None, :] + 0.5) * domain.dx - terrain.centre_x
     y = (np.arange(domain.cells_y)[:, None] + 0.5) * domain.dy - terrain.centre_y
     return height + hill_height(settings, x, y)
@@ -23,8 +30,10 @@ def hill_height(settings: Settings, x: Field, y: Field) -> Field:
     geometry, terrain = settings.domain.geometry, settings.terrain
     widths = terrain.half_width_x, terrain.half_width_y
     distance = squared_distance(geometry, x, y, *widths)
+    across, width = (x, widths[0]) if "x" in geometry.directions_of(*widths) else (y, widths[1])
+    if terrain.outline == Outline.LONG:
+        return LongFlow(terrain.height, abs(width), terrain.scorer_parameter).ground(across)
     if terrain.outline == Outline.SCHAER:  # Schär et al. (2002)
-        across = x if "x" in geometry.directions_of(*widths) else y
         ripples = np.cos(np.pi * across / terrain.ripple_wavelength) ** 2
         return terrain.height * np.exp(-distance) * ripples
     return terrain.height / (1 + distance) ** terrain.exponent

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from arpspy.config.elevation import LOWEST_LAND
 from arpspy.config.options.declare import element
 from arpspy.config.options.setups import Layers, Profiles
-from arpspy.config.options.start import Atmosphere, Start, Wind
+from arpspy.config.options.start import Atmosphere, Perturbation, Start, Wind
 from arpspy.config.settings import Settings
 from arpspy.config.sounding import Sounding
 from arpspy.constants import CP, GRAVITY, R_DRY, REFERENCE_PRESSURE
@@ -28,7 +29,6 @@ ISOTHERMAL_TEMPERATURE = 250.0  # K
 
 TABLE_STEP = 5.0  # m; interpolating π linearly over this errs by about 1e-9
 MOST_TABLE_STEPS = 100_000
-LOWEST_LAND = -1000.0  # m
 HUMIDITY_PASSES = 6  # humidity needs pressure, and pressure needs humidity
 
 
@@ -50,7 +50,9 @@ def make_air(settings: Settings, sounding: Sounding | None) -> Air:
         air = _analytic(settings)
     if settings.profiles.sets_wind:
         air = _with_piecewise_wind(air, settings.profiles)
-    frame_u, frame_v = settings.frame.velocity
+    if start.perturbation == Perturbation.BELTRAMI:
+        air = air._replace(u=np.zeros_like, v=np.zeros_like)
+    frame_u, frame_v = settings.frame.velocity_removed
     return air._replace(u=lambda z: air.u(z) - frame_u, v=lambda z: air.v(z) - frame_v)
 
 
@@ -66,6 +68,12 @@ def layered_theta(layers: Layers, sea_level_theta: float) -> OfHeight:
         return sea_level_theta * np.exp(rise / GRAVITY)
 
     return theta
+
+
+def balanced_exner(settings: Settings, density_theta: OfHeight) -> OfHeight:
+    """The hydrostatic π of air that has 1000 hPa at sea level."""
+    height = _table_heights(settings, 0.0)
+    return _balanced(settings, height, density_theta(height))
 
 
 def hydrostatic_fall(height: Field, density_theta: Field, axis: int = 0) -> Field:
@@ -110,7 +118,7 @@ def _analytic(settings: Settings) -> Air:
         require_air(settings, height, pressure)
         exner = _interpolated(height, exner_from_pressure(pressure))
     else:
-        exner = _balanced(settings, height, theta(height))
+        exner = balanced_exner(settings, theta)
     if start.atmosphere == Atmosphere.WEISMAN_KLEMP and settings.microphysics.moist:
         for _ in range(HUMIDITY_PASSES):
             vapour = _weisman_klemp_vapour(start, theta, exner)

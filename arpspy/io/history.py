@@ -1,6 +1,7 @@
 """RUN.nc: the fields of the table that a run has and is asked to write."""
 
 import math
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
@@ -31,26 +32,39 @@ def named_fields(settings: Settings) -> dict[str, FieldSpec]:
 def history_values(settings: Settings, records: int) -> int:
     """How many numbers a history of so many records holds."""
     return sum(
-        math.prod(shape_of(spec, settings)) * (1 if spec.role is Role.FIXED else records)
+        math.prod(shape_of(spec, settings)) * (records if spec.has_time_axis(settings) else 1)
         for spec in _written(settings)
     )
 
 
 class History(RecordFile):
-    def __init__(self, path: Path, case: Case, context: Context, state: State) -> None:
+    def __init__(
+        self, path: Path, case: Case, context: Context, state: State, **attributes: object
+    ) -> None:
         self._context = context
         specs, positions = _written(case.settings), _positions(context)
-        self._changing = [spec for spec in specs if spec.role is not Role.FIXED]
+        self._changing = [spec for spec in specs if spec.has_time_axis(case.settings)]
         variables = [
             *(_coordinate(name, values) for name, values in positions.items()),
             *(_variable(spec, context, state) for spec in specs),
         ]
         sizes = {name: len(values) for name, values in positions.items()}
-        super().__init__(path, case, sizes, variables)
+        super().__init__(path, case, sizes, variables, **attributes)
 
     def write_state(self, time: float, state: State) -> None:
         with np.errstate(all="ignore"):  # the last state of an unstable run may overflow
             self.write(time, (read_field(self._context, state, spec) for spec in self._changing))
+
+    def write_fields(self, time: float, fields: Mapping[str, Field]) -> None:
+        """A record from arrays under their names in history. Any that is not given is zero."""
+        settings = self._context.settings
+        self.write(
+            time,
+            (
+                np.broadcast_to(fields.get(spec.history_name, 0.0), shape_of(spec, settings))
+                for spec in self._changing
+            ),
+        )
 
 
 def _written(settings: Settings) -> list[FieldSpec]:
@@ -84,6 +98,6 @@ def _variable(spec: FieldSpec, context: Context, state: State) -> Variable:
     if spec.standard_name:
         attributes["standard_name"] = spec.standard_name
     variable = Variable(spec.history_name, ("time", *space), context.grid.real, attributes)
-    if spec.role is not Role.FIXED:
+    if spec.has_time_axis(context.settings):
         return variable
     return variable._replace(dimensions=space, values=partial(read_field, context, state, spec))

@@ -9,7 +9,7 @@ import numpy as np
 from arpspy.config.case import Case
 from arpspy.io.growing import GrowingFile
 from arpspy.io.netcdf import RecordFile, Variable
-from arpspy.model.statistics import SERIES
+from arpspy.model.statistics import series_of
 
 TITLE_WIDTH = 80
 GRAMS = 1000.0
@@ -49,14 +49,15 @@ ENERGY = Layout(
 
 class StatisticsFile(RecordFile):
     def __init__(self, path: Path, case: Case) -> None:
+        self._series = series_of(case.settings)
         variables = [
             Variable(s.name, ("time",), np.float64, {"units": s.unit, "long_name": s.description})
-            for s in SERIES
+            for s in self._series
         ]
         super().__init__(path, case, {}, variables)
 
     def write_row(self, time: float, values: Mapping[str, float]) -> None:
-        self.write(time, (values[series.name] for series in SERIES))
+        self.write(time, (values[series.name] for series in self._series))
 
 
 class TextTable(GrowingFile):

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from arpspy.config.settings import Settings
 from arpspy.grid.context import Context
+from arpspy.grid.fields import Condition, always
 from arpspy.grid.state import State
 from arpspy.model.survey import Survey
 
@@ -15,6 +17,7 @@ class Series(NamedTuple):
     unit: str
     description: str
     measure: Callable[[Survey], float]
+    exists: Condition = always
 
 
 # fmt: off
@@ -53,12 +56,25 @@ SERIES = (
            lambda s: s.moments["theta"].mean_square),
     Series("ptavg", "K", "mean potential temperature perturbation",
            lambda s: s.moments["theta"].mean),
+
+    Series("umove", "m s-1", "velocity of the grid in x", lambda s: s.frame.velocity[0]),
+    Series("vmove", "m s-1", "velocity of the grid in y", lambda s: s.frame.velocity[1]),
+    Series("xorigin", "m", "distance that the grid has moved in x", lambda s: s.frame.origin[0]),
+    Series("yorigin", "m", "distance that the grid has moved in y", lambda s: s.frame.origin[1]),
+    Series("xcell", "m", "ground-relative x of the cells' centre, if there are any",
+           lambda s: s.frame.cell_centre[0], lambda settings: settings.frame.tracks_cells),
+    Series("ycell", "m", "ground-relative y of the cells' centre, if there are any",
+           lambda s: s.frame.cell_centre[1], lambda settings: settings.frame.tracks_cells),
 )
 # fmt: on
+
+
+def series_of(settings: Settings) -> list[Series]:
+    return [series for series in SERIES if series.exists(settings)]
 
 
 def measure(context: Context, state: State) -> dict[str, float]:
     """The value of every series. Those of a state that is blowing up may be infinite or NaN."""
     survey = Survey(context, state)
     with np.errstate(all="ignore"):
-        return {series.name: float(series.measure(survey)) for series in SERIES}
+        return {s.name: float(s.measure(survey)) for s in series_of(context.settings)}

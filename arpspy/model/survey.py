@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from arpspy.grid.context import Context
+from arpspy.grid.frame import MovingFrame
 from arpspy.grid.state import State
 from arpspy.model import columns
 from arpspy.model.readout import pressure_perturbation
@@ -137,6 +138,10 @@ class Survey:
         )  # fmt: skip
         return weight
 
+    @property
+    def frame(self) -> MovingFrame:
+        return self._context.frame
+
     def _range(
         self, values: Field, stagger: Direction | None = None, factor: Coefficient = None
     ) -> Range:
@@ -152,7 +157,7 @@ class Survey:
             return WindPeaks(0.0, 0.0)
         grid, state = self._grid, self._state
         speed_squared, vorticity = self._planes(-np.inf, grid.real)
-        along, across = self._tile.turn(*self._context.settings.frame.velocity)
+        along, across = self._tile.turn(*self.frame.velocity)
         columns.column_wind_peaks(
             speed_squared, vorticity, state.u, state.v, (grid.real(along), grid.real(across)),
             grid.cells[None], self._tile.region._replace(bottom=bottom, top=top),
