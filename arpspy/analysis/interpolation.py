@@ -32,6 +32,21 @@ def to_heights(values: Array, heights: Array, targets: ArrayLike) -> Array:
     return result
 
 
+def cubic_in_height(values: Array, levels: Array, heights: Array) -> Array:
+    """From level surfaces (z, y, x) to each column's own heights, by Lagrange's cubics."""
+    order = min(4, len(levels))
+    first = np.clip(np.searchsorted(levels, heights) - 2, 0, len(levels) - order)
+    result = np.zeros(heights.shape)
+    for node in range(order):
+        term = np.take_along_axis(values, first + node, axis=0)
+        for other in set(range(order)) - {node}:
+            term *= (heights - levels[first + other]) / (
+                levels[first + node] - levels[first + other]
+            )
+        result += term
+    return result
+
+
 def derivative(values: Array, coordinate: Array, axis: int) -> Array:
     """Centred differences, one-sided at the ends; zero along an axis of one cell."""
     if values.shape[axis] == 1:

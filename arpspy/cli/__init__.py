@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from arpspy.cli.check import check
+from arpspy.cli.linear import linear
 from arpspy.cli.new import new
 from arpspy.cli.plot import plot
 from arpspy.cli.run import run
@@ -36,7 +37,7 @@ class Commands(click.Group):
 
 @click.group(
     cls=Commands,
-    commands=[new, check, run, plot, validate],
+    commands=[new, check, run, linear, plot, validate],
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="To begin: arpspy new may20; arpspy run may20.input; arpspy plot may20.nc",
 )

@@ -1,4 +1,4 @@
-"""What `run` and `check` share: the input file, its overrides, and its summary."""
+"""What `run`, `check` and `linear` share: the input file, its overrides, and its summary."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,6 +11,13 @@ if TYPE_CHECKING:
     from arpspy.config.case import Case
 
 case_argument = click.argument("path", metavar="CASE.input", type=click.Path(path_type=Path))
+output_option = click.option(
+    "-o",
+    "--output",
+    metavar="DIR",
+    type=click.Path(path_type=Path),
+    help="Folder for the results.  [default: dirname in the input]",
+)
 set_option = click.option(
     "--set",
     "assignments",
@@ -33,12 +40,13 @@ def read_case(path: Path, assignments: tuple[str, ...]) -> "Case":
     return load_case(path, overrides)
 
 
-def summary(case: "Case") -> str:
+def summary(case: "Case", timed: bool = True) -> str:
     settings = case.settings
     domain, time = settings.domain, settings.time
     rows = {
         "Case": f"{settings.job.title.strip()}, from {case.path}",
         "Sounding": case.sounding and case.sounding.path.absolute(),
+        "Terrain": case.elevation and case.elevation.path.absolute(),
         "Grid": f"{domain.cells_x} x {domain.cells_y} x {domain.cells_z} cells of "
         f"{domain.dx:g} x {domain.dy:g} x {domain.dz:g} m"
         + (f" ({domain.lowest_spacing:g} m at the ground)" if domain.stretching else "")
@@ -46,7 +54,9 @@ def summary(case: "Case") -> str:
         "Time": f"{time.start:g} to {time.stop:g} s, in steps of {time.step:g} s "
         f"with small steps of {settings.small_step:.3g} s",
     }
-    return "\n".join(row(label, text) for label, text in rows.items() if text)
+    return "\n".join(
+        row(label, text) for label, text in rows.items() if text and (timed or label != "Time")
+    )
 
 
 def row(label: str, text: object) -> str:

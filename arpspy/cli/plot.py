@@ -32,6 +32,12 @@ METRES = {"m": 1.0, "km": 1000.0}
 @click.option("--height", metavar="Z", help="A horizontal section, as 4000 or 4km above sea level.")
 @click.option("--section", metavar="x=X|y=Y", help="A vertical section, as y=24000 or x=30km.")
 @click.option(
+    "--against",
+    metavar="OTHER.nc",
+    type=click.Path(path_type=Path),
+    help="Draw beside another history on the same grid, with the difference.",
+)
+@click.option(
     "--format",
     "file_format",
     type=click.Choice(["png", "pdf", "svg"], case_sensitive=False),
@@ -46,6 +52,7 @@ def plot(
     time: str | None,
     height: str | None,
     section: str | None,
+    against: Path | None,
     file_format: str,
 ) -> None:
     """Draw a run. With no options, the figures that suit it."""
@@ -57,6 +64,7 @@ def plot(
         height=None if height is None else _measure("--height", height, METRES),
         section=None if section is None else _section(section),
         file_format=file_format,
+        against=against,
     )
     folder = output or picture_folder(history)
     for picture in write_pictures(

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import click
 
-from arpspy.cli.case import case_argument, read_case, row, set_option, summary
+from arpspy.cli.case import case_argument, output_option, read_case, row, set_option, summary
 
 
 class _Echo(logging.Handler):
@@ -21,13 +21,7 @@ _ECHO = _Echo()
 
 @click.command()
 @case_argument
-@click.option(
-    "-o",
-    "--output",
-    metavar="DIR",
-    type=click.Path(path_type=Path),
-    help="Folder for the results.  [default: dirname in the input]",
-)
+@output_option
 @set_option
 @click.option("--threads", metavar="N", type=int, help="Threads to use.  [default: every core]")
 @click.option("--overwrite", is_flag=True, help="Replace the results of an earlier run.")

@@ -38,11 +38,16 @@ class RecordFile(GrowingFile):
     """A file with a `time` coordinate, and with the attributes that can reproduce its run."""
 
     def __init__(
-        self, path: Path, case: Case, sizes: Mapping[str, int], variables: Sequence[Variable]
+        self,
+        path: Path,
+        case: Case,
+        sizes: Mapping[str, int],
+        variables: Sequence[Variable],
+        **attributes: object,
     ) -> None:
         variables = [_time(case), *variables]
         self._types = [np.dtype(v.dtype).newbyteorder(">") for v in variables if v.values is None]
-        super().__init__(path, _lay_out(_attributes(case), sizes, variables))
+        super().__init__(path, _lay_out(_attributes(case) | attributes, sizes, variables))
 
     def write(self, time: float, values: Iterable[ArrayLike]) -> None:
         """Add the values of the variables with a time axis, in the order of their declaration."""

@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -30,28 +31,34 @@ def result_paths(case: Case, folder: str | os.PathLike[str] | None = None) -> Pa
     return Paths(*(place / f"{settings.job.prefix}{ending}" for ending in endings))
 
 
-def claim(paths: Paths, overwrite: bool) -> None:
+def linear_path(case: Case, folder: str | os.PathLike[str] | None = None) -> Path:
+    """RUN.linear.nc, beside the run's own history."""
+    return result_paths(case, folder).history.with_suffix(".linear.nc")
+
+
+def claim(paths: Sequence[Path], overwrite: bool) -> None:
     """Make the folder, and check that the run may write there. Nothing is removed yet."""
+    folder = paths[0].parent
     taken = [path for path in paths if os.path.lexists(path)]
     if folders := [path for path in taken if path.is_dir()]:
         raise InputError(f"{folders[0]}: a folder has the name of a result; move it, or use -o")
     if taken and not overwrite:
         names = ", ".join(path.name for path in taken)
         raise InputError(
-            f"{paths.folder.absolute()} already holds {names}; "
+            f"{folder.absolute()} already holds {names}; "
             "replace the results with --overwrite, or choose another folder with -o"
         )
     try:
-        paths.folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=paths.folder).close()
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
         cause = "it is not a folder" if isinstance(error, FileExistsError) else error.strerror
-        raise InputError(f"{paths.folder}: cannot write results there: {cause}") from error
+        raise InputError(f"{folder}: cannot write results there: {cause}") from error
 
 
-def clear(paths: Paths) -> None:
+def clear(paths: Sequence[Path]) -> None:
     """Remove all of an earlier run's files, so that none is taken for a part of the new run."""
-    clear_pictures(paths.history)
+    clear_pictures(paths[0])  # the history comes first
     for path in paths:
         try:
             path.unlink(missing_ok=True)

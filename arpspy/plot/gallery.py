@@ -38,6 +38,20 @@ def chosen_pictures(
 ) -> Iterator[Picture]:
     """Each field at the height and on the section given; with neither, at the usual places."""
     require(state.history, names)
+    height, cut = places(state, height, section)
+    for name in dict.fromkeys(names or _leading_field(state)):
+        if is_at_ground(state, name):
+            yield name, _at_ground(state, name)
+        elif not selection.long_axes(state):
+            yield f"{name}_profile", partial(curves.profiles, state, [state.record], [name])
+        else:
+            yield from _slices(state, name, height, cut)
+
+
+def places(
+    state: Snapshot, height: float | None, section: tuple[str, float] | None
+) -> tuple[float | None, vertical.Cut | None]:
+    """The height and the section given, once checked; with neither, the usual ones."""
     axes = selection.long_axes(state)
     if not axes and (height is not None or section):
         raise InputError("this run is a single column, so it has no height or section to choose")
@@ -47,16 +61,22 @@ def chosen_pictures(
     if axes and height is None and cut is None:
         height = selection.mid_level(state) if axes == "xy" else None
         cut = selection.cut_through_updraft(state)
-    for name in dict.fromkeys(names or _leading_field(state)):
-        grid = "".join(axis.removesuffix("_stag") for axis in state.dimensions(name))
-        if grid == "yx" and axes:
-            yield name, _at_ground(state, name)
-        elif grid != "zyx":
-            raise InputError(f"{name} does not vary with height, so there is no section of it")
-        elif not axes:
-            yield f"{name}_profile", partial(curves.profiles, state, [state.record], [name])
-        else:
-            yield from _slices(state, name, height, cut)
+    return height, cut
+
+
+def is_at_ground(state: Snapshot, name: str) -> bool:
+    """Whether a field lies on the ground, or fills the domain. Any other is refused."""
+    grid = "".join(axis.removesuffix("_stag") for axis in state.dimensions(name))
+    if grid != "zyx" and not (grid == "yx" and selection.long_axes(state)):
+        raise InputError(f"{name} does not vary with height, so there is no section of it")
+    return grid == "yx"
+
+
+def place_of(state: Snapshot, cut: vertical.Cut) -> str:
+    """A section's part of a file name."""
+    if cut.normal in selection.long_axes(state):
+        return f"{cut.normal}{state[cut.normal][cut.row]:.8g}m"
+    return "section"
 
 
 def _slices(
@@ -68,9 +88,7 @@ def _slices(
     elif height is not None:
         yield f"{name}_z{height:.8g}m", partial(curves.transect, state, name, axes, height)
     if cut is not None:
-        place = (
-            f"{cut.normal}{state[cut.normal][cut.row]:.8g}m" if cut.normal in axes else "section"
-        )
+        place = place_of(state, cut)
         if cut.along in axes:
             yield f"{name}_{place}", partial(vertical.field_section, state, name, cut)
         else:  # a cut across a 2-D run is one column

@@ -32,7 +32,7 @@ def low_level_map(state: Snapshot) -> Figure:
     place = f"Lowest level, {length(above_ground)} above the ground"
     figure, axes = _single_map(state, "ptprt", None, place)
     if "w" in state:
-        w = _plane(state, "w", None)
+        w = plane_of(state, "w", None)
         layers.outline_every(axes, w, signed_levels(w.values, 6), W_COLOUR, 0.9)
     _wind(axes, state, None)
     layers.add_key([axes])
@@ -50,18 +50,18 @@ def evolution(state: Snapshot, records: list[int], name: str, height: float) -> 
     """A field at several times on one colour scale, which shows cells move and split."""
     history = state.history
     subject = f"{describe(history, name).title} at z = {length(height)}"
-    size, count = _map_size(state, 2.9), len(records)
+    size, count = map_size(state, 2.9), len(records)
     figure, panels = new_page(history, subject, size, count, 2 if count == 4 else 3)
     planes, times = [], history["time"].values[records]
     for axes, record in zip(panels, records, strict=True):
         moment = Snapshot(history, record)
-        planes.append(_plane(moment, name, height))
+        planes.append(plane_of(moment, name, height))
         _rain_edge(axes, moment, height)
         name_panel(axes, f"t = {duration(moment.time, times)}", panels)
     scale = colour_scale(np.array([plane.values for plane in planes]), planes[0].quantity.look)
     for axes, plane in zip(panels, planes, strict=True):
         layers.shade(axes, plane, scale)
-        _frame(axes, state)
+        frame(axes, state)
     layers.add_key(panels)
     return figure
 
@@ -83,30 +83,30 @@ def _single_map(
     state: Snapshot, name: str, height: float | None, place: str
 ) -> tuple[Figure, Axes]:
     subject = f"{place}, t = {duration(state.time)}"
-    figure, (axes,) = new_page(state.history, subject, _map_size(state, 5.0))
-    plane = _plane(state, name, height)
+    figure, (axes,) = new_page(state.history, subject, map_size(state, 5.0))
+    plane = plane_of(state, name, height)
     layers.shade(axes, plane)
     name_panel(axes, plane.quantity.title, [axes])
-    _frame(axes, state)
+    frame(axes, state)
     return figure, axes
 
 
-def _map_size(state: Snapshot, side: float) -> tuple[float, float]:
+def map_size(state: Snapshot, side: float) -> tuple[float, float]:
     """True to scale, unless the domain is a channel too narrow to be seen so."""
     shape = float(np.clip(np.ptp(state["y_stag"]) / np.ptp(state["x_stag"]), 0.2, 2.0))
     width = side * float(np.clip(shape**-0.5, 0.8, 1.5))
     return width, width * shape
 
 
-def _plane(state: Snapshot, name: str, height: float | None) -> Plane:
+def plane_of(state: Snapshot, name: str, height: float | None) -> Plane:
     quantity = describe(state.history, name)
     x, y = np.meshgrid(out_to_edges(state, "x"), out_to_edges(state, "y"))
     values = np.pad(level_values(state, name, height), 1, mode="edge")
     return Plane(x, y, quantity.factor * values, quantity)
 
 
-def _frame(axes: Axes, state: Snapshot) -> None:
-    terrain = _plane(state, "terrain", None)
+def frame(axes: Axes, state: Snapshot) -> None:
+    terrain = plane_of(state, "terrain", None)
     layers.outline_every(axes, terrain, round_levels(*extremes(terrain.values), 6), "#8c6d46", 0.7)
     axes.set(xlabel="x (km)", ylabel="y (km)")
     axes.set(xlim=extremes(terrain.across), ylim=extremes(terrain.up))
@@ -114,7 +114,7 @@ def _frame(axes: Axes, state: Snapshot) -> None:
 
 def _rain_edge(axes: Axes, state: Snapshot, height: float) -> None:
     if "qr" in state:
-        rain = _plane(state, "qr", height)
+        rain = plane_of(state, "qr", height)
         layers.outline_amount(axes, rain, RAIN_EDGE, "rain water", RAIN_COLOUR)
 
 

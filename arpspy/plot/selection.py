@@ -17,6 +17,11 @@ def long_axes(state: Snapshot) -> str:
     return "".join(axis for axis in "xy" if state[axis].size > 1)
 
 
+def is_steady(history: xr.Dataset) -> bool:
+    """Whether this is a solution of `arpspy linear`, whose one record stands for any time."""
+    return "steady" in history.attrs
+
+
 def last_sound_record(history: xr.Dataset) -> int:
     """The last record in which every value is finite; failing that, the last of all."""
     last = history.sizes["time"] - 1

@@ -42,60 +42,66 @@ class Cut(NamedTuple):
 
 def field_section(state: Snapshot, name: str, cut: Cut) -> Figure:
     """A field with isentropes, cloud and rain; and the wind, if the section is true to scale."""
-    width = float(np.clip(3.8 / _drawn_shape(state, cut), 4.0, 9.5))
-    size = (width, width * _drawn_shape(state, cut))
+    width = float(np.clip(3.8 / drawn_shape(state, cut), 4.0, 9.5))
+    size = (width, width * drawn_shape(state, cut))
     figure, (axes,) = new_page(state.history, _subject(state, cut), size)
-    plane = _plane(state, name, cut)
+    plane = plane_of(state, name, cut)
     layers.shade(axes, plane)
     name_panel(axes, plane.quantity.title, [axes])
     if "pt" in state:
-        theta = _plane(state, "pt", cut)
+        theta = plane_of(state, "pt", cut)
         layers.outline_every(axes, theta, round_levels(*extremes(theta.values), 32), "0.45", 0.4)
     if "qc" in state:
-        layers.outline_amount(axes, _plane(state, "qc", cut), CLOUD_EDGE, "cloud water", "black")
+        layers.outline_amount(axes, plane_of(state, "qc", cut), CLOUD_EDGE, "cloud water", "black")
     if "qr" in state:
-        layers.outline_amount(axes, _plane(state, "qr", cut), RAIN_EDGE, "rain water", RAIN_COLOUR)
-    if _shape(state, cut) == _drawn_shape(state, cut) and "w" in state and cut.wind in state:
+        layers.outline_amount(
+            axes, plane_of(state, "qr", cut), RAIN_EDGE, "rain water", RAIN_COLOUR
+        )
+    if _shape(state, cut) == drawn_shape(state, cut) and "w" in state and cut.wind in state:
         _wind(axes, state, cut)
-    _frame(axes, state, cut)
+    frame(axes, state, cut)
     layers.add_key([axes])
     return figure
 
 
 def section_panels(state: Snapshot, names: list[str], cut: Cut) -> Figure:
     """Several fields on the same section, each shaded and contoured."""
-    shape = _drawn_shape(state, cut)
+    shape = drawn_shape(state, cut)
     width, columns = (6.4, 1) if shape < 0.35 else (3.9, 2)
     size = (width, width * shape)
     figure, panels = new_page(state.history, _subject(state, cut), size, len(names), columns)
     for axes, name in zip(panels, names, strict=True):
-        plane = _plane(state, name, cut)
+        plane = plane_of(state, name, cut)
         scale = colour_scale(plane.values, plane.quantity.look)
         layers.shade(axes, plane, scale)
         every_second = np.rint(scale.levels / np.diff(scale.levels).min()) % 2 == 0
         layers.outline(axes, plane, scale.levels[every_second], "_", "0.2", 0.25)
         name_panel(axes, plane.quantity.title, panels)
-        _frame(axes, state, cut)
+        frame(axes, state, cut)
     layers.add_key(panels)
     return figure
 
 
 def _subject(state: Snapshot, cut: Cut) -> str:
+    return f"{place_of(state, cut)}, t = {duration(state.time)}"
+
+
+def place_of(state: Snapshot, cut: Cut) -> str:
     rows = state[cut.normal]
     place = f" at {cut.normal} = {length(rows[cut.row])}" if rows.size > 1 else ""
-    return f"{cut.along}–z section{place}, t = {duration(state.time)}"
+    return f"{cut.along}–z section{place}"
 
 
 def _shape(state: Snapshot, cut: Cut) -> float:
     return float(np.ptp(cut.of(state["zp"])) / np.ptp(state[f"{cut.along}_stag"]))
 
 
-def _drawn_shape(state: Snapshot, cut: Cut) -> float:
+def drawn_shape(state: Snapshot, cut: Cut) -> float:
     shape = _shape(state, cut)
     return min(shape, 1.5) if shape >= FLATTEST_TRUE_SHAPE else 0.6
 
 
-def _plane(state: Snapshot, name: str, cut: Cut) -> Plane:
+def plane_of(state: Snapshot, name: str, cut: Cut) -> Plane:
     quantity = describe(state.history, name)
     values, heights = (
         np.pad(cut.of(part), ((0, 0), (1, 1)), mode="edge") for part in state.columns(name)
@@ -104,7 +110,7 @@ def _plane(state: Snapshot, name: str, cut: Cut) -> Plane:
     return Plane(across, heights / KILOMETRE, quantity.factor * values, quantity)
 
 
-def _frame(axes: Axes, state: Snapshot, cut: Cut) -> None:
+def frame(axes: Axes, state: Snapshot, cut: Cut) -> None:
     across, faces = out_to_edges(state, cut.along), cut.of(state["zp"]) / KILOMETRE
     ground = np.pad(faces[0], 1, mode="edge")
     bottom, top = extremes(faces)

@@ -1,6 +1,7 @@
 """From a history file to a folder of pictures."""
 
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from functools import partial
 from io import BytesIO
 from pathlib import Path
@@ -15,7 +16,7 @@ from arpspy.analysis.history import open_history, open_statistics
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.errors import InputError, OutputError
 from arpspy.io.pictures import list_picture, picture_folder
-from arpspy.plot import gallery, selection, series
+from arpspy.plot import comparison, gallery, selection, series
 from arpspy.plot.page import STYLE
 
 
@@ -27,14 +28,19 @@ class Request(NamedTuple):
     height: float | None = None
     section: tuple[str, float] | None = None
     file_format: str = "png"
+    against: Path | None = None  # another history to compare with
 
 
 def write_pictures(
     path: Path, folder: Path, request: Request, notify: Callable[[str], None]
 ) -> Iterator[Path]:
     """Draw and save the figures one by one. A bad request is refused before any is written."""
-    with open_history(path) as history:
-        pictures = _plan(path, history, request, notify)
+    with open_history(path) as history, ExitStack() as files:
+        if request.against is None:
+            pictures = _plan(path, history, request, notify)
+        else:
+            other = files.enter_context(open_history(request.against))
+            pictures = _plan_comparison(history, other, request, notify)
         if not pictures:
             raise InputError(f"{path}: nothing to draw; choose a field, or write more in &output")
         for stem, draw in pictures:
@@ -57,6 +63,8 @@ def _plan(
     pictures = list(gallery.suitable_pictures(state))
     if request.time is not None:
         return [(stem + suffix, draw) for stem, draw in pictures]
+    if selection.is_steady(history):
+        return pictures
     try:
         with open_statistics(path) as stored:
             statistics = stored.load()
@@ -68,8 +76,32 @@ def _plan(
     return pictures
 
 
+def _plan_comparison(
+    history: xr.Dataset, other: xr.Dataset, request: Request, notify: Callable[[str], None]
+) -> list[gallery.Picture]:
+    """By default at the last time that both runs have reached."""
+    comparison.require_same_grid(history, other)
+    time = request.time
+    if time is None:
+        runs = [each for each in (history, other) if not selection.is_steady(each)]
+        time = min(_state(each, None, notify).time for each in runs or [history])
+
+    def state_of(each: xr.Dataset) -> Snapshot:
+        source = each.encoding["source"]
+        try:
+            return _state(each, time, lambda text: notify(f"{source}: {text}"))
+        except InputError as error:
+            raise InputError(f"{source}: {error}") from None
+
+    pair = state_of(history), state_of(other)
+    shown = pair[selection.is_steady(history)].time
+    suffix = f"_against_{Path(other.encoding['source']).stem}_t{shown:.9g}s"
+    chosen = comparison.compared_pictures(pair, request.fields, request.height, request.section)
+    return [(stem + suffix, draw) for stem, draw in chosen]
+
+
 def _state(history: xr.Dataset, time: float | None, notify: Callable[[str], None]) -> Snapshot:
-    if time is not None:
+    if time is not None and not selection.is_steady(history):
         state = Snapshot(history, selection.nearest_record(history, time))
         if abs(state.time - time) > 1e-3:
             notify(f"The record nearest to {time:g} s is at {state.time:g} s")

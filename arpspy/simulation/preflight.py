@@ -34,7 +34,7 @@ class Preflight:
 def preflight(case: Case, folder: Path) -> Preflight:
     """Raises an InputError for a run that cannot start."""
     settings = case.settings
-    memory = _require_memory(case)
+    memory = require_memory(case)
     try:
         numbers = tuple(stability_numbers(settings, case.sounding))
     except InputError as error:
@@ -59,9 +59,11 @@ def size_text(size: float) -> str:
     return f"{size / 1000**power:.3g} {units[power]}"
 
 
-def _require_memory(case: Case) -> float:
+def require_memory(case: Case) -> float:
     settings, domain = case.settings, case.settings.domain
-    flat = settings.terrain.kind == Ground.FLAT or settings.terrain.height == 0
+    flat = not (
+        case.elevation or (settings.terrain.kind == Ground.ANALYTIC and settings.terrain.height)
+    )
     arrays = ARRAYS_ON_FLAT_GROUND if flat else ARRAYS_OVER_TERRAIN
     array_bytes = math.prod(make_tile(settings).shape) * _value_bytes(settings)
     needed = INTERPRETER_BYTES + arrays * array_bytes

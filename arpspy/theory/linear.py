@@ -57,6 +57,17 @@ class Wave(NamedTuple):
     momentum_flux: Array  # ∫ ρ̄ (u′, v′) w dx dy over the domain, (height, component)
 
 
+def directions_of(ground: Array) -> tuple[bool, bool]:
+    """Whether the ground varies in x, and in y."""
+    return bool(np.ptp(ground, axis=1).any()), bool(np.ptp(ground, axis=0).any())
+
+
+def check_problem(ground: Array, air: Upstream, top: float) -> None:
+    if not any(varies := directions_of(ground)):
+        raise InputError("the ground is flat, so there is no mountain wave")
+    require_wind(air, top, varies)
+
+
 def linear_wave(
     relief: ArrayLike,
     air: Upstream,
@@ -75,10 +86,8 @@ def linear_wave(
     top = max(levels.max(), air.ground if top is None else top)
     if levels.min() < air.ground or top == air.ground:
         raise InputError(f"the heights must reach upward from the plain, at {air.ground:g} m")
-    varies = bool(np.ptp(ground, axis=1).any()), bool(np.ptp(ground, axis=0).any())
-    if not any(varies):
-        raise InputError("the ground is flat, so there is no mountain wave")
-    require_wind(air, top, varies)
+    check_problem(ground, air, top)
+    varies = directions_of(ground)
     column = make_column(air, levels, top)
     # A ridge that spans the domain goes on for ever.
     x, y = (

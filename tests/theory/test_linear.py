@@ -165,16 +165,16 @@ def test_a_critical_level_is_reported_with_its_height():
 
 def test_a_turning_wind_absorbs_each_mode_at_its_own_critical_level():
     """Shutts (1995): at a high Richardson number the flux loses the directions already passed."""
-    x, z, rate = Line(64, 5000.0, True), np.array([0.0, 1500.0, 3500.0]), np.pi / 2 / 4000
+    x, z, rate = Line(64, 5000.0, True), np.arange(0.0, 3501, 10), np.pi / 2 / 4000
     air = AIR._replace(
         theta=lambda z: 300 * np.exp(0.03**2 * z / GRAVITY), hydrostatic=True,
         u=lambda z: U * np.cos(rate * z), v=lambda z: U * np.sin(rate * z),
     )  # fmt: skip
     assert turning(air, 4000.0) == pytest.approx(90)
     wave = linear_wave(hill(x, x, 1e4), air, z, x, x)
-    angle = rate * z
+    angle = rate * z[[0, 150, 350]]
     remaining = 1 - (angle - np.sin(2 * angle) / 2) / np.pi
-    assert -wave.momentum_flux[:, 0] / wave.drag[0] == pytest.approx(remaining, abs=0.02)
+    assert -wave.momentum_flux[[0, 150, 350], 0] / wave.drag[0] == pytest.approx(remaining, abs=0.02)
 
 
 def test_flat_ground_and_heights_below_it_are_refused():
