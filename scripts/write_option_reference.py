@@ -34,10 +34,12 @@ Some values follow from others, whatever the input says:
 | `strhopt = 0` | `dzmin` is `dz`. |
 | `inibasopt = 6` | `bsnesq` is 1. |
 | `tmixopt` is 2 or 4 | `tmixcst` is 0. |
+| `pt0opt = 7` | A Beltrami flow of 2 m/s, six periodic boundaries and a viscosity of 1 m²/s. |
 | `mstout = 0` | `rainout` and `prcout` are 0. |
 
-`sndfile` is sought in the working folder, then beside the input, then among the shipped soundings.
-A sounding must reach {LEAST_COVER:.0%} of the way to the lid, in at most {MOST_ROWS:,} rows.
+`sndfile` and `terndta` are sought in the working folder, then beside the input, and a sounding
+then among those shipped. It must reach {LEAST_COVER:.0%} of the way to the lid,
+in at most {MOST_ROWS:,} rows.
 An input or a sounding may take up to {LARGEST_FILE // 2**20} MiB.
 """
 

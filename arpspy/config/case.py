@@ -1,4 +1,4 @@
-"""A case: an input file with its overrides and its sounding, read and checked."""
+"""A case: an input file with its overrides, its sounding and its terrain, read and checked."""
 
 import os
 from collections.abc import Mapping
@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from types import MappingProxyType
 
-from arpspy.config.checks import cross_check
+from arpspy.config.checks import clearance, cross_check
+from arpspy.config.elevation import Elevation, read_elevation
 from arpspy.config.given import OVERRIDE, Given
 from arpspy.config.namelist import Scanner
 from arpspy.config.notices import add_notices
+from arpspy.config.options.domain import Ground
 from arpspy.config.options.start import Atmosphere, Source
 from arpspy.config.printing import format_namelist
 from arpspy.config.report import Report
@@ -33,6 +35,7 @@ class Case:
     sounding: Sounding | None
     notices: tuple[str, ...]
     path: Path
+    elevation: Elevation | None = None
 
 
 def load_case(
@@ -50,10 +53,11 @@ def load_case(
     if not given.values:
         given.report.raise_problems()
     settings = _settle(given, overrides)
+    elevation = _load_elevation(settings, given, path)
     sounding = _load_sounding(settings, given, path)
     given.report.raise_problems()
     add_notices(settings, given)
-    return Case(settings, sounding, tuple(given.report.notices), path)
+    return Case(settings, sounding, tuple(given.report.notices), path, elevation)
 
 
 def make_settings(**keys: object) -> Settings:
@@ -69,6 +73,27 @@ def _settle(given: Given, overrides: Mapping[str, object]) -> Settings:
     settings = resolve(given)
     cross_check(settings, given)
     return settings
+
+
+def _load_elevation(settings: Settings, given: Given, beside: Path) -> Elevation | None:
+    terrain, report, place = settings.terrain, given.report, given.place("terndta", "ternopt")
+    relied_on = {"terndta", "terrain_variable", "nx", "ny", "nz", "dx", "dy", "dz", "runmod"}
+    if terrain.kind != Ground.FILE or report.spoiled & relied_on:
+        return None
+    path = find_file(terrain.file, beside)
+    if path is None:
+        where = "in the working folder or beside the input"
+        report.problem(place, f"terndta: there is no file '{terrain.file}' {where}")
+        return None
+    try:
+        elevation = read_elevation(path, terrain.variable, settings.domain)
+    except InputError as error:
+        report.problem(place, f"terndta: {error}")
+        return None
+    for concerned, message in clearance(settings.domain, elevation.height.max(), "terndta"):
+        keys = concerned.split()
+        report.problem(given.place(*keys), f"{keys[0]}: {message}")
+    return elevation
 
 
 def _load_sounding(settings: Settings, given: Given, beside: Path) -> Sounding | None:

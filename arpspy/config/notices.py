@@ -4,15 +4,24 @@ from arpspy.config.checks import Findings
 from arpspy.config.given import Given
 from arpspy.config.options.dormant import DORMANT
 from arpspy.config.options.job import HistoryFormat
+from arpspy.config.options.start import Perturbation
 from arpspy.config.printing import described
+from arpspy.config.resolve import BELTRAMI_KEYS
 from arpspy.config.settings import Settings
 
 
 def add_notices(settings: Settings, given: Given) -> None:
     unwritten = [(o.key, o.notice) for o in DORMANT if o.notice and given.values.get(o.key)]
-    for key, message in (*_served_otherwise(settings), *unwritten):
+    for key, message in (*_served_otherwise(settings), *unwritten, *_overruled(settings, given)):
         if key in given.values:
             given.report.notice(given.place(key), f"{key}: {message}")
+
+
+def _overruled(settings: Settings, given: Given) -> Findings:
+    if settings.start.perturbation == Perturbation.BELTRAMI:
+        for key, value in BELTRAMI_KEYS.items():
+            if given.values.get(key) != value:
+                yield key, f"pt0opt = 7 makes it {value}; initial_flow = 'beltrami' forces nothing"
 
 
 def _served_otherwise(settings: Settings) -> Findings:

@@ -8,12 +8,18 @@ from arpspy.config.options.boundaries import Lateral, Side
 from arpspy.config.options.declare import Option
 from arpspy.config.options.domain import Geometry, Stretching
 from arpspy.config.options.mixing import Closure
-from arpspy.config.options.start import Atmosphere
+from arpspy.config.options.start import Atmosphere, Perturbation
 from arpspy.config.printing import choices, described, limits, literal
 from arpspy.config.settings import Settings
 from arpspy.config.table import ACTIVE, DEFAULTS, kind_of, members, settings_from
 
 OPPOSITE_SIDES = (("wbc", "ebc"), ("sbc", "nbc"))
+# What pt0opt = 7 stands for: the viscous flow of Shapiro (1993), in a periodic box.
+BELTRAMI_KEYS = {
+    **dict.fromkeys(("wbc", "ebc", "sbc", "nbc", "tbc", "bbc"), 2),
+    "tmixopt": 1, "tmixcst": 1.0, "tmixvert": 0,
+    "initial_flow": "beltrami", "flow_speed": 2.0, "flow_waves": (2.0, 1.0, 1.0),
+}  # fmt: skip
 
 
 def resolve(given: Given) -> Settings:
@@ -59,6 +65,8 @@ def _implied(values: dict[str, Any]) -> dict[str, Any]:
         implied["radopt"] = 0
     if not values["mstout"]:
         implied["rainout"] = implied["prcout"] = False
+    if values["pt0opt"] == Perturbation.BELTRAMI:
+        implied |= BELTRAMI_KEYS
     return implied
 
 

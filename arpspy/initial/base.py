@@ -16,7 +16,7 @@ def make_base_state(settings: Settings, sounding: Sounding | None, grid: Grid) -
     def stored(values: Field) -> Coefficient:
         return grid.coefficient(grid.with_halo_levels(values))
 
-    air, height = make_air(settings, sounding), _heights(grid)
+    air, height = make_air(settings, sounding), physical_heights(grid)
     theta, vapour = air.theta(height), air.vapour(height)
     if settings.equations.boussinesq:
         exner = air.exner(height)
@@ -46,13 +46,13 @@ def make_base_state(settings: Settings, sounding: Sounding | None, grid: Grid) -
     )
 
 
-def _heights(grid: Grid, stagger: Direction | None = None) -> Field:
+def physical_heights(grid: Grid, stagger: Direction | None = None) -> Field:
     """True heights on the physical levels, in every column of the array."""
     return grid.height(stagger)[:, grid.tile.z.physical(stagger == Z)]
 
 
 def _wind(air: Air, grid: Grid, stagger: Direction) -> tuple[Field, Field]:
-    height = _heights(grid, stagger)
+    height = physical_heights(grid, stagger)
     return grid.tile.turn(air.u(height), air.v(height))
 
 
@@ -64,7 +64,7 @@ def _theta_step(air: Air, grid: Grid, theta: Field) -> Field:
     """
     z, mirrored = grid.tile.z, grid.with_halo_levels(theta)
     step = mirrored - shifted(mirrored, Z)
-    ends = air.theta(_heights(grid, Z)[:, [0, -1]])
+    ends = air.theta(physical_heights(grid, Z)[:, [0, -1]])
     step[:, z.first] = 2 * (theta[:, 0] - ends[:, 0])
     step[:, z.end] = 2 * (ends[:, 1] - theta[:, -1])
     return step

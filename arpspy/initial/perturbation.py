@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from arpspy.config.options.setups import Pulse
 from arpspy.config.options.start import Bubble, Perturbation
+from arpspy.constants import REFERENCE_PRESSURE
 from arpspy.grid.context import Context
 from arpspy.grid.terrain import squared_distance
 from arpspy.initial.noise import noise
@@ -30,8 +32,8 @@ def _shape(context: Context, bubble: Bubble) -> Field:
 
     x, y = grid.positions()
     x, y, z = x - bubble.centre_x, y - bubble.centre_y, grid.height()
-    if kind == Perturbation.GRAVITY_WAVE:  # Skamarock and Klemp (1994)
-        return np.sin(np.pi * z / domain.depth) / (1 + (x / bubble.radius_x) ** 2)
+    if kind == Perturbation.GRAVITY_WAVE:
+        return np.sin(np.pi * z / domain.depth) * _pulse(context, (x / bubble.radius_x) ** 2)
 
     across = squared_distance(domain.geometry, x, y, bubble.radius_x, bubble.radius_y)
     along = ((z - bubble.centre_z) / bubble.radius_z) ** 2
@@ -41,3 +43,11 @@ def _shape(context: Context, bubble: Bubble) -> Field:
     inside, shape = distance < 1, np.zeros_like(distance)
     shape[inside] = np.cos(np.pi / 2 * distance[inside]) ** 2
     return shape
+
+
+def _pulse(context: Context, distance: Field) -> Field:
+    """θ′ of Skamarock and Klemp (1994), or of Baldauf and Brdar (2013), at a squared distance."""
+    if context.settings.departure.pulse == Pulse.SKAMAROCK_KLEMP:
+        return 1 / (1 + distance)
+    pressure, exner = map(context.grid.broadcast, (context.base.pressure, context.base.exner))
+    return np.exp(-distance) * np.sqrt(REFERENCE_PRESSURE / pressure) / exner

@@ -1,8 +1,11 @@
 """The fields at the start of a run."""
 
+from arpspy.config.options.setups import Flow, InitialAir
 from arpspy.grid.context import Context
 from arpspy.grid.state import State
+from arpspy.initial.flows import add_flow
 from arpspy.initial.perturbation import theta_perturbation
+from arpspy.initial.restratified import add_stratification
 
 
 def set_initial_state(context: Context, state: State) -> None:
@@ -12,4 +15,9 @@ def set_initial_state(context: Context, state: State) -> None:
         field[...] = grid.broadcast(context.base.of(spec.name))
     predicted = tile.y.predicted(), tile.z.predicted(), tile.x.predicted()
     state.theta[predicted] = theta_perturbation(context)[predicted]
-    state.w[...] += context.settings.departure.w
+    departure = context.settings.departure
+    state.w[...] += departure.w
+    if departure.air == InitialAir.LAYERED:
+        add_stratification(context, state)
+    if departure.flow != Flow.NONE:
+        add_flow(context, state)

@@ -1,5 +1,6 @@
 """Builds the grid, the base state and the arrays that a run's schemes share."""
 
+from arpspy.config.elevation import Elevation
 from arpspy.config.settings import Settings
 from arpspy.config.sounding import Sounding
 from arpspy.grid.context import Context
@@ -13,9 +14,11 @@ from arpspy.initial.base import make_base_state
 from arpspy.stencil import X, Y
 
 
-def make_context(settings: Settings, sounding: Sounding | None = None) -> Context:
+def make_context(
+    settings: Settings, sounding: Sounding | None = None, elevation: Elevation | None = None
+) -> Context:
     tile = make_tile(settings)
-    grid = Grid(settings, tile)
+    grid = Grid(settings, tile, elevation)
     base, halo = make_base_state(settings, sounding, grid), Halo(tile)
     if not grid.flat:
         # Undisturbed air must equal the base state in the halo too.

@@ -148,7 +148,7 @@ class Simulation:
         from arpspy.model.model import Model
 
         use_threads(self._threads)
-        return Model(self._case.settings, self._case.sounding)
+        return Model(self._case.settings, self._case.sounding, self._case.elevation)
 
     def _start_recording(self) -> "Recorder":
         from arpspy.simulation.recorder import Recorder
