@@ -14,6 +14,7 @@ test: $(READY)
 
 validate: $(READY)
 	$(BIN)/pytest -m long
+	$(BIN)/arpspy validate --report runs/validation --overwrite
 
 lint: $(READY)
 	$(BIN)/ruff check .

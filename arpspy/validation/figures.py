@@ -48,17 +48,19 @@ def sections(
     columns: int = 1,
     shared_scale: bool = True,
     up: str = "z",
+    limits: tuple[float, float] | None = None,
 ) -> Figure:
     """Titled planes, shaded and contoured within a window. `ground` has the terrain to fill in.
 
-    With a shared scale, planes of one quantity have the same levels.
+    With a shared scale, planes of one quantity have the same levels. They cover all the values,
+    or else `limits`.
     """
     figure, panels = new_page(xr.Dataset(), subject, size, len(planes), columns)
     shown = {title: _cropped(plane, x, z) for title, plane in planes.items()}
     for axes, (title, plane) in zip(panels, shown.items(), strict=True):
         kin = [other for other in shown.values() if other.quantity == plane.quantity]
         values = [other.values.ravel() for other in (kin if shared_scale else [plane])]
-        scale = colour_scale(np.concatenate(values), plane.quantity.look)
+        scale = colour_scale(np.hstack(limits or values), plane.quantity.look)
         layers.shade(axes, plane, scale)
         layers.outline(axes, plane, scale.levels, "_", "0.2", 0.25)
         name_panel(axes, title, panels)

@@ -1,9 +1,11 @@
 """What came of a case."""
 
 import math
+import traceback
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from io import BytesIO
+from pathlib import Path
 from typing import NamedTuple
 
 import matplotlib
@@ -73,7 +75,9 @@ def examine(case: Case, trial: Trial, draw: bool = False) -> Iterator[Reading | 
         lines = [line for line in str(error).splitlines() if str(trial.folder) not in line]
         yield Failure(cause=" ".join(lines) or str(error))
     except Exception as error:
-        yield Failure(cause=f"{type(error).__name__}: {error}")
+        frame = traceback.extract_tb(error.__traceback__)[-1]
+        place = f"{Path(frame.filename).name}:{frame.lineno}"
+        yield Failure(cause=f"{type(error).__name__} at {place}: {error}")
     else:
         if not judged:
             yield Failure(cause="the case set no mark")

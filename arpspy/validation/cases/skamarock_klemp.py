@@ -1,10 +1,13 @@
 """Skamarock and Klemp's (1994) inertia-gravity waves in a periodic channel."""
 
+import math
+
 from arpspy.analysis.interpolation import Array
+from arpspy.constants import EARTH_ROTATION_RATE
 from arpspy.theory.channel_waves import Channel
 from arpspy.validation.case import Findings, Picture, case
 from arpspy.validation.figures import beside_theory
-from arpspy.validation.marks import at_most, near
+from arpspy.validation.marks import Reading, at_most, near
 from arpspy.validation.measures import relative_error
 from arpspy.validation.trial import Run, Trial
 
@@ -13,7 +16,7 @@ WIND = 20.0
 ERROR = "error in θ′ against the Boussinesq formula"
 
 
-@case(seconds=1)
+@case(seconds=4)
 def sk01a(trial: Trial) -> Findings:
     """Nonhydrostatic gravity waves in a channel (Skamarock and Klemp 1994).
 
@@ -22,6 +25,7 @@ def sk01a(trial: Trial) -> Findings:
     equations, and the whole field with the Boussinesq formula.
 
     The formula leaves out the fall of density with height, so no compressible model matches it.
+    A Boussinesq run at 250 m shows what is left with neither that difference nor the coarse grid.
     """
     run = trial.run()
     theta, theory = run.last["ptprt"], _formula(run)
@@ -29,6 +33,28 @@ def sk01a(trial: Trial) -> Findings:
     yield near("least θ′", 1e3 * theta.min(), -1.519, 0.03, "mK", "-1.519; Fortran ARPS -1.542")
     yield at_most(ERROR, relative_error(theta, theory), 0.26, published="Fortran ARPS 0.246")
     yield Picture("The two trains of waves.", beside_theory(run.last, "ptprt", theory))
+
+    fine = {"nx": 1203, "nz": 43, "dx": 250.0, "dz": 250.0, "dtbig": 3.0, "dtsml": 0.5}
+    run = trial.run(bsnesq=1, **fine)
+    error = relative_error(run.last["ptprt"], _formula(run))
+    yield Reading("the same error, in a Boussinesq run at 250 m", error)
+
+
+@case(seconds=1)
+def sk01d(trial: Trial) -> Findings:
+    """Hydrostatic inertia-gravity waves, with steps of 600 s (Skamarock and Klemp 1994).
+
+    The channel of `sk01a` is made 20 times as long, turned at 35° N and run for 60,000 s. The step
+    is six times 1/N, which is stable only because θ′ takes the small steps with the sound waves.
+    The yardstick is the Boussinesq formula with rotation.
+    """
+    run = trial.run()
+    coriolis = 2 * EARTH_ROTATION_RATE * math.sin(math.radians(run.settings.projection.latitude))
+    theory = _formula(run, coriolis)
+    error = relative_error(run.last["ptprt"], theory)
+    yield at_most(ERROR, error, 0.30, published="Fortran ARPS 0.288")
+    caption = "The balanced part of the anomaly, with a train of waves on each side."
+    yield Picture(caption, beside_theory(run.last, "ptprt", theory))
 
 
 def _formula(run: Run, coriolis: float = 0.0) -> Array:
