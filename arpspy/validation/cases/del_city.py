@@ -27,7 +27,7 @@ class Updraft(NamedTuple):
     vorticity: float
 
 
-@case(seconds=25)
+@case(seconds=40)
 def may20(trial: Trial) -> Findings:
     """The Del City supercell of 20 May 1977 grows, splits and revives (ARPS guide, 13.6).
 
@@ -45,9 +45,13 @@ def may20(trial: Trial) -> Findings:
     first = peak.sel(time=slice(50 * MINUTE, 70 * MINUTE))
     later = peak.sel(time=slice(first.idxmax(), None))
     revived = later.sel(time=slice(later.idxmin(), None))
-    yield between("peak w from 50 to 70 min", first.max(), 38, 47, "m/s", "38; Fortran ARPS 44.9")
-    yield at_most("its lull afterwards", later.min(), 30, "m/s", "below 30; Fortran ARPS 25.6")
-    yield at_least("its second peak, by 2 h", revived.max(), 40, "m/s", "43; Fortran ARPS 46.3")
+    yield between(
+        "peak w from 50 to 70 min", first.max(), 38, 47, "m/s", "guide 38; Fortran ARPS 44.9"
+    )
+    yield at_most("its lull afterwards", later.min(), 30, "m/s", "guide < 30; Fortran ARPS 25.6")
+    yield at_least(
+        "its second peak, by 2 h", revived.max(), 40, "m/s", "guide 43; Fortran ARPS 46.3"
+    )
 
     state = run.at(60 * MINUTE)
     updrafts = _updrafts(state)

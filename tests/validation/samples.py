@@ -1,0 +1,63 @@
+"""Cases that end in each way that a case can. Only `unstable` runs the model."""
+
+import os
+import signal
+import time
+
+from arpspy.validation.case import Picture, case
+from arpspy.validation.figures import graphs
+from arpspy.validation.marks import Reading, at_least, at_most
+
+
+@case(seconds=1, full_seconds=75)
+def sound(trial):
+    """A <sound> case.
+
+    It needs `x < 1` & no more.
+    """
+    yield at_most("error <i>", 0.5, 1, "m", "0.4 [bold]")
+    yield Reading("aside", 7.0)
+    yield Picture('A "graph"', graphs("Empty")[0])
+    if trial.full:
+        yield at_least("costly", 2, 1)
+
+
+@case(seconds=2)
+def wrong(trial):
+    """Misses its marks."""
+    yield at_most("too great", 2, 1)
+    yield at_most("not a number", float("nan"), 1)
+
+
+@case(seconds=3)
+def unstable(trial):
+    """Blows up."""
+    yield at_most("before", 0, 1)
+    trial.run("sk01a", dtsml=12)
+    yield at_most("after", 0, 1)
+
+
+@case(seconds=4)
+def killed(trial):
+    """Loses its process."""
+    yield at_most("before", 0, 1)
+    os.kill(os.getpid(), signal.SIGKILL)
+
+
+@case(seconds=1)
+def faulty(trial):
+    """Has a fault of its own."""
+    yield at_most("ratio", 1 / 0, 1)
+
+
+@case(seconds=1)
+def idle(trial):
+    """Judges nothing."""
+    yield Reading("aside", 7.0)
+
+
+@case(seconds=0.1)
+def endless(trial):
+    """Waits to be stopped."""
+    time.sleep(600)
+    yield at_most("after", 0, 1)
