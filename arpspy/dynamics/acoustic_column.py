@@ -67,18 +67,22 @@ class Carry(NamedTuple):
     w: Field  # w⁺ after the upward sweep
 
 
+def pressure_equation(context: Context) -> tuple[Faces, Coefficient]:
+    """The faces A and the stiffness C."""
+    grid, base = context.grid, context.base
+    density_theta = grid.broadcast(base.density_theta).astype(float)
+    weight = grid.broadcast(base.density) * density_theta
+    stiffness = sound_speed(context) ** 2 / (CP * weight * density_theta * grid.thickness())
+    return make_faces(context, weight), grid.coefficient(stiffness)
+
+
 class ColumnSolver:
     def __init__(self, context: Context, damping: Field) -> None:
-        grid, base, acoustics = context.grid, context.base, context.settings.acoustics
-        equations = context.settings.equations
+        grid, settings = context.grid, context.settings
+        acoustics, equations = settings.acoustics, settings.equations
         self._grid, self._damping = grid, damping
-        density_theta = grid.broadcast(base.density_theta).astype(float)
-        flux_weight = grid.broadcast(base.density) * density_theta
-        self.faces = make_faces(context, flux_weight)
-        stiffness = grid.coefficient(
-            sound_speed(context) ** 2 / (CP * flux_weight * density_theta * grid.thickness())
-        )
-        z, boundaries = grid.tile.z, context.settings.boundaries
+        self.faces, stiffness = pressure_equation(context)
+        z, boundaries = grid.tile.z, settings.boundaries
         closed = np.ones((1, z.length, 1))
         closed[:, z.first] *= boundaries.bottom != Floor.ZERO_GRADIENT
         closed[:, z.end - 1] *= boundaries.top != Lid.ZERO_GRADIENT

@@ -5,7 +5,7 @@ import numpy as np
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
 from arpspy.jit import kernel
-from arpspy.stencil import Field, Region, at, column, point
+from arpspy.stencil import ONE, Coefficient, Field, Region, at, column, point
 
 
 class Detrending:
@@ -18,18 +18,18 @@ class Detrending:
 
     def adjust(self, new: State, instant: Instant) -> None:
         grid, reductions = self._context.grid, self._context.reductions
-        _sum_columns(self._sums, new.exner, grid.tile.region)
+        sum_columns(self._sums, new.exner, ONE, grid.tile.region)
         rows, _, columns = grid.tile.physical()
         cells = reductions.column_count * grid.tile.z.cells
         new.exner[...] -= grid.real(reductions.sum(self._sums[rows, columns]) / cells)
 
 
 @kernel
-def _sum_columns(sums: Field, field: Field, region: Region) -> None:
+def sum_columns(sums: Field, field: Field, weight: Coefficient, region: Region) -> None:
     for j in range(region.south, region.north):
         for i in range(sums.shape[1]):
             sums[j, i] = 0
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                sums[column(p)] += at(field, p)
+                sums[column(p)] += at(weight, p) * at(field, p)

@@ -5,8 +5,7 @@ advected upstream on outflow, and drawn toward the base state on inflow. The nor
 ring's outer face obeys a wave equation instead of its own (`wave_exit`).
 """
 
-from typing import NamedTuple
-
+from arpspy.config.options.boundaries import OpenWind
 from arpspy.dynamics.acoustic import damping_diffusivities
 from arpspy.dynamics.ring import Ring
 from arpspy.dynamics.small_step import SmallStepTerm, Sweep
@@ -21,59 +20,60 @@ NORMAL_WIND = {X: "u", Y: "v"}
 Sheet = tuple[int | slice, ...]
 
 
-class OpenSide(NamedTuple):
-    ring: Ring
-    exit: WaveExit
-
-
 class Sides(SmallStepTerm):
     def __init__(self, context: Context) -> None:
         grid = context.grid
         self._walls: list[tuple[str, Sheet]] = []
         self._level_sides: list[tuple[str, Sheet, Sheet, Real]] = []  # those with zero gradient
         diffusivity, _ = damping_diffusivities(context.settings)
-        self.open: list[OpenSide] = []
+        self._rings: list[Ring] = []
+        self._exits: list[WaveExit] = []
+        copied = context.settings.boundaries.open_wind == OpenWind.ZERO_GRADIENT
         for normal, name in NORMAL_WIND.items():
             axis = grid.tile.axis(normal)
             for edge, face, sign in ((axis.low, axis.first, -1), (axis.high, axis.end, 1)):
                 if edge is Edge.WALL:
                     self._walls.append((name, sheet(normal, face)))
                 elif edge is Edge.ZERO_GRADIENT:
+                    # It feels no pressure, only the damping of its mirrored divergence.
                     faces = sheet(normal, face), sheet(normal, face - sign)
                     area = (grid.dx if normal == X else grid.dy) ** 2
                     share = grid.real(2 * diffusivity * context.settings.small_step / area)
                     self._level_sides.append((name, *faces, share))
                 elif edge is Edge.OPEN:
-                    ring = Ring(context, normal, sign)
-                    outer_faces = _strip(grid, normal, sign, face + sign)
-                    self.open.append(OpenSide(ring, WaveExit(context, name, outer_faces)))
+                    self._rings.append(Ring(context, normal, sign))
+                    if copied:
+                        faces = sheet(normal, face + sign), sheet(normal, face)
+                        self._level_sides.append((name, *faces, grid.real(1)))
+                    else:
+                        outer_faces = _strip(grid, normal, sign, face + sign)
+                        self._exits.append(WaveExit(context, name, outer_faces))
 
     def close_walls(self, state: State) -> None:
         for name, faces in self._walls:
             state[name][faces] = 0
 
     def add_tendency(self, tendency: State, instant: Instant) -> None:
-        for side in self.open:
-            side.ring.advect(tendency, instant)
+        for ring in self._rings:
+            ring.advect(tendency, instant)
 
     def start(self, sweep: Sweep) -> None:
         """Replace whatever tendency the wind through the sides has been given."""
         tendency, instant = sweep.forcing, sweep.instant
-        for side in self.open:
-            side.exit.set_tendency(tendency, instant)
+        for side in self._exits:
+            side.set_tendency(tendency, instant)
         self.close_walls(tendency)
 
     def before_solve(self, sweep: Sweep) -> None:
         tendency, state = sweep.forcing, sweep.state
-        # A side with zero gradient feels no pressure, only the damping of mirrored divergence.
         for name, faces, inner_faces, share in self._level_sides:
             state[name][faces] += share * (state[name][inner_faces] - state[name][faces])
-        for side in self.open:
-            side.exit.renew_tendency(tendency, state)
+        for side in self._exits:
+            side.renew_tendency(tendency, state)
 
     def adjust(self, new: State, instant: Instant) -> None:
-        for side in self.open:
-            side.exit.measure_speed(new, instant)
+        for side in self._exits:
+            side.measure_speed(new, instant)
 
 
 def sheet(normal: Direction, index: int) -> Sheet:

@@ -3,18 +3,24 @@
     ∂U/∂t = −c ∂U/∂n   for c > 0,        ∂U/∂t = r c (U − Ū)/Δ   for c < 0
 
 The speed c is U plus a fixed phase speed (Klemp and Wilhelmson 1978), or is measured one face
-inside (Orlanski 1976), level by level or as a vertical mean (Durran and Klemp 1983).
+inside (Orlanski 1976), level by level or as a vertical mean (Durran and Klemp 1983). The fixed
+speed may be that of the deepest hydrostatic wave, (1/π) ∫ N dz.
+
+The difference is always taken at the level where the update starts. At leapfrog's middle level it
+would amplify the computational mode once c Δt/Δ exceeds about twice the time filter's strength.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from arpspy.config.options.boundaries import OpenScheme
+from arpspy.config.options.boundaries import OpenScheme, OpenWind
+from arpspy.constants import GRAVITY
 from arpspy.grid.context import Context, Instant
+from arpspy.grid.grid import shifted
 from arpspy.grid.state import State
 from arpspy.jit import serial_kernel
-from arpspy.stencil import ONE, TWO, ZERO, Coefficient, Direction, Field, Point, Real, at, before
+from arpspy.stencil import ONE, TWO, ZERO, Coefficient, Direction, Field, Point, Real, Z, at, before
 
 
 class Strip(NamedTuple):
@@ -27,13 +33,26 @@ class Strip(NamedTuple):
     inverse_spacing: Real
 
 
+def hydrostatic_speed(context: Context) -> float:
+    """The fastest of any column. In each cell N Δz = √(g Δz δθ̄/θ̄)."""
+    grid, base = context.grid, context.base
+    steps = grid.broadcast(base.theta_step).astype(np.float64)
+    rise = np.maximum(steps + shifted(steps, Z, -1), 0) / (2 * grid.broadcast(base.theta))
+    layers = np.broadcast_to(np.sqrt(GRAVITY * grid.thickness() * rise), grid.tile.shape)
+    depths = np.cumsum(layers[grid.tile.physical()], axis=1)
+    return context.reductions.maximum(depths.max()) / np.pi
+
+
 class WaveExit:
     def __init__(self, context: Context, name: str, faces: Strip) -> None:
         boundaries, self._real = context.settings.boundaries, context.grid.real
         self._name, self._faces, self._base = name, faces, context.base.of(name)
         self._scheme = boundaries.open_scheme
-        self._measured = self._scheme in (OpenScheme.ORLANSKI, OpenScheme.MEAN_ORLANSKI)
         self._phase_speed = self._real(boundaries.phase_speed)
+        if boundaries.open_wind == OpenWind.HYDROSTATIC_SPEED:
+            self._scheme = OpenScheme.FIXED_SPEED_SMALL_STEP
+            self._phase_speed = self._real(hydrostatic_speed(context))
+        self._measured = self._scheme in (OpenScheme.ORLANSKI, OpenScheme.MEAN_ORLANSKI)
         self._relaxation = self._real(boundaries.inflow_relaxation)
         self._small_step = self._real(context.settings.small_step)
         # The measured speed is state: it is held from the end of one step through the next.
@@ -56,7 +75,7 @@ class WaveExit:
             self._radiate_at_fixed_speed(tendency, state, self._small_step)
 
     def measure_speed(self, new: State, instant: Instant) -> None:
-        if self._measured and instant.lagged is not instant.current:
+        if self._measured and instant.lagged[self._name] is not instant.current[self._name]:
             name, half_span = self._name, self._real(instant.span / 2)
             averaged = self._scheme == OpenScheme.MEAN_ORLANSKI
             _measure_speed(

@@ -11,7 +11,7 @@ from numpy.polynomial import Chebyshev, Polynomial
 from arpspy.air import moist_factor, saturation_humidity, saturation_slope
 from arpspy.constants import CP, EPSILON
 from arpspy.elementary import like, polynomial
-from arpspy.grid.context import Context
+from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
 from arpspy.jit import kernel, pointwise
 from arpspy.physics.water import Ambient, air_at, clear_row, flushed, row_holds
@@ -64,6 +64,19 @@ class Condensation:
             state.theta, state.vapour, state.cloud, self._context.stored.expansion, *self._work,
             evaporated, ambient, self._threshold, grid.real(1 / span), grid.tile.region,
         )  # fmt: skip
+
+
+class CloudEstimate:
+    """Adjusts the early stages of Runge-Kutta. Without it, rising cloud would cool as dry air does
+    until the step ends, and storms would be slow to grow by an amount in proportion to the step."""
+
+    def __init__(self, context: Context) -> None:
+        self._base, self._condensation = context.base, Condensation(context)
+
+    def adjust(self, new: State, instant: Instant) -> None:
+        base = self._base
+        ambient = Ambient(new.exner, base.exner, base.pressure, base.theta, base.density)
+        self._condensation.adjust(new, base.zero, ambient, instant.span)
 
 
 @kernel

@@ -1,7 +1,7 @@
 """Options of the six boundaries, and of forcing from outside the domain."""
 
 from dataclasses import dataclass
-from enum import IntEnum
+from enum import IntEnum, StrEnum
 from typing import TYPE_CHECKING
 
 from arpspy.config.options.declare import option
@@ -47,6 +47,12 @@ class OpenScheme(IntEnum):
     FROZEN = 5
 
 
+class OpenWind(StrEnum):
+    RADIATED = "rbcopt"
+    HYDROSTATIC_SPEED = "hydrostatic"
+    ZERO_GRADIENT = "zero_gradient"
+
+
 class OpenPressure(IntEnum):
     PREDICTED = 1
     RELAXED = 2
@@ -63,6 +69,13 @@ def any_open(settings: "Settings") -> bool:
 
 def relaxed(settings: "Settings") -> bool:
     return any_open(settings) and settings.boundaries.open_pressure == OpenPressure.RELAXED
+
+
+def vented(settings: "Settings") -> bool:
+    """Whether the net flow through the sides holds the pressure, which nothing else then does."""
+    boundaries = settings.boundaries
+    held_otherwise = boundaries.detrend_pressure or relaxed(settings)
+    return any_open(settings) and boundaries.hold_pressure and not held_otherwise
 
 
 def _side(key: str, name: str) -> Side:
@@ -88,6 +101,16 @@ class Boundaries:
     )  # fmt: skip
     phase_speed: float = option(
         "c_phase", GROUP, 30.0, "Wave speed, for rbcopt = 1 and 2", unit="m/s", least=0,
+        when=any_open,
+    )  # fmt: skip
+    open_wind: OpenWind = option(
+        "open_wind", "arpspy", OpenWind.RADIATED,
+        "The wind through open sides: as rbcopt says, as rbcopt = 1 at the speed of the deepest "
+        "hydrostatic wave, or copied from inside",
+        when=any_open,
+    )  # fmt: skip
+    hold_pressure: bool = option(
+        "hold_pressure", "arpspy", True, "Let a mean excess of pressure flow out of open sides",
         when=any_open,
     )  # fmt: skip
     inflow_relaxation: float = option(

@@ -1,0 +1,70 @@
+"""Keeps the mean pressure between open sides, by setting the net flow through them.
+
+A uniform π′ exerts no force, so no condition on the normal wind can sense it, and any small error
+in the net outflow adds up for ever. The pressure equation, summed over the domain, says
+
+    d/dt Σ π′/C = −Σ A U + sources
+
+where the second sum runs over the outermost faces. One outward wind is added to them all, such
+that Σ A U = (Σ π′/C)/T. An excess of pressure then leaves with the air that made it, in a time T.
+"""
+
+import numpy as np
+
+from arpspy.dynamics.acoustic_column import pressure_equation
+from arpspy.dynamics.detrend import sum_columns
+from arpspy.dynamics.sides import NORMAL_WIND, Sheet, sheet
+from arpspy.grid.axis import Edge
+from arpspy.grid.context import Context, Instant
+from arpspy.grid.state import State
+from arpspy.jit import serial_kernel
+from arpspy.stencil import Field, Region, X
+
+VENTING_STEPS = 10  # T in large steps: long enough for the delay of one update to be harmless
+
+
+class Venting:
+    def __init__(self, context: Context) -> None:
+        grid, tile = context.grid, context.grid.tile
+        self._context = context
+        faces, stiffness = pressure_equation(context)
+        self._capacity = 1 / (stiffness * grid.real(VENTING_STEPS * context.settings.time.step))
+        self._columns = tile.y.predicted(), tile.x.predicted()
+        self._sides = []
+        for normal, name in NORMAL_WIND.items():
+            axis = tile.axis(normal)
+            area = np.broadcast_to(grid.broadcast(faces.x if normal == X else faces.y), tile.shape)
+            for edge, face, sign in ((axis.low, axis.first - 1, -1), (axis.high, axis.end + 1, 1)):
+                if edge is Edge.OPEN:
+                    outer, ring = sheet(normal, face), sheet(normal, face - max(sign, 0))
+                    self._sides.append((name, sign, outer, ring, np.array(area[outer])))
+        # One sum for each column, so that the total does not depend on the tiles.
+        self._sums = np.zeros((tile.y.length, 1, tile.x.length))
+        for _, _, _, ring, area in self._sides:
+            self._add_flow(ring, area, np.ones_like(area), 1.0)
+        self._area = self._total()
+
+    def adjust(self, new: State, instant: Instant) -> None:
+        grid = self._context.grid
+        sum_columns(self._sums[:, 0], new.exner, self._capacity, grid.tile.region)
+        for name, sign, outer, ring, area in self._sides:
+            self._add_flow(ring, area, new[name][outer], -float(sign))
+        wind = grid.real(self._total() / self._area)
+        for name, sign, outer, _, _ in self._sides:
+            new[name][outer] += sign * wind
+
+    def _add_flow(self, ring: Sheet, area: Field, wind: Field, sign: float) -> None:
+        sums, region = self._sums[ring], self._context.grid.tile.region
+        if isinstance(ring[0], int):  # a sheet [k, i], to be turned like the others, [j, k]
+            sums, area, wind = sums.T, area.T, wind.T
+        _add_flow(sums, area, wind, sign, region)
+
+    def _total(self) -> float:
+        return self._context.reductions.sum(self._sums[:, 0][self._columns])
+
+
+@serial_kernel
+def _add_flow(sums: Field, area: Field, wind: Field, sign: float, region: Region) -> None:
+    for n in range(len(sums)):
+        for k in range(region.bottom, region.top):
+            sums[n, 0] += sign * area[n, k] * wind[n, k]

@@ -1,0 +1,93 @@
+"""The table of schemes. One joins a run by a line here: when it is on, and its class."""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
+
+from arpspy.config.options.boundaries import Floor, Lid, relaxed, vented
+from arpspy.config.options.dynamics import Coriolis, Integrator
+from arpspy.config.options.mixing import Closure
+from arpspy.dynamics.advection import Advection
+from arpspy.dynamics.coriolis import Rotation
+from arpspy.dynamics.detrend import Detrending
+from arpspy.dynamics.friction import Friction
+from arpspy.dynamics.gravity_waves import GravityWaves
+from arpspy.dynamics.lids import LevelEnds, Seam
+from arpspy.dynamics.pressure import Compression, Expansion
+from arpspy.dynamics.radiating_top import RadiatingTop
+from arpspy.dynamics.ring_pressure import RingPressure
+from arpspy.dynamics.small_step import SmallStepTerm
+from arpspy.dynamics.smoothing import Smoothing
+from arpspy.dynamics.sponge import Sponge
+from arpspy.dynamics.transport import LimitedTransport
+from arpspy.dynamics.venting import Venting
+from arpspy.dynamics.w_damping import VerticalDamping
+from arpspy.dynamics.zone import RelaxationZone
+from arpspy.grid.context import Adjustment, Context, Source
+from arpspy.physics.condensation import CloudEstimate
+from arpspy.physics.surface_wave import SurfaceWave
+from arpspy.physics.turbulence.mixing import Mixing
+from arpspy.physics.warm_rain import WarmRain
+
+Scheme = TypeVar("Scheme")
+Choices = list[tuple[bool, Callable[[Context], Scheme]]]
+
+
+class Schemes(NamedTuple):
+    """In the order in which a stage calls them. Dampers and forces are run in bands of rows, so
+    they may do nothing but call kernels."""
+
+    sources: list[Source]
+    dampers: list[Source]
+    forces: list[Source]
+    small_step_terms: list[SmallStepTerm]
+    estimates: list[Adjustment]  # after a stage that does not end the step
+    adjustments: list[Adjustment]  # after the one that does
+
+
+def make_schemes(context: Context, advection: Advection) -> Schemes:
+    settings = context.settings
+    top, bottom = settings.boundaries.top, settings.boundaries.bottom
+    compressible = not settings.equations.boussinesq
+    sources: Choices[Source] = [
+        (settings.turbulence.closure != Closure.NONE, Mixing),
+    ]
+    dampers: Choices[Source] = [
+        (settings.smoothing.active, Smoothing),
+        (settings.sponge.active, Sponge),
+        (relaxed(settings), RelaxationZone),
+        (settings.prescribed.friction_rate > 0, Friction),
+        (settings.prescribed.amplitude != 0, SurfaceWave),
+        (compressible, Expansion),
+    ]
+    forces: Choices[Source] = [
+        (settings.rotation.coriolis != Coriolis.NONE, Rotation),
+        (compressible, Compression),
+    ]
+    small_step_terms: Choices[SmallStepTerm] = [
+        (top == Lid.PERIODIC, Seam),
+        (top == Lid.RADIATING, RadiatingTop),
+        (settings.sponge.w_rate > 0, VerticalDamping),
+        (top == Lid.ZERO_GRADIENT or bottom == Floor.ZERO_GRADIENT, LevelEnds),
+        (settings.acoustics.theta_on_small_step, GravityWaves),
+        (relaxed(settings), RingPressure),
+    ]
+    estimates: Choices[Adjustment] = [
+        (
+            settings.microphysics.moist and settings.time.integrator != Integrator.LEAPFROG,
+            CloudEstimate,
+        ),
+    ]
+    adjustments: Choices[Adjustment] = [
+        (settings.advection.limited, lambda _: LimitedTransport(context, advection)),
+        (settings.microphysics.moist, WarmRain),
+        (settings.boundaries.detrend_pressure, Detrending),
+        (vented(settings), Venting),
+    ]
+
+    def made(choices: Choices[Scheme]) -> list[Scheme]:
+        return [make(context) for on, make in choices if on]
+
+    return Schemes(
+        made(sources), made(dampers), made(forces), made(small_step_terms), made(estimates),
+        made(adjustments),
+    )  # fmt: skip
