@@ -32,7 +32,7 @@ def ridge_nh(trial: Trial) -> Findings:
     yield from _narrow_ridge(trial)
 
 
-@case(seconds=10, full_seconds=20)
+@case(seconds=12, full_seconds=24)
 def ridge_hydrostatic(trial: Trial) -> Findings:
     """The same narrow ridge under the hydrostatic equations (Rõõm 2006).
 
@@ -59,7 +59,7 @@ def _narrow_ridge(trial: Trial) -> Findings:
         yield Picture("A ridge 250 m high.", beside_theory(run.last, "w", theory, **window.layout))
 
 
-@case(seconds=10)
+@case(seconds=8)
 def lee_waves(trial: Trial) -> Findings:
     """Lee waves trapped by wind shear (Wurtele, Sharman and Keller 1987).
 
@@ -69,7 +69,8 @@ def lee_waves(trial: Trial) -> Findings:
     linear solver below 15 km, from 20 km upstream to 140 km downstream.
 
     The third and longer free waves would turn back above the lid. The model absorbs them, and the
-    linear solver lets them leave.
+    linear solver lets them leave. Most of the error in w is phase: a wavelength that is 1 % too
+    long adds up over nine waves.
     """
     window, run = Window(x=(20, 180), z=(0, 15)), trial.run()
     state, theory = run.last, steady_wave(run).fields["w"]
