@@ -70,7 +70,44 @@ def may20() -> Profile:
     )
 
 
-SOUNDINGS: tuple[Callable[[], Profile], ...] = (may20,)
+def boulder() -> Profile:
+    """Fifteen levels of the ascent from Grand Junction, upstream of the Boulder windstorm."""
+    levels = np.array(
+        [
+            (1514, 285.5, 0.41, -4.3, 2.6),
+            (1929, 290.6, 0.36, -0.4, 6.0),
+            (3048, 292.7, 0.56, 11.7, 2.5),
+            (4285, 296.0, 0.77, 15.9, -6.1),
+            (5949, 308.4, 0.68, 28.0, -17.5),
+            (8048, 314.1, 0.67, 35.6, -25.9),
+            (10309, 318.5, 0.0, 19.3, -39.5),
+            (11680, 327.2, 0.0, 26.4, -32.6),
+            (12457, 350.4, 0.0, 28.8, -23.3),
+            (14121, 384.6, 0.0, 16.7, -6.7),
+            (15979, 399.7, 0.0, 28.7, -8.8),
+            (17838, 463.5, 0.0, 20.5, -4.4),
+            (19857, 497.5, 0.0, 12.6, -3.4),
+            (22116, 557.9, 0.0, -0.1, -2.0),
+            (27360, 707.6, 0.0, 6.4, -7.7),
+            (31514, 850.4, 0.0, 6.4, -7.7),  # not observed: it keeps the last level's -52.4 °C
+        ]
+    )
+    levels[:, 0] -= levels[0, 0]
+    return Profile(
+        description=(
+            "Grand Junction, Colorado, at 12 UTC on 11 January 1972, before Boulder's windstorm.",
+            "Fifteen observed levels from NOAA's Integrated Global Radiosonde Archive, USM00072476.",
+            "Heights are above the 850 hPa level, which lay 1514 m above the sea.",
+            "The top row is an isothermal extension. Humidity was not reported above 353 hPa.",
+            "Written by arpspy's scripts/make_soundings.py.",
+        ),
+        humidity="relative humidity",
+        surface_pressure=85000.0,
+        rows=levels,
+    )
+
+
+SOUNDINGS: tuple[Callable[[], Profile], ...] = (may20, boulder)
 
 
 def main() -> None:
