@@ -70,6 +70,8 @@ def _boundaries(settings: Settings) -> Findings:
     bottom = settings.boundaries.bottom
     if (top == Lid.PERIODIC) != (bottom == Floor.PERIODIC):
         yield "tbc bbc", "tbc and bbc must both be 2, or neither"
+    if top == Lid.PERIODIC and settings.advection.carries_whole_theta:
+        yield "fctadvptprt tbc", "must be 1 with tbc = 2, as θ̄ does not wrap from top to bottom"
     if bottom != Floor.RIGID and settings.terrain.kind != Ground.FLAT:
         yield "bbc ternopt", "must be 1 over the terrain of ternopt"
     if settings.equations.hydrostatic and not implicit:

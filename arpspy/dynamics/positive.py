@@ -32,7 +32,10 @@ from arpspy.stencil import (
 
 
 def fill_holes(context: Context, q: Field, levy: Field) -> None:
-    """Raise negative cells to zero. Each takes the same part of all that its neighbours hold."""
+    """Raise negative cells to zero. Each takes the same part of all that its neighbours hold.
+
+    Those are two deep along each axis, as smoothing digs its holes two cells from a peak.
+    """
     region = context.grid.tile.region
     context.halo.fill(q)
     _find_levy(levy, q, context.mass[None], region)
@@ -64,7 +67,13 @@ def _find_levy(levy: Field, q: Field, mass: Coefficient, region: Region) -> None
 @pointwise
 def _held(q: Field, mass: Coefficient, p: Point, d: Direction) -> Real:
     behind, ahead = before(p, d), after(p, d)
-    return max(at(mass, behind) * at(q, behind), ZERO) + max(at(mass, ahead) * at(q, ahead), ZERO)
+    near = _stock(q, mass, behind) + _stock(q, mass, ahead)
+    return near + (_stock(q, mass, before(behind, d)) + _stock(q, mass, after(ahead, d)))
+
+
+@pointwise
+def _stock(q: Field, mass: Coefficient, p: Point) -> Real:
+    return at(mass, p) * max(at(q, p), ZERO)
 
 
 @kernel
@@ -79,7 +88,9 @@ def _pay_levy(q: Field, levy: Field, region: Region) -> None:
 
 @pointwise
 def _both_sides(values: Field, p: Point, d: Direction) -> Real:
-    return at(values, before(p, d)) + at(values, after(p, d))
+    behind, ahead = before(p, d), after(p, d)
+    near = at(values, behind) + at(values, ahead)
+    return near + (at(values, before(behind, d)) + at(values, after(ahead, d)))
 
 
 @kernel

@@ -5,7 +5,7 @@ forward under leapfrog can use the mean of the old and the new wind. That centre
 the old wind alone, every gravity wave would grow by (ωΔt)²/4 in each step.
 """
 
-from arpspy.config.options.dynamics import CarriedTheta, ScalarScheme
+from arpspy.config.options.dynamics import ScalarScheme
 from arpspy.dynamics.advection import Advection, limited_fields
 from arpspy.dynamics.buoyancy import lifting, stratification
 from arpspy.dynamics.flux_correction import correct_fluxes
@@ -27,12 +27,10 @@ class LimitedTransport:
         self._fast_theta = settings.acoustics.theta_on_small_step
         # The first three scratch arrays hold the flow.
         self._work = context.scratch(9 if self._monotone else 7)[3:]
-        self._whole_theta = False
+        self._whole_theta = settings.advection.carries_whole_theta and not self._fast_theta
         if self._monotone:
             self._start, self._middle = context.scratch(11)[9:]
             self._stratification = stratification(context)
-            whole = settings.advection.carried_theta != CarriedTheta.PERTURBATION
-            self._whole_theta = whole and not self._fast_theta
             # A constant changes nothing but the rounding, so both whole forms shed one.
             theta = grid.broadcast(context.base.theta)
             least = context.reductions.minimum(theta.min())

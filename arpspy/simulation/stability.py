@@ -23,7 +23,8 @@ from arpspy.initial.atmosphere import Air, make_air
 from arpspy.stencil import Field
 from arpspy.thermo import virtual_factor
 
-FOURTH_ORDER_FREQUENCY = 1.372  # the peak of (4/3) sin kΔ − (1/6) sin 2kΔ
+# The largest stable Δt Σ |U|/Δ at each order of advection, under leapfrog and under Runge-Kutta.
+COURANT_LIMITS = {2: (1.0, 1.732), 3: (0.479, 1.625), 4: (0.728, 1.262), 5: (0.487, 1.434)}
 WIDEST_DAMPING_LENGTH = 5000.0  # m
 LEAST_RADIATING_FREQUENCY = 1.0e-4  # 1/s
 # The largest stable frequency, and damping rate, times the large step.
@@ -96,14 +97,23 @@ def _require_stable_top(settings: Settings, air: Air, column: Column) -> None:
         )
 
 
+def courant_limit(settings: Settings) -> float:
+    """The largest Δt Σ |U|/Δ that the advection of every field can bear."""
+    advection, step = settings.advection, settings.time.step
+    staged = settings.time.integrator != Integrator.LEAPFROG
+    of_wind = COURANT_LIMITS[advection.of_momentum[0]][staged]
+    if settings.scalars_step_forward:
+        return of_wind
+    limit = min(of_wind, COURANT_LIMITS[advection.of_limited_scalars[0]][staged])
+    # Under a limiter, no cell gives more in one update than it holds.
+    return min(limit, step / settings.span) if advection.limited else limit
+
+
 def _advective(settings: Settings, air: Air, column: Column) -> Number:
-    """Leapfrog needs Δt Σ |U|/Δ < 1, and less with fourth-order differences."""
     winds = {"x": air.u(column.height), "y": air.v(column.height)}
     rate = np.max(sum(abs(winds[axis]) / spacing for axis, spacing in column.spacings.items()))
-    fourth = max(settings.advection.momentum.value, settings.advection.scalars.value) > 1
     step = settings.time.step
-    value = step * float(rate) * (FOURTH_ORDER_FREQUENCY if fourth else 1)
-    value /= OSCILLATION_LIMITS[settings.time.integrator]
+    value = step * float(rate) / courant_limit(settings)
     return Number("advective Courant number", value, "dtbig", step)
 
 
@@ -169,6 +179,7 @@ def _diffusive(settings: Settings, column: Column) -> Number:
     layered = len(column.height) > 1
     scalars = max(1.0, smoothing.scalar_factor)
     second, fourth = 4 * scalars * smoothing.second_order, 16 * scalars * smoothing.fourth_order
+    fourth *= 4 if smoothing.sixth_order else 1
     rates = {
         "cfcm2h": second * smoothing.second_horizontal * sum(ratios),
         "cfcm2v": second * smoothing.second_vertical * layered,

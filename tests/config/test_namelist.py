@@ -126,7 +126,7 @@ def test_no_group_is_lost_in_silence(load, text, message):
 
 def test_all_errors_come_together_in_order(load):
     with pytest.raises(InputError) as caught:
-        load("&numerics sadvopt = 4 /\n&grid dxx = 1. /\n&timestep tstart = 9999. /\n&debug")
+        load("&numerics sadvopt = 9 /\n&grid dxx = 1. /\n&timestep tstart = 9999. /\n&debug")
     assert [problem.split(":")[1] for problem in caught.value.problems] == ["1", "2", "3", "4"]
 
 

@@ -179,6 +179,11 @@ class Advection:
         return self.scalars in (ScalarScheme.FLUX_CORRECTED, ScalarScheme.POSITIVE_DEFINITE)
 
     @property
+    def carries_whole_theta(self) -> bool:
+        corrected = self.scalars == ScalarScheme.FLUX_CORRECTED
+        return corrected and self.carried_theta != CarriedTheta.PERTURBATION
+
+    @property
     def of_momentum(self) -> tuple[int, int]:
         """The horizontal and the vertical order of accuracy."""
         return UPWIND_ORDERS.get(self.bias) or CENTRED_ORDERS[self.momentum]
