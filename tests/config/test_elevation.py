@@ -79,10 +79,10 @@ def test_a_wrong_file_is_refused(tmp_path, file, message):
 
 def test_a_terrain_file_of_arps_gives_the_hill_that_made_it(reference):
     folder = reference / "arps-files" / "netcdf"
-    keys = {"inibasopt": 4, "ternopt": 2, "terndta": folder / "tiny.trndata"}
-    read = load_case(folder / "tiny.input", keys).elevation
-    analytic = load_case(folder / "tiny.input", {"inibasopt": 4}).settings
-    assert_allclose(read.height, terrain_height(analytic), rtol=1e-5)
+    plain = {"inibasopt": 4, "mapproj": 0, "radopt": 0, "sfcphy": 0}
+    analytic = load_case(folder / "tiny.input", plain).settings
+    read = load_case(folder / "tiny.input", plain | {"ternopt": 2, "terndta": "tiny.trndata"})
+    assert_allclose(read.elevation.height, terrain_height(analytic), rtol=1e-5)
 
 
 def test_hill_shapes():

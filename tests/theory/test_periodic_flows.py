@@ -45,13 +45,13 @@ def test_beltrami_flow_solves_the_navier_stokes_equations():
 def test_the_taylor_green_series_follows_a_spectral_integration(reynolds):
     x, y, z = GRID
     waves = spectrum([np.sin(x) * np.cos(y), -np.cos(x) * np.sin(y), 0 * x] * np.cos(z))
-    for _ in range(10):
+    for _ in range(5):
         stage = waves
         for share in (1 / 4, 1 / 3, 1 / 2, 1):
             stage = waves + 0.05 * share * navier_stokes(stage, 1 / reynolds)
         waves = stage
     measured = (curl(waves) ** 2).sum(axis=0).mean()
-    assert mean_square_vorticity(0.5, reynolds) == pytest.approx(measured, rel=2e-5)
+    assert mean_square_vorticity(0.25, reynolds) == pytest.approx(measured, rel=4e-6)
 
 
 def test_the_inertial_wind_feels_the_complete_coriolis_force():

@@ -14,22 +14,25 @@ INVERSION = {"frequency": (0.01, 0.02, 0.01), "tops": (2000.0, 3000.0)}
 WIND, HEIGHT, HALF_WIDTH = 10.0, 100.0, 200.0
 
 
-@case(seconds=10)
+@case(seconds=25)
 def rest(trial: Trial) -> Findings:
     """Air at rest over steep mountains (Klemp 2011).
 
     Schär's ridge is 1 km high, on a grid of 500 m, under an inversion from 2 to 3 km. The exact
-    answer is no motion, and there is no mixing or smoothing. The largest w anywhere is noted
-    every 20 s.
+    answer is no motion. The largest w anywhere is noted every 20 s.
 
     When the air is the base state, which the model subtracts, it must stay at rest to rounding.
     That is checked for an hour in double precision, dry and with Weisman and Klemp's moist
     profile. The hard test lasts 6 h and gives the base state no inversion, so that the pressure
     gradient on sloping levels is the small difference of two large terms.
+
+    That mark is met with the default fourth-order smoothing along levels, and depends on it. The
+    published runs have no mixing (Shaw and Weller) or a small viscosity (Klemp). Run so, the model
+    makes grid-scale winds far above the mark, as the two readings show.
     """
     subtracted = {
-        "initial_air": "base_state", "initial_frequency": (0.01, 0, 0), "initial_layer_tops": (0, 0),
-        "precision": "double", "tstop": 3600.0,
+        "initial_air": "base_state", "initial_frequency": (0.01, 0, 0),
+        "initial_layer_tops": (0, 0), "precision": "double", "tstop": 3600.0,
     }  # fmt: skip
     dry = {"buoyancy_frequency": INVERSION["frequency"], "layer_tops": INVERSION["tops"]}
     moist = {"inibasopt": 5, "surface_theta": 0.0, "moist": 1, "mphyopt": 1}
@@ -40,13 +43,22 @@ def rest(trial: Trial) -> Findings:
     run = trial.run()
     largest, published = _largest_w(run), "Shaw and Weller 0.37; Klemp about 7"
     yield at_most("largest w when the base lacks the inversion", largest.max(), 1, "m/s", published)
-    figure, (axes,) = graphs("Air at rest", size=(5.0, 2.4))
-    axes.plot(run.series["time"] / 3600, largest, linewidth=0.8, **MODEL)
-    axes.set(xlabel="time (h)", ylabel="largest |w| (m/s)", ylim=(0, None))
+    figure, (axes,) = graphs("Air at rest", size=(5.0, 2.8))
+    axes.semilogy(run.series["time"][1:] / 3600, largest[1:], **MODEL | {"label": "smoothed"})
+    for label, viscosity in (("no mixing", 0.0), ("a viscosity of 15 m²/s", 15.0)):
+        rough = trial.run(
+            cmix4th=0, tmixopt=viscosity > 0, tmixcst=viscosity, tmixvert=0, tstop=7200
+        )
+        largest = _largest_w(rough)
+        yield Reading(f"the same in 2 h, unsmoothed, with {label}", largest.max(), "m/s")
+        axes.semilogy(rough.series["time"][1:] / 3600, largest[1:], label=label)
+    axes.set(xlabel="time (h)", ylabel="largest |w| (m/s)")
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.legend()
     yield Picture("The spurious motion, when the base state lacks the inversion.", figure)
     planes = {"arpspy": section(run.last, "w")}
     figure = sections("Spurious w, t = 6 h", planes, x=(85, 115), z=(0, 8), ground=run.last)
-    yield Picture("Where it lies.", figure)
+    yield Picture("Where it lies, in the smoothed run.", figure)
 
 
 @case(seconds=5)
