@@ -15,7 +15,7 @@ from arpspy.errors import InputError
 from arpspy.plot import gallery, horizontal, layers, selection, vertical
 from arpspy.plot.layers import KILOMETRE, Plane
 from arpspy.plot.page import name_panel, new_page
-from arpspy.plot.quantities import DIVERGING, describe, duration, length, number
+from arpspy.plot.quantities import DIVERGING, Quantity, describe, duration, length, number
 from arpspy.plot.scales import colour_scale
 
 Pair = tuple[Snapshot, Snapshot]
@@ -69,11 +69,21 @@ def compared_pictures(
 
 
 def _sections(pair: Pair, name: str, cut: vertical.Cut) -> Figure:
+    """A steady solution knows where a run's sponge begins, and the section stops there."""
     shape = vertical.drawn_shape(pair[0], cut)
     width, columns = (6.4, 1) if shape < 0.5 else (3.6, 3)
     planes = [vertical.plane_of(state, name, cut) for state in pair]
-    frame = partial(vertical.frame, state=pair[0], cut=cut)
     place = vertical.place_of(pair[0], cut)
+    top = min(state.history.attrs.get("sponge_base", np.inf) for state in pair) / KILOMETRE
+    rows = max(3, np.count_nonzero(planes[0].up.min(axis=1) <= top))
+    if rows < len(planes[0].up):
+        place += ", below the sponge"
+        planes = [Plane(p.across[:rows], p.up[:rows], p.values[:rows], p.quantity) for p in planes]
+
+    def frame(axes: Axes) -> None:
+        vertical.frame(axes, pair[0], cut)
+        axes.set_ylim(top=planes[0].up[-1].min())
+
     return _three_panels(pair, planes, place, (width, width * shape), columns, frame)
 
 
@@ -95,10 +105,12 @@ def _three_panels(
     """All share one scale, unless the field is one whose scale leaves out zero or one sign."""
     first, second = planes
     quantity, gap = first.quantity, first.values - second.values
-    subject = _subject(quantity.title, place, first.values[1:-1, 1:-1], gap[1:-1, 1:-1])
+    subject = _subject(quantity, place, first.values[1:-1, 1:-1], gap[1:-1, 1:-1])
     figure, panels = new_page(pair[0].history, subject, size, 3, columns)
     scales = [colour_scale(np.array([first.values, second.values]), quantity.look)] * 3
-    if scales[0].levels[0] != -scales[0].levels[-1]:
+    if scales[0].levels[0] == -scales[0].levels[-1]:
+        scales = [colour_scale(np.array([first.values, second.values, gap]), quantity.look)] * 3
+    else:
         scales[2] = colour_scale(gap, quantity.look._replace(colours=DIVERGING))
     titles = (*_labels(pair), "Difference, (a) − (b)")
     planes = [first, second, first._replace(values=gap)]
@@ -129,7 +141,7 @@ def _curves(
 ) -> Figure:
     quantity, upright = describe(pair[0].history, name), axis == "z"
     first, second = (quantity.factor * each for each in values)
-    subject = _subject(quantity.title, place, first, first - second)
+    subject = _subject(quantity, place, first, first - second)
     size, columns = ((2.9, 3.6), 2) if upright else ((6.0, 2.0), 1)
     figure, panels = new_page(pair[0].history, subject, size, 2, columns, colour_bars=False)
     order = slice(None, None, -1 if upright else 1)
@@ -140,7 +152,7 @@ def _curves(
     ):
         axes.plot(*(positions / KILOMETRE, curve)[order], style, color=colour)
     for axes, title in zip(panels, ("Both", "The first less the second"), strict=True):
-        xlabel, ylabel = (f"{axis} (km)", quantity.label)[order]
+        xlabel, ylabel = [f"{axis} (km)", quantity.label][order]
         axes.set(xlabel=xlabel, ylabel=ylabel)
         axes.grid(color="0.9")
         name_panel(axes, title, panels)
@@ -148,12 +160,12 @@ def _curves(
     return figure
 
 
-def _subject(title: str, place: str, first: Array, gap: Array) -> str:
+def _subject(quantity: Quantity, place: str, first: Array, gap: Array) -> str:
     """With how well the values shown agree."""
     first, gap = first[np.isfinite(gap)], gap[np.isfinite(gap)]
-    text = f"{title}, {place}."
+    text = f"{quantity.title}, {place}."
     if gap.size:
-        text += f" RMS difference {number(np.sqrt(np.mean(gap**2)), 3)}"
+        text += f" RMS difference {number(np.sqrt(np.mean(gap**2)), 3)} {quantity.units}"
     if gap.size and np.ptp(first) > 0 and np.ptp(first - gap) > 0:
         text += f", correlation {np.corrcoef(first, first - gap)[0, 1]:.3f}"
     return text

@@ -27,6 +27,7 @@ from arpspy.thermo import pressure_from_exner, virtual_factor
 
 LEAST_TURNING = 1.0  # degrees
 GREATEST_LINEAR_HEIGHT = 0.3  # N h/U
+ROUNDING = 1.0e-9
 
 
 class SteadyWave:
@@ -98,7 +99,8 @@ class SteadyWave:
         """The force on the ground in x and y. A wall's mirror image is left out."""
         rows, columns = self._terrain.shape
         walls = np.array(self._ground.shape[::-1]) > (columns, rows)
-        return np.where(walls, 0.0, self._wave.drag * self._terrain.size / self._ground.size)
+        drag = self._wave.drag * self._terrain.size / self._ground.size
+        return np.where(walls | (np.abs(drag) < ROUNDING * np.abs(drag).max()), 0.0, drag)
 
     @property
     def drag_unit(self) -> str:
@@ -111,6 +113,7 @@ class SteadyWave:
             path, self._case, self._context, self._state,
             title=f"{settings.job.title.strip()}: steady linear theory".encode(errors="replace"),
             steady=np.int32(1), drag=self.drag, drag_units=self.drag_unit,
+            sponge_base=_sponge_base(settings),
         )  # fmt: skip
         with closing(history):
             history.write_fields(settings.time.stop, fields)
@@ -196,6 +199,13 @@ class SteadyWave:
             lines.append(Line(ground.shape[axis], spacing, all(walls) or Side.PERIODIC in sides))
             starts.append(cells * walls[0])
         return ground, (lines[0], lines[1]), (starts[1], starts[0])
+
+
+def _sponge_base(settings: Settings) -> float:
+    """The height up to which a run is undamped."""
+    sponge = settings.sponge
+    layers = (sponge.active, sponge.base_height), (sponge.w_rate > 0, sponge.w_base_height)
+    return min([settings.domain.lid_height, *(base for on, base in layers if on)])
 
 
 def _sides(settings: Settings) -> tuple[tuple[Side, ...], tuple[Side, ...]]:

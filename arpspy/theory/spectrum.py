@@ -5,12 +5,12 @@ pole on its path. Passing beneath the pole puts the wave downstream, as a vanish
 and damps nothing. So the path leaves the real axis, and the transforms are matrices.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating[Any]]
 Spectral = NDArray[np.complex128]
 
 PADDING = 4  # the nodes are as close as those of a periodic axis so many times as long

@@ -1,3 +1,4 @@
+import netCDF4
 import numpy as np
 import pytest
 from click.testing import CliRunner
@@ -75,3 +76,14 @@ def test_histories_that_do_not_match_are_refused(figures, other, options, messag
     result = compare(options)
     assert (result.exit_code, figures) == (2, {})
     assert message in result.output
+
+
+def test_a_steady_solution_suits_any_time_and_hides_the_sponge(figures):
+    write_history("a.nc", ny=1, w=lambda t, x, y, z: wave(0, x, y, z) * (z < 7000))
+    write_history("b.nc", ny=1, times=(0,), w=wave)
+    with netCDF4.Dataset("b.nc", "a") as steady:
+        steady.setncatts({"steady": 1, "sponge_base": 6000.0})
+    compare()
+    figure = figures["w_section_against_b_t600s"]
+    assert figure.axes[0].get_ylim() == (0, 6)
+    assert "RMS difference 0 " in " ".join(text.get_text() for text in figure.texts)

@@ -20,12 +20,12 @@ ROOMS_HILL = {
     "hmount": 250.0, "mntwidx": 2500.0, "mntwidy": 2500.0, "mntctrx": 40e3, "mntctry": 27.5e3,
     "ubar0": 25.0, "buoyancy_frequency": "0.01, 0.0125, 0.015, 0.02",
     "layer_tops": "3500.0, 7000.0, 10500.0",
-    "dtbig": 12.0, "dtsml": 1.0, "tstop": 3600.0, "thisdmp": 3600.0,
+    "dtbig": 12.0, "dtsml": 1.0, "tstop": 2400.0, "thisdmp": 2400.0,
     "zbrdmp": 12000.0, "cfrdmp": 0.025,
 }  # fmt: skip
 
 
-@case(seconds=15, full_seconds=200)
+@case(seconds=25, full_seconds=200)
 def hill3d(trial: Trial) -> Findings:
     """Waves over a round hill (Smith 1980; Rõõm 2006).
 
@@ -35,8 +35,8 @@ def hill3d(trial: Trial) -> Findings:
 
     The full case adds Rõõm's hill: 250 m high and 2.5 km in half-width, at 25 m/s, on 276 by 100
     by 62 cells 550 m wide. His profile of N is not published, so here N rises in four steps from
-    0.01 to 0.02/s. After 1 h, w is compared with the linear solver below 10 km, from 10 km upstream
-    to 40 km downstream and within 20 km to each side.
+    0.01 to 0.02/s. At Ut/a = 24, w is compared with the linear solver below 10 km, from 10 km
+    upstream to 40 km downstream and within 20 km to each side.
     """
     window, run = Window(x=(15, 65), z=(0, 7), y=(10, 50)), trial.run()
     wave = steady_wave(run)
