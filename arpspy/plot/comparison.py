@@ -75,7 +75,7 @@ def _sections(pair: Pair, name: str, cut: vertical.Cut) -> Figure:
     planes = [vertical.plane_of(state, name, cut) for state in pair]
     place = vertical.place_of(pair[0], cut)
     top = min(state.history.attrs.get("sponge_base", np.inf) for state in pair) / KILOMETRE
-    rows = max(3, np.count_nonzero(planes[0].up.min(axis=1) <= top))
+    rows = max(3, int((planes[0].up.min(axis=1) <= top).sum()))
     if rows < len(planes[0].up):
         place += ", below the sponge"
         planes = [Plane(p.across[:rows], p.up[:rows], p.values[:rows], p.quantity) for p in planes]

@@ -117,7 +117,7 @@ def _sum_modes(
     places = [(x.faces(), y.centres()), (x.centres(), y.faces()), *[(x.centres(), y.centres())] * 6]
     matrices = [(along.synthesis(east), across.synthesis(north).T) for east, north in places]
     counts = [len(column.wanted)] * 7 + [2]
-    sums = [
+    sums: list[Array] = [
         np.zeros((n, north.size, east.size))
         for n, (east, north) in zip(counts, places, strict=True)
     ]

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.floating[Any]]
-Spectral = NDArray[np.complex128]
+Spectral = NDArray[Any]  # complex
 
 PADDING = 4  # the nodes are as close as those of a periodic axis so many times as long
 GREATEST_DIP = 1.3  # in node spacings; a trapped wave comes round again exp(2π × 1.3) times weaker
