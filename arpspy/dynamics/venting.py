@@ -5,8 +5,8 @@ in the net outflow adds up for ever. The pressure equation, summed over the doma
 
     d/dt Σ π′/C = −Σ A U + sources
 
-where the second sum runs over the outermost faces. One outward wind is added to them all, such
-that Σ A U = (Σ π′/C)/T. An excess of pressure then leaves with the air that made it, in a time T.
+where the second sum runs over the outermost faces. After each step one outward wind is added to
+them all, which draws Σ A U toward (Σ π′/C)/T. An excess of pressure then leaves in about a time T.
 """
 
 import numpy as np
@@ -20,7 +20,9 @@ from arpspy.grid.state import State
 from arpspy.jit import serial_kernel
 from arpspy.stencil import Field, Region, X
 
-VENTING_STEPS = 10  # T in large steps: long enough for the delay of one update to be harmless
+# A sharper correction would make sound, which Orlanski's measured speed amplifies.
+SHARE = 0.1  # of the way that the outflow is drawn in one step
+VENTING_STEPS = 60  # T in large steps, for which the approach is near critical damping
 
 
 class Venting:
@@ -49,7 +51,7 @@ class Venting:
         sum_columns(self._sums[:, 0], new.exner, self._capacity, grid.tile.region)
         for name, sign, outer, ring, area in self._sides:
             self._add_flow(ring, area, new[name][outer], -float(sign))
-        wind = grid.real(self._total() / self._area)
+        wind = grid.real(SHARE * self._total() / self._area)
         for name, sign, outer, _, _ in self._sides:
             new[name][outer] += sign * wind
 

@@ -5,6 +5,7 @@ import numpy as np
 from arpspy.config.settings import Settings
 from arpspy.config.sounding import Sounding
 from arpspy.constants import CP, CV, R_DRY
+from arpspy.grid.axis import Edge
 from arpspy.grid.base_state import BaseState
 from arpspy.grid.grid import Grid, shifted
 from arpspy.initial.atmosphere import Air, hydrostatic_fall, make_air, require_air
@@ -33,7 +34,7 @@ def make_base_state(settings: Settings, sounding: Sounding | None, grid: Grid) -
     return BaseState(
         u=stored(_wind(air, grid, X)[0]),
         v=stored(_wind(air, grid, Y)[1]),
-        theta=stored(theta),
+        theta=grid.coefficient(grid.with_halo_levels(theta) + _periodic_rise(air, grid)),
         theta_step=grid.coefficient(_theta_step(air, grid, theta)),
         vapour=stored(vapour),
         exner=stored(exner),
@@ -54,6 +55,14 @@ def physical_heights(grid: Grid, stagger: Direction | None = None) -> Field:
 def _wind(air: Air, grid: Grid, stagger: Direction) -> tuple[Field, Field]:
     height = physical_heights(grid, stagger)
     return grid.tile.turn(air.u(height), air.v(height))
+
+
+def _periodic_rise(air: Air, grid: Grid) -> Field:
+    """Beyond a periodic top only θ′ repeats: θ̄ goes on rising, so that mixing meets no jump."""
+    z = grid.tile.z
+    ground, lid = air.theta(grid.levels[[0, -1]])
+    laps = (z.numbers() // z.cells)[None, :, None]
+    return laps * (lid - ground) * (z.low is Edge.PERIODIC)
 
 
 def _theta_step(air: Air, grid: Grid, theta: Field) -> Field:
