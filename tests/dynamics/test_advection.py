@@ -4,7 +4,8 @@ import pytest
 from arpspy.dynamics.advection import Advection
 from arpspy.grid.context import Instant
 from arpspy.model.assembly import make_state
-from tests.support import CHANNEL, STORM, make_model, physical, set_field
+from arpspy.simulation.stability import courant_limit
+from tests.support import CHANNEL, STORM, advance, make_model, physical, set_field
 
 
 def advective_tendency(model, name):
@@ -34,6 +35,39 @@ def test_order_of_accuracy_along_x(order, name):
         exact = -10 * 1e-6 * wavenumber * np.cos(wavenumber * x)
         errors.append(np.abs(advective_tendency(model, name)[8, 0] - exact).max())
     assert np.log2(errors[0] / errors[1]) == pytest.approx(order, abs=0.1)
+
+
+@pytest.mark.parametrize("order", SCHEMES)
+def test_order_of_accuracy_along_z_away_from_the_lids(order):
+    errors, wavenumber = [], 2 * np.pi / 8000
+    for cells in (16, 32):
+        model = make_model(CHANNEL, nz=cells + 3, dz=8000 / cells, bsnesq=1, **SCHEMES[order])
+        set_field(model, "w", lambda x, y, z: -2.0)
+        set_field(model, "theta", lambda x, y, z: np.sin(wavenumber * z))
+        exact = 2 * wavenumber * np.cos(wavenumber * (np.arange(cells) + 0.5) * 8000 / cells)
+        errors.append(np.abs(advective_tendency(model, "theta")[:, 0, 0] - exact)[3:-3].max())
+    assert np.log2(errors[0] / errors[1]) == pytest.approx(order, abs=0.1)
+
+
+@pytest.mark.parametrize("order", SCHEMES)
+def test_no_stencil_reaches_through_a_lid(order):
+    """A straight profile is exact at every order, but its mirror image has a kink."""
+    model = make_model(CHANNEL, bsnesq=1, **SCHEMES[order])
+    set_field(model, "w", lambda x, y, z: 2.0)
+    set_field(model, "theta", lambda x, y, z: z)
+    assert advective_tendency(model, "theta")[1:-1] == pytest.approx(-2.0)
+
+
+@pytest.mark.parametrize("integrator", [1, 2])
+@pytest.mark.parametrize("order", [3, 5])
+@pytest.mark.parametrize(("share", "grows"), [(0.97, False), (1.1, True)])
+def test_upwind_advection_is_stable_up_to_its_limit(order, integrator, share, grows):
+    keys = CHANNEL | SCHEMES[order] | {"tintegopt": integrator, "flteps": 0.0, "dtbig": 30.0}
+    speed = share * courant_limit(make_model(keys).context.settings) * 1000 / 30
+    model = make_model(keys, ubar0=speed)
+    noise = 1e-12 * np.random.default_rng(2).normal(size=model.state.v.shape)
+    set_field(model, "v", lambda x, y, z: noise)
+    assert (physical(advance(model, 60), "v").std() > 1e-12) == grows
 
 
 def test_a_uniform_field_stays_exactly_uniform_in_divergent_flow():
