@@ -74,30 +74,30 @@ def boulder() -> Profile:
     """Fifteen levels of the ascent from Grand Junction, upstream of the Boulder windstorm."""
     levels = np.array(
         [
-            (1514, 285.5, 0.41, -4.3, 2.6),
-            (1929, 290.6, 0.36, -0.4, 6.0),
-            (3048, 292.7, 0.56, 11.7, 2.5),
-            (4285, 296.0, 0.77, 15.9, -6.1),
-            (5949, 308.4, 0.68, 28.0, -17.5),
-            (8048, 314.1, 0.67, 35.6, -25.9),
-            (10309, 318.5, 0.0, 19.3, -39.5),
-            (11680, 327.2, 0.0, 26.4, -32.6),
-            (12457, 350.4, 0.0, 28.8, -23.3),
-            (14121, 384.6, 0.0, 16.7, -6.7),
-            (15979, 399.7, 0.0, 28.7, -8.8),
-            (17838, 463.5, 0.0, 20.5, -4.4),
-            (19857, 497.5, 0.0, 12.6, -3.4),
-            (22116, 557.9, 0.0, -0.1, -2.0),
-            (27360, 707.6, 0.0, 6.4, -7.7),
-            (31514, 850.4, 0.0, 6.4, -7.7),  # not observed: it keeps the last level's -52.4 °C
+            (1514, 285.5, 0.41, 5.0, 0.0),
+            (1929, 290.6, 0.36, 6.0, 0.0),
+            (3048, 292.7, 0.56, 12.0, 0.0),
+            (4285, 296.0, 0.77, 17.0, 0.0),
+            (5949, 308.4, 0.68, 33.0, 0.0),
+            (8048, 314.1, 0.67, 44.0, 0.0),
+            (10309, 318.5, 0.0, 44.0, 0.0),
+            (11680, 327.2, 0.0, 42.0, 0.0),
+            (12457, 350.4, 0.0, 37.0, 0.0),
+            (14121, 384.6, 0.0, 18.0, 0.0),
+            (15979, 399.7, 0.0, 30.0, 0.0),
+            (17838, 463.5, 0.0, 21.0, 0.0),
+            (19857, 497.5, 0.0, 13.0, 0.0),
+            (22116, 557.9, 0.0, 2.0, 0.0),
+            (27360, 707.6, 0.0, 10.0, 0.0),
+            (31514, 850.4, 0.0, 10.0, 0.0),  # not observed: it keeps the last level's -52.4 °C
         ]
     )
     levels[:, 0] -= levels[0, 0]
     return Profile(
         description=(
             "Grand Junction, Colorado, at 12 UTC on 11 January 1972, before Boulder's windstorm.",
-            "Fifteen observed levels from NOAA's Integrated Global Radiosonde Archive, USM00072476.",
-            "Heights are above the 850 hPa level, which lay 1514 m above the sea.",
+            "Fifteen levels from NOAA's Integrated Global Radiosonde Archive, USM00072476.",
+            "Heights are above 850 hPa (1514 m). u is the whole speed of the wind, for 2-D runs.",
             "The top row is an isothermal extension. Humidity was not reported above 353 hPa.",
             "Written by arpspy's scripts/make_soundings.py.",
         ),

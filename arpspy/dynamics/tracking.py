@@ -90,8 +90,8 @@ class CellTracker:
         flux.fill(0)
         threshold = context.grid.real(CELL_UPDRAFT)
         _sum_cells(flux, state.w, context.mass[Z], threshold, context.grid.tile.region)
-        total, *moments = (_total(context, flux * weight) for weight in (1, *self._positions))
-        return np.array(moments) / (total or np.nan)
+        moments = [_total(context, flux * position) for position in self._positions]
+        return np.array(moments) / (_total(context, flux) or np.nan)
 
 
 class PatternTracker:
@@ -132,7 +132,7 @@ class PatternTracker:
         if not np.isfinite(totals).all():
             return np.zeros(2)
         cells = np.linalg.lstsq([[xx, xy], [xy, yy]], [-tx, -ty], rcond=None)[0]
-        along, across = cells * self._cell_per_step * (np.hypot(*cells) <= 1)
+        along, across = self._cell_per_step * np.where(np.hypot(*cells) <= 1, cells, 0.0)
         return np.array([-across, along] if tile.rotated else [along, across])
 
 

@@ -48,7 +48,7 @@ def test_history_holds_the_base_wind_of_each_record(tmp_path):
 
 
 def test_a_change_of_frame_only_moves_the_picture():
-    """The grid ends two cells further on, so the waves lie two cells further back."""
+    """The waves lie as much further back as the grid has come."""
     keys = CHANNEL | BUBBLE | {"grdtrns": 3, "madvopt": 2, "sadvopt": 2}
     fixed, moving = advance(make_model(keys), 50), make_model(keys)
     frame = moving.context.frame

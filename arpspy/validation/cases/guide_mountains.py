@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.momentum_flux import momentum_flux
@@ -72,7 +73,7 @@ class Comparison:
         axes.legend()
         return figure
 
-    def _exact(self, state: Snapshot, name: str) -> tuple[Array, Array]:
+    def _exact(self, state: Snapshot, name: str) -> tuple[Array, NDArray[np.bool_]]:
         """`uprt` or `w` in and just around the window, and which points lie inside it."""
         z, x = state["zp" if name == "w" else "height"], state["x"] - self._centre
         near = np.abs(x) <= self._half_width + 2 * self._run.settings.domain.dx
