@@ -14,7 +14,7 @@ from scipy.linalg import expm
 
 from arpspy.constants import CP, CV, GRAVITY, R_DRY, REFERENCE_PRESSURE
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating]
 U, W, DENSITY, PRESSURE = range(4)  # the last two as shares of their base values
 WAVES = 128
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from arpspy.errors import InputError
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating]
 Complex = NDArray[np.complex128]
 
 POINTS = 512

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from arpspy.constants import GRAVITY
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating]
 
 
 class Breeze(NamedTuple):

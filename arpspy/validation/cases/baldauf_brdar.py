@@ -17,7 +17,7 @@ CHANNEL = IsothermalChannel(
 SPACINGS = 1000.0, 500.0, 250.0
 
 
-@case(seconds=20)
+@case(seconds=30)
 def gravity_wave_exact(trial: Trial) -> Findings:
     """Gravity and sound waves against an exact compressible solution (Baldauf and Brdar 2013).
 

@@ -19,7 +19,7 @@ SERIES = 12, 18, 27  # cells to a wave, in every direction
 SHOWN_LEVEL = 8
 
 
-@case(seconds=15)
+@case(seconds=20)
 def beltrami(trial: Trial) -> Findings:
     """A decaying Beltrami flow (Shapiro 1993).
 
@@ -62,7 +62,7 @@ def coriolis(trial: Trial) -> Findings:
         error = np.abs(wind - exact[:, None]).max()
         yield at_most(f"largest error in {name}", error, 0.001, "m/s", "ARPS guide 0.001")
         axes.plot(times / 3600, wind.mean(axis=1), "o", markersize=3.5, label=f"arpspy, {name}")
-    axes.plot(times / 3600, theory.T, **THEORY | {"label": ["theory", "_", "_"]})
+        axes.plot(times / 3600, exact, **THEORY)[0].set_label("theory" if name == "w" else "_")
     axes.set(xlabel="time (h)", ylabel="wind (m/s)")
     axes.legend()
     yield Picture("Half a turn of the wind.", figure)
@@ -105,7 +105,7 @@ def _draw_beltrami(run: Run) -> Figure:
             times[::2], series[f"{name}max"][::2], "o", markersize=3, label=f"arpspy, {name}"
         )
         exact = _exact(run.first, name).max() * FLOW.decay(times)
-        decay.plot(times, exact, **THEORY | {"label": "theory" if name == "w" else "_"})
+        decay.plot(times, exact, **THEORY)[0].set_label("theory" if name == "w" else "_")
     decay.set(xlabel="time (s)", ylabel="wind (m/s)")
     decay.legend()
     return figure

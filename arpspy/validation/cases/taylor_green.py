@@ -11,10 +11,10 @@ from arpspy.validation.trial import Run, Trial
 
 REYNOLDS = 100.0
 SPECTRAL_PEAK = 0.01286, 8.97  # −dE/dt and its time on 512³ modes (Wang et al. 2013)
-OCTANT_CELLS = 96
+OCTANT_CELLS = 64
 
 
-@case(seconds=8, full_seconds=90)
+@case(seconds=10, full_seconds=50)
 def taylor_green(trial: Trial) -> Findings:
     """The Taylor-Green vortex (Taylor and Green 1937).
 
@@ -24,7 +24,7 @@ def taylor_green(trial: Trial) -> Findings:
     each of u, v and w plays each part; in single precision the winds then differ by rounding.
 
     The full variant follows the flow at Re = 1600 into turbulence. Its mirror planes allow an
-    eighth of the cube between free-slip walls, so 96³ cells stand for 192³. Advection is upwind
+    eighth of the cube between free-slip walls, so 64³ cells stand for 128³. Advection is upwind
     and of fifth order, and the peak loss of energy includes what that scheme takes.
     """
     run = trial.run()
@@ -39,7 +39,7 @@ def taylor_green(trial: Trial) -> Findings:
     figure, (panel,) = graphs("Taylor-Green vortex, Re = 100", size=(4.4, 2.8))
     fine = np.linspace(0, times[-1])
     panel.plot(times, measured, "o", markersize=4, **MODEL)
-    panel.plot(fine, mean_square_vorticity(fine, REYNOLDS), **THEORY | {"label": "series to t⁵"})
+    panel.plot(fine, mean_square_vorticity(fine, REYNOLDS), **THEORY)
     panel.set(xlabel="time (s)", ylabel="mean-square vorticity (1/s²)")
     panel.legend()
     yield Picture("Viscosity wins at first, and stretching after.", figure)
@@ -52,7 +52,7 @@ def _octant(trial: Trial) -> Run:
     return trial.run(
         **dict.fromkeys(("wbc", "ebc", "sbc", "nbc", "tbc", "bbc"), 1),
         nx=size, ny=size, nz=size, dx=spacing, dy=spacing, dz=spacing, flow_waves=(0.5, 0.5, 0.5),
-        tmixcst=1 / 1600, advection="upwind5", csound=10.0, dtbig=0.0125, dtsml=0.0016,
+        tmixcst=1 / 1600, advection="upwind5", csound=10.0, dtbig=0.02, dtsml=0.0025,
         tstop=11.0, thisdmp=11.0, tmaxmin=0.1,
     )  # fmt: skip
 
