@@ -59,6 +59,8 @@ def _implied(values: dict[str, Any]) -> dict[str, Any]:
         implied["dzmin"] = values["dz"]
     if values["inibasopt"] == Atmosphere.CONSTANT_DENSITY:
         implied["bsnesq"] = True
+    if values["hydrostatic"]:  # held buoyancy would jolt a w that has no inertia
+        implied["ptsmlstp"] = True
     if values["tmixopt"] in (Closure.SMAGORINSKY, Closure.TKE, Closure.YSU):
         implied["tmixcst"] = 0.0
     if abs(values["dtrad"]) < values["dtbig"] / 2:

@@ -167,7 +167,8 @@ def _gravity_wave(settings: Settings, air: Air, column: Column) -> Number:
         share = k_squared / (inertia + (math.pi / depth) ** 2)
         frequency_squared = max(frequency_squared, float(np.max(stability * share)))
     key, step, limit = "dtbig", settings.time.step, OSCILLATION_LIMITS[settings.time.integrator]
-    if settings.acoustics.theta_on_small_step:
+    # Hydrostatic waves that turn many times in a large step are fed by the held advection.
+    if settings.acoustics.theta_on_small_step and not settings.equations.hydrostatic:
         key, step, limit = "dtsml", settings.small_step, 1.0
     return Number("gravity-wave number", step * math.sqrt(frequency_squared) / limit, key, step)
 

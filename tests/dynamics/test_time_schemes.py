@@ -77,6 +77,10 @@ def test_every_time_scheme_gives_the_same_storm(keys):
         assert relative_error(physical(other, name), physical(leapfrog, name)) < 0.08, name
 
 
+def test_a_hydrostatic_run_steps_theta_with_the_pressure():
+    assert make_settings(**CHANNEL, hydrostatic=1, ptsmlstp=0).acoustics.theta_on_small_step
+
+
 def test_a_hydrostatic_run_needs_the_implicit_solver():
     with pytest.raises(InputError, match=r"vimplct.*hydrostatic"):
         make_settings(**CHANNEL, hydrostatic=1, vimplct=0)
