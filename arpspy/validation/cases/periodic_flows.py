@@ -45,7 +45,7 @@ def beltrami(trial: Trial) -> Findings:
     yield Picture("The error against the vertical spacing.", figure)
 
 
-@case(seconds=3)
+@case(seconds=9)
 def coriolis(trial: Trial) -> Findings:
     """An inertial oscillation under the complete Coriolis force.
 

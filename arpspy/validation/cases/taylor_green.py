@@ -52,7 +52,7 @@ def _octant(trial: Trial) -> Run:
     return trial.run(
         **dict.fromkeys(("wbc", "ebc", "sbc", "nbc", "tbc", "bbc"), 1),
         nx=size, ny=size, nz=size, dx=spacing, dy=spacing, dz=spacing, flow_waves=(0.5, 0.5, 0.5),
-        tmixcst=1 / 1600, advection="upwind5", csound=10.0, dtbig=0.02, dtsml=0.0025,
+        tmixcst=1 / 1600, advection="upwind5", csound=10.0, dtbig=0.02, dtsml=0.002,
         tstop=11.0, thisdmp=11.0, tmaxmin=0.1,
     )  # fmt: skip
 
