@@ -44,7 +44,7 @@ def rest(trial: Trial) -> Findings:
     largest, published = _largest_w(run), "Shaw and Weller 0.37; Klemp about 7"
     yield at_most("largest w when the base lacks the inversion", largest.max(), 1, "m/s", published)
     figure, (axes,) = graphs("Air at rest", size=(5.0, 2.8))
-    axes.semilogy(run.series["time"][1:] / 3600, largest[1:], **MODEL | {"label": "smoothed"})
+    axes.semilogy(run.series["time"][1:] / 3600, largest[1:], label="smoothed")
     for label, viscosity in (("no mixing", 0.0), ("a viscosity of 15 m²/s", 15.0)):
         rough = trial.run(
             cmix4th=0, tmixopt=viscosity > 0, tmixcst=viscosity, tmixvert=0, tstop=7200

@@ -11,10 +11,10 @@ from arpspy.validation.trial import Run, Trial
 
 REYNOLDS = 100.0
 SPECTRAL_PEAK = 0.01286, 8.97  # −dE/dt and its time on 512³ modes (Wang et al. 2013)
-OCTANT_CELLS = 64
+OCTANT_CELLS = 96
 
 
-@case(seconds=10, full_seconds=50)
+@case(seconds=10, full_seconds=200)
 def taylor_green(trial: Trial) -> Findings:
     """The Taylor-Green vortex (Taylor and Green 1937).
 
@@ -24,8 +24,9 @@ def taylor_green(trial: Trial) -> Findings:
     each of u, v and w plays each part; in single precision the winds then differ by rounding.
 
     The full variant follows the flow at Re = 1600 into turbulence. Its mirror planes allow an
-    eighth of the cube between free-slip walls, so 64³ cells stand for 128³. Advection is upwind
-    and of fifth order, and the peak loss of energy includes what that scheme takes.
+    eighth of the cube between free-slip walls, so 96³ cells stand for 192³. Advection is upwind
+    and of fifth order, and the peak loss of energy includes what that scheme takes. On 64³ cells
+    the peak is 11 % low.
     """
     run = trial.run()
     times = run.history["time"].values
@@ -52,7 +53,7 @@ def _octant(trial: Trial) -> Run:
     return trial.run(
         **dict.fromkeys(("wbc", "ebc", "sbc", "nbc", "tbc", "bbc"), 1),
         nx=size, ny=size, nz=size, dx=spacing, dy=spacing, dz=spacing, flow_waves=(0.5, 0.5, 0.5),
-        tmixcst=1 / 1600, advection="upwind5", csound=10.0, dtbig=0.02, dtsml=0.002,
+        tmixcst=1 / 1600, advection="upwind5", csound=10.0, dtbig=0.0125, dtsml=0.0014,
         tstop=11.0, thisdmp=11.0, tmaxmin=0.1,
     )  # fmt: skip
 
