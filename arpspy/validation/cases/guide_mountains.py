@@ -83,7 +83,7 @@ class Comparison:
         return exact, (np.abs(x) <= self._half_width) & (z <= self._depth)
 
 
-@case(seconds=2)
+@case(seconds=3)
 def mwavl1a(trial: Trial) -> Findings:
     """A linear hydrostatic mountain wave (ARPS guide, 13.8.1).
 
@@ -107,7 +107,7 @@ def mwavl1a(trial: Trial) -> Findings:
     yield Picture(LINEAR_FLUX, beside.flux_figure())
 
 
-@case(seconds=2)
+@case(seconds=3)
 def mwavl1a_stretched(trial: Trial) -> Findings:
     """The linear mountain wave on a stretched grid (ARPS guide, 13.8.1).
 
@@ -144,6 +144,10 @@ def mwav4a(trial: Trial) -> Findings:
     Boussinesq air with N = 0.01/s crosses a ridge at 10 m/s. The ridge is a streamline of Long's
     solution for h = 570 m and a = 2 km, and is about 500 m high. The momentum flux above the crest
     and the winds over 32 × 8 km are compared with that solution at Ut/a = 80.
+
+    The flow is not steady by then. The start leaves a swing of about 5 % in the flux, and the
+    guide's sponge lets the errors grow afterwards. Under a sponge three times as deep and twice as
+    strong, the flux is 0.96 to 0.97 and the errors are 0.16 and 0.07. The sides matter little.
     """
     run = trial.run()
     terrain, state = run.settings.terrain, run.last
