@@ -107,7 +107,75 @@ def boulder() -> Profile:
     )
 
 
-SOUNDINGS: tuple[Callable[[], Profile], ...] = (may20, boulder)
+def wangara() -> Profile:
+    """Fourteen levels of the morning ascent of Wangara day 33. Humidity is listed in g/kg."""
+    levels = np.array(
+        [
+            (0, 276.9, 4.2, 0.0, 0.0),
+            (96, 277.7, 3.8, -2.9, -0.4),
+            (203, 280.8, 3.8, -2.8, -0.6),
+            (302, 281.7, 3.7, -3.1, -0.5),
+            (496, 282.0, 3.3, -2.5, -0.4),
+            (702, 282.0, 2.9, -2.4, -0.3),
+            (1001, 283.6, 2.0, -2.5, -1.2),
+            (1200, 285.4, 1.5, -1.9, -0.9),
+            (1403, 287.2, 0.8, -1.4, 0.1),
+            (2004, 291.0, 0.6, 0.5, 1.1),
+            (2801, 298.1, 0.3, 7.0, 0.0),
+            (3976, 307.0, 0.3, 15.0, 0.0),
+            (8228, 314.8, 0.2, 30.0, 0.0),
+            (13398, 358.0, 0.0, 35.0, 0.0),
+        ]
+    )
+    return Profile(
+        description=(
+            "Hay, New South Wales, at 09:00 local time on 16 August 1967: Wangara day 33.",
+            "Fourteen levels from Clarke et al. (1971), CSIRO Meteorol. Phys. Tech. Paper 19,",
+            "as distributed with ARPS, which carries the profile on above the observed 2 km.",
+            "Heights are above the ground.",
+            "Written by arpspy's scripts/make_soundings.py.",
+        ),
+        humidity="specific humidity",
+        surface_pressure=102300.0,
+        rows=levels * (1, 1, 1e-3, 1, 1),
+    )
+
+
+def fife() -> Profile:
+    """Thirteen levels of a dawn ascent over the Konza Prairie. Humidity is listed in g/kg."""
+    levels = np.array(
+        [
+            (342, 298.7, 15.4, -0.2, 5.3),
+            (445, 299.6, 15.5, 1.4, 14.1),
+            (722, 300.9, 15.0, 9.2, 24.6),
+            (1009, 305.7, 11.1, 17.1, 18.6),
+            (1405, 307.3, 11.3, 17.8, 16.5),
+            (1816, 309.6, 10.0, 9.2, 5.3),
+            (2029, 311.0, 11.3, 9.3, 5.8),
+            (2301, 311.6, 10.3, 4.7, 3.0),
+            (2412, 312.8, 5.7, 3.6, 4.5),
+            (3161, 314.7, 4.8, 2.8, 4.7),
+            (4030, 317.7, 3.6, -0.4, 8.1),
+            (4700, 320.5, 0.0, -4.0, 7.5),
+            (6028, 323.1, 0.0, 2.2, 6.4),
+            (10500, 341.5, 0.0, 4.0, 4.8),  # not observed: θ rises by 4 K/km
+        ]
+    )
+    return Profile(
+        description=(
+            "The Konza Prairie, Kansas, at 11:56 UTC on 11 July 1987.",
+            "Thirteen levels of a radiosonde of NASA's First ISLSCP Field Experiment (FIFE),",
+            "as distributed with ARPS. The top row is an extension.",
+            "Heights are above sea level; the ground is at 342 m.",
+            "Written by arpspy's scripts/make_soundings.py.",
+        ),
+        humidity="specific humidity",
+        surface_pressure=97140.0,
+        rows=levels * (1, 1, 1e-3, 1, 1),
+    )
+
+
+SOUNDINGS: tuple[Callable[[], Profile], ...] = (may20, boulder, wangara, fife)
 
 
 def main() -> None:
