@@ -8,6 +8,7 @@ from arpspy.config.options.domain import Domain, Projection, Terrain
 from arpspy.config.options.dynamics import (
     Acoustics,
     Advection,
+    DivergenceDamping,
     Equations,
     Frame,
     Integrator,
@@ -20,6 +21,8 @@ from arpspy.config.options.mixing import Smoothing, Sponge, Turbulence
 from arpspy.config.options.physics import Microphysics, Radiation, Surface, Threshold, Tracer
 from arpspy.config.options.setups import Departure, Prescribed, Profiles
 from arpspy.config.options.start import Start
+
+LONGEST_DAMPING_LENGTH = 5000.0  # m
 
 
 @dataclass(frozen=True)
@@ -78,6 +81,22 @@ class Settings:
             self.advection.scalars == ScalarScheme.FLUX_CORRECTED
             and self.time.integrator == Integrator.LEAPFROG
             and not self.acoustics.theta_on_small_step
+        )
+
+    @property
+    def damping_diffusivities(self) -> tuple[float, float]:
+        """The horizontal and vertical diffusivity of divergence, in m²/s."""
+        acoustics, domain, step = self.acoustics, self.domain, self.small_step
+        if acoustics.damping == DivergenceDamping.NONE:
+            return 0.0, 0.0
+        if acoustics.damping == DivergenceDamping.ISOTROPIC:
+            spacings = [domain.dx] * domain.varies_in_x + [domain.dy] * domain.varies_in_y
+            area = acoustics.horizontal_damping * min([*spacings, domain.lowest_spacing]) ** 2
+            return area / step, area / step
+        length = min(domain.horizontal_spacing, LONGEST_DAMPING_LENGTH)
+        return (
+            acoustics.horizontal_damping * length**2 / step,
+            acoustics.vertical_damping * domain.lowest_spacing**2 / step,
         )
 
     @property

@@ -12,8 +12,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arpspy.config.options.dynamics import DivergenceDamping
-from arpspy.config.settings import Settings
 from arpspy.constants import CP
 from arpspy.dynamics.acoustic_column import ColumnSolver
 from arpspy.dynamics.faces import follow_ground
@@ -26,8 +24,6 @@ from arpspy.grid.context import Context
 from arpspy.grid.state import State
 from arpspy.jit import kernel
 from arpspy.stencil import Field, Real, Region, X, Y, at, face_difference, face_mean, point
-
-LONGEST_DAMPING_LENGTH = 5000.0
 
 
 class Push(NamedTuple):
@@ -54,7 +50,7 @@ class Acoustics:
         level_speed = [context.reductions.minimum(speed[:, k].min()) for k in range(speed.shape[1])]
         horizontal, vertical = (
             grid.profile(diffusivity / np.square(level_speed)[None, :, None])
-            for diffusivity in damping_diffusivities(context.settings)
+            for diffusivity in context.settings.damping_diffusivities
         )
         self._damping = horizontal
         self._columns = ColumnSolver(
@@ -97,22 +93,6 @@ def _between_cells(axis: Axis) -> Field:
         return np.zeros(1)
     index, ends = np.arange(axis.length), (Edge.WALL, Edge.ZERO_GRADIENT)
     return (index >= axis.first + (axis.low in ends)) & (index <= axis.end - (axis.high in ends))
-
-
-def damping_diffusivities(settings: Settings) -> tuple[float, float]:
-    """The horizontal and vertical diffusivity of divergence, in m²/s."""
-    acoustics, domain = settings.acoustics, settings.domain
-    spacings = [domain.dx] * domain.varies_in_x + [domain.dy] * domain.varies_in_y
-    if acoustics.damping == DivergenceDamping.NONE:
-        return 0.0, 0.0
-    if acoustics.damping == DivergenceDamping.ISOTROPIC:
-        area = acoustics.horizontal_damping * min([*spacings, domain.lowest_spacing]) ** 2
-        return area / settings.small_step, area / settings.small_step
-    length = min(domain.horizontal_spacing, LONGEST_DAMPING_LENGTH)
-    return (
-        acoustics.horizontal_damping * length**2 / settings.small_step,
-        acoustics.vertical_damping * domain.lowest_spacing**2 / settings.small_step,
-    )
 
 
 @kernel

@@ -6,7 +6,6 @@ ring's outer face obeys a wave equation instead of its own (`wave_exit`).
 """
 
 from arpspy.config.options.boundaries import OpenWind
-from arpspy.dynamics.acoustic import damping_diffusivities
 from arpspy.dynamics.ring import Ring
 from arpspy.dynamics.small_step import SmallStepTerm, Sweep
 from arpspy.dynamics.wave_exit import Strip, WaveExit
@@ -25,7 +24,7 @@ class Sides(SmallStepTerm):
         grid = context.grid
         self._walls: list[tuple[str, Sheet]] = []
         self._level_sides: list[tuple[str, Sheet, Sheet, Real]] = []  # those with zero gradient
-        diffusivity, _ = damping_diffusivities(context.settings)
+        diffusivity, _ = context.settings.damping_diffusivities
         self._rings: list[Ring] = []
         self._exits: list[WaveExit] = []
         copied = context.settings.boundaries.open_wind == OpenWind.ZERO_GRADIENT

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arpspy.config.options.boundaries import Lid
-from arpspy.config.options.dynamics import DivergenceDamping, Integrator, SoundSpeed
+from arpspy.config.options.dynamics import Integrator, SoundSpeed
 from arpspy.config.options.mixing import Closure
 from arpspy.config.options.start import Atmosphere
 from arpspy.config.settings import Settings
@@ -25,7 +25,6 @@ from arpspy.thermo import virtual_factor
 
 # The largest stable Δt Σ |U|/Δ at each order of advection, under leapfrog and under Runge-Kutta.
 COURANT_LIMITS = {2: (1.0, 1.732), 3: (0.479, 1.625), 4: (0.728, 1.262), 5: (0.487, 1.434)}
-WIDEST_DAMPING_LENGTH = 5000.0  # m
 LEAST_RADIATING_FREQUENCY = 1.0e-4  # 1/s
 # The largest stable frequency, and damping rate, times the large step.
 OSCILLATION_LIMITS = dict(zip(Integrator, (1.0, math.sqrt(3), math.sqrt(3)), strict=True))
@@ -144,16 +143,10 @@ def _sound_speed(settings: Settings, air: Air, column: Column) -> Field:
 
 
 def _divergence_damping(settings: Settings, column: Column) -> float:
-    """2 α Δτ Σ 1/Δ², in the horizontal."""
-    acoustics = settings.acoustics
-    length = {
-        DivergenceDamping.NONE: 0.0,
-        DivergenceDamping.ISOTROPIC: min(
-            [*column.spacings.values(), settings.domain.lowest_spacing]
-        ),
-        DivergenceDamping.ANISOTROPIC: min(column.mean_spacing, WIDEST_DAMPING_LENGTH),
-    }[acoustics.damping]
-    return 2 * acoustics.horizontal_damping * length**2 * column.horizontal
+    """2 α Δτ Σ 1/Δ², over the explicit directions."""
+    horizontal, vertical = settings.damping_diffusivities
+    vertical *= 0 if settings.acoustics.implicit else float(column.vertical.max())
+    return 2 * settings.small_step * (horizontal * column.horizontal + vertical)
 
 
 def _gravity_wave(settings: Settings, air: Air, column: Column) -> Number:

@@ -35,7 +35,10 @@ def test_the_reference_page_is_current():
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ({"sadvopt": 4, "fctadvptprt": 0, "tbc": 2, "bbc": 2}, "fctadvptprt: must be 1 with tbc"),
+        (
+            {"sadvopt": 4, "fctadvptprt": 0, "tbc": 2, "bbc": 2, "vimplct": 0},
+            "fctadvptprt: must be 1 with tbc",
+        ),
         ({"moist": 1, "mphyopt": 5}, r"mphyopt: arpspy lacks 5 .* is 1 \(kessler\)"),
         ({"lbcopt": 2}, "lbcopt: arpspy lacks 2"),
         ({"sfcphy": 1}, "sfcphy: arpspy lacks 1"),
