@@ -26,7 +26,7 @@ LONGEST_PREFIX = 200  # bytes, which leaves room for the endings in a file name 
 
 def cross_check(settings: Settings, given: Given) -> None:
     checks = (_names, _clock, _boundaries, _smoothing, _stretching, _hill, _frame, _zone, _bubbles)
-    for check in (*checks, check_setups):
+    for check in (*checks, _cumulus, check_setups):
         for concerned, message in check(settings):
             keys = concerned.split()
             if given.report.spoiled.isdisjoint(keys):
@@ -143,6 +143,12 @@ def _zone(settings: Settings) -> Findings:
     rate, limit = settings.boundaries.zone_rate, 1 / settings.time.step
     if relaxed(settings) and rate > limit:
         yield "cbcdmp dtbig rbc_plbc", f"{rate:g} /s is unstable; the most is 1/dtbig = {limit:.3g}"
+
+
+def _cumulus(settings: Settings) -> Findings:
+    water = settings.microphysics
+    if water.rains_at_once and water.rains:
+        yield "cnvctopt mphyopt", "1 has its own rain and needs mphyopt = 0; otherwise use 2"
 
 
 def _bubbles(settings: Settings) -> Findings:

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from arpspy.config.options.boundaries import Boundaries, Forcing
+from arpspy.config.options.cumulus import Cumulus
 from arpspy.config.options.domain import Domain, Projection, Terrain
 from arpspy.config.options.dynamics import (
     Acoustics,
@@ -48,6 +49,7 @@ class Settings:
     smoothing: Smoothing = field(default_factory=Smoothing)
     sponge: Sponge = field(default_factory=Sponge)
     microphysics: Microphysics = field(default_factory=Microphysics)
+    cumulus: Cumulus = field(default_factory=Cumulus)
     tracer: Tracer = field(default_factory=Tracer)
     radiation: Radiation = field(default_factory=Radiation)
     surface: Surface = field(default_factory=Surface)

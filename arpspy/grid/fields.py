@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from arpspy.config.options.cumulus import convects, rains_at_once
 from arpspy.config.options.dynamics import Motion
 from arpspy.config.options.mixing import Closure
 from arpspy.config.settings import Settings
@@ -49,6 +50,10 @@ def _moist(settings: Settings) -> bool:
 
 def _rains(settings: Settings) -> bool:
     return settings.microphysics.rains
+
+
+def _rain_lands(settings: Settings) -> bool:
+    return _rains(settings) or rains_at_once(settings)
 
 
 def _turbulent(settings: Settings) -> bool:
@@ -107,11 +112,23 @@ FIELDS = (
     FieldSpec("earlier_w", Role.CARRIED, "m s-1", "w at the end of the last step", stagger=Z,
               exists=lambda s: s.frame.motion == Motion.FOLLOW_UPDRAFTS),
     FieldSpec("surface_rain", Role.CARRIED, "mm", "accumulated rain", "rain",
-              "lwe_thickness_of_precipitation_amount", surface=True, exists=_rains,
+              "lwe_thickness_of_precipitation_amount", surface=True, exists=_rain_lands,
               written=lambda s: s.output.rain and s.output.water),
     FieldSpec("rain_rate", Role.CARRIED, "kg m-2 s-1", "precipitation rate", "prcrate",
-              "precipitation_flux", surface=True, exists=_rains,
+              "precipitation_flux", surface=True, exists=_rain_lands,
               written=lambda s: s.output.rain_rate and s.output.water),
+    FieldSpec("convective_rain", Role.CARRIED, "mm", "accumulated convective rain", "rainc",
+              "lwe_thickness_of_convective_precipitation_amount", surface=True, exists=convects,
+              written=lambda s: s.output.rain and s.output.water),
+    FieldSpec("convective_rain_rate", Role.CARRIED, "kg m-2 s-1", "convective precipitation rate",
+              "prcratec", "convective_precipitation_flux", surface=True, exists=convects,
+              written=lambda s: s.output.rain_rate and s.output.water),
+    FieldSpec("convective_condensation", Role.CARRIED, "kg m-3 s-1",
+              "heating by cumulus, divided by the latent heat", exists=convects),
+    FieldSpec("convective_drying", Role.CARRIED, "kg m-3 s-1", "loss of vapour to cumulus",
+              exists=convects),
+    FieldSpec("condensation", Role.CARRIED, "kg m-3 s-1", "loss of vapour to grid-scale rain",
+              exists=rains_at_once),
 
     FieldSpec("dry_density", Role.DIAGNOSED, "kg m-3", "density of the dry air"),
     FieldSpec("horizontal_viscosity", Role.DIAGNOSED, "m2 s-1", "horizontal eddy viscosity", "kmh",

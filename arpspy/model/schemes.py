@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 from arpspy.config.options.boundaries import Floor, Lid, relaxed, vented
+from arpspy.config.options.cumulus import convects, rains_at_once
 from arpspy.config.options.dynamics import Coriolis, Integrator
 from arpspy.config.options.mixing import Closure
 from arpspy.dynamics.advection import Advection
@@ -24,6 +25,9 @@ from arpspy.dynamics.w_damping import VerticalDamping
 from arpspy.dynamics.zone import RelaxationZone
 from arpspy.grid.context import Adjustment, Context, Source
 from arpspy.physics.condensation import CloudEstimate
+from arpspy.physics.cumulus.convection import KuoConvection
+from arpspy.physics.cumulus.grid_scale import GridScaleRain
+from arpspy.physics.cumulus.held import RainGauge
 from arpspy.physics.surface_wave import SurfaceWave
 from arpspy.physics.turbulence.mixing import Mixing
 from arpspy.physics.warm_rain import WarmRain
@@ -48,8 +52,11 @@ def make_schemes(context: Context, advection: Advection) -> Schemes:
     settings = context.settings
     top, bottom = settings.boundaries.top, settings.boundaries.bottom
     compressible = not settings.equations.boussinesq
+    cloudy = settings.microphysics.moist and not rains_at_once(settings)
     sources: Choices[Source] = [
         (settings.turbulence.closure != Closure.NONE, Mixing),
+        (convects(settings), KuoConvection),
+        (rains_at_once(settings), GridScaleRain),
     ]
     dampers: Choices[Source] = [
         (settings.smoothing.active, Smoothing),
@@ -72,14 +79,12 @@ def make_schemes(context: Context, advection: Advection) -> Schemes:
         (relaxed(settings), RingPressure),
     ]
     estimates: Choices[Adjustment] = [
-        (
-            settings.microphysics.moist and settings.time.integrator != Integrator.LEAPFROG,
-            CloudEstimate,
-        ),
+        (cloudy and settings.time.integrator != Integrator.LEAPFROG, CloudEstimate),
     ]
     adjustments: Choices[Adjustment] = [
         (settings.advection.limited, lambda _: LimitedTransport(context, advection)),
-        (settings.microphysics.moist, WarmRain),
+        (cloudy, WarmRain),
+        (convects(settings), RainGauge),
         (settings.boundaries.detrend_pressure, Detrending),
         (vented(settings), Venting),
     ]

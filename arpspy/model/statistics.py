@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from arpspy.config.options.cumulus import convects
 from arpspy.config.settings import Settings
 from arpspy.grid.context import Context
 from arpspy.grid.fields import Condition, always
@@ -46,7 +47,10 @@ SERIES = (
     Series("kinetic_energy", "J", "kinetic energy", lambda s: s.specific_energy * s.base_mass),
     Series("dry_mass", "kg", "mass of dry air", lambda s: s.masses[0]),
     Series("water_mass", "kg", "mass of water in the air", lambda s: s.masses[1]),
-    Series("rain_total", "kg", "mass of rain that has reached the ground", lambda s: s.fallen_rain),
+    Series("rain_total", "kg", "mass of rain that has reached the ground",
+           lambda s: s.fallen("surface_rain")),
+    Series("rainc_total", "kg", "mass of convective rain that has reached the ground",
+           lambda s: s.fallen("convective_rain"), convects),
 
     Series("kemean", "m2 s-2", "mean kinetic energy per unit mass", lambda s: s.specific_energy),
     Series("umean", "m s-1", "mean wind in x", lambda s: s.moments["u"].mean),

@@ -111,10 +111,10 @@ class Survey:
         water, _ = self._column_moments(weight, [state.vapour, *state.condensate], CENTRES)
         return dry, self._total(water)
 
-    @property
-    def fallen_rain(self) -> float:
+    def fallen(self, name: str) -> float:
+        """The mass of one kind of rain on the ground, or zero if the run lacks it."""
         stored = self._context.stored
-        return self._total(stored.surface_rain) if "surface_rain" in stored else 0.0
+        return self._total(stored[name]) if name in stored else 0.0
 
     @cached_property
     def _pressure_field(self) -> Field:

@@ -41,7 +41,7 @@ DORMANT = (
         "microphysics", dsdpref=0, ntcloud=1.0e8, n0rain=8.0e6, n0snow=3.0e6, n0grpl=4.0e5,
         n0hail=4.0e4, rhoice=500.0, rhosnow=100.0, rhogrpl=400.0, rhohail=913.0, alpharain=0.0,
         alphaice=0.0, alphasnow=0.0, alphagrpl=0.0, alphahail=0.0, graupel_on=1, hail_on=1,
-        mpthermdiag=0, fallopt=1, confrq=600.0, qpfgfrq=120.0, wcldbs=0.005, idownd=1,
+        mpthermdiag=0, fallopt=1,
         kffbfct=0.0, kfsubsattrig=0,
     ),
     *_keys("concentration", cpoint=0),

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import TYPE_CHECKING
 
+from arpspy.config.options.cumulus import CumulusScheme
 from arpspy.config.options.declare import option
 
 if TYPE_CHECKING:
@@ -73,11 +74,21 @@ class Microphysics:
     fine_spacing: float = option(
         "dx_rhsat100", GROUP, 5.0e3, "The dx up to which cloud needs saturation", unit="m"
     )
-    cumulus: int = option("cnvctopt", GROUP, 0, "Cumulus scheme", only=0, when=is_moist)
+    cumulus: CumulusScheme = option(
+        "cnvctopt", GROUP, CumulusScheme.NONE, "Cumulus scheme", when=is_moist,
+        lacks={s: CumulusScheme.KUO for s in CumulusScheme if s > CumulusScheme.KUO},
+    )  # fmt: skip
 
     @property
     def rains(self) -> bool:
-        return self.moist and self.scheme != CloudScheme.SATURATION_ADJUSTMENT
+        """Whether rain water is carried. As in ARPS, cnvctopt = 2 brings Kessler's with it."""
+        chosen = self.scheme != CloudScheme.SATURATION_ADJUSTMENT
+        return self.moist and (chosen or self.cumulus == CumulusScheme.KUO)
+
+    @property
+    def rains_at_once(self) -> bool:
+        """Whether condensed water goes straight to the ground, and forms no cloud."""
+        return self.moist and self.cumulus == CumulusScheme.KUO_WITHOUT_CLOUD
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,73 @@
+"""The Kuo scheme as a source: it gathers the model's columns, and holds what they give."""
+
+import numpy as np
+
+from arpspy.grid.context import Context, Instant
+from arpspy.grid.grid import face_means, shifted
+from arpspy.grid.state import State
+from arpspy.physics.cumulus.column import Levels, ModelColumns, total
+from arpspy.physics.cumulus.held import Timer, release
+from arpspy.physics.cumulus.kuo import convect
+from arpspy.stencil import Direction, Field, X, Y, Z
+
+SPIN_UP = 300.0  # s without convection, while the start's sound waves die away
+BATCH = 1024  # columns at a time, so that their arrays stay in cache
+
+
+class KuoConvection:
+    """Only a few columns convect, and they are renewed only every many steps. So they are worked
+    out in numpy and in double precision, and nothing but the held tendencies is compiled."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._timer = Timer(context, context.settings.cumulus.interval, SPIN_UP)
+        self._levels = Levels(context.settings.domain.depth)
+
+    def add_tendency(self, tendency: State, instant: Instant) -> None:
+        stored = self._context.stored
+        if self._timer.due(instant):
+            self._renew(instant.current)
+        rates = stored.convective_condensation, stored.convective_drying
+        release(self._context, tendency, instant.current, *rates)
+
+    def _renew(self, state: State) -> None:
+        context = self._context
+        base, grid, stored = context.base, context.grid, context.stored
+        tile, options = grid.tile, context.settings.cumulus
+        levels, faces = tile.z.physical(), tile.z.physical(faces=True)
+        sources = ModelColumns(
+            grid.height(Z)[:, faces] - grid.height(Z)[:, tile.z.first, None],
+            self._ascent(state)[:, faces],
+            *(_cell_means(wind, d)[:, levels] for wind, d in ((state.u, X), (state.v, Y))),
+            (grid.broadcast(base.theta) + state.theta)[:, levels],
+            state.vapour[:, levels],
+            (grid.broadcast(base.exner) + state.exner)[:, levels],
+            stored.dry_density[:, levels],
+            stored.vapour_flux[:, None] if "vapour_flux" in stored else np.zeros((1, 1, 1)),
+        )
+        every = np.mgrid[tile.y.predicted(), tile.x.predicted()].reshape(2, -1)
+        for j, i in np.array_split(every, range(BATCH, every.shape[1], BATCH), axis=1):
+            model = ModelColumns(*(self._gather(field, j, i) for field in sources))
+            condensing, drying = convect(model, self._levels, options, self._timer.duration)
+            stored.convective_condensation[j, levels, i] = condensing / np.diff(model.faces)
+            stored.convective_drying[j, levels, i] = drying / np.diff(model.faces)
+            stored.convective_rain_rate[j, i] = total(condensing)[:, 0]
+
+    def _gather(self, field: Field, j: Field, i: Field) -> Field:
+        rows, _, length = self._context.grid.tile.shape
+        return np.broadcast_to(field, (rows, field.shape[1], length))[j, :, i].astype(np.float64)
+
+    def _ascent(self, state: State) -> Field:
+        """W = w − u ∂z/∂x − v ∂z/∂y, the speed at which air crosses the levels."""
+        grid = self._context.grid
+        cells = grid.cells[None]
+        if (relief := cells.relief) is None:
+            return state.w
+        climb = _cell_means(state.u * grid.broadcast(relief.slope_x), X)
+        climb += _cell_means(state.v * grid.broadcast(relief.slope_y), Y)
+        following = grid.broadcast(relief.face_decay) * face_means(climb, Z)
+        return (state.w - following) * grid.broadcast(cells.passable)
+
+
+def _cell_means(values: Field, direction: Direction) -> Field:
+    return 0.5 * (values + shifted(values, direction, -1))
