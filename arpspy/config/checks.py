@@ -9,7 +9,9 @@ from collections.abc import Iterator
 
 from arpspy.config.given import Given
 from arpspy.config.options.boundaries import Floor, Lid, Side, relaxed
+from arpspy.config.options.declare import element
 from arpspy.config.options.domain import Domain, Ground, Stretching
+from arpspy.config.options.fluxes import Drag
 from arpspy.config.options.start import Atmosphere, Perturbation
 from arpspy.config.resolve import OPPOSITE_SIDES
 from arpspy.config.settings import Settings
@@ -90,6 +92,22 @@ def _smoothing(settings: Settings) -> Findings:
             if values[switch] and values[key] > limit:
                 message = f"{values[key]:g} /s is unstable; the most is 0.125/dtbig = {limit:.3g}"
                 yield f"{key} dtbig {switch}", message
+
+
+def _fluxes(settings: Settings) -> Findings:
+    surface, wraps = settings.surface, settings.boundaries.bottom == Floor.PERIODIC
+    if surface.given and surface.scheme:
+        yield "sfcphy", "must be 0 where &arpspy gives the drag, the heating or a surface flux"
+    if surface.drag != Drag.NONE and surface.friction_velocity:
+        yield "friction_velocity surface_drag", "must be 0 where surface_drag sets the stress"
+    if surface.given_vapour_flux and not settings.microphysics.moist:
+        yield "surface_vapour_flux moist", "needs moist = 1"
+    if any(surface.strip) and element(surface.strip, 0) >= element(surface.strip, 1):
+        yield "surface_flux_strip", "needs two values, the lower one first"
+    if wraps and surface.active:
+        yield "bbc", "surface fluxes need a ground, which bbc = 2 lacks"
+    if wraps and settings.turbulence.solves_columns:
+        yield "trbvimp bbc", "must be 0 with the periodic top and bottom of tbc = bbc = 2"
 
 
 def _stretching(settings: Settings) -> Findings:

@@ -17,6 +17,7 @@ from arpspy.config.options.dynamics import (
     ScalarScheme,
     Time,
 )
+from arpspy.config.options.fluxes import BoundaryLayer
 from arpspy.config.options.job import Job, Output, Parallel
 from arpspy.config.options.mixing import Smoothing, Sponge, Turbulence
 from arpspy.config.options.physics import Microphysics, Radiation, Surface, Threshold, Tracer
@@ -53,6 +54,7 @@ class Settings:
     tracer: Tracer = field(default_factory=Tracer)
     radiation: Radiation = field(default_factory=Radiation)
     surface: Surface = field(default_factory=Surface)
+    boundary_layer: BoundaryLayer = field(default_factory=BoundaryLayer)
     output: Output = field(default_factory=Output)
     # The keys given that change nothing here, kept so that a printed namelist is complete.
     dormant: tuple[tuple[str, object], ...] = ()

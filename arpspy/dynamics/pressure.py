@@ -45,11 +45,17 @@ class Expansion:
         self._response = _response(context)
 
     def add_tendency(self, tendency: State, instant: Instant) -> None:
-        context, state = self._context, instant.current
-        vapour, heating = ZERO, Heating(tendency.theta, ZERO, ZERO)
-        if "vapour" in state:
-            vapour = state.vapour
-            heating = Heating(tendency.theta, tendency.vapour, context.stored.expansion)
+        heating = Heating(tendency.theta, ZERO, ZERO)
+        if "vapour" in tendency:
+            heating = Heating(tendency.theta, tendency.vapour, self._context.stored.expansion)
+        self._respond(tendency, heating, instant.current)
+
+    def add_heating(self, tendency: State, theta: Field, vapour: Field, instant: Instant) -> None:
+        """For rates of change of θ and vapour that are found after this source has run."""
+        self._respond(tendency, Heating(theta, vapour, ZERO), instant.current)
+
+    def _respond(self, tendency: State, heating: Heating, state: State) -> None:
+        context, vapour = self._context, state.vapour if "vapour" in state else ZERO
         air = Thermals(state.theta, state.exner, vapour, context.base.theta, context.base.exner)
         _expand(tendency.exner, heating, air, self._response, context.grid.tile.region)
 

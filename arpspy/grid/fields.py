@@ -6,6 +6,7 @@ from enum import Enum, auto
 
 from arpspy.config.options.cumulus import convects, rains_at_once
 from arpspy.config.options.dynamics import Motion
+from arpspy.config.options.fluxes import Depth, has_fluxes
 from arpspy.config.options.mixing import Closure
 from arpspy.config.settings import Settings
 from arpspy.stencil import Direction, X, Y, Z
@@ -58,6 +59,11 @@ def _rain_lands(settings: Settings) -> bool:
 
 def _turbulent(settings: Settings) -> bool:
     return settings.turbulence.closure != Closure.NONE
+
+
+def _surface_flux(name: str, unit: str, description: str) -> FieldSpec:
+    """Upward-positive, at cell centres and in the model's orientation, with its halo filled."""
+    return FieldSpec(name, Role.DIAGNOSED, unit, description, surface=True, exists=has_fluxes)
 
 
 def _steady_wind(settings: Settings) -> bool:
@@ -136,6 +142,13 @@ FIELDS = (
     FieldSpec("vertical_viscosity", Role.DIAGNOSED, "m2 s-1", "vertical eddy viscosity", "kmv",
               "atmosphere_momentum_diffusivity", exists=_turbulent,
               written=lambda s: s.output.viscosity),
+    _surface_flux("momentum_flux_x", "N m-2", "surface flux ρ u′w′"),
+    _surface_flux("momentum_flux_y", "N m-2", "surface flux ρ v′w′"),
+    _surface_flux("heat_flux", "K kg m-2 s-1", "surface flux ρ w′θ′"),
+    _surface_flux("vapour_flux", "kg m-2 s-1", "surface flux ρ w′qv′"),
+    FieldSpec("pbl_depth", Role.DIAGNOSED, "m", "depth of the boundary layer", "pbldpth",
+              "atmosphere_boundary_layer_thickness", surface=True, exists=has_fluxes,
+              written=lambda s: s.boundary_layer.depth != Depth.NONE),
 
     FieldSpec("pressure_perturbation", Role.DERIVED, "Pa", "pressure perturbation", "pprt",
               written=_dynamics_written),

@@ -12,6 +12,7 @@ from arpspy.stencil import FIRST_COLUMN, TWO, Direction, Field, Region, Vector, 
 class Halo:
     def __init__(self, tile: Tile) -> None:
         self._region = tile.flux_region
+        self._one_level = tile.flux_region._replace(bottom=0, top=1)
         self._sources = {
             stagger: Vector(
                 _needed(tile.x.halo_sources(stagger == X), tile),
@@ -26,6 +27,13 @@ class Halo:
     def fill(self, field: Field, stagger: Direction | None = None) -> None:
         """Set every point of `field` that is not predicted."""
         self._fill(field, self._sources[stagger])
+
+    def fill_plane(self, plane: Field) -> None:
+        """Likewise for values at the centres of columns."""
+        sources = self._sources[None]
+        _fill_slabs(plane[:, None], sources.x, sources.z[:0], self._one_level)
+        if len(sources.y):
+            _fill_rows(plane, sources.y)
 
     def join(self, *fields: Field) -> None:
         """Set only the first cell beyond each edge where the domain carries on."""

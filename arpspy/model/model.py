@@ -22,7 +22,7 @@ from arpspy.jit import in_bands, release_arguments
 from arpspy.model.assembly import make_context, make_state
 from arpspy.model.blowup import Watch
 from arpspy.model.clock import Clock
-from arpspy.model.schemes import make_schemes
+from arpspy.model.schemes import implicit_mixing, make_schemes
 from arpspy.physics.turbulence.mixing import Mixing
 
 # Of one field. A band of all the fields that the forces use then fits in the last cache.
@@ -47,7 +47,8 @@ class Model:
         self._buoyancy = Buoyancy(context)
         self._advection = Advection(context)
         self._schemes = schemes = make_schemes(context, self._advection)
-        schemes.forces.extend([self._advection, self._sides, self._buoyancy])
+        implicit = implicit_mixing(context, schemes.sources)
+        schemes.forces.extend([self._advection, self._sides, *implicit, self._buoyancy])
         schemes.small_step_terms.insert(0, self._sides)
         schemes.adjustments.insert(0, self._sides)
         self._acoustics = Acoustics(context, self._buoyancy.density_theta, schemes.small_step_terms)

@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeVar
 from arpspy.config.options.boundaries import Floor, Lid, relaxed, vented
 from arpspy.config.options.cumulus import convects, rains_at_once
 from arpspy.config.options.dynamics import Coriolis, Integrator
+from arpspy.config.options.fluxes import Depth
 from arpspy.config.options.mixing import Closure
 from arpspy.dynamics.advection import Advection
 from arpspy.dynamics.coriolis import Rotation
@@ -28,7 +29,11 @@ from arpspy.physics.condensation import CloudEstimate
 from arpspy.physics.cumulus.convection import KuoConvection
 from arpspy.physics.cumulus.grid_scale import GridScaleRain
 from arpspy.physics.cumulus.held import RainGauge
+from arpspy.physics.fluxes.entry import FluxEntry
+from arpspy.physics.fluxes.given import GivenFlux
 from arpspy.physics.surface_wave import SurfaceWave
+from arpspy.physics.turbulence.boundary_layer import LayerDepth
+from arpspy.physics.turbulence.implicit import ImplicitMixing
 from arpspy.physics.turbulence.mixing import Mixing
 from arpspy.physics.warm_rain import WarmRain
 
@@ -48,13 +53,25 @@ class Schemes(NamedTuple):
     adjustments: list[Adjustment]  # after the one that does
 
 
+def implicit_mixing(context: Context, sources: list[Source]) -> list[Source]:
+    """The force that follows advection, in a run whose `Mixing` is implicit in the vertical."""
+    if not context.settings.turbulence.solves_columns:
+        return []
+    (mixing,) = (source for source in sources if isinstance(source, Mixing))
+    swell = None if context.settings.equations.boussinesq else Expansion(context).add_heating
+    return [ImplicitMixing(context, mixing, swell)]
+
+
 def make_schemes(context: Context, advection: Advection) -> Schemes:
     settings = context.settings
     top, bottom = settings.boundaries.top, settings.boundaries.bottom
     compressible = not settings.equations.boussinesq
     cloudy = settings.microphysics.moist and not rains_at_once(settings)
     sources: Choices[Source] = [
+        (settings.surface.given, GivenFlux),
+        (settings.surface.active and settings.boundary_layer.depth != Depth.NONE, LayerDepth),
         (settings.turbulence.closure != Closure.NONE, Mixing),
+        (settings.surface.active, FluxEntry),  # after whatever sets the fluxes
         (convects(settings), KuoConvection),
         (rains_at_once(settings), GridScaleRain),
     ]

@@ -183,7 +183,8 @@ def _diffusive(settings: Settings, column: Column) -> Number:
     if turbulence.closure == Closure.CONSTANT:
         diffusivity = turbulence.constant_viscosity / min(1.0, turbulence.prandtl_number)
         sideways = 0 if turbulence.vertical_only else column.horizontal
-        rates["tmixcst"] = 4 * diffusivity * (sideways + float(column.vertical.max()))
+        upward = 0 if turbulence.implicit else float(column.vertical.max())
+        rates["tmixcst"] = 4 * diffusivity * (sideways + upward)
     step, largest = settings.time.step, max(rates, key=rates.__getitem__)
     value = step * sum(rates.values()) / DAMPING_LIMITS[settings.time.integrator]
     return Number("diffusive number", value, "dtbig", step, f"lower {largest}")

@@ -52,8 +52,7 @@ DORMANT = (
     *_keys("radiation", radstgr=1, rlwopt=1, raddiag=1, radshade=0, dtrad=600.0),
     *_keys(
         "surface_physics", landwtr=1, cdhwtropt=0, cdmlnd=3.0e-3, cdhlnd=3.0e-3, cdqlnd=2.1e-3,
-        cdmwtr=1.0e-3, cdhwtr=1.0e-3, cdqwtr=0.7e-3, pbldopt=0, pbldpth0=1400.0, lsclpbl0=0.15,
-        tqflxdis=0, dtqflxdis=200.0, smthflx=0, numsmth=1, sfcdiag=0,
+        cdmwtr=1.0e-3, cdhwtr=1.0e-3, cdqwtr=0.7e-3, sfcdiag=0,
     ),
     *_keys(
         "soil_ebm", sfcdat=1, styp=3, vtyp=10, lai0=0.31, roufns0=0.1, veg0=0.0, nstyp=4,

@@ -1,7 +1,7 @@
 """Options of turbulent mixing, numerical smoothing and the sponge under the lid."""
 
 from dataclasses import dataclass
-from enum import IntEnum
+from enum import IntEnum, StrEnum
 from typing import TYPE_CHECKING
 
 from arpspy.config.options.declare import Condition, option
@@ -23,6 +23,11 @@ class TkeScheme(IntEnum):
     MOENG_WYNGAARD = 1
     DEARDORFF = 2
     SUN_CHANG = 3
+
+
+class TkeModel(StrEnum):
+    ARPS = "arps"
+    ARPI3D = "arpi3d"
 
 
 class Filter(IntEnum):
@@ -64,14 +69,17 @@ class Turbulence:
     )
     tke_scheme: TkeScheme = option(
         "tkeopt", "turbulence", TkeScheme.MOENG_WYNGAARD, "Length scale and dissipation of TKE",
-        lacks={TkeScheme.SUN_CHANG: TkeScheme.DEARDORFF},
         when=lambda s: s.turbulence.closure == Closure.TKE,
+    )  # fmt: skip
+    tke_model: TkeModel = option(
+        "tke_model", "arpspy", TkeModel.ARPS,
+        "Whose dissipation, and for tkeopt = 3 whose convective length",
     )  # fmt: skip
     vertical_only: bool = option(
         "tmixvert", "turbulence", True, "Keep only the vertical terms", when=turbulent
     )
     implicit: bool = option(
-        "trbvimp", "turbulence", False, "Implicit vertical mixing", only=False, when=turbulent
+        "trbvimp", "turbulence", False, "Implicit vertical mixing", when=turbulent
     )
     constant_viscosity: float = option(
         "tmixcst", "turbulence", 0.0, "Viscosity, for tmixopt = 1 and 3", unit="m²/s", least=0,
@@ -84,6 +92,14 @@ class Turbulence:
         "kmlimit", "turbulence", 0.5, "Most viscosity, as a share of what is stable", least=0,
         when=turbulent,
     )  # fmt: skip
+
+    @property
+    def convective_length(self) -> bool:
+        return self.closure == Closure.TKE and self.tke_scheme == TkeScheme.SUN_CHANG
+
+    @property
+    def solves_columns(self) -> bool:
+        return self.closure != Closure.NONE and self.implicit
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from arpspy.config.options.cumulus import CumulusScheme
 from arpspy.config.options.declare import option
+from arpspy.config.options.fluxes import GivenFluxes
 
 if TYPE_CHECKING:
     from arpspy.config.settings import Settings
@@ -102,5 +103,10 @@ class Radiation:
 
 
 @dataclass(frozen=True)
-class Surface:
+class Surface(GivenFluxes):
     scheme: int = option("sfcphy", "surface_physics", 0, "Surface fluxes", only=0)
+
+    @property
+    def active(self) -> bool:
+        """Whether anything sets the surface fluxes."""
+        return self.scheme != 0 or self.given

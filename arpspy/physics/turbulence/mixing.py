@@ -5,7 +5,9 @@ import numpy as np
 from arpspy.config.options.mixing import Closure
 from arpspy.grid.axis import Edge
 from arpspy.grid.context import Context, Instant
+from arpspy.grid.fields import FieldSpec
 from arpspy.grid.state import State
+from arpspy.physics.turbulence.boundary_layer import make_convective_layer
 from arpspy.physics.turbulence.buoyancy import add_buoyancy_production
 from arpspy.physics.turbulence.diffusion import (
     CENTRED,
@@ -52,7 +54,8 @@ class Mixing:
 
         inverse_prandtl = self._uniform(1 / options.prandtl_number)
         if options.closure == Closure.TKE:
-            inverse_prandtl = work[8]
+            inverse_prandtl = grid.zeros() if options.implicit else work[8]
+            self._layer = make_convective_layer(context)
             self._tke_constants = make_tke_constants(options, grid)
         elif options.closure == Closure.CONSTANT:
             for viscosity in self._viscosity:
@@ -61,6 +64,15 @@ class Mixing:
             *self._applied, inverse_prandtl, self._density, self._sideways
         )
         self._tke_diffusivity = self._diffusivity._replace(factor=self._uniform(TKE_DIFFUSIVITY))
+        self._wind_diffusivity = self._diffusivity._replace(factor=self._uniform(1.0))
+
+    def vertical_diffusivity(self, spec: FieldSpec) -> Diffusivity | None:
+        """The K of a field's own ∂/∂z (ρ K ∂φ/∂z). For w it is 2 Km, as it is for TKE."""
+        if spec.name in ("w", "tke"):
+            return self._tke_diffusivity
+        if spec.name == "exner":
+            return None
+        return self._wind_diffusivity if spec.stagger else self._diffusivity
 
     def start(self, state: State) -> None:
         """On a cold start, take the viscosities and the TKE from Smagorinsky's closure."""
@@ -106,7 +118,7 @@ class Mixing:
         self._find_stability(state)
         close_tke(
             tendency.tke, self._viscosity, self._diffusivity.factor, state.tke, self._strain,
-            self._stability, self._scales, self._tke_constants, self._region,
+            self._stability, self._scales, self._tke_constants, self._layer, self._region,
         )  # fmt: skip
         self._fill_halos(*self._distinct, self._diffusivity.factor)
 

@@ -3,9 +3,12 @@
 import math
 from typing import NamedTuple
 
+from arpspy.config.options.mixing import Closure
 from arpspy.config.settings import Settings
 from arpspy.grid.grid import Grid
 from arpspy.stencil import Coefficient, Field, Real
+
+IMPLICIT_LIMIT = 1000.0  # 1/s
 
 
 class Scales(NamedTuple):
@@ -35,4 +38,6 @@ def make_scales(settings: Settings, grid: Grid) -> Scales:
             grid.coefficient(depth),
         )
     limit = grid.real(settings.turbulence.viscosity_limit / (8 * settings.time.step))
-    return Scales(horizontal, vertical, limit, limit)
+    options = settings.turbulence
+    free = options.implicit and options.closure == Closure.TKE and not options.isotropic
+    return Scales(horizontal, vertical, limit, grid.real(IMPLICIT_LIMIT) if free else limit)

@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arpspy.config.options.mixing import TkeScheme, Turbulence
+from arpspy.config.options.mixing import TkeModel, TkeScheme, Turbulence
 from arpspy.grid.grid import Grid
 from arpspy.jit import kernel, pointwise
+from arpspy.physics.turbulence.boundary_layer import ConvectiveLayer, convective_length
 from arpspy.physics.turbulence.scales import Scales, Viscosity
 from arpspy.physics.turbulence.strain import Strain, squared_deformation
 from arpspy.stencil import ONE, TWO, ZERO, Field, Point, Real, Region, at, point
 
 VISCOSITY_CONSTANT = 0.1
 STABLE_LENGTH_CONSTANT = 0.76
-GROUND_DISSIPATION = 3.9
 MOST_INVERSE_PRANDTL = 3.0
 SEED_RATE = 1.0e-6  # 1/s: the least K/Δ² where turbulence can grow, so that e = 0 does not last
 
@@ -32,19 +32,23 @@ class TkeConstants(NamedTuple):
     isotropic: bool
 
 
-DISSIPATION = {  # offset, slope, shortest
-    TkeScheme.MOENG_WYNGAARD: (0.93, 0.0, 1.0),
-    TkeScheme.DEARDORFF: (0.19, 0.51, 0.1),
+DISSIPATION = {  # offset, slope, shortest, and the offset next to the ground
+    TkeScheme.MOENG_WYNGAARD: (0.93, 0.0, 1.0, 3.9),
+    TkeScheme.DEARDORFF: (0.19, 0.51, 0.1, 3.9),
+    TkeScheme.SUN_CHANG: (0.41, 0.0, 0.1, 0.41),
 }
+ARPI3D_DISSIPATION = (0.93, 0.0, 1.0e-4, 0.93)  # 0.93/l, kept finite where there is no TKE
 
 
 def make_tke_constants(turbulence: Turbulence, grid: Grid) -> TkeConstants:
-    offset, slope, shortest = DISSIPATION[turbulence.tke_scheme]
+    offset, slope, shortest, ground = DISSIPATION[turbulence.tke_scheme]
+    if turbulence.tke_model == TkeModel.ARPI3D:
+        offset, slope, shortest, ground = ARPI3D_DISSIPATION
     constants = TkeConstants(
         grid.profile(offset), grid.profile(slope), grid.real(shortest), turbulence.isotropic
     )
     lowest = grid.tile.z.first
-    constants.offset[lowest], constants.slope[lowest] = GROUND_DISSIPATION, 0.0
+    constants.offset[lowest], constants.slope[lowest] = ground, 0.0
     return constants
 
 
@@ -58,7 +62,8 @@ def start_tke(tke: Field, viscosity: Viscosity, scales: Scales) -> None:
 @kernel
 def close_tke(
     tendency: Field, viscosity: Viscosity, inverse_prandtl: Field, tke: Field, strain: Strain,
-    stability: Field, scales: Scales, constants: TkeConstants, region: Region,
+    stability: Field, scales: Scales, constants: TkeConstants, layer: ConvectiveLayer | None,
+    region: Region,
 ) -> None:  # fmt: skip
     """Set K = 0.1 l √e and 1/Pr = 1 + 2 l/Δv, and add shear production less dissipation."""
     horizontal, vertical = viscosity
@@ -71,6 +76,7 @@ def close_tke(
                 energy = max(at(tke, p), ZERO)
                 speed, deformation = np.sqrt(energy), squared_deformation(strain, p)
                 length = _mixing_length(energy, stability, depth, p)
+                length = convective_length(length, depth, layer, p)
                 share = length / depth
                 ratio = min(ONE + TWO * share, real(MOST_INVERSE_PRANDTL))
                 seed = real(SEED_RATE) if deformation > ratio * at(stability, p) else ZERO

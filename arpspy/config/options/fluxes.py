@@ -1,0 +1,124 @@
+"""Options of surface fluxes that are given outright, and of the layer that fluxes stir."""
+
+from dataclasses import dataclass
+from enum import IntEnum, StrEnum
+from typing import TYPE_CHECKING
+
+from arpspy.config.options.declare import option
+
+if TYPE_CHECKING:
+    from arpspy.config.settings import Settings
+
+GROUP = "surface_physics"
+
+
+class Drag(StrEnum):
+    NONE = "none"
+    UNBALANCED = "unbalanced"
+    BALANCED = "balanced"
+
+
+class HeatingForm(StrEnum):
+    FLUX = "flux"
+    VOLUME = "volume"
+
+
+class Depth(IntEnum):
+    NONE = 0
+    GIVEN = 1
+    DIAGNOSED = 2
+
+
+class Spreading(IntEnum):
+    NONE = 0
+    GIVEN_DEPTH = 1
+    OBUKHOV_DEPTH = 2
+
+
+def has_fluxes(settings: "Settings") -> bool:
+    return settings.surface.active
+
+
+@dataclass(frozen=True)
+class GivenFluxes:
+    """What stands in for `sfcphy` in idealised runs. `Surface` extends it."""
+
+    drag: Drag = option(
+        "surface_drag", "arpspy", Drag.NONE,
+        "ARPI3D's neutral drag; the balanced form leaves the base wind steady",
+    )  # fmt: skip
+    drag_roughness: float = option(
+        "drag_roughness", "arpspy", 0.1, "Its roughness length", unit="m", above=0,
+        when=lambda s: s.surface.drag != Drag.NONE,
+    )  # fmt: skip
+    peak_heating: float = option(
+        "heating_peak", "arpspy", 0.0, "ARPI3D's heating max(Q sin(2πt/T), Q₀), with this Q",
+        unit="W/m²",
+    )  # fmt: skip
+    least_heating: float = option("heating_floor", "arpspy", 0.0, "That Q₀", unit="W/m²")
+    heating_period: float = option(
+        "heating_period", "arpspy", 86400.0, "That T", unit="s", above=0,
+        when=lambda s: s.surface.heats,
+    )  # fmt: skip
+    heating_form: HeatingForm = option(
+        "heating_form", "arpspy", HeatingForm.FLUX,
+        "Whether it is a surface flux, or a source in the lowest layer that makes no TKE",
+    )  # fmt: skip
+    given_heat_flux: float = option(
+        "surface_heat_flux", "arpspy", 0.0, "A prescribed upward flux w′θ′", unit="K m/s"
+    )
+    given_vapour_flux: float = option(
+        "surface_vapour_flux", "arpspy", 0.0, "A prescribed upward flux w′qv′", unit="m/s"
+    )
+    friction_velocity: float = option(
+        "friction_velocity", "arpspy", 0.0, "A prescribed u*", unit="m/s", least=0
+    )
+    flux_period: float = option(
+        "surface_flux_period", "arpspy", 0.0,
+        "Those two fluxes vary as cos(2π(t − t₀)/T), with this T; 0 holds them steady", unit="s",
+        least=0,
+    )  # fmt: skip
+    flux_peak_time: float = option("surface_flux_peak_time", "arpspy", 0.0, "That t₀", unit="s")
+    strip: tuple[float, ...] = option(
+        "surface_flux_strip", "arpspy", (0.0,),
+        "Two values of x, between which the given heat and vapour are confined", unit="m", size=2,
+    )  # fmt: skip
+
+    @property
+    def heats(self) -> bool:
+        return bool(self.peak_heating or self.least_heating)
+
+    @property
+    def given(self) -> bool:
+        prescribed = self.given_heat_flux, self.given_vapour_flux, self.friction_velocity
+        return self.drag != Drag.NONE or self.heats or any(prescribed)
+
+
+@dataclass(frozen=True)
+class BoundaryLayer:
+    depth: Depth = option(
+        "pbldopt", GROUP, Depth.NONE, "Depth of the boundary layer", when=has_fluxes
+    )
+    given_depth: float = option(
+        "pbldpth0", GROUP, 1400.0, "That depth, for pbldopt = 1", unit="m", least=0,
+        when=lambda s: has_fluxes(s) and s.boundary_layer.depth == Depth.GIVEN,
+    )  # fmt: skip
+    length_share: float = option(
+        "lsclpbl0", GROUP, 0.15, "Mixing length over the peak wavelength of w, for tkeopt = 3",
+        above=0, when=lambda s: has_fluxes(s) and s.turbulence.convective_length,
+    )  # fmt: skip
+    spreading: Spreading = option(
+        "tqflxdis", GROUP, Spreading.NONE, "Spread the fluxes of heat and vapour upward",
+        when=has_fluxes,
+    )  # fmt: skip
+    spreading_depth: float = option(
+        "dtqflxdis", GROUP, 200.0, "How far, for tqflxdis = 1", unit="m", above=0,
+        when=lambda s: has_fluxes(s) and s.boundary_layer.spreading == Spreading.GIVEN_DEPTH,
+    )  # fmt: skip
+    smooth_fluxes: bool = option(
+        "smthflx", GROUP, False, "Smooth the surface fluxes", when=has_fluxes
+    )
+    smoothing_passes: int = option(
+        "numsmth", GROUP, 1, "Passes of that 1-2-1 filter", least=0, most=1000,
+        when=lambda s: has_fluxes(s) and s.boundary_layer.smooth_fluxes,
+    )  # fmt: skip

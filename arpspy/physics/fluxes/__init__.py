@@ -1,0 +1,1 @@
+"""Fluxes at the ground that are given outright, and how any surface flux enters the air."""

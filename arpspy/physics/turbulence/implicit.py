@@ -1,0 +1,154 @@
+"""Implicit vertical mixing, as a correction to tendencies that already hold the explicit kind.
+
+With R the whole tendency, τ the span and 𝒟 the implicit share of the vertical mixing,
+
+    (1 − τ 𝒟) R̃ = R
+
+The share is one half (Crank-Nicolson). Where K τ/Δz² > ½ that would turn the shortest wave over
+in every step, so there all but K τ/Δz² = ¼ is implicit. R must include advection: left out, it
+would be stable at large K only up to half its usual Courant number.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from arpspy.config.options.dynamics import Integrator
+from arpspy.grid.cells import Cells, spacing, thickness
+from arpspy.grid.context import Context, Instant
+from arpspy.grid.state import State
+from arpspy.jit import kernel, pointwise
+from arpspy.physics.turbulence.diffusion import CENTRED, Diffusivity
+from arpspy.physics.turbulence.mixing import Mixing
+from arpspy.stencil import (
+    HALF,
+    ONE,
+    ZERO,
+    Direction,
+    Field,
+    Point,
+    Real,
+    Region,
+    Z,
+    at,
+    before,
+    column,
+    face_mean,
+    point,
+)  # fmt: skip
+
+# Adds to the tendency of pressure what changes of θ and vapour do to it.
+Swelling = Callable[[State, Field, Field, Instant], None]
+
+
+class Volumes(NamedTuple):
+    """One kind of point. Its lower face lies amid four cells, `below` and then `corner` back."""
+
+    cells: Cells
+    stagger: Direction
+    below: Direction
+    corner: tuple[Direction, Direction]
+    free: Field  # profile: 0 where the value is prescribed, as w is on the ground and the lid
+
+
+class Sweep(NamedTuple):
+    ratio: Field
+    last_ratio: Field  # planes, which carry a level's values to the next
+    last_flux: Field
+
+
+class ImplicitMixing:
+    def __init__(self, context: Context, mixing: Mixing, swell: Swelling | None) -> None:
+        grid, z = context.grid, context.grid.tile.z
+        self._grid, self._mixing, self._swell = grid, mixing, swell
+        self._sweep = Sweep(grid.zeros(), grid.plane(), grid.plane())
+        self._change = grid.zeros()
+        self._apart = {"theta": grid.zeros()}  # the changes that the pressure must hear of
+        if context.settings.microphysics.moist:
+            self._apart["vapour"] = grid.zeros()
+        # Mixing that is worked out anew in each stage is centred in time already.
+        centred = context.settings.time.integrator == Integrator.FULL_RUNGE_KUTTA
+        self._least_share = grid.real(0.0 if centred else 0.5)
+        self._volumes = {}
+        for stagger, cells in grid.cells.items():
+            free, direction = grid.profile(1.0), stagger or CENTRED
+            below, corner = CENTRED, (Z, direction)
+            if stagger == Z:
+                below, corner, free[[z.first, z.end]] = Z, (CENTRED, CENTRED), 0.0
+            cells = cells._replace(stagger=None)
+            self._volumes[stagger] = Volumes(cells, direction, below, corner, free)
+
+    def add_tendency(self, tendency: State, instant: Instant) -> None:
+        real, region = self._grid.real, self._grid.tile.region
+        for spec, rate in tendency:
+            if (diffusivity := self._mixing.vertical_diffusivity(spec)) is not None:
+                span = real(instant.span if spec.stagger else instant.scalar_span)
+                _correct(
+                    rate, self._apart.get(spec.name, self._change), self._sweep, diffusivity,
+                    self._volumes[spec.stagger], span, self._least_share,
+                    region._replace(top=region.top + (spec.stagger == Z)),
+                )  # fmt: skip
+        if self._swell:
+            self._swell(tendency, self._apart["theta"], self._apart.get("vapour", ZERO), instant)
+
+
+@kernel
+def _correct(
+    tendency: Field, change: Field, sweep: Sweep, diffusivity: Diffusivity, volumes: Volumes,
+    span: Real, least_share: Real, region: Region,
+) -> None:  # fmt: skip
+    """Add `change` = R̃ − R. The unknowns are its fluxes G, so that it conserves at any K:
+
+    G = c δR̃ on the faces, with c = τ ρ K/δz,        R̃ = R + δG/(ρ Δz) in the cells.
+    """
+    ratio, last_ratio, last_flux = sweep
+    for j in range(region.south, region.north):
+        for n in range(region.width):
+            p = point(j, region.bottom, n)
+            ratio[p] = change[p] = last_ratio[column(p)] = last_flux[column(p)] = ZERO
+        for k in range(region.bottom + 1, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                down, here = before(p, Z), column(p)
+                coupling = _coupling(diffusivity, volumes, span, least_share, p)
+                upper = _lightness(diffusivity, volumes, p)
+                lower = _lightness(diffusivity, volumes, down)
+                weight = coupling / (ONE + coupling * (upper + lower * (ONE - last_ratio[here])))
+                jump = at(volumes.free, p) * at(tendency, p)
+                jump -= at(volumes.free, down) * at(tendency, down)
+                ratio[p] = last_ratio[here] = weight * upper
+                change[p] = last_flux[here] = weight * (jump + lower * last_flux[here])
+        for n in range(region.width):
+            p = point(j, region.top, n)
+            last_flux[column(p)] = ZERO
+        for k in range(region.top - 1, region.bottom - 1, -1):
+            for n in range(region.width):
+                p = point(j, k, n)
+                above = last_flux[column(p)]
+                flux = last_flux[column(p)] = change[p] + ratio[p] * above
+                change[p] = (above - flux) * _lightness(diffusivity, volumes, p)
+                tendency[p] += change[p]
+
+
+@pointwise
+def _lightness(diffusivity: Diffusivity, volumes: Volumes, p: Point) -> Real:
+    """1/(ρ Δz)."""
+    density = face_mean(diffusivity.density, p, volumes.stagger)
+    return at(volumes.free, p) / (density * thickness(volumes.cells, p))
+
+
+@pointwise
+def _coupling(
+    diffusivity: Diffusivity, volumes: Volumes, span: Real, least_share: Real, p: Point
+) -> Real:
+    """The implicit share of τ ρ K/δz on the lower face."""
+    q, (a, b), distance = before(p, volumes.below), volumes.corner, spacing(volumes.cells, p)
+    one = _dynamic(diffusivity, q) + _dynamic(diffusivity, before(before(q, a), b))
+    other = _dynamic(diffusivity, before(q, a)) + _dynamic(diffusivity, before(q, b))
+    whole = span * HALF * HALF * (one + other) / distance
+    explicit = HALF * HALF * face_mean(diffusivity.density, q, b) * distance
+    return max(least_share * whole, whole - explicit)
+
+
+@pointwise
+def _dynamic(diffusivity: Diffusivity, p: Point) -> Real:
+    return at(diffusivity.density, p) * at(diffusivity.factor, p) * at(diffusivity.vertical, p)
