@@ -28,7 +28,7 @@ LONGEST_PREFIX = 200  # bytes, which leaves room for the endings in a file name 
 
 def cross_check(settings: Settings, given: Given) -> None:
     checks = (_names, _clock, _boundaries, _smoothing, _stretching, _hill, _frame, _zone, _bubbles)
-    for check in (*checks, _cumulus, check_setups):
+    for check in (*checks, _fluxes, _cumulus, check_setups):
         for concerned, message in check(settings):
             keys = concerned.split()
             if given.report.spoiled.isdisjoint(keys):
