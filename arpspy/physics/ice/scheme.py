@@ -1,0 +1,214 @@
+"""The order of the ice scheme's processes, and their place in a step."""
+
+from typing import NamedTuple
+
+from arpspy.air import moist_factor
+from arpspy.constants import EPSILON
+from arpspy.elementary import like
+from arpspy.grid.context import Context, Instant
+from arpspy.grid.state import State
+from arpspy.jit import kernel, pointwise
+from arpspy.physics.fallout import Fallout
+from arpspy.physics.ice.collection import collect_in_cold, collect_in_warmth
+from arpspy.physics.ice.crystals import Growth, look_up_growth, make_growth_tables
+from arpspy.physics.ice.rows import (
+    AIR_CAPACITY,
+    MELTING_POINT,
+    MELTING_SATURATION,
+    OVER_ICE,
+    OVER_WATER,
+    Air,
+    Changes,
+    Water,
+    celsius_at,
+    find_conduction,
+    find_saturation,
+    positive,
+    saturation_ratio,
+)
+from arpspy.physics.ice.spectra import Spectra, Spectrum, integrate, make_species
+from arpspy.physics.ice.vapour import exchange_with_precipitation, glaciate, saturate
+from arpspy.physics.water import Ambient, air_at, clear_row, flushed, row_holds
+from arpspy.stencil import ZERO, Field, Real, Region, at, column, point
+
+LEAST_HUMIDITY = 1e-6  # at which cloud forms: deposition divides by it
+
+
+class Work(NamedTuple):
+    air: Air
+    changes: Changes
+    spectra: Spectra
+    growth: Growth
+    growth_tables: Growth
+
+
+class ThreeIce:
+    """An adjustment of θ and water at constant pressure. Negative water is clipped to zero.
+
+    Runge-Kutta's early stages get the saturation adjustment alone, as `CloudEstimate` gives it to
+    runs without ice.
+    """
+
+    def __init__(self, context: Context) -> None:
+        self._context, grid = context, context.grid
+        self._humidity = grid.real(max(context.settings.condensation_humidity, LEAST_HUMIDITY))
+        self._fallout = Fallout(context)
+
+        def planes(count: int) -> list[Field]:
+            return [grid.plane() for _ in range(count)]
+
+        kinds = zip(make_species(context.settings.ice, grid.real), context.scratch(3), strict=True)
+        spectra = Spectra(*(Spectrum._make([kind, *planes(4), speed]) for kind, speed in kinds))
+        self.work = Work(
+            Air(*planes(7)), Changes(*planes(3)), spectra, Growth(*planes(3)),
+            make_growth_tables(grid.real),
+        )  # fmt: skip
+
+    def adjust(self, new: State, instant: Instant) -> None:
+        base, grid, span = self._context.base, self._context.grid, instant.scalar_span
+        ambient = Ambient(new.exner, base.exner, base.pressure, base.theta, base.density)
+        _convert(
+            _water_of(new), _water_of(instant.current), self._context.stored.expansion, self.work,
+            ambient, self._humidity, grid.real(span), instant.final, grid.tile.region,
+        )  # fmt: skip
+        if instant.final:
+            for name, spectrum in zip(Spectra._fields, self.work.spectra, strict=True):
+                self._fallout.drop(new[name], spectrum.fallout_speed, span)
+            self._fallout.record(span)
+
+
+def _water_of(state: State) -> Water:
+    return Water(*(state[name] for name in Water._fields))
+
+
+@kernel
+def _convert(
+    new: Water, now: Water, expansion: Field, work: Work, ambient: Ambient, humidity: Real,
+    span: Real, final: bool, region: Region,
+) -> None:  # fmt: skip
+    air, changes, spectra, growth, growth_tables = work
+    density, width = ambient.base_density, region.width
+    for j in range(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            falling = final and _holds_precipitation(now, j, k, width)
+            cloudy = final and _holds_cloud(now, j, k, width)
+            _find_temperatures(air, changes, new, now, ambient, j, k, width)
+            if not (
+                falling
+                or cloudy
+                or _holds_cloud(new, j, k, width)
+                or _holds_precipitation(new, j, k, width)
+                or _may_saturate(new.vapour, air, changes, humidity, j, k, width)
+            ):
+                clear_row(expansion, j, k, width)
+                clear_row(spectra.rain.fallout_speed, j, k, width)
+                clear_row(spectra.snow.fallout_speed, j, k, width)
+                clear_row(spectra.hail.fallout_speed, j, k, width)
+                continue
+            _begin(new, changes, j, k, width)
+            if final:
+                cold, warm = _sides_of_melting(air, j, width)
+                find_saturation(air, humidity, j, width)
+                if falling or cloudy:
+                    find_conduction(air, density, j, k, width)
+                integrate(spectra.rain, now.rain, air, density, j, k, width)
+                integrate(spectra.snow, now.snow, air, density, j, k, width)
+                integrate(spectra.hail, now.hail, air, density, j, k, width)
+                if cold:
+                    look_up_growth(growth, growth_tables, air, j, width)
+                if cold and (falling or cloudy):
+                    collect_in_cold(
+                        new, now, changes, air, spectra, growth, density, span, j, k, width
+                    )
+                if warm and (falling or cloudy):
+                    collect_in_warmth(new, now, changes, air, spectra, density, span, j, k, width)
+                glaciate(new, now, changes, air, growth, density, humidity, span, j, k, width)
+            saturate(new, changes, air, humidity, j, k, width)
+            if falling:
+                exchange_with_precipitation(
+                    new, now, changes, air, spectra, density, span, j, k, width
+                )
+            _finish(new, expansion, changes, ambient, span, j, k, width)
+
+
+@pointwise
+def _holds_cloud(water: Water, j: int, k: int, width: int) -> bool:
+    return row_holds(water.cloud, j, k, width) or row_holds(water.ice, j, k, width)
+
+
+@pointwise
+def _holds_precipitation(water: Water, j: int, k: int, width: int) -> bool:
+    frozen = row_holds(water.snow, j, k, width) or row_holds(water.hail, j, k, width)
+    return frozen or row_holds(water.rain, j, k, width)
+
+
+@pointwise
+def _find_temperatures(
+    air: Air, changes: Changes, new: Water, now: Water, ambient: Ambient, j: int, k: int, width: int
+) -> None:
+    for n in range(width):
+        p = point(j, k, n)
+        pressure, exner, theta = air_at(ambient, at(new.theta, p), p)
+        changes.entry_temperature[column(p)] = theta * exner
+        air.temperature[column(p)] = (at(ambient.base_theta, p) + at(now.theta, p)) * exner
+        air.melting_saturation[column(p)] = like(pressure, MELTING_SATURATION) / pressure
+
+
+@pointwise
+def _may_saturate(
+    vapour: Field, air: Air, changes: Changes, humidity: Real, j: int, k: int, width: int
+) -> bool:
+    """Whether any vapour in a row is negative, or not surely below every saturation."""
+    found = False
+    for n in range(width):
+        p = point(j, k, n)
+        t = min(at(air.temperature, p), at(changes.entry_temperature, p))
+        ratio = saturation_ratio(t, OVER_ICE if t < like(t, MELTING_POINT) else OVER_WATER)
+        bound = like(t, 0.999) * humidity * at(air.melting_saturation, p) * ratio
+        found |= (at(vapour, p) < ZERO) | (not at(vapour, p) <= bound)
+    return found
+
+
+@pointwise
+def _sides_of_melting(air: Air, j: int, width: int) -> tuple[bool, bool]:
+    """Whether any cell of a row is cold, and whether any is warm."""
+    cold = warm = False
+    for n in range(width):
+        celsius = celsius_at(air, point(j, 0, n))
+        cold |= celsius < ZERO
+        warm |= celsius >= ZERO
+    return cold, warm
+
+
+@pointwise
+def _flush(new: Water, j: int, k: int, width: int) -> None:
+    for n in range(width):
+        p = point(j, k, n)
+        new.cloud[p], new.ice[p] = flushed(new.cloud[p]), flushed(new.ice[p])
+        new.rain[p], new.snow[p] = flushed(new.rain[p]), flushed(new.snow[p])
+        new.hail[p] = flushed(new.hail[p])
+
+
+@pointwise
+def _begin(new: Water, changes: Changes, j: int, k: int, width: int) -> None:
+    _flush(new, j, k, width)
+    for n in range(width):
+        p = point(j, k, n)
+        changes.heat[column(p)], changes.vapour[column(p)] = ZERO, positive(-at(new.vapour, p))
+
+
+@pointwise
+def _finish(
+    new: Water, expansion: Field, changes: Changes, ambient: Ambient, span: Real, j: int, k: int,
+    width: int,
+) -> None:  # fmt: skip
+    """`expansion` gets Δθm/(θm τ), built from the increments so that nothing cancels."""
+    _flush(new, j, k, width)
+    for n in range(width):
+        p = point(j, k, n)
+        _, exner, theta = air_at(ambient, new.theta[p], p)
+        qv, gain = new.vapour[p], at(changes.vapour, p)
+        heating = at(changes.heat, p) / (like(qv, AIR_CAPACITY) * exner)
+        new.theta[p], new.vapour[p] = new.theta[p] + heating, positive(qv + gain)
+        change = heating * moist_factor(qv + gain) + theta * like(qv, 1 / EPSILON) * gain
+        expansion[p] = change / (span * theta * moist_factor(qv))
