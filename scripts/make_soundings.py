@@ -2,7 +2,7 @@
 
 import argparse
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -68,6 +68,14 @@ def may20() -> Profile:
         surface_pressure=96500.0,
         rows=np.column_stack([np.interp(heights, levels[:, 0], column) for column in levels.T]),
     )
+
+
+def may20_calm() -> Profile:
+    """The Del City environment with no wind, which keeps a symmetric start symmetric."""
+    windy = may20()
+    first, second, _, *rest = windy.description
+    description = (first, second, "The wind is set to zero at every level.", *rest)
+    return replace(windy, description=description, rows=windy.rows * (1, 1, 1, 0, 0) + 0.0)
 
 
 def boulder() -> Profile:
@@ -175,7 +183,7 @@ def fife() -> Profile:
     )
 
 
-SOUNDINGS: tuple[Callable[[], Profile], ...] = (may20, boulder, wangara, fife)
+SOUNDINGS: tuple[Callable[[], Profile], ...] = (may20, may20_calm, boulder, wangara, fife)
 
 
 def main() -> None:

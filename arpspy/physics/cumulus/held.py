@@ -3,6 +3,8 @@
 The rates are per unit volume, so what the air loses is what lands, however its density changes.
 """
 
+import math
+
 from arpspy.constants import CP, LATENT_HEAT_OF_VAPORISATION
 from arpspy.elementary import like
 from arpspy.grid.context import Context, Instant
@@ -12,9 +14,9 @@ from arpspy.stencil import ONE, Coefficient, Field, Region, at, point
 
 
 class Timer:
-    """Says when the start of a step falls on a multiple of an interval."""
+    """Says when the start of a step falls on a multiple of an interval, after a delay."""
 
-    def __init__(self, context: Context, interval: float, delay: float = 0.0) -> None:
+    def __init__(self, context: Context, interval: float, delay: float = -math.inf) -> None:
         self._time, self._delay = context.settings.time, delay
         self._steps = max(1, self._time.steps_in(interval))
         # The shortest time for which a rate acts is the span of one update.
@@ -26,7 +28,7 @@ class Timer:
         steps = time.steps_in(elapsed)
         if abs(elapsed / time.step - steps) > 0.1:  # a later stage of Runge-Kutta
             return False
-        return elapsed >= self._delay and (time.steps_in(time.start) + steps) % self._steps == 0
+        return elapsed > self._delay and (time.steps_in(time.start) + steps) % self._steps == 0
 
 
 def release(
