@@ -47,6 +47,7 @@ def summary(case: "Case", timed: bool = True) -> str:
         "Case": f"{settings.job.title.strip()}, from {case.path}",
         "Sounding": case.sounding and case.sounding.path.absolute(),
         "Terrain": case.elevation and case.elevation.path.absolute(),
+        "Surface": case.surface_map and case.surface_map.path.absolute(),
         "Grid": f"{domain.cells_x} x {domain.cells_y} x {domain.cells_z} cells of "
         f"{domain.dx:g} x {domain.dy:g} x {domain.dz:g} m"
         + (f" ({domain.lowest_spacing:g} m at the ground)" if domain.stretching else "")

@@ -12,6 +12,7 @@ from arpspy.config.given import OVERRIDE, Given
 from arpspy.config.namelist import Scanner
 from arpspy.config.notices import add_notices
 from arpspy.config.options.domain import Ground
+from arpspy.config.options.land import Properties, has_ground
 from arpspy.config.options.start import Atmosphere, Source
 from arpspy.config.printing import format_namelist
 from arpspy.config.report import Report
@@ -20,6 +21,7 @@ from arpspy.config.settings import Settings
 from arpspy.config.shipped import find_file
 from arpspy.config.snd import read_sounding
 from arpspy.config.sounding import Sounding
+from arpspy.config.surface_map import SurfaceMap, read_surface_map
 from arpspy.config.text import read_text
 from arpspy.errors import InputError
 
@@ -36,6 +38,7 @@ class Case:
     notices: tuple[str, ...]
     path: Path
     elevation: Elevation | None = None
+    surface_map: SurfaceMap | None = None
 
 
 def load_case(
@@ -54,10 +57,11 @@ def load_case(
         given.report.raise_problems()
     settings = _settle(given, overrides)
     elevation = _load_elevation(settings, given, path)
+    surface_map = _load_surface_map(settings, given, path)
     sounding = _load_sounding(settings, given, path)
     given.report.raise_problems()
     add_notices(settings, given)
-    return Case(settings, sounding, tuple(given.report.notices), path, elevation)
+    return Case(settings, sounding, tuple(given.report.notices), path, elevation, surface_map)
 
 
 def make_settings(**keys: object) -> Settings:
@@ -94,6 +98,26 @@ def _load_elevation(settings: Settings, given: Given, beside: Path) -> Elevation
         keys = concerned.split()
         report.problem(given.place(*keys), f"{keys[0]}: {message}")
     return elevation
+
+
+def _load_surface_map(settings: Settings, given: Given, beside: Path) -> SurfaceMap | None:
+    land, report, place = settings.land, given.report, given.place("sfcdtfl", "sfcdat")
+    relied_on = {"sfcdtfl", "nx", "ny", "dx", "dy", "dz", "dzmin", "runmod"}
+    if not has_ground(settings) or land.source != Properties.FILE or report.spoiled & relied_on:
+        return None
+    path = find_file(land.file, beside)
+    if path is None:
+        where = "in the working folder or beside the input"
+        report.problem(place, f"sfcdtfl: there is no file '{land.file}' {where}")
+        return None
+    try:
+        surface_map = read_surface_map(path, settings)
+    except InputError as error:
+        report.problem(place, f"sfcdtfl: {error}")
+        return None
+    for notice in surface_map.notices:
+        report.notice(place, f"sfcdtfl: {notice}")
+    return surface_map
 
 
 def _load_sounding(settings: Settings, given: Given, beside: Path) -> Sounding | None:

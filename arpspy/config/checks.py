@@ -8,12 +8,14 @@ import re
 from collections.abc import Iterator
 
 from arpspy.config.given import Given
+from arpspy.config.land_checks import check_land
 from arpspy.config.options.boundaries import Floor, Lid, Side, relaxed
 from arpspy.config.options.declare import element
 from arpspy.config.options.domain import Domain, Ground, Stretching
 from arpspy.config.options.fluxes import Drag
 from arpspy.config.options.start import Atmosphere, Perturbation
 from arpspy.config.resolve import OPPOSITE_SIDES
+from arpspy.config.scalar_checks import check_scalars
 from arpspy.config.settings import Settings
 from arpspy.config.setup_checks import check_setups
 from arpspy.config.table import values_of
@@ -28,7 +30,7 @@ LONGEST_PREFIX = 200  # bytes, which leaves room for the endings in a file name 
 
 def cross_check(settings: Settings, given: Given) -> None:
     checks = (_names, _clock, _boundaries, _smoothing, _stretching, _hill, _frame, _zone, _bubbles)
-    for check in (*checks, _fluxes, _cumulus, check_setups):
+    for check in (*checks, _fluxes, _cumulus, check_scalars, check_land, check_setups):
         for concerned, message in check(settings):
             keys = concerned.split()
             if given.report.spoiled.isdisjoint(keys):

@@ -59,29 +59,37 @@ def _choose(variables: dict[str, Any], name: str) -> str:
 
 
 def _heights(file: Any, variable: Any, domain: Domain) -> NDArray[np.float64]:
-    if np.dtype(variable.dtype).kind not in "fiu":
-        raise InputError("does not hold numbers")
-    sizes = zip(variable.dimensions, variable.shape, strict=True)
-    long = [(dimension, size) for dimension, size in sizes if size != 1]
-    axes = _axes([size for _, size in long], domain)
-    if [dimension.lower() for dimension, _ in long] == ["x", "y"]:
-        raise InputError("is stored as (x, y); expected (y, x)")
-    height = np.ma.filled(variable[...].astype(float), np.nan).squeeze() * _metres(variable)
-
-    # ARPS's own files have one more cell beyond each side.
-    grid = {"x": (domain.cells_x, domain.dx), "y": (domain.cells_y, domain.dy)}
-    for index, (axis, (dimension, size)) in enumerate(zip(axes, long, strict=True)):
-        cells, spacing = grid[axis]
-        height = height.take(np.arange(cells) + (size - cells) // 2, index)
-        if dimension in file.variables and cells > 1:
-            _check_spacing(file[dimension], f"d{axis}", spacing)
+    height = on_grid(file, variable, domain) * _metres(variable)
     if missing := np.count_nonzero(~np.isfinite(height) | (height < LOWEST_LAND)):
         raise InputError(
             f"is missing, or below {LOWEST_LAND:g} m, at {missing} of {height.size} points; "
             "fill them in"
         )
-    height = height[:, None] if axes == "y" else height
-    return np.broadcast_to(height, (domain.cells_y, domain.cells_x)).copy()
+    return height
+
+
+def on_grid(
+    file: Any, variable: Any, domain: Domain, layer: int | None = None
+) -> NDArray[np.float64]:
+    """A variable, or one layer of it, at the cell centres (y, x). A missing value is NaN."""
+    if np.dtype(variable.dtype).kind not in "fiu":
+        raise InputError("does not hold numbers")
+    sizes = list(zip(variable.dimensions, variable.shape, strict=True))[layer is not None :]
+    long = [(dimension, size) for dimension, size in sizes if size != 1]
+    axes = _axes([size for _, size in long], domain)
+    if [dimension.lower() for dimension, _ in long] == ["x", "y"]:
+        raise InputError("is stored as (x, y); expected (y, x)")
+    values = np.ma.filled(variable[... if layer is None else layer].astype(float), np.nan).squeeze()
+
+    # ARPS's own files have one more cell beyond each side.
+    grid = {"x": (domain.cells_x, domain.dx), "y": (domain.cells_y, domain.dy)}
+    for index, (axis, (dimension, size)) in enumerate(zip(axes, long, strict=True)):
+        cells, spacing = grid[axis]
+        values = values.take(np.arange(cells) + (size - cells) // 2, index)
+        if dimension in file.variables and cells > 1:
+            _check_spacing(file[dimension], f"d{axis}", spacing)
+    values = values[:, None] if axes == "y" else values
+    return np.broadcast_to(values, (domain.cells_y, domain.cells_x)).copy()
 
 
 def _axes(sizes: list[int], domain: Domain) -> str:

@@ -18,11 +18,15 @@ from arpspy.config.options.dynamics import (
     Time,
 )
 from arpspy.config.options.fluxes import BoundaryLayer
+from arpspy.config.options.ice import Ice
 from arpspy.config.options.job import Job, Output, Parallel
+from arpspy.config.options.land import Exchange, Land, Radiation, Soil
 from arpspy.config.options.mixing import Smoothing, Sponge, Turbulence
-from arpspy.config.options.physics import Microphysics, Radiation, Surface, Threshold, Tracer
+from arpspy.config.options.moisture import Moisture
+from arpspy.config.options.physics import Microphysics, Surface, Threshold
 from arpspy.config.options.setups import Departure, Prescribed, Profiles
 from arpspy.config.options.start import Start
+from arpspy.config.options.tracer import Tracer
 
 LONGEST_DAMPING_LENGTH = 5000.0  # m
 
@@ -50,11 +54,16 @@ class Settings:
     smoothing: Smoothing = field(default_factory=Smoothing)
     sponge: Sponge = field(default_factory=Sponge)
     microphysics: Microphysics = field(default_factory=Microphysics)
+    ice: Ice = field(default_factory=Ice)
     cumulus: Cumulus = field(default_factory=Cumulus)
+    moisture: Moisture = field(default_factory=Moisture)
     tracer: Tracer = field(default_factory=Tracer)
     radiation: Radiation = field(default_factory=Radiation)
     surface: Surface = field(default_factory=Surface)
     boundary_layer: BoundaryLayer = field(default_factory=BoundaryLayer)
+    exchange: Exchange = field(default_factory=Exchange)
+    land: Land = field(default_factory=Land)
+    soil: Soil = field(default_factory=Soil)
     output: Output = field(default_factory=Output)
     # The keys given that change nothing here, kept so that a printed namelist is complete.
     dormant: tuple[tuple[str, object], ...] = ()

@@ -22,6 +22,7 @@ class Context:
     halo: Halo
     reductions: Reductions
     stored: State  # the carried and the diagnosed fields
+    land: dict[str, Field] = field(default_factory=dict)  # the surface's properties, as [j, 1, i]
     _scratch: list[Field] = field(default_factory=list)
 
     @cached_property
@@ -61,6 +62,7 @@ class Instant(NamedTuple):
     span: float  # of the update, from `lagged`
     final: bool = True  # whether the update ends the step, or is only an estimate
     scalar_share: float = 1.0  # ½ where scalars step forward; `lagged` then holds their level n
+    first: bool = True  # whether the step begins with this update
 
     @property
     def scalar_span(self) -> float:

@@ -1,13 +1,16 @@
 """The field table. Each field is declared once, for allocation, halos and history alike."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from arpspy.config.options.cumulus import convects, rains_at_once
 from arpspy.config.options.dynamics import Motion
 from arpspy.config.options.fluxes import Depth, has_fluxes
+from arpspy.config.options.ice import has_ice
+from arpspy.config.options.land import has_ground, has_soil
 from arpspy.config.options.mixing import Closure
+from arpspy.config.options.tracer import has_tracer
 from arpspy.config.settings import Settings
 from arpspy.stencil import Direction, X, Y, Z
 
@@ -36,6 +39,7 @@ class FieldSpec:
     standard_name: str = ""  # of the CF conventions
     stagger: Direction | None = None
     surface: bool = False  # one value per column
+    double: bool = False  # a plane held in double precision, whatever the run's
     condensate: bool = False  # water whose weight the air carries
     exists: Condition = always
     written: Condition = always
@@ -96,6 +100,22 @@ def _condensate(name: str, description: str, history_name: str, exists: Conditio
     )  # fmt: skip
 
 
+def _frozen(name: str, description: str, history_name: str) -> FieldSpec:
+    """ARPS sets iceout = 1 whenever there is ice."""
+    return replace(_condensate(name, description, history_name, has_ice), written=always)
+
+
+def _planes(
+    role: Role, exists: Condition, written: Condition, *rows: tuple[str, ...]
+) -> list[FieldSpec]:
+    """Fields of the ground, from rows of name, unit, description and names in files."""
+    return [
+        FieldSpec(name, role, unit, description, history_name, standard_name, surface=True,
+                  double=True, exists=exists, written=written)
+        for name, unit, description, history_name, standard_name in rows
+    ]  # fmt: skip
+
+
 # fmt: off
 FIELDS = (
     _wind("u", "wind in x", "x_wind", X),
@@ -108,6 +128,10 @@ FIELDS = (
               "humidity_mixing_ratio", exists=_moist, written=_water_written),
     _condensate("cloud", "cloud water", "qc", _moist),
     _condensate("rain", "rain water", "qr", _rains),
+    _frozen("ice", "cloud ice", "qi"),
+    _frozen("snow", "snow", "qs"),
+    _frozen("hail", "hail", "qh"),
+    FieldSpec("tracer", Role.PREDICTED, "1", "passive tracer", "cc", exists=has_tracer),
     FieldSpec("tke", Role.PREDICTED, "m2 s-2", "subgrid turbulent kinetic energy", "tke",
               "specific_turbulent_kinetic_energy_of_air",
               exists=lambda s: s.turbulence.closure == Closure.TKE,
@@ -120,6 +144,8 @@ FIELDS = (
     FieldSpec("surface_rain", Role.CARRIED, "mm", "accumulated rain", "rain",
               "lwe_thickness_of_precipitation_amount", surface=True, exists=_rain_lands,
               written=lambda s: s.output.rain and s.output.water),
+    FieldSpec("unrecorded_rain", Role.CARRIED, "mm", "rain that rounding has kept out of the total",
+              surface=True, exists=_rain_lands),
     FieldSpec("rain_rate", Role.CARRIED, "kg m-2 s-1", "precipitation rate", "prcrate",
               "precipitation_flux", surface=True, exists=_rain_lands,
               written=lambda s: s.output.rain_rate and s.output.water),
@@ -156,6 +182,8 @@ FIELDS = (
               "air_potential_temperature", written=_totals_written),
     FieldSpec("pressure", Role.DERIVED, "Pa", "pressure", "p", "air_pressure",
               written=_totals_written),
+    FieldSpec("reflectivity", Role.DERIVED, "dBZ", "radar reflectivity", "reflectivity",
+              "equivalent_reflectivity_factor", exists=has_ice, written=_water_written),
 
     FieldSpec("terrain", Role.FIXED, "m", "height of the ground", "terrain", "surface_altitude",
               surface=True),
@@ -169,6 +197,59 @@ FIELDS = (
     FieldSpec("base_pressure", Role.FIXED, "Pa", "base-state pressure", "pbar"),
     FieldSpec("base_vapour", Role.FIXED, "kg kg-1", "base-state vapour mixing ratio", "qvbar"),
     FieldSpec("base_density", Role.FIXED, "kg m-3", "base-state density", "rhobar"),
+
+    *_planes(
+        Role.FIXED, has_ground, lambda s: s.output.land,
+        ("soil_type", "1", "soil type", "soiltyp", ""),
+        ("vegetation_type", "1", "vegetation type", "vegtyp", ""),
+        ("leaf_area", "1", "leaf area index", "lai", "leaf_area_index"),
+        ("roughness", "m", "roughness length of land", "roufns", "surface_roughness_length"),
+        ("cover", "1", "share of the ground under plants", "veg", "vegetation_area_fraction"),
+    ),
+    *_planes(
+        Role.FIXED, has_soil, lambda s: s.output.soil,
+        ("snow_depth", "m", "depth of snow", "snowdpth", "surface_snow_thickness"),
+    ),
+    *_planes(
+        Role.CARRIED, has_ground, lambda s: s.output.soil,
+        ("skin_temperature", "K", "skin temperature", "tsfc", "surface_temperature"),
+        ("deep_temperature", "K", "deep soil temperature", "tdeep", "soil_temperature"),
+        ("top_water", "m3 m-3", "water in the top 0.1 m of soil", "wetsfc", ""),
+        ("deep_water", "m3 m-3", "water in the top metre of soil", "wetdp", ""),
+        ("canopy_water", "m", "water on leaves", "wetcanp", ""),
+        ("runoff", "kg m-2", "accumulated runoff", "runoff", "runoff_amount"),
+    ),
+    FieldSpec("ground_humidity", Role.CARRIED, "kg kg-1", "humidity of ground that is held",
+              surface=True, double=True, exists=lambda s: has_ground(s) and not has_soil(s)),
+    *_planes(
+        Role.CARRIED, has_soil, lambda s: s.output.radiation,
+        ("sunshine", "W m-2", "incoming sunlight", "radsw",
+         "surface_downwelling_shortwave_flux_in_air"),
+        ("absorbed_sunshine", "W m-2", "absorbed sunlight", "radswnet",
+         "surface_net_downward_shortwave_flux"),
+        ("sky_radiation", "W m-2", "incoming long-wave radiation", "radlwin",
+         "surface_downwelling_longwave_flux_in_air"),
+        ("net_radiation", "W m-2", "net radiation", "rnflx", "surface_net_downward_radiative_flux"),
+    ),
+    *_planes(
+        Role.CARRIED, has_fluxes, lambda s: s.output.fluxes,
+        ("heat_given", "J m-2", "accumulated sensible heat", "shacc", ""),
+        ("vapour_given", "kg m-2", "accumulated evaporation", "evapacc", ""),
+    ),
+    *_planes(
+        Role.DERIVED, has_fluxes, lambda s: s.output.fluxes,
+        ("upward_u", "N m-2", "upward flux of x momentum", "usflx", ""),
+        ("upward_v", "N m-2", "upward flux of y momentum", "vsflx", ""),
+        ("upward_theta", "K kg m-2 s-1", "upward flux of potential temperature", "ptsflx", ""),
+        ("upward_vapour", "kg m-2 s-1", "upward flux of vapour", "qvsflx", ""),
+        ("sensible_heat", "W m-2", "sensible heat flux", "shflx",
+         "surface_upward_sensible_heat_flux"),
+        ("latent_heat", "W m-2", "latent heat flux", "lhflx", "surface_upward_latent_heat_flux"),
+    ),
+    *_planes(
+        Role.DERIVED, has_soil, lambda s: s.output.fluxes,
+        ("ground_heat", "W m-2", "heat flux into the ground", "grdflx", ""),
+    ),
 )
 # fmt: on
 

@@ -63,10 +63,10 @@ class Grid:
     def zeros(self) -> Field:
         return self._arena.zeros(self.tile.shape, self.real)
 
-    def plane(self, values: Any = 0.0) -> Field:
+    def plane(self, values: Any = 0.0, double: bool = False) -> Field:
         """A new [j, i] array, from a number or from values that broadcast as [j, 1, i]."""
         rows, _, length = self.tile.shape
-        plane = self._arena.zeros((rows, length), self.real)
+        plane = self._arena.zeros((rows, length), np.float64 if double else self.real)
         plane[:, None, :] = values
         return plane
 

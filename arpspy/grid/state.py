@@ -18,7 +18,7 @@ class State:
     def __init__(self, grid: Grid, specs: Iterable[FieldSpec]) -> None:
         self.specs = tuple(specs)
         for spec in self.specs:
-            setattr(self, spec.name, grid.plane() if spec.surface else grid.zeros())
+            setattr(self, spec.name, grid.plane(0, spec.double) if spec.surface else grid.zeros())
         self._items = [(spec, self[spec.name]) for spec in self.specs]
 
     if TYPE_CHECKING:

@@ -1,8 +1,10 @@
 """Builds the grid, the base state and the arrays that a run's schemes share."""
 
 from arpspy.config.elevation import Elevation
+from arpspy.config.options.land import has_ground
 from arpspy.config.settings import Settings
 from arpspy.config.sounding import Sounding
+from arpspy.config.surface_map import SurfaceMap, surface_properties
 from arpspy.grid.context import Context
 from arpspy.grid.fields import Role, fields_of
 from arpspy.grid.grid import Grid
@@ -15,7 +17,10 @@ from arpspy.stencil import X, Y
 
 
 def make_context(
-    settings: Settings, sounding: Sounding | None = None, elevation: Elevation | None = None
+    settings: Settings,
+    sounding: Sounding | None = None,
+    elevation: Elevation | None = None,
+    surface_map: SurfaceMap | None = None,
 ) -> Context:
     tile = make_tile(settings)
     grid = Grid(settings, tile, elevation)
@@ -24,6 +29,9 @@ def make_context(
         # Undisturbed air must equal the base state in the halo too.
         for values, stagger in ((base.u, X), (base.v, Y), (base.theta, None), (base.vapour, None)):
             halo.fill(values, stagger)
+        if settings.moisture.well_mixed:
+            halo.fill(base.cloud)
+    land = surface_properties(settings, surface_map) if has_ground(settings) else {}
     return Context(
         settings,
         grid,
@@ -31,6 +39,7 @@ def make_context(
         halo,
         Reductions(settings.domain.cells_x * settings.domain.cells_y),
         State(grid, fields_of(settings, Role.CARRIED, Role.DIAGNOSED)),
+        {name: tile.spread(plane) for name, plane in land.items()},
     )
 
 

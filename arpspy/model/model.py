@@ -6,6 +6,7 @@ from arpspy.config.elevation import Elevation
 from arpspy.config.options.dynamics import Integrator
 from arpspy.config.settings import Settings
 from arpspy.config.sounding import Sounding
+from arpspy.config.surface_map import SurfaceMap
 from arpspy.dynamics.acoustic import Acoustics
 from arpspy.dynamics.advection import Advection
 from arpspy.dynamics.base_wind import BaseWind
@@ -23,6 +24,7 @@ from arpspy.model.assembly import make_context, make_state
 from arpspy.model.blowup import Watch
 from arpspy.model.clock import Clock
 from arpspy.model.schemes import implicit_mixing, make_schemes
+from arpspy.physics.land.ground import Ground
 from arpspy.physics.turbulence.mixing import Mixing
 
 # Of one field. A band of all the fields that the forces use then fits in the last cache.
@@ -35,8 +37,9 @@ class Model:
         settings: Settings,
         sounding: Sounding | None = None,
         elevation: Elevation | None = None,
+        surface_map: SurfaceMap | None = None,
     ) -> None:
-        self.context = context = make_context(settings, sounding, elevation)
+        self.context = context = make_context(settings, sounding, elevation, surface_map)
         self.clock = Clock(settings.time)
         leapfrog = settings.time.integrator == Integrator.LEAPFROG
         self.scheme = (Leapfrog if leapfrog else RungeKutta)(context, make_state(context))
@@ -120,6 +123,6 @@ class Model:
         self._meet_boundaries(state)
         self._buoyancy.weigh(state)
         for source in self._schemes.sources:
-            if isinstance(source, Mixing):
+            if isinstance(source, Ground | Mixing):
                 source.start(state)
         self._fill_halos(state)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from arpspy.air import PRESSURE_DOUBLE
+from arpspy.config.options.land import WATER_SOIL
 from arpspy.config.settings import Settings
 from arpspy.constants import R_DRY
 from arpspy.elementary import like, polynomial
@@ -12,6 +13,8 @@ from arpspy.grid.context import Context
 from arpspy.grid.fields import FIELDS, FieldSpec, Role
 from arpspy.grid.state import State
 from arpspy.jit import kernel
+from arpspy.physics.ice.radar import reflectivity
+from arpspy.physics.land import ledger
 from arpspy.stencil import Coefficient, Field, Real, Region, X, Y, Z, at, point
 
 SPECS = {spec.name: spec for spec in FIELDS}
@@ -86,15 +89,37 @@ def _turned(spec: FieldSpec) -> FieldSpec:
 def _held(context: Context, state: State, name: str) -> Coefficient:
     if name in _WORKED_OUT:
         return _WORKED_OUT[name](context, state)
+    if name in context.land:
+        return context.land[name]
     if SPECS[name].role is Role.FIXED:
         return getattr(context.base, name.removeprefix("base_"))
     return state[name] if name in state else context.stored[name]
+
+
+def read_plane(context: Context, state: State, name: str) -> Field:
+    """A field of the ground as the tile holds it, [j, i]."""
+    return _held(context, state, name)
+
+
+def _momentum_flux(context: Context) -> tuple[Field, Field]:
+    """In the user's orientation."""
+    along, across = context.stored.momentum_flux_x, context.stored.momentum_flux_y
+    return (0 - across, along) if context.grid.tile.rotated else (along, across)
 
 
 _WORKED_OUT: dict[str, Callable[[Context, State], Field]] = {
     "pressure_perturbation": pressure_perturbation,
     "pressure": lambda c, s: c.grid.broadcast(c.base.pressure) + pressure_perturbation(c, s),
     "total_theta": lambda c, s: c.grid.broadcast(c.base.theta) + s.theta,
+    "reflectivity": reflectivity,
+    "upward_u": lambda c, _: _momentum_flux(c)[0],
+    "upward_v": lambda c, _: _momentum_flux(c)[1],
+    "upward_theta": lambda c, _: c.stored.heat_flux,
+    "upward_vapour": lambda c, _: c.stored.vapour_flux,
+    "sensible_heat": lambda c, _: ledger.sensible_heat(c),
+    "latent_heat": lambda c, _: ledger.latent_heat(c),
+    "ground_heat": lambda c, _: ledger.ground_heat(c),
+    "snow_depth": lambda c, _: c.settings.soil.snow_depth * (c.land["soil_type"] != WATER_SOIL),
     "terrain": lambda c, _: c.grid.levels[0] + c.grid.relief,
     "face_height": lambda c, _: c.grid.height(Z),
     "height": lambda c, _: c.grid.height(),

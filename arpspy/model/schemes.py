@@ -7,7 +7,9 @@ from arpspy.config.options.boundaries import Floor, Lid, relaxed, vented
 from arpspy.config.options.cumulus import convects, rains_at_once
 from arpspy.config.options.dynamics import Coriolis, Integrator
 from arpspy.config.options.fluxes import Depth
+from arpspy.config.options.land import has_ground, has_soil
 from arpspy.config.options.mixing import Closure
+from arpspy.config.options.tracer import has_tracer
 from arpspy.dynamics.advection import Advection
 from arpspy.dynamics.coriolis import Rotation
 from arpspy.dynamics.detrend import Detrending
@@ -25,13 +27,18 @@ from arpspy.dynamics.venting import Venting
 from arpspy.dynamics.w_damping import VerticalDamping
 from arpspy.dynamics.zone import RelaxationZone
 from arpspy.grid.context import Adjustment, Context, Source
+from arpspy.physics.complete import MoistCompression
 from arpspy.physics.condensation import CloudEstimate
 from arpspy.physics.cumulus.convection import KuoConvection
 from arpspy.physics.cumulus.grid_scale import GridScaleRain
 from arpspy.physics.cumulus.held import RainGauge
 from arpspy.physics.fluxes.entry import FluxEntry
 from arpspy.physics.fluxes.given import GivenFlux
+from arpspy.physics.ice.scheme import ThreeIce
+from arpspy.physics.land.ground import Ground, LivingGround
+from arpspy.physics.land.ledger import Ledger
 from arpspy.physics.surface_wave import SurfaceWave
+from arpspy.physics.tracer import TracerBudget
 from arpspy.physics.turbulence.boundary_layer import LayerDepth
 from arpspy.physics.turbulence.implicit import ImplicitMixing
 from arpspy.physics.turbulence.mixing import Mixing
@@ -67,8 +74,10 @@ def make_schemes(context: Context, advection: Advection) -> Schemes:
     top, bottom = settings.boundaries.top, settings.boundaries.bottom
     compressible = not settings.equations.boussinesq
     cloudy = settings.microphysics.moist and not rains_at_once(settings)
+    icy, staged = settings.microphysics.has_ice, settings.time.integrator != Integrator.LEAPFROG
     sources: Choices[Source] = [
         (settings.surface.given, GivenFlux),
+        (has_ground(settings), LivingGround if has_soil(settings) else Ground),
         (settings.surface.active and settings.boundary_layer.depth != Depth.NONE, LayerDepth),
         (settings.turbulence.closure != Closure.NONE, Mixing),
         (settings.surface.active, FluxEntry),  # after whatever sets the fluxes
@@ -86,6 +95,7 @@ def make_schemes(context: Context, advection: Advection) -> Schemes:
     forces: Choices[Source] = [
         (settings.rotation.coriolis != Coriolis.NONE, Rotation),
         (compressible, Compression),
+        (complete, MoistCompression),
     ]
     small_step_terms: Choices[SmallStepTerm] = [
         (top == Lid.PERIODIC, Seam),
@@ -96,12 +106,14 @@ def make_schemes(context: Context, advection: Advection) -> Schemes:
         (relaxed(settings), RingPressure),
     ]
     estimates: Choices[Adjustment] = [
-        (cloudy and settings.time.integrator != Integrator.LEAPFROG, CloudEstimate),
+        (cloudy and staged, ThreeIce if icy else CloudEstimate),
     ]
     adjustments: Choices[Adjustment] = [
         (settings.advection.limited, lambda _: LimitedTransport(context, advection)),
-        (cloudy, WarmRain),
+        (cloudy, ThreeIce if icy else WarmRain),
         (convects(settings), RainGauge),
+        (has_tracer(settings), TracerBudget),
+        (settings.surface.active, Ledger),
         (settings.boundaries.detrend_pressure, Detrending),
         (vented(settings), Venting),
     ]

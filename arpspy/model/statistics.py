@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from arpspy.config.options.cumulus import convects
+from arpspy.config.options.ice import has_ice
 from arpspy.config.settings import Settings
 from arpspy.grid.context import Context
 from arpspy.grid.fields import Condition, always
 from arpspy.grid.state import State
+from arpspy.model.readout import SPECS
 from arpspy.model.survey import Survey
 
 
@@ -19,6 +21,12 @@ class Series(NamedTuple):
     description: str
     measure: Callable[[Survey], float]
     exists: Condition = always
+
+
+def _ground_mean(name: str) -> Series:
+    spec = SPECS[name]
+    description = f"mean {spec.description}"
+    return Series(name, spec.unit, description, lambda s: s.ground_mean(name), spec.exists)
 
 
 # fmt: off
@@ -36,6 +44,9 @@ SERIES = (
     Series("qvmax", "kg kg-1", "largest water vapour mixing ratio", lambda s: s.most("vapour")),
     Series("qcmax", "kg kg-1", "largest cloud water mixing ratio", lambda s: s.most("cloud")),
     Series("qrmax", "kg kg-1", "largest rain water mixing ratio", lambda s: s.most("rain")),
+    Series("qimax", "kg kg-1", "largest cloud ice mixing ratio", lambda s: s.most("ice"), has_ice),
+    Series("qsmax", "kg kg-1", "largest snow mixing ratio", lambda s: s.most("snow"), has_ice),
+    Series("qhmax", "kg kg-1", "largest hail mixing ratio", lambda s: s.most("hail"), has_ice),
     Series("uvmax", "m s-1", "largest ground-relative wind speed below 2 km",
            lambda s: s.low_wind.speed),
     Series("vorlx", "s-1", "largest vertical vorticity below 2 km",
@@ -60,6 +71,9 @@ SERIES = (
            lambda s: s.moments["theta"].mean_square),
     Series("ptavg", "K", "mean potential temperature perturbation",
            lambda s: s.moments["theta"].mean),
+
+    *map(_ground_mean, ("net_radiation", "sensible_heat", "latent_heat", "ground_heat")),
+    *map(_ground_mean, ("heat_given", "vapour_given", "skin_temperature")),
 
     Series("umove", "m s-1", "velocity of the grid in x", lambda s: s.frame.velocity[0]),
     Series("vmove", "m s-1", "velocity of the grid in y", lambda s: s.frame.velocity[1]),

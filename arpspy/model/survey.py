@@ -9,7 +9,7 @@ from arpspy.grid.context import Context
 from arpspy.grid.frame import MovingFrame
 from arpspy.grid.state import State
 from arpspy.model import columns
-from arpspy.model.readout import pressure_perturbation
+from arpspy.model.readout import pressure_perturbation, read_plane
 from arpspy.stencil import Coefficient, Direction, Field, Vector, X, Y, Z
 from arpspy.thermo import reflectivity
 
@@ -70,7 +70,9 @@ class Survey:
 
     @cached_property
     def reflectivity(self) -> float:
-        """Reflectivity grows with the rain content ρ̄ qr, so the two peak together."""
+        """Without ice, reflectivity grows with the rain content ρ̄ qr, so the two peak together."""
+        if "hail" in self._state:
+            return self._reflectivity_with_ice()
         if "rain" not in self._state:
             return 0.0
         content = self._range(self._state.rain, factor=self._context.base.density)
@@ -116,6 +118,11 @@ class Survey:
         stored = self._context.stored
         return self._total(stored[name]) if name in stored else 0.0
 
+    def ground_mean(self, name: str) -> float:
+        """The mean of a field of the ground."""
+        area = self._area * self._context.reductions.column_count
+        return self._total(read_plane(self._context, self._state, name)) / area
+
     @cached_property
     def _pressure_field(self) -> Field:
         """It lies in a shared work array, so a survey must be finished before the model goes on."""
@@ -126,6 +133,15 @@ class Survey:
         """Counted on the flat-ground levels, so that every tile agrees."""
         centres = 0.5 * (self._grid.levels[1:] + self._grid.levels[:-1])
         return self._tile.z.first + max(1, int((centres < LOW_LEVELS_TOP).sum()))
+
+    def _reflectivity_with_ice(self) -> float:
+        state, echo = self._state, self._context.scratch(2)[1]
+        falling = (state.rain > 0) | (state.snow > 0) | (state.hail > 0)
+        density = np.broadcast_to(self._grid.broadcast(self._context.base.density), echo.shape)
+        ice = state.snow[falling] + state.hail[falling]
+        echo.fill(0)
+        echo[falling] = reflectivity(density[falling], state.rain[falling], ice)
+        return self._range(echo).most
 
     def _weigh_dry_air(self) -> Field:
         context, state, base = self._context, self._state, self._context.base

@@ -148,7 +148,8 @@ class Simulation:
         from arpspy.model.model import Model
 
         use_threads(self._threads)
-        return Model(self._case.settings, self._case.sounding, self._case.elevation)
+        case = self._case
+        return Model(case.settings, case.sounding, case.elevation, case.surface_map)
 
     def _start_recording(self) -> "Recorder":
         from arpspy.simulation.recorder import Recorder

@@ -44,7 +44,7 @@ class SteadyWave:
         self._top = settings.domain.lid_height
         require_memory(case)
         try:
-            self._context = make_context(settings, case.sounding, case.elevation)
+            self._context = make_context(settings, case.sounding, case.elevation, case.surface_map)
             self._state = make_state(self._context)
             self._air = make_air(settings, case.sounding)
             self._terrain = self._fixed("terrain")

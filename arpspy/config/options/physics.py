@@ -53,14 +53,12 @@ class Microphysics:
     moist: bool = option("moist", GROUP, False, "Carry water")
     scheme: CloudScheme = option(
         "mphyopt", GROUP, CloudScheme.SATURATION_ADJUSTMENT, "Cloud scheme", when=is_moist,
-        lacks={s: CloudScheme.KESSLER for s in CloudScheme if s > CloudScheme.KESSLER},
+        lacks={s: CloudScheme.LIN for s in CloudScheme if s > CloudScheme.LIN},
     )  # fmt: skip
     steps_between_calls: int = option(
         "nmphystp", GROUP, 1, "Steps between calls of the scheme", only=1, when=raining
     )
-    implicit_fallout: bool = option(
-        "impfallopt", GROUP, False, "Implicit fallout", only=False, when=raining
-    )
+    implicit_fallout: bool = option("impfallopt", GROUP, False, "Implicit fallout", when=raining)
     threshold: Threshold = option(
         "subsatopt", GROUP, Threshold.SATURATION, "Humidity at which cloud forms", when=is_moist
     )
@@ -81,6 +79,10 @@ class Microphysics:
     )  # fmt: skip
 
     @property
+    def has_ice(self) -> bool:
+        return self.moist and self.scheme == CloudScheme.LIN
+
+    @property
     def rains(self) -> bool:
         """Whether rain water is carried. As in ARPS, cnvctopt = 2 brings Kessler's with it."""
         chosen = self.scheme != CloudScheme.SATURATION_ADJUSTMENT
@@ -92,19 +94,17 @@ class Microphysics:
         return self.moist and self.cumulus == CumulusScheme.KUO_WITHOUT_CLOUD
 
 
-@dataclass(frozen=True)
-class Tracer:
-    source: int = option("ccin", "concentration", 0, "Passive tracer", only=0)
-
-
-@dataclass(frozen=True)
-class Radiation:
-    scheme: int = option("radopt", "radiation", 0, "Radiation scheme", only=0)
+class FluxScheme(IntEnum):
+    NONE = 0
+    CONSTANT = 1
+    BY_STABILITY = 2
+    CONSTANT_WITH_SOIL = 3
+    BY_STABILITY_WITH_SOIL = 4
 
 
 @dataclass(frozen=True)
 class Surface(GivenFluxes):
-    scheme: int = option("sfcphy", "surface_physics", 0, "Surface fluxes", only=0)
+    scheme: FluxScheme = option("sfcphy", "surface_physics", FluxScheme.NONE, "Surface fluxes")
 
     @property
     def active(self) -> bool:

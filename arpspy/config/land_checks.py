@@ -1,0 +1,63 @@
+"""Checks of the ground's options. Each yields the keys concerned, and what is wrong."""
+
+from collections.abc import Iterator
+
+from arpspy.config.options.domain import Domain
+from arpspy.config.options.land import (
+    COLDEST,
+    HOTTEST,
+    Properties,
+    Sea,
+    feels_stability,
+    has_ground,
+    has_soil,
+    starts_from_keys,
+)
+from arpspy.config.settings import Settings
+
+Findings = Iterator[tuple[str, str]]
+
+HIGHEST_REFERENCE = 300.0  # m: similarity is applied no higher, however deep the lowest cell
+
+
+def roughness_limit(domain: Domain) -> float:
+    """The height of the lowest level, as the surface layer sees it."""
+    return min(domain.lowest_spacing / 2, HIGHEST_REFERENCE)
+
+
+def check_land(settings: Settings) -> Findings:
+    if not has_ground(settings):
+        return
+    land, limit = settings.land, roughness_limit(settings.domain)
+    if feels_stability(settings) and land.roughness >= limit:
+        expected = f"expected a value above 0 and below the lowest level, {limit:g} m"
+        yield "roufns0 dz dzmin", f"{expected}; found {land.roughness:g}"
+    if settings.frame.follows and (land.sea != Sea.NONE or land.source == Properties.FILE):
+        yield "grdtrns sea_side sfcdat", "a grid that follows a storm would drag the land along"
+    if starts_from_keys(settings):
+        yield from _initial_soil(settings)
+    if land.sea != Sea.NONE:
+        yield from _coast(settings)
+
+
+def _initial_soil(settings: Settings) -> Findings:
+    for number, water in enumerate(settings.soil.top_and_deep_water, start=1):
+        if not 0 <= water <= 1:
+            yield "qsoilint", f"expected from 0 to 1 m³/m³; qsoilint({number}) is {water:g}"
+    deep = settings.soil.deep_temperature
+    if has_soil(settings) and not COLDEST <= deep <= HOTTEST:
+        yield "tsoilint", f"expected from {COLDEST:g} to {HOTTEST:g} K; tsoilint(2) is {deep:g}"
+
+
+def _coast(settings: Settings) -> Findings:
+    domain, land = settings.domain, settings.land
+    axis, varies, length = (
+        ("x", domain.varies_in_x, domain.length_x)
+        if land.sea in (Sea.WEST, Sea.EAST)
+        else ("y", domain.varies_in_y, domain.length_y)
+    )
+    if not varies:
+        yield "sea_side runmod", f"'{land.sea}' needs a run in which the flow varies with {axis}"
+    elif not 0 < land.coast < length:
+        expected = f"expected a value of {axis} inside the domain, above 0 and below {length:g} m"
+        yield f"coast_position sea_side n{axis} d{axis}", f"{expected}; found {land.coast:g}"

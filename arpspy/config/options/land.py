@@ -1,0 +1,220 @@
+"""Options of the ground: what it is made of, how it starts, and its exchange with the air."""
+
+from dataclasses import dataclass
+from enum import IntEnum, StrEnum
+from typing import TYPE_CHECKING
+
+from arpspy.config.options.declare import element, option
+
+if TYPE_CHECKING:
+    from arpspy.config.settings import Settings
+
+GROUP = "soil_ebm"
+ICE_SOIL, WATER_SOIL, WATER_VEGETATION = 12, 13, 14  # each table ends with water
+MOST_LEAF_AREA = 20.0
+COLDEST, HOTTEST = 150.0, 400.0  # K
+
+
+class RadiationScheme(IntEnum):
+    NONE = 0
+    SURFACE = 1
+    FULL_TRANSFER = 2
+    OBSERVED = 3
+
+
+class Sunshine(StrEnum):
+    SLOPING = "sloping"
+    LEVEL = "level"
+
+
+class Properties(IntEnum):
+    KEYS = 1
+    FILE = 2
+    GRID_FILE = 3
+
+
+class Sea(StrEnum):
+    NONE = "none"
+    WEST = "west"
+    EAST = "east"
+    SOUTH = "south"
+    NORTH = "north"
+
+
+class SoilModel(IntEnum):
+    FORCE_RESTORE = 1
+    MULTILAYER = 2
+
+
+class SoilStart(IntEnum):
+    KEYS = 1
+    SOIL_FILE = 2
+    INITIAL_FILE = 3
+    OFFSETS = 4
+    SITE = 5
+
+
+def has_ground(settings: "Settings") -> bool:
+    """Whether the fluxes come from the bulk formulas of sfcphy."""
+    return settings.surface.scheme != 0
+
+
+def has_soil(settings: "Settings") -> bool:
+    """Whether the ground's temperature and water are predicted."""
+    return settings.surface.scheme in (3, 4)
+
+
+def feels_stability(settings: "Settings") -> bool:
+    return settings.surface.scheme in (2, 4)
+
+
+def starts_from_keys(settings: "Settings") -> bool:
+    return has_ground(settings) and settings.soil.start == SoilStart.KEYS
+
+
+def starts_from_offsets(settings: "Settings") -> bool:
+    return has_ground(settings) and settings.soil.start == SoilStart.OFFSETS
+
+
+def _coefficient(key: str, default: float, what: str) -> float:
+    meaning = f"Constant exchange coefficient of {what}"
+    return option(key, "surface_physics", default, meaning, least=0, most=1, when=has_ground)
+
+
+def _surface_theta(key: str, default: float, what: str) -> float:
+    return option(
+        key, GROUP, default, f"Initial potential temperature of {what}", unit="K", least=COLDEST,
+        most=HOTTEST, when=starts_from_keys,
+    )  # fmt: skip
+
+
+def _warmth(key: str, what: str) -> float:
+    return option(
+        key, GROUP, 0.0, f"Temperature of {what} less the air's, for soilinit = 4", unit="K",
+        least=-100, most=100, when=starts_from_offsets,
+    )  # fmt: skip
+
+
+def _saturation(key: str, what: str) -> float:
+    meaning = f"Water of {what} as a share of saturation, for soilinit = 4"
+    return option(key, GROUP, 0.0, meaning, least=0, most=1, when=starts_from_offsets)
+
+
+@dataclass(frozen=True)
+class Radiation:
+    scheme: RadiationScheme = option(
+        "radopt", "radiation", RadiationScheme.NONE,
+        "Radiation; a predicted soil always has that of the surface",
+        lacks={s: RadiationScheme.SURFACE for s in RadiationScheme if s > RadiationScheme.SURFACE},
+    )  # fmt: skip
+    interval: float = option(
+        "dtrad", "radiation", 600.0, "Interval of radiation", unit="s", least=0, when=has_soil
+    )
+    shadows: int = option("radshade", "radiation", 0, "Shadows of terrain", only=0, when=has_soil)
+    sunshine: Sunshine = option(
+        "sunshine", "arpspy", Sunshine.SLOPING,
+        "Whether the sun falls on each slope, or everywhere as on level ground", when=has_soil,
+    )  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Exchange:
+    tells_water: bool = option(
+        "landwtr", "surface_physics", True, "Give water constant coefficients of its own"
+    )
+    fixed_over_water: bool = option(
+        "cdhwtropt", "surface_physics", False, "Take 0.77 cdhwtr over water for sfcphy 2 and 4"
+    )
+    land_momentum: float = _coefficient("cdmlnd", 3.0e-3, "momentum over land")
+    land_heat: float = _coefficient("cdhlnd", 3.0e-3, "heat over land")
+    land_vapour: float = _coefficient("cdqlnd", 2.1e-3, "vapour over land")
+    water_momentum: float = _coefficient("cdmwtr", 1.0e-3, "momentum over water")
+    water_heat: float = _coefficient("cdhwtr", 1.0e-3, "heat over water")
+    water_vapour: float = _coefficient("cdqwtr", 0.7e-3, "vapour over water")
+
+
+@dataclass(frozen=True)
+class Land:
+    source: Properties = option(
+        "sfcdat", GROUP, Properties.KEYS, "Source of the surface's properties", when=has_ground,
+        lacks={Properties.GRID_FILE: Properties.FILE},
+    )  # fmt: skip
+    file: str = option("sfcdtfl", GROUP, "arpssfc.data", "A NetCDF file, for sfcdat = 2")
+    soil_type: int = option(
+        "styp", GROUP, 3, "Soil type, from sand to clay (11), ice (12) and water (13)", least=1,
+        most=WATER_SOIL, when=has_ground,
+    )  # fmt: skip
+    vegetation_type: int = option(
+        "vtyp", GROUP, 10, "Vegetation type", least=1, most=WATER_VEGETATION, when=has_ground
+    )
+    leaf_area: float = option(
+        "lai0", GROUP, 0.31, "Leaf area index", least=0, most=MOST_LEAF_AREA, when=has_ground
+    )
+    roughness: float = option(
+        "roufns0", GROUP, 0.1, "Roughness length", unit="m", above=0, when=feels_stability
+    )
+    cover: float = option(
+        "veg0", GROUP, 0.0, "Share of the ground under plants", least=0, most=1, when=has_ground
+    )
+    sea: Sea = option(
+        "sea_side", "arpspy", Sea.NONE, "The side of a straight coast that is water",
+        when=has_ground,
+    )  # fmt: skip
+    coast: float = option("coast_position", "arpspy", 0.0, "x or y of that coast", unit="m")
+
+
+@dataclass(frozen=True)
+class Soil:
+    model: SoilModel = option(
+        "soilmodel_option", GROUP, SoilModel.FORCE_RESTORE, "Soil model",
+        only=SoilModel.FORCE_RESTORE, when=has_soil,
+    )  # fmt: skip
+    longest_step: float = option(
+        "dtsfc", GROUP, 10.0, "Longest step of the soil", unit="s", least=0.01, when=has_soil
+    )
+    start: SoilStart = option(
+        "soilinit", GROUP, SoilStart.KEYS, "Source of the soil's initial state", when=has_ground,
+        lacks=dict.fromkeys(
+            (SoilStart.SOIL_FILE, SoilStart.INITIAL_FILE, SoilStart.SITE), SoilStart.KEYS
+        ),
+    )  # fmt: skip
+    land_theta: float = _surface_theta("ptslnd0", 300.16, "land")
+    water_theta: float = _surface_theta("ptswtr0", 288.16, "water")
+    temperatures: tuple[float, ...] = option(
+        "tsoilint", GROUP, (273.15, 273.15), "The second is the deep soil's initial temperature",
+        unit="K", size=100,
+    )  # fmt: skip
+    water_contents: tuple[float, ...] = option(
+        "qsoilint", GROUP, (0.5, 0.5), "Initial water of the top and deep soil, cut to saturation",
+        unit="m³/m³", size=100,
+    )  # fmt: skip
+    skin_warmth: float = _warmth("ttprt", "the skin")
+    deep_warmth: float = _warmth("tbprt", "the deep soil")
+    top_saturation: float = _saturation("wgrat", "the top soil")
+    deep_saturation: float = _saturation("w2rat", "the deep soil")
+    canopy_water: float = option(
+        "wetcanp0", GROUP, 0.0, "Initial water on leaves, cut to what they hold", unit="m",
+        least=0, when=has_soil,
+    )  # fmt: skip
+    snow_depth: float = option(
+        "snowdpth0", GROUP, 0.0, "Depth of snow on land", unit="m", least=0, when=has_soil
+    )
+    seasonal: int = option(
+        "tsoil_offset", GROUP, 0, "Offset the deep soil's temperature with the season", least=0,
+        most=2, lacks={2: 1}, when=has_soil,
+    )  # fmt: skip
+    seasonal_amplitude: float = option(
+        "tsoil_offset_amplitude", GROUP, 0.0, "Amplitude of that offset", unit="K"
+    )
+    perturbed: int = option("prtsoilflx", GROUP, 0, "Perturb the fluxes", only=0, when=has_soil)
+    forced: int = option(
+        "soilmodel_forced", GROUP, 0, "Drive the soil with station data", only=0, when=has_soil
+    )
+
+    @property
+    def deep_temperature(self) -> float:
+        return element(self.temperatures, 1)
+
+    @property
+    def top_and_deep_water(self) -> tuple[float, float]:
+        return element(self.water_contents, 0), element(self.water_contents, 1)

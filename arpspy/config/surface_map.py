@@ -1,0 +1,122 @@
+"""What the ground is made of in each column: from keys, a NetCDF file and a straight coast."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arpspy.config.elevation import on_grid
+from arpspy.config.land_checks import roughness_limit
+from arpspy.config.options.land import (
+    MOST_LEAF_AREA,
+    WATER_SOIL,
+    WATER_VEGETATION,
+    Properties,
+    Sea,
+    feels_stability,
+)
+from arpspy.config.settings import Settings
+from arpspy.errors import InputError
+
+Planes = dict[str, NDArray[np.float64]]  # by property, at the cell centres (y, x) of the domain
+
+# Each property's name in files, in either case, and its value at sea.
+FILE_NAMES = {
+    "soil_type": "soiltyp", "vegetation_type": "vegtyp", "leaf_area": "lai",
+    "roughness": "roufns", "cover": "veg",
+}  # fmt: skip
+AT_SEA = {"soil_type": WATER_SOIL, "vegetation_type": WATER_VEGETATION, "leaf_area": 0, "cover": 0}
+SHARES = "stypfrct"  # of the soil types in a cell, where a file of ARPS has several
+
+
+@dataclass(frozen=True, eq=False)
+class SurfaceMap:
+    planes: Planes  # those that the file has
+    path: Path
+    notices: list[str] = field(default_factory=list)
+
+
+def surface_properties(settings: Settings, surface_map: SurfaceMap | None = None) -> Planes:
+    """Every property. The file overrides the keys, and the sea overrides both."""
+    domain, land = settings.domain, settings.land
+    if land.source == Properties.FILE and surface_map is None:
+        raise InputError("sfcdat = 2 needs the surface file, which load_case reads")
+    x, y = np.meshgrid(
+        domain.dx * (np.arange(domain.cells_x) + 0.5), domain.dy * (np.arange(domain.cells_y) + 0.5)
+    )
+    planes = {name: np.full(x.shape, float(getattr(land, name))) for name in FILE_NAMES}
+    if surface_map is not None:
+        planes |= surface_map.planes
+    seas = {
+        Sea.WEST: x < land.coast, Sea.EAST: x > land.coast,
+        Sea.SOUTH: y < land.coast, Sea.NORTH: y > land.coast,
+    }  # fmt: skip
+    sea = seas.get(land.sea, False)
+    return planes | {name: np.where(sea, value, planes[name]) for name, value in AT_SEA.items()}
+
+
+def read_surface_map(path: Path, settings: Settings) -> SurfaceMap:
+    import netCDF4
+
+    try:
+        with netCDF4.Dataset(path) as file:
+            return _read(file, path, settings)
+    except (OSError, RuntimeError):
+        raise InputError(f"{path} cannot be read as NetCDF, the one format of surfaces") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _read(file: Any, path: Path, settings: Settings) -> SurfaceMap:
+    variables = {name.lower(): variable for name, variable in file.variables.items()}
+    found = SurfaceMap({}, path)
+    for name, file_name in FILE_NAMES.items():
+        if (variable := variables.get(file_name)) is None:
+            continue
+        try:
+            layers = _layers(file, variable, settings)
+            if len(layers) > 1 and SHARES in variables:
+                shares = np.nan_to_num(_layers(file, variables[SHARES], settings))
+                if shares.shape != layers.shape:
+                    raise InputError(f"has {len(layers)} types a cell, and {len(shares)} shares")
+                layers = np.take_along_axis(layers, shares.argmax(axis=0)[None], axis=0)
+                if (np.count_nonzero(shares, axis=0) > 1).any():
+                    found.notices.append("a cell with several soil types gets its commonest")
+            found.planes[name] = layers[0]
+        except InputError as error:
+            raise InputError(f"{variable.name} {error}") from None
+    if not found.planes:
+        raise InputError(f"has none of the fields {', '.join(FILE_NAMES.values())}")
+    _check_ranges(found.planes, settings)
+    return found
+
+
+def _layers(file: Any, variable: Any, settings: Settings) -> NDArray[np.float64]:
+    """As (type, y, x)."""
+    if variable.dimensions[:1] != ("nstyp",):
+        return on_grid(file, variable, settings.domain)[None]
+    return np.array([on_grid(file, variable, settings.domain, n) for n in range(len(variable))])
+
+
+def _check_ranges(planes: Planes, settings: Settings) -> None:
+    limits = {"soil_type": WATER_SOIL, "vegetation_type": WATER_VEGETATION}
+    lowest_level = roughness_limit(settings.domain)
+    for name, values in planes.items():
+        if name in limits:
+            good = np.isin(values, np.arange(limits[name]) + 1)
+            expected = f"a whole number from 1 to {limits[name]}"
+        elif name == "roughness":
+            at_sea = planes.get("soil_type", settings.land.soil_type) == WATER_SOIL
+            unused = at_sea | (not feels_stability(settings))
+            good = (unused & np.isfinite(values)) | ((values > 0) & (values < lowest_level))
+            expected = f"a value above 0 and below the lowest level, {lowest_level:g} m"
+        else:
+            most = MOST_LEAF_AREA if name == "leaf_area" else 1.0
+            good, expected = (values >= 0) & (values <= most), f"a value from 0 to {most:g}"
+        if (wrong := values[~good]).size:
+            raise InputError(
+                f"{FILE_NAMES[name]}: expected {expected}; found {wrong[0]:g}, and "
+                f"{wrong.size} of {values.size} points are wrong"
+            )
