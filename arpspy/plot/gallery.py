@@ -8,13 +8,14 @@ from matplotlib.figure import Figure
 
 from arpspy.analysis.snapshot import Snapshot, require
 from arpspy.errors import InputError
-from arpspy.plot import curves, horizontal, selection, vertical
+from arpspy.plot import curves, horizontal, selection, surface, vertical
 
 # The stem of a file's name, and the call that draws its figure.
 Picture = tuple[str, Callable[[], Figure]]
 
 LEADING_FIELDS = ("w", "ptprt", "condensate", "qv", "tke")
-PROFILE_FIELDS = ("pt", "u", "v", "qv", "condensate", "tke")
+PROFILE_FIELDS = ("pt", "u", "v", "qv", "condensate", "tke", "cc")
+TIME_HEIGHT_FIELDS = ("pt", "qv", "speed", "condensate", "tke")
 
 
 def suitable_pictures(state: Snapshot) -> Iterator[Picture]:
@@ -24,13 +25,22 @@ def suitable_pictures(state: Snapshot) -> Iterator[Picture]:
         if names := [name for name in PROFILE_FIELDS if name in state]:
             records = selection.records_up_to(state.record)
             yield "profiles", partial(curves.profiles, state, records, names)
+        names = [name for name in TIME_HEIGHT_FIELDS if _ever_present(state, name)]
+        if names and state.record > 0:
+            yield "time_height", partial(surface.time_height, state, names)
         return
     cut = selection.cut_through_updraft(state)
     yield from _maps(state) if axes == "xy" else _plane_pictures(state, cut)
     for name in _leading_field(state):
         yield "section", partial(vertical.field_section, state, name, cut)
-    if "rain" in state and np.any(state["rain"] > 0):
-        yield "surface_rain", _at_ground(state, "rain")
+    if "cc" in state and np.any(state["cc"] > 0):
+        plume = selection.cut_through_updraft(state, "cc")
+        yield "tracer", partial(vertical.field_section, state, "cc", plume)
+    if any(name in state for name in surface.GROUND_FIELDS):
+        yield "surface", partial(surface.ground, state, axes)
+    for stem, name in (("surface_rain", "rain"), ("convective_rain", "rainc")):
+        if name in state and np.any(state[name] > 0):
+            yield stem, _at_ground(state, name)
 
 
 def chosen_pictures(
@@ -120,6 +130,11 @@ def _plane_pictures(state: Snapshot, cut: vertical.Cut) -> Iterator[Picture]:
 def _leading_field(state: Snapshot) -> list[str]:
     """w, or what best stands in for it when it was not written; empty if nothing does."""
     return [name for name in LEADING_FIELDS if name in state][:1]
+
+
+def _ever_present(state: Snapshot, name: str) -> bool:
+    records = range(state.record + 1)
+    return name in state and any(Snapshot(state.history, r)[name].any() for r in records)
 
 
 def _at_ground(state: Snapshot, name: str) -> Callable[[], Figure]:

@@ -66,17 +66,17 @@ def cut_at(state: Snapshot, normal: str, position: float) -> Cut:
     return Cut("y" if normal == "x" else "x", int(np.abs(state[normal] - position).argmin()))
 
 
-def cut_through_updraft(state: Snapshot) -> Cut:
-    """The plane of a 2-D run, or the x-z section through the greatest w.
+def cut_through_updraft(state: Snapshot, name: str = "w") -> Cut:
+    """The plane of a 2-D run, or the x-z section through the greatest w or other field.
 
     Where no air rises or w was not written, the section crosses the middle of the domain.
     """
     if long_axes(state) != "xy":
         return Cut(long_axes(state), 0)
-    if "w" not in state or extremes(state["w"])[1] <= 0:
+    if name not in state or extremes(state[name])[1] <= 0:
         return Cut("x", state["y"].size // 2)
-    w = np.where(np.isfinite(state["w"]), state["w"], 0.0)
-    return Cut("x", int(w.max(axis=(0, 2)).argmax()))
+    values = np.where(np.isfinite(state[name]), state[name], 0.0)
+    return Cut("x", int(values.max(axis=(0, 2)).argmax()))
 
 
 def _span(values: Array) -> str:

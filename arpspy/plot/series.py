@@ -16,7 +16,7 @@ PANELS = (
     ("Pressure perturbation", "p′", {"pmax": "maximum", "pmin": "minimum"}),
     ("Greatest mixing ratio", "q", {"qrmax": "rain water", "qcmax": "cloud water"}),
     ("Greatest vertical vorticity", "ζ", {"vorux": "aloft", "vorlx": "low levels"}),
-    ("Rain that has fallen", "rain", {"rain_total": "total"}),
+    ("Rain that has fallen", "rain", {"rain_total": "grid scale", "rainc_total": "convective"}),
     ("x wind", "u", {"umax": "maximum", "umin": "minimum"}),
     ("y wind", "v", {"vmax": "maximum", "vmin": "minimum"}),
 )
@@ -54,9 +54,7 @@ def time_series(history: xr.Dataset, statistics: xr.Dataset) -> Figure:
     shown = active[:MOST_PANELS] or present[:1]
     figure, panels = new_page(history, "Time series", (3.9, 2.0), len(shown), 2, colour_bars=False)
     seconds = statistics["time"].values
-    unit, size = (
-        ("h", 3600) if seconds[-1] > 4 * 3600 else ("min", 60) if seconds[-1] > 1200 else ("s", 1)
-    )
+    unit, size = time_unit(seconds[-1])
     marker = "o" if seconds.size < 15 else ""
     for axes, (title, symbol, curves) in zip(panels, shown, strict=True):
         quantity = describe(statistics, next(iter(curves)))
@@ -72,6 +70,11 @@ def time_series(history: xr.Dataset, statistics: xr.Dataset) -> Figure:
         if len(curves) > 1:
             axes.legend(loc="best")
     return figure
+
+
+def time_unit(end: float) -> tuple[str, int]:
+    """The name and the seconds of the unit that suits an axis which ends at this time."""
+    return ("h", 3600) if end > 4 * 3600 else ("min", 60) if end > 1200 else ("s", 1)
 
 
 def _power_of_ten(peak: float, units: str) -> tuple[float, str]:

@@ -16,7 +16,7 @@ from arpspy.analysis.history import open_history, open_statistics
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.errors import InputError, OutputError
 from arpspy.io.pictures import list_picture, picture_folder
-from arpspy.plot import comparison, gallery, selection, series
+from arpspy.plot import comparison, gallery, selection, series, surface
 from arpspy.plot.page import STYLE
 
 
@@ -71,6 +71,8 @@ def _plan(
     except InputError as error:
         notify(f"{error}; any time series come from the history's records")
         statistics = series.extremes_of_records(history)
+    if means := surface.means_in_time(state, statistics):
+        pictures.insert(0, ("energy_budget", partial(surface.budget, history, means)))
     if series.has_series(statistics):
         pictures.insert(0, ("time_series", partial(series.time_series, history, statistics)))
     return pictures

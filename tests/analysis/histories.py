@@ -13,7 +13,9 @@ FIELDS = {
     "qv": (CENTRES, "kg kg-1"),
     "qc": (CENTRES, "kg kg-1"),
     "qr": (CENTRES, "kg kg-1"),
-    "rain": (("y", "x"), "mm"),
+    **dict.fromkeys(("rain", "rainc"), (("y", "x"), "mm")),
+    **dict.fromkeys(("rnflx", "shflx"), (("y", "x"), "W m-2")),
+    "pbldpth": (("y", "x"), "m"),
 }
 DRY = ("u", "v", "w", "ptprt", "pprt")
 LID = 12000.0

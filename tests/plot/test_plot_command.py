@@ -65,6 +65,29 @@ def test_one_record_of_zeros_gets_the_figures_of_its_shape(path, figures, layout
     assert sorted(figures) == expected.split()
 
 
+def test_a_column_gets_its_energy_budget_and_a_time_height_section(path, figures):
+    ground = {"shflx": lambda t, x, y, z: t / 10, "pbldpth": lambda t, x, y, z: 100 + t}
+    write_history(path, nx=1, ny=1, nz=48, times=(0, 900, 1800), qv=1e-3, qc=0.0, **ground)
+    radiation = {"net_radiation": ("time", [1.0, 2.0, 3.0, 4.0])}
+    statistics = xr.Dataset(radiation, {"time": [0.0, 600, 1200, 1800]}, {"arpspy_format": 1})
+    statistics.to_netcdf(path.with_suffix(".stats.nc"))
+    run(path)
+    lines = {line.get_label(): line.get_ydata() for line in figures["energy_budget"].axes[0].lines}
+    assert list(lines["net radiation"]) == [1, 2, 3, 4]
+    assert list(lines["sensible heat"]) == [0, 90, 180]
+    theta, _ = figures["time_height"].axes  # the air is calm and clear
+    assert theta.lines[0].get_ydata() == pytest.approx([0.1, 1.0, 1.9])
+    assert 3 < theta.get_ylim()[1] < 3.3
+
+
+@pytest.mark.parametrize(("layout", "panels"), [({"nx": 1}, 2), ({"ny": 1}, 2), ({}, 3)])
+def test_a_run_with_a_surface_gets_its_figures(path, figures, layout, panels):
+    run(write_history(path, rnflx=400.0, shflx=90.0, pbldpth=800.0, rainc=1.0, rain=0.0, **layout))
+    assert len(figures["surface"].axes) == panels
+    assert {"energy_budget", "convective_rain"} <= figures.keys()
+    assert "surface_rain" not in figures
+
+
 def test_the_section_crosses_the_strongest_updraft(path, figures):
     run(write_history(path, w=updraft), "--field w")
     figure = figures["w_y7500m_t600s"]
