@@ -3,9 +3,11 @@
     π̂′ = N ŵ/(cp θ̄ K)        for each horizontal wavenumber K > 0, and ŵ = 0 for K = 0
 
 The column solver first holds the lid shut. Its system is linear, so a w at the lid adds a known
-multiple r of itself to the top cell's π′, and the condition is solved for ŵ with that in it. π′ is
-carried from the top cell to the lid hydrostatically: without that half level, a wave would be
-reflected in proportion to Δz.
+multiple r of itself to the top cell's π′, and the condition is solved for ŵ with that in it.
+
+The condition is exact for Boussinesq air, with π′ and w at one height. In compressible air π′ is
+out of phase by Γ/m, with Eckart's Γ = ½ (N²/g − g/c²). So the π′ of the top cell is carried up
+hydrostatically through Δz/2 + Γ/m², for the m = N/U of a wave that stands in the base wind.
 """
 
 import numpy as np
@@ -29,14 +31,19 @@ class RadiatingTop(SmallStepTerm):
         thickness = self._top(grid.thickness()).mean()
         rise = self._top(base.theta_step, above=1).mean() / thickness
         density_theta = self._top(base.density_theta).mean()
-        self._half_level = GRAVITY * thickness / (2 * CP * density_theta * theta.mean())
+        stability = GRAVITY * rise / theta.mean()
+        eckart = 0.5 * (stability / GRAVITY - GRAVITY / self._top(base.sound_speed).mean() ** 2)
+        eckart *= not context.settings.equations.boussinesq
+        wind_squared = np.mean(self._top(base.u) ** 2 + self._top(base.v) ** 2)
+        climb = np.clip(thickness / 2 + eckart * wind_squared / stability, 0, thickness)
+        self._exner_per_kelvin = GRAVITY * climb / (CP * density_theta * theta.mean())
 
         fourier = context.settings.boundaries.top_transform == Transform.FOURIER
         waves = [fourier or axis.low is Edge.PERIODIC for axis in (tile.y, tile.x)]
         self._fourier_axes = [n for n in (0, 1) if waves[n] and theta.shape[n] > 1]
         self._cosine_axes = [n for n in (0, 1) if not waves[n]]
         across, along = map(_wavenumbers, theta.shape, (grid.dy, grid.dx), waves)
-        frequency = np.sqrt(GRAVITY * rise / theta.mean())
+        frequency = np.sqrt(stability)
         self._admittance = np.hypot(across[:, None], along) * CP * density_theta / frequency
 
     def start(self, sweep: Sweep) -> None:
@@ -48,7 +55,7 @@ class RadiatingTop(SmallStepTerm):
         outflow = self._top(system.faces.z, above=1) * (1 - coupling * self._top(system.faces.z))
         response = -span * np.mean(stiffness * outflow)
         self._transfer = self._admittance / (1 - response * self._admittance)
-        self._to_lid = self._half_level * self._top(sweep.instant.lagged.theta)
+        self._to_lid = self._exner_per_kelvin * self._top(sweep.instant.lagged.theta)
 
     def after_solve(self, sweep: Sweep) -> None:
         state, tile = sweep.state, self._context.grid.tile
