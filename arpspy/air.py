@@ -3,8 +3,9 @@
 import math
 
 from arpspy.constants import CP, CV, EPSILON, FREEZING_POINT, R_DRY
-from arpspy.elementary import exp, like, polynomial
+from arpspy.elementary import exp, like, log, polynomial
 from arpspy.jit import pointwise
+from arpspy.reversible import BEND, FREEZING_PRESSURE, GROWTH
 from arpspy.stencil import ONE, Real
 from arpspy.thermo import OVER_ICE, OVER_WATER
 
@@ -56,6 +57,14 @@ def saturation_slope(humidity: Real, temperature: Real) -> Real:
     reach = _by_phase(t, FREEZING_POINT - OVER_WATER.offset, FREEZING_POINT - OVER_ICE.offset)
     logarithmic = growth * reach * inverse_distance * inverse_distance
     return humidity * (ONE + humidity * like(t, (1 - EPSILON) / EPSILON)) * logarithmic
+
+
+@pointwise
+def liquid_saturation_pressure(t: Real) -> Real:
+    """The e of the complete moist equations, as in `reversible`."""
+    warmth = like(t, GROWTH) * (t - like(t, FREEZING_POINT)) * (ONE / t)
+    bend = like(t, BEND) * log(t * like(t, 1 / FREEZING_POINT))
+    return like(t, FREEZING_PRESSURE) * exp(warmth - bend)
 
 
 @pointwise

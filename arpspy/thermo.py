@@ -55,9 +55,9 @@ def saturation_humidity(pressure: Quantity, temperature: Quantity) -> Values:
     return EPSILON * vapour_pressure / (pressure - (1 - EPSILON) * vapour_pressure)
 
 
-def virtual_factor(vapour: Quantity) -> Values:
-    """Tv/T = (1 + qv/ε)/(1 + qv)."""
-    return np.divide(1 + vapour / EPSILON, 1 + vapour)
+def virtual_factor(vapour: Quantity, condensate: Quantity = 0.0) -> Values:
+    """θρ/θ = (1 + qv/ε)/(1 + all water), which in clear air is Tv/T."""
+    return np.divide(1 + vapour / EPSILON, 1 + vapour + condensate)
 
 
 def exner_from_pressure(pressure: Quantity) -> Values:

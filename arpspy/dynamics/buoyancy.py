@@ -41,6 +41,7 @@ class BaseAir(NamedTuple):
     theta: Coefficient
     exner: Coefficient
     vapour: Coefficient
+    cloud: Coefficient
     dry_density: Coefficient
     density_theta: Coefficient
 
@@ -61,7 +62,7 @@ class Buoyancy:
         grid, base = context.grid, context.base
         self._context = context
         self._base = BaseAir(
-            base.theta, base.exner, base.vapour, base.dry_density, base.density_theta
+            base.theta, base.exner, base.vapour, base.cloud, base.dry_density, base.density_theta
         )
         self._compressible = grid.real(not context.settings.equations.boussinesq)
         self._excess = grid.zeros()  # θρ/θ̄ρ − 1
@@ -108,11 +109,13 @@ def _weigh(
             for n in range(region.width):
                 p = point(j, k, n)
                 vapour, base_vapour = at(air.vapour, p), at(base.vapour, p)
-                condensate = _total(air.condensate, p)
+                base_cloud = at(base.cloud, p)
+                condensate = _total(air.condensate, p) - base_cloud
                 warmth = at(air.theta, p) * (ONE / at(base.theta, p))
                 dampness = (vapour - base_vapour) * (ONE / (epsilon + base_vapour))
                 moist_excess = warmth + dampness + warmth * dampness  # θm/θ̄m − 1
-                load = ((vapour - base_vapour) + condensate) * (ONE / (ONE + base_vapour))
+                base_mass = ONE + base_vapour + base_cloud
+                load = ((vapour - base_vapour) + condensate) * (ONE / base_mass)
                 lightness = (moist_excess - load) / (ONE + load)
                 excess[p] = lightness
                 density_theta[p] = at(base.density_theta, p) * (ONE + compressible * lightness)

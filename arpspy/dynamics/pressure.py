@@ -13,7 +13,7 @@ from arpspy.grid.cells import Cells, divergence
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
 from arpspy.jit import kernel
-from arpspy.stencil import ZERO, Coefficient, Field, Region, Vector, at, point
+from arpspy.stencil import HALF, ZERO, Coefficient, Field, Region, Vector, at, point
 
 
 class Heating(NamedTuple):
@@ -60,6 +60,20 @@ class Expansion:
         _expand(tendency.exner, heating, air, self._response, context.grid.tile.region)
 
 
+class LeapingExpansion:
+    """Where water steps forward and π′ leaps, gives π′ the microphysics of both steps in its leap.
+
+    With twice that of the last step alone, cloud would evaporate under the pressure of the even
+    levels and take that pressure from the odd ones, and leapfrog's computational mode would grow.
+    """
+
+    def __init__(self, context: Context) -> None:
+        self._stored, self._region = context.stored, context.grid.tile.region
+
+    def adjust(self, new: State, instant: Instant) -> None:
+        _average(self._stored.expansion, self._stored.earlier_expansion, self._region)
+
+
 class Compression:
     """The part of the divergence term that is not linear in the perturbations."""
 
@@ -99,3 +113,12 @@ def _compress(
             for n in range(region.width):
                 p = point(j, k, n)
                 tendency[p] -= at(response, p) * at(exner, p) * divergence(wind, cells, p)
+
+
+@kernel
+def _average(latest: Field, earlier: Field, region: Region) -> None:
+    for j in range(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                latest[p], earlier[p] = HALF * (latest[p] + earlier[p]), latest[p]

@@ -17,6 +17,7 @@ class BaseState:
     theta: Coefficient
     theta_step: Coefficient  # on w points: θ̄ of the cell above less the one below, also at the ends
     vapour: Coefficient  # zero in a dry run
+    cloud: Coefficient  # zero unless `equivalent_theta` is set
     exner: Coefficient
     pressure: Coefficient
     density: Coefficient  # ρ̄ = p̄/(R θ̄ρ π̄), water included
@@ -27,4 +28,4 @@ class BaseState:
 
     def of(self, name: str) -> Coefficient:
         """What a predicted field holds when the air is undisturbed."""
-        return getattr(self, name) if name in ("u", "v", "vapour") else self.zero
+        return getattr(self, name) if name in ("u", "v", "vapour", "cloud") else self.zero

@@ -139,6 +139,8 @@ FIELDS = (
 
     FieldSpec("expansion", Role.CARRIED, "s-1", "(1/θm) dθm/dt of the last step's microphysics",
               exists=_moist),
+    FieldSpec("earlier_expansion", Role.CARRIED, "s-1", "that of a single step, where π′ spans two",
+              exists=lambda s: _moist(s) and s.scalars_step_forward),
     FieldSpec("earlier_w", Role.CARRIED, "m s-1", "w at the end of the last step", stagger=Z,
               exists=lambda s: s.frame.motion == Motion.FOLLOW_UPDRAFTS),
     FieldSpec("surface_rain", Role.CARRIED, "mm", "accumulated rain", "rain",

@@ -14,6 +14,7 @@ from arpspy.config.settings import Settings
 from arpspy.config.sounding import Sounding
 from arpspy.constants import CP, GRAVITY, R_DRY, REFERENCE_PRESSURE
 from arpspy.errors import InputError
+from arpspy.initial.cloudy import vapour_of, well_mixed_theta
 from arpspy.stencil import Field
 from arpspy.thermo import (
     exner_from_pressure,
@@ -46,6 +47,8 @@ def make_air(settings: Settings, sounding: Sounding | None) -> Air:
         if sounding is None:
             raise InputError("inibasopt = 1 needs a sounding, and none was given")
         air = _from_sounding(settings, sounding)
+    elif settings.moisture.well_mixed:
+        air = _well_mixed(settings)
     else:
         air = _analytic(settings)
     if settings.profiles.sets_wind:
@@ -125,6 +128,20 @@ def _analytic(settings: Settings) -> Air:
             exner = _balanced(settings, height, theta(height) * virtual_factor(vapour(height)))
     u, v = (_analytic_wind(start, speed) for speed in (start.wind_u, start.wind_v))
     return Air(theta, vapour, exner, u, v)
+
+
+def _well_mixed(settings: Settings) -> Air:
+    """Uniform θe and total water: neutral to reversible ascent (Bryan and Fritsch 2002)."""
+    start, water = settings.start, settings.moisture.total_water
+    height = _table_heights(settings, 0.0)
+    density_theta = np.full_like(height, settings.moisture.equivalent_theta)
+    for _ in range(HUMIDITY_PASSES):
+        exner = _balanced(settings, height, density_theta)
+        theta = well_mixed_theta(settings, exner(height))
+        vapour = vapour_of(settings, exner(height), theta, water)
+        density_theta = theta * virtual_factor(vapour, water - vapour)
+    u, v = (_analytic_wind(start, speed) for speed in (start.wind_u, start.wind_v))
+    return Air(_interpolated(height, theta), _interpolated(height, vapour), exner, u, v)
 
 
 def _analytic_theta(start: Start, profiles: Profiles) -> OfHeight:

@@ -9,8 +9,11 @@ from arpspy.grid.axis import Edge
 from arpspy.grid.base_state import BaseState
 from arpspy.grid.grid import Grid, shifted
 from arpspy.initial.atmosphere import Air, hydrostatic_fall, make_air, require_air
+from arpspy.initial.cloudy import vapour_of
 from arpspy.stencil import Coefficient, Direction, Field, X, Y, Z
 from arpspy.thermo import pressure_from_exner, virtual_factor
+
+SATURATION_PASSES = 14  # each gains more than a digit
 
 
 def make_base_state(settings: Settings, sounding: Sounding | None, grid: Grid) -> BaseState:
@@ -19,37 +22,57 @@ def make_base_state(settings: Settings, sounding: Sounding | None, grid: Grid) -
 
     air, height = make_air(settings, sounding), physical_heights(grid)
     theta, vapour = air.theta(height), air.vapour(height)
+    cloud = np.zeros_like(vapour)
+    if cloudy := settings.moisture.well_mixed:
+        vapour, cloud = _saturate(settings, air, height, theta)
     if settings.equations.boussinesq:
         exner = air.exner(height)
         ground = np.full_like(height, settings.domain.reference_height)
         bulk_vapour, bulk_exner = air.vapour(ground), air.exner(ground)
         density_theta = air.theta(ground) * virtual_factor(bulk_vapour)
     else:
-        density_theta = theta * virtual_factor(vapour)
-        exner = air.exner(height[:, :1]) - hydrostatic_fall(height, density_theta, axis=1)
-        require_air(settings, height, exner)
+        density_theta = theta * virtual_factor(vapour, cloud)
+        exner = _balanced_exner(settings, air, height, density_theta)
         bulk_vapour, bulk_exner = vapour, exner
     density_temperature = density_theta * bulk_exner
     density = pressure_from_exner(bulk_exner) / (R_DRY * density_temperature)
+    zero = grid.profile(0.0)
     return BaseState(
         u=stored(_wind(air, grid, X)[0]),
         v=stored(_wind(air, grid, Y)[1]),
         theta=grid.coefficient(grid.with_halo_levels(theta) + _periodic_rise(air, grid)),
         theta_step=grid.coefficient(_theta_step(air, grid, theta)),
         vapour=stored(vapour),
+        cloud=stored(cloud) if cloudy else zero,
         exner=stored(exner),
         pressure=stored(pressure_from_exner(exner)),
         density=stored(density),
-        dry_density=stored(density / (1 + bulk_vapour)),
+        dry_density=stored(density / (1 + bulk_vapour + cloud)),
         density_theta=stored(density_theta),
         sound_speed=stored(np.sqrt(CP / CV * R_DRY * density_temperature)),
-        zero=grid.profile(0.0),
+        zero=zero,
     )
 
 
 def physical_heights(grid: Grid, stagger: Direction | None = None) -> Field:
     """True heights on the physical levels, in every column of the array."""
     return grid.height(stagger)[:, grid.tile.z.physical(stagger == Z)]
+
+
+def _balanced_exner(settings: Settings, air: Air, height: Field, density_theta: Field) -> Field:
+    exner = air.exner(height[:, :1]) - hydrostatic_fall(height, density_theta, axis=1)
+    require_air(settings, height, exner)
+    return exner
+
+
+def _saturate(settings: Settings, air: Air, height: Field, theta: Field) -> tuple[Field, Field]:
+    """Vapour and cloud that are in equilibrium at the grid's own hydrostatic pressure."""
+    water, vapour = settings.moisture.total_water, air.vapour(height)
+    for _ in range(SATURATION_PASSES):
+        density_theta = theta * virtual_factor(vapour, water - vapour)
+        exner = _balanced_exner(settings, air, height, density_theta)
+        vapour = vapour_of(settings, exner, theta, water)
+    return vapour, water - vapour
 
 
 def _wind(air: Air, grid: Grid, stagger: Direction) -> tuple[Field, Field]:

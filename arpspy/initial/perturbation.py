@@ -6,9 +6,12 @@ from arpspy.config.options.setups import Pulse
 from arpspy.config.options.start import Bubble, Perturbation
 from arpspy.constants import REFERENCE_PRESSURE
 from arpspy.grid.context import Context
+from arpspy.grid.state import State
 from arpspy.grid.terrain import squared_distance
+from arpspy.initial.cloudy import theta_for_density, vapour_of
 from arpspy.initial.noise import noise
 from arpspy.stencil import Field
+from arpspy.thermo import virtual_factor
 
 
 def theta_perturbation(context: Context) -> Field:
@@ -21,6 +24,22 @@ def theta_perturbation(context: Context) -> Field:
     if kind == Perturbation.TEMPERATURE_BUBBLE:
         total /= grid.broadcast(context.base.exner)
     return total
+
+
+def give_buoyancy(context: Context, state: State, excess: Field) -> None:
+    """Make θρ/θ̄ρ − 1 equal to `excess`, at the base state's pressure and total water."""
+    settings, base, inside = context.settings, context.base, excess != 0
+    theta, exner, vapour, cloud = (
+        np.broadcast_to(context.grid.broadcast(values), excess.shape)[inside].astype(float)
+        for values in (base.theta, base.exner, base.vapour, base.cloud)
+    )
+    target = theta * virtual_factor(vapour, cloud) * (1 + excess[inside].astype(float))
+    water = vapour + cloud
+    disturbed = theta_for_density(settings, exner, target, water)
+    state.theta[inside] = disturbed - theta
+    if "vapour" in state:
+        vapour = vapour_of(settings, exner, disturbed, water)
+        state.vapour[inside], state.cloud[inside] = vapour, water - vapour
 
 
 def _shape(context: Context, bubble: Bubble) -> Field:

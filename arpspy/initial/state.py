@@ -3,8 +3,9 @@
 from arpspy.config.options.setups import Flow, InitialAir
 from arpspy.grid.context import Context
 from arpspy.grid.state import State
+from arpspy.initial.blob import tracer_blob
 from arpspy.initial.flows import add_flow
-from arpspy.initial.perturbation import theta_perturbation
+from arpspy.initial.perturbation import give_buoyancy, theta_perturbation
 from arpspy.initial.restratified import add_stratification
 
 
@@ -15,6 +16,10 @@ def set_initial_state(context: Context, state: State) -> None:
         field[...] = grid.broadcast(context.base.of(spec.name))
     predicted = tile.y.predicted(), tile.z.predicted(), tile.x.predicted()
     state.theta[predicted] = theta_perturbation(context)[predicted]
+    if reference := context.settings.moisture.bubble_theta:
+        give_buoyancy(context, state, state.theta / reference)
+    if "tracer" in state:
+        state.tracer[predicted] = tracer_blob(context)[predicted]
     departure = context.settings.departure
     state.w[...] += departure.w
     if departure.air == InitialAir.LAYERED:

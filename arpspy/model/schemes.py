@@ -9,6 +9,7 @@ from arpspy.config.options.dynamics import Coriolis, Integrator
 from arpspy.config.options.fluxes import Depth
 from arpspy.config.options.land import has_ground, has_soil
 from arpspy.config.options.mixing import Closure
+from arpspy.config.options.moisture import complete_equations
 from arpspy.config.options.tracer import has_tracer
 from arpspy.dynamics.advection import Advection
 from arpspy.dynamics.coriolis import Rotation
@@ -16,7 +17,7 @@ from arpspy.dynamics.detrend import Detrending
 from arpspy.dynamics.friction import Friction
 from arpspy.dynamics.gravity_waves import GravityWaves
 from arpspy.dynamics.lids import LevelEnds, Seam
-from arpspy.dynamics.pressure import Compression, Expansion
+from arpspy.dynamics.pressure import Compression, Expansion, LeapingExpansion
 from arpspy.dynamics.radiating_top import RadiatingTop
 from arpspy.dynamics.ring_pressure import RingPressure
 from arpspy.dynamics.small_step import SmallStepTerm
@@ -27,7 +28,7 @@ from arpspy.dynamics.venting import Venting
 from arpspy.dynamics.w_damping import VerticalDamping
 from arpspy.dynamics.zone import RelaxationZone
 from arpspy.grid.context import Adjustment, Context, Source
-from arpspy.physics.complete import MoistCompression
+from arpspy.physics.complete import MoistCompression, ReversibleCondensation
 from arpspy.physics.condensation import CloudEstimate
 from arpspy.physics.cumulus.convection import KuoConvection
 from arpspy.physics.cumulus.grid_scale import GridScaleRain
@@ -75,6 +76,7 @@ def make_schemes(context: Context, advection: Advection) -> Schemes:
     compressible = not settings.equations.boussinesq
     cloudy = settings.microphysics.moist and not rains_at_once(settings)
     icy, staged = settings.microphysics.has_ice, settings.time.integrator != Integrator.LEAPFROG
+    complete = complete_equations(settings)
     sources: Choices[Source] = [
         (settings.surface.given, GivenFlux),
         (has_ground(settings), LivingGround if has_soil(settings) else Ground),
@@ -106,11 +108,13 @@ def make_schemes(context: Context, advection: Advection) -> Schemes:
         (relaxed(settings), RingPressure),
     ]
     estimates: Choices[Adjustment] = [
-        (cloudy and staged, ThreeIce if icy else CloudEstimate),
+        (cloudy and staged and not complete, ThreeIce if icy else CloudEstimate),
+        (staged and complete, ReversibleCondensation),
     ]
     adjustments: Choices[Adjustment] = [
         (settings.advection.limited, lambda _: LimitedTransport(context, advection)),
         (cloudy, ThreeIce if icy else WarmRain),
+        (cloudy and settings.scalars_step_forward and not complete, LeapingExpansion),
         (convects(settings), RainGauge),
         (has_tracer(settings), TracerBudget),
         (settings.surface.active, Ledger),

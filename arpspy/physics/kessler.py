@@ -6,7 +6,9 @@ it: light rain collects, evaporates and falls more slowly than the exact powers 
 
 import numpy as np
 
-from arpspy.air import saturation_humidity
+from arpspy.air import liquid_saturation_pressure, saturation_humidity
+from arpspy.config.options.moisture import complete_equations
+from arpspy.constants import EPSILON
 from arpspy.elementary import like
 from arpspy.grid.context import Context
 from arpspy.grid.state import State
@@ -27,6 +29,7 @@ class Kessler:
         self._real, self._region = grid.real, grid.tile.region
         self._density = context.base.density
         self._humidity = grid.real(context.settings.condensation_humidity)
+        self._complete = complete_equations(context.settings) or None
         self._work = grid.plane(), grid.plane()
         self._accretion = make_power_table(2.2, 0.875, NODE_SPACING, grid.real)
         self._ventilation = make_power_table(30.3922, 0.2046, NODE_SPACING, grid.real)
@@ -45,7 +48,8 @@ class Kessler:
         """Move water from the rain to `evaporated`. The air has yet to take it up."""
         _evaporate(
             state.rain, evaporated, *self._work, state.theta, state.vapour, ambient,
-            self._ventilation, self._surface, self._humidity, self._real(span), self._region,
+            self._ventilation, self._surface, self._humidity, self._complete, self._real(span),
+            self._region,
         )  # fmt: skip
 
 
@@ -101,6 +105,7 @@ def _evaporate(
     ventilation_table: PowerTable,
     surface_table: PowerTable,
     humidity: Real,
+    complete: bool | None,
     span: Real,
     region: Region,
 ) -> None:
@@ -116,12 +121,21 @@ def _evaporate(
             for n in range(region.width):
                 p = point(j, k, n)
                 pressure, exner, whole_theta = air_at(ambient, theta[p], p)
-                qs = humidity * saturation_humidity(pressure, whole_theta * exner)
+                qs = humidity * _saturation(pressure, whole_theta * exner, complete)
                 deficit = max(qs - max(vapour[p], ZERO), ZERO)
                 exposure = (like(qs, 1.6) + ventilation[p[0], p[2]]) * surface[p[0], p[2]]
                 resistance = at(density, p) * (like(qs, 2.03e4) * pressure * qs + like(qs, 9.584e6))
                 lost = min(rain[p], span * exposure * pressure * deficit / resistance)
                 rain[p], evaporated[p] = flushed(rain[p] - lost), lost
+
+
+@pointwise
+def _saturation(pressure: Real, temperature: Real, complete: bool | None) -> Real:
+    """That of ARPS, or of the complete moist equations."""
+    if complete is None:
+        return saturation_humidity(pressure, temperature)
+    e = liquid_saturation_pressure(temperature)
+    return like(e, EPSILON) * e / max(pressure - e, e)
 
 
 @pointwise

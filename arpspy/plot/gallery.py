@@ -16,6 +16,7 @@ Picture = tuple[str, Callable[[], Figure]]
 LEADING_FIELDS = ("w", "ptprt", "condensate", "qv", "tke")
 PROFILE_FIELDS = ("pt", "u", "v", "qv", "condensate", "tke", "cc")
 TIME_HEIGHT_FIELDS = ("pt", "qv", "speed", "condensate", "tke")
+ICE_RUN_FIELDS = ("qc", "qr", "qi", "qs", "qh", "reflectivity")
 
 
 def suitable_pictures(state: Snapshot) -> Iterator[Picture]:
@@ -33,6 +34,7 @@ def suitable_pictures(state: Snapshot) -> Iterator[Picture]:
     yield from _maps(state) if axes == "xy" else _plane_pictures(state, cut)
     for name in _leading_field(state):
         yield "section", partial(vertical.field_section, state, name, cut)
+    yield from _precipitation(state, cut)
     if "cc" in state and np.any(state["cc"] > 0):
         plume = selection.cut_through_updraft(state, "cc")
         yield "tracer", partial(vertical.field_section, state, "cc", plume)
@@ -116,6 +118,18 @@ def _maps(state: Snapshot) -> Iterator[Picture]:
         yield "mid_level", partial(horizontal.field_map, state, name, height)
         if len(records) > 1:
             yield "evolution", partial(horizontal.evolution, state, records, name, height)
+
+
+def _precipitation(state: Snapshot, cut: vertical.Cut) -> Iterator[Picture]:
+    name = "reflectivity"
+    if name in state and np.any(state[name] > 0):
+        if selection.long_axes(state) == "xy":
+            yield name, partial(horizontal.field_map, state, name, selection.mid_level(state))
+        else:
+            yield name, partial(vertical.field_section, state, name, cut)
+    if "qi" in state and any(np.any(state[name] > 0) for name in ("qi", "qs", "qh")):
+        names = [name for name in ICE_RUN_FIELDS if name in state]
+        yield "species", partial(vertical.section_panels, state, names, cut)
 
 
 def _plane_pictures(state: Snapshot, cut: vertical.Cut) -> Iterator[Picture]:

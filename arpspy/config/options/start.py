@@ -130,6 +130,9 @@ class Start:
         count = (*self.amplitudes, 0.0).index(0.0)
         if self.perturbation not in (Perturbation.BUBBLE, Perturbation.TEMPERATURE_BUBBLE):
             count = min(count, 1)
+        return tuple(map(self.bubble, range(count)))
+
+    def bubble(self, index: int) -> Bubble:
         radii = (self.radii_x, self.radii_y, self.radii_z)
         columns = (self.amplitudes, *radii, self.centres_x, self.centres_y, self.centres_z)
-        return tuple(Bubble(*(element(column, n) for column in columns)) for n in range(count))
+        return Bubble(*(element(column, index) for column in columns))

@@ -135,7 +135,7 @@ class Mixing:
         add_divergence(tendency.w, Vector(zx, zy, zz), density, cells.z, Z, aloft)
 
     def _mix_heat_and_water(self, tendency: State, state: State) -> None:
-        water = [spec.name for spec in state.specs if spec.condensate or spec.name == "vapour"]
+        water = [s.name for s in state.specs if s.condensate or s.name in ("vapour", "tracer")]
         bases = {"theta": self._context.base.theta} | dict.fromkeys(water, self._no_base)
         self._diffuse(tendency, state, bases, self._diffusivity)
 

@@ -1,0 +1,52 @@
+"""What the passive tracer gains from point sources and loses by decay. It has no weight.
+
+∂c/∂t = E/V − λ c,        with V the volume of the cell that holds a source of strength E
+"""
+
+import math
+
+from arpspy.config.options.dynamics import Integrator
+from arpspy.config.options.tracer import PointSource
+from arpspy.grid.context import Context, Instant
+from arpspy.grid.grid import Grid
+from arpspy.grid.state import State
+from arpspy.stencil import Point
+
+
+class TracerBudget:
+    """Integrated exactly over each update, so a source emits the same whatever the step."""
+
+    def __init__(self, context: Context) -> None:
+        grid, time, tracer = context.grid, context.settings.time, context.settings.tracer
+        self._decay_rate = tracer.decay_rate
+        # From the level at which the last stage finds its tendencies to the end of the step.
+        self._lead = time.step * (1 if time.integrator == Integrator.LEAPFROG else 1 / 2)
+        volume = grid.dx * grid.dy * grid.thickness()
+        self._sources = [
+            (source, cell, source.strength / float(volume[cell]))
+            for source in tracer.sources
+            if (cell := _cell_of(source, grid)) is not None
+        ]
+
+    def adjust(self, new: State, instant: Instant) -> None:
+        span, now, rate = instant.scalar_span, instant.time + self._lead, self._decay_rate
+        if rate:
+            new.tracer[...] *= math.exp(-rate * span)
+        for source, cell, gain in self._sources:
+            first, last = max(source.start, now - span), min(source.end, now)
+            if (active := last - first) > 0:
+                kept = -math.expm1(-rate * active) / rate if rate else active
+                new.tracer[cell] += gain * kept * math.exp(-rate * (now - last))
+
+
+def _cell_of(source: PointSource, grid: Grid) -> Point | None:
+    """Its index in this tile's arrays, if the tile holds it."""
+    tile, (x, y, z) = grid.tile, source.cell
+    along, across = (y, x) if tile.rotated else (x, y)
+    index = []
+    for axis, number in ((tile.y, across), (tile.z, z), (tile.x, along)):
+        local = 0 if axis.cells == 1 else number - axis.offset
+        if not 0 <= local < axis.cells:
+            return None
+        index.append(axis.first + local)
+    return index[0], index[1], index[2]
