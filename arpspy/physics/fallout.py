@@ -9,7 +9,7 @@ from arpspy.grid.cells import Cells, thickness
 from arpspy.grid.context import Context
 from arpspy.jit import kernel, pointwise
 from arpspy.physics.water import flushed, row_holds
-from arpspy.stencil import ONE, TWO, ZERO, Field, Real, Region, at, point
+from arpspy.stencil import ONE, TWO, ZERO, Field, Real, Region, at, column, point
 
 # These two bind only in the halo and in a run that has blown up.
 MOST_SUBSTEPS = 10_000
@@ -32,12 +32,13 @@ class Fallout:
         self._context = context
         self._columns = Columns(grid.plane(), grid.plane(), grid.plane())
         self._landed = grid.plane()  # kg/m²
-        self._unrecorded = grid.plane()  # mm that rounding has so far kept out of the total
+        implicit = context.settings.microphysics.implicit_fallout
+        self._fall = _fall_implicitly if implicit else _fall
 
     def drop(self, water: Field, speed: Field, span: float) -> None:
         """Let `water` fall for `span` seconds. Its `speed` is positive downward."""
         grid, density = self._context.grid, self._context.stored.dry_density
-        _fall(
+        self._fall(
             water, self._landed, speed, density, self._columns, grid.cells[None],
             grid.real(span), grid.tile.region,
         )  # fmt: skip
@@ -46,8 +47,8 @@ class Fallout:
         """Update the rate, and add one step of it to the total: leapfrog's spans overlap."""
         stored, real = self._context.stored, self._context.grid.real
         _record(
-            stored.surface_rain, stored.rain_rate, self._unrecorded, self._landed, real(1 / span),
-            real(self._context.settings.time.step), self._context.grid.tile.region,
+            stored.surface_rain, stored.rain_rate, stored.unrecorded_rain, self._landed,
+            real(1 / span), real(self._context.settings.time.step), self._context.grid.tile.region,
         )  # fmt: skip
 
 
@@ -64,17 +65,55 @@ def _fall(
 ) -> None:
     """Upstream flux form, ρ Δz Δq = Δt [(ρVq) above − ρVq], at a Courant number of ½ at most."""
     for j in range(region.south, region.north):
-        top = region.top
-        while top > region.bottom and not row_holds(speed, j, top - 1, region.width):
-            top -= 1
+        top = _top_of_fall(speed, j, region)
         levels = (region.bottom, top)
         for substep in range(_count_substeps(columns, speed, cells, span, j, levels, region.width)):
             _begin_substep(columns, span, substep, j, region.width)
             for k in range(top - 1, region.bottom - 1, -1):
                 _fall_through(water, speed, density, columns, cells, j, k, region.width)
+            _land(landed, columns, j, region.width)
+
+
+@kernel
+def _fall_implicitly(
+    water: Field,
+    landed: Field,
+    speed: Field,
+    density: Field,
+    columns: Columns,
+    cells: Cells,
+    span: Real,
+    region: Region,
+) -> None:
+    """The same with the fluxes of the new q, in one step. It is positive for any Courant number."""
+    for j in range(region.south, region.north):
+        for n in range(region.width):
+            columns.falling[column(point(j, 0, n))] = ZERO
+        for k in range(_top_of_fall(speed, j, region) - 1, region.bottom - 1, -1):
             for n in range(region.width):
-                p = point(j, 0, n)
-                landed[p[0], p[2]] = landed[p[0], p[2]] + columns.falling[p[0], p[2]]
+                p = point(j, k, n)
+                q, entering = water[p], columns.falling[column(p)]
+                air, drop = max(at(density, p), like(q, LEAST_DENSITY)), span * at(speed, p)
+                kept = (q * thickness(cells, p) + entering / air) / (thickness(cells, p) + drop)
+                water[p] = q if (entering == ZERO) & (drop == ZERO) else flushed(kept)
+                columns.falling[column(p)] = air * drop * kept
+        _land(landed, columns, j, region.width)
+
+
+@pointwise
+def _top_of_fall(speed: Field, j: int, region: Region) -> int:
+    """The level from which up nothing falls."""
+    top = region.top
+    while top > region.bottom and not row_holds(speed, j, top - 1, region.width):
+        top -= 1
+    return top
+
+
+@pointwise
+def _land(landed: Field, columns: Columns, j: int, width: int) -> None:
+    for n in range(width):
+        c = column(point(j, 0, n))
+        landed[c] = landed[c] + columns.falling[c]
 
 
 @pointwise
@@ -150,8 +189,8 @@ def _record(
     for j in range(region.south, region.north):
         for n in range(region.width):
             p = point(j, 0, n)
-            column, flux, old = (p[0], p[2]), landed[p[0], p[2]] * inverse_span, total[p[0], p[2]]
+            c, flux, old = column(p), landed[p[0], p[2]] * inverse_span, total[p[0], p[2]]
             increment = flux * step + unrecorded[p[0], p[2]]
             new = old + max(increment, ZERO)
-            total[column], unrecorded[column] = new, increment - (new - old)
-            rate[column], landed[column] = flux, ZERO
+            total[c], unrecorded[c] = new, increment - (new - old)
+            rate[c], landed[c] = flux, ZERO

@@ -39,7 +39,7 @@ def test_the_reference_page_is_current():
             {"sadvopt": 4, "fctadvptprt": 0, "tbc": 2, "bbc": 2, "vimplct": 0},
             "fctadvptprt: must be 1 with tbc",
         ),
-        ({"moist": 1, "mphyopt": 5}, r"mphyopt: arpspy lacks 5 .* is 1 \(kessler\)"),
+        ({"moist": 1, "mphyopt": 5}, r"mphyopt: arpspy lacks 5 .* is 2 \(lin\)"),
         ({"lbcopt": 2}, "lbcopt: arpspy lacks 2"),
         ({"sfcphy": 1}, "sfcphy: arpspy lacks 1"),
         ({"moist": 2}, r"moist: expected 0 \(off\), 1 \(on\)"),

@@ -44,6 +44,19 @@ def test_the_del_city_storm_follows_fortran_for_an_hour(reference, tmp_path):
     assert rain == pytest.approx(1, abs=0.15)
 
 
+def test_the_storm_with_ice_follows_fortran_for_an_hour(reference, tmp_path):
+    path = arpspy.run(reference / "may20_ice.input", output=tmp_path, tstop=3600.0)
+    fortran, ratios = reference / "results/may20_ice.maxmin", {}
+    for name in ("QCMAX", "QRMAX", "QIMAX", "QSMAX", "QHMAX"):
+        _, ours = maxmin_column(path.with_suffix(".maxmin"), name)
+        times, theirs = maxmin_column(fortran, name)
+        ratios[name] = round(float(ours.max() / theirs[times <= 3600].max()), 3)
+    error = peak_w_error(path, fortran)
+    print(f"peak w {error:.1%}, ratios of peaks {ratios}")
+    assert error < 0.1
+    assert ratios == pytest.approx(dict.fromkeys(ratios, 1.0), abs=0.25)
+
+
 def test_the_sample_input_follows_fortran_for_half_an_hour(reference, tmp_path):
     path = arpspy.run(reference / "arps.input", output=tmp_path, tstop=1800.0)
     error = peak_w_error(path, reference / "results/arps.maxmin")

@@ -65,7 +65,9 @@ def collect_in_cold(
         nuclei = like(rho, 2000 * math.pi) * (exp(like(rho, 0.66) * cooling) - ONE)  # Bigg (1953)
         rain_frozen = span * qr * nuclei * size * size * size  # gfr
 
-        little_rain = qr < like(qr, HAIL_THRESHOLD)
+        # Both levels count. By the current one alone, leapfrog's odd and even steps can part for
+        # good: one set freezes heavy rain to snow, because the other holds little.
+        little_rain = max(qr, new.rain[p]) < like(qr, HAIL_THRESHOLD)
         little_of_both = little_rain & (qs < like(qs, HAIL_THRESHOLD))
         snow_on_rain = ZERO if little_of_both else span * _collision(qs, snow, rain, p)  # racs
 
