@@ -8,17 +8,18 @@ from pathlib import Path
 
 from arpspy.config.case import Case
 from arpspy.config.options.domain import Ground
-from arpspy.config.options.dynamics import Precision
+from arpspy.config.options.dynamics import Integrator, Precision
 from arpspy.config.settings import Settings
 from arpspy.errors import InputError
+from arpspy.grid.fields import Role, fields_of
 from arpspy.grid.tile import make_tile
 from arpspy.io.history import history_values
 from arpspy.simulation.machine import usable_memory
 from arpspy.simulation.schedule import make_timetable
 from arpspy.simulation.stability import Number, stability_numbers
 
-ARRAYS_ON_FLAT_GROUND = 50
-ARRAYS_OVER_TERRAIN = 75
+WORK_ARRAYS = 14
+TERRAIN_ARRAYS = 32  # the base state and the metrics, which on flat ground are profiles
 INTERPRETER_BYTES = 250e6  # Python, numba and the compiled kernels
 
 
@@ -59,12 +60,19 @@ def size_text(size: float) -> str:
     return f"{size / 1000**power:.3g} {units[power]}"
 
 
+def array_count(settings: Settings, hilly: bool) -> int:
+    """About how many 3-D arrays a run holds."""
+    # Three time levels and the tendency, and what tintegopt = 2 holds over its stages.
+    copies = 4 + (settings.time.integrator == Integrator.RUNGE_KUTTA)
+    stored = sum(not spec.surface for spec in fields_of(settings, Role.CARRIED, Role.DIAGNOSED))
+    predicted = len(fields_of(settings, Role.PREDICTED))
+    return copies * predicted + stored + WORK_ARRAYS + TERRAIN_ARRAYS * hilly
+
+
 def require_memory(case: Case) -> float:
     settings, domain = case.settings, case.settings.domain
-    flat = not (
-        case.elevation or (settings.terrain.kind == Ground.ANALYTIC and settings.terrain.height)
-    )
-    arrays = ARRAYS_ON_FLAT_GROUND if flat else ARRAYS_OVER_TERRAIN
+    hilly = settings.terrain.kind == Ground.ANALYTIC and settings.terrain.height != 0
+    arrays = array_count(settings, hilly or case.elevation is not None)
     array_bytes = math.prod(make_tile(settings).shape) * _value_bytes(settings)
     needed = INTERPRETER_BYTES + arrays * array_bytes
     if needed > (usable := usable_memory()):

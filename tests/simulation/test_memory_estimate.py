@@ -1,0 +1,17 @@
+import pytest
+
+from arpspy import jit
+from arpspy.grid.grid import Grid
+from arpspy.simulation.preflight import array_count
+from tests.support import STORM, advance, make_model
+
+
+@pytest.mark.parametrize(
+    "keys", [{}, {"ternopt": 0}, {"mphyopt": 2}, {"tintegopt": 2}, {"sadvopt": 4, "ternopt": 0}]
+)
+def test_the_estimate_counts_the_arrays_that_a_run_makes(keys, monkeypatch):
+    made, zeros = [], Grid.zeros
+    monkeypatch.setattr(Grid, "zeros", lambda grid: made.append(1) or zeros(grid))
+    monkeypatch.setattr(jit._Kernel, "__call__", lambda *_: None)  # kernels allocate nothing
+    context = advance(make_model(STORM | keys), 1).context
+    assert array_count(context.settings, not context.grid.flat) == pytest.approx(len(made), rel=0.1)
