@@ -9,20 +9,21 @@ from arpspy.plot.page import name_panel, new_page
 from arpspy.plot.quantities import SUPERSCRIPTS, describe
 from arpspy.plot.scales import extremes
 
+SPECIES = {"qr": "rain water", "qc": "cloud water", "qi": "cloud ice", "qs": "snow", "qh": "hail"}
 # Each panel: its title, its symbol, and its series with their names in the legend.
 PANELS = (
     ("Vertical velocity", "w", {"wmax": "maximum", "wmin": "minimum"}),
     ("Potential temperature perturbation", "θ′", {"ptmax": "maximum", "ptmin": "minimum"}),
     ("Pressure perturbation", "p′", {"pmax": "maximum", "pmin": "minimum"}),
-    ("Greatest mixing ratio", "q", {"qrmax": "rain water", "qcmax": "cloud water"}),
+    ("Greatest mixing ratio", "q", {f"{name}max": label for name, label in SPECIES.items()}),
     ("Greatest vertical vorticity", "ζ", {"vorux": "aloft", "vorlx": "low levels"}),
     ("Rain that has fallen", "rain", {"rain_total": "grid scale", "rainc_total": "convective"}),
     ("x wind", "u", {"umax": "maximum", "umin": "minimum"}),
     ("y wind", "v", {"vmax": "maximum", "vmin": "minimum"}),
 )
 MOST_PANELS = 6
-COLOURS = ("#b2182b", "#2166ac")
-FIELD_OF_SERIES = {"w": "w", "pt": "ptprt", "p": "pprt", "qc": "qc", "qr": "qr", "u": "u", "v": "v"}
+COLOURS = ("#b2182b", "#2166ac", "#00a6d6", "#7b3294", "#e6a000")
+FIELD_OF_SERIES = {"pt": "ptprt", "p": "pprt"} | {name: name for name in (*"uvw", *SPECIES)}
 
 
 def extremes_of_records(history: xr.Dataset) -> xr.Dataset:

@@ -16,6 +16,14 @@ from arpspy.plot.quantities import describe, duration, length
 from arpspy.plot.scales import colour_scale, extremes, round_levels
 
 CLOUD_EDGE = 0.1  # g/kg
+# The species that a section outlines: the amount in g/kg, the name in the key, and the colour.
+EDGES = {
+    "qc": (CLOUD_EDGE, "cloud water", "black"),
+    "qr": (RAIN_EDGE, "rain water", RAIN_COLOUR),
+    "qi": (CLOUD_EDGE, "cloud ice", "#00a6d6"),
+    "qs": (RAIN_EDGE, "snow", "#7b3294"),
+    "qh": (RAIN_EDGE, "hail", "#e6a000"),
+}
 FLATTEST_TRUE_SHAPE = 0.2  # a section flatter than this is stretched upward
 LEAST_VISIBLE_RELIEF = 0.005  # of the section's depth
 GROUND_COLOUR = "#4d4034"
@@ -41,7 +49,7 @@ class Cut(NamedTuple):
 
 
 def field_section(state: Snapshot, name: str, cut: Cut) -> Figure:
-    """A field with isentropes, cloud and rain; and the wind, if the section is true to scale."""
+    """A field with isentropes and the edges of its water; and the wind, if it is true to scale."""
     width = float(np.clip(3.8 / drawn_shape(state, cut), 4.0, 9.5))
     size = (width, width * drawn_shape(state, cut))
     figure, (axes,) = new_page(state.history, _subject(state, cut), size)
@@ -51,12 +59,9 @@ def field_section(state: Snapshot, name: str, cut: Cut) -> Figure:
     if "pt" in state:
         theta = plane_of(state, "pt", cut)
         layers.outline_every(axes, theta, round_levels(*extremes(theta.values), 32), "0.45", 0.4)
-    if "qc" in state:
-        layers.outline_amount(axes, plane_of(state, "qc", cut), CLOUD_EDGE, "cloud water", "black")
-    if "qr" in state:
-        layers.outline_amount(
-            axes, plane_of(state, "qr", cut), RAIN_EDGE, "rain water", RAIN_COLOUR
-        )
+    for species, edge in EDGES.items():
+        if species in state:
+            layers.outline_amount(axes, plane_of(state, species, cut), *edge)
     if _shape(state, cut) == drawn_shape(state, cut) and "w" in state and cut.wind in state:
         _wind(axes, state, cut)
     frame(axes, state, cut)
