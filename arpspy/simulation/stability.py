@@ -183,7 +183,9 @@ def _diffusive(settings: Settings, column: Column) -> Number:
     if turbulence.closure == Closure.CONSTANT:
         diffusivity = turbulence.constant_viscosity / min(1.0, turbulence.prandtl_number)
         sideways = 0 if turbulence.vertical_only else column.horizontal
-        upward = 0 if turbulence.implicit else float(column.vertical.max())
+        upward = float(column.vertical.max())
+        if turbulence.implicit:  # K ∂²w/∂x∂z stays explicit, and needs about K Δt/Δx² < ¼
+            sideways, upward = column.horizontal * DAMPING_LIMITS[settings.time.integrator], 0.0
         rates["tmixcst"] = 4 * diffusivity * (sideways + upward)
     step, largest = settings.time.step, max(rates, key=rates.__getitem__)
     value = step * sum(rates.values()) / DAMPING_LIMITS[settings.time.integrator]
