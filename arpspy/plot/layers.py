@@ -14,6 +14,7 @@ from arpspy.plot.scales import Scale, colour_scale, extremes, round_levels
 KILOMETRE = 1000.0
 MISSING = "0.75"
 ARROW_SPACING = 0.18  # inches
+KEY_WIDTH = 1.7  # inches, of one entry
 
 
 class Plane(NamedTuple):
@@ -118,4 +119,6 @@ def add_key(panels: list[Axes]) -> None:
     lines = {str(line.get_label()): line for axes in panels for line in axes.lines}
     keyed = [line for label, line in lines.items() if not label.startswith("_")]
     if keyed:
-        panels[0].figure.legend(handles=keyed, loc="lower center", ncols=4, columnspacing=1.2)
+        figure = panels[0].figure
+        columns = max(4, int(figure.bbox.width / figure.dpi / KEY_WIDTH))
+        figure.legend(handles=keyed, loc="lower center", ncols=columns, columnspacing=1.2)

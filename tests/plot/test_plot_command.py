@@ -45,7 +45,7 @@ def test_a_storm_gets_its_pictures_beside_the_history(path):
     write_history(path, times=(0, 600, 1200), w=updraft, u=5.0, qr=2e-3, qc=0.0, rain=1.0)
     folder = path.with_name("run_plots")
     assert str(folder) in run(path)
-    expected = "evolution low_level mid_level section surface_rain time_series"
+    expected = "evolution low_level mid_level reflectivity section surface_rain time_series"
     assert sorted(picture.stem for picture in folder.glob("[!.]*")) == expected.split()
     assert all(picture.read_bytes().startswith(b"\x89PNG") for picture in folder.glob("*.png"))
 

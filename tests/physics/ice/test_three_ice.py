@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from arpspy import thermo
+from arpspy import jit, thermo
 from arpspy.config.case import make_settings
 from arpspy.config.options.ice import Ice
 from arpspy.constants import EPSILON
@@ -156,6 +156,20 @@ def test_a_column_does_not_depend_on_its_neighbours():
     np.testing.assert_array_equal(*outcomes)
 
 
+@pytest.mark.skipif(jit.available_threads() < 2, reason="needs two threads")
+def test_two_threads_give_the_same_bits():
+    outcomes = []
+    for threads in (2, 1):
+        context, new, current = make_storm()
+        jit.use_threads(threads)
+        try:
+            adjust(context, new, current)
+        finally:
+            jit.use_threads(1)
+        outcomes.append([inside(context, field) for _, field in new])
+    np.testing.assert_array_equal(*outcomes)
+
+
 def test_an_early_stage_only_adjusts_the_cloud_and_makes_no_water_where_all_would_freeze():
     context, new, current = make_storm()
     new.cloud[...] = 0
@@ -204,6 +218,7 @@ def test_an_ice_storm_over_a_hill_stays_symmetric(keys):
     model = advance(make_model(STORM, mphyopt=2, **keys), 200)
     for name in ("ice", "snow", "hail", "rain"):
         water = physical(model, name)
+        print(f"{name} {1e3 * water.max():.2f} g/kg")
         assert water.max() > 1e-5
         for mirrored in (water[:, ::-1], water[:, :, ::-1]):
             np.testing.assert_allclose(water, mirrored, rtol=0, atol=1e-6 * water.max())
