@@ -18,7 +18,7 @@ VECTORS = (("u", "v"), ("usflx", "vsflx"))
 PARTNERS = {one: other for pair in VECTORS for one, other in (pair, pair[::-1])}
 
 
-@case(seconds=16)
+@case(seconds=9)
 def rsym1(trial: Trial) -> Findings:
     """Random, symmetric convection over a round hill stays symmetric (ARPS guide, 13.2).
 
@@ -33,7 +33,7 @@ def rsym1(trial: Trial) -> Findings:
     yield from _symmetry(_runs(trial), "qr")
 
 
-@case(seconds=5)
+@case(seconds=3)
 def rsym2(trial: Trial) -> Findings:
     """The symmetry test in the x-z plane.
 
@@ -42,7 +42,7 @@ def rsym2(trial: Trial) -> Findings:
     yield from _symmetry(_runs(trial), "qr")
 
 
-@case(seconds=10)
+@case(seconds=4)
 def rsym3(trial: Trial) -> Findings:
     """The symmetry test in the y-z plane, which must repeat the one in the x-z plane.
 
@@ -57,7 +57,7 @@ def rsym3(trial: Trial) -> Findings:
     yield from _symmetry(runs, "qr")
 
 
-@case(seconds=8)
+@case(seconds=4)
 def rsym4(trial: Trial) -> Findings:
     """The symmetry test with the vertically implicit solver.
 
@@ -66,7 +66,7 @@ def rsym4(trial: Trial) -> Findings:
     yield from _symmetry(_runs(trial), "qr")
 
 
-@case(seconds=16)
+@case(seconds=9)
 def rsym5(trial: Trial) -> Findings:
     """The symmetry test with predicted turbulent kinetic energy.
 
@@ -75,7 +75,7 @@ def rsym5(trial: Trial) -> Findings:
     yield from _symmetry(_runs(trial), "qr", "tke")
 
 
-@case(seconds=16)
+@case(seconds=9)
 def rsym6(trial: Trial) -> Findings:
     """The symmetry test with ice.
 
