@@ -26,7 +26,7 @@ def suitable_pictures(state: Snapshot) -> Iterator[Picture]:
         if names := [name for name in PROFILE_FIELDS if name in state]:
             records = selection.records_up_to(state.record)
             yield "profiles", partial(curves.profiles, state, records, names)
-        names = [name for name in TIME_HEIGHT_FIELDS if _ever_present(state, name)]
+        names = [name for name in TIME_HEIGHT_FIELDS if name in state]
         if names and state.record > 0:
             yield "time_height", partial(surface.time_height, state, names)
         return
@@ -144,11 +144,6 @@ def _plane_pictures(state: Snapshot, cut: vertical.Cut) -> Iterator[Picture]:
 def _leading_field(state: Snapshot) -> list[str]:
     """w, or what best stands in for it when it was not written; empty if nothing does."""
     return [name for name in LEADING_FIELDS if name in state][:1]
-
-
-def _ever_present(state: Snapshot, name: str) -> bool:
-    records = range(state.record + 1)
-    return name in state and any(Snapshot(state.history, r)[name].any() for r in records)
 
 
 def _at_ground(state: Snapshot, name: str) -> Callable[[], Figure]:

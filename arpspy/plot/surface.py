@@ -87,7 +87,8 @@ def ground(state: Snapshot, axes: str) -> Figure:
 
 
 def time_height(state: Snapshot, names: list[str]) -> Figure:
-    """Fields of a column up to this record, with the top of the boundary layer."""
+    """Fields of a column up to this record, with the top of the boundary layer. Those that are
+    zero throughout are left out."""
     history = state.history
     moments = [Snapshot(history, record) for record in range(state.record + 1)]
     unit, size = time_unit(state.time)
@@ -97,12 +98,16 @@ def time_height(state: Snapshot, names: list[str]) -> Figure:
     depths = np.array([moment[DEPTH].item() for moment in moments if DEPTH in moment]) / KILOMETRE
     reach = heights[0] + HEADROOM * depths.max() if depths.any() else np.inf
     shown = slice(max(int(np.searchsorted(heights, reach)) + 1, LEAST_LEVELS))
+    fields = {
+        name: np.transpose([moment.columns(name)[0].ravel()[shown] for moment in moments])
+        for name in names
+    }
+    names = [name for name in names if fields[name].any()] or names[:1]
     figure, panels = new_page(history, "Time–height section", (6.0, 1.9), len(names))
+    across, up = np.meshgrid(times, heights[shown])
     for axes, name in zip(panels, names, strict=True):
         quantity = describe(history, name)
-        values = np.transpose([moment.columns(name)[0].ravel()[shown] for moment in moments])
-        across, up = np.meshgrid(times, heights[shown])
-        layers.shade(axes, Plane(across, up, quantity.factor * values, quantity))
+        layers.shade(axes, Plane(across, up, quantity.factor * fields[name], quantity))
         if depths.any():
             top = np.where(depths > 0, heights[0] + depths, np.nan)
             axes.plot(times, top, color="black", label="top of the boundary layer")
