@@ -38,7 +38,8 @@ class KuoConvection:
         sources = ModelColumns(
             grid.height(Z)[:, faces] - grid.height(Z)[:, tile.z.first, None],
             self._ascent(state)[:, faces],
-            *(_cell_means(wind, d)[:, levels] for wind, d in ((state.u, X), (state.v, Y))),
+            _cell_means(state.u, X)[:, levels],
+            _cell_means(state.v, Y)[:, levels],
             (grid.broadcast(base.theta) + state.theta)[:, levels],
             state.vapour[:, levels],
             (grid.broadcast(base.exner) + state.exner)[:, levels],
