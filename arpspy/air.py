@@ -60,11 +60,12 @@ def saturation_slope(humidity: Real, temperature: Real) -> Real:
 
 
 @pointwise
-def liquid_saturation_pressure(t: Real) -> Real:
-    """The e of the complete moist equations, as in `reversible`."""
+def liquid_saturation_ratio(pressure: Real, t: Real) -> Real:
+    """ε e/(p − e), with the e of `reversible`. It stops growing where e is half the pressure."""
     warmth = like(t, GROWTH) * (t - like(t, FREEZING_POINT)) * (ONE / t)
     bend = like(t, BEND) * log(t * like(t, 1 / FREEZING_POINT))
-    return like(t, FREEZING_PRESSURE) * exp(warmth - bend)
+    e = like(t, FREEZING_PRESSURE) * exp(warmth - bend)
+    return like(t, EPSILON) * e / max(pressure - e, e)
 
 
 @pointwise

@@ -28,7 +28,7 @@ from arpspy.dynamics.venting import Venting
 from arpspy.dynamics.w_damping import VerticalDamping
 from arpspy.dynamics.zone import RelaxationZone
 from arpspy.grid.context import Adjustment, Context, Source
-from arpspy.physics.complete import MoistCompression, ReversibleCondensation
+from arpspy.physics.complete import MoistCompression
 from arpspy.physics.condensation import CloudEstimate
 from arpspy.physics.cumulus.convection import KuoConvection
 from arpspy.physics.cumulus.grid_scale import GridScaleRain
@@ -76,7 +76,6 @@ def make_schemes(context: Context, advection: Advection) -> Schemes:
     compressible = not settings.equations.boussinesq
     cloudy = settings.microphysics.moist and not rains_at_once(settings)
     icy, staged = settings.microphysics.has_ice, settings.time.integrator != Integrator.LEAPFROG
-    complete = complete_equations(settings)
     sources: Choices[Source] = [
         (settings.surface.given, GivenFlux),
         (has_ground(settings), LivingGround if has_soil(settings) else Ground),
@@ -97,7 +96,7 @@ def make_schemes(context: Context, advection: Advection) -> Schemes:
     forces: Choices[Source] = [
         (settings.rotation.coriolis != Coriolis.NONE, Rotation),
         (compressible, Compression),
-        (complete, MoistCompression),
+        (complete_equations(settings), MoistCompression),
     ]
     small_step_terms: Choices[SmallStepTerm] = [
         (top == Lid.PERIODIC, Seam),
@@ -108,13 +107,12 @@ def make_schemes(context: Context, advection: Advection) -> Schemes:
         (relaxed(settings), RingPressure),
     ]
     estimates: Choices[Adjustment] = [
-        (cloudy and staged and not complete, ThreeIce if icy else CloudEstimate),
-        (staged and complete, ReversibleCondensation),
+        (cloudy and staged, ThreeIce if icy else CloudEstimate),
     ]
     adjustments: Choices[Adjustment] = [
         (settings.advection.limited, lambda _: LimitedTransport(context, advection)),
         (cloudy, ThreeIce if icy else WarmRain),
-        (cloudy and settings.scalars_step_forward and not complete, LeapingExpansion),
+        (cloudy and settings.scalars_step_forward, LeapingExpansion),
         (convects(settings), RainGauge),
         (has_tracer(settings), TracerBudget),
         (settings.surface.active, Ledger),

@@ -6,9 +6,8 @@ it: light rain collects, evaporates and falls more slowly than the exact powers 
 
 import numpy as np
 
-from arpspy.air import liquid_saturation_pressure, saturation_humidity
+from arpspy.air import liquid_saturation_ratio, saturation_humidity
 from arpspy.config.options.moisture import complete_equations
-from arpspy.constants import EPSILON
 from arpspy.elementary import like
 from arpspy.grid.context import Context
 from arpspy.grid.state import State
@@ -134,8 +133,7 @@ def _saturation(pressure: Real, temperature: Real, complete: bool | None) -> Rea
     """That of ARPS, or of the complete moist equations."""
     if complete is None:
         return saturation_humidity(pressure, temperature)
-    e = liquid_saturation_pressure(temperature)
-    return like(e, EPSILON) * e / max(pressure - e, e)
+    return liquid_saturation_ratio(pressure, temperature)
 
 
 @pointwise

@@ -1,10 +1,8 @@
 """The water of a moist run without ice: cloud alone, or cloud and Kessler's rain."""
 
-from arpspy.config.options.moisture import complete_equations
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
-from arpspy.physics.complete import ReversibleCondensation
-from arpspy.physics.condensation import Condensation
+from arpspy.physics.condensation import make_condensation
 from arpspy.physics.fallout import Fallout
 from arpspy.physics.kessler import Kessler
 from arpspy.physics.water import Ambient
@@ -12,12 +10,11 @@ from arpspy.stencil import Field
 
 
 class WarmRain:
-    """An adjustment of θ and water. Negative water is clipped to zero."""
+    """An adjustment of θ and water at constant pressure. Negative water is clipped to zero."""
 
     def __init__(self, context: Context) -> None:
         self._context = context
-        complete = complete_equations(context.settings)
-        self._condensation = (ReversibleCondensation if complete else Condensation)(context)
+        self._condensation = make_condensation(context)
         self._kessler = Kessler(context)
         self._fallout = Fallout(context)
 
@@ -25,10 +22,7 @@ class WarmRain:
         base, rains = self._context.base, self._context.settings.microphysics.rains
         ambient = Ambient(new.exner, base.exner, base.pressure, base.theta, base.density)
         evaporated = self._advance_rain(new, ambient, instant) if rains else base.zero
-        if isinstance(self._condensation, ReversibleCondensation):
-            self._condensation.adjust(new, instant, evaporated)
-        else:
-            self._condensation.adjust(new, evaporated, ambient, instant.scalar_span)
+        self._condensation.adjust(new, evaporated, ambient, instant.scalar_span)
 
     def _advance_rain(self, new: State, ambient: Ambient, instant: Instant) -> Field:
         """Form rain, evaporate it and let it fall. Returns the amount evaporated."""

@@ -3,14 +3,14 @@ import pytest
 
 from arpspy import reversible
 from arpspy.config.case import make_settings
-from arpspy.constants import EPSILON, R_VAPOUR
+from arpspy.constants import EPSILON, R_DRY, R_VAPOUR
 from arpspy.errors import InputError
-from arpspy.grid.context import Instant
 from arpspy.initial.state import set_initial_state
 from arpspy.model.assembly import make_context, make_state
 from arpspy.model.statistics import measure
 from arpspy.physics.complete import ReversibleCondensation
-from arpspy.thermo import dry_density, pressure_from_exner, virtual_factor
+from arpspy.physics.water import Ambient
+from arpspy.thermo import pressure_from_exner, virtual_factor
 from tests.support import CHANNEL, STORM, advance, make_model, physical
 
 COMPLETE = {"moist": 1, "moist_equations": "complete"}
@@ -63,19 +63,21 @@ def test_the_bubble_has_the_buoyancy_of_a_dry_one_and_stays_saturated():
     assert vapour + cloud == pytest.approx(0.02, rel=1e-14)
 
 
-def test_the_adjustment_keeps_density_water_and_energy_and_ends_in_equilibrium():
+def test_the_adjustment_keeps_water_and_enthalpy_and_ends_in_equilibrium():
     context, state = started(CLOUD)
     random = np.random.default_rng(5)
     state.vapour[...] *= random.uniform(0.6, 1.2, state.vapour.shape)
     state.cloud[...] = random.choice([0, 1e-4, 3e-3], state.cloud.shape)
 
     def invariants():
-        pressure, t, theta, vapour, cloud = air_of(context, state)
+        _, t, _, vapour, cloud = air_of(context, state)
         energy = reversible.internal_energy(t, vapour, vapour + cloud)
-        return np.array([dry_density(pressure, theta, vapour), vapour + cloud, energy])
+        return np.array([vapour + cloud, energy + (R_DRY + R_VAPOUR * vapour) * t])
 
     before = invariants()
-    ReversibleCondensation(context).adjust(state, Instant(0.0, state, state, 1.0))
+    base = context.base
+    ambient = Ambient(state.exner, base.exner, base.pressure, base.theta, base.density)
+    ReversibleCondensation(context).adjust(state, base.zero, ambient, 1.0)
     assert invariants() == pytest.approx(before, rel=1e-12)
     pressure, t, _, vapour, cloud = air_of(context, state)
     humidity = pressure * vapour / (EPSILON + vapour) / reversible.saturation_pressure(t)
@@ -114,3 +116,12 @@ def test_a_rising_thermal_keeps_its_dry_mass(numerics):
     after = measure(model.context, advance(model, 80).state)
     assert after["wmax"] > 5
     assert after["dry_mass"] == pytest.approx(before, rel=1e-5)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("equations", ["arps", "complete"])
+def test_cloud_does_not_feed_the_computational_mode_when_water_steps_forward(equations):
+    keys = CLOUD | BUBBLE | {"moist_equations": equations, "sadvopt": 4}
+    model = advance(make_model(keys, dtbig=0.25, dtsml=0.25), 200)
+    found = measure(model.context, model.state)
+    assert -100 < found["pmin"] < found["pmax"] < 100
