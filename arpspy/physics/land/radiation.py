@@ -103,7 +103,7 @@ def _weigh_vapour(
 
 @kernel
 def irradiate(
-    budget: Budget, sky: Sky, air: Air, soil: Soil, site: Site, slopes: tuple[Field, Field],
+    budget: Budget, sky: Sky, air: Air, soil: Soil, site: Site, slopes: tuple[Field, ...],
     sun: Sun, glancing: float, region: Region,
 ) -> None:  # fmt: skip
     """`sun` and `slopes` are in the model's orientation."""

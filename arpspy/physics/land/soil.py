@@ -62,8 +62,8 @@ def step_soil(
 ) -> None:  # fmt: skip
     """One step, whose fluxes are added to `given`. `offset` is δT.
 
-    The fluxes are those at the skin temperature that a linearised backward step foresees, so that
-    no step is too long. The air is given exactly what the ground loses.
+    The skin steps backward in time, so that a long step is stable: once, linearised, to foresee the
+    evaporation, and again with the water that there was. The air is given what the ground loses.
     """
     for j in range(region.south, region.north):
         for n in range(region.width):
@@ -92,12 +92,14 @@ def step_soil(
             response = 0.0 if inert else step * (SNOW_RESPONSE if snowy else response)
             contrast = 0.0 if inert else step / DAY * (skin - soil.deep_temperature[c] - offset)
             warming = response * weather.net_radiation[c] - 2 * math.pi * contrast
-            loss = CP * heat_transfer * (skin - temperature) + latent * deficit
+            sensible = CP * heat_transfer * (skin - temperature)
+            loss = sensible + latent * deficit
             stiffness = CP * heat_transfer + latent * slope
             rise = (warming - response * loss) / (1.0 + response * stiffness)
 
             # Water in kg/m² over the step. Nothing gives more than it has.
             potential = step * vapour_transfer * (deficit + slope * rise)
+            potential = potential if potential * deficit > 0.0 else 0.0  # the tangent overshot
             on_leaves = WATER_DENSITY * canopy + cover * step * rain
             from_leaves = min(of_leaves * potential, math.inf if boundless else on_leaves)
             on_leaves -= from_leaves
@@ -110,18 +112,16 @@ def step_soil(
             into_top = soaking - from_ground * of_soil / (of_soil + of_roots + TINY)
             new_top = _top_water(site, c, top, deep, skin, into_top, step)
 
-            sensible, evaporated = (
-                heat_transfer * (skin + rise - temperature),
-                from_leaves + from_ground,
-            )
-            loss = CP * sensible + LATENT_HEAT_OF_VAPORISATION * evaporated / step
-            soil.skin_temperature[c] = skin + (warming - response * loss)
+            evaporated = from_leaves + from_ground
+            loss = sensible + LATENT_HEAT_OF_VAPORISATION * evaporated / step
+            rise = (warming - response * loss) / (1.0 + response * CP * heat_transfer)
+            soil.skin_temperature[c] = skin + rise
             soil.deep_temperature[c] += 1.03 * contrast
             soil.top_water[c] = top if boundless else new_top
             soil.deep_water[c] = deep if boundless else (in_soil - runoff) / DEEP_MASS
             soil.canopy_water[c] = canopy if boundless else (on_leaves - drip) / WATER_DENSITY
             soil.runoff[c] += step * rain if boundless else runoff
-            given.heat[c] += sensible / air.exner[c]
+            given.heat[c] += heat_transfer * (skin + rise - temperature) / air.exner[c]
             given.vapour[c] += evaporated / step
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from arpspy.analysis.interpolation import Array
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.constants import CP, LATENT_HEAT_OF_VAPORISATION
 from arpspy.validation.case import Findings, Picture, case
@@ -59,9 +60,11 @@ def fife(trial: Trial) -> Findings:
 def sea_breeze(trial: Trial) -> Findings:
     """A sea breeze, driven by the sun.
 
-    Calm, dry air lies over 100 km of sea and 150 km of grassland, all at one temperature at 07:00
-    on a day of the equinox at 35° N. The front is the end of the unbroken stretch, from the coast
-    inland, in which the wind of the lowest level blows onshore at over 1 m/s.
+    Dry air moves at 4 m/s along a coast, between 100 km of sea and 150 km of grassland. All are at
+    one temperature at 07:00, on a day of the equinox at 35° N.
+
+    The front is the end of the unbroken stretch, from the coast inland, in which the wind of the
+    lowest level blows onshore at over 1 m/s.
     """
     run, hours = trial.run(), np.arange(11, 19)
     coast, afternoon = run.settings.land.coast, run.at((15 - 7) * HOUR)
@@ -97,7 +100,7 @@ def _found_in_the_air(run: Run, state: Snapshot) -> Findings:
     yield near("water found in the air", water, float(given["vapour_given"]), 0.02, "kg/m²")
 
 
-def _contents(state: Snapshot) -> np.ndarray:
+def _contents(state: Snapshot) -> Array:
     """∫ρθ dz without the heat of condensation, and ∫ρ (qv + qc) dz. θ is counted from its mean in
     the base state, so that rounding in the air's mass does not show."""
     depth, cloud = np.diff(state["zp"], axis=0), state["qc"]
