@@ -181,7 +181,7 @@ def test_the_air_loses_what_lands_and_stays_symmetric(keys):
     end = measure(model.context, advance(model, 120).state)
     assert end["rainc_total"] > 1e9
     fallen = end["rainc_total"] + end["rain_total"]
-    # Advection conserves water with the base state's density, so the true mass drifts a little.
+    # The scheme's own balance is exact, but transport lets the true mass drift even without rain.
     assert start["water_mass"] - end["water_mass"] == pytest.approx(fallen, rel=0.1)
     theta = physical(model, "theta")
     assert np.abs(theta - theta[..., ::-1]).max() < 1e-10
