@@ -14,8 +14,8 @@ from arpspy.validation.trial import Run, Trial
 
 HOUR = 3600.0
 LARGE_EDDIES = {
-    "runmod": 1, "nx": 43, "ny": 43, "dtbig": 3.0, "dtsml": 0.25, "tkeopt": 2, "trbisotp": 1,
-    "trbvimp": 0, "pt0opt": 2,
+    "runmod": 1, "nx": 32, "ny": 32, "dtbig": 5.0, "dtsml": 0.85, "csopt": 3, "csound": 100.0,
+    "tkeopt": 2, "trbisotp": 1, "trbvimp": 0, "pt0opt": 2,
 }  # fmt: skip
 
 
@@ -53,13 +53,14 @@ def heated_ridge(trial: Trial) -> Findings:
     yield Picture("The drag as the mixed layer grows.", figure)
 
 
-@case(seconds=2, full_seconds=90)
+@case(seconds=2, full_seconds=70)
 def convective_layer(trial: Trial) -> Findings:
     """The convective boundary layer of Wangara day 33.
 
     The sounding of 09:00 is heated by w′θ′ = 0.18 K m/s × cos(π (t − 12.5 h)/10 h), with
     u* = 0.13 m/s. A column mixes with the length of Sun and Chang. With `--full`, a large-eddy run
-    of 125 × 125 × 50 m cells in a 5 km square does the same with Deardorff's closure.
+    of 150 × 150 × 50 m cells in a 4.35 km square does the same with Deardorff's closure, and with
+    sound slowed to 100 m/s.
 
     The depth is the height at which the heat flux is least. That flux is found from the warming of
     the air above each level, between 14:30 and 15:30.
