@@ -5,6 +5,8 @@
 
 import math
 
+import numpy as np
+
 from arpspy.config.options.dynamics import Integrator
 from arpspy.config.options.tracer import PointSource
 from arpspy.grid.context import Context, Instant
@@ -21,7 +23,7 @@ class TracerBudget:
         self._decay_rate = tracer.decay_rate
         # From the level at which the last stage finds its tendencies to the end of the step.
         self._lead = time.step * (1 if time.integrator == Integrator.LEAPFROG else 1 / 2)
-        volume = grid.dx * grid.dy * grid.thickness()
+        volume = np.broadcast_to(grid.dx * grid.dy * grid.thickness(), grid.tile.shape)
         self._sources = [
             (source, cell, source.strength / float(volume[cell]))
             for source in tracer.sources

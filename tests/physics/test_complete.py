@@ -47,7 +47,9 @@ def test_saturation_obeys_clausius_and_clapeyron_and_the_steam_tables():
 
 @pytest.mark.parametrize(("water", "all_cloudy"), [(0.02, True), (0.008, False)])
 def test_the_base_state_has_uniform_equivalent_theta_and_water(water, all_cloudy):
-    pressure, t, _, vapour, cloud = air_of(*started(CLOUD | {"total_water": water}))
+    pressure, t, _, vapour, cloud = air_of(
+        *started(CLOUD | {"total_water": water, "dz": 100.0, "nz": 83})
+    )
     assert vapour + cloud == pytest.approx(water, rel=1e-14)
     assert reversible.equivalent_theta(pressure, t, vapour, water) == pytest.approx(320, abs=3e-3)
     saturated = reversible.saturation_ratio(pressure, t)
