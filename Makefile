@@ -10,7 +10,7 @@ run: $(READY)
 	$(BIN)/arpspy plot runs/may20.nc
 
 test: $(READY)
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 validate: $(READY)
 	$(BIN)/pytest -m long

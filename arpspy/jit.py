@@ -29,20 +29,10 @@ FLAGS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrappe
 INLINE_FLAGS: dict[str, Any] = {**FLAGS, "forceinline": True, "no_cpython_wrapper": True}
 
 
-MOST_REMEMBERED = 1000
-_remembered: dict[int, tuple[bytes, object]] = {}
-
-
-def _kind(argument: Any) -> bytes:
-    """What numba's choice of machine code depends on. For nested tuples it takes longer to find
-    than a small kernel takes to run, so it is remembered; the tuple is held, to keep its id."""
-    if not isinstance(argument, tuple):
-        return compute_fingerprint(argument)
-    if (known := _remembered.get(id(argument))) is None:
-        if len(_remembered) > MOST_REMEMBERED:
-            _remembered.clear()
-        known = _remembered[id(argument)] = compute_fingerprint(argument), argument
-    return known[0]
+# Finding the types of nested tuples takes longer than a small kernel takes to run. So the machine
+# code of recent calls is remembered by the ids of their arguments, which are held meanwhile.
+MOST_REMEMBERED = 1500
+_remembered: dict[tuple[int, ...], tuple[Callable[..., None], object]] = {}
 
 
 def release_arguments() -> None:
@@ -67,7 +57,12 @@ class _Kernel:
         return _compile(self._function)
 
     def __call__(self, *arguments: Any) -> None:
-        launch = self._launch(arguments)
+        call = id(self), *map(id, arguments)
+        if (known := _remembered.get(call)) is None:
+            if len(_remembered) > MOST_REMEMBERED:
+                _remembered.clear()
+            known = _remembered[call] = self._launch(arguments), arguments
+        launch = known[0]
         if _Kernel.gathered is None:
             launch(*arguments)
         else:
@@ -75,7 +70,7 @@ class _Kernel:
 
     def _launch(self, arguments: tuple[Any, ...]) -> Callable[..., None]:
         count = _Kernel.threads if self._threaded else 1
-        kinds = count, *map(_kind, arguments)
+        kinds = count, compute_fingerprint(arguments)
         if (launch := self._launches.get(kinds)) is None:
             types = numba.types.Tuple(tuple(map(numba.typeof, arguments)))
             launch = self.serial.compile(tuple(types))
@@ -146,6 +141,7 @@ def available_threads() -> int:
 def use_threads(count: int) -> None:
     """Share each kernel among `count` threads from now on."""
     _Kernel.threads = count
+    release_arguments()
     if count > 1:
         numba.set_num_threads(count)
 
