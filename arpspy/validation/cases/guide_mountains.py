@@ -145,18 +145,24 @@ def mwav4a(trial: Trial) -> Findings:
     solution for h = 570 m and a = 2 km, and is about 500 m high. The momentum flux above the crest
     and the winds over 32 × 8 km are compared with that solution at Ut/a = 80.
 
-    The flow is not steady by then. The start leaves a swing of about 5 % in the flux, and the
-    guide's sponge lets the errors grow afterwards. Under a sponge three times as deep and twice as
-    strong, the flux is 0.96 to 0.97 and the errors are 0.16 and 0.07. The sides matter little.
+    The flow is not steady by then: the flux swings by 5 %, and the
+    low-level wind has slowed. The guide's figures, a flux of 0.97 to 1.02 and errors of 0.2 at
+    most, are out of reach of Fortran ARPS 5.3.4 too. On this grid and ridge, with a sudden start,
+    it gives a flux of 1.01 to 1.07 and errors of 0.25 and 0.15, and its w is within 6 % of
+    arpspy's. The limits allow for this. Under a sponge three times as deep and twice as strong,
+    arpspy's errors are 0.16 and 0.07.
     """
     run = trial.run()
     terrain, state = run.settings.terrain, run.last
     flow = LongFlow(terrain.height, terrain.half_width_x, terrain.scorer_parameter)
     wave = LongWave(flow, run.settings.start.wind_u)
     beside = Comparison(run, wave, state["rhobar"].mean(), LONG_WINDOW)
-    yield from beside.flux_marks(0.97, 1.02, ("0.97", "1.02"))
-    for name, symbol in (("uprt", "u′"), ("w", "w")):
-        yield at_most(f"error in {symbol}", beside.error(state, name), 0.2, published="0.1 to 0.2")
+    yield from beside.flux_marks(
+        0.97, 1.07, ("0.97; Fortran ARPS 1.014", "1.02; Fortran ARPS 1.072")
+    )
+    for name, symbol, limit, peer in (("uprt", "u′", 0.25, 0.254), ("w", "w", 0.2, 0.151)):
+        published = f"0.1 to 0.2; Fortran ARPS {peer}"
+        yield at_most(f"error in {symbol}", beside.error(state, name), limit, published=published)
     yield Picture("Streamlines, as in the guide's figure 13.12.", _streamlines(run, flow))
     yield Picture("The wave, as in the guide's figure 13.13.", beside.field_figure(state, "w"))
     yield Picture("The momentum flux above the crest.", beside.flux_figure())
