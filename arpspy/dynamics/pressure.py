@@ -50,7 +50,9 @@ class Expansion:
             heating = Heating(tendency.theta, tendency.vapour, self._context.stored.expansion)
         self._respond(tendency, heating, instant.current)
 
-    def add_heating(self, tendency: State, theta: Field, vapour: Field, instant: Instant) -> None:
+    def add_heating(
+        self, tendency: State, theta: Field, vapour: Coefficient, instant: Instant
+    ) -> None:
         """For rates of change of θ and vapour that are found after this source has run."""
         self._respond(tendency, Heating(theta, vapour, ZERO), instant.current)
 

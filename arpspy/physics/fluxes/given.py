@@ -92,7 +92,7 @@ class GivenFlux:
 
 def _make_friction(context: Context) -> Friction:
     grid, options = context.grid, context.settings.surface
-    layer, coefficient = grid.thickness()[:, [grid.tile.z.first]], 0.0
+    layer, coefficient = grid.thickness()[:, [grid.tile.z.first]], np.zeros(1)
     if options.drag != Drag.NONE:
         if options.drag_roughness >= layer.min() / 2:
             raise InputError(

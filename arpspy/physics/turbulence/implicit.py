@@ -23,6 +23,7 @@ from arpspy.stencil import (
     HALF,
     ONE,
     ZERO,
+    Coefficient,
     Direction,
     Field,
     Point,
@@ -37,7 +38,7 @@ from arpspy.stencil import (
 )  # fmt: skip
 
 # Adds to the tendency of pressure what changes of θ and vapour do to it.
-Swelling = Callable[[State, Field, Field, Instant], None]
+Swelling = Callable[[State, Field, Coefficient, Instant], None]
 
 
 class Volumes(NamedTuple):
@@ -62,7 +63,7 @@ class ImplicitMixing:
         self._grid, self._mixing, self._swell = grid, mixing, swell
         self._sweep = Sweep(grid.zeros(), grid.plane(), grid.plane())
         self._change = grid.zeros()
-        self._apart = {"theta": grid.zeros()}  # the changes that the pressure must hear of
+        self._apart: dict[str, Coefficient] = {"theta": grid.zeros()}  # for the pressure
         if context.settings.microphysics.moist:
             self._apart["vapour"] = grid.zeros()
         # Mixing that is worked out anew in each stage is centred in time already.

@@ -26,8 +26,9 @@ def heated_ridge(trial: Trial) -> Findings:
     A wind of 10 m/s crosses a ridge 300 m high, between periodic sides, with balanced drag. In one
     run the ground heats the air from sunrise to noon, as a sine that peaks at 300 W/m².
 
-    The heat found is cp times the air's mass times the rise of its mass-weighted mean θ. The drag
-    is the integral of p′ ∂h/∂x over the ground, as a share of the linear hydrostatic π ρ N U h²/4.
+    The heat found is cp times the air's mass times the rise of its mass-weighted mean θ. About 1 %
+    comes from the sponge, which warms the air that expansion lifts into it. The drag is
+    the integral of p′ ∂h/∂x over the ground, as a share of the linear hydrostatic π ρ N U h²/4.
     """
     runs = {"heated": trial.run(), "unheated": trial.run(heating_peak=0.0)}
     heated = runs["heated"]

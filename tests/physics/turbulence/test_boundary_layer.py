@@ -131,7 +131,7 @@ def test_a_fast_wind_is_stable_at_huge_viscosity_and_mass_is_kept(keys):
     model = make_model(CHANNEL, **mixing | keys)
     noise = np.random.default_rng(1).normal(0, 0.1, model.state.theta.shape)
     set_field(model, "theta", lambda x, y, z: noise)
-    context = advance(model, 1).context
+    context = advance(model, 2).context  # the stored density lags, so let the first mixing end
     cells = context.grid.tile.physical()
     density = context.stored.dry_density[cells]
     mass = density.sum()
