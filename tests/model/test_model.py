@@ -82,3 +82,39 @@ def test_a_blow_up_is_reported_with_its_time_and_place():
     model = make_model(CHANNEL, pt0opt=1, pt0ctrx=16000.0, dtsml=6.0)
     with pytest.raises(UnstableError, match=r"t = \d+ s: .* at x = \d+ m, y = \d+ m, z = \d+ m"):
         advance(model, 50)
+
+
+def test_a_run_calls_no_kernel_of_a_scheme_that_it_lacks(monkeypatch):
+    modules = set()
+    monkeypatch.setattr(jit._Kernel, "__call__", lambda kernel, *_: modules.add(kernel.__module__))
+    model = advance(make_model(STORM), 2)
+    assert "arpspy.physics.kessler" in modules
+    lacking = ("ice", "land", "cumulus", "fluxes", "complete", "tracer")
+    assert not [name for name in modules if name.split(".")[2] in lacking]
+    assert "snow" not in model.state
+    assert "heat_flux" not in model.context.stored
+
+
+EVERYTHING = {
+    "mphyopt": 2, "sfcphy": 4, "radopt": 1, "pbldopt": 2, "tkeopt": 3, "trbvimp": 1, "cnvctopt": 2,
+    "ccin": 1, "cpoint": -2, "ccemit": 1.0, "sadvopt": 4, "tbc": 4, "pdetrnd": 0, "ubar0": 5.0,
+    "coriopt": 1, "precision": "single",
+}  # fmt: skip
+
+
+@pytest.mark.long
+@pytest.mark.skipif(jit.available_threads() < 2, reason="needs two threads")
+@pytest.mark.parametrize(
+    "keys",
+    [{}, {"tintegopt": 3, "sadvopt": 5, "advection": "upwind5"}, {"runmod": 3}, {"runmod": 4}],
+)
+def test_all_the_physics_at_once_gives_identical_bits_on_two_threads(keys):
+    runs = []
+    for threads in (2, 1):
+        jit.use_threads(threads)
+        runs.append(advance(make_model(STORM | EVERYTHING | keys), 150))
+    for spec, _ in runs[0].state:
+        field = physical(runs[0], spec.name)
+        assert np.isfinite(field).all(), spec.name
+        assert np.array_equal(field, physical(runs[1], spec.name)), spec.name
+    assert runs[0].context.stored.heat_flux.any()

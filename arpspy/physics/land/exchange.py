@@ -18,10 +18,10 @@ from arpspy.elementary import exp, log, polynomial
 from arpspy.grid.context import Context
 from arpspy.jit import kernel, pointwise
 from arpspy.physics.land.surface_air import Air, lowest_level
+from arpspy.physics.turbulence.boundary_layer import VON_KARMAN
 from arpspy.stencil import Field, Region, column, point
 
-KARMAN = 0.4
-RESCALING = (0.35 / KARMAN) ** 2  # Businger's profiles go with κ = 0.35
+RESCALING = (0.35 / VON_KARMAN) ** 2  # Businger's profiles go with κ = 0.35
 PRANDTL = 0.74
 VAPOUR_SHARE = 0.7
 DIFFUSIVITY = 2.4e-5  # m²/s, of heat in air
@@ -71,13 +71,13 @@ def find_coefficients(
             z0 = _momentum_roughness(wet, roughness[c], drag, speed, z)
             zt = z * exp(-0.35 / 1.1e-3 * np.sqrt(drag)) if wet else z0
             layer = _layer(wet, buoyancy, z, z0, zt)
-            neutral = np.sqrt(drag) if wet else KARMAN / layer.momentum_log
+            neutral = np.sqrt(drag) if wet else VON_KARMAN / layer.momentum_log
             cu = _momentum_scale(wet, layer, neutral)
 
             drag = 1.0e-3 * (0.4 + 0.07 * speed)
             z0 = _momentum_roughness(wet, roughness[c], drag, speed, z)
-            over_land = min(1.0 / (KARMAN * cu * speed / DIFFUSIVITY + 100.0), ROUGHEST * z)
-            zt = z * exp(-KARMAN / 1.1e-3 * np.sqrt(drag)) if wet else over_land
+            over_land = min(1.0 / (VON_KARMAN * cu * speed / DIFFUSIVITY + 100.0), ROUGHEST * z)
+            zt = z * exp(-VON_KARMAN / 1.1e-3 * np.sqrt(drag)) if wet else over_land
             neutral = 1.14e-3 / neutral if wet else neutral / PRANDTL
             product = cu * _heat_scale(wet, _layer(wet, buoyancy, z, z0, zt), neutral)
 
@@ -131,8 +131,8 @@ def _momentum_scale(wet: bool, layer: Layer, neutral: float) -> float:
     ratio = (1.0 + x) / (1.0 + x0)
     correction = log(ratio * ratio * (1.0 + x * x) / (1.0 + x0 * x0))
     correction -= 2.0 * _arctan((x - x0) / (1.0 + x * x0))
-    unstable = KARMAN / max(layer.momentum_log - correction, KARMAN / (2.0 * neutral))
-    stable = max(KARMAN / (layer.momentum_log * _damping(layer)[0]), 0.5 * neutral)
+    unstable = VON_KARMAN / max(layer.momentum_log - correction, VON_KARMAN / (2.0 * neutral))
+    stable = max(VON_KARMAN / (layer.momentum_log * _damping(layer)[0]), 0.5 * neutral)
     return stable if layer.richardson > 0.0 else unstable
 
 
@@ -142,10 +142,10 @@ def _heat_scale(wet: bool, layer: Layer, neutral: float) -> float:
     steepness = (16.0 if wet else 9.0) * layer.stability
     y, y0 = np.sqrt(1.0 - steepness), np.sqrt(1.0 - steepness * layer.heat_base)
     resistance = (1.0 if wet else PRANDTL) * (layer.heat_log - 2.0 * log((1.0 + y) / (1.0 + y0)))
-    unstable = KARMAN / max(resistance, KARMAN / (3.3333 * neutral))
+    unstable = VON_KARMAN / max(resistance, VON_KARMAN / (3.3333 * neutral))
     of_momentum, of_heat = _damping(layer)
-    stable = KARMAN * of_momentum / (PRANDTL * layer.heat_log * of_heat)
-    stable = max(stable * (KARMAN / layer.momentum_log if wet else 1.0), 0.5 * neutral)
+    stable = VON_KARMAN * of_momentum / (PRANDTL * layer.heat_log * of_heat)
+    stable = max(stable * (VON_KARMAN / layer.momentum_log if wet else 1.0), 0.5 * neutral)
     return stable if layer.richardson > 0.0 else unstable
 
 
