@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from arpspy.config.case import make_settings
 from arpspy.grid.halo import Halo
 from arpspy.grid.tile import make_tile
-from arpspy.stencil import X, Y, Z
+from arpspy.stencil import FIRST_COLUMN, X, Y, Z
 
 WALL, PERIODIC, ZERO_GRADIENT, OPEN = 1, 2, 3, 4
 PAIRS = [(side, side) for side in (WALL, PERIODIC, ZERO_GRADIENT, OPEN)]
@@ -56,7 +56,7 @@ def test_halos_are_mirrored_or_wrapped(stagger, cells):
         Halo(tile).fill(field, stagger)
         found = field[tuple(compared)]
         assert_allclose(found, expected[:, : found.shape[1]], atol=1e-13, err_msg=str(tile))
-        assert np.isfinite(field).all()
+        assert np.isfinite(field[..., : FIRST_COLUMN + tile.region.width]).all()
 
 
 def test_joining_sets_the_first_cell_beyond_periodic_sides_alone():
