@@ -1,10 +1,12 @@
 """A case: an input file with its overrides, its sounding and its terrain, read and checked."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from types import MappingProxyType
+from typing import TypeVar
 
 from arpspy.config.checks import clearance, cross_check
 from arpspy.config.elevation import Elevation, read_elevation
@@ -15,7 +17,7 @@ from arpspy.config.options.domain import Ground
 from arpspy.config.options.land import Properties, has_ground
 from arpspy.config.options.start import Atmosphere, Source
 from arpspy.config.printing import format_namelist
-from arpspy.config.report import Report
+from arpspy.config.report import Place, Report
 from arpspy.config.resolve import resolve
 from arpspy.config.settings import Settings
 from arpspy.config.shipped import find_file
@@ -29,6 +31,8 @@ __all__ = ["Case", "format_namelist", "load_case", "make_settings"]
 
 # The share of the domain's depth that a sounding must reach. Above it, its top row holds.
 LEAST_COVER = 0.6
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -84,15 +88,9 @@ def _load_elevation(settings: Settings, given: Given, beside: Path) -> Elevation
     relied_on = {"terndta", "terrain_variable", "nx", "ny", "nz", "dx", "dy", "dz", "runmod"}
     if terrain.kind != Ground.FILE or report.spoiled & relied_on:
         return None
-    path = find_file(terrain.file, beside)
-    if path is None:
-        where = "in the working folder or beside the input"
-        report.problem(place, f"terndta: there is no file '{terrain.file}' {where}")
-        return None
-    try:
-        elevation = read_elevation(path, terrain.variable, settings.domain)
-    except InputError as error:
-        report.problem(place, f"terndta: {error}")
+    read = partial(read_elevation, name=terrain.variable, domain=settings.domain)
+    elevation = _read_named("terndta", terrain.file, beside, read, report, place)
+    if elevation is None:
         return None
     for concerned, message in clearance(settings.domain, elevation.height.max(), "terndta"):
         keys = concerned.split()
@@ -105,19 +103,27 @@ def _load_surface_map(settings: Settings, given: Given, beside: Path) -> Surface
     relied_on = {"sfcdtfl", "nx", "ny", "dx", "dy", "dz", "dzmin", "runmod"}
     if not has_ground(settings) or land.source != Properties.FILE or report.spoiled & relied_on:
         return None
-    path = find_file(land.file, beside)
-    if path is None:
-        where = "in the working folder or beside the input"
-        report.problem(place, f"sfcdtfl: there is no file '{land.file}' {where}")
-        return None
-    try:
-        surface_map = read_surface_map(path, settings)
-    except InputError as error:
-        report.problem(place, f"sfcdtfl: {error}")
-        return None
-    for notice in surface_map.notices:
+    read = partial(read_surface_map, settings=settings)
+    surface_map = _read_named("sfcdtfl", land.file, beside, read, report, place)
+    for notice in surface_map.notices if surface_map else ():
         report.notice(place, f"sfcdtfl: {notice}")
     return surface_map
+
+
+def _read_named(
+    key: str, name: str, beside: Path, read: Callable[[Path], T], report: Report, place: Place
+) -> T | None:
+    """Read the file that a key names, or report why not."""
+    path = find_file(name, beside)
+    if path is None:
+        where = "in the working folder or beside the input"
+        report.problem(place, f"{key}: there is no file '{name}' {where}")
+        return None
+    try:
+        return read(path)
+    except InputError as error:
+        report.problem(place, f"{key}: {error}")
+        return None
 
 
 def _load_sounding(settings: Settings, given: Given, beside: Path) -> Sounding | None:

@@ -5,7 +5,6 @@ Each yields the keys concerned, the one to change first, and what is wrong.
 
 import math
 import re
-from collections.abc import Iterator
 
 from arpspy.config.given import Given
 from arpspy.config.land_checks import check_land
@@ -14,14 +13,13 @@ from arpspy.config.options.declare import element
 from arpspy.config.options.domain import Domain, Ground, Stretching
 from arpspy.config.options.fluxes import Drag
 from arpspy.config.options.start import Atmosphere, Perturbation
+from arpspy.config.report import Findings
 from arpspy.config.resolve import OPPOSITE_SIDES
 from arpspy.config.scalar_checks import check_scalars
 from arpspy.config.settings import Settings
 from arpspy.config.setup_checks import check_setups
 from arpspy.config.table import values_of
 from arpspy.config.text import excerpt
-
-Findings = Iterator[tuple[str, str]]
 
 MOST_STEPS = 1.0e9
 MOST_SMALL_STEPS = 1.0e5

@@ -1,7 +1,5 @@
 """Checks of the ground's options. Each yields the keys concerned, and what is wrong."""
 
-from collections.abc import Iterator
-
 from arpspy.config.options.domain import Domain
 from arpspy.config.options.land import (
     COLDEST,
@@ -13,9 +11,8 @@ from arpspy.config.options.land import (
     has_soil,
     starts_from_keys,
 )
+from arpspy.config.report import Findings
 from arpspy.config.settings import Settings
-
-Findings = Iterator[tuple[str, str]]
 
 HIGHEST_REFERENCE = 300.0  # m: similarity is applied no higher, however deep the lowest cell
 

@@ -1,11 +1,11 @@
 """Notices of what an input asks for and gets another way. A key left out asks for nothing."""
 
-from arpspy.config.checks import Findings
 from arpspy.config.given import Given
 from arpspy.config.options.dormant import DORMANT
 from arpspy.config.options.job import HistoryFormat
 from arpspy.config.options.start import Perturbation
 from arpspy.config.printing import described
+from arpspy.config.report import Findings
 from arpspy.config.resolve import BELTRAMI_KEYS
 from arpspy.config.settings import Settings
 

@@ -1,6 +1,6 @@
 """What is wrong with an input and what is worth a notice, gathered to be told all at once."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import NamedTuple
@@ -8,6 +8,9 @@ from typing import NamedTuple
 from arpspy.errors import InputError
 
 MOST_PROBLEMS = 50
+
+# What a check yields: the keys concerned, the one to change first, and what is wrong.
+Findings = Iterator[tuple[str, str]]
 
 
 class Place(NamedTuple):

@@ -1,15 +1,12 @@
 """Checks of the moist equations and the tracer. They yield what those of `checks` do."""
 
-from collections.abc import Iterator
-
 from arpspy.config.options.dynamics import SoundSpeed
 from arpspy.config.options.moisture import complete_equations
 from arpspy.config.options.physics import CloudScheme
 from arpspy.config.options.start import Atmosphere
 from arpspy.config.options.tracer import FIRST_CELL, has_tracer
+from arpspy.config.report import Findings
 from arpspy.config.settings import Settings
-
-Findings = Iterator[tuple[str, str]]
 
 
 def check_scalars(settings: Settings) -> Findings:

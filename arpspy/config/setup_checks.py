@@ -1,6 +1,5 @@
 """Checks of the options of idealised experiments. They yield what those of `checks` do."""
 
-from collections.abc import Iterator
 from itertools import pairwise
 
 from arpspy.config.options.boundaries import Floor, Lid
@@ -8,9 +7,8 @@ from arpspy.config.options.domain import Geometry, Ground
 from arpspy.config.options.mixing import Closure
 from arpspy.config.options.setups import Departure, Flow, InitialAir, Profiles, Pulse
 from arpspy.config.options.start import Atmosphere, Perturbation
+from arpspy.config.report import Findings
 from arpspy.config.settings import Settings
-
-Findings = Iterator[tuple[str, str]]
 
 HIGHEST_FREQUENCY = 0.2  # 1/s; θ then grows by 40 % in 100 m
 

@@ -13,9 +13,9 @@ class RingPressure(SmallStepTerm):
     def __init__(self, context: Context) -> None:
         self._copies: list[tuple[Sheet, Sheet]] = []
         for normal in (X, Y):
-            axis = context.grid.tile.axis(normal)
-            for edge, inner, sign in ((axis.low, axis.first, -1), (axis.high, axis.end - 1, 1)):
+            for edge, face, sign in context.grid.tile.axis(normal).ends:
                 if edge is Edge.OPEN:
+                    inner = face - max(sign, 0)
                     self._copies.append((sheet(normal, inner + sign), sheet(normal, inner)))
 
     def after_solve(self, sweep: Sweep) -> None:

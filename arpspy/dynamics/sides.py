@@ -29,8 +29,7 @@ class Sides(SmallStepTerm):
         self._exits: list[WaveExit] = []
         copied = context.settings.boundaries.open_wind == OpenWind.ZERO_GRADIENT
         for normal, name in NORMAL_WIND.items():
-            axis = grid.tile.axis(normal)
-            for edge, face, sign in ((axis.low, axis.first, -1), (axis.high, axis.end, 1)):
+            for edge, face, sign in grid.tile.axis(normal).ends:
                 if edge is Edge.WALL:
                     self._walls.append((name, sheet(normal, face)))
                 elif edge is Edge.ZERO_GRADIENT:

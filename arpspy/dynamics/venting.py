@@ -34,11 +34,10 @@ class Venting:
         self._columns = tile.y.predicted(), tile.x.predicted()
         self._sides = []
         for normal, name in NORMAL_WIND.items():
-            axis = tile.axis(normal)
             area = np.broadcast_to(grid.broadcast(faces.x if normal == X else faces.y), tile.shape)
-            for edge, face, sign in ((axis.low, axis.first - 1, -1), (axis.high, axis.end + 1, 1)):
+            for edge, face, sign in tile.axis(normal).ends:
                 if edge is Edge.OPEN:
-                    outer, ring = sheet(normal, face), sheet(normal, face - max(sign, 0))
+                    outer, ring = sheet(normal, face + sign), sheet(normal, face + min(sign, 0))
                     self._sides.append((name, sign, outer, ring, np.array(area[outer])))
         # One sum for each column, so that the total does not depend on the tiles.
         self._sums = np.zeros((tile.y.length, 1, tile.x.length))

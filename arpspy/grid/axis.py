@@ -37,6 +37,11 @@ class Axis:
         """The spare direction of a 2-D run is one cell, with no halo, that neighbours itself."""
         return self.length == 1
 
+    @property
+    def ends(self) -> tuple[tuple[Edge, int, int], ...]:
+        """The condition at each end, the face on which it lies, and the outward direction."""
+        return (self.low, self.first, -1), (self.high, self.end, 1)
+
     def physical(self, faces: bool = False) -> slice:
         return slice(self.first, self.end + (faces and not self.unused))
 

@@ -1,20 +1,19 @@
 """The field table. Each field is declared once, for allocation, halos and history alike."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from arpspy.config.options.cumulus import convects, rains_at_once
+from arpspy.config.options.declare import Condition
 from arpspy.config.options.dynamics import Motion
 from arpspy.config.options.fluxes import Depth, has_fluxes
 from arpspy.config.options.ice import has_ice
 from arpspy.config.options.land import has_ground, has_soil
-from arpspy.config.options.mixing import Closure
+from arpspy.config.options.mixing import Closure, turbulent
+from arpspy.config.options.physics import is_moist, raining
 from arpspy.config.options.tracer import has_tracer
 from arpspy.config.settings import Settings
 from arpspy.stencil import Direction, X, Y, Z
-
-Condition = Callable[[Settings], bool]
 
 
 class Role(Enum):
@@ -49,20 +48,8 @@ class FieldSpec:
         return self.role is not Role.FIXED or not self.steady(settings)
 
 
-def _moist(settings: Settings) -> bool:
-    return settings.microphysics.moist
-
-
-def _rains(settings: Settings) -> bool:
-    return settings.microphysics.rains
-
-
 def _rain_lands(settings: Settings) -> bool:
-    return _rains(settings) or rains_at_once(settings)
-
-
-def _turbulent(settings: Settings) -> bool:
-    return settings.turbulence.closure != Closure.NONE
+    return raining(settings) or rains_at_once(settings)
 
 
 def _surface_flux(name: str, unit: str, description: str) -> FieldSpec:
@@ -125,9 +112,9 @@ FIELDS = (
     FieldSpec("theta", Role.PREDICTED, "K", "potential temperature perturbation", "ptprt",
               written=_dynamics_written),
     FieldSpec("vapour", Role.PREDICTED, "kg kg-1", "water vapour mixing ratio", "qv",
-              "humidity_mixing_ratio", exists=_moist, written=_water_written),
-    _condensate("cloud", "cloud water", "qc", _moist),
-    _condensate("rain", "rain water", "qr", _rains),
+              "humidity_mixing_ratio", exists=is_moist, written=_water_written),
+    _condensate("cloud", "cloud water", "qc", is_moist),
+    _condensate("rain", "rain water", "qr", raining),
     _frozen("ice", "cloud ice", "qi"),
     _frozen("snow", "snow", "qs"),
     _frozen("hail", "hail", "qh"),
@@ -138,9 +125,9 @@ FIELDS = (
               written=lambda s: s.output.tke),
 
     FieldSpec("expansion", Role.CARRIED, "s-1", "(1/θm) dθm/dt of the last step's microphysics",
-              exists=_moist),
+              exists=is_moist),
     FieldSpec("earlier_expansion", Role.CARRIED, "s-1", "that of a single step, where π′ spans two",
-              exists=lambda s: _moist(s) and s.scalars_step_forward),
+              exists=lambda s: is_moist(s) and s.scalars_step_forward),
     FieldSpec("earlier_w", Role.CARRIED, "m s-1", "w at the end of the last step", stagger=Z,
               exists=lambda s: s.frame.motion == Motion.FOLLOW_UPDRAFTS),
     FieldSpec("surface_rain", Role.CARRIED, "mm", "accumulated rain", "rain",
@@ -166,9 +153,9 @@ FIELDS = (
 
     FieldSpec("dry_density", Role.DIAGNOSED, "kg m-3", "density of the dry air"),
     FieldSpec("horizontal_viscosity", Role.DIAGNOSED, "m2 s-1", "horizontal eddy viscosity", "kmh",
-              exists=_turbulent, written=lambda s: s.output.viscosity),
+              exists=turbulent, written=lambda s: s.output.viscosity),
     FieldSpec("vertical_viscosity", Role.DIAGNOSED, "m2 s-1", "vertical eddy viscosity", "kmv",
-              "atmosphere_momentum_diffusivity", exists=_turbulent,
+              "atmosphere_momentum_diffusivity", exists=turbulent,
               written=lambda s: s.output.viscosity),
     _surface_flux("momentum_flux_x", "N m-2", "surface flux ρ u′w′"),
     _surface_flux("momentum_flux_y", "N m-2", "surface flux ρ v′w′"),

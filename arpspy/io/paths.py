@@ -48,6 +48,11 @@ def claim(paths: Sequence[Path], overwrite: bool) -> None:
             f"{folder.absolute()} already holds {names}; "
             "replace the results with --overwrite, or choose another folder with -o"
         )
+    make_folder(folder)
+
+
+def make_folder(folder: Path) -> None:
+    """Make a folder for results, and check that files can be written there."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()

@@ -29,7 +29,6 @@ from arpspy.dynamics.w_damping import VerticalDamping
 from arpspy.dynamics.zone import RelaxationZone
 from arpspy.grid.context import Adjustment, Context, Source
 from arpspy.physics.complete import MoistCompression
-from arpspy.physics.condensation import CloudEstimate
 from arpspy.physics.cumulus.convection import KuoConvection
 from arpspy.physics.cumulus.grid_scale import GridScaleRain
 from arpspy.physics.cumulus.held import RainGauge
@@ -75,7 +74,8 @@ def make_schemes(context: Context, advection: Advection) -> Schemes:
     top, bottom = settings.boundaries.top, settings.boundaries.bottom
     compressible = not settings.equations.boussinesq
     cloudy = settings.microphysics.moist and not rains_at_once(settings)
-    icy, staged = settings.microphysics.has_ice, settings.time.integrator != Integrator.LEAPFROG
+    staged = settings.time.integrator != Integrator.LEAPFROG
+    microphysics = ThreeIce if settings.microphysics.has_ice else WarmRain
     sources: Choices[Source] = [
         (settings.surface.given, GivenFlux),
         (has_ground(settings), LivingGround if has_soil(settings) else Ground),
@@ -107,11 +107,11 @@ def make_schemes(context: Context, advection: Advection) -> Schemes:
         (relaxed(settings), RingPressure),
     ]
     estimates: Choices[Adjustment] = [
-        (cloudy and staged, ThreeIce if icy else CloudEstimate),
+        (cloudy and staged, microphysics),
     ]
     adjustments: Choices[Adjustment] = [
         (settings.advection.limited, lambda _: LimitedTransport(context, advection)),
-        (cloudy, ThreeIce if icy else WarmRain),
+        (cloudy, microphysics),
         (cloudy and settings.scalars_step_forward, LeapingExpansion),
         (convects(settings), RainGauge),
         (has_tracer(settings), TracerBudget),

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from arpspy.config.options.cumulus import convects
+from arpspy.config.options.declare import Condition
 from arpspy.config.options.ice import has_ice
 from arpspy.config.settings import Settings
 from arpspy.grid.context import Context
-from arpspy.grid.fields import Condition, always
+from arpspy.grid.fields import always
 from arpspy.grid.state import State
 from arpspy.model.readout import SPECS
 from arpspy.model.survey import Survey

@@ -20,7 +20,7 @@ from arpspy.grid.cells import Cells, divergence
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
 from arpspy.jit import kernel, pointwise
-from arpspy.physics.water import Ambient, air_at, flushed, row_holds
+from arpspy.physics.water import Ambient, air_at, ambient_of, flushed, row_holds
 from arpspy.reversible import LATENT_HEAT_AT_ZERO, LATENT_HEAT_SLOPE
 from arpspy.stencil import (
     HALF,
@@ -69,7 +69,7 @@ class MoistCompression:
 
     def add_tendency(self, tendency: State, instant: Instant) -> None:
         base, grid, state = self._context.base, self._context.grid, instant.current
-        ambient = Ambient(state.exner, base.exner, base.pressure, base.theta, base.density)
+        ambient = ambient_of(state, base)
         _compress(
             tendency.theta, tendency.exner, state.theta, ambient, _water(self._context, state),
             state.wind, grid.cells[None], grid.tile.region,

@@ -12,7 +12,7 @@ from arpspy.air import moist_factor, saturation_humidity, saturation_slope
 from arpspy.config.options.moisture import complete_equations
 from arpspy.constants import CP, EPSILON
 from arpspy.elementary import like, polynomial
-from arpspy.grid.context import Context, Instant
+from arpspy.grid.context import Context
 from arpspy.grid.state import State
 from arpspy.jit import kernel, pointwise
 from arpspy.physics.complete import ReversibleCondensation
@@ -71,19 +71,6 @@ class Condensation:
 def make_condensation(context: Context) -> Condensation | ReversibleCondensation:
     complete = complete_equations(context.settings)
     return ReversibleCondensation(context) if complete else Condensation(context)
-
-
-class CloudEstimate:
-    """Adjusts the early stages of Runge-Kutta. Without it, rising cloud would cool as dry air does
-    until the step ends, and storms would be slow to grow by an amount in proportion to the step."""
-
-    def __init__(self, context: Context) -> None:
-        self._base, self._condensation = context.base, make_condensation(context)
-
-    def adjust(self, new: State, instant: Instant) -> None:
-        base = self._base
-        ambient = Ambient(new.exner, base.exner, base.pressure, base.theta, base.density)
-        self._condensation.adjust(new, base.zero, ambient, instant.span)
 
 
 @kernel

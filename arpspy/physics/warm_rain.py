@@ -5,12 +5,16 @@ from arpspy.grid.state import State
 from arpspy.physics.condensation import make_condensation
 from arpspy.physics.fallout import Fallout
 from arpspy.physics.kessler import Kessler
-from arpspy.physics.water import Ambient
+from arpspy.physics.water import Ambient, ambient_of
 from arpspy.stencil import Field
 
 
 class WarmRain:
-    """An adjustment of θ and water at constant pressure. Negative water is clipped to zero."""
+    """An adjustment of θ and water at constant pressure. Negative water is clipped to zero.
+
+    Runge-Kutta's early stages get the saturation adjustment alone. Without it, rising cloud would
+    cool as dry air does until the step ends, and storms would grow late in proportion to the step.
+    """
 
     def __init__(self, context: Context) -> None:
         self._context = context
@@ -19,8 +23,9 @@ class WarmRain:
         self._fallout = Fallout(context)
 
     def adjust(self, new: State, instant: Instant) -> None:
-        base, rains = self._context.base, self._context.settings.microphysics.rains
-        ambient = Ambient(new.exner, base.exner, base.pressure, base.theta, base.density)
+        base = self._context.base
+        rains = instant.final and self._context.settings.microphysics.rains
+        ambient = ambient_of(new, base)
         evaporated = self._advance_rain(new, ambient, instant) if rains else base.zero
         self._condensation.adjust(new, evaporated, ambient, instant.scalar_span)
 

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 from arpspy.air import pressure_ratio
 from arpspy.elementary import like
+from arpspy.grid.base_state import BaseState
+from arpspy.grid.state import State
 from arpspy.jit import pointwise
 from arpspy.stencil import ONE, ZERO, Coefficient, Field, Point, Real, at, point
 
@@ -18,6 +20,10 @@ class Ambient(NamedTuple):
     base_pressure: Coefficient
     base_theta: Coefficient
     base_density: Coefficient
+
+
+def ambient_of(state: State, base: BaseState) -> Ambient:
+    return Ambient(state.exner, base.exner, base.pressure, base.theta, base.density)
 
 
 @pointwise

@@ -3,11 +3,11 @@
 import json
 import math
 import os
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
 from arpspy.errors import InputError, OutputError
+from arpspy.io.paths import make_folder
 from arpspy.io.pictures import clear_pictures, list_picture, picture_folder
 from arpspy.validation.marks import Mark
 from arpspy.validation.outcome import Failure, Outcome
@@ -30,13 +30,8 @@ def claim_results(json_file: Path | None, report: Path | None, overwrite: bool) 
     if taken and not overwrite:
         advice = "replace the results with --overwrite, or choose another name"
         raise InputError(f"{taken[0]} is already there; {advice}")
-    for folder in (path.parent for path in targets):
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError as error:
-            cause = "it is not a folder" if isinstance(error, FileExistsError) else error.strerror
-            raise InputError(f"{folder}: cannot write results there: {cause}") from error
+    for path in targets:
+        make_folder(path.parent)
 
 
 def write_json(path: Path, outcomes: Sequence[Outcome]) -> None:

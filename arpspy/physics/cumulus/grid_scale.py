@@ -6,7 +6,7 @@ from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
 from arpspy.jit import kernel, pointwise
 from arpspy.physics.cumulus.held import Timer, release
-from arpspy.physics.water import Ambient, air_at
+from arpspy.physics.water import Ambient, air_at, ambient_of
 from arpspy.stencil import ONE, ZERO, Field, Real, Region, at, point
 
 
@@ -23,7 +23,7 @@ class GridScaleRain:
         base, grid, stored = context.base, context.grid, context.stored
         if self._timer.due(instant):
             state = instant.lagged
-            ambient = Ambient(state.exner, base.exner, base.pressure, base.theta, base.density)
+            ambient = ambient_of(state, base)
             _rain_out(
                 stored.condensation, stored.rain_rate, state.theta, state.vapour, ambient,
                 stored.dry_density, grid.cells[None],

@@ -5,10 +5,9 @@ import math
 import numpy as np
 
 from arpspy.config.options.ice import Ice
-from arpspy.constants import FREEZING_POINT
+from arpspy.constants import FREEZING_POINT, WATER_DENSITY
 from arpspy.grid.context import Context
 from arpspy.grid.state import State
-from arpspy.physics.ice.spectra import WATER_DENSITY
 from arpspy.stencil import Field
 
 ICE_DENSITY = 917.0  # kg/m³

@@ -28,7 +28,7 @@ from arpspy.physics.ice.rows import (
 )
 from arpspy.physics.ice.spectra import Spectra, Spectrum, integrate, make_species
 from arpspy.physics.ice.vapour import exchange_with_precipitation, glaciate, saturate
-from arpspy.physics.water import Ambient, air_at, clear_row, flushed, row_holds
+from arpspy.physics.water import Ambient, air_at, ambient_of, clear_row, flushed, row_holds
 from arpspy.stencil import ZERO, Field, Real, Region, at, column, point
 
 LEAST_HUMIDITY = 1e-6  # at which cloud forms: deposition divides by it
@@ -45,8 +45,7 @@ class Work(NamedTuple):
 class ThreeIce:
     """An adjustment of θ and water at constant pressure. Negative water is clipped to zero.
 
-    Runge-Kutta's early stages get the saturation adjustment alone, as `CloudEstimate` gives it to
-    runs without ice.
+    Runge-Kutta's early stages get the saturation adjustment alone, as in `WarmRain`.
     """
 
     def __init__(self, context: Context) -> None:
@@ -66,7 +65,7 @@ class ThreeIce:
 
     def adjust(self, new: State, instant: Instant) -> None:
         base, grid, span = self._context.base, self._context.grid, instant.scalar_span
-        ambient = Ambient(new.exner, base.exner, base.pressure, base.theta, base.density)
+        ambient = ambient_of(new, base)
         _convert(
             _water_of(new), _water_of(instant.current), self._context.stored.expansion, self.work,
             ambient, self._humidity, grid.real(span), instant.final, grid.tile.region,

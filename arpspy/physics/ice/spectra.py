@@ -10,14 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from arpspy.config.options.ice import FallSpeeds, Ice
-from arpspy.constants import GRAVITY
+from arpspy.constants import GRAVITY, WATER_DENSITY
 from arpspy.elementary import like, power
 from arpspy.jit import pointwise
 from arpspy.physics.ice.rows import Air, positive
 from arpspy.physics.water import clear_row, row_holds
 from arpspy.stencil import ONE, ZERO, Coefficient, Field, Real, at, column, point
 
-WATER_DENSITY = 1000.0  # kg/m³
 RATE_DENSITY, FALLOUT_DENSITY = 1.275, 1.225  # ARPS's two values of ρ₀
 HAIL_DRAG = 0.6
 # kg/m³. As in ARPS, a smaller content falls at a speed in proportion to it, and so does not

@@ -13,7 +13,7 @@ import math
 from typing import NamedTuple
 
 from arpspy.air import saturation_humidity, saturation_slope
-from arpspy.constants import CP, LATENT_HEAT_OF_VAPORISATION
+from arpspy.constants import CP, LATENT_HEAT_OF_VAPORISATION, WATER_DENSITY
 from arpspy.elementary import exp, log, polynomial, power
 from arpspy.jit import kernel, pointwise
 from arpspy.physics.land.exchange import Coefficients
@@ -24,7 +24,6 @@ from arpspy.stencil import Field, Region, column, point
 Column = tuple[int, int]
 
 DAY = 86400.0
-WATER_DENSITY = 1000.0
 TOP_MASS, DEEP_MASS = 0.1 * WATER_DENSITY, 1.0 * WATER_DENSITY  # ρw d1 and ρw d2
 PLANT_RESPONSE, SNOW_RESPONSE = 1.5e-5, 1 / 60610  # K m²/J
 TINY = 1.0e-30
