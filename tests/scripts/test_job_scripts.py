@@ -30,12 +30,16 @@ MOCKS = {
           export SLURM_RESTART_COUNT=$((${SLURM_RESTART_COUNT:-0} + 1))
         done
     """,
-    # Runs a copy of the script at once, and in another folder, as PBS does.
+    # Runs a copy of the script at once, and in another folder, as PBS does. The exit
+    # status is that of the last job in the chain.
     "qsub": """
+        nested=$PBS_O_WORKDIR
         copy=$(mktemp "$PWD/job.XXXXXX") && cp "$1" "$copy"
-        export PBS_O_WORKDIR=$PWD PBS_NODEFILE=$PWD/nodes JOB_PID=$$
+        export PBS_O_WORKDIR=$PWD PBS_NODEFILE=$PWD/nodes
         printf 'a\\na\\nb\\n' > nodes
-        cd .. && exec bash "$copy"
+        bash -c 'cd .. && export JOB_PID=$$ && exec bash "$1"' job "$copy"
+        echo $? >> statuses
+        [ -n "$nested" ] || exit "$(head -n 1 statuses)"
     """,
 }
 
