@@ -135,11 +135,12 @@ def _stencils(grid: Grid, stagger: Direction | None, orders: tuple[int, int]) ->
     return Vector(*stencils)
 
 
-def _points_either_side(axis: Axis, on_faces: bool, direction: Direction) -> Field:
+def _points_either_side(part: Axis, on_faces: bool, direction: Direction) -> Field:
     """How far a stencil about each lower face may reach. Side walls mirror, and set no limit."""
-    index, predicted = np.arange(axis.length), axis.predicted(on_faces)
+    index, axis = np.arange(part.length) + part.offset, part.domain
+    predicted = axis.predicted(on_faces)
     limits = (Edge.OPEN, Edge.ZERO_GRADIENT, *([Edge.WALL] if direction == Z else []))
-    reach = np.full(axis.length, axis.length + 3)
+    reach = np.full(part.length, axis.length + 3)
     if axis.low in limits:
         reach = np.minimum(reach, index - predicted.start)
     if axis.high in limits:

@@ -49,8 +49,7 @@ def correct_fluxes(
     _upstream_change(upstream, start, carrier, tile.region)
     context.halo.fill(upstream)
     _find_shares(*shares, start, upstream, fluxes, carrier, tile.region)
-    for field in shares:
-        context.halo.fill(field)
+    context.halo.fill_centred(*shares)
     _add_change(new, upstream, fluxes, shares, carrier, floor, tile.region)
 
 

@@ -39,7 +39,7 @@ class RadiatingTop(SmallStepTerm):
         self._exner_per_kelvin = GRAVITY * climb / (CP * density_theta * theta.mean())
 
         fourier = context.settings.boundaries.top_transform == Transform.FOURIER
-        waves = [fourier or axis.low is Edge.PERIODIC for axis in (tile.y, tile.x)]
+        waves = [fourier or axis.domain.low is Edge.PERIODIC for axis in (tile.y, tile.x)]
         self._fourier_axes = [n for n in (0, 1) if waves[n] and theta.shape[n] > 1]
         self._cosine_axes = [n for n in (0, 1) if not waves[n]]
         across, along = map(_wavenumbers, theta.shape, (grid.dy, grid.dx), waves)
@@ -61,15 +61,15 @@ class RadiatingTop(SmallStepTerm):
         state, tile = sweep.state, self._context.grid.tile
         w = self._filter(self._top(state.exner) + self._to_lid)
         rows, columns = self._columns
-        state.w[rows, tile.z.end, columns] = self._context.reductions.share(w)
+        state.w[rows, tile.z.end, columns] = self._context.mosaic.share(w)
         _let_through(state.w, state.exner, sweep.change, self._flux, sweep.system, self._region)
 
     def _top(self, values: Field, above: int = 0) -> Field:
         """The whole domain's values in the top cell, or on the lid above it."""
-        grid, (rows, columns) = self._context.grid, self._columns
+        grid = self._context.grid
         level = grid.broadcast(values)[:, grid.tile.z.end - 1 + above]
-        plane = np.broadcast_to(level, self._flux.shape)[rows, columns]
-        return self._context.reductions.gather(plane.astype(np.float64))
+        plane = np.broadcast_to(level, self._flux.shape)
+        return self._context.mosaic.gather(plane).astype(np.float64)
 
     def _filter(self, plane: Field) -> Field:
         from scipy import fft  # slow to load, and most runs do without it

@@ -8,7 +8,7 @@ ring's outer face obeys a wave equation instead of its own (`wave_exit`).
 from arpspy.config.options.boundaries import OpenWind
 from arpspy.dynamics.ring import Ring
 from arpspy.dynamics.small_step import SmallStepTerm, Sweep
-from arpspy.dynamics.wave_exit import Strip, WaveExit
+from arpspy.dynamics.wave_exit import Strip, WaveExit, fixed_speed
 from arpspy.grid.axis import Edge
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.grid import Grid
@@ -28,6 +28,7 @@ class Sides(SmallStepTerm):
         self._rings: list[Ring] = []
         self._exits: list[WaveExit] = []
         copied = context.settings.boundaries.open_wind == OpenWind.ZERO_GRADIENT
+        speed = fixed_speed(context)  # every tile takes part, with an open side or not
         for normal, name in NORMAL_WIND.items():
             for edge, face, sign in grid.tile.axis(normal).ends:
                 if edge is Edge.WALL:
@@ -45,7 +46,7 @@ class Sides(SmallStepTerm):
                         self._level_sides.append((name, *faces, grid.real(1)))
                     else:
                         outer_faces = _strip(grid, normal, sign, face + sign)
-                        self._exits.append(WaveExit(context, name, outer_faces))
+                        self._exits.append(WaveExit(context, name, outer_faces, speed))
 
     def close_walls(self, state: State) -> None:
         for name, faces in self._walls:

@@ -19,6 +19,13 @@ def layer_rate(height: Field, base: float, lid: float, rate_at_lid: float) -> Fi
     return rate_at_lid * np.sin(0.5 * np.pi * depth) ** 2
 
 
+def damped_region(context: Context, rate: Field, reach: int = 0) -> Region:
+    """From `reach` levels below the lowest that any tile damps."""
+    undamped_levels = context.reductions.minimum(np.count_nonzero(~rate.any(axis=(0, 2))))
+    region = context.grid.tile.region
+    return region._replace(bottom=max(region.bottom, int(undamped_levels) - reach))
+
+
 class Sponge:
     def __init__(self, context: Context) -> None:
         grid, sponge, lid = context.grid, context.settings.sponge, context.grid.levels[-1]
@@ -31,9 +38,7 @@ class Sponge:
             "w": grid.coefficient(on_faces),
             "theta": grid.coefficient(in_cells),
         }
-        region = grid.tile.region
-        undamped_levels = int(np.count_nonzero(~in_cells.any(axis=(0, 2))))
-        self._region = region._replace(bottom=max(region.bottom, undamped_levels))
+        self._region = damped_region(context, in_cells)
 
     def add_tendency(self, tendency: State, instant: Instant) -> None:
         for name, rate in self._rates.items():

@@ -139,7 +139,7 @@ class PatternTracker:
 def _free_directions(context: Context) -> Field:
     """Whether the grid may change speed in x, and in y: the flow must vary, and meet no wall."""
     tile = context.grid.tile
-    axes = (tile.y, tile.x) if tile.rotated else (tile.x, tile.y)
+    axes = (tile.x.domain, tile.y.domain)[:: -1 if tile.rotated else 1]
     return np.array([axis.cells > 1 and Edge.WALL not in (axis.low, axis.high) for axis in axes])
 
 

@@ -57,10 +57,8 @@ class LimitedTransport:
 
     def _mean_wind(self, new: State, instant: Instant) -> Vector:
         mean = Vector(*self._work[:3])
-        for target, old, fresh, stagger in zip(
-            mean, instant.current.wind, new.wind, (X, Y, Z), strict=True
-        ):
-            self._context.halo.fill(fresh, stagger)
+        self._context.halo.fill_all(zip(new.wind, (X, Y, Z), strict=True))
+        for target, old, fresh in zip(mean, instant.current.wind, new.wind, strict=True):
             self._blend(target, old, fresh, 1 / 2)
         return mean
 

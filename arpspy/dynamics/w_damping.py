@@ -6,11 +6,9 @@ It acts in each small step, after the implicit solve, and π′ answers the damp
 what absorbs hydrostatic waves too, which plain friction on w would not.
 """
 
-import numpy as np
-
 from arpspy.dynamics.acoustic_column import System
 from arpspy.dynamics.small_step import SmallStepTerm, Sweep
-from arpspy.dynamics.sponge import layer_rate
+from arpspy.dynamics.sponge import damped_region, layer_rate
 from arpspy.grid.context import Context
 from arpspy.jit import kernel
 from arpspy.stencil import ONE, ZERO, Coefficient, Field, Region, Z, at, point
@@ -18,11 +16,10 @@ from arpspy.stencil import ONE, ZERO, Coefficient, Field, Region, Z, at, point
 
 class VerticalDamping(SmallStepTerm):
     def __init__(self, context: Context) -> None:
-        grid, sponge, region = context.grid, context.settings.sponge, context.grid.tile.region
+        grid, sponge = context.grid, context.settings.sponge
         rate = layer_rate(grid.height(Z), sponge.w_base_height, grid.levels[-1], sponge.w_rate)
         self._rate, self._carry = grid.coefficient(rate), grid.plane()
-        undamped_levels = int(np.count_nonzero(~rate.any(axis=(0, 2))))
-        self._region = region._replace(bottom=max(region.bottom, undamped_levels - 1))
+        self._region = damped_region(context, rate, reach=1)
 
     def after_solve(self, sweep: Sweep) -> None:
         state = sweep.state

@@ -33,6 +33,12 @@ class Strip(NamedTuple):
     inverse_spacing: Real
 
 
+def fixed_speed(context: Context) -> float:
+    boundaries = context.settings.boundaries
+    worked_out = boundaries.open_wind == OpenWind.HYDROSTATIC_SPEED
+    return hydrostatic_speed(context) if worked_out else boundaries.phase_speed
+
+
 def hydrostatic_speed(context: Context) -> float:
     """The fastest of any column. In each cell N Δz = √(g Δz δθ̄/θ̄)."""
     grid, base = context.grid, context.base
@@ -44,14 +50,13 @@ def hydrostatic_speed(context: Context) -> float:
 
 
 class WaveExit:
-    def __init__(self, context: Context, name: str, faces: Strip) -> None:
+    def __init__(self, context: Context, name: str, faces: Strip, phase_speed: float) -> None:
         boundaries, self._real = context.settings.boundaries, context.grid.real
         self._name, self._faces, self._base = name, faces, context.base.of(name)
         self._scheme = boundaries.open_scheme
-        self._phase_speed = self._real(boundaries.phase_speed)
+        self._phase_speed = self._real(phase_speed)
         if boundaries.open_wind == OpenWind.HYDROSTATIC_SPEED:
             self._scheme = OpenScheme.FIXED_SPEED_SMALL_STEP
-            self._phase_speed = self._real(hydrostatic_speed(context))
         self._measured = self._scheme in (OpenScheme.ORLANSKI, OpenScheme.MEAN_ORLANSKI)
         self._relaxation = self._real(boundaries.inflow_relaxation)
         self._small_step = self._real(context.settings.small_step)

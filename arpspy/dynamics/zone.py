@@ -42,16 +42,15 @@ class RelaxationZone:
 
 
 def _rate_in_cells(context: Context) -> Field:
-    tile, domain, options = context.grid.tile, context.settings.domain, context.settings.boundaries
-    along, across = (domain.cells_x, domain.cells_y)[:: -1 if tile.rotated else 1]
-    depth = np.minimum(_depth(tile.x, along)[None, None, :], _depth(tile.y, across)[:, None, None])
+    tile, options = context.grid.tile, context.settings.boundaries
+    depth = np.minimum(_depth(tile.x)[None, None, :], _depth(tile.y)[:, None, None])
     weight = 1 / (1 + (depth / options.zone_half_width) ** 2)
     return np.where(depth < options.zone_width, options.zone_rate * weight, 0.0)
 
 
-def _depth(axis: Axis, cells: int) -> Field:
+def _depth(part: Axis) -> Field:
     """Zero in the ring of an open side, and one in the first physical cell."""
-    numbers, nowhere = axis.numbers(), np.full(axis.length, np.inf)
+    numbers, axis, nowhere = part.numbers(), part.domain, np.full(part.length, np.inf)
     from_low = numbers + 1 if axis.low is Edge.OPEN else nowhere
-    from_high = cells - numbers if axis.high is Edge.OPEN else nowhere
+    from_high = axis.cells - numbers if axis.high is Edge.OPEN else nowhere
     return np.minimum(from_low, from_high)

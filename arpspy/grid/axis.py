@@ -1,5 +1,6 @@
 """One direction of a tile: which indices are physical, and what lies beyond each end."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
 
@@ -12,6 +13,7 @@ class Edge(Enum):
     PERIODIC = auto()
     ZERO_GRADIENT = auto()
     OPEN = auto()
+    NEIGHBOUR = auto()  # another tile
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,23 @@ class Axis:
     low: Edge
     high: Edge
     offset: int = 0  # the global number of the first cell
+    whole: "Axis | None" = None  # of which this is a part
+
+    @property
+    def domain(self) -> "Axis":
+        """The axis of a tile that holds the whole domain. Its index is this one's plus `offset`."""
+        return self.whole or self
+
+    def part(self, number: int, count: int, length: Callable[[int], int]) -> "Axis":
+        """One of `count` parts, of which the first few may have one cell more than the rest."""
+        if count == 1:
+            return self
+        share, spare = divmod(self.cells, count)
+        cells, closed = share + (number < spare), self.low is not Edge.PERIODIC
+        low = self.low if closed and number == 0 else Edge.NEIGHBOUR
+        high = self.high if closed and number == count - 1 else Edge.NEIGHBOUR
+        offset = number * share + min(number, spare)
+        return Axis(cells, self.first, length(cells), low, high, offset, self)
 
     @property
     def end(self) -> int:
@@ -58,6 +77,7 @@ class Axis:
         """Rows (target, source, pivot), meaning a[target] = 2 a[pivot] − a[source].
 
         A pivot equal to the source copies. The wind through a wall is odd about the wall.
+        Points that a neighbour fills are left out; the padding beyond them repeats the last cell.
         """
         inside = self.predicted(faces and self.low is not Edge.PERIODIC)
         lowest, highest = inside.start, inside.stop - 1
@@ -66,6 +86,10 @@ class Axis:
             edge, nearest = (self.low, lowest) if target < lowest else (self.high, highest)
             if edge is Edge.PERIODIC:
                 source = self.first + (target - self.first) % self.cells
+            elif edge is Edge.NEIGHBOUR:
+                if target < self.end + self.first:
+                    continue
+                source = self.end - 1
             else:
                 mirror = 2 * nearest - target + (0 if faces else -1 if target < lowest else 1)
                 source = min(max(mirror, lowest), highest)

@@ -9,9 +9,11 @@ from arpspy.grid.base_state import BaseState
 from arpspy.grid.frame import MovingFrame, starting_frame
 from arpspy.grid.grid import Grid, face_means
 from arpspy.grid.halo import Halo
+from arpspy.grid.mosaic import Mosaic
 from arpspy.grid.reductions import Reductions
 from arpspy.grid.state import State
 from arpspy.stencil import Coefficient, Direction, Field, X, Y, Z
+from arpspy.team import ALONE, Team
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,12 @@ class Context:
     reductions: Reductions
     stored: State  # the carried and the diagnosed fields
     land: dict[str, Field] = field(default_factory=dict)  # the surface's properties, as [j, 1, i]
+    team: Team = ALONE
     _scratch: list[Field] = field(default_factory=list)
+
+    @cached_property
+    def mosaic(self) -> Mosaic:
+        return Mosaic(self.grid.tile, self.team)
 
     @cached_property
     def mass(self) -> dict[Direction | None, Coefficient]:

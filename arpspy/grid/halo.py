@@ -1,16 +1,21 @@
-"""Fills the points around a tile, from a boundary condition."""
+"""Fills the points around a tile, from a boundary condition or from a neighbour."""
+
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from arpspy.grid.axis import Axis, Edge
+from arpspy.grid.exchange import Exchange
 from arpspy.grid.tile import HALO, Tile
 from arpspy.jit import kernel, pointwise, serial_kernel
 from arpspy.stencil import FIRST_COLUMN, TWO, Direction, Field, Region, Vector, X, Y, Z
 
 
 class Halo:
-    def __init__(self, tile: Tile) -> None:
+    def __init__(self, tile: Tile, exchange: Exchange | None = None) -> None:
+        self._exchange = exchange
+        self._shared = tuple(d for d in (X, Y) if tile.axis(d).whole)
         self._region = tile.flux_region
         self._one_level = tile.flux_region._replace(bottom=0, top=1)
         self._sources = {
@@ -26,26 +31,47 @@ class Halo:
 
     def fill(self, field: Field, stagger: Direction | None = None) -> None:
         """Set every point of `field` that is not predicted."""
-        self._fill(field, self._sources[stagger])
+        self.fill_all([(field, stagger)])
 
-    def fill_plane(self, plane: Field) -> None:
+    def fill_all(self, fields: Iterable[tuple[Field, Direction | None]]) -> None:
+        """Likewise for several fields, each with its stagger, which then share their messages."""
+        self._fill([(field, self._sources[stagger]) for field, stagger in fields], self._region)
+
+    def fill_centred(self, *fields: Field) -> None:
+        self.fill_all((field, None) for field in fields)
+
+    def fill_plane(self, *planes: Field) -> None:
         """Likewise for values at the centres of columns."""
         sources = self._sources[None]
-        _fill_slabs(plane[:, None], sources.x, sources.z[:0], self._one_level)
-        if len(sources.y):
-            _fill_rows(plane, sources.y)
+        sources = sources._replace(z=sources.z[:0])
+        self._fill([(plane[:, None], sources) for plane in planes], self._one_level)
 
     def join(self, *fields: Field) -> None:
-        """Set only the first cell beyond each edge where the domain carries on."""
+        """Set only the first cell beyond each edge where the domain carries on; corners aside."""
+        if self._exchange:
+            self._exchange.swap(fields, self._shared, 1, self._region)
         if self._joined:
             for field in fields:
-                self._fill(field, self._joins)
+                _fill_slabs(field, self._joins.x, self._joins.z, self._region)
+                _fill_across(field, self._joins.y)
 
-    def _fill(self, field: Field, sources: Vector) -> None:
+    def _fill(self, fields: Sequence[tuple[Field, Vector]], region: Region) -> None:
         """Columns, then levels, then rows, so that corners get both of their conditions."""
-        _fill_slabs(field, sources.x, sources.z, self._region)
-        if len(sources.y):
-            _fill_rows(field.reshape(len(field), -1), sources.y)
+        self._swap(fields, X, region)
+        for field, sources in fields:
+            _fill_slabs(field, sources.x, sources.z, region)
+        self._swap(fields, Y, region)
+        for field, sources in fields:
+            _fill_across(field, sources.y)
+
+    def _swap(self, fields: Sequence[tuple[Field, Vector]], d: Direction, region: Region) -> None:
+        if self._exchange and d in self._shared:
+            self._exchange.swap([field for field, _ in fields], (d,), HALO, region)
+
+
+def _fill_across(field: Field, rows: Field) -> None:
+    if len(rows):
+        _fill_rows(field.reshape(len(field), -1), rows)
 
 
 def _needed(columns: NDArray[np.int64], tile: Tile) -> NDArray[np.int64]:

@@ -5,19 +5,22 @@ import math
 import numpy as np
 
 from arpspy.stencil import Field
+from arpspy.team import ALONE, Team
 
 
 class Reductions:
-    def __init__(self, column_count: int) -> None:
-        self.column_count = column_count
+    def __init__(self, column_count: int, team: Team = ALONE) -> None:
+        self.column_count, self._team = column_count, team
         self._bits = 60 - column_count.bit_length()
 
     def maximum(self, local: float) -> float:
-        """The largest of every tile's value, or NaN if any is NaN."""
-        return float(local)
+        """The largest of every tile's value, or NaN if any is NaN. A zero has no sign."""
+        lost = math.isnan(local)
+        largest, any_lost = self._team.largest([0.0 if lost else float(local), lost])
+        return math.nan if any_lost else largest + 0.0
 
     def minimum(self, local: float) -> float:
-        return -self.maximum(-local)
+        return 0 - self.maximum(-local)
 
     def sum(self, column_sums: Field) -> float:
         """The total of one value per column, added in fixed point so that order cannot matter."""
@@ -26,12 +29,4 @@ class Reductions:
             return math.nan
         scale = self._bits - math.frexp(largest)[1]
         counts = np.rint(np.ldexp(column_sums, scale, dtype=np.float64)).astype(np.int64)
-        return math.ldexp(int(counts.sum()), -scale)
-
-    def gather(self, plane: Field) -> Field:
-        """The whole domain's plane, from each tile's predicted columns."""
-        return plane
-
-    def share(self, plane: Field) -> Field:
-        """This tile's predicted columns, from the whole domain's plane."""
-        return plane
+        return math.ldexp(self._team.total([int(counts.sum())])[0], -scale)

@@ -94,13 +94,12 @@ class Tile:
     def spread(self, plane: Field) -> Field:
         """Lay out a (y, x) array of the whole domain's cells as [j, 1, i], halo included."""
         plane = plane.T if self.rotated else plane
-        rows, columns = _extended(self.y, plane.shape[0]), _extended(self.x, plane.shape[1])
-        return plane[np.ix_(rows, columns)][:, None, :]
+        return plane[np.ix_(_extended(self.y), _extended(self.x))][:, None, :]
 
 
-def _extended(axis: Axis, total: int) -> Field:
+def _extended(part: Axis) -> Field:
     """The cell that each index repeats: wrapped, mirrored, or beyond an open side the last one."""
-    numbers = axis.numbers()
+    numbers, axis, total = part.numbers(), part.domain, part.domain.cells
     if axis.low is Edge.PERIODIC:
         return numbers % total
     if axis.low is not Edge.OPEN:
@@ -120,8 +119,7 @@ def make_tile(settings: Settings) -> Tile:
         along, across = across, along
 
     cells, low, high = along
-    width = -(-(cells + 3) // VECTOR_LENGTH) * VECTOR_LENGTH  # two rings and the last face
-    x = Axis(cells, HALO, width + 2 * HALO, low, high)
+    x = Axis(cells, HALO, padded_length(cells), low, high)
     cells, low, high = across
     halo = 0 if _uniform(*across) else HALO
     y = Axis(cells, halo, cells + 2 * halo, low, high)
@@ -134,6 +132,11 @@ def make_tile(settings: Settings) -> Tile:
         ENDS[boundaries.top],
     )
     return Tile(x, y, z, rotated)
+
+
+def padded_length(cells: int) -> int:
+    """Of a row: its cells, two rings and the last face, in whole vectors, and then the halo."""
+    return -(-(cells + 3) // VECTOR_LENGTH) * VECTOR_LENGTH + 2 * HALO
 
 
 def _uniform(cells: int, low: Edge, high: Edge) -> bool:

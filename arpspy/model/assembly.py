@@ -6,14 +6,16 @@ from arpspy.config.settings import Settings
 from arpspy.config.sounding import Sounding
 from arpspy.config.surface_map import SurfaceMap, surface_properties
 from arpspy.grid.context import Context
+from arpspy.grid.exchange import Exchange
 from arpspy.grid.fields import Role, fields_of
 from arpspy.grid.grid import Grid
 from arpspy.grid.halo import Halo
+from arpspy.grid.layout import choose_layout
 from arpspy.grid.reductions import Reductions
 from arpspy.grid.state import State
-from arpspy.grid.tile import make_tile
 from arpspy.initial.base import make_base_state
 from arpspy.stencil import X, Y
+from arpspy.team import ALONE, Team
 
 
 def make_context(
@@ -21,14 +23,16 @@ def make_context(
     sounding: Sounding | None = None,
     elevation: Elevation | None = None,
     surface_map: SurfaceMap | None = None,
+    team: Team = ALONE,
 ) -> Context:
-    tile = make_tile(settings)
+    layout = choose_layout(settings, team.size)
+    tile = layout.tile(team.rank)
     grid = Grid(settings, tile, elevation)
-    base, halo = make_base_state(settings, sounding, grid), Halo(tile)
+    base = make_base_state(settings, sounding, grid)
+    halo = Halo(tile, Exchange(layout, team) if team.size > 1 else None)
     if not grid.flat:
         # Undisturbed air must equal the base state in the halo too.
-        for values, stagger in ((base.u, X), (base.v, Y), (base.theta, None), (base.vapour, None)):
-            halo.fill(values, stagger)
+        halo.fill_all([(base.u, X), (base.v, Y), (base.theta, None), (base.vapour, None)])
         if settings.moisture.well_mixed:
             halo.fill(base.cloud)
     land = surface_properties(settings, surface_map) if has_ground(settings) else {}
@@ -37,9 +41,10 @@ def make_context(
         grid,
         base,
         halo,
-        Reductions(settings.domain.cells_x * settings.domain.cells_y),
+        Reductions(settings.domain.cells_x * settings.domain.cells_y, team),
         State(grid, fields_of(settings, Role.CARRIED, Role.DIAGNOSED)),
         {name: tile.spread(plane) for name, plane in land.items()},
+        team,
     )
 
 

@@ -19,7 +19,7 @@ class Watch:
     def check(self, state: State, time: float) -> None:
         grid = self._context.grid
         _find_wild_rows(self._wild_rows, state.wind, grid.real(WIND_LIMIT), grid.tile.region)
-        if self._context.reductions.maximum(float(self._wild_rows.any())):
+        if self._context.team.any(bool(self._wild_rows.any())):
             raise UnstableError(
                 f"The run went unstable at t = {time:g} s: {self._worst_wind(state)}. "
                 "A shorter dtbig or dtsml usually cures this; `arpspy check` shows their limits."
@@ -37,7 +37,7 @@ class Watch:
             coordinates = (*grid.positions(spec.stagger), grid.height(spec.stagger))
             place = [np.broadcast_to(c, field.shape)[inside][index] for c in coordinates]
             worst.append((float(speed[index]), name, place))
-        size, name, (x, y, z) = max(worst)
+        size, name, (x, y, z) = max(self._context.team.gather(max(worst)))
         what = f"|{name}| reached {size:.4g} m/s" if np.isfinite(size) else f"{name} is not finite"
         return f"{what} at x = {x:.0f} m, y = {y:.0f} m, z = {z:.0f} m"
 

@@ -26,6 +26,7 @@ from arpspy.model.clock import Clock
 from arpspy.model.schemes import implicit_mixing, make_schemes
 from arpspy.physics.land.ground import Ground
 from arpspy.physics.turbulence.mixing import Mixing
+from arpspy.team import ALONE, Team
 
 # Of one field. A band of all the fields that the forces use then fits in the last cache.
 BAND_BYTES = 150_000
@@ -38,8 +39,9 @@ class Model:
         sounding: Sounding | None = None,
         elevation: Elevation | None = None,
         surface_map: SurfaceMap | None = None,
+        team: Team = ALONE,
     ) -> None:
-        self.context = context = make_context(settings, sounding, elevation, surface_map)
+        self.context = context = make_context(settings, sounding, elevation, surface_map, team)
         self.clock = Clock(settings.time)
         leapfrog = settings.time.integrator == Integrator.LEAPFROG
         self.scheme = (Leapfrog if leapfrog else RungeKutta)(context, make_state(context))
@@ -107,8 +109,7 @@ class Model:
             advance_slow_fields(self.context, stage, tendency)
 
     def _fill_halos(self, state: State) -> None:
-        for spec, field in state:
-            self.context.halo.fill(field, spec.stagger)
+        self.context.halo.fill_all((field, spec.stagger) for spec, field in state)
 
     def _meet_boundaries(self, state: State) -> None:
         self._sides.close_walls(state)

@@ -1,6 +1,6 @@
 """Any field of the table, on its physical points and in the user's orientation."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -31,17 +31,25 @@ def shape_of(spec: FieldSpec, settings: Settings) -> tuple[int, ...]:
 
 
 def read_field(context: Context, state: State, spec: FieldSpec) -> Field:
-    """A new array, with the shape that `shape_of` gives and the precision of the run."""
+    """A new array of the whole domain, on every rank, with the shape that `shape_of` gives."""
+    slabs = list(field_slabs(context, state, spec))
+    return context.team.lead(lambda: np.concatenate(slabs))
+
+
+def field_slabs(context: Context, state: State, spec: FieldSpec) -> Iterator[Field]:
+    """That array in parts, in the precision of the run, as `Mosaic` gives them to the leader."""
     grid, tile = context.grid, context.grid.tile
     held = _turned(spec) if tile.rotated else spec
     values = np.broadcast_to(grid.broadcast(_held(context, state, held.name)), tile.shape)
-    values = values[tile.physical(held.stagger)].transpose((1, 2, 0) if tile.rotated else (1, 0, 2))
-    if tile.rotated and spec.stagger == X:
-        values = 0 - values
-    if spec.surface:
-        values = values[0]
-    # The one face held in an unused direction stands for both.
-    return np.broadcast_to(values, shape_of(spec, context.settings)).astype(grid.real, order="C")
+    levels = tile.z.physical(held.stagger == Z)
+    values = values[:, levels][:, :1] if spec.surface else values[:, levels]
+    plane = shape_of(spec, context.settings)[-2:]
+    for slab in context.mosaic.physical_slabs(values, held.stagger):
+        if tile.rotated:
+            slab = np.swapaxes(0 - slab if spec.stagger == X else slab, 1, 2)
+        # The one face held in an unused direction stands for both.
+        slab = np.broadcast_to(slab, (len(slab), *plane)).astype(grid.real, order="C")
+        yield slab[0] if spec.surface else slab
 
 
 def pressure_perturbation(context: Context, state: State) -> Field:

@@ -51,8 +51,8 @@ class Job:
 
 @dataclass(frozen=True)
 class Parallel:
-    ranks_x: int = option("nproc_x", "message_passing", 1, "Processes in x; a serial run has one")
-    ranks_y: int = option("nproc_y", "message_passing", 1, "Processes in y; a serial run has one")
+    ranks_x: int = option("nproc_x", "message_passing", 1, "Tiles in x under MPI; 1 to choose")
+    ranks_y: int = option("nproc_y", "message_passing", 1, "Tiles in y under MPI; 1 to choose")
 
 
 @dataclass(frozen=True)

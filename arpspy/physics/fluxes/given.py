@@ -65,8 +65,7 @@ class GivenFlux:
                 stress, (instant.lagged.u, instant.lagged.v), (context.base.u, context.base.v),
                 context.ground_wind, stored.dry_density, self._friction, self._region,
             )  # fmt: skip
-            for plane in stress:
-                context.halo.fill_plane(plane)
+            context.halo.fill_plane(*stress)
 
         swing, phase = 1.0, 2 * math.pi * instant.time / (options.heating_period or 1.0)
         if options.flux_period:

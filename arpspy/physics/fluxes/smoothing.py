@@ -35,7 +35,7 @@ class FluxSmoothing:
             results = {name: pair[number % 2] for name, pair in self._planes.items()}
             for name, result in results.items():
                 _smooth(result, fluxes[name], self._region)
-                self._halo.fill_plane(result)
+            self._halo.fill_plane(*results.values())
             fluxes = results
         return fluxes
 

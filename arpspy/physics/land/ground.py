@@ -61,8 +61,7 @@ class Ground:
             self._fluxes, self._given, 1 / parts, air, self._exchange.coefficients.momentum,
             context.grid.tile.region,
         )  # fmt: skip
-        for flux in self._fluxes:
-            context.halo.fill_plane(flux)
+        context.halo.fill_plane(*self._fluxes)
 
     def _give(self, soil: Soil, state: State, time: float, starting: bool) -> int:
         """Add heat and vapour to the sums, and return the number of their terms."""

@@ -81,7 +81,7 @@ class Mixing:
             self._close_by_smagorinsky(state)
         if self._options.closure == Closure.TKE:
             start_tke(state.tke, self._viscosity, self._scales)
-            self._fill_halos(state.tke, *self._distinct)
+            self._context.halo.fill_centred(state.tke, *self._distinct)
 
     def add_tendency(self, tendency: State, instant: Instant) -> None:
         state, closure = instant.lagged, self._options.closure
@@ -112,7 +112,7 @@ class Mixing:
             self._viscosity, self._strain, self._stability, self._scales,
             real(1 / options.prandtl_number), real(options.constant_viscosity), self._region,
         )  # fmt: skip
-        self._fill_halos(*self._distinct)
+        self._context.halo.fill_centred(*self._distinct)
 
     def _close_by_tke(self, tendency: State, state: State) -> None:
         self._find_stability(state)
@@ -120,7 +120,7 @@ class Mixing:
             tendency.tke, self._viscosity, self._diffusivity.factor, state.tke, self._strain,
             self._stability, self._scales, self._tke_constants, self._layer, self._region,
         )  # fmt: skip
-        self._fill_halos(*self._distinct, self._diffusivity.factor)
+        self._context.halo.fill_centred(*self._distinct, self._diffusivity.factor)
 
     def _mix_momentum(self, tendency: State) -> None:
         (xx, yy, zz, xy, xz, yz), (zx, zy) = self._strain, self._sideways_flux_of_w
@@ -158,10 +158,6 @@ class Mixing:
             for name, base in bases.items():
                 find_flux(flux, state[name], base, diffusivity, cells, self._flux_region)
                 add_divergence(tendency[name], flux, self._density, cells, CENTRED, region)
-
-    def _fill_halos(self, *fields: Field) -> None:
-        for field in fields:
-            self._context.halo.fill(field)
 
     def _uniform(self, value: float) -> Field:
         """A single row of the domain, which a kernel reads as if it were a whole field."""
