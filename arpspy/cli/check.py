@@ -19,8 +19,10 @@ def check(path: Path, assignments: tuple[str, ...], printing: bool) -> None:
 
     from arpspy.config.printing import format_namelist
     from arpspy.io.paths import result_paths
+    from arpspy.simulation.branch import branch
     from arpspy.simulation.preflight import preflight, size_text
 
+    case, _ = branch(case)
     paths = result_paths(case)
     found = preflight(case, paths.folder)
     if printing:

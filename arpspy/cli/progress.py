@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from arpspy.config.options.dynamics import Time
+from arpspy.launcher import launched_team
 from arpspy.simulation.simulation import Simulation
 
 BAR_SECONDS = 0.5  # between updates
@@ -27,37 +28,41 @@ def clock_text(seconds: float) -> str:
 @contextmanager
 def reporting(simulation: Simulation, clock: Time) -> Iterator[None]:
     """Report on the steps that are taken within the block."""
-    terminal = sys.stdout.isatty()
-    with _bar() if terminal else _log() as show, _compilation_notice():
+    leads = launched_team().leads
+    terminal = leads and sys.stdout.isatty()
+    with _bar() if terminal else _log(leads) as show:
         simulation.add_callback(_Reporter(clock, show, BAR_SECONDS if terminal else LOG_SECONDS))
         yield
 
 
 class _Reporter:
+    """All ranks take part in the statistics, so they agree on when to report."""
+
     def __init__(self, clock: Time, show: Show, pause: float) -> None:
         self._clock, self._show, self._pause = clock, show, pause
-        self._steps = 0
+        self._steps = 0  # in this job
         self._began = self._shown = time.monotonic()
 
     def __call__(self, simulation: Simulation) -> None:
         now, total = time.monotonic(), self._clock.step_count
+        done = self._clock.steps_in(simulation.time - self._clock.start)
         self._steps += 1
         if self._steps == 1:  # its time went on compiling, and says nothing of the pace
             self._began = self._shown = now
-        milestone = self._steps * LOG_LINES % total < LOG_LINES
-        if not milestone and now - self._shown < self._pause:
+        milestone = done * LOG_LINES % total < LOG_LINES
+        if not milestone and not launched_team().any(now - self._shown >= self._pause):
             return
         self._shown = now
         status = f"t = {simulation.time:g} s, peak w {simulation.statistics()['wmax']:.3g} m/s"
-        if 1 < self._steps < total:
+        if self._steps > 1 and done < total:
             pace = (now - self._began) / (self._steps - 1)
-            status += f", {clock_text(pace * (total - self._steps))} left"
-        self._show(self._steps / total, status)
+            status += f", {clock_text(pace * (total - done))} left"
+        self._show(done / total, status)
 
 
 @contextmanager
-def _log() -> Iterator[Show]:
-    yield lambda share, status: click.echo(f"{share:4.0%}  {status}")
+def _log(leads: bool) -> Iterator[Show]:
+    yield lambda share, status: click.echo(f"{share:4.0%}  {status}") if leads else None
 
 
 @contextmanager
@@ -72,7 +77,7 @@ def _bar() -> Iterator[Show]:
 
 
 @contextmanager
-def _compilation_notice() -> Iterator[None]:
+def compilation_notice() -> Iterator[None]:
     """Say so when numba first compiles something, which it does only if the cache lacks it."""
     from numba.core import event
 

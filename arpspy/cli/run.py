@@ -3,12 +3,21 @@
 import atexit
 import gc
 import logging
+import math
 import time
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from arpspy.cli.case import case_argument, output_option, read_case, row, set_option, summary
+from arpspy.launcher import launched_team
+from arpspy.simulation.stopping import Stopper, read_walltime
+
+if TYPE_CHECKING:
+    from arpspy.simulation.simulation import Simulation
+
+STOPPED = 75  # early, with a checkpoint
 
 
 class _Echo(logging.Handler):
@@ -25,36 +34,79 @@ _ECHO = _Echo()
 @set_option
 @click.option("--threads", metavar="N", type=int, help="Threads to use.  [default: every core]")
 @click.option("--overwrite", is_flag=True, help="Replace the results of an earlier run.")
+@click.option("--resume", is_flag=True, help="Carry on from the newest checkpoint, if any.")
+@click.option("--walltime", metavar="H:MM:SS", help="Stop with a checkpoint within this time.")
 def run(
     path: Path,
     output: Path | None,
     assignments: tuple[str, ...],
     threads: int | None,
     overwrite: bool,
+    resume: bool,
+    walltime: str | None,
 ) -> None:
     """Run an input file."""
-    began = time.monotonic()
-    _spare_the_collector()
-    logging.getLogger("arpspy").addHandler(_ECHO)
-    case = read_case(path, assignments)
-    click.echo(summary(case))
+    with Stopper(math.inf if walltime is None else read_walltime(walltime)) as stopper:
+        stopper.listen(alone=launched_team().size == 1)
+        _spare_the_collector()
+        logging.getLogger("arpspy").addHandler(_ECHO)
+        case = read_case(path, assignments)
 
-    from arpspy.cli.progress import clock_text, reporting
+        from arpspy.cli.progress import compilation_notice
+        from arpspy.simulation.simulation import Simulation
+
+        with Simulation(
+            case, output=output, overwrite=overwrite, resume=resume, threads=threads
+        ) as simulation:
+            _say(summary(simulation.case))
+            with compilation_notice():
+                if not _run_to_end(simulation, stopper):
+                    return
+        _say_finished(simulation, output, time.monotonic() - stopper.began)
+
+
+def _run_to_end(simulation: "Simulation", stopper: Stopper) -> bool:
+    """Whether there was anything to do. It takes at least one step, so that short jobs get on."""
+    from arpspy.cli.progress import reporting
+
+    team = launched_team()
+    if simulation.finished:
+        _say(f"The run has already reached t = {simulation.time:g} s. Nothing is changed.")
+        return False
+    if simulation.origin:
+        _say(row("From", f"{simulation.origin.absolute()}, at t = {simulation.time:g} s"))
+    if team.size > 1:
+        _say(row("Ranks", team.size))
+    _say(row("Threads", simulation.threads))
+    with reporting(simulation, simulation.case.settings.time):
+        while True:
+            simulation.step()
+            if simulation.finished:
+                return True
+            if team.any(bool(reason := stopper.reason(simulation.checkpoint_seconds))):
+                break
+    checkpoint, reason = simulation.checkpoint(), next(filter(None, team.gather(reason)))
+    _say(f"Stopped by {reason} at t = {simulation.time:g} s, with the checkpoint {checkpoint}")
+    _say("Carry on with --resume.")
+    raise click.exceptions.Exit(STOPPED)
+
+
+def _say_finished(simulation: "Simulation", output: Path | None, seconds: float) -> None:
+    from arpspy.cli.progress import clock_text
     from arpspy.io.paths import result_paths
-    from arpspy.simulation.simulation import Simulation
 
-    with Simulation(case, output=output, overwrite=overwrite, threads=threads) as simulation:
-        click.echo(row("Threads", simulation.threads))
-        with reporting(simulation, case.settings.time):
-            simulation.run()
-
-    paths = result_paths(case, output)
-    names = ", ".join(path.name for path in paths if path.exists())
-    click.echo(f"Finished in {clock_text(time.monotonic() - began)}.")
+    paths = result_paths(simulation.case, output)
+    names = ", ".join(path.name for path in (*paths, *paths.checkpoints()[:1]) if path.exists())
+    _say(f"Finished in {clock_text(seconds)}.")
     if names:
-        click.echo(f"The results are in {paths.folder.absolute()}: {names}")
+        _say(f"The results are in {paths.folder.absolute()}: {names}")
     if simulation.history_path:
-        click.echo(f"Draw them with: arpspy plot {paths.history}")
+        _say(f"Draw them with: arpspy plot {paths.history}")
+
+
+def _say(text: str) -> None:
+    if launched_team().leads:
+        click.echo(text)
 
 
 def _spare_the_collector() -> None:

@@ -15,7 +15,7 @@ from arpspy.config.namelist import Scanner
 from arpspy.config.notices import add_notices
 from arpspy.config.options.domain import Ground
 from arpspy.config.options.land import Properties, has_ground
-from arpspy.config.options.start import Atmosphere, Source
+from arpspy.config.options.start import Atmosphere
 from arpspy.config.printing import format_namelist
 from arpspy.config.report import Place, Report
 from arpspy.config.resolve import resolve
@@ -27,7 +27,7 @@ from arpspy.config.surface_map import SurfaceMap, read_surface_map
 from arpspy.config.text import read_text
 from arpspy.errors import InputError
 
-__all__ = ["Case", "format_namelist", "load_case", "make_settings"]
+__all__ = ["Case", "format_namelist", "load_case", "make_settings", "recorded_settings"]
 
 # The share of the domain's depth that a sounding must reach. Above it, its top row holds.
 LEAST_COVER = 0.6
@@ -72,6 +72,16 @@ def make_settings(**keys: object) -> Settings:
     """Settings from namelist keys, with the checks and the overrides that a file gets."""
     given = Given(OVERRIDE.source, Report())
     settings = _settle(given, keys)
+    given.report.raise_problems()
+    return settings
+
+
+def recorded_settings(namelist: str, source: Path) -> Settings:
+    """The settings of the run that wrote a namelist into one of its files."""
+    given = Given(str(source), Report())
+    for assignment in Scanner(given.report).read(namelist, given.source):
+        given.assign(assignment)
+    settings = resolve(given)
     given.report.raise_problems()
     return settings
 
@@ -128,7 +138,7 @@ def _read_named(
 
 def _load_sounding(settings: Settings, given: Given, beside: Path) -> Sounding | None:
     start, report, place = settings.start, given.report, given.place("sndfile", "inibasopt")
-    needed = start.atmosphere == Atmosphere.SOUNDING and start.source == Source.BASE_STATE
+    needed = start.atmosphere == Atmosphere.SOUNDING
     if not needed or report.spoiled & {"sndfile", "inibasopt"}:
         return None
     path = find_file(start.sounding_file, beside)

@@ -25,13 +25,10 @@ def _overruled(settings: Settings, given: Given) -> Findings:
 
 
 def _served_otherwise(settings: Settings) -> Findings:
-    output, time, domain = settings.output, settings.time, settings.domain
+    output, domain = settings.output, settings.domain
     if output.history_format not in (HistoryFormat.NONE, HistoryFormat.NETCDF):
         asked = described(output.history_format)
         yield "hdmpfmt", f"history goes to {settings.job.prefix}.nc, in NetCDF, instead of {asked}"
-    interval, first = time.steps_in(output.restart_interval), time.steps_in(time.start)
-    if interval > 0 and (first + time.step_count) // interval > first // interval:
-        yield "trstout", "restart files are not written"
     for key, size, cells in (("nx", domain.nx, domain.cells_x), ("ny", domain.ny, domain.cells_y)):
         if size - 3 != cells:
             yield key, f"nothing varies that way with runmod = {domain.geometry}; one cell is used"

@@ -40,7 +40,6 @@ class BaseWind:
             base -= grid.real(gain)
             for level in levels:
                 level[name][...] += grid.broadcast(base)
-        if any(gains):
-            for wind, speed in zip(context.ground_wind, grid.tile.turn(*velocity), strict=True):
-                wind[...] = -speed
+        for wind, speed in zip(context.ground_wind, grid.tile.turn(*velocity), strict=True):
+            wind[...] = -speed
         return True

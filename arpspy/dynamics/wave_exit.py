@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arpspy.config.options.boundaries import OpenScheme, OpenWind
+from arpspy.config.options.boundaries import OpenScheme, OpenWind, measures_exit_speed
 from arpspy.constants import GRAVITY
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.grid import shifted
@@ -57,11 +57,14 @@ class WaveExit:
         self._phase_speed = self._real(phase_speed)
         if boundaries.open_wind == OpenWind.HYDROSTATIC_SPEED:
             self._scheme = OpenScheme.FIXED_SPEED_SMALL_STEP
-        self._measured = self._scheme in (OpenScheme.ORLANSKI, OpenScheme.MEAN_ORLANSKI)
+        self._measured = measures_exit_speed(context.settings)
         self._relaxation = self._real(boundaries.inflow_relaxation)
         self._small_step = self._real(context.settings.small_step)
-        # The measured speed is state: it is held from the end of one step through the next.
-        self.speed = np.zeros(np.subtract(faces.stop, faces.start), self._real)
+        if self._measured:
+            # Held from the end of one step through the next, outside the faces, where no two
+            # sides share a corner.
+            bounds = zip(faces.start, faces.stop, faces.outward, strict=True)
+            self.speed = context.stored.exit_speed[tuple(slice(a + d, b + d) for a, b, d in bounds)]
 
     def set_tendency(self, tendency: State, instant: Instant) -> None:
         name = self._name

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
+from arpspy.config.options.boundaries import measures_exit_speed
 from arpspy.config.options.cumulus import convects, rains_at_once
 from arpspy.config.options.declare import Condition
 from arpspy.config.options.dynamics import Motion
@@ -130,6 +131,9 @@ FIELDS = (
               exists=lambda s: is_moist(s) and s.scalars_step_forward),
     FieldSpec("earlier_w", Role.CARRIED, "m s-1", "w at the end of the last step", stagger=Z,
               exists=lambda s: s.frame.motion == Motion.FOLLOW_UPDRAFTS),
+    FieldSpec("exit_speed", Role.CARRIED, "m s-1",
+              "speed of the waves at each open side, held one point beyond its outer face",
+              exists=measures_exit_speed),
     FieldSpec("surface_rain", Role.CARRIED, "mm", "accumulated rain", "rain",
               "lwe_thickness_of_precipitation_amount", surface=True, exists=_rain_lands,
               written=lambda s: s.output.rain and s.output.water),

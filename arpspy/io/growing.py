@@ -1,55 +1,86 @@
 """A file that grows by whole records, whatever happens to the disk or the process."""
 
+import os
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
-from typing import TypeAlias
+from typing import NamedTuple
 
 from arpspy.errors import OutputError
+from arpspy.io.classic import Bytes
+from arpspy.io.durable import pass_on, sync, write_whole
 
-Bytes: TypeAlias = bytes | memoryview
+
+class Extent(NamedTuple):
+    records: int
+    size: int  # bytes
+
+
+class Opening(NamedTuple):
+    leads: bool = True  # whether this rank is the one that writes
+    kept: Extent | None = None  # of a file that is carried on; whatever follows is cut off
+
+
+NEW = Opening()
 
 
 class GrowingFile:
     """Writes are unbuffered, so a record can be read as soon as `append` returns."""
 
-    def __init__(self, path: Path, head: Bytes) -> None:
-        self.path = path
-        self.records = 0
+    def __init__(self, path: Path, head: Iterable[Bytes], opening: Opening = NEW) -> None:
+        self.path, self._leads = path, opening.leads
+        self.extent = Extent(0, 0)
+        if not self._leads:
+            pass_on(() if opening.kept else head)
+            return
+        if not opening.kept:
+            if os.path.lexists(path):
+                raise OutputError(f"{path}: cannot create it: it exists")
+            write_whole(path, head)
         try:
-            self._file = path.open("xb", buffering=0)
+            self._file = path.open("r+b", buffering=0)
+            self.extent = opening.kept or Extent(0, path.stat().st_size)
+            self._cut_back()
         except OSError as error:
-            raise OutputError(f"{path}: cannot create it: {error.strerror}") from error
-        try:
-            self._write(head)
-        except OSError as error:
-            self.close()
-            path.unlink()
-            raise OutputError(f"{path}: cannot write it: {error.strerror}") from error
-        self._size = len(head)
+            raise OutputError(f"{path}: cannot add to it: {error.strerror}") from error
 
     def append(self, pieces: Iterable[Bytes]) -> None:
         """Add one record, or else leave the file as it was."""
+        if not self._leads:
+            pass_on(pieces)
+            return
+        records = self.extent.records + 1
         try:
-            self._file.seek(self._size)
+            self._file.seek(self.extent.size)
             for piece in pieces:
                 self._write(piece)
             size = self._file.tell()
-            self._declare(self.records + 1)
+            self._declare(records)
         except BaseException as error:
             with suppress(OSError):
-                self._file.truncate(self._size)
-                self._declare(self.records)
+                self._cut_back()
             if not isinstance(error, OSError):
                 raise
             raise OutputError(
-                f"{self.path}: cannot write record {self.records + 1}: {error.strerror}; "
+                f"{self.path}: cannot write record {records}: {error.strerror}; "
                 "the records before it are whole"
             ) from error
-        self._size, self.records = size, self.records + 1
+        self.extent = Extent(records, size)
+
+    def sync(self) -> None:
+        try:
+            if self._leads:
+                sync(self._file.fileno())
+        except OSError as error:
+            raise OutputError(f"{self.path}: cannot write it: {error.strerror}") from error
 
     def close(self) -> None:
-        self._file.close()
+        if self._leads:
+            self._file.close()
+
+    def _cut_back(self) -> None:
+        self._declare(self.extent.records)  # first, so that the count never exceeds what is there
+        self._file.truncate(self.extent.size)
 
     def _declare(self, records: int) -> None:
         """Note the number of whole records, in a format that keeps a count."""

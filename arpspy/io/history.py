@@ -12,8 +12,10 @@ from arpspy.config.settings import Settings
 from arpspy.grid.context import Context
 from arpspy.grid.fields import FieldSpec, Role, fields_of
 from arpspy.grid.state import State
-from arpspy.io.netcdf import RecordFile, Variable
-from arpspy.model.readout import read_field, shape_of
+from arpspy.io.classic import Variable
+from arpspy.io.growing import NEW, Opening
+from arpspy.io.netcdf import RecordFile
+from arpspy.model.readout import field_slabs, shape_of
 from arpspy.stencil import Field, X, Y, Z
 
 AXES = {"z": Z, "y": Y, "x": X}
@@ -39,7 +41,13 @@ def history_values(settings: Settings, records: int) -> int:
 
 class History(RecordFile):
     def __init__(
-        self, path: Path, case: Case, context: Context, state: State, **attributes: object
+        self,
+        path: Path,
+        case: Case,
+        context: Context,
+        state: State,
+        opening: Opening = NEW,
+        **attributes: object,
     ) -> None:
         self._context = context
         specs, positions = _written(case.settings), _positions(context)
@@ -49,11 +57,11 @@ class History(RecordFile):
             *(_variable(spec, context, state) for spec in specs),
         ]
         sizes = {name: len(values) for name, values in positions.items()}
-        super().__init__(path, case, sizes, variables, **attributes)
+        super().__init__(path, case, sizes, variables, opening, **attributes)
 
     def write_state(self, time: float, state: State) -> None:
         with np.errstate(all="ignore"):  # the last state of an unstable run may overflow
-            self.write(time, (read_field(self._context, state, spec) for spec in self._changing))
+            self.write(time, (field_slabs(self._context, state, spec) for spec in self._changing))
 
     def write_fields(self, time: float, fields: Mapping[str, Field]) -> None:
         """A record from arrays under their names in history. Any that is not given is zero."""
@@ -100,4 +108,4 @@ def _variable(spec: FieldSpec, context: Context, state: State) -> Variable:
     variable = Variable(spec.history_name, ("time", *space), context.grid.real, attributes)
     if spec.has_time_axis(context.settings):
         return variable
-    return variable._replace(dimensions=space, values=partial(read_field, context, state, spec))
+    return variable._replace(dimensions=space, values=partial(field_slabs, context, state, spec))

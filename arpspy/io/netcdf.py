@@ -1,37 +1,24 @@
 """Classic 64-bit NetCDF files of records in time.
 
-The library lays the file out in memory. A record is then just the big-endian values of the record
-variables, in order, at the end of the file, and counts only once the header says so (NetCDF User's
-Guide, "File Format Specification"). Appending it here, and counting it last, is what keeps a file
-valid through a full disk or a kill; the library gives no such promise.
+A record is the values of the record variables, in order, at the end of the file, and counts only
+once the header says so. Appending it here, and counting it last, is what keeps a file valid through
+a full disk or a kill; the NetCDF library gives no such promise.
 """
 
-import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-import netCDF4
 import numpy as np
-from numpy.typing import ArrayLike
 
 from arpspy.config.case import Case
 from arpspy.config.printing import format_namelist
-from arpspy.io.growing import GrowingFile
+from arpspy.io.classic import RECORD_COUNT_OFFSET, Layout, Values, Variable, encoded
+from arpspy.io.growing import NEW, GrowingFile, Opening
 from arpspy.version import __version__
 
 FORMAT = 1  # of the layout of arpspy's files
-RECORD_COUNT_OFFSET = 4
-TIME_ENTRY_END = b"T\0\0\0" + b"\0\0\0\6" + b"\0\0\0\10"  # axis = "T"; NC_DOUBLE; 8 bytes each
-
-
-class Variable(NamedTuple):
-    name: str
-    dimensions: tuple[str, ...]
-    dtype: Any  # of four or eight bytes, so that records need no padding
-    attributes: Mapping[str, str]
-    values: Callable[[], ArrayLike] | None = None  # None for a variable with a time axis
 
 
 class RecordFile(GrowingFile):
@@ -43,47 +30,23 @@ class RecordFile(GrowingFile):
         case: Case,
         sizes: Mapping[str, int],
         variables: Sequence[Variable],
+        opening: Opening = NEW,
         **attributes: object,
     ) -> None:
         variables = [_time(case), *variables]
-        self._types = [np.dtype(v.dtype).newbyteorder(">") for v in variables if v.values is None]
-        super().__init__(path, _lay_out(_attributes(case) | attributes, sizes, variables))
+        self._types = [v.dtype for v in variables if v.values is None]
+        variables.sort(key=lambda v: len(v.dimensions) if v.values else 0)
+        self._layout = Layout(run_attributes(case) | attributes, {"time": 0, **sizes}, variables)
+        super().__init__(path, self._layout.head(), opening)
 
-    def write(self, time: float, values: Iterable[ArrayLike]) -> None:
+    def write(self, time: float, values: Iterable[Values]) -> None:
         """Add the values of the variables with a time axis, in the order of their declaration."""
         pairs = zip(chain([time], values), self._types, strict=True)
-        self.append(np.ascontiguousarray(array, dtype).data.cast("B") for array, dtype in pairs)
+        self.append(piece for pair in pairs for piece in encoded(*pair))
 
     def _declare(self, records: int) -> None:
         self._file.seek(RECORD_COUNT_OFFSET)
-        self._write(records.to_bytes(4, "big"))
-
-
-def _lay_out(
-    attributes: Mapping[str, Any], sizes: Mapping[str, int], variables: Sequence[Variable]
-) -> memoryview:
-    """The bytes of the file before its first record."""
-    file = netCDF4.Dataset("layout", "w", format="NETCDF3_64BIT_OFFSET", memory=1)
-    file.set_fill_off()
-    file.setncatts(attributes)
-    for name, size in {"time": None, **sizes}.items():
-        file.createDimension(name, size)
-    # Each definition moves the data that follow the header, so the bulky ones come last.
-    for variable in sorted(variables, key=lambda v: len(v.dimensions) if v.values else 0):
-        defined = file.createVariable(variable.name, variable.dtype, variable.dimensions)
-        defined.setncatts(variable.attributes)
-    for variable in variables:
-        if variable.values:
-            file[variable.name][...] = variable.values()
-    image = memoryview(file.close())
-    return image[: _first_record(image)]  # the library's image may run on, in zeros
-
-
-def _first_record(image: memoryview) -> int:
-    """Where records begin: the offset that ends the header's entry for the first variable, time."""
-    entry = re.search(TIME_ENTRY_END + b"(.{8})", image, re.DOTALL)
-    assert entry is not None
-    return int.from_bytes(entry[1], "big")
+        self._write(self._layout.count(records))
 
 
 def _time(case: Case) -> Variable:
@@ -97,9 +60,9 @@ def _time(case: Case) -> Variable:
     return Variable("time", ("time",), np.float64, attributes)
 
 
-def _attributes(case: Case) -> dict[str, Any]:
+def run_attributes(case: Case) -> dict[str, Any]:
     job = case.settings.job
-    texts = {
+    return {
         "Conventions": "CF-1.8",
         "title": job.title.strip(),
         "source": f"arpspy {__version__}",
@@ -107,6 +70,5 @@ def _attributes(case: Case) -> dict[str, Any]:
         "namelist": format_namelist(case.settings),
         "sounding": case.sounding.text if case.sounding else "",
         "arpspy_version": __version__,
+        "arpspy_format": np.int32(FORMAT),
     }
-    encoded = {name: text.encode(errors="replace") for name, text in texts.items()}
-    return {**encoded, "arpspy_format": np.int32(FORMAT)}

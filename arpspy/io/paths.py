@@ -1,13 +1,18 @@
 """The names of a run's files, and the guard on results that are already there."""
 
+import math
 import os
+import re
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from arpspy.config.case import Case
 from arpspy.errors import InputError, OutputError
+from arpspy.io.durable import UNFINISHED, unfinished
 from arpspy.io.pictures import clear_pictures
 
 
@@ -20,6 +25,30 @@ class Paths(NamedTuple):
     @property
     def folder(self) -> Path:
         return self.history.parent
+
+    def checkpoint(self, time: float) -> Path:
+        """RUN.rstTTTTTT, with more digits or with decimals where the time needs them."""
+        text = np.format_float_positional(time, precision=13, fractional=False, trim="-")
+        whole, point, decimals = text.partition(".")
+        return self.history.with_suffix(f".rst{whole:0>6}{point}{decimals}")
+
+    def checkpoints(self, after: float = -math.inf) -> list[Path]:
+        """Those that exist, whole or not, the newest first."""
+        times = self._timed("{}")
+        return sorted((p for p in times if times[p] > after), key=times.__getitem__, reverse=True)
+
+    def leftovers(self) -> list[Path]:
+        """The files that a killed run was in the middle of making."""
+        begun = filter(os.path.lexists, map(unfinished, self))
+        return [*begun, *self._timed(rf"\.{{}}{re.escape(UNFINISHED)}")]
+
+    def _timed(self, form: str) -> dict[Path, float]:
+        pattern = form.format(re.escape(self.history.stem) + r"\.rst(\d{6,}(?:\.\d+)?)")
+        try:
+            names = [path.name for path in self.folder.iterdir()]
+        except OSError:
+            return {}
+        return {self.folder / n: float(m[1]) for n in names if (m := re.fullmatch(pattern, n))}
 
 
 def result_paths(case: Case, folder: str | os.PathLike[str] | None = None) -> Paths:
@@ -36,7 +65,7 @@ def linear_path(case: Case, folder: str | os.PathLike[str] | None = None) -> Pat
     return result_paths(case, folder).history.with_suffix(".linear.nc")
 
 
-def claim(paths: Sequence[Path], overwrite: bool) -> None:
+def claim(paths: Sequence[Path], overwrite: bool, resumable: bool = False) -> None:
     """Make the folder, and check that the run may write there. Nothing is removed yet."""
     folder = paths[0].parent
     taken = [path for path in paths if os.path.lexists(path)]
@@ -44,8 +73,9 @@ def claim(paths: Sequence[Path], overwrite: bool) -> None:
         raise InputError(f"{folders[0]}: a folder has the name of a result; move it, or use -o")
     if taken and not overwrite:
         names = ", ".join(path.name for path in taken)
+        resuming = "carry on with --resume, " * resumable
         raise InputError(
-            f"{folder.absolute()} already holds {names}; "
+            f"{folder.absolute()} already holds {names}; {resuming}"
             "replace the results with --overwrite, or choose another folder with -o"
         )
     make_folder(folder)
@@ -64,8 +94,12 @@ def make_folder(folder: Path) -> None:
 def clear(paths: Sequence[Path]) -> None:
     """Remove all of an earlier run's files, so that none is taken for a part of the new run."""
     clear_pictures(paths[0])  # the history comes first
+    remove(reversed(paths))  # and goes last, as it says whose the others are
+
+
+def remove(paths: Iterable[Path]) -> None:
     for path in paths:
         try:
             path.unlink(missing_ok=True)
         except OSError as error:
-            raise OutputError(f"{path}: cannot replace it: {error.strerror}") from error
+            raise OutputError(f"{path}: cannot remove it: {error.strerror}") from error

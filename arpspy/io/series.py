@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from arpspy.config.case import Case
-from arpspy.io.growing import GrowingFile
-from arpspy.io.netcdf import RecordFile, Variable
+from arpspy.io.classic import Variable
+from arpspy.io.growing import NEW, GrowingFile, Opening
+from arpspy.io.netcdf import RecordFile
 from arpspy.model.statistics import series_of
 
 TITLE_WIDTH = 80
@@ -48,13 +49,13 @@ ENERGY = Layout(
 
 
 class StatisticsFile(RecordFile):
-    def __init__(self, path: Path, case: Case) -> None:
+    def __init__(self, path: Path, case: Case, opening: Opening = NEW) -> None:
         self._series = series_of(case.settings)
         variables = [
             Variable(s.name, ("time",), np.float64, {"units": s.unit, "long_name": s.description})
             for s in self._series
         ]
-        super().__init__(path, case, {}, variables)
+        super().__init__(path, case, {}, variables, opening)
 
     def write_row(self, time: float, values: Mapping[str, float]) -> None:
         self.write(time, (values[series.name] for series in self._series))
@@ -63,10 +64,10 @@ class StatisticsFile(RecordFile):
 class TextTable(GrowingFile):
     """Fixed columns under the run's title. A species that arpspy lacks reads zero."""
 
-    def __init__(self, path: Path, title: str, layout: Layout) -> None:
+    def __init__(self, path: Path, title: str, layout: Layout, opening: Opening = NEW) -> None:
         self._columns = layout.columns
         head = f"'{title:{TITLE_WIDTH}.{TITLE_WIDTH}}'\n '{layout.heading}'\n"
-        super().__init__(path, head.encode(errors="replace"))
+        super().__init__(path, [head.encode(errors="replace")], opening)
 
     def write_row(self, time: float, values: Mapping[str, float]) -> None:
         row = {**values, "time": time}

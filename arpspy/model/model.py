@@ -92,6 +92,12 @@ class Model:
             for level in self.scheme.levels:
                 self._meet_boundaries(level)
 
+    def carry_on(self, new_boundaries: bool) -> None:
+        """Bring all else into line with a clock, a frame and fields that have been set."""
+        self._base_wind.update(self.time)
+        for level in self.scheme.levels if new_boundaries else ():
+            self._meet_boundaries(level)
+
     def _advance_slowly(self, stage: Stage) -> None:
         tendency, instant, damping = self._tendency, stage.instant, stage.damping
         self._buoyancy.weigh(instant.current)

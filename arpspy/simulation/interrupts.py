@@ -6,12 +6,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FrameType
 
+from arpspy.simulation.stopping import Stopper
+
 
 @contextmanager
 def held_interrupt() -> Iterator[None]:
     """Deliver Ctrl-C when the block ends. A second one is delivered at once."""
     previous = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or not callable(previous):
+    elsewhere = threading.current_thread() is not threading.main_thread()
+    if elsewhere or not callable(previous) or isinstance(previous, Stopper):
         yield
         return
     held: list[FrameType | None] = []

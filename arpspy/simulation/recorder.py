@@ -1,38 +1,92 @@
-"""Writes each of a run's files at its own times."""
+"""Writes each of a run's files at its own times. Every rank takes part, and rank 0 writes."""
 
+import time
 from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import TypeVar
 
-from arpspy.config.case import Case
+from arpspy.io.checkpoint import write_checkpoint
+from arpspy.io.growing import GrowingFile, Opening
 from arpspy.io.history import History
-from arpspy.io.paths import Paths
+from arpspy.io.paths import Paths, clear, remove
 from arpspy.io.series import ENERGY, MAXMIN, StatisticsFile, TextTable
+from arpspy.model.memory import remembered_arrays
 from arpspy.model.model import Model
 from arpspy.model.statistics import measure
+from arpspy.simulation.branch import own_after
+from arpspy.simulation.resume import Beginning
 from arpspy.simulation.schedule import Schedule, Timetable
+
+SLOW_DISK = 50e6  # bytes a second, taken for a checkpoint until one has been timed
+
+File = TypeVar("File", bound=GrowingFile)
 
 
 class Recorder:
-    def __init__(self, case: Case, model: Model, paths: Paths, timetable: Timetable) -> None:
-        self._model, self._timetable = model, timetable
+    def __init__(
+        self, beginning: Beginning, model: Model, paths: Paths, timetable: Timetable
+    ) -> None:
+        self._case = case = beginning.case
+        self._model, self._paths, self._timetable = model, paths, timetable
+        self._team = team = model.context.team
         self._history: History | None = None
         self._tables: list[tuple[Schedule, StatisticsFile | TextTable]] = []
-        title = case.settings.job.title
-        with ExitStack() as files:
+        self._files: dict[str, GrowingFile] = {}
+        resumed = beginning.checkpoint if beginning.resumes else None
+        self._saved_step = model.steps if resumed else None
+        held = sum(array.nbytes for _, array in remembered_arrays(model).values())
+        self.checkpoint_seconds = 2 * held * team.size / SLOW_DISK  # leapfrog's second level too
+        team.lead(lambda: self._make_room(resumed is not None))
 
-            def add(schedule: Schedule, table: StatisticsFile | TextTable) -> None:
-                self._tables.append((schedule, files.enter_context(closing(table))))
+        kept, title = resumed.extents if resumed else {}, case.settings.job.title
+        openings = {name: Opening(team.leads, kept.get(name)) for name in Paths._fields}
+        with ExitStack() as stack:
+
+            def add(name: str, file: File) -> File:
+                self._files[name] = stack.enter_context(closing(file))
+                return file
 
             if timetable.history:
-                history = History(paths.history, case, model.context, model.state)
-                self._history = files.enter_context(closing(history))
+                opening = openings["history"]
+                history = History(paths.history, case, model.context, model.state, opening)
+                self._history = add("history", history)
             if timetable.statistics:
-                add(timetable.statistics, StatisticsFile(paths.statistics, case))
-                add(timetable.maxmin, TextTable(paths.maxmin, title, MAXMIN))
-            if timetable.energy:
-                add(timetable.energy, TextTable(paths.energy, title, ENERGY))
-            self._files = files.pop_all()
+                series = StatisticsFile(paths.statistics, case, openings["statistics"])
+                self._tables.append((timetable.statistics, add("statistics", series)))
+            for name, layout in (("maxmin", MAXMIN), ("energy", ENERGY)):
+                if schedule := getattr(timetable, name):
+                    table = TextTable(getattr(paths, name), title, layout, openings[name])
+                    self._tables.append((schedule, add(name, table)))
+            if not resumed:
+                self._write_records()
+            self._stack = stack.pop_all()
 
     def write_due(self) -> None:
+        self._write_records()
+        if self._model.steps in self._timetable.checkpoints:
+            self.write_checkpoint()
+
+    def write_history(self) -> None:
+        if self._history:
+            self._history.write_state(self._model.time, self._model.state)
+
+    def write_checkpoint(self) -> Path:
+        """The records that it covers reach the disk first, and old checkpoints go last."""
+        model, began = self._model, time.monotonic()
+        path = self._paths.checkpoint(model.time)
+        if model.steps != self._saved_step:
+            for file in self._files.values():
+                file.sync()
+            extents = {name: file.extent for name, file in self._files.items()}
+            write_checkpoint(path, self._case, model, extents)
+            self._team.lead(self._prune)
+            self._saved_step, self.checkpoint_seconds = model.steps, time.monotonic() - began
+        return path
+
+    def close(self) -> None:
+        self._stack.close()
+
+    def _write_records(self) -> None:
         model = self._model
         if due := [table for schedule, table in self._tables if model.steps in schedule]:
             values = measure(model.context, model.state)
@@ -41,9 +95,15 @@ class Recorder:
         if model.steps in self._timetable.history:
             self.write_history()
 
-    def write_history(self) -> None:
-        if self._history:
-            self._history.write_state(self._model.time, self._model.state)
+    def _make_room(self, resumes: bool) -> None:
+        """Checkpoints go before the files that they cover, so that a kill leaves none stranded."""
+        paths, settings = self._paths, self._case.settings
+        after = self._model.time + settings.time.step / 2 if resumes else own_after(settings)
+        remove([*paths.leftovers(), *paths.checkpoints(after)])
+        if not resumes:
+            clear(paths)
 
-    def close(self) -> None:
-        self._files.close()
+    def _prune(self) -> None:
+        settings = self._case.settings
+        if kept := settings.output.checkpoints_kept:
+            remove(self._paths.checkpoints(own_after(settings))[kept:])

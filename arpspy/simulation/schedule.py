@@ -38,6 +38,7 @@ class Timetable(NamedTuple):
     statistics: Schedule
     maxmin: Schedule
     energy: Schedule
+    checkpoints: Schedule
 
 
 def make_timetable(settings: Settings) -> Timetable:
@@ -46,7 +47,7 @@ def make_timetable(settings: Settings) -> Timetable:
     last = first + time.step_count
     start, ends = frozenset({first}), frozenset({first, last})
 
-    history = statistics = maxmin = energy = Schedule()
+    history = statistics = maxmin = energy = checkpoints = Schedule()
     if output.writes_history and output.schedule == Times.LISTED:
         history = Schedule(listed=ends.union(map(time.steps_in, output.listed_times)))
     elif output.writes_history:
@@ -57,4 +58,7 @@ def make_timetable(settings: Settings) -> Timetable:
         statistics, maxmin = Schedule(interval, listed=ends), Schedule(interval, listed=start)
     if (interval := time.steps_in(output.energy_interval)) > 0:
         energy = Schedule(interval, listed=start)
-    return Timetable(first, last, history, statistics, maxmin, energy)
+    if output.restart_interval > 0:
+        interval = max(1, time.steps_in(output.restart_interval))
+        checkpoints = Schedule(interval, listed=frozenset({last}))
+    return Timetable(first, last, history, statistics, maxmin, energy, checkpoints)

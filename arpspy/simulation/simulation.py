@@ -6,7 +6,8 @@ Whatever imports numba is imported late here, once the number of threads is know
 import logging
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -14,7 +15,9 @@ from typing import TYPE_CHECKING, Any, Self
 from arpspy.config.case import Case, load_case
 from arpspy.config.report import suggestion
 from arpspy.errors import InputError, OutputError, UnstableError
-from arpspy.io.paths import claim, clear, result_paths
+from arpspy.io.lock import RunLock
+from arpspy.io.paths import make_folder, result_paths
+from arpspy.launcher import launched_team
 from arpspy.simulation.interrupts import held_interrupt
 from arpspy.simulation.schedule import Schedule, make_timetable
 from arpspy.simulation.threads import allow_threads, choose_threads
@@ -22,6 +25,7 @@ from arpspy.simulation.threads import allow_threads, choose_threads
 if TYPE_CHECKING:
     from arpspy.model.model import Model
     from arpspy.simulation.recorder import Recorder
+    from arpspy.simulation.resume import Beginning
     from arpspy.stencil import Field
 
 log = logging.getLogger("arpspy")
@@ -33,7 +37,8 @@ class Simulation:
     """An input file, with namelist keys overridden by keyword, ready to be stepped.
 
     Making one checks the input and the folder. Files are written from the first step on, into
-    `output` or else `dirname`. Notices and warnings go to the logger `arpspy`.
+    `output` or else `dirname`. With `resume`, the run carries on from its newest whole checkpoint
+    there, if it has one. Notices and warnings go to the logger `arpspy`.
     """
 
     def __init__(
@@ -43,38 +48,61 @@ class Simulation:
         *,
         output: str | os.PathLike[str] | None = None,
         overwrite: bool = False,
+        resume: bool = False,
         threads: int | None = None,
         **overrides: object,
     ) -> None:
         if isinstance(path, Case) and overrides:
             raise TypeError("a case that is already loaded takes no overrides")
-        self._case = case = path if isinstance(path, Case) else load_case(path, overrides)
+        if overwrite and resume:
+            raise InputError("--overwrite and --resume contradict each other; give one of them")
+        case = path if isinstance(path, Case) else load_case(path, overrides)
+        self._team = team = launched_team()
         self._paths = result_paths(case, output)
-        self._timetable = make_timetable(case.settings)
-        self._overwrite = overwrite
         self._callbacks: list[tuple[Schedule, Callback]] = []
         self._recorder: Recorder | None = None
+        self._lock: RunLock | None = None
         self._closed = False
-        for notice in case.notices:
-            log.warning("notice: %s", notice)
+        self._tell("notice", case.notices)
         self._threads = _grant_threads(choose_threads(case.settings.domain, threads))
 
         from arpspy.simulation.preflight import preflight
 
-        for warning in preflight(case, self._paths.folder).warnings:
-            log.warning("warning: %s", warning)
-        claim(self._paths, overwrite)
+        self._tell("warning", preflight(case, self._paths.folder).warnings)
+        self._beginning = team.lead(lambda: self._claim(case, overwrite, resume))
+        self._tell("notice", self._beginning.notices)
+        self._case = self._beginning.case
+        self._timetable = make_timetable(self._case.settings)
         self._paths = result_paths(case, self._paths.folder.absolute())
+        if self._beginning.reached is not None:
+            self._unlock()
+
+    @property
+    def case(self) -> Case:
+        """As it is run: a branch takes `tstart` from its checkpoint."""
+        return self._case
+
+    @property
+    def origin(self) -> Path | None:
+        """The checkpoint that the run was resumed or branched from."""
+        checkpoint = self._beginning.checkpoint
+        return checkpoint.path if checkpoint else None
 
     @property
     def time(self) -> float:
         """Model time in seconds."""
-        return self._model.time
+        reached = self._beginning.reached
+        return self._model.time if reached is None or self._recorder else reached
 
     @property
     def finished(self) -> bool:
         """Whether the run has reached `tstop`."""
-        return self._model.steps >= self._timetable.last
+        return self._beginning.reached is not None or self._model.steps >= self._timetable.last
+
+    @property
+    def checkpoint_seconds(self) -> float:
+        """About how long `checkpoint` takes, once the run has made a step."""
+        return self._recorder.checkpoint_seconds if self._recorder else 0.0
 
     @property
     def threads(self) -> int:
@@ -111,30 +139,32 @@ class Simulation:
 
     def step(self) -> None:
         """Take one large step, write what is due, and call the callbacks that are due."""
-        if self._closed:
-            raise InputError("the simulation is closed, and cannot be stepped")
         model = self._model
-        with held_interrupt():
-            try:
-                self._advance(self._recorder or self._start_recording())
-            except BaseException:
-                self.close()  # the step may be half done
-                raise
+        with self._writing() as recorder:
+            self._advance(recorder)
         for schedule, callback in self._callbacks:
             if model.steps in schedule:
                 callback(self)
 
     def run(self, until: float | None = None) -> None:
         """Step to `tstop`, or to the step nearest to `until` seconds."""
+        if until is None and self.finished:
+            return
         last = self._timetable.last if until is None else self._case.settings.time.steps_in(until)
         while self._model.steps < last:
             self.step()
+
+    def checkpoint(self) -> Path:
+        """Write a checkpoint now, and return its path."""
+        with self._writing() as recorder:
+            return recorder.write_checkpoint()
 
     def close(self) -> None:
         """Close the files. The fields can still be read."""
         self._closed = True
         if self._recorder:
             self._recorder.close()
+        self._unlock()
 
     def __enter__(self) -> Self:
         return self
@@ -144,20 +174,68 @@ class Simulation:
 
     @cached_property
     def _model(self) -> "Model":
+        from arpspy.io.checkpoint import load_checkpoint
         from arpspy.jit import use_threads
+        from arpspy.model.memory import clock_start
         from arpspy.model.model import Model
+        from arpspy.simulation.branch import starting_at
 
+        case, checkpoint, _, reached, _ = self._beginning
+        if reached is not None and (checkpoint is None or checkpoint.time < reached):
+            raise InputError("the run has finished, and no checkpoint holds its last state")
         use_threads(self._threads)
-        case = self._case
-        return Model(case.settings, case.sounding, case.elevation, case.surface_map)
+        settings = case.settings
+        if checkpoint:
+            start = clock_start(settings, checkpoint.settings, checkpoint.attributes)
+            settings = starting_at(settings, start)
+        model = Model(settings, case.sounding, case.elevation, case.surface_map, self._team)
+        if checkpoint:
+            load_checkpoint(checkpoint, model)
+        return model
+
+    def _tell(self, kind: str, messages: Iterable[str]) -> None:
+        for message in messages if self._team.leads else ():
+            log.warning("%s: %s", kind, message)
+
+    def _claim(self, case: Case, overwrite: bool, resume: bool) -> "Beginning":
+        from arpspy.simulation.resume import begin
+
+        make_folder(self._paths.folder)
+        self._hold_lock()
+        try:
+            return begin(case, self._paths, overwrite, resume)
+        except BaseException:
+            self._unlock()
+            raise
+
+    def _hold_lock(self) -> None:
+        if self._team.leads and not self._lock:
+            self._lock = RunLock(self._paths.history.absolute())
+
+    def _unlock(self) -> None:
+        if self._lock:
+            self._lock.release()
+        self._lock = None
+
+    @contextmanager
+    def _writing(self) -> Iterator["Recorder"]:
+        """A run that has reached `tstop` no longer keeps others out, unless it writes again."""
+        if self._closed:
+            raise InputError("the simulation is closed, and cannot go on")
+        with held_interrupt():
+            try:
+                self._hold_lock()
+                yield self._recorder or self._start_recording()
+            except BaseException:
+                self.close()  # the step may be half done
+                raise
+            if self.finished:
+                self._unlock()
 
     def _start_recording(self) -> "Recorder":
         from arpspy.simulation.recorder import Recorder
 
-        if self._overwrite:
-            clear(self._paths)
-        self._recorder = Recorder(self._case, self._model, self._paths, self._timetable)
-        self._recorder.write_due()
+        self._recorder = Recorder(self._beginning, self._model, self._paths, self._timetable)
         return self._recorder
 
     def _advance(self, recorder: "Recorder") -> None:
@@ -179,7 +257,7 @@ class Simulation:
 def run(path: str | os.PathLike[str], /, **overrides: Any) -> Path | None:
     """Run an input file to its end, and return the path of the history, if there is one.
 
-    The keywords are those of `Simulation`: namelist keys, `output`, `overwrite` and `threads`.
+    The keywords are those of `Simulation`, namelist keys among them.
     """
     with Simulation(path, **overrides) as simulation:
         simulation.run()

@@ -53,7 +53,7 @@ def test_results_are_replaced_only_when_asked():
     assert invoke("run tiny.input --overwrite --set dx=-1").exit_code == 2
     assert files() == before
     assert invoke("run tiny.input --overwrite --set tmaxmin=0 --set tenergy=0").exit_code == 0
-    assert set(files()) == {"tiny.input", "tiny.nc"}
+    assert set(files()) == {"tiny.input", "tiny.nc", "tiny.rst000100"}
 
 
 @pytest.mark.parametrize(
@@ -109,7 +109,7 @@ def test_ctrl_c_exits_130():
         next(line for line in process.stdout if "peak w" in line)
         process.send_signal(signal.SIGINT)
         _, errors = process.communicate()
-    assert process.returncode == 130
+    assert process.returncode == 75
     assert "Traceback" not in errors
     with arpspy.open_history("tiny.nc") as history:
         assert 0 < history.time[-1] < 40000

@@ -8,7 +8,8 @@ import scipy.io
 
 from arpspy.config.case import load_case
 from arpspy.errors import OutputError
-from arpspy.io.netcdf import RecordFile, Variable
+from arpspy.io.classic import Variable
+from arpspy.io.netcdf import RecordFile
 from arpspy.io.series import MAXMIN, TextTable, fitted
 from tests.tiny import write_tiny
 

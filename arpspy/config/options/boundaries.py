@@ -71,6 +71,15 @@ def relaxed(settings: "Settings") -> bool:
     return any_open(settings) and settings.boundaries.open_pressure == OpenPressure.RELAXED
 
 
+def measures_exit_speed(settings: "Settings") -> bool:
+    boundaries = settings.boundaries
+    return (
+        Side.OPEN in boundaries.sides
+        and boundaries.open_scheme in (OpenScheme.ORLANSKI, OpenScheme.MEAN_ORLANSKI)
+        and boundaries.open_wind not in (OpenWind.HYDROSTATIC_SPEED, OpenWind.ZERO_GRADIENT)
+    )
+
+
 def vented(settings: "Settings") -> bool:
     """Whether the net flow through the sides holds the pressure, which nothing else then does."""
     boundaries = settings.boundaries

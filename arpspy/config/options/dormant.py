@@ -19,7 +19,7 @@ DORMANT = (
     *_keys("message_passing", max_fopen=1, nproc_x_out=1, nproc_y_out=1),
     *_keys("model_configuration", hxopt=0, memid=1, hx_interval=60),
     *_keys(
-        "initialization", timeopt=0, rstinf="may20.rst003600", inifile="may20.bin003600",
+        "initialization", timeopt=0, inifile="may20.bin003600",
         inigbf="may20.bingrdbas", inifmt=1, inisplited=0, soilinitopt=0, soiltintv=0.0, tsfcopt=0,
     ),
     *_keys(

@@ -90,7 +90,11 @@ class Output:
     fluxes: bool = option("flxout", "output", False, "Write the surface fluxes")
     statistics_interval: float = _interval("tmaxmin", 60.0, "RUN.maxmin and RUN.stats.nc")
     energy_interval: float = _interval("tenergy", 360000.0, "RUN.eng")
-    restart_interval: float = _interval("trstout", 3600.0, "ARPS's restart files (not written)")
+    restart_interval: float = _interval("trstout", 3600.0, "checkpoints")
+    checkpoints_kept: int = option(
+        "checkpoints_kept", "arpspy", 3, "How many of the newest checkpoints stay; 0 for all",
+        least=0,
+    )  # fmt: skip
 
     @property
     def writes_history(self) -> bool:

@@ -78,7 +78,11 @@ def _each_bubble(key: str, first: float, meaning: str, unit: str = "m") -> tuple
 class Start:
     date_text: str = option("initime", GROUP, "1977-05-20.21:00:00", "UTC at time zero")
     source: Source = option(
-        "initopt", GROUP, Source.BASE_STATE, "Source of the initial state", only=Source.BASE_STATE
+        "initopt", GROUP, Source.BASE_STATE, "Source of the initial state",
+        lacks={Source.HISTORY: Source.BASE_STATE, Source.RESTART_AND_HISTORY: Source.RESTART},
+    )  # fmt: skip
+    checkpoint_file: str = option(
+        "rstinf", GROUP, "may20.rst003600", "The checkpoint to branch from, for initopt = 2"
     )
     atmosphere: Atmosphere = option("inibasopt", GROUP, Atmosphere.SOUNDING, "The base state")
     sounding_file: str = option("sndfile", GROUP, "may20.snd", "The sounding, for inibasopt = 1")
@@ -112,6 +116,10 @@ class Start:
     centres_x: tuple[float, ...] = _each_bubble("pt0ctrx", 32000.0, "Centres in x")
     centres_y: tuple[float, ...] = _each_bubble("pt0ctry", 32000.0, "Centres in y")
     centres_z: tuple[float, ...] = _each_bubble("pt0ctrz", 1500.0, "Heights of the centres")
+
+    @property
+    def branches(self) -> bool:
+        return self.source == Source.RESTART
 
     @property
     def date(self) -> datetime:

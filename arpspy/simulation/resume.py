@@ -1,0 +1,137 @@
+"""Where a run begins, given what its folder already holds."""
+
+import os
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+import netCDF4
+
+from arpspy.config.case import Case, recorded_settings
+from arpspy.config.changes import KEPT_ON_RESUMING, changes
+from arpspy.config.settings import Settings
+from arpspy.errors import InputError
+from arpspy.io.checkpoint import Checkpoint, DamagedError, read_checkpoint
+from arpspy.io.paths import Paths, claim, result_paths
+from arpspy.simulation.branch import branch, inheriting, own_after
+
+OTHERWISE = "start again with --overwrite, or choose another folder with -o"
+
+
+class Beginning(NamedTuple):
+    case: Case
+    checkpoint: Checkpoint | None = None  # None for a cold start
+    resumes: bool = False  # whether the files carry on from the checkpoint, or are made anew
+    reached: float | None = None  # the time of the last results, if nothing is left to do
+    notices: tuple[str, ...] = ()
+
+
+class Result(NamedTuple):
+    """A NetCDF file of an earlier run. Both kinds end with a record at `tstop`."""
+
+    settings: Settings
+    attributes: dict[str, Any]
+    last_time: float
+
+
+def run_status(
+    case: Case, folder: str | os.PathLike[str] | None = None
+) -> Literal["absent", "partial", "finished"]:
+    """How far the case has come. Raises an InputError for results that it could not resume."""
+    paths = result_paths(case, folder)
+    if (beginning := _take_up(case, paths, thorough=False)) is None:
+        return "absent"
+    return "partial" if beginning.reached is None else "finished"
+
+
+def begin(case: Case, paths: Paths, overwrite: bool, resume: bool) -> Beginning:
+    """Nothing is written or removed yet."""
+    beginning = _take_up(case, paths) if resume else None
+    case, source = (beginning.case, None) if beginning else branch(case)
+    own = paths.checkpoints(own_after(case.settings))
+    claim([*paths, *own], overwrite or beginning is not None, resumable=True)
+    return beginning or Beginning(case, source)
+
+
+def _take_up(case: Case, paths: Paths, thorough: bool = True) -> Beginning | None:
+    """None if the folder has no results. Unless `thorough`, finished results need no checksum."""
+    results = [_read_result(path) for path in (paths.history, paths.statistics) if path.is_file()]
+    if case.settings.start.branches:
+        earlier = results[0].settings if results else branch(case)[0].settings
+        case = inheriting(case, earlier, earlier.time.start)
+    candidates = paths.checkpoints(own_after(case.settings))
+    if not candidates and not any(map(os.path.lexists, paths)):
+        return None
+    last_time = min((result.last_time for result in results), default=-1.0)
+    finished = _ends(case.settings, last_time)
+    checkpoint, notices = _newest_whole(candidates if thorough or not finished else [], paths)
+    for record in [checkpoint] if checkpoint else results:
+        _require_same(case, record, paths)
+
+    if checkpoint and _ends(case.settings, checkpoint.time):
+        finished, last_time = True, max(last_time, checkpoint.time)
+    if finished:
+        return Beginning(case, checkpoint, True, last_time, notices)
+    if checkpoint:
+        return Beginning(case, checkpoint, True, None, notices)
+    if results and _ends(results[0].settings, last_time):
+        raise InputError(
+            f"{paths.folder}: the run there finished at {last_time:g} s, and has no whole "
+            f"checkpoint to carry on from; {OTHERWISE}"
+        )
+    output = case.settings.output
+    if not results and (output.writes_history or output.statistics_interval > 0):
+        raise InputError(f"{paths.folder}: the files there are not from this case; {OTHERWISE}")
+    notice = f"{paths.folder} has results but no whole checkpoint, so the run starts again"
+    return Beginning(*branch(case), notices=(*notices, notice))
+
+
+def _ends(settings: Settings, time: float) -> bool:
+    clock = settings.time
+    return time >= 0 and clock.steps_in(time - clock.start) >= clock.step_count
+
+
+def _read_result(path: Path) -> Result:
+    try:
+        with netCDF4.Dataset(path) as file:
+            file.set_auto_mask(False)
+            attributes, times = dict(file.__dict__), file["time"][-1:].tolist()
+        settings = recorded_settings(attributes["namelist"], path)
+    except (OSError, LookupError):
+        raise InputError(f"{path} is damaged, or is not from arpspy; {OTHERWISE}") from None
+    return Result(settings, attributes, max(times, default=-1.0))
+
+
+def _newest_whole(
+    candidates: list[Path], paths: Paths
+) -> tuple[Checkpoint | None, tuple[str, ...]]:
+    notices, shortfall = [], ""
+    for path in candidates:
+        try:
+            checkpoint = read_checkpoint(path)
+        except DamagedError as error:
+            notices.append(f"{error}; it is passed over")
+            continue
+        if not (lacking := _lacking(checkpoint, paths)):
+            return checkpoint, tuple(notices)
+        shortfall = f"{lacking} lacks records that were written before {path.name}"
+        notices.append(f"{shortfall}, which is passed over")
+    if shortfall:
+        raise InputError(f"{shortfall}; put it back, branch with initopt = 2, {OTHERWISE}")
+    return None, tuple(notices)
+
+
+def _lacking(checkpoint: Checkpoint, paths: Paths) -> Path | None:
+    for name, extent in checkpoint.extents.items():
+        path: Path = getattr(paths, name)
+        if not path.is_file() or path.stat().st_size < extent.size:
+            return path
+    return None
+
+
+def _require_same(case: Case, record: Checkpoint | Result, paths: Paths) -> None:
+    if found := changes(case, record.settings, record.attributes, KEPT_ON_RESUMING):
+        raise InputError(
+            *(f"{case.path}: {change}" for change in found),
+            f"{paths.folder}: the run there can be resumed only with its own grid, physics and "
+            f"kinds of output; branch with initopt = 2, {OTHERWISE}",
+        )
