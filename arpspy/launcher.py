@@ -3,6 +3,8 @@
 import functools
 import os
 import sys
+import time
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from arpspy.errors import InputError
@@ -21,6 +23,8 @@ LAUNCHERS = (
     ("srun", "SLURM_PROCID", "SLURM_STEP_NUM_TASKS"),
     ("a PMIx launcher", "PMIX_RANK", ""),
 )
+
+HEAD_START = 1.0  # s, that the first process has to report a failure which all of them meet
 
 
 class Launch(NamedTuple):
@@ -53,12 +57,12 @@ def launched_team() -> Team:
         from arpspy import mpi
     except (ImportError, RuntimeError) as error:
         cause = str(error).splitlines()[0]
-        raise LaunchError(
+        raise InputError(
             f"{started}, and MPI cannot be loaded: {cause}. Install arpspy with its [mpi] extra, "
             f"and load the cluster's MPI or `pip install mpich`. {otherwise}"
         ) from None
     if mpi.world_size() != (launch.size or max(mpi.world_size(), launch.rank + 1)):
-        raise LaunchError(
+        raise InputError(
             f"{started}, but the MPI library, {mpi.library()}, sees {mpi.world_size()}: the "
             "launcher does not match it. Use the library's own mpiexec, or give srun the --mpi "
             f"that it needs. {otherwise}"
@@ -68,8 +72,14 @@ def launched_team() -> Team:
     return team
 
 
-class LaunchError(InputError):
-    """The processes cannot reach each other, so each raises this for itself."""
+def report_failure(tell: Callable[[], object], exit_code: int) -> None:
+    """Have one process `tell` of a failure, and leave none waiting for this one."""
+    if launched_team.cache_info().currsize:
+        launched_team().fail(tell, exit_code)
+    elif (launch := find_launch()) and launch.rank:
+        time.sleep(HEAD_START)  # a launcher may end the job as soon as any process exits
+    else:
+        tell()
 
 
 def _end_job_on_uncaught_errors(team: Team) -> None:

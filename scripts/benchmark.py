@@ -1,4 +1,5 @@
-"""Time arpspy on one input, in turns with Fortran ARPS if its executable is given.
+"""Time arpspy on one input, in turns with Fortran ARPS if its executable is given,
+and with arpspy on several MPI ranks.
 
 Times are wall-clock for the whole process, with arpspy's compile cache warm.
 """
@@ -13,12 +14,14 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import f90nml
 
+from arpspy.cli.case import read_case
 from arpspy.config.shipped import find_file, find_input
 
 ARPSPY = (sys.executable, "-c", "from arpspy.cli import main; main()")
@@ -49,9 +52,20 @@ def measure(name: str, command: list[str], folder: Path | None, last_words: str 
     return Sample(seconds, usage.ru_maxrss * BYTES_PER_RSS_UNIT)
 
 
-def run_arpspy(case: list[str], threads: int, folder: Path) -> Sample:
-    command = [*ARPSPY, "run", *case, "--threads", str(threads), "-o", str(folder)]
+def run_arpspy(case: list[str], threads: int, folder: Path, ranks: int = 1) -> Sample:
+    """Under MPI, the memory is that of the largest rank."""
+    launcher = ["mpiexec", "-n", str(ranks)] if ranks > 1 else []
+    command = [*launcher, *ARPSPY, "run", *case, "--threads", str(threads), "-o", str(folder)]
     return measure("arpspy", command, None)
+
+
+def run_apart(case: list[str], threads: int, count: int, folder: Path) -> Sample:
+    """Separate runs at once, each on its share of the rows: what MPI could reach at no cost."""
+    changes = tuple(word.removeprefix("--set=") for word in case[1:])
+    rows = read_case(Path(case[0]), changes).settings.domain.cells_y
+    run = partial(run_arpspy, [*case, f"--set=ny={rows // count + 3}"], threads)
+    with ThreadPoolExecutor(count) as pool:
+        return max(pool.map(run, (folder / str(n) for n in range(count))))
 
 
 def peer_files(case: list[str]) -> dict[str, bytes]:
@@ -90,8 +104,9 @@ def print_summary(samples: dict[str, list[Sample]]) -> None:
         medians[name] = statistics.median(seconds)
         memory = max(run.peak_bytes for run in runs) / 1e6
         print(f"{name:14}{medians[name]:11.2f}{min(seconds):9.2f}{max(seconds):9.2f}{memory:18.0f}")
-    if PEER in medians:
-        print(f"\nRatio of medians, {PEER} to arpspy: {medians[PEER] / medians['arpspy']:.2f}")
+    for name in list(medians)[1:]:
+        slow, fast = (name, "arpspy") if name == PEER else ("arpspy", name)
+        print(f"Ratio of medians, {slow} to {fast}: {medians[slow] / medians[fast]:.2f}")
 
 
 def count(text: str) -> int:
@@ -113,6 +128,7 @@ def parse_arguments() -> argparse.Namespace:
     add("input", nargs="?", default=find_input("may20"), help="default: the shipped may20")
     add("--arps", type=program, metavar="PATH", help="the executable of serial Fortran ARPS")
     add("--threads", type=count, default=1, help="arpspy's threads (default: 1)")
+    add("--ranks", type=count, default=1, help="also time this many ranks, and as many runs apart")
     add("--repeats", type=count, default=3, help="timed runs of each model (default: 3)")
     add("--set", action="append", default=[], metavar="KEY=VALUE", help="change a key for both")
     return parser.parse_args()
@@ -122,6 +138,9 @@ def main() -> None:
     options = parse_arguments()
     case = [str(options.input), *(f"--set={change}" for change in options.set)]
     models = {"arpspy": partial(run_arpspy, case, options.threads)}
+    if (ranks := options.ranks) > 1:
+        models[f"{ranks} ranks"] = partial(run_arpspy, case, options.threads, ranks=ranks)
+        models[f"{ranks} runs apart"] = partial(run_apart, case, options.threads, ranks)
     if options.arps:
         models[PEER] = partial(run_peer, options.arps, peer_files(case))
         # ARPS keeps work arrays on the stack.
@@ -130,7 +149,8 @@ def main() -> None:
 
     print(f"{' '.join(case)}; arpspy threads: {options.threads}")
     print("Warming arpspy's compile cache with an untimed run", flush=True)
-    in_scratch(models["arpspy"])
+    for name in models.keys() - {PEER}:
+        in_scratch(models[name])
     samples: dict[str, list[Sample]] = {name: [] for name in models}
     for repeat in range(1, options.repeats + 1):
         for name, run in models.items():

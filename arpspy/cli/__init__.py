@@ -1,5 +1,6 @@
 """The command line: the only part of arpspy that knows terminals and exit codes."""
 
+from collections.abc import Callable
 from typing import Any
 
 import click
@@ -31,8 +32,20 @@ class Commands(click.Group):
             lines, code = ["error: out of memory; lower nx, ny or nz"], EXIT_CODES[InputError]
         except KeyboardInterrupt:
             lines, code = ["Interrupted. What was written is whole."], INTERRUPTED
-        click.echo("\n".join(lines), err=True)
-        raise click.exceptions.Exit(code)
+        except click.UsageError as error:
+            raise _failure(ctx, error.show, error.exit_code) from None
+        raise _failure(ctx, lambda: click.echo("\n".join(lines), err=True), code)
+
+
+def _failure(ctx: click.Context, tell: Callable[[], None], code: int) -> click.exceptions.Exit:
+    """Only `run` joins the other processes of a launch; any other command speaks for itself."""
+    if ctx.invoked_subcommand == "run":
+        from arpspy.launcher import report_failure
+
+        report_failure(tell, code)
+    else:
+        tell()
+    return click.exceptions.Exit(code)
 
 
 @click.group(

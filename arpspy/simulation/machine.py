@@ -2,17 +2,31 @@
 
 import math
 import os
+from collections import Counter
 from collections.abc import Iterator
+from fractions import Fraction
 from pathlib import Path
+
+from arpspy.team import ALONE, Team
 
 CONTROL_GROUPS = Path("/sys/fs/cgroup")
 MEMBERSHIP = Path("/proc/self/cgroup")
 
 
-def usable_cores() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    quotas = [math.ceil(quota / period) for quota, period in _limits("", "cpu.max")]
-    return min([cores or 1, *quotas])
+def usable_cores(team: Team = ALONE) -> int:
+    """A core that several of the team may use counts for each in part."""
+    own = _allowed_cores()
+    on_node = team.gather_on_node(own)
+    users = Counter(core for cores in on_node for core in cores)
+    share = int(sum(Fraction(1, users[core]) for core in own))
+    quotas = [math.ceil(quota / period) // len(on_node) for quota, period in _limits("", "cpu.max")]
+    return max(1, min([share, *quotas]))
+
+
+def _allowed_cores() -> set[int]:
+    if hasattr(os, "sched_getaffinity"):
+        return os.sched_getaffinity(0)
+    return set(range(os.cpu_count() or 1))
 
 
 def usable_memory() -> float:

@@ -12,11 +12,12 @@ from arpspy.config.options.dynamics import Integrator, Precision
 from arpspy.config.settings import Settings
 from arpspy.errors import InputError
 from arpspy.grid.fields import Role, fields_of
-from arpspy.grid.tile import make_tile
+from arpspy.grid.layout import choose_layout
 from arpspy.io.history import history_values
 from arpspy.simulation.machine import usable_memory
 from arpspy.simulation.schedule import make_timetable
 from arpspy.simulation.stability import Number, stability_numbers
+from arpspy.team import ALONE, Team
 
 WORK_ARRAYS = 14
 TERRAIN_ARRAYS = 32  # the base state and the metrics, which on flat ground are profiles
@@ -32,10 +33,10 @@ class Preflight:
     warnings: tuple[str, ...]
 
 
-def preflight(case: Case, folder: Path) -> Preflight:
+def preflight(case: Case, folder: Path, team: Team = ALONE) -> Preflight:
     """Raises an InputError for a run that cannot start."""
     settings = case.settings
-    memory = require_memory(case)
+    memory = require_memory(case, team)
     try:
         numbers = tuple(stability_numbers(settings, case.sounding))
     except InputError as error:
@@ -69,19 +70,22 @@ def array_count(settings: Settings, hilly: bool) -> int:
     return copies * predicted + stored + WORK_ARRAYS + TERRAIN_ARRAYS * hilly
 
 
-def require_memory(case: Case) -> float:
+def require_memory(case: Case, team: Team = ALONE) -> float:
+    """The bytes that this process needs. Those on one node must fit together."""
     settings, domain = case.settings, case.settings.domain
     hilly = settings.terrain.kind == Ground.ANALYTIC and settings.terrain.height != 0
     arrays = array_count(settings, hilly or case.elevation is not None)
-    array_bytes = math.prod(make_tile(settings).shape) * _value_bytes(settings)
-    needed = INTERPRETER_BYTES + arrays * array_bytes
+    tile = choose_layout(settings, team.size).tile(team.rank)
+    own = INTERPRETER_BYTES + arrays * math.prod(tile.shape) * _value_bytes(settings)
+    needed = sum(team.gather_on_node(own))
     if needed > (usable := usable_memory()):
+        user = "process" if team.size == 1 else "node"
         raise InputError(
             f"{case.path}: a grid of {domain.cells_x} x {domain.cells_y} x {domain.cells_z} cells "
-            f"needs about {size_text(needed)} of memory, and this process may use "
-            f"{size_text(usable)}; lower nx, ny or nz"
+            f"needs about {size_text(needed)} of memory, and this {user} may use "
+            f"{size_text(usable)}; lower nx, ny or nz, or spread the run over more nodes"
         )
-    return needed
+    return own
 
 
 def _value_bytes(settings: Settings) -> int:

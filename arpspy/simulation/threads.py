@@ -6,19 +6,22 @@ import sys
 from arpspy.config.options.domain import Domain
 from arpspy.errors import InputError
 from arpspy.simulation.machine import usable_cores
+from arpspy.team import ALONE, Team
 
 MOST_THREADS = 1024
 FEWEST_SHARED_CELLS = 20_000  # a smaller grid does not repay the cost of waking threads
 
 
-def choose_threads(domain: Domain, asked: int | None = None) -> int:
+def choose_threads(domain: Domain, asked: int | None = None, team: Team = ALONE) -> int:
     """Threads share out rows in y, so a 2-D grid has work for only one."""
     if asked is not None and not (isinstance(asked, int) and 1 <= asked <= MOST_THREADS):
         raise InputError(f"threads: expected a number from 1 to {MOST_THREADS}, found {asked!r}")
-    offered = _from_environment() or usable_cores()
+    cores = usable_cores(team)
+    offered = _from_environment() or cores
     if domain.cells_x == 1 or domain.cells_y == 1:
         return 1
-    if asked is None and domain.cells_x * domain.cells_y * domain.cells_z < FEWEST_SHARED_CELLS:
+    cells = domain.cells_x * domain.cells_y * domain.cells_z
+    if asked is None and cells < FEWEST_SHARED_CELLS * team.size:
         return 1
     return min(asked or offered, domain.cells_y)
 

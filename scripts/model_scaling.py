@@ -1,0 +1,100 @@
+"""Model how a run scales to many ranks, from one tile that is stepped here.
+
+The tile's messages are packed, counted and handed back to it, as if it were its own neighbour. To
+the time of its step is added that of a network with the given latency and bandwidth:
+
+    T = T_tile + Σ swaps (α + bytes/β) + reductions × α log₂ P
+"""
+
+import argparse
+import math
+import statistics
+import time
+from collections import Counter
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from arpspy.cli.case import read_case
+from arpspy.config.case import Case
+from arpspy.config.shipped import find_input
+from arpspy.grid.layout import choose_layout
+from arpspy.model.model import Model
+from arpspy.team import Parcel, Team
+
+TIMED_STEPS = 7
+
+
+class Loopback(Team):
+    """One member of a large team, which counts what it would send."""
+
+    def __init__(self, rank: int, size: int) -> None:
+        self.rank, self.size = rank, size
+        self.counts: Counter[str] = Counter()
+
+    def largest(self, values: Sequence[float]) -> Sequence[float]:
+        self.counts["reductions"] += 1
+        return values
+
+    def total(self, counts: Sequence[int]) -> Sequence[int]:
+        self.counts["reductions"] += 1
+        return counts
+
+    def connect(self, parcels: Sequence[Parcel]) -> Callable[[], None]:
+        sent = {parcel.outgoing_tag: parcel.outgoing for parcel in parcels}
+
+        def swap() -> None:
+            self.counts["swaps"] += 1
+            for parcel in parcels:
+                parcel.incoming[...] = sent.get(parcel.incoming_tag, parcel.outgoing)
+                self.counts.update(messages=1, bytes=parcel.outgoing.nbytes)
+
+        return swap
+
+
+def step_one_tile(case: Case, ranks: int) -> tuple[str, float, Counter[str]]:
+    """The size of a tile in the middle of the domain, and the time and counts of its step."""
+    layout = choose_layout(case.settings, ranks)
+    team = Loopback(layout.neighbour(0, layout.along // 2, layout.across // 2), ranks)
+    model = Model(case.settings, case.sounding, case.elevation, case.surface_map, team)
+    seconds = []
+    for _ in range(TIMED_STEPS):
+        team.counts.clear()
+        began = time.perf_counter()
+        model.step()
+        seconds.append(time.perf_counter() - began)
+    tile = model.context.grid.tile
+    return f"{tile.x.cells} × {tile.y.cells}", statistics.median(seconds), team.counts
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    add = parser.add_argument
+    add("input", nargs="?", default=find_input("may20"), help="default: the shipped may20")
+    add("--set", action="append", default=[], metavar="KEY=VALUE", help="change a key")
+    add("--ranks", type=int, nargs="+", default=[16, 64, 256, 1024])
+    add("--latency", type=float, default=5.0, help="α in µs (default: 5)")
+    add("--bandwidth", type=float, default=0.4, help="β of one rank in GB/s (default: 0.4)")
+    options = parser.parse_args()
+    case = read_case(Path(options.input), tuple(options.set))
+    latency, bandwidth = 1e-6 * options.latency, 1e9 * options.bandwidth
+
+    print(
+        "| Ranks | Tile | Messages | MB sent | Reductions | Tile, ms | Network, ms | Efficiency |"
+    )
+    print("|---" * 8 + "|")
+    first_cost = None
+    for ranks in options.ranks:
+        tile, seconds, counts = step_one_tile(case, ranks)
+        waits = counts["swaps"] + counts["reductions"] * math.log2(ranks)
+        network = waits * latency + counts["bytes"] / bandwidth
+        cost = ranks * (seconds + network)
+        first_cost = first_cost or cost
+        print(
+            f"| {ranks} | {tile} | {counts['messages']} | {counts['bytes'] / 1e6:.1f} "
+            f"| {counts['reductions']} | {1e3 * seconds:.0f} | {1e3 * network:.0f} "
+            f"| {first_cost / cost:.0%} |"
+        )
+
+
+if __name__ == "__main__":
+    main()
