@@ -25,7 +25,7 @@ class _Echo(logging.Handler):
         click.echo(record.getMessage(), err=True)
 
 
-_ECHO = _Echo()
+ECHO = _Echo()
 
 
 @click.command()
@@ -49,14 +49,14 @@ def run(
     with Stopper(math.inf if walltime is None else read_walltime(walltime)) as stopper:
         stopper.listen(alone=launched_team().size == 1)
         _spare_the_collector()
-        logging.getLogger("arpspy").addHandler(_ECHO)
+        logging.getLogger("arpspy").addHandler(ECHO)
         case = read_case(path, assignments)
 
         from arpspy.cli.progress import compilation_notice
         from arpspy.simulation.simulation import Simulation
 
         with Simulation(
-            case, output=output, overwrite=overwrite, resume=resume, threads=threads
+            case, output=output, overwrite=overwrite, resume=resume, threads=threads, mpi=True
         ) as simulation:
             _say(summary(simulation.case))
             with compilation_notice():
@@ -68,6 +68,7 @@ def run(
 def _run_to_end(simulation: "Simulation", stopper: Stopper) -> bool:
     """Whether there was anything to do. It takes at least one step, so that short jobs get on."""
     from arpspy.cli.progress import reporting
+    from arpspy.grid.layout import choose_layout
 
     team = launched_team()
     if simulation.finished:
@@ -76,7 +77,8 @@ def _run_to_end(simulation: "Simulation", stopper: Stopper) -> bool:
     if simulation.origin:
         _say(row("From", f"{simulation.origin.absolute()}, at t = {simulation.time:g} s"))
     if team.size > 1:
-        _say(row("Ranks", team.size))
+        x, y = choose_layout(simulation.case.settings, team.size).counts
+        _say(row("Ranks", f"{team.size}, as {x} x {y} tiles"))
     _say(row("Threads", simulation.threads))
     with reporting(simulation, simulation.case.settings.time):
         while True:

@@ -21,6 +21,7 @@ from arpspy.launcher import launched_team
 from arpspy.simulation.interrupts import held_interrupt
 from arpspy.simulation.schedule import Schedule, make_timetable
 from arpspy.simulation.threads import allow_threads, choose_threads
+from arpspy.team import ALONE
 
 if TYPE_CHECKING:
     from arpspy.model.model import Model
@@ -38,7 +39,8 @@ class Simulation:
 
     Making one checks the input and the folder. Files are written from the first step on, into
     `output` or else `dirname`. With `resume`, the run carries on from its newest whole checkpoint
-    there, if it has one. Notices and warnings go to the logger `arpspy`.
+    there, if it has one. With `mpi`, the processes that mpiexec or srun started share the run, and
+    each must make the same calls. Notices and warnings go to the logger `arpspy`.
     """
 
     def __init__(
@@ -50,25 +52,26 @@ class Simulation:
         overwrite: bool = False,
         resume: bool = False,
         threads: int | None = None,
+        mpi: bool = False,
         **overrides: object,
     ) -> None:
         if isinstance(path, Case) and overrides:
             raise TypeError("a case that is already loaded takes no overrides")
         if overwrite and resume:
             raise InputError("--overwrite and --resume contradict each other; give one of them")
+        self._team = team = launched_team() if mpi else ALONE
         case = path if isinstance(path, Case) else load_case(path, overrides)
-        self._team = team = launched_team()
         self._paths = result_paths(case, output)
         self._callbacks: list[tuple[Schedule, Callback]] = []
         self._recorder: Recorder | None = None
         self._lock: RunLock | None = None
         self._closed = False
         self._tell("notice", case.notices)
-        self._threads = _grant_threads(choose_threads(case.settings.domain, threads))
+        self._threads = _grant_threads(choose_threads(case.settings.domain, threads, team))
 
         from arpspy.simulation.preflight import preflight
 
-        self._tell("warning", preflight(case, self._paths.folder).warnings)
+        self._tell("warning", preflight(case, self._paths.folder, team).warnings)
         self._beginning = team.lead(lambda: self._claim(case, overwrite, resume))
         self._tell("notice", self._beginning.notices)
         self._case = self._beginning.case
