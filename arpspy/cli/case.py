@@ -1,4 +1,4 @@
-"""What `run`, `check` and `linear` share: the input file, its overrides, and its summary."""
+"""What the commands that read an input share: the file, its overrides, and its summary."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -30,6 +30,10 @@ set_option = click.option(
 def read_case(path: Path, assignments: tuple[str, ...]) -> "Case":
     from arpspy.config.case import load_case
 
+    return load_case(path, read_overrides(assignments))
+
+
+def read_overrides(assignments: tuple[str, ...]) -> dict[str, str]:
     overrides: dict[str, str] = {}
     for assignment in assignments:
         key, equals, value = (part.strip() for part in assignment.partition("="))
@@ -37,7 +41,7 @@ def read_case(path: Path, assignments: tuple[str, ...]) -> "Case":
             raise InputError(f"--set: expected KEY=VALUE, found '{assignment}'")
         overrides.pop(key, None)  # the last one wins, also over other spellings between
         overrides[key] = value
-    return load_case(path, overrides)
+    return overrides
 
 
 def summary(case: "Case", timed: bool = True) -> str:

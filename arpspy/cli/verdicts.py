@@ -2,54 +2,40 @@
 
 import sys
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Self
 
 import click
-from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TimeElapsedColumn
-from rich.table import Column, Table
-from rich.text import Text
 
 from arpspy.cli.progress import LOG_SECONDS, clock_text
+from arpspy.cli.tables import show_table
 from arpspy.validation.case import Case
 from arpspy.validation.outcome import COLUMNS, Outcome, cells, tally, verdict
 from arpspy.validation.pool import Headway
 
 COLOURS = {verdict(True): "green", verdict(False): "bold red"}
-LOG_WIDTH = 1000  # so that no row of a log is folded
 
 
 def show_cases(cases: Sequence[Case]) -> None:
     rows = [(case.name, case.seconds, case.full_seconds, case.title) for case in cases]
     rows.append(("all", sum(c.seconds for c in cases), sum(c.full_seconds for c in cases), ""))
     texts = [(name, clock_text(quick), clock_text(full), text) for name, quick, full, text in rows]
-    _show_table(("case", "quick", "--full", "flow"), texts, folded=("flow",))
+    show_table(("case", "quick", "--full", "flow"), texts, folded=("flow",))
     click.echo("Times are rough, for one core. The first run of a case also compiles its kernels.")
 
 
 def show_marks(outcomes: Sequence[Outcome]) -> None:
     rows = [(o.case.name, *cells(reading)) for o in outcomes for reading in o.readings]
     click.echo()
-    _show_table(("case", *COLUMNS), rows, folded=("case", "measure", "limit", "published"))
+    show_table(
+        ("case", *COLUMNS), rows, folded=("case", "measure", "limit", "published"), colours=COLOURS
+    )
     click.echo()
     for outcome in outcomes:
         for text in (*outcome.notices, *outcome.failures):
             click.echo(f"{outcome.case.name}: {text}")
     click.echo(tally(outcomes))
-
-
-def _show_table(
-    headings: Sequence[str], rows: Iterable[Sequence[str]], folded: Sequence[str]
-) -> None:
-    columns = (Column(name, no_wrap=name not in folded, overflow="fold") for name in headings)
-    table = Table(*columns, box=None, pad_edge=False)
-    for row in rows:
-        table.add_row(*(Text(text, COLOURS.get(text, "")) for text in row))
-    console = Console(width=None if sys.stdout.isatty() else LOG_WIDTH)
-    with console.capture() as capture:
-        console.print(table)
-    click.echo("\n".join(line.rstrip() for line in capture.get().splitlines()))
 
 
 class Board:

@@ -16,14 +16,19 @@ def choose_threads(domain: Domain, asked: int | None = None, team: Team = ALONE)
     """Threads share out rows in y, so a 2-D grid has work for only one."""
     if asked is not None and not (isinstance(asked, int) and 1 <= asked <= MOST_THREADS):
         raise InputError(f"threads: expected a number from 1 to {MOST_THREADS}, found {asked!r}")
-    cores = usable_cores(team)
-    offered = _from_environment() or cores
+    offered = offered_threads(team)
     if domain.cells_x == 1 or domain.cells_y == 1:
         return 1
     cells = domain.cells_x * domain.cells_y * domain.cells_z
     if asked is None and cells < FEWEST_SHARED_CELLS * team.size:
         return 1
     return min(asked or offered, domain.cells_y)
+
+
+def offered_threads(team: Team = ALONE) -> int:
+    """As many as the environment names, or else this process's share of the cores."""
+    cores = usable_cores(team)  # first, since all ranks work it out together
+    return _from_environment() or cores
 
 
 def allow_threads(count: int) -> None:

@@ -12,14 +12,11 @@ from importlib import import_module
 from multiprocessing.connection import Connection, wait
 from typing import NamedTuple
 
-from arpspy.simulation.machine import usable_cores, usable_memory
+from arpspy.simulation.processes import THREAD_COUNTS, ending_text
 from arpspy.validation.case import Case
 from arpspy.validation.marks import Reading
 from arpspy.validation.outcome import Failure, Image, Outcome, examine
 from arpspy.validation.trial import Trial
-
-BYTES_PER_JOB = 1e9
-THREAD_COUNTS = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS")
 
 
 class Headway(NamedTuple):
@@ -27,10 +24,6 @@ class Headway(NamedTuple):
 
     run: int
     share: float
-
-
-def default_jobs() -> int:
-    return int(max(1, min(usable_cores(), usable_memory() / BYTES_PER_JOB)))
 
 
 def run_cases(
@@ -103,8 +96,7 @@ class _Job:
         self._process.join()
         self.pipe.close()
         if not self._complete:
-            code = self._process.exitcode or 0
-            ending = signal.strsignal(-code) if code < 0 else f"exit code {code}"
+            ending = ending_text(self._process.exitcode or 0)
             self._outcome.readings.append(Failure(cause=f"its process ended early: {ending}"))
         self._outcome.seconds = time.monotonic() - self._began
         return self._outcome

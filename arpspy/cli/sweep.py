@@ -1,0 +1,123 @@
+"""`arpspy sweep`: a family of runs from one input and lists of values."""
+
+import logging
+import math
+import time
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from arpspy.cli.case import case_argument, read_overrides, set_option
+from arpspy.cli.run import ECHO, STOPPED
+
+if TYPE_CHECKING:
+    from arpspy.simulation.sweep.summary import Row
+
+# By a member's status. The first that any member has decides.
+EXIT_CODES = {
+    "stopped": STOPPED,
+    "waiting": STOPPED,
+    "running": STOPPED,
+    "outdated": 2,
+    "failed": 1,
+    "unstable": 3,
+}
+
+
+@click.command()
+@case_argument
+@click.option(
+    "--vary",
+    "variations",
+    metavar="KEY=V1,V2,...",
+    multiple=True,
+    required=True,
+    help="Values of a key. Repeat it for every combination. Keys vary together as dx,dy=250,500 "
+    "or 'dx,dtbig=(250,3),(500,6)'.",
+)
+@set_option
+@click.option(
+    "-o",
+    "--output",
+    metavar="DIR",
+    type=click.Path(path_type=Path),
+    help="Folder for the members' folders and the summary.  [default: CASE.sweep]",
+)
+@click.option(
+    "-j",
+    "--jobs",
+    metavar="N",
+    type=click.IntRange(min=1),
+    help="Members to run at once.  [default: one for each core]",
+)
+@click.option("--index", metavar="I", type=int, help="Run only this member, counted from 0.")
+@click.option("--list", "listing", is_flag=True, help="Check and list the members; run none.")
+@click.option("--walltime", metavar="H:MM:SS", help="Stop with checkpoints within this time.")
+@click.option("--overwrite", is_flag=True, help="Discard the members' earlier results.")
+def sweep(
+    path: Path,
+    variations: tuple[str, ...],
+    assignments: tuple[str, ...],
+    output: Path | None,
+    jobs: int | None,
+    index: int | None,
+    listing: bool,
+    walltime: str | None,
+    overwrite: bool,
+) -> None:
+    """Run an input with every combination of some values. Started again, do what is missing."""
+    began = time.monotonic()
+    if listing and (overwrite or index is not None):
+        raise click.UsageError("--list runs nothing, so it takes no --index or --overwrite")
+
+    from arpspy.cli.progress import clock_text
+    from arpspy.simulation.stopping import read_walltime
+    from arpspy.simulation.sweep.family import list_sweep, run_sweep
+    from arpspy.simulation.sweep.ledger import SUMMARY
+    from arpspy.simulation.sweep.members import combine
+
+    logging.getLogger("arpspy").addHandler(ECHO)
+    seconds = math.inf if walltime is None else read_walltime(walltime)
+    shared = read_overrides(assignments)
+    members = combine(variations, fixed=shared)
+    folder = output or Path(f"{path.stem}.sweep")
+    if listing:
+        show_rows(list_sweep(path, members, folder, shared))
+        click.echo(f"For a job array, the indices are 0-{len(members) - 1}.")
+        return
+
+    def watch(row: "Row") -> None:
+        click.echo(f"{clock_text(time.monotonic() - began)}  {row.status:8}  {row.member.name}")
+
+    rows = run_sweep(
+        path, members, folder, shared, jobs=jobs, index=index, overwrite=overwrite, watch=watch,
+        walltime=seconds - (time.monotonic() - began),
+    )  # fmt: skip
+    rows = rows if index is None else [rows[index]]
+    show_rows(rows)
+    click.echo(f"The summary is {(folder / SUMMARY).absolute()}")
+    statuses = {row.status for row in rows}
+    code = next((code for status, code in EXIT_CODES.items() if status in statuses), 0)
+    if code == STOPPED:
+        click.echo(f"To carry on, give the command again{' without --overwrite' * overwrite}.")
+    raise click.exceptions.Exit(code)
+
+
+def show_rows(rows: Sequence["Row"]) -> None:
+    from arpspy.cli.tables import show_table
+    from arpspy.config.text import excerpt
+    from arpspy.simulation.sweep.summary import tabulate
+
+    # A member's name repeats its values, and a column with no figures says nothing.
+    table = tabulate(rows, lambda value: f"{value:.{6 if value.is_integer() else 4}g}")
+    columns = [c for c in zip(*table, strict=True) if c[0] != "member" and any(c[1:])]
+    headings, *cells = ([excerpt(cell) for cell in line] for line in zip(*columns, strict=True))
+    show_table(headings, cells, folded=headings)
+    for row in rows:
+        if row.cause:
+            click.echo(f"{row.member.name}: {row.cause}")
+    counts = Counter(row.status for row in rows)
+    click.echo(", ".join(f"{count} {status}" for status, count in counts.items()) + ".")

@@ -1,0 +1,119 @@
+"""Each member's input: checked, spelt out in full, and reduced to what makes it that run."""
+
+import hashlib
+import logging
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from arpspy.config.case import Case, load_case
+from arpspy.config.printing import format_namelist
+from arpspy.config.report import MOST_PROBLEMS
+from arpspy.config.table import DEFAULTS, settings_from, values_of
+from arpspy.errors import InputError
+from arpspy.io.checkpoint import Checkpoint
+from arpspy.io.paths import Paths, result_paths
+from arpspy.simulation.branch import branch
+from arpspy.simulation.preflight import preflight
+from arpspy.simulation.sweep.members import Member, check_names
+
+log = logging.getLogger("arpspy")
+
+# The value of each key that is not at its default. A key that names a file has the file's hash.
+Identity = dict[str, str]
+
+
+class Input(NamedTuple):
+    number: int
+    member: Member
+    case: Case
+    namelist: str  # which finds its files from any folder
+    identity: Identity
+    paths: Paths
+    memory: float  # bytes
+
+    @property
+    def folder(self) -> Path:
+        return self.paths.folder
+
+    @property
+    def input_path(self) -> Path:
+        return self.paths.history.with_suffix(".input")
+
+    @property
+    def log_path(self) -> Path:
+        return self.paths.history.with_suffix(".log")
+
+
+def check_inputs(
+    path: Path, members: Sequence[Member], shared: Mapping[str, object], folder: Path
+) -> list[Input]:
+    """Raises one InputError for everything that is wrong with any member."""
+    check_names(members)
+    inputs = []
+    problems: dict[str, list[str]] = {}
+    remarks: dict[str, list[str]] = {}
+    firsts: dict[str, str] = {}
+    digest = cache(_digest)
+    for number, member in enumerate(members):
+        name, own = member
+        overrides = {**{key: shared[key] for key in shared if key not in own}, **own}
+        try:
+            case = load_case(path, overrides)
+            branched, source = branch(case)
+            found = preflight(branched, folder)
+        except InputError as error:
+            for problem in error.problems:
+                problems.setdefault(problem, []).append(name)
+            continue
+        namelist, identity = _resolve(case, source, digest)
+        paths = result_paths(case, (folder / name).absolute())
+        inputs.append(Input(number, member, case, namelist, identity, paths, found.memory))
+        said = [f"notice: {text}" for text in case.notices]
+        said += [f"warning: {text}" for text in found.warnings]
+        if (first := firsts.setdefault(repr(identity), name)) != name:
+            said.append(f"warning: the input comes out the same as that of {first}")
+        for remark in said:
+            remarks.setdefault(remark, []).append(name)
+    if problems:
+        raise InputError(*_attributed(problems, len(members)))
+    for line in _attributed(remarks, len(members)):
+        log.warning("%s", line)
+    return inputs
+
+
+def _resolve(
+    case: Case, source: Checkpoint | None, digest: Callable[[Path], str]
+) -> tuple[str, Identity]:
+    read = {
+        "sndfile": case.sounding,
+        "terndta": case.elevation,
+        "sfcdtfl": case.surface_map,
+        "rstinf": source,
+    }
+    files = {key: content.path.absolute() for key, content in read.items() if content}
+    values: dict[str, Any] = values_of(case.settings) | {"dirname": DEFAULTS["dirname"]}
+    namelist = format_namelist(settings_from(values | {k: str(path) for k, path in files.items()}))
+    values |= {key: digest(path) for key, path in files.items()}
+    return namelist, {key: str(value) for key, value in values.items() if value != DEFAULTS[key]}
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _attributed(messages: Mapping[str, Sequence[str]], count: int) -> list[str]:
+    """Each message once, with the members that it concerns unless it concerns them all."""
+    lines = [
+        message if len(names) == count else f"{message} (in {some(names)})"
+        for message, names in messages.items()
+    ]
+    more = len(lines) - MOST_PROBLEMS
+    return lines if more <= 0 else [*lines[:MOST_PROBLEMS], f"and {more} more like these"]
+
+
+def some(names: Sequence[str], most: int = 3) -> str:
+    """The first few of some names."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if names[most:] else "")
