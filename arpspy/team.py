@@ -4,11 +4,12 @@ Every member runs the same code, and must call each of these methods when the ot
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, TypeVar
-
-from numpy.typing import NDArray
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from arpspy.errors import ArpspyError
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
 Value = TypeVar("Value")
 
@@ -17,8 +18,8 @@ class Parcel(NamedTuple):
     """What is sent to a neighbour, and the room for what it sends back."""
 
     rank: int
-    outgoing: NDArray[Any]
-    incoming: NDArray[Any]
+    outgoing: "NDArray[Any]"
+    incoming: "NDArray[Any]"
     outgoing_tag: int
     incoming_tag: int
 
