@@ -1,5 +1,8 @@
 """Small models for tests, described by ARPS keys."""
 
+import resource
+from contextlib import contextmanager
+
 import numpy as np
 
 from arpspy.config.case import make_settings
@@ -22,6 +25,17 @@ STORM = CHANNEL | {
     "mntctry": 8000.0, "tmixopt": 4, "tmixvert": 0, "cmix4th": 1, "cfcm4h": 1e-3, "cfcm4v": 5e-4,
     "raydmp": 1, "zbrdmp": 8000.0, "pdetrnd": 1,
 }  # fmt: skip
+
+
+@contextmanager
+def disk_of(size):
+    """No file may grow past this many bytes."""
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 
 
 def make_model(keys, **changes):

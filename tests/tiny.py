@@ -23,3 +23,7 @@ def write_tiny(folder: Path) -> Path:
     path = folder / "tiny.input"
     path.write_text(INPUT)
     return path
+
+
+def contents(folder: Path | str = ".") -> dict[str, bytes]:
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir() if path.is_file()}

@@ -18,6 +18,12 @@ def unfinished(path: Path) -> Path:
     return path.with_name(f".{path.name}{UNFINISHED}")
 
 
+def announce(path: Path) -> None:
+    """Leave a sign that a file is yet to be written. A failure shows when it is."""
+    with suppress(OSError):
+        unfinished(path).touch()
+
+
 def write_whole(path: Path, pieces: Iterable[Bytes]) -> None:
     temporary = unfinished(path)
     try:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from arpspy.io.checkpoint import write_checkpoint
+from arpspy.io.durable import announce
 from arpspy.io.growing import GrowingFile, Opening
 from arpspy.io.history import History
 from arpspy.io.paths import Paths, clear, remove
@@ -57,13 +58,17 @@ class Recorder:
                 if schedule := getattr(timetable, name):
                     table = TextTable(getattr(paths, name), title, layout, openings[name])
                     self._tables.append((schedule, add(name, table)))
+            team.lead(lambda: remove(paths.leftovers()))
             if not resumed:
                 self._write_records()
             self._stack = stack.pop_all()
 
     def write_due(self) -> None:
+        due = self._model.steps in self._timetable.checkpoints
+        if due and self._team.leads and self._model.steps == self._timetable.last:
+            announce(self._paths.checkpoint(self._model.time))  # until then the run is unfinished
         self._write_records()
-        if self._model.steps in self._timetable.checkpoints:
+        if due:
             self.write_checkpoint()
 
     def write_history(self) -> None:
@@ -99,7 +104,7 @@ class Recorder:
         """Checkpoints go before the files that they cover, so that a kill leaves none stranded."""
         paths, settings = self._paths, self._case.settings
         after = self._model.time + settings.time.step / 2 if resumes else own_after(settings)
-        remove([*paths.leftovers(), *paths.checkpoints(after)])
+        remove(paths.checkpoints(after))
         if not resumes:
             clear(paths)
 

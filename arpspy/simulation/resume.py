@@ -11,6 +11,7 @@ from arpspy.config.changes import KEPT_ON_RESUMING, changes
 from arpspy.config.settings import Settings
 from arpspy.errors import InputError
 from arpspy.io.checkpoint import Checkpoint, DamagedError, read_checkpoint
+from arpspy.io.durable import unfinished
 from arpspy.io.paths import Paths, claim, result_paths
 from arpspy.simulation.branch import branch, inheriting, own_after
 
@@ -62,7 +63,8 @@ def _take_up(case: Case, paths: Paths, thorough: bool = True) -> Beginning | Non
     if not candidates and not any(map(os.path.lexists, paths)):
         return None
     last_time = min((result.last_time for result in results), default=-1.0)
-    finished = _ends(case.settings, last_time)
+    cut_short = _killed_at_the_end(case, paths, last_time)
+    finished = _ends(case.settings, last_time) and not cut_short
     checkpoint, notices = _newest_whole(candidates if thorough or not finished else [], paths)
     for record in [checkpoint] if checkpoint else results:
         _require_same(case, record, paths)
@@ -73,7 +75,7 @@ def _take_up(case: Case, paths: Paths, thorough: bool = True) -> Beginning | Non
         return Beginning(case, checkpoint, True, last_time, notices)
     if checkpoint:
         return Beginning(case, checkpoint, True, None, notices)
-    if results and _ends(results[0].settings, last_time):
+    if results and _ends(results[0].settings, last_time) and not cut_short:
         raise InputError(
             f"{paths.folder}: the run there finished at {last_time:g} s, and has no whole "
             f"checkpoint to carry on from; {OTHERWISE}"
@@ -83,6 +85,12 @@ def _take_up(case: Case, paths: Paths, thorough: bool = True) -> Beginning | Non
         raise InputError(f"{paths.folder}: the files there are not from this case; {OTHERWISE}")
     notice = f"{paths.folder} has results but no whole checkpoint, so the run starts again"
     return Beginning(*branch(case), notices=(*notices, notice))
+
+
+def _killed_at_the_end(case: Case, paths: Paths, last_time: float) -> bool:
+    """Whether the last checkpoint, which is begun before the last records, was never completed."""
+    begun = unfinished(paths.checkpoint(last_time)).exists()
+    return begun and not _ends(case.settings, last_time - case.settings.time.step)
 
 
 def _ends(settings: Settings, time: float) -> bool:

@@ -11,6 +11,7 @@ from click.testing import CliRunner
 import arpspy
 from arpspy.cli import main
 from arpspy.config.case import load_case
+from tests.tiny import contents as files
 from tests.tiny import write_tiny
 
 COMMAND = [sys.executable, "-m", "arpspy"]
@@ -24,10 +25,6 @@ def folder(tmp_path, monkeypatch):
 
 def invoke(line):
     return CliRunner().invoke(main, line.split(), catch_exceptions=False)
-
-
-def files():
-    return {path.name: path.read_bytes() for path in Path().iterdir()}
 
 
 def test_help_imports_nothing_heavy():

@@ -1,5 +1,4 @@
-import resource
-from contextlib import closing, contextmanager
+from contextlib import closing
 
 import netCDF4
 import numpy as np
@@ -11,19 +10,10 @@ from arpspy.errors import OutputError
 from arpspy.io.classic import Variable
 from arpspy.io.netcdf import RecordFile
 from arpspy.io.series import MAXMIN, TextTable, fitted
+from tests.support import disk_of
 from tests.tiny import write_tiny
 
 ROW = np.arange(1001.0)
-
-
-@contextmanager
-def disk_of(size):
-    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 
 
 def create(folder, title="tiny", fixed=True):

@@ -9,13 +9,6 @@ from arpspy.config.case import load_case
 from arpspy.errors import InputError
 from arpspy.model.model import Model
 from arpspy.simulation.preflight import preflight
-from tests.tiny import write_tiny
-
-
-@pytest.fixture
-def tiny(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    return write_tiny(tmp_path)
 
 
 def test_the_files_of_a_run(tiny):
