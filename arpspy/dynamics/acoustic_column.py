@@ -163,7 +163,7 @@ def _solve(
         carry.w[region.south],
     )
     for j in range(region.south, region.north):
-        flux[:] = ZERO
+        flux[:] = pressure[:] = ZERO  # the last row's would set the sign of w = 0 on the ground
         for k in range(region.bottom, region.top):
             # Upward: the change of π′ without w⁺, and then elimination for w on the face below.
             for n in range(region.width):
