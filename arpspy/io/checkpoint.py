@@ -96,7 +96,8 @@ def read_checkpoint(path: Path) -> Checkpoint:
             f"{path} has checkpoint format {found}, and this arpspy reads {FORMAT}; "
             f"use arpspy {attributes.get('arpspy_version')} or later"
         )
-    return Checkpoint(path, recorded_settings(attributes["namelist"], path), attributes, arrays)
+    settings = recorded_settings(attributes["namelist"], path)
+    return Checkpoint(path.absolute(), settings, attributes, arrays)
 
 
 def load_checkpoint(checkpoint: Checkpoint, model: "Model") -> None:

@@ -22,7 +22,7 @@ def branch(case: Case) -> tuple[Case, Checkpoint | None]:
         where = "in the working folder or beside the input"
         raise InputError(f"{case.path}: rstinf: there is no file '{name}' {where}")
     try:
-        source = read_checkpoint(path.absolute())
+        source = read_checkpoint(path)
     except DamagedError as error:
         raise InputError(f"{case.path}: rstinf: {error}") from None
     case = inheriting(case, source.settings, source.time)

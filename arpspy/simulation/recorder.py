@@ -35,9 +35,8 @@ class Recorder:
         self._files: dict[str, GrowingFile] = {}
         resumed = beginning.checkpoint if beginning.resumes else None
         self._saved_step = model.steps if resumed else None
-        held = sum(array.nbytes for _, array in remembered_arrays(model).values())
-        self.checkpoint_seconds = 2 * held * team.size / SLOW_DISK  # leapfrog's second level too
-        team.lead(lambda: self._make_room(resumed is not None))
+        self._saving_seconds: float | None = None
+        team.lead(lambda: self._make_room(beginning))
 
         kept, title = resumed.extents if resumed else {}, case.settings.job.title
         openings = {name: Opening(team.leads, kept.get(name)) for name in Paths._fields}
@@ -85,8 +84,14 @@ class Recorder:
             extents = {name: file.extent for name, file in self._files.items()}
             write_checkpoint(path, self._case, model, extents)
             self._team.lead(self._prune)
-            self._saved_step, self.checkpoint_seconds = model.steps, time.monotonic() - began
+            self._saved_step, self._saving_seconds = model.steps, time.monotonic() - began
         return path
+
+    def checkpoint_seconds(self, longest_guess: float) -> float:
+        if self._saving_seconds is not None:
+            return self._saving_seconds
+        held = sum(array.nbytes for _, array in remembered_arrays(self._model).values())
+        return min(held * self._team.size / SLOW_DISK, longest_guess)
 
     def close(self) -> None:
         self._stack.close()
@@ -100,12 +105,13 @@ class Recorder:
         if model.steps in self._timetable.history:
             self.write_history()
 
-    def _make_room(self, resumes: bool) -> None:
+    def _make_room(self, beginning: Beginning) -> None:
         """Checkpoints go before the files that they cover, so that a kill leaves none stranded."""
         paths, settings = self._paths, self._case.settings
-        after = self._model.time + settings.time.step / 2 if resumes else own_after(settings)
-        remove(paths.checkpoints(after))
-        if not resumes:
+        if beginning.resumes:
+            remove(paths.checkpoints(self._model.time + settings.time.step / 2))
+        elif beginning.replaces:
+            remove(paths.checkpoints(own_after(settings)))
             clear(paths)
 
     def _prune(self) -> None:

@@ -24,6 +24,7 @@ class Beginning(NamedTuple):
     resumes: bool = False  # whether the files carry on from the checkpoint, or are made anew
     reached: float | None = None  # the time of the last results, if nothing is left to do
     notices: tuple[str, ...] = ()
+    replaces: bool = False  # whether earlier results are to be cleared
 
 
 class Result(NamedTuple):
@@ -50,7 +51,7 @@ def begin(case: Case, paths: Paths, overwrite: bool, resume: bool) -> Beginning:
     case, source = (beginning.case, None) if beginning else branch(case)
     own = paths.checkpoints(own_after(case.settings))
     claim([*paths, *own], overwrite or beginning is not None, resumable=True)
-    return beginning or Beginning(case, source)
+    return beginning or Beginning(case, source, replaces=overwrite)
 
 
 def _take_up(case: Case, paths: Paths, thorough: bool = True) -> Beginning | None:
@@ -65,7 +66,8 @@ def _take_up(case: Case, paths: Paths, thorough: bool = True) -> Beginning | Non
     last_time = min((result.last_time for result in results), default=-1.0)
     cut_short = _killed_at_the_end(case, paths, last_time)
     finished = _ends(case.settings, last_time) and not cut_short
-    checkpoint, notices = _newest_whole(candidates if thorough or not finished else [], paths)
+    checkpoint, notices, torn = _newest_whole(candidates if thorough or not finished else [], paths)
+    finished &= not torn
     for record in [checkpoint] if checkpoint else results:
         _require_same(case, record, paths)
 
@@ -84,7 +86,7 @@ def _take_up(case: Case, paths: Paths, thorough: bool = True) -> Beginning | Non
     if not results and (output.writes_history or output.statistics_interval > 0):
         raise InputError(f"{paths.folder}: the files there are not from this case; {OTHERWISE}")
     notice = f"{paths.folder} has results but no whole checkpoint, so the run starts again"
-    return Beginning(*branch(case), notices=(*notices, notice))
+    return Beginning(*branch(case), notices=(*notices, notice), replaces=True)
 
 
 def _killed_at_the_end(case: Case, paths: Paths, last_time: float) -> bool:
@@ -111,7 +113,8 @@ def _read_result(path: Path) -> Result:
 
 def _newest_whole(
     candidates: list[Path], paths: Paths
-) -> tuple[Checkpoint | None, tuple[str, ...]]:
+) -> tuple[Checkpoint | None, tuple[str, ...], bool]:
+    """With notices of those passed over, and whether a file has lost records."""
     notices, shortfall = [], ""
     for path in candidates:
         try:
@@ -120,12 +123,12 @@ def _newest_whole(
             notices.append(f"{error}; it is passed over")
             continue
         if not (lacking := _lacking(checkpoint, paths)):
-            return checkpoint, tuple(notices)
+            return checkpoint, tuple(notices), bool(shortfall)
         shortfall = f"{lacking} lacks records that were written before {path.name}"
         notices.append(f"{shortfall}, which is passed over")
     if shortfall:
         raise InputError(f"{shortfall}; put it back, branch with initopt = 2, {OTHERWISE}")
-    return None, tuple(notices)
+    return None, tuple(notices), False
 
 
 def _lacking(checkpoint: Checkpoint, paths: Paths) -> Path | None:

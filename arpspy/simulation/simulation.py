@@ -103,11 +103,6 @@ class Simulation:
         return self._beginning.reached is not None or self._model.steps >= self._timetable.last
 
     @property
-    def checkpoint_seconds(self) -> float:
-        """About how long `checkpoint` takes, once the run has made a step."""
-        return self._recorder.checkpoint_seconds if self._recorder else 0.0
-
-    @property
     def threads(self) -> int:
         return self._threads
 
@@ -162,6 +157,10 @@ class Simulation:
         with self._writing() as recorder:
             return recorder.write_checkpoint()
 
+    def checkpoint_seconds(self, longest_guess: float = math.inf) -> float:
+        """How long the last checkpoint took, or else a guess. Zero before the first step."""
+        return self._recorder.checkpoint_seconds(longest_guess) if self._recorder else 0.0
+
     def close(self) -> None:
         """Close the files. The fields can still be read."""
         self._closed = True
@@ -183,7 +182,7 @@ class Simulation:
         from arpspy.model.model import Model
         from arpspy.simulation.branch import starting_at
 
-        case, checkpoint, _, reached, _ = self._beginning
+        case, checkpoint, reached = self._case, self._beginning.checkpoint, self._beginning.reached
         if reached is not None and (checkpoint is None or checkpoint.time < reached):
             raise InputError("the run has finished, and no checkpoint holds its last state")
         use_threads(self._threads)

@@ -5,6 +5,7 @@ import re
 import signal
 import threading
 import time
+from collections.abc import Callable
 from types import FrameType
 from typing import Any, Self
 
@@ -15,6 +16,7 @@ SIGNALS = [
 ]
 ECHO_SECONDS = 1.0  # a signal that comes again so soon was only passed on by a parent
 SAFETY = 2.0  # steps and checkpoints may take this much longer than they have
+GUESSED_SHARE = 0.1  # of the wall time: the most that an untimed checkpoint is taken to need
 SPARE_SHARE, MOST_SPARE_SECONDS = 0.05, 30.0  # of the wall time, for Python to start and to end
 
 
@@ -33,6 +35,7 @@ class Stopper:
     def __init__(self, walltime: float = math.inf) -> None:
         self.began = time.monotonic()
         self._deadline = self.began + walltime - min(SPARE_SHARE * walltime, MOST_SPARE_SECONDS)
+        self._longest_guess = GUESSED_SHARE * walltime
         self._signal, self._signalled = "", math.inf
         self._stepped: float | None = None
         self._longest_step = 0.0
@@ -64,11 +67,12 @@ class Stopper:
         self._signal = self._signal or signal.Signals(number).name
         self._signalled = min(self._signalled, now)
 
-    def reason(self, checkpoint_seconds: float) -> str:
+    def reason(self, checkpoint_seconds: Callable[[float], float] = lambda _: 0.0) -> str:
         """Why not to take another step, if there is a reason. Ask once after every step."""
         now = time.monotonic()
         if self._stepped is not None:  # the first step's time went on compiling
             self._longest_step = max(self._longest_step, now - self._stepped)
         self._stepped = now
-        late = now + SAFETY * (self._longest_step + checkpoint_seconds) > self._deadline
+        needed = self._longest_step + checkpoint_seconds(self._longest_guess)
+        late = now + SAFETY * needed > self._deadline
         return self._signal or ("the wall time" if late else "")

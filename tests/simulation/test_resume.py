@@ -81,6 +81,14 @@ def test_a_damaged_checkpoint_is_passed_over(tiny, caplog, spoil):
     assert contents() == straight(tiny)
 
 
+def test_a_file_that_lost_its_end_is_made_whole(tiny, caplog):
+    begin(tiny, None)
+    os.truncate("tiny.nc", Path("tiny.nc").stat().st_size - 100)
+    resume(tiny)
+    assert "lacks records that were written before tiny.rst000100" in caplog.text
+    assert contents() == straight(tiny)
+
+
 def test_a_run_killed_before_its_first_checkpoint_starts_again(tiny, caplog):
     begin(tiny, 12)
     with pytest.raises(InputError, match=r"dx was 500\.0 and is 400\.0"):

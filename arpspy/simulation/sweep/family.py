@@ -73,7 +73,7 @@ def run_sweep(
         running: list[_Process] = []
         try:
             while waiting or running:
-                if stopper.reason(checkpoint_seconds=0):
+                if stopper.reason():
                     waiting.clear()
                     for process in running:
                         process.ask_to_stop()
