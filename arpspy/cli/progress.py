@@ -82,7 +82,7 @@ def compilation_notice() -> Iterator[None]:
     from numba.core import event
 
     class Notice(event.Listener):  # type: ignore[misc]
-        told = False
+        told = not launched_team().leads
 
         def on_start(self, _: Any) -> None:
             if not self.told:
