@@ -4,9 +4,9 @@ import pytest
 
 import arpspy
 from tests.parallel.launch import launched
-from tests.simulation.test_memory import OPEN, STORMS
+from tests.simulation.test_memory import OPEN, STORMS, assert_same_files
 from tests.support import STORM
-from tests.tiny import contents, write_tiny
+from tests.tiny import write_tiny
 
 # The command, with a signal that the last rank alone sends itself at a time of the model's.
 SIGNALLED = """
@@ -36,10 +36,7 @@ def assert_resumes_exactly(folder, jobs, keys):
         assert result.returncode == 75, result.stderr
         assert result.stdout.count(f"Stopped by SIGUSR1 at t = {stop} s") == 1
     arpspy.run(path, output=folder / "parts", resume=True, **keys)
-    straight, parts = contents(folder / "straight"), contents(folder / "parts")
-    assert parts.keys() == straight.keys()
-    # A checkpoint also holds points in the halo that nothing reads.
-    assert [name for name in straight if ".rst" not in name and parts[name] != straight[name]] == []
+    assert_same_files(folder)
 
 
 def test_a_dry_bubble(tmp_path):

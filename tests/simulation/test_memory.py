@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import arpspy
+from arpspy.grid.tile import HALO
 from tests.support import STORM
 from tests.tiny import contents
 
@@ -26,6 +27,22 @@ STORMS = {
 }
 
 
+def assert_same_files(folder):
+    """In a checkpoint only the cells count, as its halo holds rubbish that nothing reads."""
+    straight, parts = contents(folder / "straight"), contents(folder / "parts")
+    assert parts.keys() == straight.keys()
+    (last,) = (name for name in straight if ".rst" in name)
+    assert [name for name in straight if name != last and parts[name] != straight[name]] == []
+    with (
+        netCDF4.Dataset(folder / "straight" / last) as a,
+        netCDF4.Dataset(folder / "parts" / last) as b,
+    ):
+        cells = slice(HALO, -HALO)
+        rows = cells if a.dimensions["y"].size > 1 else slice(None)
+        for name in a.variables.keys() - {"checksum"}:
+            assert a[name][..., rows, cells].tobytes() == b[name][..., rows, cells].tobytes(), name
+
+
 def assert_resumes_exactly(path, stops, **keys):
     arpspy.run(path, output="straight", checkpoints_kept=1, **keys)
     for stop in stops:
@@ -33,9 +50,7 @@ def assert_resumes_exactly(path, stops, **keys):
             s.run(stop)
             s.checkpoint()
     arpspy.run(path, output="parts", resume=True, checkpoints_kept=1, **keys)
-    straight, parts = contents("straight"), contents("parts")
-    assert parts.keys() == straight.keys()
-    assert [name for name in straight if parts[name] != straight[name]] == []
+    assert_same_files(path.parent)
 
 
 @pytest.mark.parametrize("integrator", [1, 2, 3])
