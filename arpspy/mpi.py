@@ -109,7 +109,10 @@ def _wait(*requests: MPI.Request, seconds: float = np.inf) -> bool:
         waited = time.monotonic() - began
         if waited > seconds:
             return False
-        time.sleep(NAP_SECONDS) if waited > SPIN_SECONDS else _give_way()
+        if waited > SPIN_SECONDS:
+            time.sleep(NAP_SECONDS)
+        else:
+            _give_way()
     return True
 
 

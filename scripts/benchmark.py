@@ -22,10 +22,12 @@ from typing import NamedTuple
 import f90nml
 
 from arpspy.cli.case import read_case
+from arpspy.config.case import Case
 from arpspy.config.shipped import find_file, find_input
 
 ARPSPY = (sys.executable, "-c", "from arpspy.cli import main; main()")
 PEER = "Fortran ARPS"
+WARMING_STEPS = 3
 BYTES_PER_RSS_UNIT = 1 if sys.platform == "darwin" else 1024
 
 
@@ -52,6 +54,10 @@ def measure(name: str, command: list[str], folder: Path | None, last_words: str 
     return Sample(seconds, usage.ru_maxrss * BYTES_PER_RSS_UNIT)
 
 
+def read(case: list[str]) -> Case:
+    return read_case(Path(case[0]), tuple(word.removeprefix("--set=") for word in case[1:]))
+
+
 def run_arpspy(case: list[str], threads: int, folder: Path, ranks: int = 1) -> Sample:
     """Under MPI, the memory is that of the largest rank."""
     launcher = ["mpiexec", "-n", str(ranks)] if ranks > 1 else []
@@ -61,8 +67,7 @@ def run_arpspy(case: list[str], threads: int, folder: Path, ranks: int = 1) -> S
 
 def run_apart(case: list[str], threads: int, count: int, folder: Path) -> Sample:
     """Separate runs at once, each on its share of the rows: what MPI could reach at no cost."""
-    changes = tuple(word.removeprefix("--set=") for word in case[1:])
-    rows = read_case(Path(case[0]), changes).settings.domain.cells_y
+    rows = read(case).settings.domain.cells_y
     run = partial(run_arpspy, [*case, f"--set=ny={rows // count + 3}"], threads)
     with ThreadPoolExecutor(count) as pool:
         return max(pool.map(run, (folder / str(n) for n in range(count))))
@@ -149,8 +154,10 @@ def main() -> None:
 
     print(f"{' '.join(case)}; arpspy threads: {options.threads}")
     print("Warming arpspy's compile cache with an untimed run", flush=True)
-    for name in models.keys() - {PEER}:
-        in_scratch(models[name])
+    clock = read(case).settings.time
+    brief = [*case, f"--set=tstop={clock.start + WARMING_STEPS * clock.step}"]
+    for launch in {1, ranks}:
+        in_scratch(partial(run_arpspy, brief, options.threads, ranks=launch))
     samples: dict[str, list[Sample]] = {name: [] for name in models}
     for repeat in range(1, options.repeats + 1):
         for name, run in models.items():

@@ -21,7 +21,7 @@ def layer_rate(height: Field, base: float, lid: float, rate_at_lid: float) -> Fi
 
 def damped_region(context: Context, rate: Field, reach: int = 0) -> Region:
     """From `reach` levels below the lowest that any tile damps."""
-    undamped_levels = context.reductions.minimum(np.count_nonzero(~rate.any(axis=(0, 2))))
+    undamped_levels = context.reductions.minimum((~rate.any(axis=(0, 2))).sum())
     region = context.grid.tile.region
     return region._replace(bottom=max(region.bottom, int(undamped_levels) - reach))
 
