@@ -97,7 +97,7 @@ def _gather(members: MPI.Comm, value: Value, everywhere: bool = True) -> list[Va
         return []
     joined = bytearray(int(sizes.sum()))
     _wait((members.Iallgatherv if everywhere else members.Igatherv)(own, (joined, sizes.tolist())))
-    ends = pairwise(accumulate(sizes, initial=0))
+    ends = pairwise(accumulate(map(int, sizes), initial=0))
     return [pickle.loads(memoryview(joined)[start:stop]) for start, stop in ends]
 
 

@@ -15,6 +15,8 @@ from arpspy.errors import InputError, OutputError
 from arpspy.io.durable import UNFINISHED, unfinished
 from arpspy.io.pictures import clear_pictures
 
+ASIDE = ".old"
+
 
 class Paths(NamedTuple):
     history: Path
@@ -95,6 +97,14 @@ def clear(paths: Sequence[Path]) -> None:
     """Remove all of an earlier run's files, so that none is taken for a part of the new run."""
     clear_pictures(paths[0])  # the history comes first
     remove(reversed(paths))  # and goes last, as it says whose the others are
+
+
+def set_aside(paths: Iterable[Path]) -> None:
+    for path in paths:
+        try:
+            path.replace(f"{path}{ASIDE}")
+        except OSError as error:
+            raise OutputError(f"{path}: cannot rename it: {error.strerror}") from error
 
 
 def remove(paths: Iterable[Path]) -> None:

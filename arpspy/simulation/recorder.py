@@ -9,7 +9,7 @@ from arpspy.io.checkpoint import write_checkpoint
 from arpspy.io.durable import announce
 from arpspy.io.growing import GrowingFile, Opening
 from arpspy.io.history import History
-from arpspy.io.paths import Paths, clear, remove
+from arpspy.io.paths import Paths, clear, remove, set_aside
 from arpspy.io.series import ENERGY, MAXMIN, StatisticsFile, TextTable
 from arpspy.model.memory import remembered_arrays
 from arpspy.model.model import Model
@@ -113,6 +113,8 @@ class Recorder:
         elif beginning.replaces:
             remove(paths.checkpoints(own_after(settings)))
             clear(paths)
+        else:
+            set_aside(paths.checkpoints(own_after(settings)))
 
     def _prune(self) -> None:
         settings = self._case.settings

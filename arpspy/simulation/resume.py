@@ -12,7 +12,7 @@ from arpspy.config.settings import Settings
 from arpspy.errors import InputError
 from arpspy.io.checkpoint import Checkpoint, DamagedError, read_checkpoint
 from arpspy.io.durable import unfinished
-from arpspy.io.paths import Paths, claim, result_paths
+from arpspy.io.paths import ASIDE, Paths, claim, make_folder, result_paths
 from arpspy.simulation.branch import branch, inheriting, own_after
 
 OTHERWISE = "start again with --overwrite, or choose another folder with -o"
@@ -50,6 +50,10 @@ def begin(case: Case, paths: Paths, overwrite: bool, resume: bool) -> Beginning:
     beginning = _take_up(case, paths) if resume else None
     case, source = (beginning.case, None) if beginning else branch(case)
     own = paths.checkpoints(own_after(case.settings))
+    if own and not (beginning or overwrite or any(map(os.path.lexists, paths))):
+        notice = f"{own[0]} has no results beside it; it and any before it get the ending {ASIDE}"
+        make_folder(paths.folder)
+        return Beginning(case, source, notices=(notice,))
     claim([*paths, *own], overwrite or beginning is not None, resumable=True)
     return beginning or Beginning(case, source, replaces=overwrite)
 

@@ -260,3 +260,12 @@ def test_a_file_of_format_1_still_serves(tiny):
     arpspy.run(tiny, initopt=2, rstinf=str(source), ptpert0=0, **keys)
     assert np.abs(last("tiny.nc")).max() > 0.1
     np.testing.assert_allclose(last("tiny.nc"), last("straight/tiny.nc"), atol=1e-3)
+
+
+def test_a_run_that_writes_nothing_else_can_be_repeated_and_keeps_the_earlier_checkpoint(tmp_path):
+    keys = {"output": tmp_path, "hdmpfmt": 0, "tmaxmin": 0, "tenergy": 0}
+    arpspy.run(write_tiny(tmp_path), **keys)
+    first = (tmp_path / "tiny.rst000100").read_bytes()
+    arpspy.run(write_tiny(tmp_path), ptpert0=1.0, **keys)
+    assert (tmp_path / "tiny.rst000100.old").read_bytes() == first
+    assert (tmp_path / "tiny.rst000100").read_bytes() != first
