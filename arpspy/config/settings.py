@@ -85,6 +85,11 @@ class Settings:
         return self.span / self.small_step_count
 
     @property
+    def steady_wind(self) -> bool:
+        """Whether the base wind stays as it starts."""
+        return not (self.start.ramp_time or self.frame.follows)
+
+    @property
     def scalars_step_forward(self) -> bool:
         """Whether θ, water and TKE go from level n to n + 1 while the wind leaps from n − 1.
 

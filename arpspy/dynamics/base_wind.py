@@ -23,15 +23,15 @@ class BaseWind:
         self._full = {name: wind.copy() for name, wind in self._winds.items()}
         self._applied = (1.0, 0.0, 0.0)
 
+    def changes(self, time: float) -> bool:
+        return self._wanted(time) != self._applied
+
     def update(self, time: float, levels: Sequence[State] = ()) -> bool:
         """Whether the wind changed. If so, its walls, ground and halo are left to be set."""
-        context, grid = self._context, self._context.grid
-        ramp_time, velocity = context.settings.start.ramp_time, context.frame.velocity
-        share = time / ramp_time if time < ramp_time else 1.0
-        gains = grid.tile.turn(*(velocity - context.settings.frame.velocity))
-        if (share, *gains) == self._applied:
+        if not self.changes(time):
             return False
-        self._applied = (share, *gains)
+        context, grid, velocity = self._context, self._context.grid, self._context.frame.velocity
+        share, *gains = self._applied = self._wanted(time)
         for (name, base), gain in zip(self._winds.items(), gains, strict=True):
             # Taking one away and adding the other leaves undisturbed air exactly undisturbed.
             for level in levels:
@@ -43,3 +43,9 @@ class BaseWind:
         for wind, speed in zip(context.ground_wind, grid.tile.turn(*velocity), strict=True):
             wind[...] = -speed
         return True
+
+    def _wanted(self, time: float) -> tuple[float, float, float]:
+        """The share of the full wind, and what the grid has gained in speed each way."""
+        context, ramp_time = self._context, self._context.settings.start.ramp_time
+        gains = context.frame.velocity - context.settings.frame.velocity
+        return time / ramp_time if time < ramp_time else 1.0, *context.grid.tile.turn(*gains)

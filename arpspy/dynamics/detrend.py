@@ -15,13 +15,16 @@ class Detrending:
         self._context = context
         rows, _, length = context.grid.tile.shape
         self._sums = np.zeros((rows, length))
+        self.taken = 0.0  # in the last step
 
     def adjust(self, new: State, instant: Instant) -> None:
         grid, reductions = self._context.grid, self._context.reductions
         sum_columns(self._sums, new.exner, ONE, grid.tile.region)
         rows, _, columns = grid.tile.physical()
         cells = reductions.column_count * grid.tile.z.cells
-        new.exner[...] -= grid.real(reductions.sum(self._sums[rows, columns]) / cells)
+        mean = grid.real(reductions.sum(self._sums[rows, columns]) / cells)
+        new.exner[...] -= mean
+        self.taken = float(mean)
 
 
 @kernel

@@ -5,6 +5,8 @@ from functools import cached_property
 from typing import NamedTuple, Protocol
 
 from arpspy.config.settings import Settings
+from arpspy.constants import GRAVITY
+from arpspy.grid.accounts import Accounts
 from arpspy.grid.base_state import BaseState
 from arpspy.grid.frame import MovingFrame, starting_frame
 from arpspy.grid.grid import Grid, face_means
@@ -26,6 +28,7 @@ class Context:
     stored: State  # the carried and the diagnosed fields
     land: dict[str, Field] = field(default_factory=dict)  # the surface's properties, as [j, 1, i]
     team: Team = ALONE
+    accounts: Accounts = field(default_factory=Accounts)
     _scratch: list[Field] = field(default_factory=list)
 
     @cached_property
@@ -43,8 +46,12 @@ class Context:
         }
 
     @cached_property
+    def geopotential(self) -> Coefficient:
+        return self.grid.coefficient(GRAVITY * self.grid.height())
+
+    @cached_property
     def frame(self) -> MovingFrame:
-        """With the fields of the table, this is all that a run remembers."""
+        """With the fields of the table and the accounts, this is all that a run remembers."""
         return starting_frame(self.settings)
 
     @cached_property

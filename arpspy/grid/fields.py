@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
-from arpspy.config.options.boundaries import measures_exit_speed
+from arpspy.config.options.boundaries import measures_exit_speed, permeable
 from arpspy.config.options.cumulus import convects, rains_at_once
 from arpspy.config.options.declare import Condition
 from arpspy.config.options.dynamics import Motion
@@ -58,8 +58,15 @@ def _surface_flux(name: str, unit: str, description: str) -> FieldSpec:
     return FieldSpec(name, Role.DIAGNOSED, unit, description, surface=True, exists=has_fluxes)
 
 
+def _inflow(budget: str, unit: str) -> FieldSpec:
+    return FieldSpec(
+        f"{budget}_inflow", Role.CARRIED, unit, f"the {budget} budget's gain at open edges",
+        surface=True, double=True, exists=lambda s: permeable(s) and s.output.budget_steps > 0,
+    )  # fmt: skip
+
+
 def _steady_wind(settings: Settings) -> bool:
-    return not (settings.start.ramp_time or settings.frame.follows)
+    return settings.steady_wind
 
 
 def _dynamics_written(settings: Settings) -> bool:
@@ -154,6 +161,9 @@ FIELDS = (
               exists=convects),
     FieldSpec("condensation", Role.CARRIED, "kg m-3 s-1", "loss of vapour to grid-scale rain",
               exists=rains_at_once),
+
+    _inflow("mass", "kg m-2"), _inflow("water", "kg m-2"),
+    _inflow("kinetic", "J m-2"), _inflow("energy", "J m-2"),
 
     FieldSpec("dry_density", Role.DIAGNOSED, "kg m-3", "density of the dry air"),
     FieldSpec("horizontal_viscosity", Role.DIAGNOSED, "m2 s-1", "horizontal eddy viscosity", "kmh",

@@ -24,9 +24,16 @@ class Reductions:
 
     def sum(self, column_sums: Field) -> float:
         """The total of one value per column, added in fixed point so that order cannot matter."""
-        largest = self.maximum(np.abs(column_sums).max())
-        if not math.isfinite(largest):
-            return math.nan
-        scale = self._bits - math.frexp(largest)[1]
-        counts = np.rint(np.ldexp(column_sums, scale, dtype=np.float64)).astype(np.int64)
-        return math.ldexp(self._team.total([int(counts.sum())])[0], -scale)
+        return self.sums(column_sums[None])[0]
+
+    def sums(self, planes: Field) -> list[float]:
+        """Likewise for several planes. A total is NaN if any of its values is not finite."""
+        values = planes.reshape(len(planes), -1)
+        peaks = np.abs(values).max(axis=1)
+        largest = np.array(self._team.largest(np.where(np.isnan(peaks), np.inf, peaks).tolist()))
+        finite, scales = np.isfinite(largest), self._bits - np.frexp(largest)[1]
+        if not finite.all():
+            values = np.where(finite[:, None], values, 0)
+        counts = np.rint(np.ldexp(values, scales[:, None], dtype=np.float64)).astype(np.int64)
+        totals = np.array(self._team.total(counts.sum(axis=1).tolist()), np.float64)
+        return np.where(finite, np.ldexp(totals, -scales), np.nan).tolist()

@@ -42,6 +42,11 @@ class State:
     def condensate(self) -> tuple[Field, ...]:
         return tuple(field for spec, field in self if spec.condensate)
 
+    @cached_property
+    def water(self) -> tuple[Field, ...]:
+        """Vapour, and then the condensate. A dry run has none."""
+        return (self.vapour, *self.condensate) if "vapour" in self else ()
+
     def clear(self) -> None:
         for _, field in self:
             field.fill(0)

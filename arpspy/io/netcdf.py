@@ -10,10 +10,12 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
+import netCDF4
 import numpy as np
 
 from arpspy.config.case import Case
 from arpspy.config.printing import format_namelist
+from arpspy.errors import InputError
 from arpspy.io.classic import RECORD_COUNT_OFFSET, Layout, Values, Variable, encoded
 from arpspy.io.growing import NEW, GrowingFile, Opening
 from arpspy.version import __version__
@@ -35,6 +37,8 @@ class RecordFile(GrowingFile):
     ) -> None:
         variables = [_time(case), *variables]
         self._types = [v.dtype for v in variables if v.values is None]
+        if opening.kept and record_names(path) != [v.name for v in variables if v.values is None]:
+            raise InputError(f"{path} has other variables than this run; branch with initopt = 2")
         variables.sort(key=lambda v: len(v.dimensions) if v.values else 0)
         self._layout = Layout(run_attributes(case) | attributes, {"time": 0, **sizes}, variables)
         super().__init__(path, self._layout.head(), opening)
@@ -47,6 +51,12 @@ class RecordFile(GrowingFile):
     def _declare(self, records: int) -> None:
         self._file.seek(RECORD_COUNT_OFFSET)
         self._write(self._layout.count(records))
+
+
+def record_names(path: Path) -> list[str]:
+    """Of the variables that each record of a file holds, in order."""
+    with netCDF4.Dataset(path) as file:
+        return [name for name, variable in file.variables.items() if "time" in variable.dimensions]
 
 
 def _time(case: Case) -> Variable:

@@ -1,6 +1,6 @@
 """The files of time series: RUN.stats.nc, and ARPS's RUN.maxmin and RUN.eng."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,8 +9,9 @@ import numpy as np
 from arpspy.config.case import Case
 from arpspy.io.classic import Variable
 from arpspy.io.growing import NEW, GrowingFile, Opening
-from arpspy.io.netcdf import RecordFile
-from arpspy.model.statistics import series_of
+from arpspy.io.netcdf import RecordFile, record_names
+from arpspy.model.budget.terms import budgets_of
+from arpspy.model.statistics import Series, series_of
 
 TITLE_WIDTH = 80
 GRAMS = 1000.0
@@ -49,16 +50,22 @@ ENERGY = Layout(
 
 
 class StatisticsFile(RecordFile):
-    def __init__(self, path: Path, case: Case, opening: Opening = NEW) -> None:
-        self._series = series_of(case.settings)
-        variables = [
-            Variable(s.name, ("time",), np.float64, {"units": s.unit, "long_name": s.description})
-            for s in self._series
-        ]
-        super().__init__(path, case, {}, variables, opening)
+    """A file that is carried on keeps its own series, though a later arpspy may have more."""
+
+    def __init__(
+        self, path: Path, case: Case, opening: Opening = NEW, terms: Sequence[Series] = ()
+    ) -> None:
+        described = {
+            series.name: {"units": series.unit, "long_name": series.description}
+            for series in (*series_of(case.settings), *terms)
+        }
+        self._names = record_names(path)[1:] if opening.kept else [*described]
+        variables = [Variable(n, ("time",), np.float64, described.get(n, {})) for n in self._names]
+        budgets = {"budgets": " ".join(budgets_of(case.settings))} if terms else {}
+        super().__init__(path, case, {}, variables, opening, **budgets)
 
     def write_row(self, time: float, values: Mapping[str, float]) -> None:
-        self.write(time, (values[series.name] for series in self._series))
+        self.write(time, (values.get(name, np.nan) for name in self._names))
 
 
 class TextTable(GrowingFile):

@@ -19,7 +19,11 @@ class Clock:
     @property
     def steps(self) -> int:
         """Whole large steps since time zero."""
-        return self.settings.steps_in(self.settings.start) + self.ticks // TICKS_PER_STEP
+        return self.settings.steps_in(self.settings.start) + self.steps_taken
+
+    @property
+    def steps_taken(self) -> int:
+        return self.ticks // TICKS_PER_STEP
 
     def advance(self) -> None:
         self.ticks += TICKS_PER_STEP

@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from arpspy.air import moist_factor
-from arpspy.constants import R_DRY
+from arpspy.constants import CV, R_DRY
 from arpspy.grid.cells import Cells, thickness
 from arpspy.jit import kernel, pointwise
 from arpspy.stencil import (
     Coefficient,
     Direction,
     Field,
+    Point,
     Real,
     Region,
     X,
@@ -19,6 +20,7 @@ from arpspy.stencil import (
     after,
     at,
     cell_mean,
+    column,
     face_difference,
     point,
 )
@@ -112,3 +114,33 @@ def weigh_dry_air(
                 )
                 load = thickness(cells, p) * (at(base.pressure, p) + at(pressure, p))
                 mass[p] = load / (real(R_DRY) * moist_factor(at(vapour, p)) * temperature)
+
+
+@kernel
+def column_energy(
+    energy: Field,
+    pressure: Field,
+    base_pressure: Coefficient,
+    dry_air: Field,
+    water: tuple[Coefficient, ...],
+    geopotential: Coefficient,
+    cells: Cells,
+    region: Region,
+) -> None:
+    """Add the internal and potential energy, Σ (cv/R) p Δz + M (1 + qt) g z."""
+    for j in range(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                whole = np.float64(at(base_pressure, p)) + at(pressure, p)
+                potential = (1 + summed(water, p)) * at(dry_air, p) * at(geopotential, p)
+                energy[column(p)] += CV / R_DRY * whole * thickness(cells, p) + potential
+
+
+@pointwise
+def summed(fields: tuple[Coefficient, ...], p: Point) -> float:
+    """In double precision."""
+    total = np.float64(at(fields[0], p))
+    for index in range(1, len(fields)):
+        total += at(fields[index], p)
+    return total

@@ -30,7 +30,8 @@ def remembered_arrays(model: Model) -> dict[str, tuple[FieldSpec, Field]]:
 def remembered_numbers(model: Model) -> dict[str, Any]:
     frame = {FRAME + name: pair for name, pair in vars(model.context.frame).items()}
     clock = model.clock
-    return {"clock_start": clock.settings.start, "clock_ticks": np.int64(clock.ticks), **frame}
+    ticks = {"clock_start": clock.settings.start, "clock_ticks": np.int64(clock.ticks)}
+    return ticks | frame | model.context.accounts.numbers()
 
 
 def clock_start(settings: Settings, earlier: Settings, numbers: Mapping[str, Any]) -> float:
@@ -51,6 +52,7 @@ def recall(
     model.clock.ticks = int(numbers["clock_ticks"]) if same_step else 0
     for name, pair in vars(context.frame).items():
         pair[...] = numbers.get(FRAME + name, pair)
+    context.accounts.recall(numbers)
     if not same_step:
         context.frame.drift.fill(0)
     if isinstance(scheme, Leapfrog):

@@ -22,6 +22,7 @@ from arpspy.initial.state import set_initial_state
 from arpspy.jit import in_bands, release_arguments
 from arpspy.model.assembly import make_context, make_state
 from arpspy.model.blowup import Watch
+from arpspy.model.budget.keeper import Keeper
 from arpspy.model.clock import Clock
 from arpspy.model.schemes import implicit_mixing, make_schemes
 from arpspy.physics.land.ground import Ground
@@ -56,6 +57,7 @@ class Model:
         schemes.forces.extend([self._advection, self._sides, *implicit, self._buoyancy])
         schemes.small_step_terms.insert(0, self._sides)
         schemes.adjustments.insert(0, self._sides)
+        self._budgets = Keeper(context, self.clock, schemes)
         self._acoustics = Acoustics(context, self._buoyancy.density_theta, schemes.small_step_terms)
         self._band_height = max(1, BAND_BYTES // self.state.w[0].nbytes)
         self._start()
@@ -88,9 +90,8 @@ class Model:
         self.clock.advance()
         self._watch.check(self.state, self.time)
         self._steering.steer(self.state, self.steps)
-        if self._base_wind.update(self.time, self.scheme.levels):
-            for level in self.scheme.levels:
-                self._meet_boundaries(level)
+        if self._base_wind.changes(self.time):
+            self._change_base_wind()
 
     def carry_on(self, new_boundaries: bool) -> None:
         """Bring all else into line with a clock, a frame and fields that have been set."""
@@ -113,6 +114,12 @@ class Model:
             for force in self._schemes.forces:
                 force.add_tendency(tendency, instant)
             advance_slow_fields(self.context, stage, tendency)
+
+    def _change_base_wind(self) -> None:
+        with self._budgets.shifting(self.state):
+            self._base_wind.update(self.time, self.scheme.levels)
+            for level in self.scheme.levels:
+                self._meet_boundaries(level)
 
     def _fill_halos(self, state: State) -> None:
         self.context.halo.fill_all((field, spec.stagger) for spec, field in state)

@@ -1,10 +1,12 @@
 """The table of time series. A new series is one entry."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from arpspy.config.options.boundaries import permeable
 from arpspy.config.options.cumulus import convects
 from arpspy.config.options.declare import Condition
 from arpspy.config.options.ice import has_ice
@@ -12,6 +14,8 @@ from arpspy.config.settings import Settings
 from arpspy.grid.context import Context
 from arpspy.grid.fields import always
 from arpspy.grid.state import State
+from arpspy.model.budget import terms
+from arpspy.model.budget.borders import INFLOWS
 from arpspy.model.readout import SPECS
 from arpspy.model.survey import Survey
 
@@ -57,6 +61,8 @@ SERIES = (
     Series("refmax", "dBZ", "largest radar reflectivity", lambda s: s.reflectivity),
 
     Series("kinetic_energy", "J", "kinetic energy", lambda s: s.specific_energy * s.base_mass),
+    Series("total_energy", "J", "internal, potential and kinetic energy", lambda s: s.total_energy,
+           lambda settings: terms.ENERGY in terms.budgets_of(settings)),
     Series("dry_mass", "kg", "mass of dry air", lambda s: s.masses[0]),
     Series("water_mass", "kg", "mass of water in the air", lambda s: s.masses[1]),
     Series("rain_total", "kg", "mass of rain that has reached the ground",
@@ -92,8 +98,28 @@ def series_of(settings: Settings) -> list[Series]:
     return [series for series in SERIES if series.exists(settings)]
 
 
+def budget_series(context: Context) -> list[Series]:
+    """The terms of the budgets, which depend on the schemes that a model has."""
+    settings, budgets = context.settings, terms.budgets_of(context.settings)
+
+    def series(term: terms.Term, budget: str, measure: Callable[[Survey], float]) -> Series:
+        return Series(term.account(budget), *terms.describe(term, budget), measure)
+
+    found = [
+        series(terms.BOUNDARIES, budget, partial(Survey.fallen, name=INFLOWS[budget]))
+        for budget in budgets
+        if permeable(settings)
+    ]
+    if terms.WATER in budgets and ("surface_rain" in context.stored or convects(settings)):
+        found.append(series(terms.RAIN, terms.WATER, lambda s: 0 - s.all_rain))
+    return found + [
+        Series(name, *description, partial(Survey.account, name=name))
+        for name, description in context.accounts.descriptions.items()
+    ]
+
+
 def measure(context: Context, state: State) -> dict[str, float]:
     """The value of every series. Those of a state that is blowing up may be infinite or NaN."""
-    survey = Survey(context, state)
+    survey, series = Survey(context, state), series_of(context.settings) + budget_series(context)
     with np.errstate(all="ignore"):
-        return {s.name: float(s.measure(survey)) for s in series_of(context.settings)}
+        return {s.name: float(s.measure(survey)) for s in series}

@@ -9,8 +9,10 @@ from arpspy.grid.context import Context
 from arpspy.grid.frame import MovingFrame
 from arpspy.grid.state import State
 from arpspy.model import columns
+from arpspy.model.budget.borders import INFLOWS
+from arpspy.model.budget.terms import ADVECTION, KINETIC
 from arpspy.model.readout import pressure_perturbation, read_plane
-from arpspy.stencil import Coefficient, Direction, Field, Vector, X, Y, Z
+from arpspy.stencil import ZERO, Coefficient, Direction, Field, Vector, X, Y, Z
 from arpspy.thermo import reflectivity
 
 LOW_LEVELS_TOP = 2000.0  # m above sea level
@@ -106,15 +108,36 @@ class Survey:
         state, dry = self._state, self.base_mass
         weight = self._context.mass[None]
         if not self._context.settings.equations.boussinesq:
-            weight = self._weigh_dry_air()
+            weight = self._dry_air
             dry = self._total(self._column_moments(self._ones, [weight], CENTRES)[0])
         if "vapour" not in state:
             return dry, 0.0
-        water, _ = self._column_moments(weight, [state.vapour, *state.condensate], CENTRES)
+        water, _ = self._column_moments(weight, [*state.water], CENTRES)
         return dry, self._total(water)
 
+    @cached_property
+    def total_energy(self) -> float:
+        context, water = self._context, self._state.water or (ZERO,)
+        energy, _ = self._planes(0.0, np.float64)
+        columns.column_energy(
+            energy, self._pressure_field, context.base.pressure, self._dry_air, water,
+            context.geopotential, self._grid.cells[None], self._tile.region,
+        )  # fmt: skip
+        return self._total(energy) + self.specific_energy * self.base_mass
+
+    @property
+    def all_rain(self) -> float:
+        return self.fallen("surface_rain") + self.fallen("convective_rain")
+
+    def account(self, name: str) -> float:
+        """A term of a budget, less what has come through the boundaries if it is advection."""
+        total = self._context.accounts.total(name)
+        if name == ADVECTION.account(KINETIC):
+            total -= self.fallen(INFLOWS[KINETIC])
+        return total
+
     def fallen(self, name: str) -> float:
-        """The mass of one kind of rain on the ground, or zero if the run lacks it."""
+        """The total of a plane that gathers rain or inflow, or zero if the run lacks it."""
         stored = self._context.stored
         return self._total(stored[name]) if name in stored else 0.0
 
@@ -143,9 +166,10 @@ class Survey:
         echo[falling] = reflectivity(density[falling], state.rain[falling], ice)
         return self._range(echo).most
 
-    def _weigh_dry_air(self) -> Field:
+    @cached_property
+    def _dry_air(self) -> Field:
         context, state, base = self._context, self._state, self._context.base
-        weight = context.scratch(2)[1]
+        weight = context.scratch(3)[2]
         columns.weigh_dry_air(
             weight, self._pressure_field, state.exner, state.theta,
             state.vapour if "vapour" in state else base.zero,

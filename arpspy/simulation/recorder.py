@@ -13,7 +13,7 @@ from arpspy.io.paths import Paths, clear, remove, set_aside
 from arpspy.io.series import ENERGY, MAXMIN, StatisticsFile, TextTable
 from arpspy.model.memory import remembered_arrays
 from arpspy.model.model import Model
-from arpspy.model.statistics import measure
+from arpspy.model.statistics import budget_series, measure
 from arpspy.simulation.branch import own_after
 from arpspy.simulation.resume import Beginning
 from arpspy.simulation.schedule import Schedule, Timetable
@@ -51,7 +51,8 @@ class Recorder:
                 history = History(paths.history, case, model.context, model.state, opening)
                 self._history = add("history", history)
             if timetable.statistics:
-                series = StatisticsFile(paths.statistics, case, openings["statistics"])
+                terms = budget_series(model.context)
+                series = StatisticsFile(paths.statistics, case, openings["statistics"], terms)
                 self._tables.append((timetable.statistics, add("statistics", series)))
             for name, layout in (("maxmin", MAXMIN), ("energy", ENERGY)):
                 if schedule := getattr(timetable, name):

@@ -15,7 +15,7 @@ from arpspy.io import checkpoint
 from arpspy.io.paths import result_paths
 from arpspy.simulation.resume import run_status
 from tests.support import disk_of
-from tests.tiny import contents
+from tests.tiny import contents, write_tiny
 
 OFTEN = {"trstout": 20}
 RESULTS = ("tiny.nc", "tiny.stats.nc", "tiny.maxmin", "tiny.eng")

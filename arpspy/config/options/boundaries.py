@@ -80,6 +80,14 @@ def measures_exit_speed(settings: "Settings") -> bool:
     )
 
 
+def permeable(settings: "Settings") -> bool:
+    """Whether air can enter or leave the domain."""
+    boundaries = settings.boundaries
+    through_sides = bool({Side.OPEN, Side.ZERO_GRADIENT} & {*boundaries.sides})
+    through_top = boundaries.top in (Lid.ZERO_GRADIENT, Lid.RADIATING)
+    return through_sides or through_top or boundaries.bottom == Floor.ZERO_GRADIENT
+
+
 def vented(settings: "Settings") -> bool:
     """Whether the net flow through the sides holds the pressure, which nothing else then does."""
     boundaries = settings.boundaries

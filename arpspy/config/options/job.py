@@ -95,6 +95,10 @@ class Output:
         "checkpoints_kept", "arpspy", 3, "How many of the newest checkpoints stay; 0 for all",
         least=0,
     )  # fmt: skip
+    budget_steps: int = option(
+        "budget_steps", "arpspy", 9, "Steps between samples of the budgets' terms; 0 for none",
+        least=0,
+    )  # fmt: skip
 
     @property
     def writes_history(self) -> bool:

@@ -1,0 +1,180 @@
+"""What a small change of the fields does to each column's mass, water and energy.
+
+With ρ the dry density, qt all water and m the base state's dry mass, the amounts in a cell are
+
+    M = ρ Δz,        W = M qt,        K = ½ m v²,        E = (cv/R) p Δz + M (1 + qt) g z + K
+
+A gauge is linear in the change. So it may read a tendency or a time level, and what a scheme has
+done is the difference between the readings before and after it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from arpspy.constants import CP, CV, EPSILON, R_DRY
+from arpspy.grid.cells import Cells, thickness
+from arpspy.grid.context import Context
+from arpspy.grid.state import State
+from arpspy.jit import kernel, pointwise
+from arpspy.model.budget.terms import ENERGY, KINETIC, MASS, WATER, Effect
+from arpspy.model.columns import summed
+from arpspy.stencil import (
+    HALF,
+    ONE,
+    ZERO,
+    Coefficient,
+    Field,
+    Point,
+    Real,
+    Region,
+    Vector,
+    X,
+    Y,
+    Z,
+    after,
+    at,
+    column,
+    point,
+)
+
+Planes = tuple[Field, Field, Field]  # [j, i], in double precision
+
+
+class Air(NamedTuple):
+    density: Coefficient
+    theta: Field
+    exner: Field
+    water: tuple[Coefficient, ...]  # vapour first
+    base_theta: Coefficient
+    base_exner: Coefficient
+    geopotential: Coefficient
+    cells: Cells
+
+
+class Gauges:
+    def __init__(self, context: Context) -> None:
+        grid = context.grid
+        self._context, self._region = context, grid.tile.region
+        self._inside = grid.tile.y.physical(), grid.tile.x.physical()
+        faces = grid.tile.y.physical(faces=True)
+        self._to_the_north = slice(faces.stop - grid.tile.y.cells, faces.stop)
+
+    def planes(self) -> Planes:
+        grid = self._context.grid
+        return grid.plane(0, double=True), grid.plane(0, double=True), grid.plane(0, double=True)
+
+    def air(self, state: State) -> Air:
+        context, base = self._context, self._context.base
+        return Air(
+            context.stored.dry_density, state.theta, state.exner, state.water or (ZERO,),
+            base.theta, base.exner, context.geopotential, context.grid.cells[None],
+        )  # fmt: skip
+
+    def read(self, effect: Effect, planes: Planes, change: State, state: State) -> None:
+        """It only calls a kernel, which reads no row of `change` but its own."""
+        mass, region = self._context.mass, self._region
+        if effect is Effect.PUSH:
+            _push(planes, change.wind, state.wind, mass[None], mass[Y], region)
+        elif effect is Effect.HEAT:
+            _heat(planes, change.theta, change.water or (ZERO,), self.air(state), region)
+        elif effect is Effect.SQUEEZE:
+            self.squeeze(planes, change.exner, state)
+        else:
+            _clip(planes[0], change.water, self.air(state), region)
+
+    def squeeze(self, planes: Planes, exner: Coefficient, state: State) -> None:
+        _squeeze(planes, exner, self.air(state), self._region)
+
+    def columns(self, effect: Effect, planes: Planes) -> dict[str, Field]:
+        """A reading's share of each budget, per unit area of the physical columns."""
+        rows, columns = self._inside
+        first, second, third = (plane[rows, columns] for plane in planes)
+        if effect is Effect.PUSH:
+            work = first + 0.5 * (second + planes[1][self._to_the_north, columns])
+            return {KINETIC: work, ENERGY: work}
+        if effect is Effect.SQUEEZE:
+            return {WATER: first, ENERGY: second, MASS: third}
+        return {WATER: first, ENERGY: second} if effect is Effect.HEAT else {WATER: first}
+
+
+@pointwise
+def heat_content(air: Air, p: Point) -> Real:
+    """Enthalpy and potential energy for each kilogram of dry air: cp θm π + (1 + qt) g z."""
+    moist_theta = (at(air.base_theta, p) + at(air.theta, p)) * (1 + at(air.water[0], p) / EPSILON)
+    enthalpy = CP * moist_theta * (at(air.base_exner, p) + at(air.exner, p))
+    return enthalpy + (1 + summed(air.water, p)) * at(air.geopotential, p)
+
+
+@kernel
+def _push(
+    planes: Planes, change: Vector, wind: Vector, mass: Coefficient, mass_y: Coefficient,
+    region: Region,
+) -> None:  # fmt: skip
+    """δK = m v·δv. Half of a face belongs to each of its cells; those in y are shared out later."""
+    in_slab, across, _ = planes
+    for j in range(region.south, region.north):
+        in_slab[j] = across[j] = 0.0
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                east, above = after(p, X), after(p, Z)
+                along = at(wind.x, p) * at(change.x, p) + at(wind.x, east) * at(change.x, east)
+                up = at(wind.z, p) * at(change.z, p) + at(wind.z, above) * at(change.z, above)
+                in_slab[column(p)] += HALF * at(mass, p) * (along + up)
+                across[column(p)] += at(mass_y, p) * at(wind.y, p) * at(change.y, p)
+
+
+@kernel
+def _heat(
+    planes: Planes, theta: Field, water: tuple[Coefficient, ...], air: Air, region: Region
+) -> None:
+    """δW = M δqt and δE = M (cp π δθm + g z δqt), the pressure rising to keep ρ as it is."""
+    moisture, energy, _ = planes
+    lightness, capacity = theta.dtype.type(1 / EPSILON), theta.dtype.type(CP)
+    for j in range(region.south, region.north):
+        moisture[j] = energy[j] = 0.0
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                mass = at(air.density, p) * thickness(air.cells, p)
+                per_kelvin = mass * capacity * (at(air.base_exner, p) + at(air.exner, p))
+                per_theta = per_kelvin * (ONE + lightness * at(air.water[0], p))
+                per_vapour = per_kelvin * lightness * (at(air.base_theta, p) + at(air.theta, p))
+                gain = mass * summed(water, p)
+                moisture[column(p)] += gain
+                energy[column(p)] += (
+                    np.float64(per_theta) * at(theta, p)
+                    + np.float64(per_vapour) * at(water[0], p)
+                    + gain * at(air.geopotential, p)
+                )
+
+
+@kernel
+def _squeeze(planes: Planes, exner: Coefficient, air: Air, region: Region) -> None:
+    """δM = M (cv/R) δπ/π, and the new air brings the water and the heat content of the old."""
+    moisture, energy, mass = planes
+    for j in range(region.south, region.north):
+        moisture[j] = energy[j] = mass[j] = 0.0
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                share = at(exner, p) / (at(air.base_exner, p) + at(air.exner, p))
+                gain = CV / R_DRY * (at(air.density, p) * thickness(air.cells, p) * share)
+                mass[column(p)] += gain
+                moisture[column(p)] += gain * summed(air.water, p)
+                energy[column(p)] += gain * heat_content(air, p)
+
+
+@kernel
+def _clip(made: Field, water: tuple[Field, ...], air: Air, region: Region) -> None:
+    """The water that it takes to raise every negative value to zero."""
+    for j in range(region.south, region.north):
+        made[j] = 0.0
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                lack = max(-at(water[0], p), ZERO)
+                for index in range(1, len(water)):
+                    lack += max(-at(water[index], p), ZERO)
+                made[column(p)] += at(air.density, p) * thickness(air.cells, p) * lack
