@@ -6,15 +6,17 @@ from typing import TYPE_CHECKING, Any
 from arpspy.version import __version__
 
 if TYPE_CHECKING:
+    from arpspy.analysis.diagnosis import diagnose
     from arpspy.analysis.history import open_history
     from arpspy.simulation.simulation import Simulation, run
 
-__all__ = ["Simulation", "__version__", "open_history", "run"]
+__all__ = ["Simulation", "__version__", "diagnose", "open_history", "run"]
 
 # Imported on first use, since numba and xarray are slow to load.
 _HOMES = {
     "Simulation": "arpspy.simulation.simulation",
     "run": "arpspy.simulation.simulation",
+    "diagnose": "arpspy.analysis.diagnosis",
     "open_history": "arpspy.analysis.history",
 }
 

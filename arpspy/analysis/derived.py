@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from arpspy import thermo
+from arpspy.analysis import nonhydrostatic
 from arpspy.analysis.interpolation import Array, derivative
 
 if TYPE_CHECKING:
     from arpspy.analysis.snapshot import Snapshot
 
 CONDENSATES = ("qc", "qr", "qi", "qs", "qh")
+BALANCE = ("pprt", "ptprt", "pbar", "ptbar", "rhobar")
 
 
 class Derived(NamedTuple):
@@ -112,4 +114,19 @@ DERIVED = {
     "divergence": Derived("horizontal divergence", "s-1", ("u", "v"), _divergence),
     "condensate": Derived("total condensate", "kg kg-1", ("qc",), _condensate),
     "reflectivity": Derived("radar reflectivity", "dBZ", ("rhobar", "qr"), _reflectivity),
+    "pprt_nonhydrostatic": Derived(
+        "nonhydrostatic pressure residual", "Pa", BALANCE, nonhydrostatic.residual
+    ),
+    "pprt_hydrostatic": Derived(
+        "hydrostatic pressure perturbation", "Pa", ("pprt", "pprt_nonhydrostatic"), _difference
+    ),
+    "nonhydrostatic_ratio": Derived(
+        "nonhydrostatic over hydrostatic pressure",
+        "1",
+        ("pprt_nonhydrostatic", "pprt_hydrostatic"),
+        nonhydrostatic.ratio,
+    ),
+    "vertical_acceleration": Derived(
+        "vertical acceleration over gravity", "1", BALANCE, nonhydrostatic.acceleration
+    ),
 }

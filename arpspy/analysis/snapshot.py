@@ -12,13 +12,21 @@ from arpspy.analysis.interpolation import Array, midpoints, to_heights
 from arpspy.errors import InputError
 
 CENTRES = ("z", "y", "x")
+CONTRIBUTION = "contribution"  # the attribute of a file whose fields are differences between runs
+# The derived fields whose difference follows from the differences of the fields that they need.
+ADDITIVE = {"u_centre", "v_centre", "w_centre", "uprt", "vprt", "pt", "p", "condensate"}
+
+
+def is_contribution(history: xr.Dataset) -> bool:
+    """Whether this is a pure or joint contribution from `arpspy factors`, not a state of air."""
+    return CONTRIBUTION in history.attrs
 
 
 def lacking(history: xr.Dataset, name: str) -> list[str]:
     """The stored fields that `name` needs and that the history does not hold."""
     if name in history.variables:
         return []
-    if name not in DERIVED:
+    if name not in DERIVED or (is_contribution(history) and name not in ADDITIVE):
         return [name]
     return sorted({root for need in DERIVED[name].needs for root in lacking(history, need)})
 
@@ -30,7 +38,12 @@ def require(history: xr.Dataset, names: Iterable[str]) -> None:
     problems = []
     for name in names:
         missing = lacking(history, name)
-        if missing and name in DERIVED:
+        if missing == [name] and name in DERIVED:
+            problems.append(
+                f"{source}: {name} cannot be derived from differences between runs; "
+                f"separate it too, with arpspy factors --field {name}"
+            )
+        elif missing and name in DERIVED:
             problems.append(f"{source}: {name} needs {', '.join(missing)}, which the file lacks")
         elif missing:
             hints = "".join(f"; did you mean {n}?" for n in get_close_matches(name, offered, 1))
@@ -59,6 +72,9 @@ class Snapshot:
         if name not in self._fields:
             self._fields[name] = self._load(name)
         return self._fields[name]
+
+    def get(self, name: str, default: Array | float) -> Array | float:
+        return self[name] if name in self else default  # noqa: SIM401
 
     def _load(self, name: str) -> Array:
         if name in self.history.variables:
@@ -97,3 +113,7 @@ class Snapshot:
     def at_heights(self, name: str, heights: ArrayLike) -> Array:
         """The field on level surfaces, in metres above sea level; NaN inside the terrain."""
         return to_heights(*self.columns(name), heights)
+
+    def deepest(self, values: Array) -> Array:
+        """The column of centred values that stands on the lowest ground."""
+        return values.reshape(len(values), -1)[:, self["terrain"].argmin()]

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from arpspy.cli.check import check
+from arpspy.cli.diagnose import diagnose
 from arpspy.cli.linear import linear
 from arpspy.cli.new import new
 from arpspy.cli.plot import plot
@@ -51,7 +52,7 @@ def _failure(ctx: click.Context, tell: Callable[[], None], code: int) -> click.e
 
 @click.group(
     cls=Commands,
-    commands=[new, check, run, sweep, linear, plot, validate],
+    commands=[new, check, run, sweep, linear, plot, diagnose, validate],
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="To begin: arpspy new may20; arpspy run may20.input; arpspy plot may20.nc",
 )

@@ -10,24 +10,23 @@ from pathlib import Path
 import numpy as np
 
 from arpspy.analysis.interpolation import Array, cubic_in_height, midpoints
+from arpspy.analysis.linear_problem import coriolis_parameter, plain_at_sides, unfold_walls
 from arpspy.config.case import Case
 from arpspy.config.options.boundaries import Side
 from arpspy.config.options.dynamics import Coriolis
 from arpspy.config.settings import Settings
-from arpspy.constants import EARTH_ROTATION_RATE
 from arpspy.errors import InputError
 from arpspy.initial.atmosphere import make_air
 from arpspy.io.history import History, named_fields
 from arpspy.model.assembly import make_context, make_state
 from arpspy.model.readout import read_field
 from arpspy.simulation.preflight import require_memory
-from arpspy.theory.linear import Line, Wave, check_problem, directions_of, linear_wave
+from arpspy.theory.linear import Wave, check_problem, directions_of, linear_wave
 from arpspy.theory.upstream import OfHeight, Upstream, turning
 from arpspy.thermo import pressure_from_exner, virtual_factor
 
 LEAST_TURNING = 1.0  # degrees
 GREATEST_LINEAR_HEIGHT = 0.3  # N h/U
-ROUNDING = 1.0e-9
 
 
 class SteadyWave:
@@ -49,7 +48,11 @@ class SteadyWave:
             self._air = make_air(settings, case.sounding)
             self._terrain = self._fixed("terrain")
             self._upstream = self._make_upstream()
-            self._ground, self._lines, self._origin = self._unfold_walls()
+            self._mountain = unfold_walls(
+                self._terrain - self._plain(), self._upstream, self._top,
+                (settings.domain.dx, settings.domain.dy), _sides(settings),
+            )  # fmt: skip
+            self._ground, self._lines, self._origin = self._mountain[:3]
             check_problem(self._ground, self._upstream, self._top)
         except InputError as error:
             raise InputError(*(f"{case.path}: {problem}" for problem in error.problems)) from None
@@ -97,10 +100,7 @@ class SteadyWave:
     @property
     def drag(self) -> Array:
         """The force on the ground in x and y. A wall's mirror image is left out."""
-        rows, columns = self._terrain.shape
-        walls = np.array(self._ground.shape[::-1]) > (columns, rows)
-        drag = self._wave.drag * self._terrain.size / self._ground.size
-        return np.where(walls | (np.abs(drag) < ROUNDING * np.abs(drag).max()), 0.0, drag)
+        return self._mountain.own_part(self._wave.drag)
 
     @property
     def drag_unit(self) -> str:
@@ -152,19 +152,11 @@ class SteadyWave:
         """The height of the ground far away: for terrain from a file, the lowest at the sides."""
         if self._case.elevation is None:
             return self._case.settings.domain.reference_height
-        ends = self._terrain[:, [0, -1]], self._terrain[[0, -1]]
-        varying = [
-            end for end, varies in zip(ends, directions_of(self._terrain), strict=True) if varies
-        ]
-        return float(min(end.min() for end in varying or ends))
+        return plain_at_sides(self._terrain)
 
     def _make_upstream(self) -> Upstream:
-        settings, air, ground = (
-            self._case.settings,
-            self._air,
-            min(self._plain(), self._terrain.min()),
-        )
-        spin = 2 * EARTH_ROTATION_RATE * math.sin(math.radians(settings.projection.latitude))
+        settings, air = self._case.settings, self._air
+        ground = min(self._plain(), self._terrain.min())
         if not settings.equations.buoyancy:
             raise InputError("buoyopt: linear theory needs buoyopt = 1; for potential flow, N = 0")
         return Upstream(
@@ -173,32 +165,10 @@ class SteadyWave:
             air.v,
             ground=float(ground),
             surface_pressure=pressure_from_exner(air.exner(np.array([ground]))).item(),
-            coriolis=spin * (settings.rotation.coriolis != Coriolis.NONE),
+            coriolis=coriolis_parameter(settings),
             boussinesq=settings.equations.boussinesq,
             hydrostatic=settings.equations.hydrostatic,
         )
-
-    def _unfold_walls(self) -> tuple[Array, tuple[Line, Line], tuple[int, int]]:
-        """The relief with its mirror image in any wall, its axes, and where the domain starts."""
-        domain, ground = self._case.settings.domain, self._terrain - self._plain()
-        winds = self._upstream.hodograph(self._top)[1].T
-        lines, starts = [], []
-        for axis, spacing, sides, wind in zip(
-            (1, 0), (domain.dx, domain.dy), _sides(self._case.settings), winds, strict=True
-        ):
-            cells, walls = ground.shape[axis], [side == Side.WALL for side in sides]
-            if any(walls):
-                if wind.any() or self._upstream.coriolis:
-                    keys = "wbc, ebc" if axis else "sbc, nbc"
-                    raise InputError(
-                        f"{keys}: linear theory can have a wall only along the wind, and without "
-                        "rotation; make the sides open or periodic"
-                    )
-                halves = [np.flip(ground, axis), ground]
-                ground = np.concatenate(halves if walls[0] else halves[::-1], axis)
-            lines.append(Line(ground.shape[axis], spacing, all(walls) or Side.PERIODIC in sides))
-            starts.append(cells * walls[0])
-        return ground, (lines[0], lines[1]), (starts[1], starts[0])
 
 
 def _sponge_base(settings: Settings) -> float:

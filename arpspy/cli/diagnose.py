@@ -1,0 +1,174 @@
+"""`arpspy diagnose`: budgets, drag, hydrostatic balance and storm measures of a run."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from arpspy.cli.plot import SECONDS, _measure
+from arpspy.cli.tables import show_table
+from arpspy.errors import InputError
+from arpspy.io.pictures import picture_folder
+
+if TYPE_CHECKING:
+    from arpspy.analysis.diagnosis import Diagnosis
+
+Row = tuple[str, str]
+
+
+@click.command()
+@click.argument("history", metavar="RUN.nc", type=click.Path(path_type=Path))
+@click.option(
+    "--json",
+    "json_path",
+    metavar="FILE",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Write every measure, at every time, to this file.",
+)
+@click.option(
+    "-o",
+    "--output",
+    metavar="DIR",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="Folder for the pictures.  [default: RUN_plots, beside the history]",
+)
+@click.option(
+    "--time",
+    metavar="TIME",
+    help="The record for the table and the maps, as 3600, 60min or 1h.  [default: the last]",
+)
+@click.option("--overwrite", is_flag=True, help="Let --json replace a file of something else.")
+def diagnose(
+    history: Path, json_path: Path | None, output: Path | None, time: str | None, overwrite: bool
+) -> None:
+    """Work out a run's budgets, drag and storm measures."""
+    seconds = None if time is None else _measure("--time", time, SECONDS)
+
+    from arpspy.analysis import diagnosis
+    from arpspy.analysis.history import open_history
+    from arpspy.io.durable import write_whole
+    from arpspy.io.paths import make_folder
+    from arpspy.plot.diagnosis import write_diagnosis
+    from arpspy.plot.write import _state
+
+    with open_history(history) as opened:
+        state = _state(opened, seconds, _notify)
+        if json_path:
+            _check_free(json_path, history, overwrite)
+            make_folder(json_path.parent)
+        report = diagnosis.diagnose(history)
+        for note in report["notes"]:
+            _notify(note)
+        _show_budgets(report)
+        rows = [*_drifts(report), *_at_record(report, state.record), *_base_state(report)]
+        show_table(("Measure", f"Value; of one record, at {state.time:g} s"), rows, ("Measure",))
+        if json_path:
+            verb = "replaces the earlier" if json_path.exists() else "is in"
+            write_whole(json_path, [json.dumps(report, indent=1, allow_nan=False).encode(), b"\n"])
+            click.echo(f"\nThe full report {verb} {json_path}")
+        folder = output or picture_folder(history)
+        if drawn := list(write_diagnosis(report, state, folder)):
+            click.echo("".join(f"\n  {picture.name}" for picture in drawn))
+            click.echo(f"The pictures are in {folder}")
+
+
+def _notify(text: str) -> None:
+    click.echo(f"notice: {text}", err=True)
+
+
+def _check_free(target: Path, history: Path, overwrite: bool) -> None:
+    """A report on the same history may be brought up to date."""
+    if target.suffix == ".nc" or target.resolve() == history.resolve():
+        raise InputError(f"--json: {target} is the name of a NetCDF file; choose another")
+    if overwrite or not target.exists():
+        return
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        if target.is_file() and (
+            not target.stat().st_size
+            or json.loads(target.read_bytes())["history"] == str(history.resolve())
+        ):
+            return
+    raise InputError(
+        f"--json: {target} exists; replace it with --overwrite, or choose another name"
+    )
+
+
+def _text(value: float | None, unit: str = "", form: str = ".4g") -> str:
+    return "undefined" if value is None else f"{value:{form}} {unit}".strip()
+
+
+def _show_budgets(report: Diagnosis) -> None:
+    """One column for each budget, and one row for each term that acts in any."""
+    from arpspy.analysis.budgets import BUDGETS
+
+    if not (budgets := report["budgets"]):
+        return
+    every = list(budgets.values())
+    terms = dict.fromkeys(t for each in every for t, gain in each["terms"].items() if gain != 0)
+    table = {key: [each[key] for each in every] for key in ("initial", "change")}
+    table |= {f"  {t}".replace("_", " "): [each["terms"].get(t) for each in every] for t in terms}
+    table["  residual"] = [each["residual"] for each in every]
+    table["residual/largest term"] = [each["residual_share"] for each in every]
+    rows = [
+        (label, *("" if value is None else f"{value: .3e}" for value in values))
+        for label, values in table.items()
+        if any(value is not None for value in values)
+    ]
+    titles = [f" {BUDGETS[name][1]} ({each['units']})" for name, each in budgets.items()]
+    times = every[0]["series"]["time"]
+    show_table((f"From {times[0]:g} to {times[-1]:g} s", *titles), rows, titles)
+    click.echo()
+
+
+def _drifts(report: Diagnosis) -> Iterator[Row]:
+    if report["mass_drift"] is not None:
+        yield "Drift of dry mass", f"{report['mass_drift']:.2e}"
+    if report["water_drift"] is not None:
+        rest = _text(report["water_drift_without_clipping"], form=".2e")
+        yield "Drift of water", f"{report['water_drift']:.2e}; without clipping {rest}"
+
+
+def _at_record(report: Diagnosis, record: int) -> Iterator[Row]:
+    from arpspy.plot.diagnosis import has_storm
+
+    if drag := report["drag"]:
+        unit, flux = drag["units"], report["momentum_flux"]
+
+        def pair(x: float | None, y: float | None) -> str:
+            return f"{_text(x)}, {_text(y, unit)}"
+
+        yield "Pressure drag in x, y", pair(drag["x"][record], drag["y"][record])
+        if drag["linear"]:
+            yield "  in linear theory", pair(**drag["linear"])
+        if flux and (lowest := flux["lowest"]):
+            label = f"Momentum flux at {lowest['height']:g} m"
+            yield label, pair(lowest["x"][record], lowest["y"][record])
+    if balance := report["nonhydrostatic"]:
+        now = {name: series[record] for name, series in balance.items()}
+        yield "Greatest |R'|", _text(now["residual_max"], "Pa")
+        yield "rms R' over rms p'H", _text(now["rms_share"], form=".3g")
+        yield "Greatest |dw/dt|/g", _text(now["acceleration_max"], form=".3g")
+    for name, label, unit in (
+        ("updraft_helicity_max", "Greatest updraft helicity", "m2 s-2"),
+        ("vorticity_max", "Greatest vertical vorticity", "s-1"),
+        ("cold_pool_depth_max", "Deepest cold pool", "m"),
+        ("rain_max", "Deepest rain", "mm"),
+        ("rain_total", "Rain in all", "kg"),
+    ):
+        if has_storm(report) and any(report["storm"].get(name, ())):
+            yield label, _text(report["storm"][name][record], unit)
+
+
+def _base_state(report: Diagnosis) -> Iterator[Row]:
+    base = report["base_state"]
+    if "cape" in base:
+        both = f"{_text(base['cape'], form='.0f')}, {_text(base['cin'], 'J kg-1', '.0f')}"
+        yield "Base state's CAPE, CIN", both
+    if (base.get("shear_0_6km") or 0) > 1e-3:
+        yield "Its shear, 0 to 6 km", _text(base["shear_0_6km"], "m s-1", ".1f")
+        yield "Its helicity, 0 to 3 km", _text(base["helicity_0_3km"], "m2 s-2", ".0f")
