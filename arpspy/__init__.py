@@ -8,15 +8,17 @@ from arpspy.version import __version__
 if TYPE_CHECKING:
     from arpspy.analysis.diagnosis import diagnose
     from arpspy.analysis.history import open_history
+    from arpspy.separation.study import factors
     from arpspy.simulation.simulation import Simulation, run
 
-__all__ = ["Simulation", "__version__", "diagnose", "open_history", "run"]
+__all__ = ["Simulation", "__version__", "diagnose", "factors", "open_history", "run"]
 
 # Imported on first use, since numba and xarray are slow to load.
 _HOMES = {
     "Simulation": "arpspy.simulation.simulation",
     "run": "arpspy.simulation.simulation",
     "diagnose": "arpspy.analysis.diagnosis",
+    "factors": "arpspy.separation.study",
     "open_history": "arpspy.analysis.history",
 }
 

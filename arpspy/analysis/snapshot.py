@@ -64,6 +64,10 @@ class Snapshot:
     def time(self) -> float:
         return float(self["time"])
 
+    def outlines(self, name: str) -> bool:
+        """Whether a field's contours mark something out: those of a difference do not."""
+        return name in self and not is_contribution(self.history)
+
     def __contains__(self, name: str) -> bool:
         return not lacking(self.history, name)
 

@@ -7,6 +7,7 @@ import click
 
 from arpspy.cli.check import check
 from arpspy.cli.diagnose import diagnose
+from arpspy.cli.factors import factors
 from arpspy.cli.linear import linear
 from arpspy.cli.new import new
 from arpspy.cli.plot import plot
@@ -52,7 +53,7 @@ def _failure(ctx: click.Context, tell: Callable[[], None], code: int) -> click.e
 
 @click.group(
     cls=Commands,
-    commands=[new, check, run, sweep, linear, plot, diagnose, validate],
+    commands=[new, check, run, sweep, factors, linear, plot, diagnose, validate],
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="To begin: arpspy new may20; arpspy run may20.input; arpspy plot may20.nc",
 )

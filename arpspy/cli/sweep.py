@@ -4,9 +4,10 @@ import logging
 import math
 import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NoReturn
 
 import click
 
@@ -25,6 +26,29 @@ EXIT_CODES = {
     "failed": 1,
     "unstable": 3,
 }
+
+Command = Callable[..., None]
+
+RUNNING_OPTIONS = (
+    click.option(
+        "-j",
+        "--jobs",
+        metavar="N",
+        type=click.IntRange(min=1),
+        help="Members to run at once.  [default: one for each core]",
+    ),
+    click.option("--index", metavar="I", type=int, help="Run only this member, counted from 0."),
+    click.option("--list", "listing", is_flag=True, help="Check and list the members; run none."),
+    click.option("--walltime", metavar="H:MM:SS", help="Stop with checkpoints within this time."),
+    click.option("--overwrite", is_flag=True, help="Discard the members' earlier results."),
+)
+
+
+def running_options(command: Command) -> Command:
+    """How to run the members, for every command that has some."""
+    for option in reversed(RUNNING_OPTIONS):
+        command = option(command)
+    return command
 
 
 @click.command()
@@ -46,17 +70,7 @@ EXIT_CODES = {
     type=click.Path(path_type=Path),
     help="Folder for the members' folders and the summary.  [default: CASE.sweep]",
 )
-@click.option(
-    "-j",
-    "--jobs",
-    metavar="N",
-    type=click.IntRange(min=1),
-    help="Members to run at once.  [default: one for each core]",
-)
-@click.option("--index", metavar="I", type=int, help="Run only this member, counted from 0.")
-@click.option("--list", "listing", is_flag=True, help="Check and list the members; run none.")
-@click.option("--walltime", metavar="H:MM:SS", help="Stop with checkpoints within this time.")
-@click.option("--overwrite", is_flag=True, help="Discard the members' earlier results.")
+@running_options
 def sweep(
     path: Path,
     variations: tuple[str, ...],
@@ -70,35 +84,40 @@ def sweep(
 ) -> None:
     """Run an input with every combination of some values. Started again, do what is missing."""
     began = time.monotonic()
-    if listing and (overwrite or index is not None):
-        raise click.UsageError("--list runs nothing, so it takes no --index or --overwrite")
+    deadline = began + prepare(listing, overwrite, index, walltime)
 
-    from arpspy.cli.progress import clock_text
-    from arpspy.simulation.stopping import read_walltime
     from arpspy.simulation.sweep.family import list_sweep, run_sweep
     from arpspy.simulation.sweep.ledger import SUMMARY
     from arpspy.simulation.sweep.members import combine
 
-    logging.getLogger("arpspy").addHandler(ECHO)
-    seconds = math.inf if walltime is None else read_walltime(walltime)
     shared = read_overrides(assignments)
     members = combine(variations, fixed=shared)
     folder = output or Path(f"{path.stem}.sweep")
     if listing:
-        show_rows(list_sweep(path, members, folder, shared))
-        click.echo(f"For a job array, the indices are 0-{len(members) - 1}.")
+        show_listing(list_sweep(path, members, folder, shared))
         return
-
-    def watch(row: "Row") -> None:
-        click.echo(f"{clock_text(time.monotonic() - began)}  {row.status:8}  {row.member.name}")
-
     rows = run_sweep(
-        path, members, folder, shared, jobs=jobs, index=index, overwrite=overwrite, watch=watch,
-        walltime=seconds - (time.monotonic() - began),
+        path, members, folder, shared, jobs=jobs, index=index, overwrite=overwrite,
+        watch=partial(show_change, began), walltime=deadline - time.monotonic(),
     )  # fmt: skip
     rows = rows if index is None else [rows[index]]
     show_rows(rows)
     click.echo(f"The summary is {(folder / SUMMARY).absolute()}")
+    finish(rows, overwrite)
+
+
+def prepare(listing: bool, overwrite: bool, index: int | None, walltime: str | None) -> float:
+    """Check the running options, let notices be heard, and return the seconds allowed."""
+    if listing and (overwrite or index is not None):
+        raise click.UsageError("--list runs nothing, so it takes no --index or --overwrite")
+
+    from arpspy.simulation.stopping import read_walltime
+
+    logging.getLogger("arpspy").addHandler(ECHO)
+    return math.inf if walltime is None else read_walltime(walltime)
+
+
+def finish(rows: Sequence["Row"], overwrite: bool) -> NoReturn:
     statuses = {row.status for row in rows}
     code = next((code for status, code in EXIT_CODES.items() if status in statuses), 0)
     if code == STOPPED:
@@ -106,14 +125,25 @@ def sweep(
     raise click.exceptions.Exit(code)
 
 
-def show_rows(rows: Sequence["Row"]) -> None:
+def show_change(began: float, row: "Row") -> None:
+    from arpspy.cli.progress import clock_text
+
+    click.echo(f"{clock_text(time.monotonic() - began)}  {row.status:8}  {row.member.name}")
+
+
+def show_listing(rows: Sequence["Row"], named: bool = False) -> None:
+    show_rows(rows, named)
+    click.echo(f"For a job array, the indices are 0-{len(rows) - 1}.")
+
+
+def show_rows(rows: Sequence["Row"], named: bool = False) -> None:
     from arpspy.cli.tables import show_table
     from arpspy.config.text import excerpt
     from arpspy.simulation.sweep.summary import tabulate
 
-    # A member's name repeats its values, and a column with no figures says nothing.
+    # In a sweep a member's name repeats its values, and a column with no figures says nothing.
     table = tabulate(rows, lambda value: f"{value:.{6 if value.is_integer() else 4}g}")
-    columns = [c for c in zip(*table, strict=True) if c[0] != "member" and any(c[1:])]
+    columns = [c for c in zip(*table, strict=True) if (named or c[0] != "member") and any(c[1:])]
     headings, *cells = ([excerpt(cell) for cell in line] for line in zip(*columns, strict=True))
     show_table(headings, cells, folded=headings)
     for row in rows:

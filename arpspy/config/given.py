@@ -27,6 +27,11 @@ class Given:
     places: dict[str, Place] = field(default_factory=dict)
     _filled: dict[tuple[str, int], Place] = field(default_factory=dict)
 
+    @property
+    def slots(self) -> set[tuple[str, int]]:
+        """Each key that has been given a value, with the position of each element that has."""
+        return set(self._filled)
+
     def place(self, *keys: str) -> Place:
         """Where the first of `keys` that was given stands."""
         return next((self.places[key] for key in keys if key in self.places), Place(self.source))

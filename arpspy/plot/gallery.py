@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import Figure
 
-from arpspy.analysis.snapshot import Snapshot, require
+from arpspy.analysis.snapshot import Snapshot, is_contribution, require
 from arpspy.errors import InputError
 from arpspy.plot import curves, horizontal, selection, surface, vertical
 
@@ -41,7 +41,7 @@ def suitable_pictures(state: Snapshot) -> Iterator[Picture]:
     if any(name in state for name in surface.GROUND_FIELDS):
         yield "surface", partial(surface.ground, state, axes)
     for stem, name in (("surface_rain", "rain"), ("convective_rain", "rainc")):
-        if name in state and np.any(state[name] > 0):
+        if name in state and np.any(state[name]):
             yield stem, _at_ground(state, name)
 
 
@@ -136,6 +136,8 @@ def _plane_pictures(state: Snapshot, cut: vertical.Cut) -> Iterator[Picture]:
     wind = f"{cut.wind}prt"
     if names := [name for name in (wind, "w", "ptprt", "pprt") if name in state]:
         yield "perturbations", partial(vertical.section_panels, state, names, cut)
+    if is_contribution(state.history):  # a product of differences is no difference of fluxes
+        return
     if np.ptp(state["terrain"]) > 0 and all(name in state for name in (wind, "w", "rhobar")):
         records = selection.records_up_to(state.record, first=1)
         yield "momentum_flux", partial(curves.flux_profiles, state, records, cut.along)

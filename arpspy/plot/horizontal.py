@@ -113,7 +113,7 @@ def frame(axes: Axes, state: Snapshot) -> None:
 
 
 def _rain_edge(axes: Axes, state: Snapshot, height: float) -> None:
-    if "qr" in state:
+    if state.outlines("qr"):
         rain = plane_of(state, "qr", height)
         layers.outline_amount(axes, rain, RAIN_EDGE, "rain water", RAIN_COLOUR)
 

@@ -8,6 +8,8 @@ from typing import NamedTuple
 import xarray as xr
 
 from arpspy.analysis.derived import DERIVED
+from arpspy.analysis.history import GRID
+from arpspy.analysis.snapshot import is_contribution
 
 DIVERGING = "RdBu_r"
 
@@ -77,7 +79,10 @@ def describe(dataset: xr.Dataset, name: str) -> Quantity:
         factor, units = 0.01, "hPa"
     if len(title.partition(" ")[0]) > 2:  # but not "x wind"
         title = title[0].upper() + title[1:]
-    return Quantity(title, typeset(units), factor, LOOKS.get(name, Look(name)))
+    look = LOOKS.get(name, Look(name))
+    if is_contribution(dataset) and name not in GRID:
+        look = Look(f"Δ{look.symbol}", DIVERGING)
+    return Quantity(title, typeset(units), factor, look)
 
 
 def typeset(units: str) -> str:

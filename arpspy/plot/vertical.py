@@ -56,11 +56,11 @@ def field_section(state: Snapshot, name: str, cut: Cut) -> Figure:
     plane = plane_of(state, name, cut)
     layers.shade(axes, plane)
     name_panel(axes, plane.quantity.title, [axes])
-    if "pt" in state:
+    if state.outlines("pt"):
         theta = plane_of(state, "pt", cut)
         layers.outline_every(axes, theta, round_levels(*extremes(theta.values), 32), "0.45", 0.4)
     for species, edge in EDGES.items():
-        if species in state:
+        if state.outlines(species):
             layers.outline_amount(axes, plane_of(state, species, cut), *edge)
     if _shape(state, cut) == drawn_shape(state, cut) and "w" in state and cut.wind in state:
         _wind(axes, state, cut)

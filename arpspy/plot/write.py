@@ -63,7 +63,7 @@ def _plan(
     pictures = list(gallery.suitable_pictures(state))
     if request.time is not None:
         return [(stem + suffix, draw) for stem, draw in pictures]
-    if selection.is_steady(history):
+    if selection.is_steady(history) or "factors" in history.attrs:  # neither has statistics
         return pictures
     try:
         with open_statistics(path) as stored:

@@ -27,6 +27,10 @@ class Schedule:
         extra = [step for step in self.listed if first <= step <= last and step not in regular]
         return len(regular) - len(self._regular(first - 1)) + len(extra)
 
+    def steps(self, first: int, last: int) -> set[int]:
+        """Those at which it fires, from step `first` to step `last`."""
+        return {step for step in (*self._regular(last), *self.listed) if first <= step <= last}
+
     def _regular(self, last: int) -> range:
         return range(self.origin, last + 1, self.interval) if self.interval > 0 else range(0)
 

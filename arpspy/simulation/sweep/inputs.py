@@ -57,10 +57,9 @@ def check_inputs(
     firsts: dict[str, str] = {}
     digest = cache(_digest)
     for number, member in enumerate(members):
-        name, own = member
-        overrides = {**{key: shared[key] for key in shared if key not in own}, **own}
+        name = member.name
         try:
-            case = load_case(path, overrides)
+            case = load_case(path, member.over(shared))
             branched, source = branch(case)
             found = preflight(branched, folder)
         except InputError as error:

@@ -26,6 +26,10 @@ class Member(NamedTuple):
     name: str
     overrides: Mapping[str, object]
 
+    def over(self, shared: Mapping[str, object]) -> dict[str, object]:
+        """The overrides that all the members share, and then its own."""
+        return {**{k: shared[k] for k in shared if k not in self.overrides}, **self.overrides}
+
 
 def combine(variations: Iterable[str], fixed: Iterable[str] = ()) -> list[Member]:
     """The Cartesian product of texts such as `dx,dy=250,500`. The last varies fastest.
@@ -69,14 +73,14 @@ def _read_axis(text: str) -> list[Values]:
     """`KEYS=V1,V2`: each V is one value for all the keys, or one for each of them in brackets."""
     left, equals, right = text.partition("=")
     try:
-        keys = [_spelling(key) for key in _split(left)]
+        keys = [_spelling(key) for key in split_items(left)]
         if not equals or not all(re.fullmatch(KEY, key) for key in keys):
             raise ValueError("expected KEY=V1,V2,...")
         if len(set(keys)) < len(keys):
             raise ValueError("a key comes twice")
         if "dirname" in keys:
             raise ValueError("each member has its own folder, so dirname cannot vary")
-        axis = [_share_out(keys, item) for item in _split(right)]
+        axis = [_share_out(keys, item) for item in split_items(right)]
         if len({tuple(map(plain, point.values())) for point in axis}) < len(axis):
             raise ValueError("a value comes twice")
     except ValueError as fault:
@@ -85,18 +89,20 @@ def _read_axis(text: str) -> list[Values]:
 
 
 def _share_out(keys: list[str], item: str) -> Values:
-    together = len(keys) > 1 and _in_brackets(item)
-    values = _split(item[1:-1]) if together else [item] * len(keys)
+    together = len(keys) > 1 and in_brackets(item)
+    values = split_items(item[1:-1]) if together else [item] * len(keys)
     if len(values) != len(keys):
         raise ValueError(f"expected {len(keys)} values in {excerpt(item)}, one for each key")
     # The brackets that remain hold the elements of an array.
-    values = [",".join(_split(value[1:-1])) if _in_brackets(value) else value for value in values]
+    values = [
+        ",".join(split_items(value[1:-1])) if in_brackets(value) else value for value in values
+    ]
     if not all(values):
         raise ValueError("a value is missing")
     return dict(zip(keys, values, strict=True))
 
 
-def _split(text: str) -> list[str]:
+def split_items(text: str) -> list[str]:
     """Cut at the commas that are outside quotes and brackets."""
     items, depth = [""], 0
     for token in _TOKEN.findall(text):
@@ -114,7 +120,7 @@ def _split(text: str) -> list[str]:
     return [item.strip() for item in items]
 
 
-def _in_brackets(text: str) -> bool:
+def in_brackets(text: str) -> bool:
     return text.startswith("(") and text.endswith(")")
 
 
