@@ -71,7 +71,7 @@ def read_budgets(statistics: xr.Dataset, area: float) -> dict[str, Budget]:
         terms = {key.removeprefix(prefix): gains[key] for key in gains if key.startswith(prefix)}
         if name == "water" and name not in kept:
             terms = _ground_terms(gains, area)
-        if amount in series:
+        if amount in series and (name != "water" or series[amount].any()):
             budgets[name] = Budget(statistics["time"].values, series[amount], terms, name in kept)
     return budgets
 

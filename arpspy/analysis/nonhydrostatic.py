@@ -53,17 +53,18 @@ def residual_share(state: Snapshot) -> float:
     """
     depth = np.diff(state["zp"], axis=0)
     remainder, hydrostatic = (
-        float(np.sqrt(np.nansum(depth * _anomaly(state, name) ** 2) / depth.sum()))
+        float(np.sqrt(np.sum(depth * anomaly(state, name) ** 2) / depth.sum()))
         for name in ("pprt_nonhydrostatic", "pprt_hydrostatic")
     )
     varies = hydrostatic > 1e-9 * np.abs(state["pprt_hydrostatic"]).max()
     return remainder / hydrostatic if varies else math.nan
 
 
-def _anomaly(state: Snapshot, name: str) -> Array:
+def anomaly(state: Snapshot, name: str) -> Array:
+    """A centred field less its mean over the air at the same height."""
     heights = state["height"]
     levels = heights.min(axis=(1, 2))
-    means = np.nanmean(state.at_heights(name, levels), axis=(1, 2))
+    means = np.ma.masked_invalid(state.at_heights(name, levels)).mean(axis=(1, 2)).filled(np.nan)
     return state[name] - np.interp(heights, levels, means)
 
 

@@ -43,7 +43,7 @@ def storm_measures(state: Snapshot) -> dict[str, float]:
     fields = {name: state[name] for name in ("w", "vorticity") if name in state}
     if len(fields) == 2:
         fields["updraft_helicity"] = updraft_helicity(state)
-    measures = {}
+    measures: dict[str, float] = {}
     for name, values in fields.items():
         measures |= {f"{name}_max": values.max(), f"{name}_min": values.min()}
     if "vorticity" in state:

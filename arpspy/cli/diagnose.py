@@ -66,7 +66,7 @@ def diagnose(
             _notify(note)
         _show_budgets(report)
         rows = [*_drifts(report), *_at_record(report, state.record), *_base_state(report)]
-        show_table(("Measure", f"Value; of one record, at {state.time:g} s"), rows, ("Measure",))
+        show_table(("Measure", f"At {state.time:g} s"), rows, ("Measure",))
         if json_path:
             verb = "replaces the earlier" if json_path.exists() else "is in"
             write_whole(json_path, [json.dumps(report, indent=1, allow_nan=False).encode(), b"\n"])
@@ -127,10 +127,10 @@ def _show_budgets(report: Diagnosis) -> None:
 
 def _drifts(report: Diagnosis) -> Iterator[Row]:
     if report["mass_drift"] is not None:
-        yield "Drift of dry mass", f"{report['mass_drift']:.2e}"
+        yield "Whole run's drift of dry mass", f"{report['mass_drift']:.2e}"
     if report["water_drift"] is not None:
         rest = _text(report["water_drift_without_clipping"], form=".2e")
-        yield "Drift of water", f"{report['water_drift']:.2e}; without clipping {rest}"
+        yield "Whole run's drift of water", f"{report['water_drift']:.2e}; without clipping {rest}"
 
 
 def _at_record(report: Diagnosis, record: int) -> Iterator[Row]:
@@ -167,8 +167,8 @@ def _at_record(report: Diagnosis, record: int) -> Iterator[Row]:
 def _base_state(report: Diagnosis) -> Iterator[Row]:
     base = report["base_state"]
     if "cape" in base:
-        both = f"{_text(base['cape'], form='.0f')}, {_text(base['cin'], 'J kg-1', '.0f')}"
+        both = f"{_text(base['cape'], form='.0f')}, {_text(base['cin'], 'J kg-1', 'z.0f')}"
         yield "Base state's CAPE, CIN", both
     if (base.get("shear_0_6km") or 0) > 1e-3:
         yield "Its shear, 0 to 6 km", _text(base["shear_0_6km"], "m s-1", ".1f")
-        yield "Its helicity, 0 to 3 km", _text(base["helicity_0_3km"], "m2 s-2", ".0f")
+        yield "Its helicity, 0 to 3 km", _text(base["helicity_0_3km"], "m2 s-2", "z.0f")

@@ -15,6 +15,7 @@ from arpspy.analysis import storm
 from arpspy.analysis.budgets import BUDGETS
 from arpspy.analysis.diagnosis import Diagnosis, Section
 from arpspy.analysis.interpolation import Array
+from arpspy.analysis.nonhydrostatic import anomaly
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.io.pictures import list_picture, picture_folder
 from arpspy.plot import horizontal, layers, selection, vertical
@@ -28,12 +29,12 @@ from arpspy.plot.write import _save
 
 THEORY: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1.0}
 TERM_COLOURS = [colormaps["tab20"](n) for n in (*range(0, 20, 2), *range(1, 20, 2))]
-BALANCE = [
-    "pprt_hydrostatic",
-    "pprt_nonhydrostatic",
-    "nonhydrostatic_ratio",
-    "vertical_acceleration",
-]
+BALANCE = {
+    "pprt_hydrostatic": "p′H, less its mean at each height",
+    "pprt_nonhydrostatic": "Residual R′ = p′ − p′H",
+    "nonhydrostatic_ratio": "Ratio; grey where p′H is small",
+    "vertical_acceleration": "Vertical acceleration",
+}
 # Each panel: its title, its unit, and its series with their names in the legend.
 STORM_PANELS = (
     ("Vertical velocity", "m s-1", {"w_max": "maximum", "w_min": "minimum"}),
@@ -74,8 +75,7 @@ def diagnosis_pictures(report: Diagnosis, state: Snapshot) -> Iterator[Picture]:
     elif axes and report["momentum_flux"]:
         yield "momentum_flux" + stamp, partial(drag_and_flux, report, state)
     if axes and (balance := report["nonhydrostatic"]):
-        cut = selection.cut_through_updraft(state)
-        yield "nonhydrostatic" + stamp, partial(vertical.section_panels, state, BALANCE, cut)
+        yield "nonhydrostatic" + stamp, partial(balance_sections, state)
         if lasts:
             draw = partial(_in_time, history, "Departure from hydrostatic balance", BALANCE_PANELS)
             yield "nonhydrostatic_series", partial(draw, balance)
@@ -95,12 +95,14 @@ def has_storm(report: Diagnosis) -> bool:
 
 def budget_terms(history: xr.Dataset, budgets: dict[str, Section]) -> Figure:
     """What each term has added since the start, beside the change and the residual."""
-    shown = {name: each for name, each in budgets.items() if each["initial"] or each["change"]}
-    shown = shown or budgets
-    figure, panels = new_page(history, "Budgets: gains since the start", (4.7, 2.6), len(shown), 2)
-    acting = [term for each in shown.values() for term, gain in each["terms"].items() if gain != 0]
+    figure, panels = new_page(
+        history, "Budgets: gains since the start", (4.4, 2.6), len(budgets), 2
+    )
+    acting = [
+        term for each in budgets.values() for term, gain in each["terms"].items() if gain != 0
+    ]
     colours = dict(zip(dict.fromkeys(acting), TERM_COLOURS * 2, strict=False))
-    for axes, (name, budget) in zip(panels, shown.items(), strict=True):
+    for axes, (name, budget) in zip(panels, budgets.items(), strict=True):
         series, terms = budget["series"], budget["terms"]
         curves = {
             term.replace("_", " "): (series["terms"][term], {"color": colours[term]})
@@ -112,7 +114,7 @@ def budget_terms(history: xr.Dataset, budgets: dict[str, Section]) -> Figure:
             curves["residual"] = series["residual"], THEORY | {"linestyle": ":", "linewidth": 1.4}
         _draw(axes, series["time"], curves, budget["units"])
         box = axes.get_position()
-        axes.set_position((box.x0, box.y0, 0.88 * box.width, box.height))
+        axes.set_position((box.x0, box.y0, 0.94 * box.width, box.height))
         axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), labelspacing=0.3, handlelength=1.5)
         name_panel(axes, BUDGETS[name][1], panels)
         if (share := budget["residual_share"]) is not None:
@@ -152,6 +154,26 @@ def drag_and_flux(report: Diagnosis, state: Snapshot) -> Figure:
             _draw(axes := next(free), report["time"], curves, drag["units"])
             axes.legend()
             name_panel(axes, f"Drag in {axis}", panels)
+    return figure
+
+
+def balance_sections(state: Snapshot) -> Figure:
+    """The two parts of p′, their ratio and (dw/dt)/g, through the strongest updraft."""
+    cut = selection.cut_through_updraft(state)
+    subject = f"{vertical.place_of(state, cut)}, t = {duration(state.time)}"
+    size = (4.4, 4.4 * max(vertical.drawn_shape(state, cut), 0.4))
+    figure, panels = new_page(state.history, subject, size, len(BALANCE), 2)
+    for axes, (name, title) in zip(panels, BALANCE.items(), strict=True):
+        plane = vertical.plane_of(state, name, cut)
+        values = plane.values
+        if name == "pprt_hydrostatic":
+            values = np.pad(cut.of(anomaly(state, name)), 1, "edge")
+        power, units = _power_of_ten(extremes(np.abs(values))[1], plane.quantity.units)
+        quantity = plane.quantity._replace(units=units.strip())
+        layers.shade(axes, plane._replace(values=values / power, quantity=quantity))
+        name_panel(axes, title, panels)
+        vertical.frame(axes, state, cut)
+    layers.add_key(panels)
     return figure
 
 
@@ -211,7 +233,7 @@ def _draw(axes: Axes, times: Any, curves: dict[str, tuple[Any, Section]], units:
     values = _values([series for series, _ in curves.values()])
     power, units = _power_of_ten(extremes(np.abs(values))[1], typeset(units))
     unit, size = time_unit(times[-1])
-    marker = {"marker": "o" if len(times) < 15 else "", "markersize": 3}
+    marker: Section = {"marker": "o" if len(times) < 15 else "", "markersize": 3}
     for row, (label, (_, style)) in zip(values, curves.items(), strict=True):
         axes.plot(_values(times) / size, row / power, label=label, **marker | style)
     axes.set(xlabel=f"time ({unit})", ylabel=units)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from arpspy.analysis.diagnosis import Diagnosis, diagnose
+from arpspy.analysis.nonhydrostatic import anomaly
 from arpspy.plot.diagnosis import budget_terms
 from arpspy.validation.case import Findings, Picture, case
 from arpspy.validation.figures import graphs, section, sections
@@ -68,7 +69,7 @@ def heated_strip(trial: Trial) -> Findings:
         difference = relative_error(hydrostatic.last["w"], full["w"])
         yield Reading(f"difference in w at {width:g} km", difference)
         for title, name in (("p′H", "pprt_hydrostatic"), ("R′", "pprt_nonhydrostatic")):
-            planes[f"{title}, strip of {width:g} km"] = section(full, name)
+            planes[f"{title}, strip of {width:g} km"] = section(full, name, anomaly(full, name))
     yield at_least("hydrostatic excess of peak w, 2.7 km over 9 km", excess[1] / excess[0], 1)
     yield at_most("share of R′, hydrostatic run over full", np.max(left), 0.1)
 
@@ -81,7 +82,7 @@ def heated_strip(trial: Trial) -> Findings:
     yield Picture("The narrower the strip, the less hydrostatic the flow.", figure)
 
     figure = sections(
-        "The two parts of p′ at 30 min",
+        "The parts of p′ at 30 min, less their means at each height",
         planes,
         z=(0, 2),
         size=(3.9, 1.6),
