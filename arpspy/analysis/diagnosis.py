@@ -15,7 +15,7 @@ from arpspy.analysis.history import open_history, open_statistics
 from arpspy.analysis.momentum_flux import momentum_flux
 from arpspy.analysis.nonhydrostatic import residual_share
 from arpspy.analysis.recorded import settings_of, sides_of
-from arpspy.analysis.snapshot import Snapshot, lacking
+from arpspy.analysis.snapshot import Snapshot, is_contribution, lacking
 from arpspy.config.options.boundaries import Side
 from arpspy.errors import InputError
 
@@ -57,6 +57,8 @@ def diagnose(path: str | PathLike[str]) -> Diagnosis:
     `notes` says why. One record is in memory at a time.
     """
     with open_history(path) as history, np.errstate(all="ignore"):
+        if is_contribution(history):
+            raise InputError(f"{path}: this holds differences between runs; diagnose a member")
         notes, times = _lacks(history), history["time"].values
         records = [_measure(Snapshot(history, record)) for record in range(times.size)]
         own = budgets.budgets_of_records(times, [record.pop("amounts") for record in records])

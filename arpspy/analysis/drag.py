@@ -17,7 +17,7 @@ from arpspy.errors import InputError
 from arpspy.theory.linear import linear_wave
 from arpspy.theory.upstream import OfHeight, Upstream
 
-MOST_COLUMNS = 40_000  # beyond which the linear solution would take minutes
+MOST_COLUMNS = 10_000  # beyond which the linear solution would take over a minute
 
 
 class LinearDrag(NamedTuple):

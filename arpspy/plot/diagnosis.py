@@ -109,7 +109,7 @@ def budget_terms(history: xr.Dataset, budgets: dict[str, Section]) -> Figure:
             for term in sorted(terms, key=lambda term: -(terms[term] or 0))
             if terms[term] != 0
         }
-        curves["change"] = series["change"], {"color": "black", "linewidth": 1.8}
+        curves["change"] = series["change"], {"color": "0.78", "linewidth": 4.5, "zorder": 1.9}
         if budget["residual"] is not None:
             curves["residual"] = series["residual"], THEORY | {"linestyle": ":", "linewidth": 1.4}
         _draw(axes, series["time"], curves, budget["units"])
@@ -152,6 +152,7 @@ def drag_and_flux(report: Diagnosis, state: Snapshot) -> Figure:
                 level = [drag["linear"][axis]] * len(report["time"])
                 curves["linear"] = level, THEORY | {"marker": "" if len(level) > 1 else "x"}
             _draw(axes := next(free), report["time"], curves, drag["units"])
+            axes.axhline(0, color="0.6", linewidth=0.7)
             axes.legend()
             name_panel(axes, f"Drag in {axis}", panels)
     return figure

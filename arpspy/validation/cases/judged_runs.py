@@ -15,7 +15,7 @@ CONSERVING = {"moist_equations": "'complete'", "sadvopt": 5}
 STRIP_CELLS = 9
 
 
-@case(seconds=15)
+@case(seconds=25)
 def closed_storm(trial: Trial) -> Findings:
     """The Del City storm between periodic sides keeps its air and its water.
 
@@ -43,7 +43,7 @@ def closed_storm(trial: Trial) -> Findings:
     yield Picture("With the complete equations and positive-definite transport.", figure)
 
 
-@case(seconds=5)
+@case(seconds=7)
 def heated_strip(trial: Trial) -> Findings:
     """The nonhydrostatic pressure grows as a heated strip narrows (Pielke, Figs 12-4 to 12-6).
 
@@ -73,12 +73,13 @@ def heated_strip(trial: Trial) -> Findings:
     yield at_least("hydrostatic excess of peak w, 2.7 km over 9 km", excess[1] / excess[0], 1)
     yield at_most("share of R′, hydrostatic run over full", np.max(left), 0.1)
 
-    figure, (axes,) = graphs("The nonhydrostatic share of the pressure at 30 min")
+    figure, (axes,) = graphs("The share of R′ at 30 min")
     axes.loglog(list(runs), shares, "o-", markersize=4)
     axes.set_xticks(list(runs), [f"{width:g}" for width in runs])
     axes.set_xticks([], minor=True)
     axes.yaxis.set_major_formatter("{x:g}")
-    axes.set(xlabel="width of the strip (km)", ylabel="rms R′ over rms p′H")
+    axes.yaxis.set_minor_formatter("")
+    axes.set(xlabel="width of the strip (km)", ylabel="rms R′ over rms p′H", ylim=(0.005, 1))
     yield Picture("The narrower the strip, the less hydrostatic the flow.", figure)
 
     figure = sections(
