@@ -8,10 +8,11 @@ from arpspy.version import __version__
 if TYPE_CHECKING:
     from arpspy.analysis.diagnosis import diagnose
     from arpspy.analysis.history import open_history
+    from arpspy.analysis.skill.scoring import score
     from arpspy.separation.study import factors
     from arpspy.simulation.simulation import Simulation, run
 
-__all__ = ["Simulation", "__version__", "diagnose", "factors", "open_history", "run"]
+__all__ = ["Simulation", "__version__", "diagnose", "factors", "open_history", "run", "score"]
 
 # Imported on first use, since numba and xarray are slow to load.
 _HOMES = {
@@ -19,6 +20,7 @@ _HOMES = {
     "run": "arpspy.simulation.simulation",
     "diagnose": "arpspy.analysis.diagnosis",
     "factors": "arpspy.separation.study",
+    "score": "arpspy.analysis.skill.scoring",
     "open_history": "arpspy.analysis.history",
 }
 

@@ -12,6 +12,7 @@ from arpspy.cli.linear import linear
 from arpspy.cli.new import new
 from arpspy.cli.plot import plot
 from arpspy.cli.run import run
+from arpspy.cli.score import score
 from arpspy.cli.sweep import sweep
 from arpspy.cli.validate import validate
 from arpspy.errors import ArpspyError, InputError, OutputError, UnstableError
@@ -53,7 +54,7 @@ def _failure(ctx: click.Context, tell: Callable[[], None], code: int) -> click.e
 
 @click.group(
     cls=Commands,
-    commands=[new, check, run, sweep, factors, linear, plot, diagnose, validate],
+    commands=[new, check, run, sweep, factors, linear, plot, diagnose, score, validate],
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="To begin: arpspy new may20; arpspy run may20.input; arpspy plot may20.nc",
 )

@@ -17,15 +17,15 @@ _MINUS_SIGNS = str.maketrans(dict.fromkeys("−–‐‑‒", "-"))
 _INVISIBLE = dict.fromkeys((0xFEFF, 0x200B, 0x1A))  # byte-order mark, zero-width space, Ctrl-Z
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, largest: int = LARGEST_FILE) -> str:
     """The text of a file, with plain newlines."""
     try:
         with path.open("rb") as file:
-            data = file.read(LARGEST_FILE + 1)
+            data = file.read(largest + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    if len(data) > LARGEST_FILE:
-        raise InputError(f"{path}: is over {LARGEST_FILE // 2**20} MiB, too large for an input")
+    if len(data) > largest:
+        raise InputError(f"{path}: is over {largest // 2**20} MiB, too large for an input")
     text = _decode(data)
     if "\0" in text:
         raise InputError(f"{path}: is not a text file")

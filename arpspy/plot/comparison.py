@@ -11,7 +11,6 @@ from matplotlib.figure import Figure
 
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.snapshot import Snapshot, require
-from arpspy.errors import InputError
 from arpspy.plot import gallery, horizontal, layers, selection, vertical
 from arpspy.plot.layers import KILOMETRE, Plane
 from arpspy.plot.page import name_panel, new_page
@@ -19,28 +18,6 @@ from arpspy.plot.quantities import DIVERGING, Quantity, describe, duration, leng
 from arpspy.plot.scales import colour_scale
 
 Pair = tuple[Snapshot, Snapshot]
-
-SLACK = 1.0e-6  # of the greatest coordinate, which single precision may have rounded
-GRID_PARTS = {
-    "x_stag": "positions in x",
-    "y_stag": "positions in y",
-    "z_stag": "levels",
-    "terrain": "terrain",
-    "zp": "heights of the levels over the terrain",
-}
-
-
-def require_same_grid(first: xr.Dataset, second: xr.Dataset) -> None:
-    start = f"{_source(first)} and {_source(second)} are on different grids"
-    cells = [" x ".join(str(history.sizes[axis]) for axis in "xyz") for history in (first, second)]
-    if cells[0] != cells[1]:
-        raise InputError(f"{start}: {cells[0]} cells against {cells[1]}")
-    for name, meaning in GRID_PARTS.items():
-        if name[0] in "xy" and first.sizes[name[0]] == 1:
-            continue  # the width of an unused direction means nothing
-        ours, theirs = first[name].values, second[name].values
-        if (gap := np.abs(ours - theirs).max()) > SLACK * np.abs(ours).max():
-            raise InputError(f"{start}: they differ by up to {gap:.4g} m in their {meaning}")
 
 
 def compared_pictures(

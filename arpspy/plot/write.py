@@ -13,6 +13,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from arpspy.analysis.history import open_history, open_statistics
+from arpspy.analysis.same_grid import require_same_grid
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.errors import InputError, OutputError
 from arpspy.io.pictures import list_picture, picture_folder
@@ -82,7 +83,7 @@ def _plan_comparison(
     history: xr.Dataset, other: xr.Dataset, request: Request, notify: Callable[[str], None]
 ) -> list[gallery.Picture]:
     """By default at the last time that both runs have reached."""
-    comparison.require_same_grid(history, other)
+    require_same_grid(history, other)
     time = request.time
     if time is None:
         runs = [each for each in (history, other) if not selection.is_steady(each)]

@@ -24,13 +24,14 @@ from arpspy.io.durable import write_whole
 from arpspy.io.history import named_fields
 from arpspy.io.lock import RunLock
 from arpspy.io.paths import claim, clear, remove
+from arpspy.io.spreadsheet import csv_text
 from arpspy.plot.contributions import side_by_side
 from arpspy.plot.gallery import LEADING_FIELDS
 from arpspy.plot.page import STYLE
 from arpspy.plot.write import _save
 from arpspy.separation.design import Factor, Keys, declare, load_members, members_of
 from arpspy.simulation.sweep.family import NOTHING, list_sweep, run_sweep
-from arpspy.simulation.sweep.summary import Row, Status, csv_text
+from arpspy.simulation.sweep.summary import Row, Status
 
 log = logging.getLogger("arpspy")
 

@@ -5,8 +5,8 @@ import pytest
 
 from arpspy.config.case import make_settings
 from arpspy.errors import InputError
+from arpspy.io.spreadsheet import csv_text
 from arpspy.simulation.sweep.members import Member, check_names, combine
-from arpspy.simulation.sweep.summary import csv_text
 
 
 def values(*variations):

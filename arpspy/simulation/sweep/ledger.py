@@ -18,9 +18,10 @@ from arpspy.errors import InputError, OutputError
 from arpspy.io.durable import write_whole
 from arpspy.io.lock import RunLock
 from arpspy.io.paths import clear, make_folder, remove
+from arpspy.io.spreadsheet import csv_text
 from arpspy.simulation.resume import run_status
 from arpspy.simulation.sweep.inputs import Identity, Input, some
-from arpspy.simulation.sweep.summary import Row, Status, csv_text, read_figures, tabulate
+from arpspy.simulation.sweep.summary import Row, Status, read_figures, tabulate
 
 log = logging.getLogger("arpspy")
 

@@ -1,10 +1,7 @@
 """The table of a sweep: each member's values, its status and a few figures from its statistics."""
 
-import csv
-import io
 import math
-import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from enum import StrEnum
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,7 +9,6 @@ from typing import Any, NamedTuple
 import netCDF4
 import numpy as np
 
-from arpspy.config.text import NUMBER
 from arpspy.io.paths import Paths
 from arpspy.simulation.sweep.members import Member, plain
 
@@ -83,14 +79,3 @@ def tabulate(rows: Sequence[Row], number: Callable[[float], str]) -> list[list[s
         ]
         for row in rows
     ]
-
-
-def csv_text(table: Iterable[Iterable[str]]) -> str:
-    text = io.StringIO()
-    csv.writer(text).writerows(map(_inert, cells) for cells in table)
-    return text.getvalue()
-
-
-def _inert(cell: str) -> str:
-    """An apostrophe keeps a spreadsheet from taking a text for a formula."""
-    return f"'{cell}" if re.match(r"\s*[-+=@]", cell) and not NUMBER.fullmatch(cell) else cell

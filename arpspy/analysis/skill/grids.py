@@ -1,0 +1,163 @@
+"""A gridded NetCDF field, or another run, as observations: one batch for each of its times."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from arpspy.analysis.interpolation import Array
+from arpspy.analysis.same_grid import require_same_grid
+from arpspy.analysis.skill.dates import elapsed, start_of
+from arpspy.analysis.skill.observations import Batch, Observations, Places, Reading
+from arpspy.analysis.skill.stations import sole_time
+from arpspy.analysis.skill.units import convert
+from arpspy.analysis.snapshot import Snapshot, require
+from arpspy.errors import InputError
+
+USUAL_FIELDS = ("u", "v", "w", "ptprt", "qr", "rain")
+AXES = {
+    "x": "x x_stag easting projection_x_coordinate",
+    "y": "y y_stag northing projection_y_coordinate",
+    "z": "z height altitude agl",
+    "t": "t time valid_time",
+}
+CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
+
+
+def read_run(other: xr.Dataset, history: xr.Dataset, reading: Reading) -> Observations:
+    """Every cell centre of the other run, or the level surface at the chosen height."""
+    require_same_grid(history, other)
+    usual = [name for name in USUAL_FIELDS if name in history and name in other]
+    sources = {field: reading.fields.get(field) or field for field in reading.fields or usual}
+    require(other, sources.values())
+    if not reading.events_only and any(field != source for field, source in sources.items()):
+        raise InputError("--field: to compare unlike fields of two runs, give --observed-threshold")
+    times = other["time"].values + (start_of(other) - start_of(history)).total_seconds()
+    if "steady" in other.attrs:
+        times = np.array([history["time"].values[-1] if reading.time is None else reading.time])
+    records = _records(other.encoding["source"], times, reading)
+    grid = Snapshot(other, 0)
+    flat = [field for field, source in sources.items() if len(grid.dimensions(source)) == 2]
+    deep = [field for field in sources if field not in flat]
+    height = grid["height"] if reading.height is None else np.array(reading.height)
+    groups = [(deep, _spread(grid["x"], grid["y"][:, None], height))]
+    groups.append((flat, _spread(grid["x"], grid["y"][:, None], np.array(np.nan))))
+
+    def values(state: Snapshot, field: str) -> Array:
+        if reading.height is None or field in flat:
+            return state.centred(sources[field]).ravel()
+        return state.at_heights(sources[field], reading.height).ravel()
+
+    def batches() -> Iterator[Batch]:
+        for record in records:
+            state = Snapshot(other, record)
+            for fields, places in groups:
+                time = np.full(places.x.size, times[record])
+                yield Batch(places, time, {field: values(state, field) for field in fields})
+
+    return Observations("run", list(sources), batches, [])
+
+
+def read_grid(path: Path, file: xr.Dataset, history: xr.Dataset, reading: Reading) -> Observations:
+    """Variables on x and y, and perhaps on time and height, in any order."""
+    names: dict[str, str] = {}
+    for name, variable in file.data_vars.items():
+        standard = str(variable.attrs.get("standard_name", ""))
+        field = reading.field_named(history, str(name))
+        field = field or (reading.field_named(history, standard) if standard else None)
+        if field and field != "direction" and (not reading.fields or field in reading.fields):
+            if field in names:
+                both = f"{names[field]} and {name} both give {field}"
+                raise InputError(f"{path}: {both}; choose with --field {field}={name}")
+            names[field] = str(name)
+    groups: dict[frozenset[object], list[str]] = {}
+    for field, name in names.items():
+        groups.setdefault(frozenset(file[name].dims), []).append(field)
+
+    def batches() -> Iterator[Batch]:
+        for fields in groups.values():
+            axes = _axes(path, file[names[fields[0]]])
+            places = _places(path, file, axes, history, reading)
+            times = _times(path, file, axes, history, reading)
+            order = [axes[axis] for axis in "zyx" if axis in axes]
+            for record in _records(path, times, reading):
+                values = {}
+                for field in fields:
+                    variable = file[names[field]]
+                    rest = {d: record * (d == axes.get("t")) for d in variable.dims}
+                    plane = variable.isel({d: n for d, n in rest.items() if d not in order})
+                    raw = plane.transpose(*order).values.astype(float).ravel()
+                    unit, where = str(variable.attrs.get("units", "")), f"{path}: {names[field]}"
+                    values[field] = reading.in_run_units(history, field, raw, unit, where)
+                yield Batch(places, np.full(places.x.size, times[record]), values)
+
+    others = [str(name) for name in file.data_vars if name not in names.values()]
+    notes = [f"Not scored: {', '.join(others)}."] if others else []
+    return Observations("grid", list(names), batches, notes)
+
+
+def _spread(x: Array, y: Array, height: Array, above_ground: bool = False) -> Places:
+    x, y, height = (each.ravel() for each in np.broadcast_arrays(x, y, height))
+    return Places(x, y, height, above_ground)
+
+
+def _records(source: Path | str, times: Array, reading: Reading) -> list[int]:
+    if reading.time is None:
+        return list(range(times.size))
+    if not (records := np.flatnonzero(np.abs(times - reading.time) < 0.5).tolist()):
+        span = f"its {times.size} times run from {times.min():g} to {times.max():g} s"
+        raise InputError(f"{source}: there is no record at {reading.time:g} s; {span}")
+    return records
+
+
+def _axes(path: Path, variable: xr.DataArray) -> dict[str, str]:
+    axes = {}
+    for dimension in map(str, variable.dims):
+        names = {dimension.lower(), variable[dimension].attrs.get("standard_name")}
+        if axis := next((axis for axis, known in AXES.items() if names & {*known.split()}), None):
+            axes[axis] = dimension
+        elif variable.sizes[dimension] > 1:
+            cause = f"{variable.name} lies along '{dimension}'; expected x, y, height or time"
+            raise InputError(f"{path}: the grid does not match the run's: {cause}")
+    if not variable.size or variable.dtype.kind not in "fiub":
+        raise InputError(f"{path}: {variable.name} holds no numbers")
+    return axes
+
+
+def _places(
+    path: Path, file: xr.Dataset, axes: dict[str, str], history: xr.Dataset, reading: Reading
+) -> Places:
+    def metres(axis: str) -> Array:
+        name, cells = axes.get(axis, ""), history.sizes[axis]
+        if name in file.variables:
+            unit = reading.units.get(axis, str(file[name].attrs.get("units", "")))
+            values = convert(file[name].values.astype(float), unit, "m", f"{path}: {name}")
+            if unit or axis == "z" or cells == 1 or values.max() >= history[axis].values[0]:
+                return values
+            cause = f"as metres, all of {name} is in one cell; give its unit, as --unit {axis}=km"
+        elif axis != "z" and file.sizes.get(name, 1) == cells:
+            return history[axis].values.astype(float)
+        else:
+            cause = f"it has no coordinate {axis}, and {file.sizes.get(name, 1)} points to {cells}"
+        raise InputError(f"{path}: the grid does not match the run's: {cause}")
+
+    height = metres("z")[:, None, None] if "z" in axes else np.array(reading.height, float)
+    return _spread(metres("x"), metres("y")[:, None], height, axes.get("z", "").lower() == "agl")
+
+
+def _times(
+    path: Path, file: xr.Dataset, axes: dict[str, str], history: xr.Dataset, reading: Reading
+) -> Array:
+    name = axes.get("t", "time")
+    if name not in file.variables or ("t" not in axes and file[name].size > 1):
+        if "t" in axes and file.sizes[name] > 1:
+            raise InputError(f"{path}: the dimension {name} has no coordinate to give its times")
+        return np.array([sole_time(path, history, reading)])
+    time = file[name]
+    if str(time.attrs.get("calendar", "standard")).lower() not in CALENDARS:
+        raise InputError(f"{path}: the calendar is {time.attrs['calendar']}, not the Gregorian")
+    if time.dtype.kind not in "fiu":
+        raise InputError(f"{path}: {name} must be numbers, in a unit such as 'hours since DATE'")
+    unit = reading.units.get("time", str(time.attrs.get("units", "")))
+    return elapsed(time.values.astype(float).ravel(), unit, start_of(history), f"{path}: {name}")

@@ -1,0 +1,97 @@
+"""What every reader of observations is told, and what it yields."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from arpspy.analysis.derived import DERIVED
+from arpspy.analysis.interpolation import Array
+from arpspy.analysis.skill.units import field_values, is_code, units_of
+from arpspy.analysis.snapshot import lacking
+
+Mask = NDArray[np.bool_]
+
+OTHER_NAMES = {
+    "temperature": "t temp air_temperature tair",
+    "pt": "theta θ potential_temperature air_potential_temperature",
+    "p": "pressure pres air_pressure",
+    "relative_humidity": "rh",
+    "qv": "mixing_ratio humidity_mixing_ratio",
+    "u": "u_wind x_wind eastward_wind",
+    "v": "v_wind y_wind northward_wind",
+    "w": "upward_air_velocity",
+    "speed": "wind_speed windspeed wspd",
+    "direction": "wind_direction wind_from_direction wdir",
+    "rain": "rainfall precipitation precip",
+    "reflectivity": "dbz",
+}
+
+
+class Reading(NamedTuple):
+    """The user's word on a file of observations. See `score`."""
+
+    fields: Mapping[str, str]  # each chosen field, and its name in the file if that differs
+    units: Mapping[str, str]
+    missing: tuple[str, ...]
+    decimal: str | None
+    dates: str | None
+    time: float | None
+    height: float | None
+    events_only: bool
+
+    def field_named(self, history: xr.Dataset, name: str) -> str | None:
+        """The field that a column or variable of this name observes, chosen or not."""
+        name = plain_name(name)
+        for field, source in self.fields.items():
+            if name == plain_name(source):
+                return field
+        field = next((f for f, others in OTHER_NAMES.items() if name in others.split()), name)
+        if self.fields.get(field):
+            return None
+        stored = field in history.data_vars and "time" in history[field].dims
+        derived = field in DERIVED and not lacking(history, field)
+        return field if stored or derived or field == "direction" else None
+
+    def in_run_units(
+        self, history: xr.Dataset, field: str, values: Array, unit: str, where: str
+    ) -> Array:
+        codes = [code for code in self.missing if re.fullmatch(r"[-+]?\d+(\.\d*)?(e.?\d+)?", code)]
+        values = np.where(is_code(values, tuple(map(float, codes))), np.nan, values)
+        if self.events_only:
+            return field_values(values, "", "", "", where)
+        unit = self.units.get(field, unit)
+        return field_values(values, unit, field, units_of(history, field), where)
+
+
+class Places(NamedTuple):
+    """In metres. A height is NaN where none is given, which means the lowest level."""
+
+    x: Array
+    y: Array
+    height: Array
+    above_ground: bool = False  # else above sea level
+
+
+class Batch(NamedTuple):
+    """Observations of some fields at the same places. Times are the run's seconds."""
+
+    places: Places
+    time: Array
+    values: Mapping[str, Array]  # in the run's units; NaN where missing
+    reported: Mapping[str, Mask] | None = None  # where a table has an entry, if not everywhere
+    station: NDArray[np.object_] | None = None
+
+
+class Observations(NamedTuple):
+    kind: str  # "stations", "grid" or "run"
+    fields: list[str]
+    batches: Callable[[], Iterator[Batch]]
+    notes: list[str]
+
+
+def plain_name(name: str) -> str:
+    return re.sub(r"[\W_]+", "_", name.casefold()).strip("_")

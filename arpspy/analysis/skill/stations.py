@@ -1,0 +1,233 @@
+"""A table of station values: one column for each field (wide), or one row for each value (long)."""
+
+import re
+from collections import Counter
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from arpspy.analysis.interpolation import Array
+from arpspy.analysis.skill.dates import column_times, start_of
+from arpspy.analysis.skill.observations import (
+    Batch,
+    Mask,
+    Observations,
+    Places,
+    Reading,
+    plain_name,
+)
+from arpspy.analysis.skill.sheet import Cell, cell_value, decimal_mark, number, read_sheet
+from arpspy.analysis.skill.units import MISSING_CODES, SIZES, conversion, convert, is_code
+from arpspy.config.text import excerpt
+from arpspy.errors import InputError
+
+ROLES = {
+    "station": "station station_id station_name stid stn site id name",
+    "x": "x easting",
+    "y": "y northing",
+    "height": "height z altitude height_asl height_msl",
+    "agl": "agl height_agl z_agl height_above_ground",
+    "time": "time datetime date_time timestamp valid valid_time",
+    "date": "date",
+    "variable": "variable field quantity parameter",
+    "value": "value observed observation obs",
+    "unit": "unit units",
+}
+
+
+class Column(NamedTuple):
+    heading: str
+    unit: str
+    cells: list[Cell]
+
+
+def read_stations(path: Path, history: xr.Dataset, reading: Reading) -> Observations:
+    table = _Table(path, history, reading)
+    places, time = table.places(), table.times()
+    names = table.columns.get("station")
+    station = np.array([cell.text for cell in names.cells] if names else [""] * time.size, object)
+    values, reported = table.values()
+    if "variable" in table.columns:
+        rows = _first_rows(station, np.array([time, *places[:3]]), reported)
+        for field, mask in reported.items():
+            gathered = np.full(time.size, np.nan)
+            gathered[rows[mask]] = values[field][mask]
+            values[field], reported[field] = gathered, np.isin(np.arange(time.size), rows[mask])
+    if "direction" in values:
+        angle, given = np.radians(values.pop("direction")), reported.pop("direction")
+        if "speed" in values and not {"u", "v"} & values.keys():
+            speed = values["speed"]
+            for field, part in (("u", np.sin(angle)), ("v", np.cos(angle))):
+                values[field], reported[field] = np.where(speed == 0, 0.0, -speed * part), given
+        else:
+            table.ignored.append("the wind's direction")
+    values = {field: values[field] for field in reading.fields or values if field in values}
+    notes = [f"Not scored: {', '.join(map(excerpt, table.ignored))}."] if table.ignored else []
+    batch = Batch(places, time, values, reported, station)
+    return Observations("stations", list(values), lambda: iter([batch]), notes)
+
+
+def _first_rows(station: np.ndarray, coordinates: Array, reported: dict[str, Mask]) -> np.ndarray:
+    """For each row of a long table, the first row of its place and time. Repeats stay apart."""
+    first: dict[tuple[object, ...], int] = {}
+    rows = np.arange(station.size)
+    for mask in reported.values():
+        seen = Counter[tuple[object, ...]]()
+        for row in np.flatnonzero(mask):
+            key = (station[row], coordinates[:, row].tobytes())
+            seen[key] += 1
+            rows[row] = first.setdefault((*key, seen[key]), int(row))
+    return rows
+
+
+class _Table:
+    """The columns of a sheet, under the role or the field that each heading names."""
+
+    def __init__(self, path: Path, history: xr.Dataset, reading: Reading) -> None:
+        self.path, self.history, self.reading = path, history, reading
+        self.sheet = read_sheet(path, lambda row: len({self._meaning(t)[0] for t in row} - {""}))
+        rows, headings = self.sheet.rows, self.sheet.headings
+        units = [""] * len(headings)
+        if rows and _is_row_of_units(rows[0]):
+            units = [cell.text.strip("()[]-") for cell in rows.pop(0)]
+        if not rows:
+            raise InputError(f"{path}: there are no observations under the headings")
+        self.columns: dict[str, Column] = {}
+        self.ignored: list[str] = []
+        for index, heading in enumerate(headings):
+            key, unit = self._meaning(heading)
+            if key == "temperature" and unit and conversion(unit, "s"):
+                key = "time"  # t (s)
+            if key and key not in self.columns:
+                unit = reading.units.get(key, unit or units[index])
+                self.columns[key] = Column(heading, unit, [row[index] for row in rows])
+            elif key not in ("", "station"):
+                both = f"'{excerpt(self.columns[key].heading)}' and '{excerpt(heading)}'"
+                raise InputError(f"{path}: the columns {both} both give {key}; rename one")
+            elif heading:
+                self.ignored.append(heading)
+        self.size = len(rows)
+        texts = ("station", "variable", "unit", "date")
+        numeric = (column for key, column in self.columns.items() if key not in texts)
+        cells = (cell for column in numeric for cell in column.cells)
+        self.mark = decimal_mark(self.sheet, cells, reading.decimal)
+
+    def _meaning(self, heading: str) -> tuple[str, str]:
+        """The role or field, and the unit, in "x (km)", "x [km]", "x/km", "x in km" or "x_km"."""
+        readings = [(heading, "")]
+        if bracketed := re.fullmatch(r"(.*?)[(\[](.*)[)\]]", heading, re.DOTALL):
+            readings = [(bracketed[1], bracketed[2].strip())]
+        else:
+            for gap in reversed(list(re.finditer(r"\s+in\s+|[\s_/,]+", heading[:80]))):
+                if _is_unit(unit := heading[gap.end() :]):
+                    readings.insert(len(readings) * unit.isalnum(), (heading[: gap.start()], unit))
+        for name, unit in readings:
+            role = next((r for r, names in ROLES.items() if plain_name(name) in names.split()), "")
+            if role == "height" and (datum := re.fullmatch(r"(?i)(.*?)\W*(agl|asl|msl)", unit)):
+                return "agl" if datum[2].lower() == "agl" else role, datum[1]
+            if key := plain_name(name) and (role or self.reading.field_named(self.history, name)):
+                return key, unit
+        return "", ""
+
+    def _numbers(self, cells: list[Cell]) -> Array:
+        return np.array([cell_value(self.sheet, c, self.mark, self.reading.missing) for c in cells])
+
+    def _metres(self, key: str) -> Array:
+        column = self.columns[key]
+        values = self._numbers(column.cells)
+        values[is_code(values, MISSING_CODES)] = np.nan
+        return convert(values, column.unit, "m", f"{self.path}: {key}")
+
+    def places(self) -> Places:
+        position = []
+        for axis in "xy":
+            centres = self.history[axis].values
+            if centres.size == 1:
+                position.append(np.full(self.size, float(centres[0])))
+                continue
+            if axis not in self.columns:
+                need = "give positions as x and y, from the domain's south-west corner"
+                raise InputError(f"{self.path}: there is no column {axis}; {need}")
+            position.append(self._metres(axis))
+        long = [n for n, axis in enumerate("xy") if self.history.sizes[axis] > 1]
+        if long and all(self._in_first_cell("xy"[n], position[n]) for n in long):
+            advice = "give their unit in the heading, as 'x (km)' or 'x (m)'"
+            raise InputError(f"{self.path}: as metres, all positions are in one corner; {advice}")
+        if {"height", "agl"} <= self.columns.keys():
+            raise InputError(f"{self.path}: give heights above sea level or the ground, not both")
+        key = next((key for key in ("agl", "height") if key in self.columns), None)
+        height = self._metres(key) if key else np.full(self.size, self.reading.height, float)
+        return Places(position[0], position[1], height, key == "agl")
+
+    def _in_first_cell(self, axis: str, values: Array) -> bool:
+        reach = np.abs(values[np.isfinite(values)]).max(initial=0)
+        return not self.columns[axis].unit and 0 < reach < self.history[axis].values[0]
+
+    def times(self) -> Array:
+        given = [self.columns[key] for key in ("date", "time") if key in self.columns]
+        if not given:
+            return np.full(self.size, sole_time(self.path, self.history, self.reading))
+        cells = given[0].cells
+        if len(given) == 2:
+            cells = [_joined(*pair) for pair in zip(cells, given[1].cells, strict=True)]
+        spelling = (self.mark, self.reading.dates, self.reading.missing)
+        unit = self.reading.units.get("time", given[-1].unit)
+        return column_times(self.sheet, cells, unit, start_of(self.history), spelling)
+
+    def values(self) -> tuple[dict[str, Array], dict[str, Mask]]:
+        """Each field on every row, and the rows that report it."""
+        groups: dict[tuple[str, str], tuple[Column, list[int]]] = {
+            (field, column.unit): (column, list(range(self.size)))
+            for field, column in self.columns.items()
+            if field not in ROLES
+        }
+        if column := self.columns.get("value"):
+            names, units = (self.columns.get(key) for key in ("variable", "unit"))
+            if not names and len(self.reading.fields) != 1:
+                raise InputError(f"{self.path}: say with --field what '{column.heading}' holds")
+            texts = [c.text for c in names.cells] if names else [*self.reading.fields] * self.size
+            meanings = {text: self._meaning(text) for text in dict.fromkeys(texts)}
+            self.ignored += [t for t, (key, _) in meanings.items() if t and key in ("", *ROLES)]
+            for row, (field, unit) in enumerate(meanings[text] for text in texts):
+                if field not in ("", *ROLES):
+                    unit = (units.cells[row].text if units else "") or unit or column.unit
+                    groups.setdefault((field, unit), (column, []))[1].append(row)
+        wanted = {*self.reading.fields}
+        wanted |= {"speed", "direction"} if wanted & {"u", "v"} else set()
+        values: dict[str, Array] = {}
+        reported: dict[str, Mask] = {}
+        for (field, unit), (column, rows) in groups.items():
+            if not wanted or field in wanted:
+                numbers = self._numbers([column.cells[row] for row in rows])
+                where = f"{self.path}: column '{excerpt(column.heading)}'"
+                numbers = self.reading.in_run_units(self.history, field, numbers, unit, where)
+                values.setdefault(field, np.full(self.size, np.nan))[rows] = numbers
+                reported.setdefault(field, np.zeros(self.size, bool))[rows] = True
+        return values, reported
+
+
+def sole_time(path: Path, history: xr.Dataset, reading: Reading) -> float:
+    """The time of observations that do not give their own."""
+    if reading.time is None and history.sizes["time"] > 1:
+        raise InputError(f"{path}: the observations have no time; give them one, or use --time")
+    return float(history["time"][0]) if reading.time is None else reading.time
+
+
+def _joined(date: Cell, time: Cell) -> Cell:
+    """A date and a time of day, which may be written 930 or 0930."""
+    clock = f"{time.text[:-2] or 0}:{time.text[-2:]}" if time.text.isdigit() else time.text
+    if time.text.isdigit() and len(time.text) < 3:
+        clock = f"{time.text}:00"
+    return Cell(f"{date.text} {clock}" if date.text and time.text else "", date.line)
+
+
+def _is_unit(text: str) -> bool:
+    known = any(conversion(text, target) for target in (*SIZES, "dBZ", "m2 s-2", "s-1"))
+    return text not in ("", "1") and (known or text.lower() == "utc")
+
+
+def _is_row_of_units(row: list[Cell]) -> bool:
+    numbers = any(number(cell.text, mark) is not None for cell in row for mark in ".,")
+    return not numbers and any(_is_unit(cell.text.strip("()[]")) for cell in row)
