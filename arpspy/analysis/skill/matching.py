@@ -37,7 +37,7 @@ def place(grid: Snapshot, places: Places) -> Placed:
     indices, unknown, outside = [], ~np.isfinite(places.x + places.y), np.zeros(places.x.size, bool)
     for axis, position in (("x", places.x), ("y", places.y)):
         faces, cells = grid[f"{axis}_stag"], grid[axis].size
-        index = np.zeros(position.size)
+        index: Array = np.zeros(position.size)
         if cells > 1:
             index = (np.where(unknown, faces[0], position) - faces[0]) / spacing(grid, axis) - 0.5
         indices.append(index := _snapped(index))
@@ -111,8 +111,7 @@ class Run:
         if field == "speed" and self.frame:
             return np.hypot(*(self.sample(part, placed, time, rows, moves) for part in "uv"))
         time = time[rows]
-        position = np.interp(np.nan_to_num(time), self.times, np.arange(self.times.size))
-        position = _snapped(position)
+        position = _snapped(np.interp(np.nan_to_num(time), self.times, np.arange(self.times.size)))
         result = np.zeros((len(moves), rows.size))
         *vertical, along_y, along_x = self.grid.dimensions(field)
         for record in np.union1d(np.floor(position), np.ceil(position)):
