@@ -14,10 +14,11 @@ from arpspy.analysis.snapshot import Snapshot
 from arpspy.plot import gallery, horizontal, layers, selection, vertical
 from arpspy.plot.layers import KILOMETRE, Plane
 from arpspy.plot.page import name_panel, new_page
-from arpspy.plot.quantities import DIVERGING, describe, duration, length
-from arpspy.plot.scales import colour_scale
+from arpspy.plot.quantities import describe, duration, length
+from arpspy.plot.scales import colour_scale, extremes
 
 MOST_CONTRIBUTIONS = 16  # in one figure; beyond that, the largest
+GREATEST_MAGNIFICATION = 10  # of one contribution's scale over another's
 
 States = Mapping[str, Snapshot]  # the base, the contributions and last the full run
 
@@ -68,17 +69,21 @@ def _panels(
     size: tuple[float, float],
     frame: Callable[[Axes, Snapshot], None],
 ) -> Figure:
-    """The contributions share one scale, so that their sizes can be compared; so do the runs."""
+    """The two runs share a scale. Each contribution has its own, but none magnifies mere noise."""
     quantity = planes[BASE].quantity
     runs = np.array([plane.values for part, plane in planes.items() if part in (BASE, FULL)])
-    rest = np.array([plane.values for part, plane in planes.items() if part not in (BASE, FULL)])
-    of_runs = colour_scale(runs, quantity.look)
-    of_rest = colour_scale(rest, quantity.look._replace(colours=DIVERGING))
+    peaks = {part: np.abs(extremes(plane.values)).max() for part, plane in planes.items()}
+    peaks = {part: peak for part, peak in peaks.items() if part not in (BASE, FULL)}
+    least = max(peaks.values()) / GREATEST_MAGNIFICATION
+    scales = dict.fromkeys(planes, colour_scale(runs, quantity.look)) | {
+        part: colour_scale(np.array([peak, least]), planes[part].quantity.look)
+        for part, peak in peaks.items()
+    }
     subject = f"{quantity.title}, {place}, t = {duration(states[BASE].time)}"
-    columns = 2 if len(planes) == 4 else 3 if len(planes) < 10 else 4
+    columns = 3 if len(planes) < 10 else 4
     figure, panels = new_page(_titled(states), subject, size, len(planes), columns)
     for axes, (part, plane) in zip(panels, planes.items(), strict=True):
-        layers.shade(axes, plane, of_runs if part in (BASE, FULL) else of_rest)
+        layers.shade(axes, plane, scales[part])
         name_panel(axes, _label(part), panels)
         frame(axes, states[part])
     layers.add_key(panels)

@@ -14,7 +14,7 @@ from arpspy.errors import InputError
 
 MOST_MEMBERS = 10_000
 LONGEST_NAME = 120
-_TOKEN = re.compile(rf"(?:^|(?<=[\s,(*]))(?:{QUOTED})|.", re.DOTALL)
+_TOKEN = re.compile(rf"(?:^|(?<=[\s,(*=]))(?:{QUOTED})|.", re.DOTALL)
 _UNSAFE = re.compile(r"[^A-Za-z0-9_.=+-]+")
 
 Values = dict[str, str]  # by key, each as it would follow `KEY=` in a namelist
