@@ -29,7 +29,7 @@ BASE, FULL, RESIDUAL = "base", "full", "residual"
 ZERO_IF_ABSENT = {
     "qv", "qc", "qr", "qi", "qs", "qh", "condensate", "relative_humidity", "cc", "tke", "kmh",
     "kmv", "rain", "rainc", "prcrate", "prcratec", "runoff", "shacc", "evapacc", "usflx", "vsflx",
-    "ptsflx", "qvsflx", "shflx", "lhflx",
+    "ptsflx", "qvsflx", "shflx", "lhflx", "reflectivity",
 }  # fmt: skip
 CATEGORIES = {"soiltyp", "vegtyp"}
 
