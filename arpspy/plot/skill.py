@@ -1,5 +1,6 @@
 """Figures of a run's skill: scatter, station series, event scores and the search over shifts."""
 
+import warnings
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -41,7 +42,8 @@ def write_skill(score: Score, folder: Path, file_format: str = "png") -> Iterato
                 pictures[f"stations_{name}"] = partial(station_series, history, against, name, each)
         for stem, picture in pictures.items():
             target = folder / f"score_{Path(score.observations).stem}_{stem}.{file_format}"
-            with matplotlib.rc_context(STYLE):
+            with matplotlib.rc_context(STYLE), warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Glyph .* missing")  # in a station's name
                 _save(picture(), target)
             if folder.resolve() == picture_folder(Path(score.run)).resolve():
                 list_picture(target)

@@ -59,7 +59,7 @@ def test_a_linear_field_is_met_exactly(tmp_path, shape):
     found = score(run, table(tmp_path, "time,x,y,height,u,v,w,ptprt", *lines))
     for name in names:
         assert found.fields[name].used == 20
-        assert found.fields[name].errors.E < (5e-3 if "slope" in shape else 1e-4)
+        assert found.fields[name].errors.E < 1e-4
     assert found.vectors["u,v"].rho > 0.99
 
 
@@ -128,6 +128,14 @@ def test_a_grid_of_its_own_is_interpolated_to(tmp_path):
 def test_a_grid_that_does_not_fit(tmp_path, change, cause):
     with pytest.raises(InputError, match=cause):
         score(write_history(tmp_path / "run.nc", rain=1.0), radar(tmp_path / "radar.nc", **change))
+
+
+def test_a_plane_keeps_the_height_and_time_that_it_was_cut_at(tmp_path):
+    run = write_history(tmp_path / "run.nc", ptprt=plane)
+    with xr.open_dataset(run, decode_times=False) as history:
+        history["ptprt"].isel(time=1, z=3).to_netcdf(tmp_path / "plane.nc")
+    found = score(run, tmp_path / "plane.nc").fields["ptprt"]
+    assert (found.used, found.errors.E) == (120, 0)
 
 
 def test_memory_does_not_grow_with_the_records(tmp_path):

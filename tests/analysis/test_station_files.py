@@ -44,6 +44,7 @@ def assert_clean(result):
         SEMICOLONS,
         CLEAN.replace(",", "\t").replace("\n", "\r\n"),
         CLEAN.replace(",", " , "),
+        CLEAN.replace("(km)", "（km）").replace("302", "３０２"),
         "Mesonet, time and x of May\n,,,,\n\n" + CLEAN.replace("\n", "\n,,,,\n\n"),
         CLEAN.replace("station,x (km),y (km),time,pt (K)", "STATION,X [KM],y_km,Time/s,Theta in K"),
         CLEAN.replace("x (km),y (km),time,pt (K)", "x,y,time,pt\n,km,km,s,K"),

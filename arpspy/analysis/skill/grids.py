@@ -19,7 +19,7 @@ USUAL_FIELDS = ("u", "v", "w", "ptprt", "qr", "rain")
 AXES = {
     "x": "x x_stag easting projection_x_coordinate",
     "y": "y y_stag northing projection_y_coordinate",
-    "z": "z height altitude agl",
+    "z": "z z_stag height altitude agl",
     "t": "t time valid_time",
 }
 CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
@@ -80,7 +80,7 @@ def read_grid(path: Path, file: xr.Dataset, history: xr.Dataset, reading: Readin
             axes = _axes(path, file[names[fields[0]]])
             places = _places(path, file, axes, history, reading)
             times = _times(path, file, axes, history, reading)
-            order = [axes[axis] for axis in "zyx" if axis in axes]
+            order = [axes[axis] for axis in "zyx" if axes.get(axis) in file.dims]
             for record in _records(path, times, reading):
                 values = {}
                 for field in fields:
@@ -113,11 +113,12 @@ def _records(source: Path | str, times: Array, reading: Reading) -> list[int]:
 
 def _axes(path: Path, variable: xr.DataArray) -> dict[str, str]:
     axes = {}
-    for dimension in map(str, variable.dims):
+    single = [name for name, coordinate in variable.coords.items() if not coordinate.ndim]
+    for dimension in map(str, (*single, *variable.dims)):
         names = {dimension.lower(), variable[dimension].attrs.get("standard_name")}
         if axis := next((axis for axis, known in AXES.items() if names & {*known.split()}), None):
             axes[axis] = dimension
-        elif variable.sizes[dimension] > 1:
+        elif variable.sizes.get(dimension, 1) > 1:
             cause = f"{variable.name} lies along '{dimension}'; expected x, y, height or time"
             raise InputError(f"{path}: the grid does not match the run's: {cause}")
     if not variable.size or variable.dtype.kind not in "fiub":
@@ -142,8 +143,15 @@ def _places(
             cause = f"it has no coordinate {axis}, and {file.sizes.get(name, 1)} points to {cells}"
         raise InputError(f"{path}: the grid does not match the run's: {cause}")
 
-    height = metres("z")[:, None, None] if "z" in axes else np.array(reading.height, float)
-    return _spread(metres("x"), metres("y")[:, None], height, axes.get("z", "").lower() == "agl")
+    height = np.array(reading.height, float)
+    if "z" in axes:
+        if reading.height is not None:
+            raise InputError(f"--height: {path} gives heights of its own")
+        height = metres("z").reshape(-1, 1, 1)
+    # CF's standard name "height" means above the ground.
+    name = axes.get("z", "")
+    grounded = bool(name) and (name == "agl" or file[name].attrs.get("standard_name") == "height")
+    return _spread(metres("x"), metres("y").reshape(-1, 1), height, grounded)
 
 
 def _times(

@@ -26,6 +26,7 @@ from arpspy.analysis.snapshot import require
 from arpspy.errors import InputError
 
 NETCDF_MARKS = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+MEASURED = ("x", "y", "z", "height", "agl", "time", "speed", "direction")
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -51,7 +52,9 @@ class Score:
     def pair_rows(self) -> Iterator[list[str]]:
         """The headings, and then the cells of each matched pair."""
         numbers = ("time", "x", "y", "height", "observed", "predicted")
-        yield ["station", "variable", "unit", "time (s)", "x (m)", "y (m)", *numbers[3:]]
+        grounded = any(each.pairs["above_ground"].any() for each in self.fields.values())
+        place = ["x (m)", "y (m)", "agl (m)" if grounded else "height (m)"]
+        yield ["station", "variable", "unit", "time (s)", *place, *numbers[4:]]
         for name, each in self.fields.items():
             for station, *row in zip(*(each.pairs[k] for k in ("station", *numbers)), strict=True):
                 cells = ("" if math.isnan(value) else f"{value:.10g}" for value in row)
@@ -169,7 +172,7 @@ def _read(path: Path, history: xr.Dataset, reading: Reading, files: ExitStack) -
         what = ", ".join(absent) or "any field of the run"
         advice = "name the column or variable, as in --field rain=gauge"
         raise InputError(" ".join([f"{path}: nothing observes {what}; {advice}.", *source.notes]))
-    if strays := reading.units.keys() - {*source.fields, "x", "y", "z", "height", "agl", "time"}:
+    if strays := reading.units.keys() - {*source.fields, *MEASURED}:
         raise InputError(f"--unit: {', '.join(sorted(strays))} is not among the fields scored")
     return source
 

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from arpspy.errors import InputError
 LARGEST_TABLE = 256 * 2**20  # bytes
 LONGEST_PREAMBLE = 200  # rows
 MISSING_WORDS = {"", "m", ".", "?", "na", "n/a", "n.a.", "nan", "nd", "null", "none", "missing"}
+FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as ASCII
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 
@@ -34,7 +36,7 @@ class Sheet(NamedTuple):
 
 def read_sheet(path: Path, recognised: Callable[[list[str]], int]) -> Sheet:
     """The heading is the row, under any separator, in which most names are `recognised`."""
-    text = read_text(path, LARGEST_TABLE)
+    text = unicodedata.normalize("NFC", read_text(path, LARGEST_TABLE))
     best, separator, start = 0, ",", 0
     for candidate in ",;\t| ":
         if candidate == " " and best > 1:
@@ -73,7 +75,7 @@ def _rows(text: str, separator: str) -> Iterator[list[Cell]]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     line = 1
     for row in reader:
-        cells = [Cell(text.strip(), line) for text in row]
+        cells = [Cell(text.translate(FULL_WIDTH).strip(), line) for text in row]
         if any(cell.text for cell in cells):
             yield cells
         line = reader.line_num + 1

@@ -158,6 +158,8 @@ class _Table:
         if {"height", "agl"} <= self.columns.keys():
             raise InputError(f"{self.path}: give heights above sea level or the ground, not both")
         key = next((key for key in ("agl", "height") if key in self.columns), None)
+        if key and self.reading.height is not None:
+            raise InputError(f"--height: {self.path} gives heights of its own")
         height = self._metres(key) if key else np.full(self.size, self.reading.height, float)
         return Places(position[0], position[1], height, key == "agl")
 
@@ -169,6 +171,8 @@ class _Table:
         given = [self.columns[key] for key in ("date", "time") if key in self.columns]
         if not given:
             return np.full(self.size, sole_time(self.path, self.history, self.reading))
+        if self.reading.time is not None:
+            raise InputError(f"--time: {self.path} gives times of its own")
         cells = given[0].cells
         if len(given) == 2:
             cells = [_joined(*pair) for pair in zip(cells, given[1].cells, strict=True)]
@@ -189,7 +193,8 @@ class _Table:
                 raise InputError(f"{self.path}: say with --field what '{column.heading}' holds")
             texts = [c.text for c in names.cells] if names else [*self.reading.fields] * self.size
             meanings = {text: self._meaning(text) for text in dict.fromkeys(texts)}
-            self.ignored += [t for t, (key, _) in meanings.items() if t and key in ("", *ROLES)]
+            strange = Counter(text for text in texts if meanings[text][0] in ("", *ROLES))
+            self.ignored += [f"{count} of '{text}'" for text, count in strange.items()]
             for row, (field, unit) in enumerate(meanings[text] for text in texts):
                 if field not in ("", *ROLES):
                     unit = (units.cells[row].text if units else "") or unit or column.unit

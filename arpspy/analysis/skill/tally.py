@@ -16,7 +16,7 @@ from arpspy.analysis.skill.mrbp import Agreement, agreement
 from arpspy.analysis.skill.observations import Batch
 from arpspy.analysis.skill.units import units_of
 
-Pairs = dict[str, NDArray[Any]]  # station, time, x, y, height, predicted and observed
+Pairs = dict[str, NDArray[Any]]  # station, time, x, y, height, above_ground, predicted, observed
 
 SHIFTED_AT_ONCE = 20_000  # observations of one batch; more are thinned
 STILL = np.zeros((1, 2))
@@ -107,6 +107,7 @@ class Tally:
             counts += measures.count_events(ours, theirs, threshold, other)
         station = np.full(rows.size, "", object) if batch.station is None else batch.station[rows]
         where = {key: getattr(batch.places, key)[rows] for key in ("x", "y", "height")}
+        where["above_ground"] = np.full(rows.size, batch.places.above_ground)
         when = {"station": station, "time": batch.time[rows]}
         self.sample.add(when | where | {"predicted": ours, "observed": theirs})
         if len(self.moves) > 1 and self.observed_threshold is None:
