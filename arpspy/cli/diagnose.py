@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from arpspy.cli.plot import SECONDS, _measure
+from arpspy.cli.plot_values import SECONDS, measure
 from arpspy.cli.tables import show_table
 from arpspy.errors import InputError
 from arpspy.io.pictures import picture_folder
@@ -47,17 +47,17 @@ def diagnose(
     history: Path, json_path: Path | None, output: Path | None, time: str | None, overwrite: bool
 ) -> None:
     """Work out a run's budgets, drag and storm measures."""
-    seconds = None if time is None else _measure("--time", time, SECONDS)
+    seconds = None if time is None else measure("--time", time, SECONDS)
 
     from arpspy.analysis import diagnosis
     from arpspy.analysis.history import open_history
     from arpspy.io.durable import write_whole
     from arpspy.io.paths import make_folder
     from arpspy.plot.diagnosis import write_diagnosis
-    from arpspy.plot.write import _state
+    from arpspy.plot.selection import state_at
 
     with open_history(history) as opened:
-        state = _state(opened, seconds, _notify)
+        state = state_at(opened, seconds, _notify)
         if json_path:
             _check_free(json_path, history, overwrite)
             make_folder(json_path.parent)

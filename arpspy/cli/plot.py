@@ -1,19 +1,22 @@
 """`arpspy plot`: pictures of a run."""
 
-import re
 from pathlib import Path
+from typing import Any
 
 import click
 
-from arpspy.errors import InputError
+from arpspy.cli.plot_values import height, names, place, point, points, seconds, section
 from arpspy.io.pictures import picture_folder
-
-SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0}
-METRES = {"m": 1.0, "km": 1000.0}
 
 
 @click.command()
-@click.argument("history", metavar="RUN.nc", type=click.Path(path_type=Path))
+@click.argument(
+    "files",
+    metavar="RUN.nc... | FILE.snd",
+    nargs=-1,
+    required=True,
+    type=click.Path(path_type=Path),
+)
 @click.option(
     "-o",
     "--output",
@@ -26,11 +29,50 @@ METRES = {"m": 1.0, "km": 1000.0}
     "fields",
     metavar="NAME",
     multiple=True,
+    callback=names,
     help="A stored or derived field, such as qr or vorticity. Repeat it, or use commas.",
 )
-@click.option("--time", metavar="TIME", help="As 3600, 60min or 1h.  [default: the last]")
-@click.option("--height", metavar="Z", help="A horizontal section, as 4000 or 4km above sea level.")
-@click.option("--section", metavar="x=X|y=Y", help="A vertical section, as y=24000 or x=30km.")
+@click.option(
+    "--time", metavar="TIME", callback=seconds, help="As 3600, 60min or 1h.  [default: the last]"
+)
+@click.option(
+    "--height", metavar="Z", callback=height, help="A map, as 4000 or 4km above sea level."
+)
+@click.option("--section", metavar="x=X|y=Y", callback=section, help="A section, as y=24km.")
+@click.option("--line", metavar="X1,Y1,X2,Y2", callback=point, help="A section between two points.")
+@click.option("--theta", metavar="K", type=float, help="Draw on this isentropic surface.")
+@click.option("--isentropes", metavar="K", type=float, help="Their interval in sections, or 0.")
+@click.option("--streamlines", is_flag=True, help="Draw the wind as streamlines.")
+@click.option("--animate", is_flag=True, help="A GIF of all records up to --time.")
+@click.option("--fps", metavar="N", type=float, help="Its frames each second.  [default: 5]")
+@click.option(
+    "--trajectory",
+    metavar="X,Y,Z",
+    multiple=True,
+    callback=points,
+    help="Follow the air from this point at --time, or the first record. Repeat it for more.",
+)
+@click.option("--backward", is_flag=True, help="Follow it back, by default from the last record.")
+@click.option("--until", metavar="TIME", callback=seconds, help="Follow it to this time.")
+@click.option(
+    "--hovmoller",
+    type=click.Choice(["x", "y", "z"], case_sensitive=False),
+    help="A field against time and this direction.",
+)
+@click.option(
+    "--reduce",
+    type=click.Choice(["mean", "max", "min"], case_sensitive=False),
+    help="What it shows of the other directions.  [default: mean]",
+)
+@click.option("--profile", metavar="X,Y|mean", callback=place("mean"), help="Vertical profiles.")
+@click.option("--skewt", metavar="X,Y|base", callback=place("base"), help="A skew-T and hodograph.")
+@click.option(
+    "--series",
+    metavar="NAME",
+    multiple=True,
+    callback=names,
+    help="A time series, such as wmax, of every run given.",
+)
 @click.option(
     "--against",
     metavar="OTHER.nc",
@@ -45,48 +87,14 @@ METRES = {"m": 1.0, "km": 1000.0}
     show_default=True,
     help="Kind of file.",
 )
-def plot(
-    history: Path,
-    output: Path | None,
-    fields: tuple[str, ...],
-    time: str | None,
-    height: str | None,
-    section: str | None,
-    against: Path | None,
-    file_format: str,
-) -> None:
-    """Draw a run. With no options, the figures that suit it."""
+def plot(files: tuple[Path, ...], output: Path | None, **choices: Any) -> None:
+    """Draw a run or a sounding. With no options, the figures that suit it."""
     from arpspy.plot.write import Request, write_pictures
 
-    request = Request(
-        fields=tuple(" ".join(fields).replace(",", " ").lower().split()),
-        time=None if time is None else _measure("--time", time, SECONDS),
-        height=None if height is None else _measure("--height", height, METRES),
-        section=None if section is None else _section(section),
-        file_format=file_format,
-        against=against,
-    )
+    history, request = files[0], Request(others=files[1:], **choices)
     folder = output or picture_folder(history)
     for picture in write_pictures(
         history, folder, request, lambda text: click.echo(text, err=True)
     ):
         click.echo(f"  {picture.name}")
     click.echo(f"The pictures are in {folder}")
-
-
-def _measure(option: str, text: str, units: dict[str, float]) -> float:
-    """A number with an optional unit, in SI."""
-    match = re.fullmatch(rf"(.*?)({'|'.join(units)})?", text.strip().lower(), re.DOTALL)
-    assert match is not None  # the pattern fits any text
-    try:
-        return float(match[1]) * units.get(match[2], 1.0)
-    except ValueError:
-        expected = f"a number, bare or with a unit ({', '.join(units)})"
-        raise InputError(f"{option}: expected {expected}, not {text!r}") from None
-
-
-def _section(text: str) -> tuple[str, float]:
-    axis, equals, position = (part.strip() for part in text.lower().partition("="))
-    if axis not in ("x", "y") or not equals:
-        raise InputError(f"--section: expected x=POSITION or y=POSITION, not {text!r}")
-    return axis, _measure("--section", position, METRES)

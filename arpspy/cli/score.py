@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from arpspy.cli.plot import METRES, SECONDS, _measure
+from arpspy.cli.plot_values import METRES, SECONDS, measure
 from arpspy.cli.tables import show_table
 from arpspy.errors import InputError
 from arpspy.io.pictures import picture_folder
@@ -136,7 +136,7 @@ def _arguments(options: dict[str, Any]) -> dict[str, Any]:
     if bare := [entry for entry in options["units"] if "=" not in entry]:
         raise InputError(f"--unit: expected NAME=UNIT, not {bare[0]!r}")
     measured = {
-        name: _measure(f"--{name}", options[name], sizes)
+        name: measure(f"--{name}", options[name], sizes)
         for name, sizes in (("time", SECONDS), ("height", METRES))
         if options[name] is not None
     }

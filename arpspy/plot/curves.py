@@ -1,11 +1,13 @@
 """Line graphs in space: profiles, transects of a 2-D run and the momentum flux."""
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from arpspy.analysis.interpolation import Array
 from arpspy.analysis.momentum_flux import momentum_flux
 from arpspy.analysis.snapshot import Snapshot
-from arpspy.plot.horizontal import level_values
+from arpspy.plot.horizontal import Level, level_values, name_of_level
 from arpspy.plot.layers import KILOMETRE
 from arpspy.plot.page import name_panel, new_page
 from arpspy.plot.quantities import describe, duration, length, typeset
@@ -13,11 +15,33 @@ from arpspy.plot.quantities import describe, duration, length, typeset
 TIME_COLOURS = ("#b8b8b8", "#e6ab02", "#66a61e", "#1b9e9e", "#2166ac", "#1a1a1a")
 
 
-def profiles(state: Snapshot, records: list[int], names: list[str], cell: int = 0) -> Figure:
-    """Fields against height at up to six times, in a column or one cell of a 2-D run."""
+def profile_of(state: Snapshot, name: str, cell: int | None) -> tuple[Array, Array]:
+    """Values and heights in a column, counted row by row; with None, the mean of all columns."""
+    if cell is None:
+        values, heights = on_levels(state, name)
+        return np.mean(values, axis=(1, 2), where=heights[:, None, None] >= state["zp"][0]), heights
+    values = state.centred(name, keep="z_stag")
+    heights = state["zp" if "z_stag" in state.dimensions(name) else "height"]
+    return values.reshape(len(values), -1)[:, cell], heights.reshape(len(heights), -1)[:, cell]
+
+
+def on_levels(state: Snapshot, name: str) -> tuple[Array, Array]:
+    """A field on the true heights of the deepest column's centres, and those; NaN underground."""
+    heights = state["height"].reshape(len(state["height"]), -1)[:, state["terrain"].argmin()]
+    return state.at_heights(name, heights), heights
+
+
+def place_of_column(state: Snapshot, cell: int) -> str:
+    """As " at x = 3 km, y = 5 km", less the directions of one cell."""
+    indices = zip("xy", divmod(cell, state["x"].size)[::-1], strict=True)
+    places = [f"{a} = {length(state[a][index])}" for a, index in indices if state[a].size > 1]
+    return f" at {', '.join(places)}" if places else ""
+
+
+def profiles(state: Snapshot, records: list[int], names: list[str], cell: int | None = 0) -> Figure:
+    """Fields against height at up to six times, in one column or as means on level surfaces."""
     history = state.history
-    places = [f" at {a} = {length(state[a][cell])}" for a in "xy" if state[a].size > 1]
-    subject = f"Profiles{''.join(places)}"
+    subject = "Domain means" if cell is None else f"Profiles{place_of_column(state, cell)}"
     size = (2.7, 3.4) if len(names) > 1 else (3.8, 4.4)
     columns = 2 if len(names) == 4 else 3
     figure, panels = new_page(history, subject, size, len(names), columns, colour_bars=False)
@@ -25,11 +49,10 @@ def profiles(state: Snapshot, records: list[int], names: list[str], cell: int = 
     for record, colour in zip(records, TIME_COLOURS[-len(records) :], strict=True):
         moment = Snapshot(history, record)
         for axes, name in zip(panels, names, strict=True):
-            values = moment.centred(name, keep="z_stag")
-            heights = moment["zp" if "z_stag" in moment.dimensions(name) else "height"]
+            values, heights = profile_of(moment, name, cell)
             axes.plot(
-                describe(history, name).factor * values.reshape(len(values), -1)[:, cell],
-                heights.reshape(len(heights), -1)[:, cell] / KILOMETRE,
+                describe(history, name).factor * values,
+                heights / KILOMETRE,
                 color=colour,
                 label=duration(moment.time, times),
             )
@@ -41,10 +64,9 @@ def profiles(state: Snapshot, records: list[int], names: list[str], cell: int = 
     return figure
 
 
-def transect(state: Snapshot, name: str, along: str, height: float | None) -> Figure:
-    """A field of a 2-D run along the ground, or at one true height."""
-    place = "At the ground" if height is None else f"z = {length(height)}"
-    subject = f"{place}, t = {duration(state.time)}"
+def transect(state: Snapshot, name: str, along: str, height: Level) -> Figure:
+    """A field of a 2-D run along the ground, at one true height or on an isentrope."""
+    subject = f"{name_of_level(height)}, t = {duration(state.time)}"
     figure, (axes,) = new_page(state.history, subject, (6.0, 2.6), colour_bars=False)
     quantity = describe(state.history, name)
     values = quantity.factor * level_values(state, name, height).ravel()

@@ -1,12 +1,12 @@
-"""Which figures to draw: those that suit the run, or those that were asked for."""
+"""The figures that suit a run, and the usual places in it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from arpspy.analysis.snapshot import Snapshot, is_contribution, require
+from arpspy.analysis.snapshot import Snapshot, is_contribution
 from arpspy.errors import InputError
 from arpspy.plot import curves, horizontal, selection, surface, vertical
 
@@ -32,7 +32,7 @@ def suitable_pictures(state: Snapshot) -> Iterator[Picture]:
         return
     cut = selection.cut_through_updraft(state)
     yield from _maps(state) if axes == "xy" else _plane_pictures(state, cut)
-    for name in _leading_field(state):
+    for name in leading_field(state):
         yield "section", partial(vertical.field_section, state, name, cut)
     yield from _precipitation(state, cut)
     if "cc" in state and np.any(state["cc"] > 0):
@@ -43,21 +43,6 @@ def suitable_pictures(state: Snapshot) -> Iterator[Picture]:
     for stem, name in (("surface_rain", "rain"), ("convective_rain", "rainc")):
         if name in state and np.any(state[name]):
             yield stem, _at_ground(state, name)
-
-
-def chosen_pictures(
-    state: Snapshot, names: Sequence[str], height: float | None, section: tuple[str, float] | None
-) -> Iterator[Picture]:
-    """Each field at the height and on the section given; with neither, at the usual places."""
-    require(state.history, names)
-    height, cut = places(state, height, section)
-    for name in dict.fromkeys(names or _leading_field(state)):
-        if is_at_ground(state, name):
-            yield name, _at_ground(state, name)
-        elif not selection.long_axes(state):
-            yield f"{name}_profile", partial(curves.profiles, state, [state.record], [name])
-        else:
-            yield from _slices(state, name, height, cut)
 
 
 def places(
@@ -91,30 +76,11 @@ def place_of(state: Snapshot, cut: vertical.Cut) -> str:
     return "section"
 
 
-def _slices(
-    state: Snapshot, name: str, height: float | None, cut: vertical.Cut | None
-) -> Iterator[Picture]:
-    axes = selection.long_axes(state)
-    if height is not None and axes == "xy":
-        yield f"{name}_z{height:.8g}m", partial(horizontal.field_map, state, name, height)
-    elif height is not None:
-        yield f"{name}_z{height:.8g}m", partial(curves.transect, state, name, axes, height)
-    if cut is not None:
-        place = place_of(state, cut)
-        if cut.along in axes:
-            yield f"{name}_{place}", partial(vertical.field_section, state, name, cut)
-        else:  # a cut across a 2-D run is one column
-            yield (
-                f"{name}_{place}",
-                partial(curves.profiles, state, [state.record], [name], cut.row),
-            )
-
-
 def _maps(state: Snapshot) -> Iterator[Picture]:
     if "ptprt" in state:
         yield "low_level", partial(horizontal.low_level_map, state)
     height, records = selection.mid_level(state), selection.records_up_to(state.record, first=1)
-    for name in _leading_field(state):
+    for name in leading_field(state):
         yield "mid_level", partial(horizontal.field_map, state, name, height)
         if len(records) > 1:
             yield "evolution", partial(horizontal.evolution, state, records, name, height)
@@ -143,7 +109,7 @@ def _plane_pictures(state: Snapshot, cut: vertical.Cut) -> Iterator[Picture]:
         yield "momentum_flux", partial(curves.flux_profiles, state, records, cut.along)
 
 
-def _leading_field(state: Snapshot) -> list[str]:
+def leading_field(state: Snapshot) -> list[str]:
     """w, or what best stands in for it when it was not written; empty if nothing does."""
     return [name for name in LEADING_FIELDS if name in state][:1]
 

@@ -1,27 +1,51 @@
-"""Maps of a 3-D run: on a level surface, or on the lowest grid level."""
+"""Maps of a 3-D run: on a level or isentropic surface, or on the lowest grid level."""
+
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
 
 from arpspy.analysis.interpolation import Array
+from arpspy.analysis.sampling import on_isentrope
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.plot import layers
-from arpspy.plot.layers import KILOMETRE, Plane
+from arpspy.plot.layers import KILOMETRE, PLAIN, Dress, Plane
 from arpspy.plot.page import name_panel, new_page
-from arpspy.plot.quantities import describe, duration, length
+from arpspy.plot.quantities import describe, duration, length, number
 from arpspy.plot.scales import colour_scale, extremes, round_levels, signed_levels
 
 RAIN_EDGE = 1.0  # g/kg
 RAIN_COLOUR = "#00803c"
 W_COLOUR = "#d94801"
+RELIEF_COLOUR = "#7b3294"
+LEAST_RELIEF = 0.1  # m
 
 
-def field_map(state: Snapshot, name: str, height: float) -> Figure:
-    """A field at one true height, with the wind and the edge of the rain."""
-    figure, axes = _single_map(state, name, height, f"z = {length(height)}")
-    _rain_edge(axes, state, height)
-    _wind(axes, state, height)
+class Isentrope(NamedTuple):
+    """A surface of constant potential temperature."""
+
+    theta: float
+
+
+Level = float | Isentrope | None  # a number is a true height, and None the lowest level
+
+
+def name_of_level(level: Level) -> str:
+    if isinstance(level, Isentrope):
+        return f"θ = {number(level.theta)} K"
+    return "At the ground" if level is None else f"z = {length(level)}"
+
+
+def field_map(state: Snapshot, name: str, height: Level, dress: Dress = PLAIN) -> Figure:
+    """A field with the wind, and the edge of the rain or the height of an isentropic surface."""
+    figure, axes = _single_map(state, name, height, name_of_level(height), dress)
+    if isinstance(height, Isentrope):
+        _relief(axes, state, height)
+    else:
+        _rain_edge(axes, state, height)
+    _wind(axes, state, height, dress)
     layers.add_key([axes])
     return figure
 
@@ -39,9 +63,11 @@ def low_level_map(state: Snapshot) -> Figure:
     return figure
 
 
-def surface_map(state: Snapshot, name: str) -> Figure:
+def surface_map(state: Snapshot, name: str, dress: Dress = PLAIN) -> Figure:
     """A field that has no height, such as the rain that has fallen."""
-    figure, axes = _single_map(state, name, None, "At the ground")
+    figure, axes = _single_map(state, name, None, name_of_level(None), dress)
+    if dress.streamlines:
+        _wind(axes, state, None, dress)
     layers.add_key([axes])
     return figure
 
@@ -66,10 +92,12 @@ def evolution(state: Snapshot, records: list[int], name: str, height: float) -> 
     return figure
 
 
-def level_values(state: Snapshot, name: str, height: float | None) -> Array:
-    """A field (y, x) at a true height, or else on the lowest level or the ground."""
+def level_values(state: Snapshot, name: str, height: Level) -> Array:
+    """A field (y, x) on a level, or at the ground if it has no height."""
     if len(state.dimensions(name)) == 2:
         return state.centred(name)
+    if isinstance(height, Isentrope):
+        return on_isentrope(state.centred(name), state["pt"], height.theta)
     return state.centred(name)[0] if height is None else state.at_heights(name, height)
 
 
@@ -80,12 +108,12 @@ def out_to_edges(state: Snapshot, axis: str) -> Array:
 
 
 def _single_map(
-    state: Snapshot, name: str, height: float | None, place: str
+    state: Snapshot, name: str, height: Level, place: str, dress: Dress = PLAIN
 ) -> tuple[Figure, Axes]:
-    subject = f"{place}, t = {duration(state.time)}"
+    subject = f"{place}, t = {duration(state.time, dress.times)}"
     figure, (axes,) = new_page(state.history, subject, map_size(state, 5.0))
     plane = plane_of(state, name, height)
-    layers.shade(axes, plane)
+    layers.shade(axes, plane, dress.scale)
     name_panel(axes, plane.quantity.title, [axes])
     frame(axes, state)
     return figure, axes
@@ -98,7 +126,7 @@ def map_size(state: Snapshot, side: float) -> tuple[float, float]:
     return width, width * shape
 
 
-def plane_of(state: Snapshot, name: str, height: float | None) -> Plane:
+def plane_of(state: Snapshot, name: str, height: Level) -> Plane:
     quantity = describe(state.history, name)
     x, y = np.meshgrid(out_to_edges(state, "x"), out_to_edges(state, "y"))
     values = np.pad(level_values(state, name, height), 1, mode="edge")
@@ -112,16 +140,38 @@ def frame(axes: Axes, state: Snapshot) -> None:
     axes.set(xlim=extremes(terrain.across), ylim=extremes(terrain.up))
 
 
-def _rain_edge(axes: Axes, state: Snapshot, height: float) -> None:
+def _relief(axes: Axes, state: Snapshot, surface: Isentrope) -> None:
+    """Labelled contours of an isentropic surface's height."""
+    heights = plane_of(state, "height", surface)
+    low, high = extremes(heights.values)
+    levels = [level for level in round_levels(low, high, 8) if low < level < high]
+    if levels and high - low > LEAST_RELIEF:
+        layers.outline(axes, heights, levels, "height of the surface (m)", RELIEF_COLOUR, 0.8)
+        contours = axes.collections[-1]
+        assert isinstance(contours, ContourSet)
+        axes.clabel(contours, fmt=number, fontsize=7)
+
+
+def _rain_edge(axes: Axes, state: Snapshot, height: Level) -> None:
     if state.outlines("qr"):
         rain = plane_of(state, "qr", height)
         layers.outline_amount(axes, rain, RAIN_EDGE, "rain water", RAIN_COLOUR)
 
 
-def _wind(axes: Axes, state: Snapshot, height: float | None) -> None:
+def wind_of(state: Snapshot, height: Level) -> list[Array]:
+    """u and v on a level; nothing if either was not written."""
     if "u" not in state or "v" not in state:
+        return []
+    return [level_values(state, name, height) for name in "uv"]
+
+
+def _wind(axes: Axes, state: Snapshot, height: Level, dress: Dress = PLAIN) -> None:
+    if not (wind := wind_of(state, height)):
         return
     x, y = state["x"] / KILOMETRE, state["y"] / KILOMETRE
+    if dress.streamlines:
+        layers.streamlines(axes, x, y, *wind)
+        return
     columns, rows = layers.arrow_cells(axes, x.size, 0), layers.arrow_cells(axes, y.size, 1)
-    u, v = (level_values(state, name, height)[rows, columns] for name in "uv")
-    layers.arrows(axes, x[columns], y[rows], u, v)
+    u, v = (part[rows, columns] for part in wind)
+    layers.arrows(axes, x[columns], y[rows], u, v, dress.strong_wind)

@@ -1,6 +1,6 @@
 """What a section is drawn with: shading, contours, arrows and the key to them."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,6 +14,7 @@ from arpspy.plot.scales import Scale, colour_scale, extremes, round_levels
 KILOMETRE = 1000.0
 MISSING = "0.75"
 ARROW_SPACING = 0.18  # inches
+CALM = 1e-12  # m/s
 KEY_WIDTH = 1.7  # inches, of one entry
 
 
@@ -24,6 +25,20 @@ class Plane(NamedTuple):
     up: Array
     values: Array
     quantity: Quantity
+
+
+class Dress(NamedTuple):
+    """How a map or section is drawn. Whatever is None is fitted to the values."""
+
+    streamlines: bool = False  # in place of arrows
+    isentropes: float | None = None  # their interval in K; 0 for none
+    labelled: bool = False  # whether isentropes carry their values
+    scale: Scale | None = None
+    strong_wind: float | None = None  # the speed of an arrow that reaches the next one
+    times: tuple[float, ...] = ()  # of a sequence, whose labels share a unit
+
+
+PLAIN = Dress()
 
 
 def panel_inches(axes: Axes) -> tuple[float, float]:
@@ -88,13 +103,22 @@ def arrow_cells(axes: Axes, count: int, axis: int) -> slice:
     return slice(stride // 2, None, stride)
 
 
-def arrows(axes: Axes, across: Array, up: Array, first: Array, second: Array) -> None:
+def strong_wind(first: Array, second: Array) -> float:
+    """The speed that sets the length of arrows: nearly the greatest, or zero in a calm."""
+    speed = np.hypot(first, second)
+    speed = speed[np.isfinite(speed) & (speed > CALM)]
+    return float(np.percentile(speed, 98)) if speed.size else 0.0
+
+
+def arrows(
+    axes: Axes, across: Array, up: Array, first: Array, second: Array, strong: float | None = None
+) -> None:
     """Wind vectors, with one of a round speed below the panel for scale. A calm has none."""
     speed = np.hypot(first, second)
-    moving = np.isfinite(speed) & (speed > 1e-12)
+    moving = np.isfinite(speed) & (speed > CALM)
     if not moving.any():
         return
-    strong = float(np.percentile(speed[moving], 98))
+    strong = strong or strong_wind(first, second)
     reference = round_levels(0.0, 2 * strong, 4)[1]
     across, up = np.meshgrid(across, up)
     field = axes.quiver(
@@ -112,6 +136,28 @@ def arrows(axes: Axes, across: Array, up: Array, first: Array, second: Array) ->
     width, height = panel_inches(axes)
     place = (1 - 0.15 / width, -0.36 / height)
     axes.quiverkey(field, *place, reference, f"{number(reference)} m s⁻¹", labelpos="W")
+
+
+def streamlines(axes: Axes, across: Array, up: Array, first: Array, second: Array) -> None:
+    """Curves along a wind on evenly spaced points. They stop where it has no value."""
+    if not strong_wind(first, second):
+        return
+    first, second = np.ma.masked_invalid(first), np.ma.masked_invalid(second)
+    across, up = (np.linspace(axis[0], axis[-1], axis.size) for axis in (across, up))
+    wide, tall = (max(0.27 * inches, 1.1) for inches in panel_inches(axes))
+    look: dict[str, Any] = {"color": "0.15", "linewidth": 0.6}
+    axes.streamplot(
+        across,
+        up,
+        first,
+        second,
+        density=(wide, tall),
+        arrowsize=0.7,
+        minlength=0.15,
+        zorder=2,
+        **look,
+    )
+    axes.add_line(Line2D([], [], label="streamlines", **look))
 
 
 def add_key(panels: list[Axes]) -> None:

@@ -2,9 +2,13 @@
 
 import math
 import textwrap
+from collections.abc import Iterator
+from contextlib import contextmanager
 from string import ascii_lowercase
 from typing import Any
 
+import matplotlib
+import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -27,6 +31,13 @@ LEFT, ABOVE, BELOW = 0.85, 0.35, 0.5  # room for each panel's labels
 COLOUR_BAR = 0.95
 TITLE_LINE = 0.2
 CHARACTERS_PER_INCH = 11
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Draw in the house style, in which text is never read as mathematics."""
+    with matplotlib.rc_context(STYLE), np.errstate(all="ignore"):
+        yield
 
 
 def new_page(

@@ -1,13 +1,15 @@
 """When and where to look: the record, the height and the section."""
 
+from collections.abc import Callable, Sequence
+
 import numpy as np
 import xarray as xr
 
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.errors import InputError
+from arpspy.plot.cuts import Cut, Line
 from arpspy.plot.scales import extremes, round_levels
-from arpspy.plot.vertical import Cut
 
 MID_LEVEL = 4000.0  # m above the ground, where a storm's updrafts are usually shown
 
@@ -40,6 +42,27 @@ def nearest_record(history: xr.Dataset, time: float) -> int:
     return int(np.abs(times - time).argmin())
 
 
+def state_at(history: xr.Dataset, time: float | None, notify: Callable[[str], None]) -> Snapshot:
+    """The record nearest to a time; with none, the last whose values are all finite."""
+    if time is not None and not is_steady(history):
+        state = Snapshot(history, nearest_record(history, time))
+        if abs(state.time - time) > 1e-3:
+            notify(f"The record nearest to {time:g} s is at {state.time:g} s")
+        return state
+    state = Snapshot(history, last_sound_record(history))
+    end = float(history["time"][-1])
+    if state.time != end:
+        notify(f"The record at {end:g} s has values that are not finite; showing {state.time:g} s")
+    return state
+
+
+def require_records(state: Snapshot, purpose: str) -> None:
+    if state.record == 0:
+        raise InputError(
+            f"{purpose} needs two records or more; up to {state.time:g} s there is one"
+        )
+
+
 def records_up_to(record: int, first: int = 0) -> list[int]:
     """At most six evenly spaced records that end with this one."""
     first = min(first, record)
@@ -64,6 +87,56 @@ def cut_at(state: Snapshot, normal: str, position: float) -> Cut:
     if not faces[0] <= position <= faces[-1]:
         raise InputError(f"{normal} = {position:g} m is outside the domain, {_span(faces)} m")
     return Cut("y" if normal == "x" else "x", int(np.abs(state[normal] - position).argmin()))
+
+
+def whole_point(state: Snapshot, point: Sequence[float], axes: str = "xy") -> tuple[float, ...]:
+    """A point with all its coordinates. Those along directions of one cell may be left out."""
+    needed = long_axes(state) + axes[2:]
+    if len(point) not in (len(axes), len(needed)):
+        expected = ",".join(needed or axes).upper()
+        raise InputError(f"a point in this run is {expected}, but {len(point)} numbers were given")
+    given = dict(zip(axes if len(point) == len(axes) else needed, point, strict=True))
+    return tuple(given[axis] if axis in given else float(state[axis][0]) for axis in axes)
+
+
+def cell_at(state: Snapshot, point: Sequence[float]) -> int:
+    """The column nearest to a point, counted row by row."""
+    i, j = (
+        cut_at(state, axis, position).row if axis in long_axes(state) else 0
+        for axis, position in zip("xy", whole_point(state, point), strict=True)
+    )
+    return j * state["x"].size + i
+
+
+def stem_of_column(state: Snapshot, cell: int) -> str:
+    """A column's part of a file name."""
+    j, i = divmod(cell, state["x"].size)
+    return f"x{state['x'][i]:.8g}m_y{state['y'][j]:.8g}m"
+
+
+def line_between(state: Snapshot, ends: Sequence[float]) -> Line:
+    """The section from x₁, y₁ to x₂, y₂; in a 2-D run, from one distance to another."""
+    axes = long_axes(state)
+    if len(ends) not in (4, 2 * len(axes)):
+        raise InputError(f"a line is X1,Y1,X2,Y2, but {len(ends)} numbers were given")
+    points = []
+    for end in (ends[: len(ends) // 2], ends[len(ends) // 2 :]):
+        given = dict(zip("xy", whole_point(state, end), strict=True))
+        try:
+            cell_at(state, end)
+        except InputError as error:
+            raise InputError(f"an end of the line: {error}") from None
+        x, y = (given[axis] if axis in axes else float(state[axis][0]) for axis in "xy")
+        points.append((x, y))
+    if points[0] == points[1]:
+        raise InputError("the two ends of the line are at the same place")
+    return Line(*points)
+
+
+def check_isentrope(state: Snapshot, theta: float) -> None:
+    low, high = extremes(state["pt"])
+    if not low <= theta <= high:
+        raise InputError(f"θ = {theta:g} K is outside the run's range, {low:.5g} to {high:.5g} K")
 
 
 def cut_through_updraft(state: Snapshot, name: str = "w") -> Cut:

@@ -1,10 +1,17 @@
 """Time series of a run's extremes and totals."""
 
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
+from arpspy.analysis.history import open_history, open_statistics
 from arpspy.analysis.snapshot import Snapshot
+from arpspy.config.report import suggestion
+from arpspy.errors import InputError
 from arpspy.plot.page import name_panel, new_page
 from arpspy.plot.quantities import SUPERSCRIPTS, describe
 from arpspy.plot.scales import extremes
@@ -23,7 +30,20 @@ PANELS = (
 )
 MOST_PANELS = 6
 COLOURS = ("#b2182b", "#2166ac", "#00a6d6", "#7b3294", "#e6a000")
+# Okabe and Ito's colours, which readers with any colour vision can tell apart.
+RUN_COLOURS = ("#1a1a1a", "#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+RUN_DASHES = ("solid", "dashed", "dotted", "dashdot")
 FIELD_OF_SERIES = {"pt": "ptprt", "p": "pprt"} | {name: name for name in (*"uvw", *SPECIES)}
+
+
+def statistics_of(path: Path, history: xr.Dataset, notify: Callable[[str], None]) -> xr.Dataset:
+    """A run's time series, from its own file of them or else from the history."""
+    try:
+        with open_statistics(path) as stored:
+            return stored.load()
+    except InputError as error:
+        notify(f"{error}; any time series come from the history's records")
+        return extremes_of_records(history)
 
 
 def extremes_of_records(history: xr.Dataset) -> xr.Dataset:
@@ -33,9 +53,13 @@ def extremes_of_records(history: xr.Dataset) -> xr.Dataset:
         if name in history:
             fields = (Snapshot(history, record)[name] for record in range(history.sizes["time"]))
             lows, highs = np.transpose([(field.min(), field.max()) for field in fields])
-            series[f"{prefix}min"] = ("time", lows, history[name].attrs)
-            series[f"{prefix}max"] = ("time", highs, history[name].attrs)
+            series[f"{prefix}min"] = ("time", lows, _titled(history[name], "least"))
+            series[f"{prefix}max"] = ("time", highs, _titled(history[name], "greatest"))
     return series
+
+
+def _titled(field: xr.DataArray, extreme: str) -> dict[str, str]:
+    return field.attrs | {"long_name": f"{extreme} {field.attrs.get('long_name', field.name)}"}
 
 
 def has_series(statistics: xr.Dataset) -> bool:
@@ -71,6 +95,54 @@ def time_series(history: xr.Dataset, statistics: xr.Dataset) -> Figure:
         if len(curves) > 1:
             axes.legend(loc="best")
     return figure
+
+
+def several_runs(
+    paths: Sequence[Path], names: Sequence[str], notify: Callable[[str], None]
+) -> Figure:
+    """A panel for each series, with a curve for each run on its own times."""
+    runs, titles = [], set()
+    for path in paths:
+        with open_history(path) as history:
+            titles.add(str(history.attrs.get("title", "")))
+            statistics = statistics_of(path, history, notify)
+        offered = [str(name) for name in statistics if statistics[name].dims == ("time",)]
+        for name in names:
+            if name not in offered:
+                hint = suggestion(name, offered) or "."
+                raise InputError(f"{path}: no series {name}{hint} It has {' '.join(offered)}")
+        runs.append(statistics[list(names)])
+    heading = xr.Dataset(attrs={"title": titles.pop() if len(titles) == 1 else ""})
+    size = (6.0, 3.0 if len(names) == 1 else 2.0)
+    figure, panels = new_page(heading, "Time series", size, len(names), colour_bars=False)
+    unit, seconds = time_unit(max(float(run["time"][-1]) for run in runs))
+    for axes, name in zip(panels, names, strict=True):
+        quantity = describe(runs[0], name)
+        curves = [quantity.factor * run[name].values for run in runs]
+        power, units = _power_of_ten(extremes(np.abs(np.concatenate(curves)))[1], quantity.units)
+        for index, (run, values) in enumerate(zip(runs, curves, strict=True)):
+            marker = "o" if values.size < 15 else ""
+            axes.plot(run["time"] / seconds, values / power, marker=marker, ms=3, **pen(index))
+        axes.set(xlabel=f"time ({unit})", ylabel=quantity._replace(units=units).label)
+        axes.margins(x=0)
+        axes.grid(color="0.9")
+        name_panel(axes, quantity.title, panels)
+    panels[0].legend(list(panels[0].lines), _run_names(paths), ncols=1 + len(paths) // 13)
+    return figure
+
+
+def pen(index: int) -> dict[str, Any]:
+    """The colour and dashes of one curve among many."""
+    dashes, colour = divmod(index, len(RUN_COLOURS))
+    return {"color": RUN_COLOURS[colour], "linestyle": RUN_DASHES[dashes % len(RUN_DASHES)]}
+
+
+def _run_names(paths: Sequence[Path]) -> list[str]:
+    """What tells the runs apart: their names, or their folders as in a sweep."""
+    for names in ([path.stem for path in paths], [path.absolute().parent.name for path in paths]):
+        if len(set(names)) == len(names):
+            return names
+    return [str(path) for path in paths]
 
 
 def time_unit(end: float) -> tuple[str, int]:

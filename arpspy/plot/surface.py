@@ -53,7 +53,8 @@ def means_in_time(state: Snapshot, statistics: xr.Dataset) -> Lines:
     for curve in (*BUDGET.curves, *SKIN.curves):
         found = [statistics[curve.series]] if curve.series in statistics else []
         if curve.field in records:
-            found.append(records[curve.field].mean(("y", "x")))
+            means = [record.mean().item() for record in records[curve.field]]  # one at a time
+            found.append(xr.DataArray(means, {"time": records["time"]}))
         if found and (best := max(found, key=len)).size > 1:
             lines[curve] = best["time"].values, best.values
     return lines
@@ -90,16 +91,16 @@ def time_height(state: Snapshot, names: list[str]) -> Figure:
     """Fields of a column up to this record, with the top of the boundary layer. Those that are
     zero throughout are left out."""
     history = state.history
-    moments = [Snapshot(history, record) for record in range(state.record + 1)]
+    records = range(state.record + 1)
     unit, size = time_unit(state.time)
-    times = np.array([moment.time / size for moment in moments])
+    times = history["time"].values[records] / size
     _, heights = state.columns("height")
     heights = heights.ravel() / KILOMETRE
-    depths = np.array([moment[DEPTH].item() for moment in moments if DEPTH in moment]) / KILOMETRE
+    depths = history[DEPTH].values.ravel()[records] / KILOMETRE if DEPTH in state else np.zeros(0)
     reach = heights[0] + HEADROOM * depths.max() if depths.any() else np.inf
     shown = slice(max(int(np.searchsorted(heights, reach)) + 1, LEAST_LEVELS))
     fields = {
-        name: np.transpose([moment.columns(name)[0].ravel()[shown] for moment in moments])
+        name: np.transpose([Snapshot(history, n).columns(name)[0].ravel()[shown] for n in records])
         for name in names
     }
     names = [name for name in names if fields[name].any()] or names[:1]
