@@ -13,6 +13,7 @@ CHANNEL = {
     "nx": 35, "ny": 4, "nz": 19, "runmod": 2, "dx": 1000.0, "dy": 1000.0, "dz": 500.0,
     "inibasopt": 4, "pt0opt": 0, "wbc": 2, "ebc": 2, "sbc": 2, "nbc": 2, "tmixopt": 0,
     "cmix2nd": 0, "cmix4th": 0, "dtbig": 6.0, "dtsml": 1.0, "flteps": 0.05, "precision": "double",
+    "budget_steps": 0,
 }  # fmt: skip
 
 # A small storm over a hill, with most things switched on, symmetric about both centre lines.

@@ -58,11 +58,15 @@ def _surface_flux(name: str, unit: str, description: str) -> FieldSpec:
     return FieldSpec(name, Role.DIAGNOSED, unit, description, surface=True, exists=has_fluxes)
 
 
-def _inflow(budget: str, unit: str) -> FieldSpec:
+def _account(name: str, unit: str, description: str, exists: Condition = always) -> FieldSpec:
     return FieldSpec(
-        f"{budget}_inflow", Role.CARRIED, unit, f"the {budget} budget's gain at open edges",
-        surface=True, double=True, exists=lambda s: permeable(s) and s.output.budget_steps > 0,
+        name, Role.CARRIED, unit, description, surface=True, double=True,
+        exists=lambda s: exists(s) and s.output.budget_steps > 0,
     )  # fmt: skip
+
+
+def _inflow(budget: str, unit: str) -> FieldSpec:
+    return _account(f"{budget}_inflow", unit, f"gain of {budget} at open edges", permeable)
 
 
 def _steady_wind(settings: Settings) -> bool:
@@ -164,6 +168,8 @@ FIELDS = (
 
     _inflow("mass", "kg m-2"), _inflow("water", "kg m-2"),
     _inflow("kinetic", "J m-2"), _inflow("energy", "J m-2"),
+    _account("work_in_slabs", "J m-2", "work of the small steps on u and w"),
+    _account("work_across_slabs", "J m-2", "work of the small steps on v"),
 
     FieldSpec("dry_density", Role.DIAGNOSED, "kg m-3", "density of the dry air"),
     FieldSpec("horizontal_viscosity", Role.DIAGNOSED, "m2 s-1", "horizontal eddy viscosity", "kmh",

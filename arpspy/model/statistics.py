@@ -112,6 +112,8 @@ def budget_series(context: Context) -> list[Series]:
     ]
     if terms.WATER in budgets and ("surface_rain" in context.stored or convects(settings)):
         found.append(series(terms.RAIN, terms.WATER, lambda s: 0 - s.all_rain))
+    if budgets:
+        found.append(series(terms.PRESSURE, terms.KINETIC, lambda s: s.small_step_work))
     return found + [
         Series(name, *description, partial(Survey.account, name=name))
         for name, description in context.accounts.descriptions.items()

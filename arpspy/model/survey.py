@@ -10,6 +10,7 @@ from arpspy.grid.frame import MovingFrame
 from arpspy.grid.state import State
 from arpspy.model import columns
 from arpspy.model.budget.borders import INFLOWS
+from arpspy.model.budget.small_steps import small_step_work
 from arpspy.model.budget.terms import ADVECTION, KINETIC
 from arpspy.model.readout import pressure_perturbation, read_plane
 from arpspy.stencil import ZERO, Coefficient, Direction, Field, Vector, X, Y, Z
@@ -128,6 +129,10 @@ class Survey:
     @property
     def all_rain(self) -> float:
         return self.fallen("surface_rain") + self.fallen("convective_rain")
+
+    @property
+    def small_step_work(self) -> float:
+        return self._area * self._context.reductions.sum(small_step_work(self._context))
 
     def account(self, name: str) -> float:
         """A term of a budget, less what has come through the boundaries if it is advection."""

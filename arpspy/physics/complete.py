@@ -20,7 +20,7 @@ from arpspy.grid.cells import Cells, divergence
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
 from arpspy.jit import kernel, pointwise
-from arpspy.physics.water import Ambient, air_at, ambient_of, flushed, row_holds
+from arpspy.physics.water import Ambient, air_at, ambient_of, expansion_of, flushed, row_holds
 from arpspy.reversible import LATENT_HEAT_AT_ZERO, LATENT_HEAT_SLOPE
 from arpspy.stencil import (
     HALF,
@@ -83,11 +83,15 @@ class ReversibleCondensation:
         limits = context.settings.condensation_humidity, ROUNDINGS * np.finfo(grid.real).eps
         self._limits = Limits(*map(grid.real, limits))
 
-    def adjust(self, state: State, evaporated: Coefficient, ambient: Ambient, span: float) -> None:
+    def adjust(
+        self, state: State, evaporated: Coefficient, ambient: Ambient, span: float,
+        final: bool = True,
+    ) -> None:  # fmt: skip
         """Take up the rain that has `evaporated`, adjust, and store the expansion by both."""
-        grid = self._context.grid
+        grid, expansion = self._context.grid, expansion_of(self._context, final)
+        water = _water(self._context, state)._replace(expansion=expansion)
         _equilibrate(
-            state.theta, _water(self._context, state), self._parcels, evaporated, ambient,
+            state.theta, water, self._parcels, evaporated, ambient,
             self._limits, grid.real(1 / span), grid.tile.region,
         )  # fmt: skip
 

@@ -16,7 +16,7 @@ from arpspy.grid.context import Context
 from arpspy.grid.state import State
 from arpspy.jit import kernel, pointwise
 from arpspy.physics.complete import ReversibleCondensation
-from arpspy.physics.water import Ambient, air_at, clear_row, flushed, row_holds
+from arpspy.physics.water import Ambient, air_at, clear_row, expansion_of, flushed, row_holds
 from arpspy.stencil import ONE, ZERO, Coefficient, Field, Real, Region, at, point
 from arpspy.thermo import latent_heat
 from arpspy.thermo import saturation_humidity as saturation_of_arrays
@@ -59,11 +59,14 @@ class Condensation:
         self._work = grid.plane(), grid.plane(), grid.plane()
         self._context = context
 
-    def adjust(self, state: State, evaporated: Coefficient, ambient: Ambient, span: float) -> None:
+    def adjust(
+        self, state: State, evaporated: Coefficient, ambient: Ambient, span: float,
+        final: bool = True,
+    ) -> None:  # fmt: skip
         """Take up the rain that has `evaporated`, adjust, and store the expansion by both."""
-        grid = self._context.grid
+        grid, expansion = self._context.grid, expansion_of(self._context, final)
         _condense(
-            state.theta, state.vapour, state.cloud, self._context.stored.expansion, *self._work,
+            state.theta, state.vapour, state.cloud, expansion, *self._work,
             evaporated, ambient, self._threshold, grid.real(1 / span), grid.tile.region,
         )  # fmt: skip
 
@@ -92,7 +95,8 @@ def _condense(
 
         Δqv = −Δqc = min[qc, (qs − qv)/(1 + (L/cp) dqs/dT)],    Δθ = −L Δqv/(cp π)
 
-    `expansion` gets Δθm/(θm τ), built from the increments so that nothing cancels. A row takes
+    `expansion` gets Δθm/(θm τ), built from the increments so that nothing cancels. That θm is the
+    new one: in a steady updraft it is the θm that advection cools, so no air is made. A row takes
     three loops, joined by work planes, because a processor overlaps only short chains of work.
     """
     for j in range(region.south, region.north):
@@ -131,7 +135,8 @@ def _condense(
 
                 change = heating * moist_factor(vapour[p])
                 change += whole_theta * like(qv, 1 / EPSILON) * (clipped + gain)
-                expansion[p] = change * (inverse_span / (whole_theta * moist_factor(qv)))
+                moist_theta = (whole_theta + heating) * moist_factor(vapour[p])
+                expansion[p] = change * (inverse_span / moist_theta)
 
 
 @pointwise

@@ -27,7 +27,7 @@ class WarmRain:
         rains = instant.final and self._context.settings.microphysics.rains
         ambient = ambient_of(new, base)
         evaporated = self._advance_rain(new, ambient, instant) if rains else base.zero
-        self._condensation.adjust(new, evaporated, ambient, instant.scalar_span)
+        self._condensation.adjust(new, evaporated, ambient, instant.scalar_span, instant.final)
 
     def _advance_rain(self, new: State, ambient: Ambient, instant: Instant) -> Field:
         """Form rain, evaporate it and let it fall. Returns the amount evaporated."""

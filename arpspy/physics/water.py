@@ -5,6 +5,7 @@ from typing import NamedTuple
 from arpspy.air import pressure_ratio
 from arpspy.elementary import like
 from arpspy.grid.base_state import BaseState
+from arpspy.grid.context import Context
 from arpspy.grid.state import State
 from arpspy.jit import pointwise
 from arpspy.stencil import ONE, ZERO, Coefficient, Field, Point, Real, at, point
@@ -24,6 +25,12 @@ class Ambient(NamedTuple):
 
 def ambient_of(state: State, base: BaseState) -> Ambient:
     return Ambient(state.exner, base.exner, base.pressure, base.theta, base.density)
+
+
+def expansion_of(context: Context, final: bool) -> Field:
+    """Where an adjustment leaves its expansion. That of an estimate is thrown away: it lacks the
+    rain and the ice, and would keep the last step's whole one from the pressure."""
+    return context.stored.expansion if final else context.scratch(4)[3]
 
 
 @pointwise

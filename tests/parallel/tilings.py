@@ -26,6 +26,7 @@ def sides(*kinds):
 # Sizes that divide unevenly, a wind that crosses every edge, and noise in every cell.
 ROUGH = STORM | {"nx": 21, "ny": 20, "ubar0": 9.0, "vbar0": -5.0, "pt0opt": 2, "ptpert0": 3.0}
 ROUGH |= {"mntctrx": 6000.0, "mntctry": 9500.0, "rhmixed": 1.0, "qvmixed": 0.02}
+ROUGH |= {"budget_steps": 3}
 SOIL = {"sfcphy": 4, "initime": "2000-06-21.09:00:00", "ctrlon": 0.0, "dtrad": 30.0, "dtsfc": 4.0}
 SOIL |= {"ptslnd0": 306.0, "sea_side": "west", "coast_position": 7000.0, "pbldopt": 2}
 SOIL |= {"smthflx": 1, "numsmth": 2, "tqflxdis": 2}

@@ -111,7 +111,7 @@ def plain_kessler(context, new, current, span):
     ratio = theta * (EPSILON + qv) / (entry * (EPSILON + inside(new.vapour)))
     return SimpleNamespace(
         theta=theta - base_theta, vapour=qv, cloud=qc, rain=qr, landed=landed,
-        expansion=(ratio - 1) / span,
+        expansion=(1 - 1 / ratio) / span,
     )  # fmt: skip
 
 

@@ -6,15 +6,32 @@ it at an open side. Sound makes the net flow too uneven to be sampled.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from arpspy.grid.axis import Edge
 from arpspy.grid.cells import thickness
-from arpspy.grid.context import Context
+from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
-from arpspy.jit import pointwise, serial_kernel
+from arpspy.jit import kernel, pointwise
 from arpspy.model.budget.gauges import Air, Gauges, heat_content
 from arpspy.model.budget.terms import ENERGY, KINETIC, MASS, WATER
 from arpspy.model.columns import summed
-from arpspy.stencil import Coefficient, Direction, Field, Point, Vector, X, Y, Z, after, at, before
+from arpspy.stencil import (
+    HALF,
+    Coefficient,
+    Direction,
+    Field,
+    Point,
+    Real,
+    Region,
+    Vector,
+    X,
+    Y,
+    Z,
+    after,
+    at,
+    before,
+)
 
 INFLOWS = {budget: f"{budget}_inflow" for budget in (MASS, WATER, KINETIC, ENERGY)}
 
@@ -22,17 +39,18 @@ INFLOWS = {budget: f"{budget}_inflow" for budget in (MASS, WATER, KINETIC, ENERG
 class Opening(NamedTuple):
     """The cells along one edge."""
 
-    start: Point
-    stop: Point
+    west: int  # the first of their columns
     to_face: Direction  # from such a cell to the index of its face on the edge
     normal: Direction
     # Times the normal wind, what enters in a step for each unit of ground: ±Δt/Δx per metre of
     # depth at a side, and ±Δt in all at the top or the bottom.
-    per_metre: float
-    per_face: float
+    per_metre: Real
+    per_face: Real
 
 
 class Borders:
+    """It stands among the forces, where advection has just brought its arrays into the cache."""
+
     def __init__(self, context: Context, gauges: Gauges) -> None:
         grid, step = context.grid, context.settings.time.step
         self._gauges, self._base_density = gauges, context.base.dry_density
@@ -49,40 +67,49 @@ class Borders:
                     )
                     rates = (-sign * step / spacing, 0.0) if spacing else (0.0, -sign * step)
                     to_face = normal if sign > 0 else (0, 0, 0)
-                    corners = (j.start, k.start, i.start), (j.stop, k.stop, i.stop)
-                    self._openings.append(Opening(*corners, to_face, normal, *rates))
+                    opening = Opening(i.start, to_face, normal, *map(grid.real, rates))
+                    cells = Region(j.start, j.stop, k.start, k.stop, i.stop - i.start)
+                    self._openings.append((opening, cells))
 
-    def add_up(self, state: State) -> None:
-        air = self._gauges.air(state)
-        for opening in self._openings:
-            through = state.wind[(X, Y, Z).index(opening.normal)]
-            _admit(self._planes, through, state.wind, air, self._base_density, opening)
+    def add_tendency(self, tendency: State, instant: Instant) -> None:
+        air, wind = self._gauges.air(instant.current), instant.current.wind
+        for opening, cells in self._openings if instant.final else ():
+            through = wind[(X, Y, Z).index(opening.normal)]
+            _admit(self._planes, through, wind, air, self._base_density, opening, cells)
 
 
-@serial_kernel
+@kernel
 def _admit(
     planes: tuple[Field, ...], through: Field, wind: Vector, air: Air, base_density: Coefficient,
-    opening: Opening,
+    opening: Opening, region: Region,
 ) -> None:  # fmt: skip
     mass, water, kinetic, energy = planes
-    for j in range(opening.start[0], opening.stop[0]):
-        for k in range(opening.start[1], opening.stop[1]):
-            for i in range(opening.start[2], opening.stop[2]):
-                face = after((j, k, i), opening.to_face)
-                for p in (face, before(face, opening.normal)):
-                    area = opening.per_metre * thickness(air.cells, p) + opening.per_face
-                    volume = 0.5 * area * at(through, face)
-                    dry_air = volume * at(air.density, p)
-                    motion = volume * at(base_density, p) * _specific_energy(wind, p)
-                    mass[j, i] += dry_air
-                    water[j, i] += dry_air * summed(air.water, p)
-                    kinetic[j, i] += motion
-                    energy[j, i] += dry_air * heat_content(air, p) + motion
+    for j in range(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                face = after((np.int64(j), k, opening.west + n), opening.to_face)
+                speed, behind = HALF * at(through, face), before(face, opening.normal)
+                one = _carried(speed, wind, air, base_density, opening, face)
+                other = _carried(speed, wind, air, base_density, opening, behind)
+                place = np.uint64(j), np.uint64(opening.west + n)
+                mass[place] += one[0] + other[0]
+                water[place] += one[1] + other[1]
+                kinetic[place] += one[2] + other[2]
+                energy[place] += one[3] + other[3]
 
 
 @pointwise
-def _specific_energy(wind: Vector, p: Point) -> float:
-    return 0.25 * (_squares(wind.x, p, X) + _squares(wind.y, p, Y) + _squares(wind.z, p, Z))
+def _carried(
+    speed: Real, wind: Vector, air: Air, base_density: Coefficient, opening: Opening, p: Point
+) -> tuple[Real, Real, Real, Real]:
+    """The dry air, water, kinetic and total energy that a wind brings from one cell."""
+    volume = speed * (opening.per_metre * thickness(air.cells, p) + opening.per_face)
+    squares = _squares(wind.x, p, X) + _squares(wind.y, p, Y) + _squares(wind.z, p, Z)
+    dry_air, motion = (
+        volume * at(air.density, p),
+        volume * at(base_density, p) * HALF * HALF * squares,
+    )
+    return dry_air, dry_air * summed(air.water, p), motion, dry_air * heat_content(air, p) + motion
 
 
 @pointwise

@@ -12,16 +12,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from arpspy.air import moist_factor
 from arpspy.constants import CP, CV, EPSILON, R_DRY
 from arpspy.grid.cells import Cells, thickness
 from arpspy.grid.context import Context
 from arpspy.grid.state import State
+from arpspy.grid.tile import Tile
 from arpspy.jit import kernel, pointwise
 from arpspy.model.budget.terms import ENERGY, KINETIC, MASS, WATER, Effect
 from arpspy.model.columns import summed
 from arpspy.stencil import (
     HALF,
-    ONE,
     ZERO,
     Coefficient,
     Field,
@@ -55,10 +56,8 @@ class Air(NamedTuple):
 class Gauges:
     def __init__(self, context: Context) -> None:
         grid = context.grid
-        self._context, self._region = context, grid.tile.region
+        self._context, self._tile, self._region = context, grid.tile, grid.tile.region
         self._inside = grid.tile.y.physical(), grid.tile.x.physical()
-        faces = grid.tile.y.physical(faces=True)
-        self._to_the_north = slice(faces.stop - grid.tile.y.cells, faces.stop)
 
     def planes(self) -> Planes:
         grid = self._context.grid
@@ -72,10 +71,11 @@ class Gauges:
         )  # fmt: skip
 
     def read(self, effect: Effect, planes: Planes, change: State, state: State) -> None:
-        """It only calls a kernel, which reads no row of `change` but its own."""
-        mass, region = self._context.mass, self._region
+        """It only calls kernels, which read no row of `change` but its own."""
+        region = self._region
         if effect is Effect.PUSH:
-            _push(planes, change.wind, state.wind, mass[None], mass[Y], region)
+            _clear(planes[:2], region)
+            add_work(self._context, planes[:2], state, 1.0, change)
         elif effect is Effect.HEAT:
             _heat(planes, change.theta, change.water or (ZERO,), self.air(state), region)
         elif effect is Effect.SQUEEZE:
@@ -88,41 +88,77 @@ class Gauges:
 
     def columns(self, effect: Effect, planes: Planes) -> dict[str, Field]:
         """A reading's share of each budget, per unit area of the physical columns."""
-        rows, columns = self._inside
-        first, second, third = (plane[rows, columns] for plane in planes)
         if effect is Effect.PUSH:
-            work = first + 0.5 * (second + planes[1][self._to_the_north, columns])
-            return {KINETIC: work, ENERGY: work}
+            return dict.fromkeys((KINETIC, ENERGY), work_of_columns(self._tile, planes[:2]))
+        first, second, third = (plane[self._inside] for plane in planes)
         if effect is Effect.SQUEEZE:
             return {WATER: first, ENERGY: second, MASS: third}
         return {WATER: first, ENERGY: second} if effect is Effect.HEAT else {WATER: first}
 
 
+def add_work(
+    context: Context, planes: tuple[Field, ...], state: State, factor: float, change: State,
+    less: State | None = None,
+) -> None:  # fmt: skip
+    """Add a multiple of m v·δv to two planes, where δv is one wind, or that less another."""
+    (sums,) = context.scratch(4)[3:]  # the first three may hold the flow
+    masses, region = context.mass, context.grid.tile.region
+    _push(
+        planes, change.wind, less and less.wind, state.wind, masses[None], masses[Y], factor, sums,
+        region,
+    )  # fmt: skip
+
+
+def work_of_columns(tile: Tile, planes: tuple[Field, ...]) -> Field:
+    """Half of a face belongs to each of its cells. The kernel has left those in y to be shared."""
+    in_slabs, across = (plane[:, tile.x.physical()] for plane in planes)
+    faces = across[tile.y.physical(faces=True)]
+    return in_slabs[tile.y.physical()] + 0.5 * (faces[: tile.y.cells] + faces[-tile.y.cells :])
+
+
 @pointwise
 def heat_content(air: Air, p: Point) -> Real:
     """Enthalpy and potential energy for each kilogram of dry air: cp θm π + (1 + qt) g z."""
-    moist_theta = (at(air.base_theta, p) + at(air.theta, p)) * (1 + at(air.water[0], p) / EPSILON)
+    moist_theta = (at(air.base_theta, p) + at(air.theta, p)) * moist_factor(at(air.water[0], p))
     enthalpy = CP * moist_theta * (at(air.base_exner, p) + at(air.exner, p))
     return enthalpy + (1 + summed(air.water, p)) * at(air.geopotential, p)
 
 
 @kernel
-def _push(
-    planes: Planes, change: Vector, wind: Vector, mass: Coefficient, mass_y: Coefficient,
-    region: Region,
-) -> None:  # fmt: skip
-    """δK = m v·δv. Half of a face belongs to each of its cells; those in y are shared out later."""
-    in_slab, across, _ = planes
+def _clear(planes: tuple[Field, ...], region: Region) -> None:
     for j in range(region.south, region.north):
-        in_slab[j] = across[j] = 0.0
+        planes[0][j] = planes[1][j] = 0.0
+
+
+@kernel
+def _push(
+    planes: tuple[Field, ...], change: Vector, less: Vector | None, wind: Vector,
+    mass: Coefficient, mass_y: Coefficient, factor: float, sums: Field, region: Region,
+) -> None:  # fmt: skip
+    """δK = m v·δv. Each column is summed in the run's own precision, in two rows of `sums`."""
+    in_slabs, across = planes
+    for j in range(region.south, region.north):
+        in_slab, beside = sums[region.south, 0], sums[region.south, 1]
+        in_slab[:] = beside[:] = ZERO
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                east, above = after(p, X), after(p, Z)
-                along = at(wind.x, p) * at(change.x, p) + at(wind.x, east) * at(change.x, east)
-                up = at(wind.z, p) * at(change.z, p) + at(wind.z, above) * at(change.z, above)
-                in_slab[column(p)] += HALF * at(mass, p) * (along + up)
-                across[column(p)] += at(mass_y, p) * at(wind.y, p) * at(change.y, p)
+                along = _power(wind, change, less, 0, p) + _power(
+                    wind, change, less, 0, after(p, X)
+                )
+                up = _power(wind, change, less, 2, p) + _power(wind, change, less, 2, after(p, Z))
+                in_slab[p[2]] += HALF * at(mass, p) * (along + up)
+                beside[p[2]] += at(mass_y, p) * _power(wind, change, less, 1, p)
+        for i in range(len(in_slab)):
+            in_slabs[j, i] += factor * in_slab[i]
+            across[j, i] += factor * beside[i]
+
+
+@pointwise
+def _power(wind: Vector, change: Vector, less: Vector | None, axis: int, p: Point) -> Real:
+    if less is None:
+        return at(wind[axis], p) * at(change[axis], p)
+    return at(wind[axis], p) * (at(change[axis], p) - at(less[axis], p))
 
 
 @kernel
@@ -139,7 +175,7 @@ def _heat(
                 p = point(j, k, n)
                 mass = at(air.density, p) * thickness(air.cells, p)
                 per_kelvin = mass * capacity * (at(air.base_exner, p) + at(air.exner, p))
-                per_theta = per_kelvin * (ONE + lightness * at(air.water[0], p))
+                per_theta = per_kelvin * moist_factor(at(air.water[0], p))
                 per_vapour = per_kelvin * lightness * (at(air.base_theta, p) + at(air.theta, p))
                 gain = mass * summed(water, p)
                 moisture[column(p)] += gain

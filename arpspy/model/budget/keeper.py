@@ -19,9 +19,10 @@ from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
 from arpspy.model.budget import terms
 from arpspy.model.budget.borders import Borders
-from arpspy.model.budget.gauges import Gauges
-from arpspy.model.budget.probes import Probe, Wiring
-from arpspy.model.budget.terms import KINETIC, Effect, Term
+from arpspy.model.budget.gauges import Gauges, add_work, work_of_columns
+from arpspy.model.budget.probes import Wiring
+from arpspy.model.budget.small_steps import SmallStepWork
+from arpspy.model.budget.terms import Effect, Term
 from arpspy.model.clock import Clock
 from arpspy.model.schemes import Schemes
 from arpspy.stencil import ONE, Field
@@ -39,10 +40,8 @@ class Keeper:
         if not self._budgets:
             return
         self._gauges = gauges = Gauges(context)
-        self._borders = Borders(context, gauges) if permeable(settings) else None
         self._leaps = settings.time.integrator == Integrator.LEAPFROG
         self._detrending = next((a for a in schemes.adjustments if isinstance(a, Detrending)), None)
-        self._old, self._middle, self._new = (Probe(gauges, Effect.PUSH, self._due) for _ in "123")
         self._planes = gauges.planes()
 
         self._rates, self._changes = (Wiring(gauges, self._due, zero) for zero in (True, False))
@@ -52,11 +51,14 @@ class Keeper:
             self._rates.latest.clear()
         self._rates.wire(schemes.forces, self._counts)
         self._changes.wire(schemes.adjustments, self._counts)
-        schemes.adjustments.insert(0, self._new)
+        if permeable(settings):
+            schemes.forces.append(Borders(context, gauges))
+        schemes.forces.append(work := SmallStepWork(context))
+        schemes.adjustments.insert(0, work)
         schemes.adjustments.append(self)
 
         measured = [entry.term for entry in (*self._rates.entries, *self._changes.entries)]
-        measured += [terms.PRESSURE] + [terms.FILTER] * self._leaps
+        measured += [terms.FILTER] * self._leaps
         measured += [terms.DETRENDING] * bool(self._detrending)
         measured += [terms.BASE_WIND] * (not settings.steady_wind)
         for term in measured:
@@ -64,14 +66,12 @@ class Keeper:
                 self._accounts.open(term.account(budget), *terms.describe(term, budget))
 
     def adjust(self, new: State, instant: Instant) -> None:
-        if self._borders:
-            self._borders.add_up(instant.current)
         time, step = self._clock.time, self._context.settings.time.step
         self._accounts.now = time + step
         if self._due():
-            rates = self._totals(self._find_rates(instant))
+            rates = self._totals(self._find_rates(new, instant))
             self._accounts.sample(rates, time + (0 if self._leaps else step / 2), time)
-        if self._detrending:
+        if self._detrending and self._counts(terms.DETRENDING):
             self._account_for(self._detrending, instant)
 
     @contextmanager
@@ -80,10 +80,9 @@ class Keeper:
         if not self._budgets:
             yield
             return
-        self._old.read(state, state)
+        before = self._work(state, state)
         yield
-        self._new.read(state, state)
-        gain = 0.5 * (self._new.columns()[KINETIC] - self._old.columns()[KINETIC])
+        gain = 0.5 * (self._work(state, state) - before)
         for name, total in self._totals(self._named(terms.BASE_WIND, gain)).items():
             self._accounts.totals[name] += total
 
@@ -91,25 +90,25 @@ class Keeper:
         period, steps = self._context.settings.output.budget_steps, self._clock.steps_taken
         return steps % period == 0 or steps < EARLY_PERIODS * period
 
-    def _find_rates(self, instant: Instant) -> dict[str, Field]:
+    def _find_rates(self, new: State, instant: Instant) -> dict[str, Field]:
         rates: dict[str, Field] = defaultdict(lambda: np.zeros(()))
         for wiring in (self._rates, self._changes):
             for entry in wiring.entries:
                 span = instant.span if entry.after.effect is Effect.PUSH else instant.scalar_span
                 for name, gain in self._named(entry.term, entry.columns()).items():
                     rates[name] = rates[name] + (gain / span if wiring is self._changes else gain)
-
-        # The small steps made whatever change of the wind the slow tendency did not.
-        self._old.read(instant.lagged, instant.current)
-        slow = self._rates.entries[-1].after
-        old, new, forced = (probe.columns()[KINETIC] for probe in (self._old, self._new, slow))
-        rates |= self._named(terms.PRESSURE, (new - old) / instant.span - forced)
         if self._leaps and instant.lagged is not instant.current:
-            self._middle.read(instant.current, instant.current)
-            bend = old - 2 * self._middle.columns()[KINETIC] + new
-            strength = self._context.settings.time.asselin_coefficient
+            now, strength = instant.current, self._context.settings.time.asselin_coefficient
+            bend = self._work(new, now, less=now) - self._work(now, now, less=instant.lagged)
             rates |= self._named(terms.FILTER, strength * bend / instant.span)
         return rates
+
+    def _work(self, change: State, state: State, less: State | None = None) -> Field:
+        planes = self._planes[:2]
+        for plane in planes:
+            plane.fill(0)
+        add_work(self._context, planes, state, 1.0, change, less)
+        return work_of_columns(self._context.grid.tile, planes)
 
     def _account_for(self, detrending: Detrending, instant: Instant) -> None:
         """The π′ that it takes is uneven, and is added up in every step. Its worth is not."""

@@ -19,12 +19,9 @@ class Probe:
 
     def add_tendency(self, tendency: State, instant: Instant) -> None:
         if self._due():
-            self.read(tendency, instant.current)
+            self._gauges.read(self.effect, self._planes, tendency, instant.current)
 
     adjust = add_tendency
-
-    def read(self, change: State, state: State) -> None:
-        self._gauges.read(self.effect, self._planes, change, state)
 
     def columns(self) -> dict[str, Field]:
         return self._gauges.columns(self.effect, self._planes)

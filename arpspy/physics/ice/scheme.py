@@ -28,7 +28,15 @@ from arpspy.physics.ice.rows import (
 )
 from arpspy.physics.ice.spectra import Spectra, Spectrum, integrate, make_species
 from arpspy.physics.ice.vapour import exchange_with_precipitation, glaciate, saturate
-from arpspy.physics.water import Ambient, air_at, ambient_of, clear_row, flushed, row_holds
+from arpspy.physics.water import (
+    Ambient,
+    air_at,
+    ambient_of,
+    clear_row,
+    expansion_of,
+    flushed,
+    row_holds,
+)
 from arpspy.stencil import ZERO, Field, Real, Region, at, column, point
 
 LEAST_HUMIDITY = 1e-6  # at which cloud forms: deposition divides by it
@@ -65,9 +73,9 @@ class ThreeIce:
 
     def adjust(self, new: State, instant: Instant) -> None:
         base, grid, span = self._context.base, self._context.grid, instant.scalar_span
-        ambient = ambient_of(new, base)
+        ambient, expansion = ambient_of(new, base), expansion_of(self._context, instant.final)
         _convert(
-            _water_of(new), _water_of(instant.current), self._context.stored.expansion, self.work,
+            _water_of(new), _water_of(instant.current), expansion, self.work,
             ambient, self._humidity, grid.real(span), instant.final, grid.tile.region,
         )  # fmt: skip
         if instant.final:
@@ -210,4 +218,4 @@ def _finish(
         heating = at(changes.heat, p) / (like(qv, AIR_CAPACITY) * exner)
         new.theta[p], new.vapour[p] = new.theta[p] + heating, positive(qv + gain)
         change = heating * moist_factor(qv + gain) + theta * like(qv, 1 / EPSILON) * gain
-        expansion[p] = change / (span * theta * moist_factor(qv))
+        expansion[p] = change / (span * (theta + heating) * moist_factor(qv + gain))

@@ -93,7 +93,7 @@ def test_the_kernel_agrees_with_the_plain_form(keys):
         assert (abs(found[letter] - expected[letter]) < allowed).all(), NAMES[letter]
     new_theta = inside(context, air(context, new)[2])
     np.testing.assert_allclose((new_theta - theta) * exner, warming, rtol=2e-4, atol=2e-4)
-    swelling = new_theta * (EPSILON + found["v"]) / (theta * (EPSILON + before["v"])) - 1
+    swelling = 1 - theta * (EPSILON + before["v"]) / (new_theta * (EPSILON + found["v"]))
     np.testing.assert_allclose(
         SPAN * inside(context, context.stored.expansion), swelling, atol=1e-7
     )
