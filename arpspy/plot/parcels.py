@@ -44,9 +44,9 @@ def paths_figure(history: xr.Dataset, paths: xr.Dataset, names: Sequence[str]) -
     early, late = extremes(times)
     way = "Forward" if times[0, 0] == early else "Backward"
     subject = f"{way} trajectories from t = {duration(times[0, 0])} (dots), relative to the grid"
-    figure, panels = new_page(
-        history, subject, (3.8, 3.2), len(planes) + 1 + len(names), 2, colour_bars=False
-    )
+    count = len(planes) + 1 + len(names)
+    columns = 2 if count == 4 else 3
+    figure, panels = new_page(history, subject, (3.6, 3.2), count, columns, colour_bars=False)
     for axes, plane in zip(panels, planes, strict=False):
         across, up = (paths[axis].values / KILOMETRE for axis in plane)
         _draw(axes, across, up, _wraps(domain, paths))

@@ -176,7 +176,9 @@ def _parcel(skew: Any, calc: Any, *air: Any) -> list[str]:
     return [
         "Lowest air, with virtual temperature:",
         f"CAPE {max(cape.m, 0):.0f} J kg⁻¹{cut_short}",
-        f"CIN {number(round(inhibition.m))} J kg⁻¹",
+        f"CIN {number(round(inhibition.m))} J kg⁻¹"
+        if cape.m > 0
+        else "No level of free convection",
         f"LCL {base.m_as('hPa'):.0f} hPa",
     ]
 

@@ -154,18 +154,29 @@ def wind_of(state: Snapshot, cut: Cut | Line) -> list[Plane]:
     return [plane_of(state, name, cut) for name in ("along", "w")]
 
 
+def arrow_wind(state: Snapshot, cut: Cut | Line, rows: int) -> tuple[Array, list[Array]]:
+    """Evenly spaced heights, and the wind on them with w stretched as the section is."""
+    heights = midpoints(
+        np.linspace(*extremes(cut.columns(state, state["zp"]) / KILOMETRE), rows + 1), 0
+    )
+    parts = zip((1.0, _stretch(state, cut)), wind_of(state, cut), strict=False)
+    return heights, [by * to_heights(part.values, part.up, heights)[:, 1:-1] for by, part in parts]
+
+
+def _stretch(state: Snapshot, cut: Cut | Line) -> float:
+    return drawn_shape(state, cut) / _shape(state, cut)
+
+
 def _arrows(axes: Axes, state: Snapshot, cut: Cut | Line, dress: Dress) -> None:
-    """On evenly spaced heights, however the grid is stretched. w is stretched as the section is."""
-    if not (wind := wind_of(state, cut)):
-        return
     rows = max(2, round(layers.panel_inches(axes)[1] / layers.ARROW_SPACING))
-    heights = midpoints(np.linspace(*extremes(wind[0].up), rows + 1), 0)
+    heights, wind = arrow_wind(state, cut, rows)
+    if not wind:
+        return
     across = cut.distances(state)[1:-1]
     columns = layers.arrow_cells(axes, across.size, 0)
-    along, upward = (to_heights(p.values, p.up, heights)[:, 1:-1][:, columns] for p in wind)
-    stretch = drawn_shape(state, cut) / _shape(state, cut)
-    layers.arrows(axes, across[columns], heights, along, stretch * upward, dress.strong_wind)
-    if stretch != 1:
+    along, upward = (part[:, columns] for part in wind)
+    layers.arrows(axes, across[columns], heights, along, upward, dress.strong_wind)
+    if (stretch := _stretch(state, cut)) != 1:
         axes.plot([], [], " ", label=f"arrows: w × {number(stretch, 2)}")
 
 

@@ -18,6 +18,8 @@ from arpspy.plot.quantities import Quantity, describe
 from arpspy.plot.request import Request
 from arpspy.plot.scales import extremes
 
+ARROW_ROWS = 20  # enough to find a section's strong wind
+
 
 class View(NamedTuple):
     """`values` are those that `draw` shows, in its units, and `wind` the parts of its arrows."""
@@ -131,7 +133,7 @@ def _section(state: Snapshot, name: str, cut: Cut | Line) -> View:
         vertical.WIND_PARTS.get(name) or describe(state.history, name),
         lambda state, dress: vertical.field_section(state, name, cut, dress),
         lambda state: vertical.plane_of(state, name, cut).values,
-        lambda state: [plane.values for plane in vertical.wind_of(state, cut)],
+        lambda state: vertical.arrow_wind(state, cut, ARROW_ROWS)[1],
         cut,
     )
 
@@ -151,5 +153,7 @@ def _column(state: Snapshot, name: str, cell: int, place: str) -> View:
 def _limited(graph: Figure, limits: str, dress: Dress) -> Figure:
     """A graph's axis stands in for a colour scale."""
     if dress.scale is not None:
-        graph.axes[0].set(**{limits: extremes(dress.scale.levels)})
+        low, high = extremes(dress.scale.levels)
+        margin = 0.03 * (high - low)
+        graph.axes[0].set(**{limits: (low - margin, high + margin)})
     return graph

@@ -114,10 +114,11 @@ def test_without_metpy_the_extra_is_named(tmp_path, monkeypatch):
     assert result.exit_code == 2 and "arpspy[metpy]" in result.output
 
 
-def test_all_frames_share_a_colour_bar(path):
+@pytest.mark.parametrize("place", [{"height": 3000}, {"line": (0, 0, 9000, 9000)}])
+def test_all_frames_share_a_colour_bar(path, place):
     write_history(path, times=(0, 60, 120), w=lambda t, x, y, z: t * x / 1e4)
     target = path.with_suffix(".gif")
-    figure = figures.animation(path, target, height=3000, fps=4)
+    figure = figures.animation(path, target, fps=4, **place)
     box = figure.axes[0].get_position()
     with Image.open(target) as film:
         assert (film.n_frames, film.info["duration"], film.info["loop"]) == (3, 250, 0)
