@@ -24,8 +24,8 @@ from arpspy.plot.layers import KILOMETRE
 from arpspy.plot.page import STYLE, name_panel, new_page
 from arpspy.plot.quantities import DIVERGING, Look, Quantity, duration, length, number, typeset
 from arpspy.plot.scales import extremes
-from arpspy.plot.series import COLOURS, _power_of_ten, time_unit
-from arpspy.plot.write import _save
+from arpspy.plot.series import COLOURS, power_of_ten, time_unit
+from arpspy.plot.write import save
 
 THEORY: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1.0}
 TERM_COLOURS = [colormaps["tab20"](n) for n in (*range(0, 20, 2), *range(1, 20, 2))]
@@ -58,7 +58,7 @@ def write_diagnosis(report: Diagnosis, state: Snapshot, folder: Path) -> Iterato
     for stem, draw in diagnosis_pictures(report, state):
         target = folder / f"{stem}.png"
         with rc_context(STYLE), np.errstate(all="ignore"):
-            _save(draw(), target)
+            save(draw(), target)
         if folder.resolve() == picture_folder(Path(report["history"])).resolve():
             list_picture(target)
         yield target
@@ -134,7 +134,7 @@ def drag_and_flux(report: Diagnosis, state: Snapshot) -> Figure:
     free, heights = iter(panels), _values(flux["height"]) / KILOMETRE
     for axis in directions:
         axes, profile = next(free), _values(flux[axis][state.record])
-        power, units = _power_of_ten(extremes(np.abs(profile))[1], typeset(flux["units"]))
+        power, units = power_of_ten(extremes(np.abs(profile))[1], typeset(flux["units"]))
         axes.plot(profile / power, heights, color=COLOURS[1], label="run")
         if flux["linear"]:
             axes.plot(_values(flux["linear"][axis]) / power, heights, label="linear", **THEORY)
@@ -169,7 +169,7 @@ def balance_sections(state: Snapshot) -> Figure:
         values = plane.values
         if name == "pprt_hydrostatic":
             values = np.pad(cut.of(anomaly(state, name)), 1, "edge")
-        power, units = _power_of_ten(extremes(np.abs(values))[1], plane.quantity.units)
+        power, units = power_of_ten(extremes(np.abs(values))[1], plane.quantity.units)
         quantity = plane.quantity._replace(units=units.strip())
         layers.shade(axes, plane._replace(values=values / power, quantity=quantity))
         name_panel(axes, title, panels)
@@ -232,7 +232,7 @@ def _in_time(
 def _draw(axes: Axes, times: Any, curves: dict[str, tuple[Any, Section]], units: str) -> None:
     """Named series against time, each with its keywords for `Axes.plot`."""
     values = _values([series for series, _ in curves.values()])
-    power, units = _power_of_ten(extremes(np.abs(values))[1], typeset(units))
+    power, units = power_of_ten(extremes(np.abs(values))[1], typeset(units))
     unit, size = time_unit(times[-1])
     marker: Section = {"marker": "o" if len(times) < 15 else "", "markersize": 3}
     for row, (label, (_, style)) in zip(values, curves.items(), strict=True):

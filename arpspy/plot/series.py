@@ -84,7 +84,7 @@ def time_series(history: xr.Dataset, statistics: xr.Dataset) -> Figure:
     for axes, (title, symbol, curves) in zip(panels, shown, strict=True):
         quantity = describe(statistics, next(iter(curves)))
         values = quantity.factor * np.array([statistics[name] for name in curves], dtype=float)
-        power, units = _power_of_ten(extremes(np.abs(values))[1], quantity.units)
+        power, units = power_of_ten(extremes(np.abs(values))[1], quantity.units)
         for row, label, colour in zip(values / power, curves.values(), COLOURS, strict=False):
             axes.plot(seconds / size, row, color=colour, label=label, marker=marker, ms=3)
         axes.ticklabel_format(style="plain")
@@ -119,7 +119,7 @@ def several_runs(
     for axes, name in zip(panels, names, strict=True):
         quantity = describe(runs[0], name)
         curves = [quantity.factor * run[name].values for run in runs]
-        power, units = _power_of_ten(extremes(np.abs(np.concatenate(curves)))[1], quantity.units)
+        power, units = power_of_ten(extremes(np.abs(np.concatenate(curves)))[1], quantity.units)
         for index, (run, values) in enumerate(zip(runs, curves, strict=True)):
             marker = "o" if values.size < 15 else ""
             axes.plot(run["time"] / seconds, values / power, marker=marker, ms=3, **pen(index))
@@ -150,7 +150,7 @@ def time_unit(end: float) -> tuple[str, int]:
     return ("h", 3600) if end > 4 * 3600 else ("min", 60) if end > 1200 else ("s", 1)
 
 
-def _power_of_ten(peak: float, units: str) -> tuple[float, str]:
+def power_of_ten(peak: float, units: str) -> tuple[float, str]:
     """A divisor that keeps tick labels short, and the units with it written in."""
     if peak == 0 or 2e-3 < peak < 1e5:
         return 1.0, units

@@ -18,7 +18,7 @@ from arpspy.io.pictures import list_picture, picture_folder
 from arpspy.plot.page import STYLE, name_panel, new_page
 from arpspy.plot.quantities import describe, number, typeset
 from arpspy.plot.series import time_unit
-from arpspy.plot.write import _save
+from arpspy.plot.write import save
 
 RUN, OBSERVED = "#0072B2", "#D55E00"
 MOST_STATIONS, MOST_DOTS = 12, 20_000
@@ -44,7 +44,7 @@ def write_skill(score: Score, folder: Path, file_format: str = "png") -> Iterato
             target = folder / f"score_{Path(score.observations).stem}_{stem}.{file_format}"
             with matplotlib.rc_context(STYLE), warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Glyph .* missing")  # in a station's name
-                _save(picture(), target)
+                save(picture(), target)
             if folder.resolve() == picture_folder(Path(score.run)).resolve():
                 list_picture(target)
             yield target

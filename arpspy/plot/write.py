@@ -41,7 +41,7 @@ def write_pictures(
                     write_whole(target, product.pieces())
                 else:
                     target = folder / f"{stem}.{request.file_format}"
-                    _save(product(), target)
+                    save(product(), target)
             if folder.resolve() == picture_folder(path).resolve():
                 list_picture(target)
             yield target
@@ -106,7 +106,7 @@ def _make_folder(target: Path) -> None:
         raise OutputError(f"cannot write {target}: {error.strerror}") from error
 
 
-def _save(figure: Figure, target: Path) -> None:
+def save(figure: Figure, target: Path) -> None:
     """Render in memory first, so that an interruption leaves an earlier picture whole."""
     picture = BytesIO()
     figure.savefig(picture, format=target.suffix.removeprefix("."))

@@ -28,7 +28,7 @@ from arpspy.io.spreadsheet import csv_text
 from arpspy.plot.contributions import side_by_side
 from arpspy.plot.gallery import LEADING_FIELDS
 from arpspy.plot.page import STYLE
-from arpspy.plot.write import _save
+from arpspy.plot.write import save
 from arpspy.separation.design import Factor, Keys, declare, load_members, members_of
 from arpspy.simulation.sweep.family import NOTHING, list_sweep, run_sweep
 from arpspy.simulation.sweep.summary import Row, Status
@@ -217,5 +217,5 @@ def _draw(folder: Path, histories: Histories, names: Sequence[str]) -> list[Path
         for stem, draw in side_by_side(states, name):
             pictures.append(folder / f"parts_{stem}.png")
             with matplotlib.rc_context(STYLE), np.errstate(all="ignore"):
-                _save(draw(), pictures[-1])
+                save(draw(), pictures[-1])
     return pictures

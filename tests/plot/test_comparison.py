@@ -16,7 +16,7 @@ def wave(t, x, y, z):
 def figures(tmp_path, monkeypatch):
     drawn = {}
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(write, "_save", lambda figure, target: drawn.update({target.stem: figure}))
+    monkeypatch.setattr(write, "save", lambda figure, target: drawn.update({target.stem: figure}))
     monkeypatch.setattr(write, "list_picture", lambda picture: None)
     return drawn
 

@@ -141,7 +141,7 @@ def test_all_frames_share_a_colour_bar(path, place):
 )
 def test_memory_does_not_grow_with_the_records(path, monkeypatch, choice):
     """Holding every record of one field would take 3.6 MB more for fifty than for five."""
-    monkeypatch.setattr(write, "_save", lambda figure, target: None)
+    monkeypatch.setattr(write, "save", lambda figure, target: None)
     monkeypatch.setattr(write.gallery, "suitable_pictures", lambda state: [])
     monkeypatch.setattr(animation.Film, "frame", lambda film, state: state["w"])
     monkeypatch.setattr(

@@ -36,7 +36,7 @@ def figures(monkeypatch):
         figure.draw_without_rendering()
         drawn[target.stem] = figure
 
-    monkeypatch.setattr(write, "_save", keep)
+    monkeypatch.setattr(write, "save", keep)
     monkeypatch.setattr(write, "list_picture", lambda picture: None)
     return drawn
 
