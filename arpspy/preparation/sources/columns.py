@@ -1,0 +1,61 @@
+"""The one form in which every source gives the weather."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The air above some points, on the source's own levels, in SI units.
+
+    Fields in the air are (level, *points), lowest first, and heights increase strictly. Levels
+    below the source's ground are present, but are only someone's extrapolation. Fields at the
+    ground are (*points), or None where the source lacks them.
+    """
+
+    height: Array
+    pressure: Array
+    temperature: Array
+    vapour: Array  # mixing ratio
+    east: Array  # relative to the earth, or along x for a parent that has no map
+    north: Array
+
+    ground_height: Array | None = None
+    surface_pressure: Array | None = None
+    sea_level_pressure: Array | None = None
+    skin_temperature: Array | None = None
+    sea_temperature: Array | None = None  # carried inland from the nearest sea
+    land_fraction: Array | None = None
+    temperature_2m: Array | None = None
+    vapour_2m: Array | None = None
+    east_10m: Array | None = None
+    north_10m: Array | None = None
+    # By ARPS's names: tsfc, tsoil, wetsfc, wetdp and wetcanp.
+    soil: Mapping[str, Array] = field(default_factory=dict)
+
+    # Only a parent run gives the rest. w has levels of its own, one more than the others have.
+    w: Array | None = None
+    w_height: Array | None = None
+    # By ARPS's names: qc, qr, qi, qs and qh.
+    water: Mapping[str, Array] = field(default_factory=dict)
+    # By ARPS's names: ptbar, pbar, qvbar, ubar and vbar, at `height`. The wind is along the grid.
+    base: Mapping[str, Array] = field(default_factory=dict)
+
+
+class Source(ABC):
+    """Weather at a series of times. `notices` grows as columns are read."""
+
+    times: list[datetime]
+    description: str
+    notices: list[str]
+
+    @abstractmethod
+    def columns(self, time: datetime, lat: ArrayLike, lon: ArrayLike) -> Columns:
+        """The columns at one of `times`, above points of any shape."""
