@@ -3,7 +3,7 @@
 With τ the step, δ a vertical difference, A the faces' ρ̄ θ̄ρ and + the new time level:
 
     I w⁺ = I w + τ Fw − G δ[ a π⁺ + (1 − a) π ]                     G = τ cp θρ/Δz
-    π⁺ = π + τ Fπ − τ C [ D + δ A (b w⁺ + (1 − b) w) ]              C = c²/(cp ρ̄ θ̄ρ² Δz)
+    π⁺ = π + τ Fπ − τ C [ D + δ A (b w⁺ + (1 − b) w) ]              C = m² c²/(cp ρ̄ θ̄ρ² Δz)
 
 D is the divergence of the new horizontal wind. The implicit solver has a = b = `tacoef`, and
 eliminating π⁺ leaves a tridiagonal system for w⁺. The explicit one is the case a = 0, b = 1.
@@ -73,7 +73,7 @@ def pressure_equation(context: Context) -> tuple[Faces, Coefficient]:
     density_theta = grid.broadcast(base.density_theta).astype(float)
     weight = grid.broadcast(base.density) * density_theta
     stiffness = sound_speed(context) ** 2 / (CP * weight * density_theta * grid.thickness())
-    return make_faces(context, weight), grid.coefficient(stiffness)
+    return make_faces(context, weight), grid.coefficient(stiffness * grid.map_factor**2)
 
 
 class ColumnSolver:

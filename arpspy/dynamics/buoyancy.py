@@ -54,7 +54,7 @@ def stratification(context: Context) -> Coefficient:
     """ρ̄ δθ̄ on w points."""
     grid, base = context.grid, context.base
     density = face_means(grid.broadcast(base.dry_density), Z)
-    return grid.coefficient(density * grid.broadcast(base.theta_step))
+    return grid.coefficient(density * grid.broadcast(base.theta_step) / grid.map_factor**2)
 
 
 class Buoyancy:

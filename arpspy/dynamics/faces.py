@@ -42,11 +42,11 @@ class Slopes(NamedTuple):
 
 
 class Faces(NamedTuple):
-    """Times the normal wind, these give a flux per unit of horizontal area."""
+    """Times the normal wind, these give a flux per unit area of the map."""
 
-    x: Coefficient  # weight × Δz/Δx
+    x: Coefficient  # weight × Δz/(m Δx)
     y: Coefficient
-    z: Coefficient  # the weight itself, but zero at the ground and the lid
+    z: Coefficient  # weight/m², but zero at the ground and the lid
     slopes: Slopes | None
 
 
@@ -58,14 +58,15 @@ def make_faces(context: Context, weight: Field) -> Faces:
     slopes = None
     if (relief := grid.cells[None].relief) is not None:
         slopes = Slopes(
-            grid.plane((shifted(under_x, X, -1) - under_x) / grid.dx),
-            grid.plane((shifted(under_y, Y, -1) - under_y) / grid.dy),
+            grid.plane((shifted(under_x, X, -1) - under_x) / grid.dx * grid.map_factor),
+            grid.plane((shifted(under_y, Y, -1) - under_y) / grid.dy * grid.map_factor),
             relief.face_decay,
         )
+    run_x, run_y = grid.dx * grid.map_at(X), grid.dy * grid.map_at(Y)
     return Faces(
-        grid.coefficient(face_means(weight, X) * grid.thickness(under_x) / grid.dx),
-        grid.coefficient(face_means(weight, Y) * grid.thickness(under_y) / grid.dy),
-        grid.coefficient(face_means(weight, Z) * passable),
+        grid.coefficient(face_means(weight, X) * grid.thickness(under_x) / run_x),
+        grid.coefficient(face_means(weight, Y) * grid.thickness(under_y) / run_y),
+        grid.coefficient(face_means(weight, Z) * passable / grid.map_factor**2),
         slopes,
     )
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-TIMES = "budget_times"
+MARKS = "budget_marks"
 
 
 @dataclass
@@ -20,6 +20,7 @@ class Accounts:
     weights: dict[str, float] = field(default_factory=dict)  # held from one sample to the next
     sampled_at: float = math.nan
     now: float = 0.0
+    first_kinetic_energy: float = math.nan
 
     def open(self, name: str, unit: str, meaning: str) -> None:
         self.descriptions[name] = unit, meaning
@@ -41,9 +42,10 @@ class Accounts:
     def numbers(self) -> dict[str, Any]:
         """All that a checkpoint must hold."""
         rows = {n: np.array([self.totals[n], self.rates[n], self.weights[n]]) for n in self.totals}
-        return {**rows, TIMES: np.array([self.sampled_at, self.now])}
+        return {**rows, MARKS: np.array([self.sampled_at, self.now, self.first_kinetic_energy])}
 
     def recall(self, numbers: Mapping[str, Any]) -> None:
-        self.sampled_at, self.now = map(float, numbers.get(TIMES, (math.nan, 0.0)))
+        if MARKS in numbers:
+            self.sampled_at, self.now, self.first_kinetic_energy = numbers[MARKS].tolist()
         for name in self.totals.keys() & numbers.keys():
             self.totals[name], self.rates[name], self.weights[name] = numbers[name].tolist()

@@ -28,6 +28,7 @@ from arpspy.stencil import (
     before,
     cell_difference,
     face_difference,
+    weighted,
 )
 
 
@@ -44,6 +45,16 @@ class Relief(NamedTuple):
     upper_weight: Field  # profile: ½, but 1 next to the ground and 0 next to the lid
 
 
+class MapFactors(NamedTuple):
+    """Planes of m, a distance on the map over that on the ground. None spares a kernel the term."""
+
+    x: Field | None = None  # on the west faces
+    y: Field | None = None
+    width_x: Field | None = None  # 1/m there
+    width_y: Field | None = None
+    squared: Field | None = None  # at the points
+
+
 class Cells(NamedTuple):
     stagger: Direction | None  # None for cell centres
     inverse_dx: Real
@@ -52,6 +63,7 @@ class Cells(NamedTuple):
     spacing: Field  # profile: the distance to the point below, on flat ground
     passable: Field  # profile: 0 where the lower face is the ground or the lid, else 1
     relief: Relief | None  # None on flat ground
+    map: MapFactors = MapFactors()
 
 
 @pointwise
@@ -68,12 +80,14 @@ def spacing(cells: Cells, p: Point) -> Real:
 @pointwise
 def gradient_x(q: Coefficient, cells: Cells, p: Point) -> Real:
     """∂q/∂x at constant height, on the west face: along the level, less slope times ∂q/∂z."""
-    return face_difference(q, p, X) * cells.inverse_dx - _climb_x(q, cells, cells.relief, p)
+    along = weighted(face_difference(q, p, X) * cells.inverse_dx, cells.map.x, p)
+    return along - _climb_x(q, cells, cells.relief, p)
 
 
 @pointwise
 def gradient_y(q: Coefficient, cells: Cells, p: Point) -> Real:
-    return face_difference(q, p, Y) * cells.inverse_dy - _climb_y(q, cells, cells.relief, p)
+    along = weighted(face_difference(q, p, Y) * cells.inverse_dy, cells.map.y, p)
+    return along - _climb_y(q, cells, cells.relief, p)
 
 
 @pointwise
@@ -145,18 +159,19 @@ def _divergence(flux: Vector, cells: Cells, relief: Relief | None, p: Point) -> 
         upward -= at(cells.passable, p) * at(flux.z, p)
         return sideways + upward * (ONE / thickness(cells, p))
     sideways = (
-        _sideways(flux.x, cells, p, X) * cells.inverse_dx
-        + _sideways(flux.y, cells, p, Y) * cells.inverse_dy
+        _sideways(flux.x, cells, cells.map.width_x, p, X) * cells.inverse_dx
+        + _sideways(flux.y, cells, cells.map.width_y, p, Y) * cells.inverse_dy
     )
     upward = _across_level(flux, cells, relief, above) - _across_level(flux, cells, relief, p)
-    return (sideways + upward) / thickness(cells, p)
+    return (weighted(sideways, cells.map.squared, p) + upward) / thickness(cells, p)
 
 
 @pointwise
-def _sideways(flux: Field, cells: Cells, p: Point, d: Direction) -> Real:
+def _sideways(flux: Field, cells: Cells, width: Field | None, p: Point, d: Direction) -> Real:
     ahead, here = after(p, d), thickness(cells, p)
     outward = at(flux, ahead) * (here + thickness(cells, ahead))
-    return HALF * (outward - at(flux, p) * (here + thickness(cells, before(p, d))))
+    inward = at(flux, p) * (here + thickness(cells, before(p, d)))
+    return HALF * (weighted(outward, width, ahead) - weighted(inward, width, p))
 
 
 @pointwise

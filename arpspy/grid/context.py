@@ -37,9 +37,9 @@ class Context:
 
     @cached_property
     def mass(self) -> dict[Direction | None, Coefficient]:
-        """The base state's dry mass per unit area, in the volume around each kind of point."""
+        """The base state's dry mass per unit of map, in the volume around each kind of point."""
         grid = self.grid
-        of_cells = grid.broadcast(self.base.dry_density) * grid.thickness()
+        of_cells = grid.broadcast(self.base.dry_density) * grid.thickness() / grid.map_factor**2
         of_faces = {stagger: face_means(of_cells, stagger) for stagger in (X, Y, Z)}
         return {None: grid.coefficient(of_cells)} | {
             stagger: grid.coefficient(mass) for stagger, mass in of_faces.items()

@@ -168,8 +168,8 @@ FIELDS = (
 
     _inflow("mass", "kg m-2"), _inflow("water", "kg m-2"),
     _inflow("kinetic", "J m-2"), _inflow("energy", "J m-2"),
-    _account("work_in_slabs", "J m-2", "work of the small steps on u and w"),
-    _account("work_across_slabs", "J m-2", "work of the small steps on v"),
+    _account("work_in_slabs", "J m-2", "work of the slow tendency of u and w"),
+    _account("work_across_slabs", "J m-2", "work of the slow tendency of v"),
 
     FieldSpec("dry_density", Role.DIAGNOSED, "kg m-3", "density of the dry air"),
     FieldSpec("horizontal_viscosity", Role.DIAGNOSED, "m2 s-1", "horizontal eddy viscosity", "kmh",

@@ -10,9 +10,9 @@ from arpspy.config.settings import Settings
 from arpspy.errors import InputError
 from arpspy.grid.arena import Arena
 from arpspy.grid.axis import Edge
-from arpspy.grid.cells import Cells, Relief
+from arpspy.grid.cells import Cells, MapFactors, Relief
 from arpspy.grid.levels import flat_levels, terrain_decay
-from arpspy.grid.terrain import terrain_height
+from arpspy.grid.terrain import map_factors, terrain_height
 from arpspy.grid.tile import Tile
 from arpspy.stencil import Coefficient, Direction, Field, X, Y, Z
 
@@ -33,7 +33,10 @@ class Grid:
         self.dx, self.dy = (domain.dy, domain.dx) if tile.rotated else (domain.dx, domain.dy)
         self.levels = flat_levels(domain)  # of the physical w points, on flat ground
         relief = terrain_height(settings, elevation) - domain.reference_height
-        self.flat = not relief.any()
+        factors = map_factors(settings)
+        self.map_factor: Any = 1.0 if factors is None else tile.spread(factors)
+        self.mapped = factors is not None
+        self.flat = not (relief.any() or self.mapped)  # so that coefficients are mere profiles
         self.relief = np.zeros((1, 1, 1)) if self.flat else tile.spread(relief)
         self._level = self._continue_levels(self.levels)
         self._decay = self._continue_levels(terrain_decay(domain, self.levels))
@@ -59,6 +62,17 @@ class Grid:
         """The depth of every cell, or of a column that stands on the given relief."""
         relief = self.relief if relief is None else relief
         return _thickness(self._level, None) + relief * _thickness(self._decay, None)
+
+    def map_at(self, stagger: Direction | None) -> Any:
+        """The map factor m at a kind of point. A cell covers Δx Δy/m² of the ground."""
+        on_faces = self.mapped and stagger in (X, Y)
+        return face_means(self.map_factor, stagger) if on_faces and stagger else self.map_factor
+
+    def on_ground(self, plane: Field) -> Field:
+        """The physical columns of a plane that is per unit of ground, now per unit of the map."""
+        rows, _, columns = self.tile.physical()
+        inside = plane[rows, columns]
+        return inside / self.map_factor[rows, 0, columns] ** 2 if self.mapped else inside
 
     def zeros(self) -> Field:
         return self._arena.zeros(self.tile.shape, self.real)
@@ -125,7 +139,17 @@ class Grid:
             self.profile(_spacing(self._level, stagger)),
             passable.astype(self.real),
             None if self.flat else self._make_relief(stagger),
+            self._make_map(stagger) if self.mapped else MapFactors(),
         )
+
+    def _make_map(self, stagger: Direction | None) -> MapFactors:
+        here = self.map_at(stagger)
+        x, y = (self._map_between(stagger, d) for d in (X, Y))
+        return MapFactors(*map(self.plane, (x, y, 1 / x, 1 / y, here**2)))
+
+    def _map_between(self, stagger: Direction | None, direction: Direction) -> Any:
+        """m midway between each point and the one before it."""
+        return face_means(self.map_at(stagger), direction) if self.mapped else 1.0
 
     def _make_relief(self, stagger: Direction | None) -> Relief:
         z, height = self.tile.z, self._relief_at(stagger)
@@ -135,8 +159,8 @@ class Grid:
         decay = _at_points(self._decay, stagger)
         return Relief(
             self.plane(height),
-            self.plane((height - shifted(height, X)) / self.dx),
-            self.plane((height - shifted(height, Y)) / self.dy),
+            self.plane((height - shifted(height, X)) / self.dx * self._map_between(stagger, X)),
+            self.plane((height - shifted(height, Y)) / self.dy * self._map_between(stagger, Y)),
             self.profile(decay),
             self.profile(face_means(decay, Z) if stagger == Z else self._decay[:, :-1]),
             self.profile(_thickness(self._decay, stagger)),

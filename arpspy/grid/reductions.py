@@ -32,8 +32,9 @@ class Reductions:
         peaks = np.abs(values).max(axis=1)
         largest = np.array(self._team.largest(np.where(np.isnan(peaks), np.inf, peaks).tolist()))
         finite, scales = np.isfinite(largest), self._bits - np.frexp(largest)[1]
+        scales = np.minimum(scales, np.finfo(float).maxexp - 1)
         if not finite.all():
             values = np.where(finite[:, None], values, 0)
-        counts = np.rint(np.ldexp(values, scales[:, None], dtype=np.float64)).astype(np.int64)
+        counts = np.rint(values * np.ldexp(1.0, scales)[:, None]).astype(np.int64)
         totals = np.array(self._team.total(counts.sum(axis=1).tolist()), np.float64)
         return np.where(finite, np.ldexp(totals, -scales), np.nan).tolist()

@@ -1,4 +1,4 @@
-"""The height of the ground."""
+"""The height of the ground, and its scale on the map."""
 
 import numpy as np
 
@@ -23,6 +23,16 @@ def terrain_height(settings: Settings, elevation: Elevation | None = None) -> Fi
     x = (np.arange(domain.cells_x)[None, :] + 0.5) * domain.dx - terrain.centre_x
     y = (np.arange(domain.cells_y)[:, None] + 0.5) * domain.dy - terrain.centre_y
     return height + hill_height(settings, x, y)
+
+
+def map_factors(settings: Settings) -> Field | None:
+    """m at the cell centres (y, x) of the whole domain, unless it is one throughout."""
+    if (chart := getattr(settings, "map", None)) is None:
+        return None
+    domain = settings.domain
+    x, y = np.meshgrid(np.arange(domain.cells_x) + 0.5, np.arange(domain.cells_y) + 0.5)
+    factors = chart.factor(domain.dx * x, domain.dy * y)
+    return factors if (factors != 1).any() else None
 
 
 def hill_height(settings: Settings, x: Field, y: Field) -> Field:

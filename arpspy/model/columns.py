@@ -23,6 +23,7 @@ from arpspy.stencil import (
     column,
     face_difference,
     point,
+    weighted,
 )
 
 
@@ -88,6 +89,7 @@ def column_wind_peaks(
                 speed = along * along + across * across
                 spin = face_difference(v, p, X) * cells.inverse_dx
                 spin -= face_difference(u, p, Y) * cells.inverse_dy
+                spin = weighted(spin, cells.map.x, p)
                 speed_squared[p[0], p[2]] = _larger(speed_squared[p[0], p[2]], speed)
                 vorticity[p[0], p[2]] = _larger(vorticity[p[0], p[2]], spin)
 

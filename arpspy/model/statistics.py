@@ -60,7 +60,7 @@ SERIES = (
            lambda s: s.upper_wind.vorticity),
     Series("refmax", "dBZ", "largest radar reflectivity", lambda s: s.reflectivity),
 
-    Series("kinetic_energy", "J", "kinetic energy", lambda s: s.specific_energy * s.base_mass),
+    Series("kinetic_energy", "J", "kinetic energy", lambda s: s.kinetic_energy),
     Series("total_energy", "J", "internal, potential and kinetic energy", lambda s: s.total_energy,
            lambda settings: terms.ENERGY in terms.budgets_of(settings)),
     Series("dry_mass", "kg", "mass of dry air", lambda s: s.masses[0]),

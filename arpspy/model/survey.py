@@ -1,5 +1,6 @@
 """Extremes and totals of one state, over the physical points of the whole domain."""
 
+import math
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -10,8 +11,8 @@ from arpspy.grid.frame import MovingFrame
 from arpspy.grid.state import State
 from arpspy.model import columns
 from arpspy.model.budget.borders import INFLOWS
-from arpspy.model.budget.small_steps import small_step_work
-from arpspy.model.budget.terms import ADVECTION, KINETIC
+from arpspy.model.budget.slow_work import slow_work
+from arpspy.model.budget.terms import ADVECTION, BASE_WIND, FILTER, KINETIC
 from arpspy.model.readout import pressure_perturbation, read_plane
 from arpspy.stencil import ZERO, Coefficient, Direction, Field, Vector, X, Y, Z
 from arpspy.thermo import reflectivity
@@ -85,7 +86,7 @@ class Survey:
     def base_mass(self) -> float:
         mass = self._grid.broadcast(self._context.mass[None])
         loads = mass[:, self._tile.z.physical()].sum(axis=1, dtype=np.float64)
-        return self._total(np.broadcast_to(loads, self._tile.shape[::2]))
+        return self._total(np.broadcast_to(loads, self._tile.shape[::2]), of_map=True)
 
     @cached_property
     def moments(self) -> dict[str, Moments]:
@@ -94,7 +95,7 @@ class Survey:
         found = {}
         for name, direction in (("u", X), ("v", Y), ("w", Z), ("theta", CENTRES)):
             sums = self._column_moments(weight, [self._state[name]], direction)
-            found[name] = Moments(*(self._total(plane) / self.base_mass for plane in sums))
+            found[name] = Moments(*(self._total(p, of_map=True) / self.base_mass for p in sums))
         if self._tile.rotated:
             found["u"], found["v"] = found["v"]._replace(mean=0 - found["v"].mean), found["u"]
         return found
@@ -103,18 +104,22 @@ class Survey:
     def specific_energy(self) -> float:
         return 0.5 * sum(self.moments[name].mean_square for name in "uvw")
 
+    @property
+    def kinetic_energy(self) -> float:
+        return self.specific_energy * self.base_mass
+
     @cached_property
     def masses(self) -> tuple[float, float]:
         """Of the dry air, and of the water that it carries."""
         state, dry = self._state, self.base_mass
         weight = self._context.mass[None]
-        if not self._context.settings.equations.boussinesq:
+        if not (boussinesq := self._context.settings.equations.boussinesq):
             weight = self._dry_air
             dry = self._total(self._column_moments(self._ones, [weight], CENTRES)[0])
         if "vapour" not in state:
             return dry, 0.0
         water, _ = self._column_moments(weight, [*state.water], CENTRES)
-        return dry, self._total(water)
+        return dry, self._total(water, of_map=boussinesq)
 
     @cached_property
     def total_energy(self) -> float:
@@ -124,7 +129,7 @@ class Survey:
             energy, self._pressure_field, context.base.pressure, self._dry_air, water,
             context.geopotential, self._grid.cells[None], self._tile.region,
         )  # fmt: skip
-        return self._total(energy) + self.specific_energy * self.base_mass
+        return self._total(energy) + self.kinetic_energy
 
     @property
     def all_rain(self) -> float:
@@ -132,7 +137,13 @@ class Survey:
 
     @property
     def small_step_work(self) -> float:
-        return self._area * self._context.reductions.sum(small_step_work(self._context))
+        context, accounts = self._context, self._context.accounts
+        if math.isnan(accounts.first_kinetic_energy):  # no step has been taken
+            return 0.0
+        others = (term.account(KINETIC) for term in (FILTER, BASE_WIND))
+        explained = sum(accounts.total(name) for name in others if name in accounts.totals)
+        explained += self._area * context.reductions.sum(slow_work(context))
+        return self.kinetic_energy - accounts.first_kinetic_energy - explained
 
     def account(self, name: str) -> float:
         """A term of a budget, less what has come through the boundaries if it is advection."""
@@ -148,8 +159,11 @@ class Survey:
 
     def ground_mean(self, name: str) -> float:
         """The mean of a field of the ground."""
-        area = self._area * self._context.reductions.column_count
-        return self._total(read_plane(self._context, self._state, name)) / area
+        return self._total(read_plane(self._context, self._state, name)) / self._ground_area
+
+    @cached_property
+    def _ground_area(self) -> float:
+        return self._total(np.ones(self._tile.shape[::2]))
 
     @cached_property
     def _pressure_field(self) -> Field:
@@ -224,7 +238,8 @@ class Survey:
         inside = plane[self._tile.y.physical(y_faces), self._tile.x.physical(x_faces)]
         return self._context.reductions.maximum(inside.max())
 
-    def _total(self, plane: Field) -> float:
-        """The integral over the ground of a quantity per unit area."""
-        inside = plane[self._tile.y.physical(), self._tile.x.physical()]
+    def _total(self, plane: Field, of_map: bool = False) -> float:
+        """The integral of a quantity per unit area of the ground, or else of the map."""
+        rows, _, columns = self._tile.physical()
+        inside = plane[rows, columns] if of_map else self._grid.on_ground(plane)
         return self._area * self._context.reductions.sum(inside)

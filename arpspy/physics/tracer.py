@@ -23,7 +23,8 @@ class TracerBudget:
         self._decay_rate = tracer.decay_rate
         # From the level at which the last stage finds its tendencies to the end of the step.
         self._lead = time.step * (1 if time.integrator == Integrator.LEAPFROG else 1 / 2)
-        volume = np.broadcast_to(grid.dx * grid.dy * grid.thickness(), grid.tile.shape)
+        area = grid.dx * grid.dy / grid.map_factor**2
+        volume = np.broadcast_to(area * grid.thickness(), grid.tile.shape)
         self._sources = [
             (source, cell, source.strength / float(volume[cell]))
             for source in tracer.sources

@@ -19,8 +19,8 @@ DORMANT = (
     *_keys("message_passing", max_fopen=1, nproc_x_out=1, nproc_y_out=1),
     *_keys("model_configuration", hxopt=0, memid=1, hx_interval=60),
     *_keys(
-        "initialization", timeopt=0, inifile="may20.bin003600",
-        inigbf="may20.bingrdbas", inifmt=1, inisplited=0, soilinitopt=0, soiltintv=0.0, tsfcopt=0,
+        "initialization", timeopt=0,
+        inifmt=1, inisplited=0, soilinitopt=0, soiltintv=0.0, tsfcopt=0,
     ),
     *_keys(
         "nudging", ndstart=0.0, ndstop=0.0, ndintvl=600.0, ndgain=1.9, incrfnam="nudge.spam",

@@ -84,6 +84,8 @@ class Start:
     checkpoint_file: str = option(
         "rstinf", GROUP, "may20.rst003600", "The checkpoint to branch from, for initopt = 2"
     )
+    initial_file: str = option("inifile", GROUP, "may20.bin003600", "The history, for initopt = 3")
+    base_file: str = option("inigbf", GROUP, "may20.bingrdbas", "Its grid-base file")
     atmosphere: Atmosphere = option("inibasopt", GROUP, Atmosphere.SOUNDING, "The base state")
     sounding_file: str = option("sndfile", GROUP, "may20.snd", "The sounding, for inibasopt = 1")
     wind: Wind = option("viniopt", GROUP, Wind.UNIFORM, "Wind without a sounding", when=analytic)

@@ -11,12 +11,14 @@ import numpy as np
 from arpspy.grid.axis import Edge
 from arpspy.grid.cells import thickness
 from arpspy.grid.context import Context, Instant
+from arpspy.grid.grid import shifted
 from arpspy.grid.state import State
 from arpspy.jit import kernel, pointwise
 from arpspy.model.budget.gauges import Air, Gauges, heat_content
 from arpspy.model.budget.terms import ENERGY, KINETIC, MASS, WATER
 from arpspy.model.columns import summed
 from arpspy.stencil import (
+    FIRST_COLUMN,
     HALF,
     Coefficient,
     Direction,
@@ -31,6 +33,8 @@ from arpspy.stencil import (
     after,
     at,
     before,
+    point,
+    weighted,
 )
 
 INFLOWS = {budget: f"{budget}_inflow" for budget in (MASS, WATER, KINETIC, ENERGY)}
@@ -46,6 +50,7 @@ class Opening(NamedTuple):
     # depth at a side, and ±Δt in all at the top or the bottom.
     per_metre: Real
     per_face: Real
+    on_map: Field | None  # at a side, a plane of the cell's m² over the face's m
 
 
 class Borders:
@@ -67,7 +72,11 @@ class Borders:
                     )
                     rates = (-sign * step / spacing, 0.0) if spacing else (0.0, -sign * step)
                     to_face = normal if sign > 0 else (0, 0, 0)
-                    opening = Opening(i.start, to_face, normal, *map(grid.real, rates))
+                    on_map = None
+                    if grid.mapped and spacing:
+                        at_face = shifted(grid.map_at(normal), normal, -(sign > 0))
+                        on_map = grid.plane(grid.map_factor**2 / at_face)
+                    opening = Opening(i.start, to_face, normal, *map(grid.real, rates), on_map)
                     cells = Region(j.start, j.stop, k.start, k.stop, i.stop - i.start)
                     self._openings.append((opening, cells))
 
@@ -87,8 +96,10 @@ def _admit(
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
-                face = after((np.int64(j), k, opening.west + n), opening.to_face)
-                speed, behind = HALF * at(through, face), before(face, opening.normal)
+                cell = point(j, k, opening.west + n - FIRST_COLUMN)
+                face = after(cell, opening.to_face)
+                speed = weighted(HALF * at(through, face), opening.on_map, cell)
+                behind = before(face, opening.normal)
                 one = _carried(speed, wind, air, base_density, opening, face)
                 other = _carried(speed, wind, air, base_density, opening, behind)
                 place = np.uint64(j), np.uint64(opening.west + n)

@@ -57,7 +57,6 @@ class Gauges:
     def __init__(self, context: Context) -> None:
         grid = context.grid
         self._context, self._tile, self._region = context, grid.tile, grid.tile.region
-        self._inside = grid.tile.y.physical(), grid.tile.x.physical()
 
     def planes(self) -> Planes:
         grid = self._context.grid
@@ -87,10 +86,10 @@ class Gauges:
         _squeeze(planes, exner, self.air(state), self._region)
 
     def columns(self, effect: Effect, planes: Planes) -> dict[str, Field]:
-        """A reading's share of each budget, per unit area of the physical columns."""
+        """A reading's share of each budget, per unit of map in the physical columns."""
         if effect is Effect.PUSH:
             return dict.fromkeys((KINETIC, ENERGY), work_of_columns(self._tile, planes[:2]))
-        first, second, third = (plane[self._inside] for plane in planes)
+        first, second, third = map(self._context.grid.on_ground, planes)
         if effect is Effect.SQUEEZE:
             return {WATER: first, ENERGY: second, MASS: third}
         return {WATER: first, ENERGY: second} if effect is Effect.HEAT else {WATER: first}

@@ -6,6 +6,7 @@ and after each scheme. That is done in one step of every `budget_steps`, and in 
 few, when a sudden start makes the rates uneven.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -21,10 +22,11 @@ from arpspy.model.budget import terms
 from arpspy.model.budget.borders import Borders
 from arpspy.model.budget.gauges import Gauges, add_work, work_of_columns
 from arpspy.model.budget.probes import Wiring
-from arpspy.model.budget.small_steps import SmallStepWork
+from arpspy.model.budget.slow_work import SlowWork
 from arpspy.model.budget.terms import Effect, Term
 from arpspy.model.clock import Clock
 from arpspy.model.schemes import Schemes
+from arpspy.model.survey import Survey
 from arpspy.stencil import ONE, Field
 
 EARLY_PERIODS = 2  # of `budget_steps`, in which every step is sampled
@@ -44,7 +46,7 @@ class Keeper:
         self._detrending = next((a for a in schemes.adjustments if isinstance(a, Detrending)), None)
         self._planes = gauges.planes()
 
-        self._rates, self._changes = (Wiring(gauges, self._due, zero) for zero in (True, False))
+        self._rates, self._changes = (Wiring(gauges, self._due, rates) for rates in (True, False))
         self._rates.wire(schemes.sources, self._counts)
         self._rates.wire(schemes.dampers, self._counts)
         if settings.time.integrator == Integrator.RUNGE_KUTTA:  # those were read in another stage
@@ -53,8 +55,7 @@ class Keeper:
         self._changes.wire(schemes.adjustments, self._counts)
         if permeable(settings):
             schemes.forces.append(Borders(context, gauges))
-        schemes.forces.append(work := SmallStepWork(context))
-        schemes.adjustments.insert(0, work)
+        schemes.forces.append(SlowWork(context))
         schemes.adjustments.append(self)
 
         measured = [entry.term for entry in (*self._rates.entries, *self._changes.entries)]
@@ -68,6 +69,9 @@ class Keeper:
     def adjust(self, new: State, instant: Instant) -> None:
         time, step = self._clock.time, self._context.settings.time.step
         self._accounts.now = time + step
+        if math.isnan(self._accounts.first_kinetic_energy):
+            first = Survey(self._context, instant.lagged)
+            self._accounts.first_kinetic_energy = first.kinetic_energy
         if self._due():
             rates = self._totals(self._find_rates(new, instant))
             self._accounts.sample(rates, time + (0 if self._leaps else step / 2), time)
@@ -92,11 +96,10 @@ class Keeper:
 
     def _find_rates(self, new: State, instant: Instant) -> dict[str, Field]:
         rates: dict[str, Field] = defaultdict(lambda: np.zeros(()))
-        for wiring in (self._rates, self._changes):
+        for wiring, span in ((self._rates, 1.0), (self._changes, instant.scalar_span)):
             for entry in wiring.entries:
-                span = instant.span if entry.after.effect is Effect.PUSH else instant.scalar_span
                 for name, gain in self._named(entry.term, entry.columns()).items():
-                    rates[name] = rates[name] + (gain / span if wiring is self._changes else gain)
+                    rates[name] = rates[name] + gain / span
         if self._leaps and instant.lagged is not instant.current:
             now, strength = instant.current, self._context.settings.time.asselin_coefficient
             bend = self._work(new, now, less=now) - self._work(now, now, less=instant.lagged)

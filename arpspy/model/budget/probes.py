@@ -42,10 +42,12 @@ class Entry(NamedTuple):
 class Wiring:
     """Puts probes around schemes. One scheme's later reading is the next one's earlier."""
 
-    def __init__(self, gauges: Gauges, due: Callable[[], bool], from_zero: bool) -> None:
+    def __init__(self, gauges: Gauges, due: Callable[[], bool], of_rates: bool) -> None:
+        """Tendencies start from zero. What adjustments do to the wind counts as the pressure's."""
         self._gauges, self._due = gauges, due
+        self._effects = set(Effect) if of_rates else set(Effect) - {Effect.PUSH}
         self.entries: list[Entry] = []
-        self.latest: dict[Effect, Probe | None] = dict.fromkeys(Effect if from_zero else ())
+        self.latest: dict[Effect, Probe | None] = dict.fromkeys(Effect if of_rates else ())
 
     def wire(self, schemes: list[Any], wanted: Callable[[Term], bool]) -> None:
         """Change the list in place."""
@@ -54,7 +56,7 @@ class Wiring:
             terms = terms_of(scheme)
             later: dict[Effect, Probe | None] = {}
             for term in filter(wanted, terms):
-                for effect in term.effects:
+                for effect in filter(self._effects.__contains__, term.effects):
                     if effect is Effect.CLIP:  # what is negative beforehand is what it makes
                         wired.append(probe := self._probe(effect))
                         self.entries.append(Entry(term, None, probe))

@@ -1,8 +1,6 @@
-"""The work of the small steps: whatever change of the wind the slow tendency T did not make.
+"""The work of the small steps: whatever change of kinetic energy the slow tendency T did not make.
 
-    ΔK = m v·[(v_new − v_old) Δt/span − T Δt]
-
-It is added up in every step, since sound makes it too uneven to be sampled.
+Sound makes it too uneven to be sampled. So the work of T, m v·T Δt, is added up in every step.
 """
 
 from arpspy.grid.context import Context, Instant
@@ -11,24 +9,19 @@ from arpspy.model.budget.gauges import add_work, work_of_columns
 from arpspy.stencil import Field
 
 
-class SmallStepWork:
-    """It must be the last of the forces, and the first of the adjustments."""
+class SlowWork:
+    """It must be the last of the forces."""
 
     def __init__(self, context: Context) -> None:
         self._context, self._step = context, context.settings.time.step
-        self._back = -self._step
         self._planes = _planes(context)
 
     def add_tendency(self, tendency: State, instant: Instant) -> None:
         if instant.final:
-            add_work(self._context, self._planes, instant.current, self._back, tendency)
-
-    def adjust(self, new: State, instant: Instant) -> None:
-        share = self._step / instant.span
-        add_work(self._context, self._planes, instant.current, share, new, instant.lagged)
+            add_work(self._context, self._planes, instant.current, self._step, tendency)
 
 
-def small_step_work(context: Context) -> Field:
+def slow_work(context: Context) -> Field:
     """So far, per unit area of the physical columns."""
     return work_of_columns(context.grid.tile, _planes(context))
 
