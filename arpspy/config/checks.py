@@ -8,6 +8,7 @@ import re
 
 from arpspy.config.given import Given
 from arpspy.config.land_checks import check_land
+from arpspy.config.map_checks import check_map
 from arpspy.config.options.boundaries import Floor, Lid, Side, relaxed
 from arpspy.config.options.declare import element
 from arpspy.config.options.domain import Domain, Ground, Stretching
@@ -28,7 +29,7 @@ LONGEST_PREFIX = 200  # bytes, which leaves room for the endings in a file name 
 
 def cross_check(settings: Settings, given: Given) -> None:
     checks = (_names, _clock, _boundaries, _smoothing, _stretching, _hill, _frame, _zone, _bubbles)
-    for check in (*checks, _fluxes, _cumulus, check_scalars, check_land, check_setups):
+    for check in (*checks, _fluxes, _cumulus, check_scalars, check_land, check_map, check_setups):
         for concerned, message in check(settings):
             keys = concerned.split()
             if given.report.spoiled.isdisjoint(keys):

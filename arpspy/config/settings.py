@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from arpspy.config.options.boundaries import Boundaries, Forcing
 from arpspy.config.options.cumulus import Cumulus
-from arpspy.config.options.domain import Domain, Projection, Terrain
+from arpspy.config.options.domain import Domain, Map, Projection, Terrain
 from arpspy.config.options.dynamics import (
     Acoustics,
     Advection,
@@ -27,6 +27,7 @@ from arpspy.config.options.physics import Microphysics, Surface, Threshold
 from arpspy.config.options.setups import Departure, Prescribed, Profiles
 from arpspy.config.options.start import Start
 from arpspy.config.options.tracer import Tracer
+from arpspy.projection import MapGrid, place_map
 
 LONGEST_DAMPING_LENGTH = 5000.0  # m
 
@@ -67,6 +68,17 @@ class Settings:
     output: Output = field(default_factory=Output)
     # The keys given that change nothing here, kept so that a printed namelist is complete.
     dormant: tuple[tuple[str, object], ...] = ()
+
+    @property
+    def map(self) -> MapGrid | None:
+        place, domain = self.projection, self.domain
+        if place.kind == Map.NONE:
+            return None
+        return place_map(
+            place.kind, (place.true_latitude, place.second_true_latitude), place.true_longitude,
+            (place.latitude, place.longitude), (domain.length_x, domain.length_y),
+            place.uses_factor,
+        )  # fmt: skip
 
     @property
     def span(self) -> float:

@@ -188,7 +188,33 @@ class Projection:
     longitude: float = option(
         "ctrlon", "grid", -100.0, "Longitude of the centre", unit="°E", least=-360, most=360
     )
-    kind: Map = option("mapproj", "projection", Map.NONE, "Map projection", only=Map.NONE)
+    centred_origin: bool = option(
+        "crdorgnopt", "grid", False, "Put x = y = 0, not the centre, at ctrlat and ctrlon",
+        only=False, when=mapped,
+    )  # fmt: skip
+    kind: Map = option(
+        "mapproj", "projection", Map.NONE, "Map projection",
+        lacks={Map.LATITUDE_LONGITUDE: Map.MERCATOR, Map.FLAT_EARTH: Map.LAMBERT},
+    )  # fmt: skip
+    true_latitude: float = option(
+        "trulat1", "projection", 30.0, "Latitude at which the map is true to scale", unit="°N",
+        least=-90, most=90, when=mapped,
+    )  # fmt: skip
+    second_true_latitude: float = option(
+        "trulat2", "projection", 60.0, "The second one of a Lambert map", unit="°N",
+        least=-90, most=90, when=lambda s: abs(s.projection.kind) == Map.LAMBERT,
+    )  # fmt: skip
+    true_longitude: float = option(
+        "trulon", "projection", -100.0, "The meridian that is parallel to y", unit="°E",
+        least=-360, most=360, when=mapped,
+    )  # fmt: skip
+    uses_factor: bool = option(
+        "mpfctopt", "projection", True, "Allow for the map factor", when=mapped
+    )
+    curvature_terms: bool = option(
+        "mptrmopt", "projection", True, "With it, add the map's curvature terms to the wind",
+        when=mapped,
+    )  # fmt: skip
     scale: float = option("sclfct", "projection", 1.0, "Scale of the map", only=1.0)
     test_map_factor: bool = option(
         "maptest", "projection", False, "Use an artificial map factor", only=False, when=mapped

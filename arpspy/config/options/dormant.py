@@ -29,8 +29,6 @@ DORMANT = (
     ),
     *_keys("nudging", size=100, df_wght=(0.1,) * 100),
     *_keys("terrain", ternfmt=1),
-    *_keys("grid", crdorgnopt=0),
-    *_keys("projection", trulat1=30.0, trulat2=60.0, trulon=-100.0, mpfctopt=1, mptrmopt=1),
     *_keys("equation_formulation", buoy2nd=1, rhofctopt=1, peqopt=1),
     *_keys(
         "exbcpara", exbcname="arpsexbc", exbcfmt=1, tinitebd="1977-05-20.15:00:00",

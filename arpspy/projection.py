@@ -1,0 +1,172 @@
+"""The conformal map on which a grid lies, on a spherical Earth.
+
+x and y are a run's own coordinates: metres on the map, from the south-west corner of the physical
+domain. Latitudes and longitudes are in degrees. All arguments broadcast against each other.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from arpspy.constants import EARTH_RADIUS
+
+Array: TypeAlias = NDArray[np.float64]
+Pair: TypeAlias = tuple[float, float]
+
+GRID_MAPPING = "crs"  # the variable of a history that holds the CF attributes
+POLAR, LAMBERT, MERCATOR = "polar_stereographic", "lambert_conformal_conic", "mercator"
+TANGENT_GAP = 0.01  # degrees: true latitudes nearer than this make a tangent cone
+PROJ_NAMES = {POLAR: "stere", LAMBERT: "lcc", MERCATOR: "merc"}
+PROJ_KEYS = {
+    "earth_radius": "R",
+    "false_easting": "x_0",
+    "false_northing": "y_0",
+    "latitude_of_projection_origin": "lat_0",
+    "longitude_of_central_meridian": "lon_0",
+    "longitude_of_projection_origin": "lon_0",
+    "straight_vertical_longitude_from_pole": "lon_0",
+    "scale_factor_at_projection_origin": "k_0",
+}
+
+
+@dataclass(frozen=True)
+class MapGrid:
+    mapping: Mapping[str, Any]  # a CF grid mapping, whose false origin is the domain's corner
+    scaled: bool = True  # whether the run allows for the map factor
+
+    def lat_lon(self, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
+        """Longitudes lie between −180 and 180."""
+        longitude, latitude = self._proj(*_alike(x, y), inverse=True)
+        return np.asarray(latitude), np.asarray(longitude)
+
+    def position(self, latitude: ArrayLike, longitude: ArrayLike) -> tuple[Array, Array]:
+        """x and y, which are infinite for a place that the map cannot show."""
+        x, y = self._proj(*_alike(longitude, latitude))
+        return np.asarray(x), np.asarray(y)
+
+    def factor(self, x: ArrayLike, y: ArrayLike) -> Array:
+        """m, a length on the map over that on the ground."""
+        if not self.scaled:
+            return np.ones(np.broadcast(x, y).shape)
+        return np.asarray(self._distortion(x, y).parallel_scale)
+
+    def north(self, x: ArrayLike, y: ArrayLike) -> Array:
+        """The angle from the grid's y axis to true north, anticlockwise, in radians."""
+        return np.radians(self._distortion(x, y).meridian_convergence)
+
+    def to_grid(self, east: Any, north: Any, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
+        """A vector's components along x and y, from those to the east and north."""
+        return turned(east, north, self.north(x, y))
+
+    def to_earth(self, u: Any, v: Any, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
+        """A vector's components to the east and north, from those along x and y."""
+        return turned(u, v, -self.north(x, y))
+
+    def cf_attributes(self) -> dict[str, Any]:
+        return dict(self.mapping)
+
+    def variables(self, x: Array, y: Array) -> dict[str, tuple[tuple[str, ...], Any, Any]]:
+        """What a history with these cell centres says of its map: dimensions, values, attributes."""
+        points = x[None, :], y[:, None]
+        latitude, longitude = self.lat_lon(*points)
+        factor = {"units": "1", "long_name": "map factor: length on the map over true length"}
+        return {
+            GRID_MAPPING: ((), np.zeros((), np.int32), self.cf_attributes()),
+            "lat": (("y", "x"), latitude, _angle("latitude", "degrees_north")),
+            "lon": (("y", "x"), longitude, _angle("longitude", "degrees_east")),
+            "map_factor": (("y", "x"), self.factor(*points), factor | georeference(("y", "x"))),
+        }
+
+    @property
+    def _proj(self) -> Any:
+        name = self.mapping["grid_mapping_name"]
+        numbers = {PROJ_KEYS[key]: self.mapping[key] for key in PROJ_KEYS if key in self.mapping}
+        parallels = np.atleast_1d(self.mapping.get("standard_parallel", ()))
+        keys = ("lat_1", "lat_2") if name == LAMBERT else ("lat_ts",)
+        numbers |= dict(zip(keys, parallels, strict=False))
+        terms = (f"+{key}={float(value)!r}" for key, value in numbers.items())
+        return _projector(f"+proj={PROJ_NAMES[name]} {' '.join(terms)}")
+
+    def _distortion(self, x: ArrayLike, y: ArrayLike) -> Any:
+        return self._proj.get_factors(*self.lat_lon(x, y)[::-1])
+
+
+def place_map(
+    kind: int, true_latitudes: Pair, true_longitude: float, centre: Pair, lengths: Pair,
+    scaled: bool = True,
+) -> MapGrid:  # fmt: skip
+    """The map of `mapproj` = ±1, ±2 or ±3, for a domain with that latitude and longitude at its
+    centre and those lengths in x and y."""
+    first, second = true_latitudes
+    mapping: dict[str, Any]
+    if abs(kind) == 1:
+        mapping = {
+            "grid_mapping_name": POLAR,
+            "latitude_of_projection_origin": 90.0 * kind,
+            "straight_vertical_longitude_from_pole": _wrapped(true_longitude),
+            "scale_factor_at_projection_origin": (1 + math.sin(math.radians(kind * first))) / 2,
+        }
+    elif abs(kind) == 2:  # the true latitudes say which pole the cone points to
+        mapping = {
+            "grid_mapping_name": LAMBERT,
+            "standard_parallel": first if abs(first - second) < TANGENT_GAP else (first, second),
+            "latitude_of_projection_origin": first,
+            "longitude_of_central_meridian": _wrapped(true_longitude),
+        }
+    else:  # every meridian is parallel to y, and this one keeps the seam farthest away
+        mapping = {
+            "grid_mapping_name": MERCATOR,
+            "standard_parallel": first,
+            "longitude_of_projection_origin": _wrapped(centre[1]),
+        }
+    mapping["earth_radius"] = EARTH_RADIUS
+    x, y = MapGrid(mapping).position(*centre)
+    corner = {
+        "false_easting": lengths[0] / 2 - float(x),
+        "false_northing": lengths[1] / 2 - float(y),
+    }
+    return MapGrid(mapping | corner, scaled)
+
+
+def map_of_history(history: Any) -> MapGrid | None:
+    """The map of an open history, if it has one."""
+    if GRID_MAPPING not in history.variables:
+        return None
+    scaled = "map_factor" in history.variables and bool((history["map_factor"] != 1).any())
+    return MapGrid(dict(history[GRID_MAPPING].attrs), scaled)
+
+
+def georeference(dimensions: tuple[str, ...]) -> dict[str, str]:
+    """The CF attributes that put a variable on the map. `lat` and `lon` are of cell centres."""
+    centred = dimensions[-2:] == ("y", "x")
+    return {"grid_mapping": GRID_MAPPING} | ({"coordinates": "lat lon"} if centred else {})
+
+
+def turned(x: Any, y: Any, angle: Any) -> tuple[Any, Any]:
+    """A vector turned anticlockwise."""
+    cosine, sine = np.cos(angle), np.sin(angle)
+    return x * cosine - y * sine, x * sine + y * cosine
+
+
+@lru_cache(maxsize=16)
+def _projector(definition: str) -> Any:
+    import pyproj  # late: a run with no map does without it
+
+    return pyproj.Proj(definition)
+
+
+def _alike(first: ArrayLike, second: ArrayLike) -> list[Array]:
+    return [np.array(values, np.float64) for values in np.broadcast_arrays(first, second)]
+
+
+def _wrapped(longitude: float) -> float:
+    return math.remainder(longitude, 360.0)
+
+
+def _angle(name: str, unit: str) -> dict[str, str]:
+    return {"units": unit, "long_name": f"{name} of cell centres", "standard_name": name}
