@@ -20,7 +20,7 @@ _TIMES = {"tstop", "hdmpopt", "thisdmp", "tstrtdmp", "numhdmp", "hdmptim", "trst
 _PLACES = {"dirname", "checkpoints_kept", "sndfile"}
 _BUBBLES = {"pt0opt", "ptpert0", *(f"pt0{what}{d}" for what in ("rad", "ctr") for d in "xyz")}
 
-KEPT_ON_RESUMING = ACTIVE.keys() - _keys_of("job", "parallel") - _TIMES - _PLACES
+KEPT_ON_RESUMING = ACTIVE.keys() - _keys_of("job", "parallel", "arps_output") - _TIMES - _PLACES
 # The grid, and the base state from which the stored fields depart.
 KEPT_IN_A_BRANCH = (
     _keys_of("domain", "terrain", "start", "profiles") - _BUBBLES - _PLACES - {"initopt", "rstinf"}

@@ -1,8 +1,10 @@
 """Notices of what an input asks for and gets another way. A key left out asks for nothing."""
 
 from arpspy.config.given import Given
+from arpspy.config.options.arps_output import BINARY, NETCDF
 from arpspy.config.options.dormant import DORMANT
 from arpspy.config.options.job import HistoryFormat
+from arpspy.config.options.land import has_ground
 from arpspy.config.options.start import Perturbation
 from arpspy.config.printing import described
 from arpspy.config.report import Findings
@@ -26,11 +28,28 @@ def _overruled(settings: Settings, given: Given) -> Findings:
 
 def _served_otherwise(settings: Settings) -> Findings:
     output, domain = settings.output, settings.domain
-    if output.history_format not in (HistoryFormat.NONE, HistoryFormat.NETCDF):
+    served = output.history_format in (HistoryFormat.NONE, HistoryFormat.NETCDF)
+    if not (served or output.writes_arps_history):
         asked = described(output.history_format)
         yield "hdmpfmt", f"history goes to {settings.job.prefix}.nc, in NetCDF, instead of {asked}"
+    yield from _arps_files(settings)
     for key, size, cells in (("nx", domain.nx, domain.cells_x), ("ny", domain.ny, domain.cells_y)):
         if size - 3 != cells:
             yield key, f"nothing varies that way with runmod = {domain.geometry}; one cell is used"
     if settings.sponge.active and settings.sponge.base_height >= domain.lid_height:
         yield "raydmp", f"damps nothing, as zbrdmp is not below the lid at {domain.lid_height:g} m"
+
+
+def _arps_files(settings: Settings) -> Findings:
+    asked, output = settings.arps_output, settings.output
+    if asked.compressed and not output.writes_arps_history:
+        yield "filcmprs", "history is not compressed, but for the files of hdmpfmt = 1 and 7"
+    if asked.marked and not output.writes_arps_history:
+        yield "readyfl", "no marker is written; history can be read during a run"
+    for key, code in asked.dumps.items():
+        if key == "soildmp" and not has_ground(settings):
+            yield key, "no soil file is written, as the run has no soil (sfcphy)"
+        elif key == "exbcdmp" and not output.writes_history:
+            yield key, "boundary files go with history, and hdmpfmt = 0 asks for none"
+        elif code not in (BINARY, NETCDF):
+            yield key, f"the file is written in NetCDF ({NETCDF}), instead of format {code}"

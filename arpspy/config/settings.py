@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
+from arpspy.config.options.arps_output import ArpsOutput
 from arpspy.config.options.boundaries import Boundaries, Forcing
 from arpspy.config.options.cumulus import Cumulus
 from arpspy.config.options.domain import Domain, Map, Projection, Terrain
@@ -66,6 +67,7 @@ class Settings:
     land: Land = field(default_factory=Land)
     soil: Soil = field(default_factory=Soil)
     output: Output = field(default_factory=Output)
+    arps_output: ArpsOutput = field(default_factory=ArpsOutput)
     # The keys given that change nothing here, kept so that a printed namelist is complete.
     dormant: tuple[tuple[str, object], ...] = ()
 

@@ -113,7 +113,8 @@ def test_overrides_take_text_and_python_values(load):
 
 @pytest.mark.parametrize(
     ("keys", "count"),
-    [({"hdmpfmt": 8}, 0), ({"hdmpfmt": 0}, 0), ({"hdmpfmt": 7}, 1), ({"filcmprs": 1}, 1),
+    [({"hdmpfmt": 8}, 0), ({"hdmpfmt": 0}, 0), ({"hdmpfmt": 9}, 1), ({"filcmprs": 1}, 1),
+     ({"hdmpfmt": 7, "filcmprs": 1}, 0), ({"terndmp": 3}, 1), ({"soildmp": 7}, 1),
      ({"trstout": 3600}, 0)],
 )  # fmt: skip
 def test_output_that_is_served_another_way_gets_a_notice(load, keys, count):

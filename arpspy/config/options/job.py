@@ -58,8 +58,9 @@ class Parallel:
 @dataclass(frozen=True)
 class Output:
     history_format: HistoryFormat = option(
-        "hdmpfmt", "history_dump", HistoryFormat.HDF4, "No history for 0; all others give RUN.nc"
-    )
+        "hdmpfmt", "history_dump", HistoryFormat.HDF4,
+        "No history for 0; all others give RUN.nc, and 1 and 7 ARPS's own files too",
+    )  # fmt: skip
     schedule: Schedule = option(
         "hdmpopt", "history_dump", Schedule.REGULAR, "Times of history", otherwise=Schedule.REGULAR
     )
@@ -103,6 +104,10 @@ class Output:
     @property
     def writes_history(self) -> bool:
         return self.history_format != HistoryFormat.NONE
+
+    @property
+    def writes_arps_history(self) -> bool:
+        return self.history_format in (HistoryFormat.BINARY, HistoryFormat.NETCDF_PER_TIME)
 
     @property
     def listed_times(self) -> tuple[float, ...]:
