@@ -71,7 +71,7 @@ class MapGrid:
         return dict(self.mapping)
 
     def variables(self, x: Array, y: Array) -> dict[str, tuple[tuple[str, ...], Any, Any]]:
-        """What a history with these cell centres says of its map: dimensions, values, attributes."""
+        """A history's account of its map, as dimensions, values and attributes by name."""
         points = x[None, :], y[:, None]
         latitude, longitude = self.lat_lon(*points)
         factor = {"units": "1", "long_name": "map factor: length on the map over true length"}

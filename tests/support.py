@@ -28,6 +28,23 @@ STORM = CHANNEL | {
 }  # fmt: skip
 
 
+def _map(*values):
+    keys = ("mapproj", "trulat1", "trulat2", "trulon", "ctrlat", "ctrlon")
+    return dict(zip(keys, values, strict=True))
+
+
+# Off their true latitudes and their meridians, so that m is not one and y is not north.
+MAPS = {
+    "polar": _map(1, 60.0, 60.0, -100.0, 40.0, -60.0),
+    "south polar": _map(-1, -71.0, -71.0, 150.0, -45.0, -175.0),
+    "lambert": _map(2, 30.0, 50.0, -100.0, 58.0, -75.0),
+    "south lambert": _map(-2, -10.0, -40.0, 135.0, -48.0, 110.0),
+    "tangent cone": _map(2, 25.0, 25.0, 10.0, 45.0, 30.0),
+    "mercator": _map(3, 20.0, 20.0, 0.0, 45.0, 179.0),
+    "south mercator": _map(-3, -10.0, -10.0, -60.0, -40.0, -65.0),
+}
+
+
 @contextmanager
 def disk_of(size):
     """No file may grow past this many bytes."""

@@ -11,6 +11,7 @@ from arpspy.constants import EARTH_RADIUS
 from arpspy.projection import TANGENT_GAP, MapGrid
 
 LARGEST_FACTOR = 10.0
+POLE_GAP = 1.0e-6  # degrees
 RIM_POINTS = 101  # along each side
 PLACING = "ctrlat mapproj trulat1 trulat2 nx ny dx dy"
 
@@ -19,6 +20,9 @@ def check_map(settings: Settings) -> Findings:
     if settings.projection.kind in (Map.NONE, Map.LATITUDE_LONGITUDE, Map.FLAT_EARTH):
         return
     faults = list(_true_latitudes(settings))
+    place = settings.projection
+    if abs(place.latitude) > 90 - POLE_GAP and place.kind != np.sign(place.latitude):
+        faults += _pole(int(np.sign(place.latitude)))
     yield from faults
     if not faults and (chart := settings.map):
         yield from _reach(settings, replace(chart, scaled=True))
@@ -43,6 +47,12 @@ def _true_latitudes(settings: Settings) -> Findings:
         yield "trulat1 trulat2 mapproj", message
 
 
+def _pole(sign: int) -> Findings:
+    pole = "north" if sign > 0 else "south"
+    message = f"the domain holds the {pole} pole, where this map's factor is infinite"
+    yield PLACING, f"{message}; mapproj = {sign} can show it"
+
+
 def _reach(settings: Settings, chart: MapGrid) -> Findings:
     """The domain counts with the ring of cells outside it."""
     domain, place = settings.domain, settings.projection
@@ -51,12 +61,10 @@ def _reach(settings: Settings, chart: MapGrid) -> Findings:
     steps = np.linspace(0, 4, 4 * RIM_POINTS - 3)
     x = np.interp(steps, range(5), (west, east, east, west, west))
     y = np.interp(steps, range(5), (south, south, north, north, south))
-    for name, sign in (("north", 1), ("south", -1)):
+    for sign in (1, -1):
         pole_x, pole_y = chart.position(90.0 * sign, place.longitude)
-        inside = west <= pole_x <= east and south <= pole_y <= north
-        if (inside or place.latitude == 90 * sign) and place.kind != sign:
-            message = f"the domain holds the {name} pole, where this map's factor is infinite"
-            yield PLACING, f"{message}; mapproj = {sign} can show it"
+        if west <= pole_x <= east and south <= pole_y <= north and place.kind != sign:
+            yield from _pole(sign)
             return
     latitude, longitude = chart.lat_lon(x, y)
     if abs(place.kind) == Map.LAMBERT:

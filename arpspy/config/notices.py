@@ -2,6 +2,7 @@
 
 from arpspy.config.given import Given
 from arpspy.config.options.arps_output import BINARY, NETCDF
+from arpspy.config.options.domain import mapped
 from arpspy.config.options.dormant import DORMANT
 from arpspy.config.options.job import HistoryFormat
 from arpspy.config.options.land import has_ground
@@ -36,6 +37,8 @@ def _served_otherwise(settings: Settings) -> Findings:
     for key, size, cells in (("nx", domain.nx, domain.cells_x), ("ny", domain.ny, domain.cells_y)):
         if size - 3 != cells:
             yield key, f"nothing varies that way with runmod = {domain.geometry}; one cell is used"
+    if mapped(settings) and (settings.frame.follows or any(settings.frame.velocity)):
+        yield "grdtrns", "latitudes, longitudes and map factors stay those of the starting place"
     if settings.sponge.active and settings.sponge.base_height >= domain.lid_height:
         yield "raydmp", f"damps nothing, as zbrdmp is not below the lid at {domain.lid_height:g} m"
 

@@ -25,7 +25,7 @@ class Variable(NamedTuple):
     name: str
     dimensions: tuple[str, ...]
     dtype: Any  # of four or eight bytes, so that values need no padding
-    attributes: Mapping[str, str]
+    attributes: Mapping[str, Any]
     values: Callable[[], Values] | None = None  # None for a variable with a time axis
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from arpspy.config.case import Case
+from arpspy.config.options.domain import mapped
 from arpspy.config.settings import Settings
 from arpspy.grid.context import Context
 from arpspy.grid.fields import FieldSpec, Role, fields_of
@@ -16,6 +17,7 @@ from arpspy.io.classic import Variable
 from arpspy.io.growing import NEW, Opening
 from arpspy.io.netcdf import RecordFile
 from arpspy.model.readout import field_slabs, shape_of
+from arpspy.projection import georeference
 from arpspy.stencil import Field, X, Y, Z
 
 AXES = {"z": Z, "y": Y, "x": X}
@@ -54,6 +56,7 @@ class History(RecordFile):
         self._changing = [spec for spec in specs if spec.has_time_axis(case.settings)]
         variables = [
             *(_coordinate(name, values) for name, values in positions.items()),
+            *_map(case.settings, positions),
             *(_variable(spec, context, state) for spec in specs),
         ]
         sizes = {name: len(values) for name, values in positions.items()}
@@ -100,11 +103,22 @@ def _coordinate(name: str, values: Field) -> Variable:
     return Variable(name, (name,), np.float64, attributes, lambda: values)
 
 
+def _map(settings: Settings, positions: Mapping[str, Field]) -> list[Variable]:
+    chart = settings.map
+    described = chart.variables(positions["x"], positions["y"]) if chart else {}
+    return [
+        Variable(name, dimensions, values.dtype, attributes, partial(np.asarray, values))
+        for name, (dimensions, values, attributes) in described.items()
+    ]
+
+
 def _variable(spec: FieldSpec, context: Context, state: State) -> Variable:
     space = tuple(axis + "_stag" * (spec.stagger == d) for axis, d in AXES.items())[spec.surface :]
     attributes = {"units": spec.unit, "long_name": spec.description}
     if spec.standard_name:
         attributes["standard_name"] = spec.standard_name
+    if mapped(context.settings):
+        attributes |= georeference(space)
     variable = Variable(spec.history_name, ("time", *space), context.grid.real, attributes)
     if spec.has_time_axis(context.settings):
         return variable

@@ -8,12 +8,13 @@ from arpspy.config.options.cumulus import convects, rains_at_once
 from arpspy.config.options.dynamics import Coriolis, Integrator
 from arpspy.config.options.fluxes import Depth
 from arpspy.config.options.land import has_ground, has_soil
-from arpspy.config.options.mixing import Closure
+from arpspy.config.options.mixing import Closure, SpongeTarget
 from arpspy.config.options.moisture import complete_equations
 from arpspy.config.options.tracer import has_tracer
 from arpspy.dynamics.advection import Advection
-from arpspy.dynamics.coriolis import Rotation
+from arpspy.dynamics.coriolis import LocalRotation, Rotation, turns_by_column
 from arpspy.dynamics.detrend import Detrending
+from arpspy.dynamics.forcing import ForcedSides, ForcedSponge, ForcedZone, Outside
 from arpspy.dynamics.friction import Friction
 from arpspy.dynamics.gravity_waves import GravityWaves
 from arpspy.dynamics.lids import LevelEnds, Seam
@@ -69,7 +70,7 @@ def implicit_mixing(context: Context, sources: list[Source]) -> list[Source]:
     return [ImplicitMixing(context, mixing, swell)]
 
 
-def make_schemes(context: Context, advection: Advection) -> Schemes:
+def make_schemes(context: Context, advection: Advection, outside: Outside | None = None) -> Schemes:
     settings = context.settings
     top, bottom = settings.boundaries.top, settings.boundaries.bottom
     compressible = not settings.equations.boussinesq
@@ -87,14 +88,15 @@ def make_schemes(context: Context, advection: Advection) -> Schemes:
     ]
     dampers: Choices[Source] = [
         (settings.smoothing.active, Smoothing),
-        (settings.sponge.active, Sponge),
+        (settings.sponge.target == SpongeTarget.BASE_STATE, Sponge),
         (relaxed(settings), RelaxationZone),
         (settings.prescribed.friction_rate > 0, Friction),
         (settings.prescribed.amplitude != 0, SurfaceWave),
         (compressible, Expansion),
     ]
     forces: Choices[Source] = [
-        (settings.rotation.coriolis != Coriolis.NONE, Rotation),
+        (settings.rotation.coriolis != Coriolis.NONE and not turns_by_column(settings), Rotation),
+        (turns_by_column(settings), LocalRotation),
         (compressible, Compression),
         (complete_equations(settings), MoistCompression),
     ]
@@ -119,6 +121,17 @@ def make_schemes(context: Context, advection: Advection) -> Schemes:
         (settings.boundaries.detrend_pressure, Detrending),
         (vented(settings), Venting),
     ]
+
+    if outside:
+        sides = ForcedSides(context, outside)
+        drawn = settings.sponge.target == SpongeTarget.EXTERNAL
+        dampers[:0] = [
+            (drawn, lambda _: ForcedSponge(context, outside)),
+            (True, lambda _: ForcedZone(context, outside)),
+        ]
+        small_step_terms.append((True, lambda _: sides))
+        estimates.append((True, lambda _: sides))
+        adjustments.append((True, lambda _: sides))
 
     def made(choices: Choices[Scheme]) -> list[Scheme]:
         return [make(context) for on, make in choices if on]

@@ -48,7 +48,7 @@ class Number(NamedTuple):
 
 
 class Column(NamedTuple):
-    """The levels over flat ground, and the horizontal spacings along which the flow varies."""
+    """The levels over flat ground, and the least true spacings along which the flow varies."""
 
     height: Field
     thickness: Field
@@ -72,7 +72,8 @@ def stability_numbers(settings: Settings, sounding: Sounding | None) -> list[Num
     domain, air = settings.domain, make_air(settings, sounding)
     levels = flat_levels(domain)
     directions = (("x", domain.dx, domain.cells_x), ("y", domain.dy, domain.cells_y))
-    spacings = {axis: spacing for axis, spacing, cells in directions if cells > 1}
+    factor = _largest_map_factor(settings)
+    spacings = {axis: spacing / factor for axis, spacing, cells in directions if cells > 1}
     column = Column(0.5 * (levels[1:] + levels[:-1]), np.diff(levels), spacings)
     if settings.boundaries.top == Lid.RADIATING:
         _require_stable_top(settings, air, column)
@@ -83,6 +84,14 @@ def stability_numbers(settings: Settings, sounding: Sounding | None) -> list[Num
         _diffusive(settings, column),
         _sponge(settings),
     ]
+
+
+def _largest_map_factor(settings: Settings) -> float:
+    """Cells are smallest on the ground where m is largest, which on every map is at the rim."""
+    if (chart := settings.map) is None:
+        return 1.0
+    domain, shares = settings.domain, np.linspace(0, 1, 33)
+    return float(chart.factor(domain.length_x * shares, domain.length_y * shares[:, None]).max())
 
 
 def _require_stable_top(settings: Settings, air: Air, column: Column) -> None:

@@ -13,7 +13,7 @@ from arpspy.analysis.interpolation import Array, cubic_in_height, midpoints
 from arpspy.analysis.linear_problem import coriolis_parameter, plain_at_sides, unfold_walls
 from arpspy.config.case import Case
 from arpspy.config.options.boundaries import Side
-from arpspy.config.options.dynamics import Coriolis
+from arpspy.config.options.domain import mapped
 from arpspy.config.settings import Settings
 from arpspy.errors import InputError
 from arpspy.initial.atmosphere import make_air
@@ -71,7 +71,11 @@ class SteadyWave:
         speed = np.hypot(air.u(heights), air.v(heights)).mean()
         if (number := frequency * (peak - air.ground) / speed) > GREATEST_LINEAR_HEIGHT:
             yield f"N h/U is {number:.2g}, so a run will depart from linear theory"
-        if settings.rotation.coriolis == Coriolis.COMPLETE:
+        if mapped(settings):
+            yield "the theory leaves out the map: it takes dx and dy to be true lengths"
+        if settings.rotation.local:
+            yield "the theory takes the Earth's rotation at ctrlat for every column"
+        if settings.rotation.complete:
             yield "the theory keeps only the vertical component of the Earth's rotation"
         if air.coriolis and settings.rotation.acts_on_total_wind:
             yield "the theory takes the base wind to be in balance, as coriotrm = 0 does"

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from enum import IntEnum, StrEnum
 from typing import TYPE_CHECKING
 
+import numpy as np
+from numpy.typing import NDArray
+
 from arpspy.config.options.declare import option
 
 if TYPE_CHECKING:
@@ -128,6 +131,12 @@ class Domain:
     @property
     def length_y(self) -> float:
         return self.cells_y * self.dy
+
+    @property
+    def centres(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """x and y of the cells, which broadcast to (y, x)."""
+        x, y = np.arange(self.cells_x) + 0.5, np.arange(self.cells_y) + 0.5
+        return self.dx * x[None, :], self.dy * y[:, None]
 
     @property
     def horizontal_spacing(self) -> float:

@@ -19,8 +19,7 @@ DORMANT = (
     *_keys("message_passing", max_fopen=1, nproc_x_out=1, nproc_y_out=1),
     *_keys("model_configuration", hxopt=0, memid=1, hx_interval=60),
     *_keys(
-        "initialization", timeopt=0,
-        inifmt=1, inisplited=0, soilinitopt=0, soiltintv=0.0, tsfcopt=0,
+        "initialization", inifmt=1, inisplited=0, soilinitopt=0, soiltintv=0.0, tsfcopt=0,
     ),
     *_keys(
         "nudging", ndstart=0.0, ndstop=0.0, ndintvl=600.0, ndgain=1.9, incrfnam="nudge.spam",
@@ -30,11 +29,7 @@ DORMANT = (
     *_keys("nudging", size=100, df_wght=(0.1,) * 100),
     *_keys("terrain", ternfmt=1),
     *_keys("equation_formulation", buoy2nd=1, rhofctopt=1, peqopt=1),
-    *_keys(
-        "exbcpara", exbcname="arpsexbc", exbcfmt=1, tinitebd="1977-05-20.15:00:00",
-        tintvebd=10800,
-    ),
-    *_keys("coriolis_force", earth_curvature=0),
+    *_keys("exbcpara", exbcfmt=1),
     *_keys(
         "microphysics", dsdpref=0, ntcloud=1.0e8, n0grpl=4.0e5, rhoice=500.0, rhogrpl=400.0,
         alpharain=0.0, alphaice=0.0, alphasnow=0.0, alphagrpl=0.0, alphahail=0.0, graupel_on=1,

@@ -209,17 +209,27 @@ class Advection:
 @dataclass(frozen=True)
 class Rotation:
     coriolis: Coriolis = option(
-        "coriopt", "coriolis_force", Coriolis.NONE, "Coriolis terms, at latitude ctrlat",
-        lacks={
-            Coriolis.LOCAL_HORIZONTAL: Coriolis.HORIZONTAL,
-            Coriolis.LOCAL_COMPLETE: Coriolis.COMPLETE,
-        },
+        "coriopt", "coriolis_force", Coriolis.NONE,
+        "Coriolis terms: at latitude ctrlat, or at each column's own",
+    )  # fmt: skip
+    earth_curvature: bool = option(
+        "earth_curvature", "coriolis_force", False,
+        "With coriopt = 3 or 4, add the terms in w that the Earth's roundness gives",
+        otherwise=False,
     )  # fmt: skip
     acts_on_total_wind: bool = option(
         "coriotrm", "coriolis_force", False,
         "Turn the whole ground-relative wind, not its departure from the base state",
         otherwise=False,
     )  # fmt: skip
+
+    @property
+    def local(self) -> bool:
+        return self.coriolis in (Coriolis.LOCAL_HORIZONTAL, Coriolis.LOCAL_COMPLETE)
+
+    @property
+    def complete(self) -> bool:
+        return self.coriolis in (Coriolis.COMPLETE, Coriolis.LOCAL_COMPLETE)
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,9 @@ from typing import NamedTuple
 from arpspy.config.settings import Settings
 from arpspy.dynamics.advection import Advection
 from arpspy.dynamics.buoyancy import Buoyancy
-from arpspy.dynamics.coriolis import Rotation
+from arpspy.dynamics.coriolis import LocalRotation, Rotation
 from arpspy.dynamics.detrend import Detrending
+from arpspy.dynamics.forcing import ForcedSides, ForcedZone
 from arpspy.dynamics.friction import Friction
 from arpspy.dynamics.pressure import Compression, Expansion, LeapingExpansion
 from arpspy.dynamics.sides import Sides
@@ -81,6 +82,7 @@ MIXING = Term("mixing", "turbulent mixing", (WATER, *_WORK), _BOTH)
 SURFACE = Term("surface", "surface fluxes", (WATER, *_WORK), _BOTH)
 CUMULUS = Term("cumulus", "cumulus and grid-scale rain", (ENERGY,), _HEAT)
 MICROPHYSICS = Term("microphysics", "latent heat and falling water", (ENERGY,), _HEAT)
+ZONE = Term("zone", "the relaxation zone", _ALL, (*_BOTH, Effect.SQUEEZE))
 OTHER = Term("other", "other schemes", (WATER, *_WORK), _BOTH)
 
 # A scheme with no term changes nothing that another's gauge reads. One that is not listed is OTHER.
@@ -94,9 +96,11 @@ TERMS: dict[type, tuple[Term, ...]] = {
     GridScaleRain: (CUMULUS,),
     Smoothing: (Term("smoothing", "numerical smoothing", (WATER, *_WORK), _BOTH),),
     Sponge: (Term("sponge", "the Rayleigh layer", _WORK, _BOTH),),
-    RelaxationZone: (Term("zone", "the relaxation zone", _ALL, (*_BOTH, Effect.SQUEEZE)),),
+    RelaxationZone: (ZONE,),
+    ForcedZone: (ZONE,),
     Friction: (Term("friction", "linear friction", _WORK, _PUSH),),
     Rotation: (Term("coriolis", "the Coriolis force", _WORK, _PUSH),),
+    LocalRotation: (Term("coriolis", "the Coriolis force and curvature", _WORK, _PUSH),),
     MoistCompression: (MICROPHYSICS,),
     Advection: (ADVECTION,),
     Buoyancy: (BUOYANCY,),
@@ -104,7 +108,7 @@ TERMS: dict[type, tuple[Term, ...]] = {
     WarmRain: (CLIPPING, MICROPHYSICS),
     ThreeIce: (CLIPPING, MICROPHYSICS),
     RainGauge: (CLIPPING,),
-    **dict.fromkeys((Ground, LayerDepth, Ledger, TracerBudget), ()),
+    **dict.fromkeys((Ground, LayerDepth, Ledger, TracerBudget, ForcedSides), ()),
     **dict.fromkeys((Expansion, LeapingExpansion, Compression, Sides, Detrending, Venting), ()),
 }
 

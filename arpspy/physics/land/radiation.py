@@ -20,7 +20,7 @@ from arpspy.grid.state import State
 from arpspy.jit import kernel, pointwise
 from arpspy.physics.land.site import Site
 from arpspy.physics.land.soil import Soil
-from arpspy.physics.land.sun import Sun, find_sun
+from arpspy.physics.land.sun import Sun, find_sun, local_axes
 from arpspy.physics.land.surface_air import Air, lowest_level
 from arpspy.stencil import Coefficient, Field, Region, X, Y, at, column, point
 
@@ -55,8 +55,11 @@ class Radiation:
         relief = grid.relief * (context.settings.radiation.sunshine == Sunshine.SLOPING)
         self._slopes = tuple(
             lowest_level(context, (shifted(relief, d, -1) - shifted(relief, d)) / (2 * spacing))
-            for d, spacing in ((X, grid.dx), (Y, grid.dy))
+            for d, spacing in ((X, grid.dx / grid.map_factor), (Y, grid.dy / grid.map_factor))
         )
+        chart = context.settings.map
+        axes = local_axes(chart, *context.settings.domain.centres) if chart else ()
+        self._axes = [[grid.tile.spread(part)[:, 0] for part in axis] for axis in axes]
 
     def update(self, time: float, state: State, air: Air, soil: Soil, site: Site) -> None:
         context, base, tile = self._context, self._context.base, self._context.grid.tile
@@ -65,19 +68,26 @@ class Radiation:
                 self._sky, state.vapour, state.theta, state.exner, context.stored.dry_density,
                 self._depth, base.theta, base.exner, base.pressure, tile.region,
             )  # fmt: skip
-        place = context.settings.projection
-        sun = find_sun(context.settings.start.date, time, place.latitude, place.longitude)
-        sun = Sun(*tile.turn(sun.east, sun.north), sun.up, sun.flux)
+        sun = self._sun(time)
         irradiate(
             self._budget, self._sky, air, soil, site, self._slopes, sun, glancing_albedo(sun),
             tile.region,
         )  # fmt: skip
 
+    def _sun(self, time: float) -> Sun:
+        """In the model's orientation. With no map, all columns share the centre's."""
+        place, date = self._context.settings.projection, self._context.settings.start.date
+        *towards, flux = find_sun(date, time, place.latitude, place.longitude)
+        if self._axes:
+            east, north, up, _ = find_sun(date, time, 0.0, 0.0)
+            towards = [east * axis[0] + north * axis[1] + up * axis[2] for axis in self._axes]
+        return Sun(*self._context.grid.tile.turn(*towards[:2]), towards[2], flux)
 
-def glancing_albedo(sun: Sun) -> float:
+
+def glancing_albedo(sun: Sun) -> Coefficient:
     """What a low sun adds to the albedo (Idso et al. 1975)."""
-    zenith = math.degrees(math.acos(min(max(sun.up, 0.0), 1.0)))
-    return 0.01 * math.expm1(0.003286 * zenith**1.5)
+    zenith = np.degrees(np.arccos(np.clip(sun.up, 0.0, 1.0)))
+    return 0.01 * np.expm1(0.003286 * zenith**1.5)
 
 
 @kernel
@@ -104,24 +114,25 @@ def _weigh_vapour(
 @kernel
 def irradiate(
     budget: Budget, sky: Sky, air: Air, soil: Soil, site: Site, slopes: tuple[Field, ...],
-    sun: Sun, glancing: float, region: Region,
+    sun: Sun, glancing: Coefficient, region: Region,
 ) -> None:  # fmt: skip
     """`sun` and `slopes` are in the model's orientation."""
-    height = max(sun.up, 0.0)
-    air_mass = 35.0 / np.sqrt(1224.0 * height * height + 1.0)
-    flux = sun.flux if sun.up > 0.0 else 0.0
     for j in range(region.south, region.north):
         for n in range(region.width):
-            c = column(point(j, 0, n))
+            p = point(j, 0, n)
+            c, up = column(p), at(sun.up, p)
+            height = max(up, 0.0)
+            air_mass = 35.0 / np.sqrt(1224.0 * height * height + 1.0)
+            flux = sun.flux if up > 0.0 else 0.0
             along, across = slopes[0][c], slopes[1][c]
-            facing = max(sun.up - (along * sun.east + across * sun.north), 0.0)
+            facing = max(up - (along * at(sun.east, p) + across * at(sun.north, p)), 0.0)
             facing /= np.sqrt(1.0 + (along * along + across * across))
             through_gases = 1.021 - 0.084 * np.sqrt(air_mass * (9.49e-6 * air.pressure[c] + 0.051))
             through_vapour = 1.0 - _absorbed(CENTIMETRES * sky.path[c] * air_mass)
             sunshine = flux * through_gases * through_vapour * facing
 
             bare = max(0.31 - 0.34 * soil.top_water[c] / site.saturation[c], 0.14)
-            albedo = glancing + bare + site.snow_cover[c] * (SNOW_ALBEDO - bare)
+            albedo = at(glancing, p) + bare + site.snow_cover[c] * (SNOW_ALBEDO - bare)
             from_sky = _emissivity(sky.water[c]) * _black(air.theta[c] * air.exner[c])
             emitted = GROUND_EMISSIVITY * _black(soil.skin_temperature[c])
             budget.sunshine[c], budget.sky_radiation[c] = sunshine, from_sky

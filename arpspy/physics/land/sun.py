@@ -3,18 +3,25 @@
 import calendar
 import math
 from datetime import datetime, timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from arpspy.projection import Array, MapGrid
 
 SOLAR_CONSTANT = 1353.0  # W/m²
 EPOCH = datetime(2000, 1, 1, 12)
 
 
 class Sun(NamedTuple):
-    """The unit vector towards the sun, and its flux above the atmosphere in W/m²."""
+    """The unit vector towards the sun, and its flux above the atmosphere in W/m².
 
-    east: float
-    north: float
-    up: float
+    The vector's parts are numbers, or arrays with a value for each column.
+    """
+
+    east: Any
+    north: Any
+    up: Any
     flux: float
 
 
@@ -40,6 +47,18 @@ def find_sun(date: datetime, seconds: float, latitude: float, longitude: float) 
         flux=SOLAR_CONSTANT
         * _nearness(2 * math.pi * (day - 1) / (365 + calendar.isleap(date.year))),
     )
+
+
+def local_axes(chart: MapGrid, x: Array, y: Array) -> Array:
+    """The grid's x, y and z at those places, each in terms of east, north and up at 0°N, 0°E."""
+    latitude, longitude = np.radians(chart.lat_lon(x, y))
+    zero = np.zeros_like(latitude)
+    east = np.array([np.cos(longitude), zero, -np.sin(longitude)])
+    outward = np.array([np.sin(longitude), zero, np.cos(longitude)])
+    poleward = np.array([zero, zero + 1, zero])
+    north = np.cos(latitude) * poleward - np.sin(latitude) * outward
+    up = np.sin(latitude) * poleward + np.cos(latitude) * outward
+    return np.array([*chart.to_grid(east, north, x, y), up])
 
 
 def _nearness(angle: float) -> float:
