@@ -1,0 +1,1 @@
+"""The files of Fortran ARPS, in NetCDF and in unformatted binary."""

@@ -1,0 +1,22 @@
+"""The time of a file's data."""
+
+from datetime import datetime, timedelta
+
+from arpspy.arps_files.kinds import CTIME_FORMAT, INITIAL_TIME_FORMAT
+from arpspy.errors import InputError
+
+
+def history_date(initial_time: object, seconds: float) -> datetime:
+    try:
+        start = datetime.strptime(str(initial_time), INITIAL_TIME_FORMAT)
+        return start + timedelta(seconds=seconds)
+    except (ValueError, OverflowError):
+        found = f"{seconds:g} s after {str(initial_time)[:40]!r}"
+        raise InputError(f"is damaged: its time is {found}") from None
+
+
+def boundary_date(ctime: str) -> datetime:
+    try:
+        return datetime.strptime(ctime, CTIME_FORMAT)
+    except ValueError:
+        raise InputError(f"is damaged: its time is {ctime!r}; expected YYYYMMDD.HHMMSS") from None

@@ -1,0 +1,115 @@
+"""A run's settings as the attributes of ARPS's files, and whether a file lies on the run's grid."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from arpspy.arps_files.attributes import SPECTRA
+from arpspy.arps_files.file import ArpsFile
+from arpspy.arps_files.kinds import INITIAL_TIME_FORMAT, Kind, Sizes
+from arpspy.config.options.domain import Map, Stretching
+from arpspy.config.options.dormant import DORMANT
+from arpspy.config.settings import Settings
+from arpspy.errors import InputError
+
+METRES_IN_A_DEGREE = 111_000.0
+LEAST_ANGLE = 1.0e-4  # degrees: a few roundings of a longitude in single precision
+SHIFT_TOLERANCE = 0.01  # of a cell
+KEYS = {"TRUELAT1": "trulat1", "TRUELAT2": "trulat2", "TRUELON": "trulon"}
+
+
+def arps_sizes(settings: Settings) -> Sizes:
+    domain = settings.domain
+    return Sizes(domain.cells_x + 3, domain.cells_y + 3, domain.cells_z + 3)
+
+
+def arps_attributes(settings: Settings, kind: Kind) -> dict[str, Any]:
+    """All but the flags, which follow from the fields that are written."""
+    domain, projection = settings.domain, settings.projection
+    east = north = 0.0
+    if settings.map is not None:
+        origin = settings.map.position(projection.true_latitude, projection.true_longitude)
+        east, north = map(float, origin)
+    attributes: dict[str, Any] = {
+        "DX": domain.dx, "DY": domain.dy, "MAPPROJ": int(projection.kind),
+        "SCLFCT": projection.scale, "TRUELAT1": projection.true_latitude,
+        "TRUELAT2": projection.second_true_latitude, "TRUELON": projection.true_longitude,
+        "CTRLAT": projection.latitude, "CTRLON": projection.longitude,
+        "false_easting": east, "false_northing": north,
+    }  # fmt: skip
+    if kind == Kind.BOUNDARY:
+        return attributes | _levels(settings)
+    return attributes | (_run(settings) if kind in (Kind.HISTORY, Kind.GRID_BASE) else {})
+
+
+def _levels(settings: Settings) -> dict[str, Any]:
+    domain = settings.domain
+    return {
+        "DZ": domain.dz, "DZMIN": domain.lowest_spacing, "ZREFSFC": domain.reference_height,
+        "DLAYER1": domain.uniform_depth, "DLAYER2": domain.stretched_depth,
+        "ZFLAT": domain.flat_height, "STRHTUNE": domain.tanh_sharpness,
+        "STRHOPT": int(domain.stretching),
+    }  # fmt: skip
+
+
+def _run(settings: Settings) -> dict[str, Any]:
+    job, ice = settings.job, settings.ice
+    lines = (*job.comment_lines, *[""] * job.comment_count)[: job.comment_count]
+    spectra = {key.key: key.default for key in DORMANT} | dict(settings.dormant)
+    spectra |= {
+        "n0rain": ice.rain_intercept, "n0snow": ice.snow_intercept, "n0hail": ice.hail_intercept,
+        "rhosnow": ice.snow_density, "rhohail": ice.hail_density,
+    }  # fmt: skip
+    return {
+        "RUNNAME": job.title.strip(), "nocmnt": len(lines),
+        **{f"cmnt{number:02}": line for number, line in enumerate(lines, 1)},
+        "INITIAL_TIME": settings.start.date.strftime(INITIAL_TIME_FORMAT),
+        "TSTOP": settings.time.stop, "THISDMP": settings.output.history_interval,
+        "LATITUD": settings.projection.latitude, "XGRDORG": 0.0, "YGRDORG": 0.0,
+        "UMOVE": settings.frame.speed_x, "VMOVE": settings.frame.speed_y,
+        **{name: spectra[name.lower()] for name in SPECTRA},
+        "mphyopt": int(settings.microphysics.scheme),
+    }  # fmt: skip
+
+
+def require_same_grid(file: ArpsFile, settings: Settings) -> None:
+    """Compare the sizes, and as much of spacing, map, centre and levels as the file states."""
+    sizes = zip(Sizes._fields, file.sizes, arps_sizes(settings), strict=True)
+    pairs = [(key, theirs, ours) for key, theirs, ours in sizes if theirs not in (None, ours)]
+    ours = arps_attributes(settings, Kind.BOUNDARY)
+    pairs += [
+        (KEYS.get(name, name.lower()), file.attributes[name], ours[name])
+        for name in _telling(settings)
+        if name in file.attributes and not _agree(name, file.attributes[name], ours[name], settings)
+    ]
+    if pairs:
+        found = "; ".join(f"{key} is {a:.7g} there and {b:.7g} here" for key, a, b in pairs)
+        raise InputError(f"{file.path} lies on another grid: {found}")
+
+
+def _telling(settings: Settings) -> Iterator[str]:
+    """The attributes that shape this grid."""
+    domain, kind = settings.domain, settings.projection.kind
+    yield from ["DX"] * domain.varies_in_x + ["DY"] * domain.varies_in_y
+    yield from ("MAPPROJ", "CTRLAT", "CTRLON", "DZ", "ZREFSFC", "ZFLAT", "STRHOPT")
+    if kind != Map.NONE:
+        yield from ("SCLFCT", "TRUELAT1", "TRUELON")
+    if abs(kind) == Map.LAMBERT:
+        yield "TRUELAT2"
+    if domain.stretching != Stretching.UNIFORM:
+        yield from ("DZMIN", "DLAYER1", "DLAYER2")
+    if domain.stretching == Stretching.TANH:
+        yield "STRHTUNE"
+
+
+def _agree(name: str, theirs: float, ours: float, settings: Settings) -> bool:
+    domain = settings.domain
+    if name.startswith(("CTR", "TRUE")):
+        shift = SHIFT_TOLERANCE * min(domain.dx, domain.dy) / METRES_IN_A_DEGREE
+        return abs((theirs - ours + 180) % 360 - 180) <= max(shift, LEAST_ANGLE)
+    if name == "MAPPROJ":  # the true latitude tells the hemisphere
+        return abs(theirs) == abs(ours)
+    # All values that reach beyond the lid mean the same.
+    most = {"ZFLAT": domain.lid_height, "DLAYER2": domain.depth - domain.uniform_depth}
+    theirs, ours = (min(value, most.get(name, math.inf)) for value in (theirs, ours))
+    return math.isclose(theirs, ours, rel_tol=1.0e-5, abs_tol=1.0e-3)
