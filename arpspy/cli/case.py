@@ -46,10 +46,11 @@ def read_overrides(assignments: tuple[str, ...]) -> dict[str, str]:
 
 def summary(case: "Case", timed: bool = True) -> str:
     settings = case.settings
-    domain, time = settings.domain, settings.time
+    domain, time, files = settings.domain, settings.time, case.start_files
     rows = {
         "Case": f"{settings.job.title.strip()}, from {case.path}",
-        "Sounding": case.sounding and case.sounding.path.absolute(),
+        "Start": files and files.history and files.history.path.absolute(),
+        "Base" if files else "Sounding": case.sounding and case.sounding.path.absolute(),
         "Terrain": case.elevation and case.elevation.path.absolute(),
         "Surface": case.surface_map and case.surface_map.path.absolute(),
         "Grid": f"{domain.cells_x} x {domain.cells_y} x {domain.cells_z} cells of "

@@ -17,12 +17,14 @@ def check(path: Path, assignments: tuple[str, ...], printing: bool) -> None:
     for notice in case.notices:
         click.echo(f"notice: {notice}", err=True)
 
+    from arpspy.config.boundary_files import find_boundary_files
     from arpspy.config.printing import format_namelist
     from arpspy.io.paths import result_paths
     from arpspy.simulation.branch import branch
     from arpspy.simulation.preflight import preflight, size_text
 
     case, _ = branch(case)
+    find_boundary_files(case.settings, case.path)
     paths = result_paths(case)
     found = preflight(case, paths.folder)
     if printing:

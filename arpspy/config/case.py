@@ -2,12 +2,13 @@
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from types import MappingProxyType
 from typing import TypeVar
 
+from arpspy.config.arps_attributes import require_same_grid
 from arpspy.config.checks import clearance, cross_check
 from arpspy.config.elevation import Elevation, read_elevation
 from arpspy.config.given import OVERRIDE, Given
@@ -15,7 +16,7 @@ from arpspy.config.namelist import Scanner
 from arpspy.config.notices import add_notices
 from arpspy.config.options.domain import Ground
 from arpspy.config.options.land import Properties, has_ground
-from arpspy.config.options.start import Atmosphere
+from arpspy.config.options.start import Atmosphere, Source
 from arpspy.config.printing import format_namelist
 from arpspy.config.report import Place, Report
 from arpspy.config.resolve import resolve
@@ -23,6 +24,14 @@ from arpspy.config.settings import Settings
 from arpspy.config.shipped import find_file
 from arpspy.config.snd import read_sounding
 from arpspy.config.sounding import Sounding
+from arpspy.config.start_files import (
+    StartFiles,
+    ground_of,
+    map_keys,
+    open_base,
+    open_history_file,
+    sounding_of,
+)
 from arpspy.config.surface_map import SurfaceMap, read_surface_map
 from arpspy.config.text import read_text
 from arpspy.errors import InputError
@@ -31,6 +40,7 @@ __all__ = ["Case", "format_namelist", "load_case", "make_settings", "recorded_se
 
 # The share of the domain's depth that a sounding must reach. Above it, its top row holds.
 LEAST_COVER = 0.6
+MAP_TOLERANCE = 1e-4  # degrees; files hold single precision
 
 T = TypeVar("T")
 
@@ -43,6 +53,7 @@ class Case:
     path: Path
     elevation: Elevation | None = None
     surface_map: SurfaceMap | None = None
+    start_files: StartFiles | None = None
 
 
 def load_case(
@@ -59,13 +70,19 @@ def load_case(
         given.assign(assignment)
     if not given.values:
         given.report.raise_problems()
-    settings = _settle(given, overrides)
-    elevation = _load_elevation(settings, given, path)
+    given.override(overrides)
+    start_files = _open_start_files(given, path)
+    settings = _settle(given, {})
+    if settings.start.from_files:
+        elevation, sounding = _load_base_file(start_files, settings, given)
+    else:
+        elevation = _load_elevation(settings, given, path)
+        sounding = _load_sounding(settings, given, path)
     surface_map = _load_surface_map(settings, given, path)
-    sounding = _load_sounding(settings, given, path)
     given.report.raise_problems()
     add_notices(settings, given)
-    return Case(settings, sounding, tuple(given.report.notices), path, elevation, surface_map)
+    notices = tuple(given.report.notices)
+    return Case(settings, sounding, notices, path, elevation, surface_map, start_files)
 
 
 def make_settings(**keys: object) -> Settings:
@@ -91,6 +108,41 @@ def _settle(given: Given, overrides: Mapping[str, object]) -> Settings:
     settings = resolve(given)
     cross_check(settings, given)
     return settings
+
+
+def _open_start_files(given: Given, beside: Path) -> StartFiles | None:
+    """Open them, and give the keys the values that the files set."""
+    start, report = resolve(replace(given, report=Report())).start, given.report
+    if not start.from_files:
+        return None
+    place = given.place("inigbf", "initopt")
+    base, history = _read_named("inigbf", start.base_file, beside, open_base, report, place), None
+    for key, value in map_keys(base).items() if base else ():
+        if key in given.values and abs(given.values[key] - value) > MAP_TOLERANCE:
+            report.notice(given.place(key), f"{key} becomes {value:g}, as in {start.base_file}")
+        if key not in given.values or abs(given.values[key] - value) > MAP_TOLERANCE:
+            given.values[key] = value
+    if start.source == Source.HISTORY:
+        read, place = partial(open_history_file, given=given), given.place("inifile", "initopt")
+        if not (history := _read_named("inifile", start.initial_file, beside, read, report, place)):
+            return None
+    return StartFiles(base, history) if base else None
+
+
+def _load_base_file(
+    files: StartFiles | None, settings: Settings, given: Given
+) -> tuple[Elevation | None, Sounding | None]:
+    if files is None or given.report.spoiled:
+        return None, None
+    for key, file in (("inigbf", files.base), ("inifile", files.history)):
+        try:
+            if file:
+                require_same_grid(file, settings)
+        except InputError as error:
+            given.report.problem(given.place(key, "initopt"), f"{key}: {error}")
+            return None, None
+    elevation = ground_of(files.base)
+    return elevation, sounding_of(files.base, elevation, settings)
 
 
 def _load_elevation(settings: Settings, given: Given, beside: Path) -> Elevation | None:

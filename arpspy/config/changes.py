@@ -17,7 +17,7 @@ def _keys_of(*sections: str) -> set[str]:
 # Each of these may change, but may not turn its file on or off.
 FILE_SWITCHES = {"hdmpfmt", "tmaxmin", "tenergy"}
 _TIMES = {"tstop", "hdmpopt", "thisdmp", "tstrtdmp", "numhdmp", "hdmptim", "trstout"}
-_PLACES = {"dirname", "checkpoints_kept", "sndfile"}
+_PLACES = {"dirname", "checkpoints_kept", "sndfile", "inifile", "inigbf", "exbcname", "timeopt"}
 _BUBBLES = {"pt0opt", "ptpert0", *(f"pt0{what}{d}" for what in ("rad", "ctr") for d in "xyz")}
 
 KEPT_ON_RESUMING = ACTIVE.keys() - _keys_of("job", "parallel", "arps_output") - _TIMES - _PLACES
@@ -27,11 +27,14 @@ KEPT_IN_A_BRANCH = (
 ) | {"moist", "bsnesq", "equivalent_theta", "total_water"}
 
 CONTENTS = {"terndta": "terrain_sha256", "sfcdtfl": "surface_sha256"}
+BASE_STATE = "base_state_sha256"
 
 
 def fingerprints(case: Case) -> dict[str, str]:
     """Of the arrays that were read from files, under their names as attributes."""
     found = {}
+    if case.start_files and (air := case.sounding):
+        found[BASE_STATE] = _digest([air.pressure, air.theta, air.vapour, air.u, air.v])
     if case.elevation:
         found[CONTENTS["terndta"]] = _digest([case.elevation.height])
     if case.surface_map:
@@ -54,6 +57,11 @@ def changes(
                 found.append(f"{key} names a file with other values")
         elif bool(now[key]) != bool(then[key]) if key in FILE_SWITCHES else now[key] != then[key]:
             found.append(f"{key} was {_shown(then[key])} and is {_shown(now[key])}")
+    if (
+        prints.get(BASE_STATE)
+        and attributes.get(BASE_STATE, prints[BASE_STATE]) != prints[BASE_STATE]
+    ):
+        found.append("inigbf names a file with another base state")
     sounding = attributes.get("sounding", "").split()
     if case.sounding and sounding and _as_stored(case.sounding.text).split() != sounding:
         found.append("sndfile names another sounding")

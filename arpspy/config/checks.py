@@ -9,10 +9,11 @@ import re
 from arpspy.config.given import Given
 from arpspy.config.land_checks import check_land
 from arpspy.config.map_checks import check_map
-from arpspy.config.options.boundaries import Floor, Lid, Side, relaxed
+from arpspy.config.options.boundaries import Floor, Lid, Side, has_zone
 from arpspy.config.options.declare import element
 from arpspy.config.options.domain import Domain, Ground, Stretching
 from arpspy.config.options.fluxes import Drag
+from arpspy.config.options.mixing import SpongeTarget
 from arpspy.config.options.start import Atmosphere, Perturbation
 from arpspy.config.report import Findings
 from arpspy.config.resolve import OPPOSITE_SIDES
@@ -29,7 +30,8 @@ LONGEST_PREFIX = 200  # bytes, which leaves room for the endings in a file name 
 
 def cross_check(settings: Settings, given: Given) -> None:
     checks = (_names, _clock, _boundaries, _smoothing, _stretching, _hill, _frame, _zone, _bubbles)
-    for check in (*checks, _fluxes, _cumulus, check_scalars, check_land, check_map, check_setups):
+    others = check_scalars, check_land, check_map, check_setups
+    for check in (*checks, _forcing, _fluxes, _cumulus, *others):
         for concerned, message in check(settings):
             keys = concerned.split()
             if given.report.spoiled.isdisjoint(keys):
@@ -160,8 +162,20 @@ def _frame(settings: Settings) -> Findings:
 
 def _zone(settings: Settings) -> Findings:
     rate, limit = settings.boundaries.zone_rate, 1 / settings.time.step
-    if relaxed(settings) and rate > limit:
+    if has_zone(settings) and rate > limit:
         yield "cbcdmp dtbig rbc_plbc", f"{rate:g} /s is unstable; the most is 1/dtbig = {limit:.3g}"
+
+
+def _forcing(settings: Settings) -> Findings:
+    forcing = settings.forcing
+    if settings.sponge.target == SpongeTarget.EXTERNAL and not forcing.external:
+        yield "raydmp lbcopt", "2 damps toward the state in boundary files, and needs lbcopt = 2"
+    if forcing.external and (settings.frame.follows or settings.start.ramp_time):
+        yield "lbcopt grdtrns wind_ramp", "boundary files cannot follow a base wind that changes"
+    try:
+        _ = forcing.external and forcing.first_date
+    except ValueError as error:
+        yield "tinitebd", f"'{excerpt(forcing.first_date_text)}' is not a date: {error}"
 
 
 def _cumulus(settings: Settings) -> Findings:

@@ -6,9 +6,9 @@ from typing import Any
 from arpspy.config.given import Given
 from arpspy.config.options.boundaries import Lateral, Side
 from arpspy.config.options.declare import Option
-from arpspy.config.options.domain import Geometry, Stretching
+from arpspy.config.options.domain import Geometry, Ground, Stretching
 from arpspy.config.options.mixing import Closure
-from arpspy.config.options.start import Atmosphere, Perturbation
+from arpspy.config.options.start import Atmosphere, Perturbation, Source
 from arpspy.config.printing import choices, described, limits, literal
 from arpspy.config.settings import Settings
 from arpspy.config.table import ACTIVE, DEFAULTS, kind_of, members, settings_from
@@ -27,7 +27,8 @@ def resolve(given: Given) -> Settings:
     values = DEFAULTS | given.values
     if values["hdmpfmt"] >= 100:  # the hundreds ask ARPS to split its files
         values["hdmpfmt"] %= 100
-    implied = _implied(values)
+    implied = _implied_by_files(values)
+    implied |= _implied(values | implied)
     values |= implied
     faults = {}
     for key, option in ACTIVE.items():
@@ -50,6 +51,15 @@ def resolve(given: Given) -> Settings:
         if message and key not in implied:
             given.report.problem(given.place(key), f"{key}: {message}")
     return settings_from(values)
+
+
+def _implied_by_files(values: dict[str, Any]) -> dict[str, Any]:
+    if values["initopt"] != Source.HISTORY and not values["base_from_inigbf"]:
+        return {}
+    return {
+        "base_from_inigbf": True, "inibasopt": Atmosphere.SOUNDING, "ternopt": Ground.FILE,
+        "pt0opt": Perturbation.NONE,
+    }  # fmt: skip
 
 
 def _implied(values: dict[str, Any]) -> dict[str, Any]:

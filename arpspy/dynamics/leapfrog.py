@@ -31,7 +31,9 @@ class Leapfrog:
     def stages(self, time: float, step: float) -> Iterator[Stage]:
         lagged, span = (self.previous, 2 * step) if self.started else (self.state, step)
         share = step / span if self._forward else 1.0
-        instant = Instant(time, self.state, lagged, span, scalar_share=share)
+        instant = Instant(
+            time, self.state, lagged, span, scalar_share=share, start=time + step - span
+        )
         yield Stage(instant, self._new, self._settings.small_step_count, instant)
 
     def finish(self) -> None:

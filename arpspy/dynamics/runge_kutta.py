@@ -35,8 +35,9 @@ class RungeKutta:
         for number, divisor in enumerate(DIVISORS):
             new, span = self._estimates[number % 2], step / divisor
             instant = Instant(
-                time + elapsed, current, self.state, span, final=divisor == 1, first=not number
-            )
+                time + elapsed, current, self.state, span, final=divisor == 1, first=not number,
+                start=time,
+            )  # fmt: skip
             damping = instant._replace(lagged=current) if self._held is None or not number else None
             yield Stage(instant, new, math.ceil(self._small_steps / divisor), damping, self._held)
             current, elapsed = new, span

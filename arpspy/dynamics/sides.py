@@ -39,7 +39,7 @@ class Sides(SmallStepTerm):
                     area = (grid.dx if normal == X else grid.dy) ** 2
                     share = grid.real(2 * diffusivity * context.settings.small_step / area)
                     self._level_sides.append((name, *faces, share))
-                elif edge is Edge.OPEN:
+                elif edge is Edge.OPEN and not context.settings.forcing.external:
                     self._rings.append(Ring(context, normal, sign))
                     if copied:
                         faces = sheet(normal, face + sign), sheet(normal, face)

@@ -15,30 +15,32 @@ from arpspy.grid.context import Context, Instant
 from arpspy.grid.fields import Role, fields_of
 from arpspy.grid.grid import face_means
 from arpspy.grid.state import State
-from arpspy.stencil import Coefficient, Field, X, Y
+from arpspy.stencil import Coefficient, Direction, Field, X, Y, Z
 
 
 class RelaxationZone:
-    """Relaxes the fields that `targets` names. Whoever owns those arrays may change them in place
-    between steps. The default is the base state, for every field but TKE."""
+    """Relaxes the fields that `targets` names; by default, all but TKE to the base state."""
 
     def __init__(self, context: Context, targets: Mapping[str, Coefficient] | None = None) -> None:
-        grid, specs = context.grid, fields_of(context.settings, Role.PREDICTED)
+        rates, specs = zone_rates(context), fields_of(context.settings, Role.PREDICTED)
         if targets is None:
             targets = {s.name: context.base.of(s.name) for s in specs if s.name != "tke"}
-        in_cells = _rate_in_cells(context)
-        on_faces = {stagger: grid.plane(face_means(in_cells, stagger)) for stagger in (X, Y)}
-        centred = grid.plane(in_cells)
         self._terms = [
-            (spec.name, targets[spec.name], on_faces.get(spec.stagger or (0, 0, 0), centred))
-            for spec in specs
-            if spec.name in targets
+            (s.name, targets[s.name], rates[s.stagger]) for s in specs if s.name in targets
         ]
-        self._region = grid.tile.region
+        self._region = context.grid.tile.region
 
     def add_tendency(self, tendency: State, instant: Instant) -> None:
         for name, target, rate in self._terms:
             relax(tendency[name], instant.lagged[name], target, rate, self._region)
+
+
+def zone_rates(context: Context) -> dict[Direction | None, Field]:
+    """A plane of ν for each kind of point."""
+    grid, in_cells = context.grid, _rate_in_cells(context)
+    centred = grid.plane(in_cells)
+    x, y = (grid.plane(face_means(in_cells, stagger)) for stagger in (X, Y))
+    return {None: centred, X: x, Y: y, Z: centred}
 
 
 def _rate_in_cells(context: Context) -> Field:

@@ -77,6 +77,7 @@ class Instant(NamedTuple):
     final: bool = True  # whether the update ends the step, or is only an estimate
     scalar_share: float = 1.0  # ½ where scalars step forward; `lagged` then holds their level n
     first: bool = True  # whether the step begins with this update
+    start: float = 0.0  # the time from which the update sets out
 
     @property
     def scalar_span(self) -> float:

@@ -27,7 +27,7 @@ def terrain_height(settings: Settings, elevation: Elevation | None = None) -> Fi
 
 def map_factors(settings: Settings) -> Field | None:
     """m at the cell centres (y, x) of the whole domain, unless it is one throughout."""
-    if (chart := getattr(settings, "map", None)) is None:
+    if (chart := settings.map) is None:
         return None
     domain = settings.domain
     x, y = np.meshgrid(np.arange(domain.cells_x) + 0.5, np.arange(domain.cells_y) + 0.5)

@@ -20,6 +20,7 @@ EDGES = {
     Side.PERIODIC: Edge.PERIODIC,
     Side.ZERO_GRADIENT: Edge.ZERO_GRADIENT,
     Side.OPEN: Edge.OPEN,
+    Side.EXTERNAL: Edge.OPEN,
 }
 ENDS: dict[int, Edge] = {
     Lid.RIGID: Edge.WALL,
@@ -94,10 +95,10 @@ class Tile:
     def spread(self, plane: Field) -> Field:
         """Lay out a (y, x) array of the whole domain's cells as [j, 1, i], halo included."""
         plane = plane.T if self.rotated else plane
-        return plane[np.ix_(_extended(self.y), _extended(self.x))][:, None, :]
+        return plane[np.ix_(repeated_cells(self.y), repeated_cells(self.x))][:, None, :]
 
 
-def _extended(part: Axis) -> Field:
+def repeated_cells(part: Axis) -> Field:
     """The cell that each index repeats: wrapped, mirrored, or beyond an open side the last one."""
     numbers, axis, total = part.numbers(), part.domain, part.domain.cells
     if axis.low is Edge.PERIODIC:

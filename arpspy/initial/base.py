@@ -4,23 +4,30 @@ import numpy as np
 
 from arpspy.config.settings import Settings
 from arpspy.config.sounding import Sounding
+from arpspy.config.start_files import StartFiles
 from arpspy.constants import CP, CV, R_DRY
 from arpspy.grid.axis import Edge
 from arpspy.grid.base_state import BaseState
 from arpspy.grid.grid import Grid, shifted
 from arpspy.initial.atmosphere import Air, hydrostatic_fall, make_air, require_air
 from arpspy.initial.cloudy import vapour_of
+from arpspy.initial.from_files import air_of_file
 from arpspy.stencil import Coefficient, Direction, Field, X, Y, Z
 from arpspy.thermo import pressure_from_exner, virtual_factor
 
 SATURATION_PASSES = 14  # each gains more than a digit
 
 
-def make_base_state(settings: Settings, sounding: Sounding | None, grid: Grid) -> BaseState:
+def make_base_state(
+    settings: Settings, sounding: Sounding | None, grid: Grid, files: StartFiles | None = None
+) -> BaseState:
     def stored(values: Field) -> Coefficient:
         return grid.coefficient(grid.with_halo_levels(values))
 
     air, height = make_air(settings, sounding), physical_heights(grid)
+    rise = _periodic_rise(air, grid)
+    if files:
+        air = air_of_file(grid, files.base, air)
     theta, vapour = air.theta(height), air.vapour(height)
     cloud = np.zeros_like(vapour)
     if cloudy := settings.moisture.well_mixed:
@@ -40,7 +47,7 @@ def make_base_state(settings: Settings, sounding: Sounding | None, grid: Grid) -
     return BaseState(
         u=stored(_wind(air, grid, X)[0]),
         v=stored(_wind(air, grid, Y)[1]),
-        theta=grid.coefficient(grid.with_halo_levels(theta) + _periodic_rise(air, grid)),
+        theta=grid.coefficient(grid.with_halo_levels(theta) + rise),
         theta_step=grid.coefficient(_theta_step(air, grid, theta)),
         vapour=stored(vapour),
         cloud=stored(cloud) if cloudy else zero,

@@ -1,19 +1,24 @@
 """The fields at the start of a run."""
 
 from arpspy.config.options.setups import Flow, InitialAir
+from arpspy.config.start_files import StartFiles
 from arpspy.grid.context import Context
 from arpspy.grid.state import State
 from arpspy.initial.blob import tracer_blob
 from arpspy.initial.flows import add_flow
+from arpspy.initial.from_files import set_from_history
 from arpspy.initial.perturbation import give_buoyancy, theta_perturbation
 from arpspy.initial.restratified import add_stratification
 
 
-def set_initial_state(context: Context, state: State) -> None:
-    """The base state, disturbed. Halos and the wind through walls are left to be set."""
+def set_initial_state(context: Context, state: State, files: StartFiles | None = None) -> None:
+    """A history, or else the base state disturbed. Halos and walls are left to be set."""
     grid, tile = context.grid, context.grid.tile
     for spec, field in state:
         field[...] = grid.broadcast(context.base.of(spec.name))
+    if files:
+        set_from_history(context, state, files)
+        return
     predicted = tile.y.predicted(), tile.z.predicted(), tile.x.predicted()
     state.theta[predicted] = theta_perturbation(context)[predicted]
     if reference := context.settings.moisture.bubble_theta:

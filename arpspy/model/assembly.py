@@ -4,6 +4,7 @@ from arpspy.config.elevation import Elevation
 from arpspy.config.options.land import has_ground
 from arpspy.config.settings import Settings
 from arpspy.config.sounding import Sounding
+from arpspy.config.start_files import StartFiles
 from arpspy.config.surface_map import SurfaceMap, surface_properties
 from arpspy.grid.context import Context
 from arpspy.grid.exchange import Exchange
@@ -24,11 +25,12 @@ def make_context(
     elevation: Elevation | None = None,
     surface_map: SurfaceMap | None = None,
     team: Team = ALONE,
+    start: StartFiles | None = None,
 ) -> Context:
     layout = choose_layout(settings, team.size)
     tile = layout.tile(team.rank)
     grid = Grid(settings, tile, elevation)
-    base = make_base_state(settings, sounding, grid)
+    base = make_base_state(settings, sounding, grid, start)
     halo = Halo(tile, Exchange(layout, team) if team.size > 1 else None)
     if not grid.flat:
         # Undisturbed air must equal the base state in the halo too.

@@ -1,11 +1,14 @@
 """The model's state, and the step that advances it."""
 
 import weakref
+from collections.abc import Sequence
 
+from arpspy.config.boundary_files import BoundaryFile
 from arpspy.config.elevation import Elevation
 from arpspy.config.options.dynamics import Integrator
 from arpspy.config.settings import Settings
 from arpspy.config.sounding import Sounding
+from arpspy.config.start_files import StartFiles
 from arpspy.config.surface_map import SurfaceMap
 from arpspy.dynamics.acoustic import Acoustics
 from arpspy.dynamics.advection import Advection
@@ -18,12 +21,14 @@ from arpspy.dynamics.sides import Sides
 from arpspy.dynamics.stage import Stage, advance_slow_fields, fast_fields, hold_damping
 from arpspy.dynamics.tracking import Steering
 from arpspy.grid.state import State
+from arpspy.initial.from_files import has_field, read_field
 from arpspy.initial.state import set_initial_state
 from arpspy.jit import in_bands, release_arguments
 from arpspy.model.assembly import make_context, make_state
 from arpspy.model.blowup import Watch
 from arpspy.model.budget.keeper import Keeper
 from arpspy.model.clock import Clock
+from arpspy.model.outside import make_outside
 from arpspy.model.schemes import implicit_mixing, make_schemes
 from arpspy.physics.land.ground import Ground
 from arpspy.physics.turbulence.mixing import Mixing
@@ -41,8 +46,14 @@ class Model:
         elevation: Elevation | None = None,
         surface_map: SurfaceMap | None = None,
         team: Team = ALONE,
+        start: StartFiles | None = None,
+        boundaries: Sequence[BoundaryFile] = (),
     ) -> None:
-        self.context = context = make_context(settings, sounding, elevation, surface_map, team)
+        context = make_context(settings, sounding, elevation, surface_map, team, start)
+        self.context = context
+        self._outside = (
+            make_outside(context, start, boundaries) if settings.forcing.external else None
+        )
         self.clock = Clock(settings.time)
         leapfrog = settings.time.integrator == Integrator.LEAPFROG
         self.scheme = (Leapfrog if leapfrog else RungeKutta)(context, make_state(context))
@@ -52,7 +63,7 @@ class Model:
         self._sides = Sides(context)
         self._buoyancy = Buoyancy(context)
         self._advection = Advection(context)
-        self._schemes = schemes = make_schemes(context, self._advection)
+        self._schemes = schemes = make_schemes(context, self._advection, self._outside)
         implicit = implicit_mixing(context, schemes.sources)
         schemes.forces.extend([self._advection, self._sides, *implicit, self._buoyancy])
         schemes.small_step_terms.insert(0, self._sides)
@@ -60,7 +71,7 @@ class Model:
         self._budgets = Keeper(context, self.clock, schemes)
         self._acoustics = Acoustics(context, self._buoyancy.density_theta, schemes.small_step_terms)
         self._band_height = max(1, BAND_BYTES // self.state.w[0].nbytes)
-        self._start()
+        self._start(start)
         weakref.finalize(self, release_arguments)
 
     @property
@@ -78,6 +89,8 @@ class Model:
     def step(self) -> None:
         """Advance by one large step. Raises UnstableError if the solution has blown up."""
         schemes = self._schemes
+        if self._outside:
+            self._outside.move_to(self.time)
         for stage in self.scheme.stages(self.time, self.context.settings.time.step):
             self._advance_slowly(stage)
             self._acoustics.advance(stage, self._tendency)
@@ -130,13 +143,15 @@ class Model:
             follow_ground(state.wind, slopes, self.context.grid.tile.region)
         self._fill_halos(state)
 
-    def _start(self) -> None:
+    def _start(self, files: StartFiles | None) -> None:
         state = self.state
         self._base_wind.update(self.time)
-        set_initial_state(self.context, state)
+        set_initial_state(self.context, state, files)
         self._meet_boundaries(state)
         self._buoyancy.weigh(state)
         for source in self._schemes.sources:
             if isinstance(source, Ground | Mixing):
                 source.start(state)
+        if files and files.history and "tke" in state and has_field(files.history, "tke"):
+            read_field(self.context, files.history, files.base, "tke", state.tke)
         self._fill_halos(state)

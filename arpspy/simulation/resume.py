@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 import netCDF4
 
+from arpspy.config.boundary_files import BoundaryFile, find_boundary_files
 from arpspy.config.case import Case, recorded_settings
 from arpspy.config.changes import KEPT_ON_RESUMING, changes
 from arpspy.config.settings import Settings
@@ -25,6 +26,7 @@ class Beginning(NamedTuple):
     reached: float | None = None  # the time of the last results, if nothing is left to do
     notices: tuple[str, ...] = ()
     replaces: bool = False  # whether earlier results are to be cleared
+    boundaries: tuple[BoundaryFile, ...] = ()
 
 
 class Result(NamedTuple):
@@ -47,6 +49,11 @@ def run_status(
 
 def begin(case: Case, paths: Paths, overwrite: bool, resume: bool) -> Beginning:
     """Nothing is written or removed yet."""
+    beginning = _begin(case, paths, overwrite, resume)
+    return beginning._replace(boundaries=find_boundary_files(beginning.case.settings, case.path))
+
+
+def _begin(case: Case, paths: Paths, overwrite: bool, resume: bool) -> Beginning:
     beginning = _take_up(case, paths) if resume else None
     case, source = (beginning.case, None) if beginning else branch(case)
     own = paths.checkpoints(own_after(case.settings))

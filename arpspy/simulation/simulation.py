@@ -190,7 +190,10 @@ class Simulation:
         if checkpoint:
             start = clock_start(settings, checkpoint.settings, checkpoint.attributes)
             settings = starting_at(settings, start)
-        model = Model(settings, case.sounding, case.elevation, case.surface_map, self._team)
+        model = Model(
+            settings, case.sounding, case.elevation, case.surface_map, self._team, case.start_files,
+            self._beginning.boundaries,
+        )  # fmt: skip
         if checkpoint:
             load_checkpoint(checkpoint, model)
         return model

@@ -1,10 +1,12 @@
 """Options of the six boundaries, and of forcing from outside the domain."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from enum import IntEnum, StrEnum
 from typing import TYPE_CHECKING
 
 from arpspy.config.options.declare import option
+from arpspy.config.options.start import read_date
 
 if TYPE_CHECKING:
     from arpspy.config.settings import Settings
@@ -71,6 +73,10 @@ def relaxed(settings: "Settings") -> bool:
     return any_open(settings) and settings.boundaries.open_pressure == OpenPressure.RELAXED
 
 
+def has_zone(settings: "Settings") -> bool:
+    return relaxed(settings) or settings.forcing.external
+
+
 def measures_exit_speed(settings: "Settings") -> bool:
     boundaries = settings.boundaries
     return (
@@ -83,7 +89,7 @@ def measures_exit_speed(settings: "Settings") -> bool:
 def permeable(settings: "Settings") -> bool:
     """Whether air can enter or leave the domain."""
     boundaries = settings.boundaries
-    through_sides = bool({Side.OPEN, Side.ZERO_GRADIENT} & {*boundaries.sides})
+    through_sides = bool({Side.OPEN, Side.ZERO_GRADIENT, Side.EXTERNAL} & {*boundaries.sides})
     through_top = boundaries.top in (Lid.ZERO_GRADIENT, Lid.RADIATING)
     return through_sides or through_top or boundaries.bottom == Floor.ZERO_GRADIENT
 
@@ -137,12 +143,14 @@ class Boundaries:
         "rbc_plbc", GROUP, OpenPressure.PREDICTED,
         "Pressure outside open sides; 2 copies it from inside, and adds a relaxation zone",
     )  # fmt: skip
-    zone_width: int = option("ngbrz", "exbcpara", 5, "Cells in that zone", least=0, when=relaxed)
+    zone_width: int = option(
+        "ngbrz", "exbcpara", 5, "Cells in the relaxation zone", least=0, when=has_zone
+    )
     zone_half_width: float = option(
-        "brlxhw", "exbcpara", 2.3, "Cells over which its rate halves", above=0, when=relaxed
+        "brlxhw", "exbcpara", 2.3, "Cells over which its rate halves", above=0, when=has_zone
     )
     zone_rate: float = option(
-        "cbcdmp", "exbcpara", 1 / 300, "Its peak rate", unit="1/s", least=0, when=relaxed
+        "cbcdmp", "exbcpara", 1 / 300, "Its peak rate", unit="1/s", least=0, when=has_zone
     )
     detrend_pressure: bool = option("pdetrnd", GROUP, False, "Remove the drift of mean pressure")
 
@@ -153,8 +161,26 @@ class Boundaries:
 
 @dataclass(frozen=True)
 class Forcing:
-    lateral: Lateral = option(
-        "lbcopt", GROUP, Lateral.SIDE_BY_SIDE, "What sets the sides", only=Lateral.SIDE_BY_SIDE
-    )
+    lateral: Lateral = option("lbcopt", GROUP, Lateral.SIDE_BY_SIDE, "What sets the sides")
+    file_prefix: str = option(
+        "exbcname", "exbcpara", "arpsexbc", "Boundary files are this, then .YYYYMMDD.HHMMSS",
+        when=lambda s: s.forcing.external,
+    )  # fmt: skip
+    first_date_text: str = option(
+        "tinitebd", "exbcpara", "1977-05-20.15:00:00", "UTC of one of them",
+        when=lambda s: s.forcing.external,
+    )  # fmt: skip
+    interval: int = option(
+        "tintvebd", "exbcpara", 10800, "Time between them", unit="s", above=0,
+        when=lambda s: s.forcing.external,
+    )  # fmt: skip
     nudging: int = option("nudgopt", "nudging", 0, "Nudging to an analysis", only=0)
     digital_filter: bool = option("dfilter_opt", "nudging", False, "Digital filter", only=False)
+
+    @property
+    def external(self) -> bool:
+        return self.lateral == Lateral.EXTERNAL
+
+    @property
+    def first_date(self) -> datetime:
+        return read_date(self.first_date_text)

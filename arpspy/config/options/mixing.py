@@ -136,7 +136,6 @@ class Smoothing:
 class Sponge:
     target: SpongeTarget = option(
         "raydmp", "rayleigh_damping", SpongeTarget.NONE, "What the Rayleigh layer damps towards",
-        lacks={SpongeTarget.EXTERNAL: SpongeTarget.BASE_STATE},
     )  # fmt: skip
     rayleigh_rate: float = option(
         "cfrdmp", "rayleigh_damping", 1 / 300, "Rate at the lid", unit="1/s", least=0,

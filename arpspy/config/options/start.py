@@ -57,6 +57,21 @@ class Bubble(NamedTuple):
     centre_z: float
 
 
+class Clash(IntEnum):
+    STOP = 0
+    KEEP_KEYS = 1
+    TAKE_FILE = 2
+
+
+def read_date(text: str) -> datetime:
+    """As in ARPS, any character may separate the six numbers."""
+    match = re.fullmatch(r"(\d{4})" + r"\D([ \d]\d)" * 5 + "Z?", text.strip())
+    if match is None:
+        raise ValueError("expected yyyy-mm-dd.hh:mm:ss")
+    year, month, day, hour, minute, second = map(int, match.groups())
+    return datetime(year, month, day, hour, minute, second)
+
+
 def analytic(settings: "Settings") -> bool:
     return settings.start.atmosphere != Atmosphere.SOUNDING
 
@@ -79,13 +94,22 @@ class Start:
     date_text: str = option("initime", GROUP, "1977-05-20.21:00:00", "UTC at time zero")
     source: Source = option(
         "initopt", GROUP, Source.BASE_STATE, "Source of the initial state",
-        lacks={Source.HISTORY: Source.BASE_STATE, Source.RESTART_AND_HISTORY: Source.RESTART},
+        lacks={Source.RESTART_AND_HISTORY: Source.RESTART},
     )  # fmt: skip
     checkpoint_file: str = option(
         "rstinf", GROUP, "may20.rst003600", "The checkpoint to branch from, for initopt = 2"
     )
     initial_file: str = option("inifile", GROUP, "may20.bin003600", "The history, for initopt = 3")
     base_file: str = option("inigbf", GROUP, "may20.bingrdbas", "Its grid-base file")
+    from_files: bool = option(
+        "base_from_inigbf", "arpspy", False,
+        "Take the terrain, the map and the base state from inigbf, as a branch of a run with "
+        "initopt = 3 must",
+    )  # fmt: skip
+    clash: Clash = option(
+        "timeopt", GROUP, Clash.STOP, "If inifile is not of the time initime + tstart",
+        otherwise=Clash.STOP,
+    )  # fmt: skip
     atmosphere: Atmosphere = option("inibasopt", GROUP, Atmosphere.SOUNDING, "The base state")
     sounding_file: str = option("sndfile", GROUP, "may20.snd", "The sounding, for inibasopt = 1")
     wind: Wind = option("viniopt", GROUP, Wind.UNIFORM, "Wind without a sounding", when=analytic)
@@ -125,12 +149,8 @@ class Start:
 
     @property
     def date(self) -> datetime:
-        """UTC at time zero. As in ARPS, any character may separate the six numbers."""
-        match = re.fullmatch(r"(\d{4})" + r"\D([ \d]\d)" * 5 + "Z?", self.date_text.strip())
-        if match is None:
-            raise ValueError("expected yyyy-mm-dd.hh:mm:ss")
-        year, month, day, hour, minute, second = map(int, match.groups())
-        return datetime(year, month, day, hour, minute, second)
+        """UTC at time zero."""
+        return read_date(self.date_text)
 
     @property
     def bubbles(self) -> tuple[Bubble, ...]:

@@ -1,0 +1,142 @@
+"""ARPS's history and grid-base files, as the start of a run: `initopt = 3`."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arpspy.arps_files.kinds import Kind
+from arpspy.arps_files.reading import ArpsFile, open_arps
+from arpspy.config.elevation import Elevation
+from arpspy.config.given import Given
+from arpspy.config.options.start import Clash
+from arpspy.config.report import Report
+from arpspy.config.resolve import resolve
+from arpspy.config.settings import Settings
+from arpspy.config.sounding import Sounding
+from arpspy.errors import InputError
+from arpspy.thermo import exner_from_pressure, pressure_from_exner
+
+# The keys that the files set, by their attributes.
+MAP_KEYS = {
+    "MAPPROJ": "mapproj", "TRUELAT1": "trulat1", "TRUELAT2": "trulat2", "TRUELON": "trulon",
+    "CTRLAT": "ctrlat", "CTRLON": "ctrlon",
+}  # fmt: skip
+# The names in files of the fields that every start and every boundary file must have.
+ESSENTIAL = ("U", "V", "PT", "P")
+SPECIES = {
+    "vapour": "QV", "cloud": "QC", "rain": "QR", "ice": "QI", "snow": "QS", "hail": "QH",
+    "tracer": "CC",
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class StartFiles:
+    base: ArpsFile
+    history: ArpsFile | None  # None for a branch, whose fields come from its checkpoint
+
+
+def map_keys(base: ArpsFile) -> dict[str, Any]:
+    """In their shortest decimal form, as single precision holds them."""
+    found = {
+        key: base.attributes[name] for name, key in MAP_KEYS.items() if name in base.attributes
+    }
+    return {k: int(v) if k == "mapproj" else float(str(np.float32(v))) for k, v in found.items()}
+
+
+def open_history_file(path: Path, given: Given) -> ArpsFile:
+    """With `timeopt = 2`, the keys take the file's time."""
+    history = open_arps(path, Kind.HISTORY)
+    require(history, tuple(f"{n}PRT" if f"{n}PRT" in history else n for n in ESSENTIAL))
+    settings, seconds = resolve(replace(given, report=Report())), history.seconds or 0.0
+    if history.date is None or settings.start.clash == Clash.KEEP_KEYS:
+        return history
+    if settings.start.clash == Clash.TAKE_FILE:
+        origin = history.date - timedelta(seconds=seconds)
+        given.values |= {"initime": f"{origin:%Y-%m-%d.%H:%M:%S}", "tstart": float(seconds)}
+        return history
+    with suppress(ValueError):  # a wrong initime is reported with the other keys
+        begins = settings.start.date + timedelta(seconds=settings.time.start)
+        if abs(history.date - begins) >= timedelta(seconds=1):
+            raise InputError(
+                f"{path} is of {history.date}, and initime and tstart give {begins}; "
+                "set timeopt = 2 to take the file's time, or 1 to keep yours"
+            )
+    return history
+
+
+def open_base(path: Path) -> ArpsFile:
+    """A history that was written with grdout = 1 and basout = 1 serves as well."""
+    base = open_arps(path)
+    if base.kind not in (Kind.GRID_BASE, Kind.HISTORY):
+        return open_arps(path, Kind.GRID_BASE)  # which says what it is instead
+    require(base, ("ZP", "UBAR", "VBAR", "PTBAR", "PBAR"))
+    return base
+
+
+def require(file: ArpsFile, names: tuple[str, ...]) -> None:
+    """The file must have these, and they and its water must have no missing values."""
+    file.require(*names)
+    for name in (*names, *(name for name in ("W", *SPECIES.values()) if name in file)):
+        values = file.read(name)
+        impossible = ~(np.abs(values) < 1e9) | (name in ("PT", "P", "PTBAR", "PBAR")) & (
+            values <= 0
+        )
+        if impossible.any():
+            k, j, i = np.argwhere(impossible)[0] + 1
+            raise InputError(
+                f"{file.path}: {name} has {impossible.sum()} missing or impossible values, "
+                f"the first at i = {i}, j = {j}, k = {k}"
+            )
+
+
+def ground_of(base: ArpsFile) -> Elevation:
+    return Elevation(base.read("ZP", 1)[1:-1, 1:-1].astype(np.float64), base.path)
+
+
+def sounding_of(base: ArpsFile, ground: Elevation, settings: Settings) -> Sounding:
+    """The base state of the lowest column, carried on in straight lines to the ground and lid."""
+    j, i = np.add(np.unravel_index(ground.height.argmin(), ground.height.shape), 1).tolist()
+
+    def column(name: str, north: int = 0, east: int = 0) -> NDArray[np.float64]:
+        return base.read(name, (slice(1, -1), j + north, i + east)).astype(np.float64)
+
+    faces = column("ZP")
+    centres = 0.5 * (faces[1:] + faces[:-1])
+    height = np.concatenate([faces[:1], centres, faces[-1:]])
+
+    def carried(values: Any) -> Any:
+        return along_columns(*(a[None, :, None] for a in (values, centres, height))).ravel()
+
+    frame_u, frame_v = settings.frame.velocity_removed  # the file's winds are without it already
+    return Sounding(
+        height,
+        np.asarray(pressure_from_exner(carried(exner_from_pressure(column("PBAR")))), float),
+        carried(column("PTBAR")),
+        np.maximum(carried(column("QVBAR")), 0) if "QVBAR" in base else np.zeros_like(height),
+        carried(0.5 * (column("UBAR") + column("UBAR", east=1))) + frame_u,
+        carried(0.5 * (column("VBAR") + column("VBAR", north=1))) + frame_v,
+        base.path,
+        text="",
+    )
+
+
+def along_columns(values: Any, nodes: Any, heights: Any) -> NDArray[np.float64]:
+    """Linear between the nodes of each column [j, k, i], and beyond its ends."""
+    if values.shape[1] == 1:
+        return np.broadcast_to(values, heights.shape)
+    found = np.empty(heights.shape)
+    for level in range(heights.shape[1]):
+        height = heights[:, level, None]
+        below = (nodes[:, 1:-1] <= height).sum(axis=1, keepdims=True)
+        z0, z1, q0, q1 = (
+            np.take_along_axis(array, below + n, axis=1)
+            for array in (nodes, values)
+            for n in (0, 1)
+        )
+        found[:, level, None] = q0 + (q1 - q0) * (height - z0) / (z1 - z0)
+    return found

@@ -1,0 +1,120 @@
+"""The base state and the fields of ARPS's files, on a tile. Their ghost cells are its ring.
+
+ARPS balances its base pressure by other differences than ours. So that is built anew from the
+lowest level, and a file's pressure keeps its ratio to the base pressure that came with it.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from arpspy.arps_files.reading import ArpsFile
+from arpspy.config.start_files import SPECIES, StartFiles, along_columns
+from arpspy.constants import CP, R_DRY
+from arpspy.errors import InputError
+from arpspy.grid.axis import Axis, Edge
+from arpspy.grid.context import Context
+from arpspy.grid.grid import Grid
+from arpspy.grid.state import State
+from arpspy.grid.tile import Tile, repeated_cells
+from arpspy.initial.atmosphere import Air, OfHeight
+from arpspy.stencil import Direction, Field, X, Y, Z
+from arpspy.thermo import exner_from_pressure
+
+HEIGHT_TOLERANCE = 0.01  # of a cell's depth
+FILE_NAMES = {"u": "U", "v": "V", "w": "W", "theta": "PT", "exner": "P", "tke": "TKE", **SPECIES}
+RAIN_NAMES = {"surface_rain": "RAING", "convective_rain": "RAINC"}
+
+
+def air_of_file(grid: Grid, base: ArpsFile, column: Air) -> Air:
+    """The file's own θ̄, vapour and pressure in each column, and the wind of one `column`."""
+    faces = grid.height(Z)[:, grid.tile.z.physical(faces=True)]
+    nodes = grid.height()[:, grid.tile.z.physical()]
+
+    def read(name: str, stagger: Direction | None = None) -> Field:
+        values = _window(base, name, grid.tile, stagger, ring=False)
+        return values[:1, :, :1] if grid.flat else values
+
+    def of_height(values: Field) -> OfHeight:
+        return lambda z: values if z.shape == nodes.shape and (z == nodes).all() else (
+            along_columns(values, nodes, z)
+        )  # fmt: skip
+
+    gap = np.abs(read("ZP", Z) - faces)
+    if (gap[:, 1:] > HEIGHT_TOLERANCE * np.diff(faces, axis=1)).any():
+        raise InputError(
+            f"{base.path}: its levels lie up to {gap.max():.3g} m from those of the input; dz, "
+            "strhopt, dzmin, dlayer1, dlayer2, strhtune, zrefsfc and zflat must be the file's"
+        )
+    return column._replace(
+        theta=of_height(read("PTBAR")),
+        vapour=of_height(read("QVBAR")) if "QVBAR" in base else np.zeros_like,
+        exner=of_height(exner_from_pressure(read("PBAR"))),
+    )
+
+
+def set_from_history(context: Context, state: State, files: StartFiles) -> None:
+    """A field that the history lacks keeps the value that it has."""
+    history, tile = files.history, context.grid.tile
+    if history is None:
+        return
+    for spec, field in state:
+        if has_field(history, spec.name):
+            read_field(context, history, files.base, spec.name, field)
+    if tile.z.high is Edge.WALL:
+        state.w[:, tile.z.end] = 0
+    for name, stored in RAIN_NAMES.items():
+        if name in context.stored and stored in history:
+            context.stored[name][...] = tile.spread(history.read(stored)[1:-1, 1:-1])[:, 0]
+
+
+def has_field(file: ArpsFile, name: str) -> bool:
+    return any(FILE_NAMES[name] + ending in file for ending in ("", "PRT"))
+
+
+def read_field(
+    context: Context, file: ArpsFile, base: ArpsFile | None, name: str, target: Field
+) -> None:
+    """Set the predicted points of a field as the model holds it. Departures are taken from the
+    file's `base`, or else from the model's own."""
+    grid, tile = context.grid, context.grid.tile
+    stagger = {"u": X, "v": Y, "w": Z}.get(name)
+    turned = tile.rotated and stagger in (X, Y)
+    stored = FILE_NAMES[{"u": "v", "v": "u"}[name] if turned else name]
+    levels = tile.z.physical(stagger == Z)
+
+    def undisturbed() -> Any:
+        if base is not None:
+            return _window(base, f"{stored}BAR", tile, stagger) if f"{stored}BAR" in base else 0.0
+        own = context.base.theta if name == "theta" else context.base.pressure
+        return grid.broadcast(own)[:, levels]
+
+    whole = stored in file
+    values = _window(file, stored if whole else f"{stored}PRT", tile, stagger)
+    if name == "theta":
+        values = values - undisturbed() if whole else values
+    elif name == "exner":
+        ratio = values / undisturbed() + (not whole)
+        values = grid.broadcast(context.base.exner)[:, levels] * (ratio ** (R_DRY / CP) - 1)
+    elif not whole:
+        values = values + undisturbed()
+    target[:, levels] = -values if turned and name == "v" else values
+
+
+def _window(
+    file: ArpsFile, name: str, tile: Tile, stagger: Direction | None, ring: bool = True
+) -> Field:
+    """The physical levels of a variable in every column of the tile, [j, k, i], as doubles."""
+    rows, columns = _indices(tile.y, stagger == Y, ring), _indices(tile.x, stagger == X, ring)
+    spans = [slice(int(index.min()), int(index.max()) + 1) for index in (rows, columns)]
+    values = file.read(name, (slice(1, -1), *spans[:: -1 if tile.rotated else 1]))
+    values = values.transpose((2, 0, 1) if tile.rotated else (1, 0, 2))
+    return values[rows - rows.min()][:, :, columns - columns.min()].astype(np.float64)
+
+
+def _indices(axis: Axis, faces: bool, ring: bool) -> Field:
+    """In a file, whose first index is a ghost point."""
+    whole = axis.domain
+    if whole.low is Edge.PERIODIC or not ring:
+        return repeated_cells(axis) + 1
+    return np.clip(axis.numbers() + 1, 0, whole.cells + 1 + faces)

@@ -1,0 +1,40 @@
+"""Joins the boundary files, and the run's own first state, into the state outside the domain."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from arpspy.arps_files.reading import ArpsFile
+from arpspy.config.boundary_files import BoundaryFile
+from arpspy.config.start_files import StartFiles
+from arpspy.dynamics.forcing import Given, Outside
+from arpspy.errors import InputError
+from arpspy.grid.context import Context
+from arpspy.grid.fields import Role, fields_of
+from arpspy.grid.state import State
+from arpspy.initial.from_files import has_field, read_field
+from arpspy.initial.state import set_initial_state
+
+
+def make_outside(
+    context: Context, start: StartFiles | None, boundaries: Sequence[BoundaryFile]
+) -> Outside:
+    """It has the fields that every file has."""
+    settings = context.settings
+    if not boundaries:
+        raise InputError("lbcopt = 2 needs boundary files, and none were given")
+    specs = fields_of(settings, Role.PREDICTED)
+    names = [s.name for s in specs if all(has_field(b.file, s.name) for b in boundaries)]
+
+    def from_start(state: State) -> None:
+        set_initial_state(context, whole := State(context.grid, specs), start)
+        for spec, field in state:
+            field[...] = whole[spec.name]
+
+    def from_file(file: ArpsFile, state: State) -> None:
+        for spec, field in state:
+            read_field(context, file, start.base if start else None, spec.name, field)
+
+    given = [Given(time, partial(from_file, file)) for time, file in boundaries]
+    if not settings.start.branches:
+        given.insert(0, Given(settings.time.start, from_start))
+    return Outside(context, names, given)
