@@ -84,7 +84,7 @@ def budgets_of_records(times: Array, records: list[dict[str, float]]) -> dict[st
 
 def amounts(state: Snapshot) -> dict[str, float]:
     """The totals that a record's fields allow, in kg, under the names of their time series."""
-    area = np.outer(np.diff(state["y_stag"]), np.diff(state["x_stag"]))
+    area = state.areas
     totals = {}
     if "dry_density" in state:
         density = state["rhobar" if is_boussinesq(state.history) else "dry_density"]

@@ -73,16 +73,25 @@ def _along_level(state: Snapshot, field: Array, axis: int) -> Array:
 
 
 def _vorticity(state: Snapshot, u: Array, v: Array) -> Array:
-    """∂v/∂x − ∂u/∂y at constant height."""
+    """m² [∂(v/m)/∂x − ∂(u/m)/∂y] at constant height."""
     along_level = _along_level(state, v, 2) - _along_level(state, u, 1)
-    return along_level - _slope_term(state, v, 2) + _slope_term(state, u, 1)
+    return _on_map(state, along_level - _slope_term(state, v, 2) + _slope_term(state, u, 1), v, -u)
 
 
 def _divergence(state: Snapshot, u: Array, v: Array) -> Array:
-    """∂u/∂x + ∂v/∂y at constant height, from the winds on each cell's own faces."""
+    """m² [∂(u/m)/∂x + ∂(v/m)/∂y] at constant height, from the winds on each cell's own faces."""
     along_x = np.diff(state["u"], axis=2) / np.diff(state["x_stag"])
     along_y = np.diff(state["v"], axis=1) / np.diff(state["y_stag"])[:, None]
-    return along_x + along_y - _slope_term(state, u, 2) - _slope_term(state, v, 1)
+    plain = along_x + along_y - _slope_term(state, u, 2) - _slope_term(state, v, 1)
+    return _on_map(state, plain, u, v)
+
+
+def _on_map(state: Snapshot, plain: Array, a: Array, b: Array) -> Array:
+    """m² [∂(a/m)/∂x + ∂(b/m)/∂y], from the `plain` ∂a/∂x + ∂b/∂y."""
+    if "map_factor" not in state:
+        return plain
+    m = state.map_factor[None]
+    return m * plain - a * _along_level(state, m, 2) - b * _along_level(state, m, 1)
 
 
 def _condensate(state: Snapshot, _: Array) -> Array:

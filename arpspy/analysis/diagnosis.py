@@ -123,7 +123,7 @@ def _measure(state: Snapshot) -> dict[str, Any]:
 
 
 def _read_budgets(path: Path, history: xr.Dataset, notes: list[str]) -> dict[str, Budget]:
-    area = math.prod(float(np.ptp(history[f"{axis}_stag"].values)) for axis in "xy")
+    area = float(Snapshot(history, 0).areas.sum())
     try:
         with open_statistics(path) as statistics:
             found = budgets.read_budgets(statistics, area)

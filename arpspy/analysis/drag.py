@@ -32,8 +32,8 @@ def surface_drag(state: Snapshot) -> Array:
         periodic = Side.PERIODIC in sides_of(state.history, name)
         widths = [(1, 1) if n == axis else (0, 0) for n in range(2)]
         faces = midpoints(np.pad(state["terrain"], widths, "wrap" if periodic else "edge"), axis)
-        breadth = _spacing(state, other) if state[other].size > 1 else 1.0
-        forces.append(breadth * (pressure * np.diff(faces, axis=axis)).sum())
+        breadth = _spacing(state, other) / state.map_factor if state[other].size > 1 else 1.0
+        forces.append((breadth * pressure * np.diff(faces, axis=axis)).sum())
     return np.array(forces)
 
 

@@ -16,4 +16,5 @@ def total_energy(state: Snapshot) -> float:
     energy = internal_energy(temperature, vapour, water) + (1 + water) * (
         GRAVITY * height + kinetic
     )
-    return float((density * energy * np.diff(faces, axis=0)).sum(axis=0).mean())
+    columns = (density * energy * np.diff(faces, axis=0)).sum(axis=0)
+    return float(np.average(columns, weights=state.areas))

@@ -19,8 +19,10 @@ def momentum_flux(
     wind = {"x": "uprt", "y": "vprt"}[direction]
     density, perturbation, w = (state.at_heights(name, levels) for name in ("rhobar", wind, "w"))
     widths = [np.diff(state[f"{axis}_stag"]) for axis in "yx"]
+    used = sum(width.size > 1 for width in widths)
     area = np.outer(*(width if width.size > 1 else np.ones(1) for width in widths))
-    units = ("N m-2", "N m-1", "N")[sum(width.size > 1 for width in widths)]
+    area = area / state.map_factor**used
+    units = ("N m-2", "N m-1", "N")[used]
     return xr.DataArray(
         (density * perturbation * w * area).sum(axis=(1, 2)),
         coords={"height": ("height", levels, {"units": "m"})},

@@ -51,9 +51,9 @@ def residual_share(state: Snapshot) -> float:
 
     Each is taken from its mean on level surfaces, as a uniform pressure drives no wind.
     """
-    depth = np.diff(state["zp"], axis=0)
+    volume = np.diff(state["zp"], axis=0) * state.areas
     remainder, hydrostatic = (
-        float(np.sqrt(np.sum(depth * anomaly(state, name) ** 2) / depth.sum()))
+        float(np.sqrt(np.sum(volume * anomaly(state, name) ** 2) / volume.sum()))
         for name in ("pprt_nonhydrostatic", "pprt_hydrostatic")
     )
     varies = hydrostatic > 1e-9 * np.abs(state["pprt_hydrostatic"]).max()

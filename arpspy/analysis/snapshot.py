@@ -64,6 +64,16 @@ class Snapshot:
     def time(self) -> float:
         return float(self["time"])
 
+    @property
+    def map_factor(self) -> Array:
+        """m at the cells (y, x), which is one where there is no map."""
+        return self["map_factor"] if "map_factor" in self else np.ones(self["terrain"].shape)
+
+    @property
+    def areas(self) -> Array:
+        """Of the ground under the cells (y, x), in m²."""
+        return np.outer(np.diff(self["y_stag"]), np.diff(self["x_stag"])) / self.map_factor**2
+
     def outlines(self, name: str) -> bool:
         """Whether a field's contours mark something out: those of a difference do not."""
         return name in self and not is_contribution(self.history)

@@ -39,7 +39,7 @@ def fallen_rain(state: Snapshot) -> Array | None:
 
 def storm_measures(state: Snapshot) -> dict[str, float]:
     """Those that the record's fields allow, in SI units but for depths of rain, which are in mm."""
-    area = np.outer(np.diff(state["y_stag"]), np.diff(state["x_stag"]))
+    area = state.areas
     fields = {name: state[name] for name in ("w", "vorticity") if name in state}
     if len(fields) == 2:
         fields["updraft_helicity"] = updraft_helicity(state)
@@ -54,7 +54,7 @@ def storm_measures(state: Snapshot) -> dict[str, float]:
         measures["cold_pool_area"] = area[depth > 0].sum()
         measures["surface_ptprt_min"] = state["ptprt"][0].min()
     if (rain := fallen_rain(state)) is not None:
-        measures |= {"rain_max": rain.max(), "rain_mean": rain.mean()}
+        measures |= {"rain_max": rain.max(), "rain_mean": np.average(rain, weights=area)}
         measures["rain_total"] = (rain * area).sum()
     return {name: float(value) for name, value in measures.items()}
 

@@ -113,15 +113,24 @@ class _Interval:
         start, end = (state.time for state in self.states)
         return first + (second - first) * (time - start) / (end - start)
 
+    def velocity(self, points: Array, time: float) -> Array:
+        """Across the map, which is m times the wind."""
+        wind = self.sample(WIND, points, time)
+        if "map_factor" in self.domain.grid:
+            wind[:2] *= self.domain.columns(self.domain.grid, "map_factor", points)
+        return wind
+
     def advance(self, points: Array, time: float, step: float) -> Array:
-        first = self.sample(WIND, points, time)
-        second = self.sample(WIND, points + 0.5 * step * first, time + 0.5 * step)
-        third = self.sample(WIND, points + 0.5 * step * second, time + 0.5 * step)
-        fourth = self.sample(WIND, points + step * third, time + step)
+        first = self.velocity(points, time)
+        second = self.velocity(points + 0.5 * step * first, time + 0.5 * step)
+        third = self.velocity(points + 0.5 * step * second, time + 0.5 * step)
+        fourth = self.velocity(points + step * third, time + step)
         return points + step * (first + 2 * second + 2 * third + fourth) / 6
 
     def times(self, start: float, end: float) -> list[float]:
-        sizes = (*self.domain.widths, np.diff(self.domain.grid["zp"], axis=0))
+        grid = self.domain.grid
+        widths = (width / grid.map_factor for width in self.domain.widths)
+        sizes = (*widths, np.diff(grid["zp"], axis=0))
         rates = (
             np.abs(state.centred(name)) / size
             for state in self.states

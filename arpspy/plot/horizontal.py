@@ -11,10 +11,12 @@ from arpspy.analysis.interpolation import Array
 from arpspy.analysis.sampling import on_isentrope
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.plot import layers
+from arpspy.plot.graticule import add_graticule
 from arpspy.plot.layers import KILOMETRE, PLAIN, Dress, Plane
 from arpspy.plot.page import name_panel, new_page
 from arpspy.plot.quantities import describe, duration, length, number
 from arpspy.plot.scales import colour_scale, extremes, round_levels, signed_levels
+from arpspy.projection import map_of_history
 
 RAIN_EDGE = 1.0  # g/kg
 RAIN_COLOUR = "#00803c"
@@ -138,6 +140,8 @@ def frame(axes: Axes, state: Snapshot) -> None:
     layers.outline_every(axes, terrain, round_levels(*extremes(terrain.values), 6), "#8c6d46", 0.7)
     axes.set(xlabel="x (km)", ylabel="y (km)")
     axes.set(xlim=extremes(terrain.across), ylim=extremes(terrain.up))
+    if chart := map_of_history(state.history):
+        add_graticule(axes, chart, state["x_stag"][-1], state["y_stag"][-1])
 
 
 def _relief(axes: Axes, state: Snapshot, surface: Isentrope) -> None:

@@ -89,7 +89,7 @@ def test_encodings(read, encoding):
         (dated("21:{:02}"), "a whole date"),
         (dated("1977-05-20 15:{:02} CST"), "with an offset"),
         (dated("28265.87{}"), "--unit time=excel"),
-        ("lat,lon,time,pt\n35,-97,0,300", "no column x"),
+        ("lat,lon,time,pt\n35,-97,0,300", "has no map"),
         ("x,y,pt\n900,900,300", "--time"),
         ("x,y,time,ozone\n900,900,0,3", "nothing observes.*ozone"),
         ("", "no row of headings"),

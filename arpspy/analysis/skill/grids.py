@@ -9,11 +9,12 @@ import xarray as xr
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.same_grid import require_same_grid
 from arpspy.analysis.skill.dates import elapsed, start_of
-from arpspy.analysis.skill.observations import Batch, Observations, Places, Reading
+from arpspy.analysis.skill.observations import Batch, Observations, Places, Reading, on_the_map
 from arpspy.analysis.skill.stations import sole_time
 from arpspy.analysis.skill.units import convert
 from arpspy.analysis.snapshot import Snapshot, require
 from arpspy.errors import InputError
+from arpspy.projection import GRID_MAPPING
 
 USUAL_FIELDS = ("u", "v", "w", "ptprt", "qr", "rain")
 AXES = {
@@ -21,6 +22,10 @@ AXES = {
     "y": "y y_stag northing projection_y_coordinate",
     "z": "z z_stag height altitude agl",
     "t": "t time valid_time",
+}
+DEGREES = {
+    "y": "lat latitude xlat degrees_north degree_north degrees_n",
+    "x": "lon longitude xlong degrees_east degree_east degrees_e",
 }
 CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
 
@@ -60,7 +65,7 @@ def read_run(other: xr.Dataset, history: xr.Dataset, reading: Reading) -> Observ
 
 
 def read_grid(path: Path, file: xr.Dataset, history: xr.Dataset, reading: Reading) -> Observations:
-    """Variables on x and y, and perhaps on time and height, in any order."""
+    """Variables on x and y or on degrees, and perhaps on time and height, in any order."""
     names: dict[str, str] = {}
     for name, variable in file.data_vars.items():
         standard = str(variable.attrs.get("standard_name", ""))
@@ -77,8 +82,11 @@ def read_grid(path: Path, file: xr.Dataset, history: xr.Dataset, reading: Readin
 
     def batches() -> Iterator[Batch]:
         for fields in groups.values():
-            axes = _axes(path, file[names[fields[0]]])
-            places = _places(path, file, axes, history, reading)
+            degrees = _degrees(file, file[names[fields[0]]], history)
+            axes = _axes(path, file[names[fields[0]]], degrees)
+            places = _places(path, file, axes, degrees, history, reading)
+            if degrees and degrees[0].ndim == 2:
+                _require_earth_winds(path, [file[names[field]] for field in fields])
             times = _times(path, file, axes, history, reading)
             order = [axes[axis] for axis in "zyx" if axes.get(axis) in file.dims]
             for record in _records(path, times, reading):
@@ -111,10 +119,34 @@ def _records(source: Path | str, times: Array, reading: Reading) -> list[int]:
     return records
 
 
-def _axes(path: Path, variable: xr.DataArray) -> dict[str, str]:
-    axes = {}
+def _degrees(file: xr.Dataset, variable: xr.DataArray, history: xr.Dataset) -> list[xr.Variable]:
+    """A variable's latitudes and longitudes, if those are what places it."""
+    found = {}
+    for name, each in file.variables.items():
+        words = {str(w).lower() for w in (name, *map(each.attrs.get, ("standard_name", "units")))}
+        for axis, known in DEGREES.items():
+            if words & {*known.split()} and each.ndim and {*each.dims} <= {*variable.dims}:
+                found[axis] = each
+    if len(found) < 2 or len({*found["y"].dims, *found["x"].dims}) != 2:
+        return []
+    on_x_and_y = {str(name).lower() for name in variable.dims} & {*AXES["x"].split()}
+    return [] if on_x_and_y and GRID_MAPPING not in history.variables else [found["y"], found["x"]]
+
+
+def _require_earth_winds(path: Path, variables: list[xr.DataArray]) -> None:
+    for variable in variables:
+        if {variable.name, variable.attrs.get("standard_name")} & {"x_wind", "y_wind"}:
+            cause = "lies along the axes of its own map; turn it to the east and north first"
+            raise InputError(f"{path}: {variable.name} {cause}, or leave it out with --field")
+
+
+def _axes(path: Path, variable: xr.DataArray, degrees: list[xr.Variable]) -> dict[str, str]:
+    level = list(dict.fromkeys(str(name) for each in degrees for name in each.dims))
+    axes = dict(zip("yx", level, strict=False))
     single = [name for name, coordinate in variable.coords.items() if not coordinate.ndim]
     for dimension in map(str, (*single, *variable.dims)):
+        if dimension in level:
+            continue
         names = {dimension.lower(), variable[dimension].attrs.get("standard_name")}
         if axis := next((axis for axis, known in AXES.items() if names & {*known.split()}), None):
             axes[axis] = dimension
@@ -127,8 +159,9 @@ def _axes(path: Path, variable: xr.DataArray) -> dict[str, str]:
 
 
 def _places(
-    path: Path, file: xr.Dataset, axes: dict[str, str], history: xr.Dataset, reading: Reading
-) -> Places:
+    path: Path, file: xr.Dataset, axes: dict[str, str], degrees: list[xr.Variable],
+    history: xr.Dataset, reading: Reading,
+) -> Places:  # fmt: skip
     def metres(axis: str) -> Array:
         name, cells = axes.get(axis, ""), history.sizes[axis]
         if name in file.variables:
@@ -151,6 +184,10 @@ def _places(
     # CF's standard name "height" means above the ground.
     name = axes.get("z", "")
     grounded = bool(name) and (name == "agl" or file[name].attrs.get("standard_name") == "height")
+    if degrees:
+        sizes = {axes[axis]: file.sizes[axes[axis]] for axis in "yx"}
+        x, y = on_the_map(path, history, *(d.set_dims(sizes).values.astype(float) for d in degrees))
+        return _spread(x, y, height, grounded)._replace(earth_winds=True)
     return _spread(metres("x"), metres("y").reshape(-1, 1), height, grounded)
 
 

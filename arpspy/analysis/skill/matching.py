@@ -14,11 +14,13 @@ from arpspy.analysis.interpolation import Array
 from arpspy.analysis.skill.observations import Mask, Places
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.errors import InputError
+from arpspy.projection import map_of_history, turned
 
 SLACK = 1.0e-4  # of a cell, which single precision may have rounded
 TIME_SLACK = 1.0e-2  # s
 FRAME = ("xorigin", "yorigin", "umove", "vmove")
 BEFORE, AFTER = "before the first record", "after the last record"
+WINDS = (("u", "v"), ("u_centre", "v_centre"), ("uprt", "vprt"))
 OUTSIDE = "outside the domain"
 
 
@@ -30,6 +32,7 @@ class Placed(NamedTuple):
     k: dict[str, Array]  # among the centres ("z") and among the faces ("z_stag")
     off_map: dict[str, Mask]
     off_levels: dict[str, Mask]  # which matters to no field at the ground
+    north: Array | None = None  # its angle from y, where winds are to be turned to the Earth's axes
 
 
 def place(grid: Snapshot, places: Places) -> Placed:
@@ -62,7 +65,10 @@ def place(grid: Snapshot, places: Places) -> Placed:
         "below the ground": height < ground - slack,
         "above the top": height > lid + slack,
     }
-    return Placed(i, j, k, {"no position": unknown, OUTSIDE: outside}, off_levels)
+    north = None
+    if places.earth_winds and (chart := map_of_history(grid.history)):
+        north = chart.north((i + 0.5) * spacing(grid, "x"), (j + 0.5) * spacing(grid, "y"))
+    return Placed(i, j, k, {"no position": unknown, OUTSIDE: outside}, off_levels, north)
 
 
 def spacing(grid: Snapshot, axis: str) -> float:
@@ -82,6 +88,7 @@ class Run:
         self.history, self.grid = history, Snapshot(history, 0)
         self.times = history["time"].values.astype(float)
         self.frame = None if with_grid else _frame(path, history)
+        self.turns_winds = False  # whether it has done so for any observations
         self._placed: dict[int, tuple[Places, Placed]] = {}
 
     def _motion(self, name: str, time: Array) -> Array | float:
@@ -110,6 +117,11 @@ class Run:
         """The field at some `rows`, as [move, row], with the run moved by each (j, i) cells."""
         if field == "speed" and self.frame:
             return np.hypot(*(self.sample(part, placed, time, rows, moves) for part in "uv"))
+        if placed.north is not None and (pair := next((p for p in WINDS if field in p), None)):
+            self.turns_winds = True
+            unturned = placed._replace(north=None)
+            u, v = (self.sample(part, unturned, time, rows, moves) for part in pair)
+            return turned(u, v, -placed.north[rows])[pair.index(field)]
         time = time[rows]
         position = _snapped(np.interp(np.nan_to_num(time), self.times, np.arange(self.times.size)))
         result = np.zeros((len(moves), rows.size))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +13,12 @@ from arpspy.analysis.derived import DERIVED
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.skill.units import field_values, is_code, units_of
 from arpspy.analysis.snapshot import lacking
+from arpspy.errors import InputError
+from arpspy.projection import map_of_history
 
 Mask = NDArray[np.bool_]
 
+FAR = 1.0e9  # m: stands for a place that a map cannot show
 OTHER_NAMES = {
     "temperature": "t temp air_temperature tair",
     "pt": "theta θ potential_temperature air_potential_temperature",
@@ -74,6 +78,7 @@ class Places(NamedTuple):
     y: Array
     height: Array
     above_ground: bool = False  # else above sea level
+    earth_winds: bool = False  # whether u and v are eastward and northward, not along x and y
 
 
 class Batch(NamedTuple):
@@ -91,6 +96,21 @@ class Observations(NamedTuple):
     fields: list[str]
     batches: Callable[[], Iterator[Batch]]
     notes: list[str]
+
+
+def on_the_map(
+    path: Path, history: xr.Dataset, latitude: Array, longitude: Array
+) -> tuple[Array, Array]:
+    """x and y of places that are given in degrees. A missing one stays missing."""
+    if (chart := map_of_history(history)) is None:
+        need = "give positions as x and y, from the domain's south-west corner"
+        raise InputError(f"{path}: the run has no map for latitudes and longitudes; {need}")
+    for name, values, most in (("latitude", latitude, 90), ("longitude", longitude, 360)):
+        if (wrong := values[np.abs(values) > most]).size:
+            raise InputError(f"{path}: {wrong[0]:g} is not a {name} in degrees")
+    known = np.isfinite(latitude + longitude)
+    x, y = (np.clip(each, -FAR, FAR) for each in chart.position(latitude, longitude))
+    return np.where(known, x, np.nan), np.where(known, y, np.nan)
 
 
 def plain_name(name: str) -> str:

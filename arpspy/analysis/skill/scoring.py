@@ -16,7 +16,7 @@ from arpspy.analysis.files import open_records
 from arpspy.analysis.history import open_history
 from arpspy.analysis.skill.dates import start_of
 from arpspy.analysis.skill.grids import read_grid, read_run
-from arpspy.analysis.skill.matching import AFTER, BEFORE, OUTSIDE, Run
+from arpspy.analysis.skill.matching import AFTER, BEFORE, OUTSIDE, WINDS, Run
 from arpspy.analysis.skill.measures import round_thresholds
 from arpspy.analysis.skill.mrbp import Agreement
 from arpspy.analysis.skill.observations import Observations, Reading
@@ -229,6 +229,8 @@ def _why_none(source: Observations, run: Run, tallies: Iterable[Tally]) -> str:
 def _notes(run: Run, tallies: Mapping[str, Tally], sample: int) -> Iterator[str]:
     if run.frame:
         yield "The grid moves: positions and winds are taken relative to the ground."
+    if run.turns_winds and tallies.keys() & {name for pair in WINDS for name in pair}:
+        yield "Winds are turned from the map's axes: u is eastward, and v northward."
     if thinned := [name for name, tally in tallies.items() if tally.moments.size > sample]:
         yield f"MRBP is thinned to {sample} random pairs for {', '.join(thinned)}; see --sample."
     if thinned := [name for name, tally in tallies.items() if tally.shifts_thinned]:

@@ -16,17 +16,21 @@ from arpspy.analysis.skill.observations import (
     Observations,
     Places,
     Reading,
+    on_the_map,
     plain_name,
 )
 from arpspy.analysis.skill.sheet import Cell, cell_value, decimal_mark, number, read_sheet
 from arpspy.analysis.skill.units import MISSING_CODES, SIZES, conversion, convert, is_code
 from arpspy.config.text import excerpt
 from arpspy.errors import InputError
+from arpspy.projection import GRID_MAPPING
 
 ROLES = {
     "station": "station station_id station_name stid stn site id name",
     "x": "x easting",
     "y": "y northing",
+    "lat": "lat latitude",
+    "lon": "lon long lng longitude",
     "height": "height z altitude height_asl height_msl",
     "agl": "agl height_agl z_agl height_above_ground",
     "time": "time datetime date_time timestamp valid valid_time",
@@ -58,7 +62,7 @@ def read_stations(path: Path, history: xr.Dataset, reading: Reading) -> Observat
     if "direction" in values:
         angle, given = np.radians(values.pop("direction")), reported.pop("direction")
         if "speed" in values and not {"u", "v"} & values.keys():
-            speed = values["speed"]
+            speed, places = values["speed"], places._replace(earth_winds=True)
             for field, part in (("u", np.sin(angle)), ("v", np.cos(angle))):
                 values[field], reported[field] = np.where(speed == 0, 0.0, -speed * part), given
         else:
@@ -109,7 +113,8 @@ class _Table:
             elif heading:
                 self.ignored.append(heading)
         self.size = len(rows)
-        texts = ("station", "variable", "unit", "date")
+        texts: tuple[str, ...] = ("station", "variable", "unit", "date")
+        texts += ("lat", "lon") * (GRID_MAPPING not in history.variables)
         numeric = (column for key, column in self.columns.items() if key not in texts)
         cells = (cell for column in numeric for cell in column.cells)
         self.mark = decimal_mark(self.sheet, cells, reading.decimal)
@@ -140,7 +145,34 @@ class _Table:
         values[is_code(values, MISSING_CODES)] = np.nan
         return convert(values, column.unit, "m", f"{self.path}: {key}")
 
+    def _degrees(self, key: str) -> Array:
+        """North or east, unless the unit says south or west."""
+        column = self.columns[key]
+        values = self._numbers(column.cells)
+        values[is_code(values, MISSING_CODES)] = np.nan
+        unit = re.fullmatch(r"(?:°|deg(?:rees?)?)?[\s_]*(n|e|s|w|)(?:orth|outh|ast|est)?",
+                            column.unit.lower())  # fmt: skip
+        if not unit:
+            raise InputError(f"{self.path}: {key}: expected degrees, not '{excerpt(column.unit)}'")
+        return -values if unit[1] in ("s", "w") else values
+
     def places(self) -> Places:
+        earth = {"lat", "lon"} <= self.columns.keys()
+        if GRID_MAPPING not in self.history.variables:  # then x and y come first
+            earth &= self.history["terrain"].size > 1 and not {"x", "y"} & self.columns.keys()
+        if earth:
+            x, y = on_the_map(self.path, self.history, self._degrees("lat"), self._degrees("lon"))
+        else:
+            x, y = self._x_and_y()
+        if {"height", "agl"} <= self.columns.keys():
+            raise InputError(f"{self.path}: give heights above sea level or the ground, not both")
+        key = next((key for key in ("agl", "height") if key in self.columns), None)
+        if key and self.reading.height is not None:
+            raise InputError(f"--height: {self.path} gives heights of its own")
+        height = self._metres(key) if key else np.full(self.size, self.reading.height, float)
+        return Places(x, y, height, key == "agl", earth)
+
+    def _x_and_y(self) -> list[Array]:
         position = []
         for axis in "xy":
             centres = self.history[axis].values
@@ -149,19 +181,14 @@ class _Table:
                 continue
             if axis not in self.columns:
                 need = "give positions as x and y, from the domain's south-west corner"
+                need += ", or as lat and lon" * (GRID_MAPPING in self.history.variables)
                 raise InputError(f"{self.path}: there is no column {axis}; {need}")
             position.append(self._metres(axis))
         long = [n for n, axis in enumerate("xy") if self.history.sizes[axis] > 1]
         if long and all(self._in_first_cell("xy"[n], position[n]) for n in long):
             advice = "give their unit in the heading, as 'x (km)' or 'x (m)'"
             raise InputError(f"{self.path}: as metres, all positions are in one corner; {advice}")
-        if {"height", "agl"} <= self.columns.keys():
-            raise InputError(f"{self.path}: give heights above sea level or the ground, not both")
-        key = next((key for key in ("agl", "height") if key in self.columns), None)
-        if key and self.reading.height is not None:
-            raise InputError(f"--height: {self.path} gives heights of its own")
-        height = self._metres(key) if key else np.full(self.size, self.reading.height, float)
-        return Places(position[0], position[1], height, key == "agl")
+        return position
 
     def _in_first_cell(self, axis: str, values: Array) -> bool:
         reach = np.abs(values[np.isfinite(values)]).max(initial=0)
