@@ -54,7 +54,7 @@ def storm_measures(state: Snapshot) -> dict[str, float]:
         measures["cold_pool_area"] = area[depth > 0].sum()
         measures["surface_ptprt_min"] = state["ptprt"][0].min()
     if (rain := fallen_rain(state)) is not None:
-        measures |= {"rain_max": rain.max(), "rain_mean": np.average(rain, weights=area)}
+        measures |= {"rain_max": rain.max(), "rain_mean": (rain * area).sum() / area.sum()}
         measures["rain_total"] = (rain * area).sum()
     return {name: float(value) for name, value in measures.items()}
 

@@ -9,7 +9,7 @@ from arpspy.analysis.interpolation import Array
 from arpspy.plot.layers import KILOMETRE
 from arpspy.projection import MapGrid
 
-COLOUR = "#4d4d4d"
+COLOUR = "#262626"
 POINTS = 721  # along a line
 INSET = 0.045, 0.03  # of a label from the frame, as shares of the width and the height
 
@@ -48,7 +48,8 @@ def _line(
     axes: Axes, points: tuple[Array, Array], size: tuple[float, float], name: str, along: int
 ) -> None:
     x, y = (values / KILOMETRE for values in points)
-    axes.plot(x, y, color=COLOUR, linewidth=0.5, linestyle=":", scalex=False, scaley=False)
+    rim = withStroke(linewidth=1.3, foreground="white", alpha=0.55)  # to show on dark shading
+    axes.plot(x, y, color=COLOUR, linewidth=0.35, path_effects=[rim], scalex=False, scaley=False)
     shares = np.array(points) / np.array(size)[:, None]
     inside = np.flatnonzero((np.abs(shares.T - 0.5) < 0.5 - np.array(INSET)).all(axis=1))
     if inside.size:
@@ -59,5 +60,5 @@ def _line(
         spot = choices[shares[along, choices].argmin()]
         axes.text(
             x[spot], y[spot], name, color=COLOUR, fontsize=7, ha="center", va="center",
-            path_effects=[withStroke(linewidth=2, foreground="white")], clip_on=True,
+            bbox={"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1}, clip_on=True,
         )  # fmt: skip

@@ -56,16 +56,14 @@ def zonal_drift(keys):
 def test_a_zonal_flow_in_gradient_balance_needs_the_factor_and_the_curvature_terms(name):
     changes = ({}, {"mptrmopt": 0}, {"mpfctopt": 0}, {"coriopt": 1})
     drift, *spoilt = (zonal_drift(MAPS[name] | change) for change in changes)
-    print(name, drift, spoilt)
-    assert drift < 0.003
-    assert min(spoilt) > 20 * drift
+    assert drift < 3.0e-4
+    assert min(spoilt) > 200 * drift
 
 
 @pytest.mark.parametrize("keys", [{"coriopt": 0}, {"runmod": 3, "nx": 4}], ids=str)
 def test_that_flow_is_steady_on_an_earth_at_rest_and_in_a_y_z_plane(keys):
     keys = MAPS["mercator"] | keys
-    print(zonal_drift(keys), zonal_drift(keys | {"mptrmopt": 0}))
-    assert 20 * zonal_drift(keys) < zonal_drift(keys | {"mptrmopt": 0})
+    assert 200 * zonal_drift(keys) < zonal_drift(keys | {"mptrmopt": 0})
 
 
 @each_map
@@ -76,7 +74,6 @@ def test_moist_air_over_a_mountain_stays_at_rest(name):
     model = advance(make_model(STORM | hill | calm | MAPS[name], coriotrm=1), 60)
     assert np.ptp(model.context.grid.map_factor) > 0.005
     assert physical(model, "vapour").max() > 0.01
-    print(name, max(np.abs(physical(model, part)).max() for part in "uvw"))
     assert max(np.abs(physical(model, part)).max() for part in "uvw") < 1.0e-10
 
 
