@@ -65,11 +65,7 @@ def load_case(
     with text in namelist syntax.
     """
     path = Path(path)
-    given = Given(str(path), Report())
-    for assignment in Scanner(given.report).read(read_text(path), given.source):
-        given.assign(assignment)
-    if not given.values:
-        given.report.raise_problems()
+    given = _read_given(path)
     given.override(overrides)
     start_files = _open_start_files(given, path)
     settings = _settle(given, {})
@@ -83,6 +79,14 @@ def load_case(
     add_notices(settings, given)
     notices = tuple(given.report.notices)
     return Case(settings, sounding, notices, path, elevation, surface_map, start_files)
+
+
+def load_keys(path: Path, overrides: Mapping[str, object]) -> tuple[Settings, dict[str, object]]:
+    """An input's settings, and the keys that were given, without the files that it names."""
+    given = _read_given(path)
+    settings = _settle(given, overrides)
+    given.report.raise_problems()
+    return settings, given.values
 
 
 def make_settings(**keys: object) -> Settings:
@@ -101,6 +105,15 @@ def recorded_settings(namelist: str, source: Path) -> Settings:
     settings = resolve(given)
     given.report.raise_problems()
     return settings
+
+
+def _read_given(path: Path) -> Given:
+    given = Given(str(path), Report())
+    for assignment in Scanner(given.report).read(read_text(path), given.source):
+        given.assign(assignment)
+    if not given.values:
+        given.report.raise_problems()
+    return given
 
 
 def _settle(given: Given, overrides: Mapping[str, object]) -> Settings:

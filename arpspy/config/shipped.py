@@ -20,6 +20,11 @@ def shipped_inputs() -> dict[str, Path]:
     return {path.stem: path for path in sorted(_folder("inputs").glob("*.input"))}
 
 
+def shipped_templates() -> dict[str, Path]:
+    """Inputs for real weather, which run once `prepare` has made their files."""
+    return {path.stem: path for path in sorted(_folder("inputs").glob("real/*.input"))}
+
+
 def shipped_soundings() -> dict[str, Path]:
     """The shipped soundings by file name, such as `may20.snd`."""
     return {path.name: path for path in sorted(_folder("soundings").glob("*.snd"))}
