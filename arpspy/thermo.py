@@ -38,7 +38,7 @@ OVER_WATER = BuckFit(1.0007, 3.46e-8, 611.21, 17.502, 32.18)
 OVER_ICE = BuckFit(1.0003, 4.18e-8, 611.15, 22.452, 0.6)
 
 
-def _vapour_pressure(fit: BuckFit, pressure: Quantity, temperature: Quantity) -> Values:
+def buck_pressure(fit: BuckFit, pressure: Quantity, temperature: Quantity) -> Values:
     exponent = fit.growth * (temperature - FREEZING_POINT) / (temperature - fit.offset)
     enhancement = fit.enhancement + fit.enhancement_slope * pressure
     return enhancement * fit.freezing_pressure * np.exp(exponent)
@@ -49,8 +49,8 @@ def saturation_humidity(pressure: Quantity, temperature: Quantity) -> Values:
     vapour_pressure = np.where(
         temperature >= FREEZING_POINT,
         # Held to its own range, the fit for water never meets its pole at 32 K.
-        _vapour_pressure(OVER_WATER, pressure, np.maximum(temperature, FREEZING_POINT)),
-        _vapour_pressure(OVER_ICE, pressure, temperature),
+        buck_pressure(OVER_WATER, pressure, np.maximum(temperature, FREEZING_POINT)),
+        buck_pressure(OVER_ICE, pressure, temperature),
     )
     return EPSILON * vapour_pressure / (pressure - (1 - EPSILON) * vapour_pressure)
 

@@ -8,6 +8,8 @@ from datetime import datetime
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from arpspy.errors import InputError
+
 Array = NDArray[np.float64]
 
 
@@ -43,6 +45,8 @@ class Columns:
     # Only a parent run gives the rest. w has levels of its own, one more than the others have.
     w: Array | None = None
     w_height: Array | None = None
+    # The heights of "u" and "v", which on its faces a parent holds midway between its cells'.
+    wind_height: Mapping[str, Array] = field(default_factory=dict)
     # By ARPS's names: qc, qr, qi, qs and qh.
     water: Mapping[str, Array] = field(default_factory=dict)
     # By ARPS's names: ptbar, pbar, qvbar, ubar and vbar, at `height`. The wind is along the grid.
@@ -55,7 +59,15 @@ class Source(ABC):
     times: list[datetime]
     description: str
     notices: list[str]
+    mapped: bool = True  # false for a parent with no map, which takes y and x for lat and lon
 
     @abstractmethod
     def columns(self, time: datetime, lat: ArrayLike, lon: ArrayLike) -> Columns:
         """The columns at one of `times`, above points of any shape."""
+
+    def require_time(self, time: datetime, owner: str) -> None:
+        if time not in self.times:
+            raise InputError(
+                f"{owner}: there is nothing at {time}; the {len(self.times)} times run from "
+                f"{self.times[0]} to {self.times[-1]}"
+            )
