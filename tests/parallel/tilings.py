@@ -13,7 +13,7 @@ from arpspy.model.model import Model
 from arpspy.model.readout import read_field
 from arpspy.model.statistics import measure
 from arpspy.team import ALONE
-from tests.support import STORM, advance
+from tests.support import MAPS, STORM, advance
 
 STEPS = 12
 WALL, PERIODIC, LEVEL, OPEN = 1, 2, 3, 4
@@ -31,6 +31,7 @@ SOIL = {"sfcphy": 4, "initime": "2000-06-21.09:00:00", "ctrlon": 0.0, "dtrad": 3
 SOIL |= {"ptslnd0": 306.0, "sea_side": "west", "coast_position": 7000.0, "pbldopt": 2}
 SOIL |= {"smthflx": 1, "numsmth": 2, "tqflxdis": 2}
 EVERYTHING = ROUGH | SOIL | {"mphyopt": 2, "tbc": 4, "coriopt": 2}
+MAPPED = ROUGH | SOIL | MAPS["tangent cone"] | {"coriopt": 4, "earth_curvature": 1}
 XZ, YZ = {"runmod": 2, "ny": 4}, {"runmod": 3, "nx": 4, "sea_side": "south"}
 
 CASES = {
@@ -43,6 +44,8 @@ CASES = {
         for shape, plane in {"3d": {}, "xz": XZ, "yz": YZ}.items()
     },
     **{f"rbcopt{n}": ROUGH | {"rbcopt": n, "pdetrnd": 0} for n in (1, 2, 3, 4)},
+    "mapped": MAPPED,
+    "mapped_yz": MAPPED | YZ | sides(PERIODIC, PERIODIC, WALL, OPEN),
     "hydrostatic_exit": ROUGH | {"open_wind": "hydrostatic", "rbc_plbc": 2, "ngbrz": 7},
     "copied_exit": ROUGH | {"open_wind": "zero_gradient", "hydrostatic": 1, "tmixopt": 1},
     "channel": ROUGH | sides(PERIODIC, PERIODIC, OPEN, OPEN) | {"tbc": 4, "fftopt": 1},
