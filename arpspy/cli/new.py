@@ -13,17 +13,24 @@ from arpspy.errors import InputError, OutputError
 @click.argument("name", required=False)
 def new(name: str | None) -> None:
     """Copy a shipped case here; without a name, list them."""
-    from arpspy.config.shipped import description, find_input, shipped_inputs, shipped_soundings
+    from arpspy.config.shipped import (
+        description,
+        find_input,
+        shipped_inputs,
+        shipped_soundings,
+        shipped_templates,
+    )
     from arpspy.config.text import read_text
 
     if name is None:
-        inputs = shipped_inputs()
+        inputs = shipped_inputs() | shipped_templates()
         width = max(map(len, inputs))
         for stem, path in inputs.items():
             click.echo(f"{stem:{width}}  {description(path)}")
         return
 
-    source = find_input(name)
+    template = shipped_templates().get(name.removesuffix(".input"))
+    source = template or find_input(name)
     if os.path.lexists(source.name):
         raise InputError(f"{source.name} is already here; move it, or work in another folder")
     soundings = [
@@ -35,7 +42,10 @@ def new(name: str | None) -> None:
             click.echo(f"Kept the {sounding.name} that is already here; the case will read it")
         else:
             _copy(sounding)
-    click.echo(f"Run it with: arpspy run {source.name}")
+    if template:
+        click.echo(f"Set its place and date, and then: arpspy prepare {source.name} SOURCE...")
+    else:
+        click.echo(f"Run it with: arpspy run {source.name}")
 
 
 def _copy(source: Path) -> None:

@@ -1,0 +1,30 @@
+"""A set of files that appears together or not at all."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from arpspy.errors import OutputError
+from arpspy.io.paths import claim
+
+
+@contextmanager
+def staged(paths: Sequence[Path], overwrite: bool) -> Iterator[dict[Path, Path]]:
+    """Give each path a hidden name to be written under, so that a late fault leaves nothing."""
+    folders = list(dict.fromkeys(path.parent for path in paths))
+    made = [folder for folder in folders if not folder.exists()]
+    drafts = {path: path.with_name(f".{path.name}.new") for path in paths}
+    try:
+        for folder in folders:
+            claim([path for path in paths if path.parent == folder], overwrite)
+        yield drafts
+        for path, draft in drafts.items():
+            try:
+                draft.replace(path)
+            except OSError as error:
+                raise OutputError(f"{path}: cannot write it: {error.strerror}") from error
+    except BaseException:
+        for remove in (*(draft.unlink for draft in drafts.values()), *(f.rmdir for f in made)):
+            with suppress(OSError):
+                remove()
+        raise
