@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from arpspy.config.boundary_files import find_boundary_files
 from arpspy.config.case import Case, load_case
 from arpspy.config.printing import format_namelist
 from arpspy.config.report import MOST_PROBLEMS
@@ -85,15 +86,21 @@ def check_inputs(
 def _resolve(
     case: Case, source: Checkpoint | None, digest: Callable[[Path], str]
 ) -> tuple[str, Identity]:
+    start = case.start_files
     read = {
-        "sndfile": case.sounding,
-        "terndta": case.elevation,
+        "inigbf" if start else "sndfile": case.sounding,
+        "inigbf" if start else "terndta": case.elevation,
+        "inifile": start and start.history,
         "sfcdtfl": case.surface_map,
         "rstinf": source,
     }
     files = {key: content.path.absolute() for key, content in read.items() if content}
     values: dict[str, Any] = values_of(case.settings) | {"dirname": DEFAULTS["dirname"]}
-    namelist = format_namelist(settings_from(values | {k: str(path) for k, path in files.items()}))
+    places = {key: str(path) for key, path in files.items()}
+    if boundaries := find_boundary_files(case.settings, case.path):
+        folder = boundaries[0].file.path.absolute().parent
+        places["exbcname"] = str(folder / Path(values["exbcname"].strip()).name)
+    namelist = format_namelist(settings_from(values | places))
     values |= {key: digest(path) for key, path in files.items()}
     return namelist, {key: str(value) for key, value in values.items() if value != DEFAULTS[key]}
 
