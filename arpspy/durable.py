@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from arpspy.errors import OutputError
 from arpspy.classic import Bytes
+from arpspy.errors import OutputError
 
 UNFINISHED = ".part"
 

@@ -26,8 +26,8 @@ HISTORY_FLAGS = (
 LATER_FLAGS = ("PRCFLG", "RADFLG", "FLXFLG", "SNOWFLG")  # stored only with TOTFLG
 POSITIONS = tuple(f"P_{name}" for name in SPECIES)
 INTEGERS = frozenset((
-    *HISTORY_FLAGS, *LATER_FLAGS, *POSITIONS, *UNWRITTEN,
-    *(flag for kind in (Kind.SURFACE, Kind.SOIL, Kind.BOUNDARY) for flag in CONTENTS[kind].values()),
+    *HISTORY_FLAGS, *LATER_FLAGS, *POSITIONS, *UNWRITTEN, *CONTENTS[Kind.SURFACE].values(),
+    *CONTENTS[Kind.SOIL].values(), *CONTENTS[Kind.BOUNDARY].values(),
     "PACKED", "MAPPROJ", "STRHOPT", "nocmnt", "nscalar",
 ))  # fmt: skip
 

@@ -15,7 +15,13 @@ from arpspy.classic import ATTRIBUTES, DIMENSIONS, TYPES, VARIABLES
 from arpspy.errors import InputError
 
 MAGICS = (b"CDF\1", b"CDF\2", b"CDF\5")
-DTYPES = {code: name for name, code in TYPES.items()} | {1: "i1", 3: "i2"}
+DTYPES = {code: name for name, code in TYPES.items()} | {
+    1: "i1",
+    3: "i2",
+    7: "u1",
+    8: "u2",
+    11: "u8",
+}
 LONGEST_HEADER = 2**20  # bytes; those of ARPS have a few thousand
 MOST_AXES = 32
 

@@ -1,17 +1,18 @@
 """Opening a file of ARPS, whose kind and format are told from its content."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 
 from arpspy.arps_files.binary_reader import read_binary
-from arpspy.arps_files.classic_header import MAGICS
+from arpspy.arps_files.classic_header import MAGICS, Header
 from arpspy.arps_files.file import ArpsFile
 from arpspy.arps_files.kinds import Kind
 from arpspy.arps_files.netcdf_reader import read_classic, read_hierarchical
 from arpspy.arps_files.stream import ForeignFileError, opened
 from arpspy.errors import InputError
 
-__all__ = ["ArpsFile", "ForeignFileError", "open_arps", "open_times"]
+__all__ = ["ArpsFile", "ForeignFileError", "open_arps", "open_if_arps", "open_times"]
 
 HDF5_MAGIC, HDF4_MAGIC = b"\x89HDF", b"\x0e\x03\x13\x01"
 
@@ -25,6 +26,17 @@ def open_arps(path: str | os.PathLike[str], kind: Kind | None = None) -> ArpsFil
             "time, as with hdmpfmt = 7 or 1"
         )
     return first
+
+
+def open_if_arps(path: Path) -> ArpsFile | None:
+    """None for a file of another origin, unless that is classic NetCDF and cut short."""
+    with suppress(ForeignFileError):
+        return open_arps(path)
+    with opened(path) as stream:
+        if not stream.gzipped and stream.take_at_most(4) in MAGICS:
+            stream.go_to(0, "its header")
+            Header(stream).require_values()
+    return None
 
 
 def open_times(path: str | os.PathLike[str], kind: Kind | None = None) -> list[ArpsFile]:

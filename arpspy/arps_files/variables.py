@@ -32,7 +32,7 @@ def _state(
     name: str, dimensions: tuple[str, ...], flag: str, units: str, standard: str, long: str
 ) -> tuple[Entry, Entry, Entry]:
     """A predicted field's base state, its full value, and its departure from the base state."""
-    code = {X_FACES: "r3d1", Y_FACES: "r3d2", Z_FACES: "r3d3", CELLS: "r3d0"}[dimensions]
+    code = f"r3d{(CELLS, X_FACES, Y_FACES, Z_FACES).index(dimensions)}"
 
     def form(suffix: str, flags: str, prefix: str, description: str) -> Entry:
         label = f"{(name + suffix).lower():8}{code}"

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -46,12 +46,10 @@ def write_arps(
     if kind in CLOCKS and CLOCKS[kind] not in variables:
         raise ValueError(f"a {kind.value} file needs {CLOCKS[kind]}")
     header = with_flags(kind, plain(attributes), names)
-    found = {
-        axis: length
-        for name in names
-        if not callable(values := variables[name])
-        for axis, length in zip(TABLE[name].dimensions, np.shape(values), strict=False)  # type: ignore[arg-type]
-    }
+    found: dict[str, int] = {}
+    for name in names:
+        shape = np.shape(cast(Any, variables[name]))  # of a function, none
+        found.update(zip(TABLE[name].dimensions, shape, strict=False))
     types = found.get("nstyp_total", (header.get("nstyp") or 1) + 1) - 1
     header["nzsoil"] = found.get("zsoil", header.get("nzsoil", 2))
     header["nstyp"] = found.get("nstyp", types)

@@ -47,12 +47,14 @@ def read_overrides(assignments: tuple[str, ...]) -> dict[str, str]:
 def summary(case: "Case", timed: bool = True) -> str:
     settings = case.settings
     domain, time, files = settings.domain, settings.time, case.start_files
+    ground = case.surface_map
     rows = {
         "Case": f"{settings.job.title.strip()}, from {case.path}",
         "Start": files and files.history and files.history.path.absolute(),
         "Base" if files else "Sounding": case.sounding and case.sounding.path.absolute(),
         "Terrain": case.elevation and case.elevation.path.absolute(),
-        "Surface": case.surface_map and case.surface_map.path.absolute(),
+        "Surface": ground and ground.path and ground.path.absolute(),
+        "Soil": ground and ground.soil_path and ground.soil_path.absolute(),
         "Grid": f"{domain.cells_x} x {domain.cells_y} x {domain.cells_z} cells of "
         f"{domain.dx:g} x {domain.dy:g} x {domain.dz:g} m"
         + (f" ({domain.lowest_spacing:g} m at the ground)" if domain.stretching else "")

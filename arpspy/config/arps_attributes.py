@@ -4,6 +4,9 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from arpspy.arps_files.attributes import SPECTRA
 from arpspy.arps_files.file import ArpsFile
 from arpspy.arps_files.kinds import INITIAL_TIME_FORMAT, Kind, Sizes
@@ -70,6 +73,11 @@ def _run(settings: Settings) -> dict[str, Any]:
         **{name: spectra[name.lower()] for name in SPECTRA},
         "mphyopt": int(settings.microphysics.scheme),
     }  # fmt: skip
+
+
+def cells_of(file: ArpsFile, name: str) -> NDArray[np.float64]:
+    """A variable of the ground, without the ghost cell beyond each side."""
+    return file.read(name, np.s_[..., 1:-1, 1:-1]).astype(np.float64)
 
 
 def require_same_grid(file: ArpsFile, settings: Settings) -> None:

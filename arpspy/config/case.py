@@ -8,14 +8,16 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import TypeVar
 
+from arpspy.arps_files.kinds import Kind
+from arpspy.arps_files.reading import open_arps
 from arpspy.config.arps_attributes import require_same_grid
 from arpspy.config.checks import clearance, cross_check
-from arpspy.config.elevation import Elevation, read_elevation
+from arpspy.config.elevation import Elevation, read_terrain
 from arpspy.config.given import OVERRIDE, Given
 from arpspy.config.namelist import Scanner
 from arpspy.config.notices import add_notices
 from arpspy.config.options.domain import Ground
-from arpspy.config.options.land import Properties, has_ground
+from arpspy.config.options.land import Properties, SoilStart, has_ground, starts_from_files
 from arpspy.config.options.start import Atmosphere, Source
 from arpspy.config.printing import format_namelist
 from arpspy.config.report import Place, Report
@@ -23,6 +25,7 @@ from arpspy.config.resolve import resolve
 from arpspy.config.settings import Settings
 from arpspy.config.shipped import find_file
 from arpspy.config.snd import read_sounding
+from arpspy.config.soil_state import with_soil
 from arpspy.config.sounding import Sounding
 from arpspy.config.start_files import (
     StartFiles,
@@ -74,7 +77,7 @@ def load_case(
     else:
         elevation = _load_elevation(settings, given, path)
         sounding = _load_sounding(settings, given, path)
-    surface_map = _load_surface_map(settings, given, path)
+    surface_map = _load_surface_map(settings, given, path, start_files)
     given.report.raise_problems()
     add_notices(settings, given)
     notices = tuple(given.report.notices)
@@ -163,7 +166,7 @@ def _load_elevation(settings: Settings, given: Given, beside: Path) -> Elevation
     relied_on = {"terndta", "terrain_variable", "nx", "ny", "nz", "dx", "dy", "dz", "runmod"}
     if terrain.kind != Ground.FILE or report.spoiled & relied_on:
         return None
-    read = partial(read_elevation, name=terrain.variable, domain=settings.domain)
+    read = partial(read_terrain, settings=settings)
     elevation = _read_named("terndta", terrain.file, beside, read, report, place)
     if elevation is None:
         return None
@@ -173,16 +176,46 @@ def _load_elevation(settings: Settings, given: Given, beside: Path) -> Elevation
     return elevation
 
 
-def _load_surface_map(settings: Settings, given: Given, beside: Path) -> SurfaceMap | None:
+def _load_surface_map(
+    settings: Settings, given: Given, beside: Path, files: StartFiles | None
+) -> SurfaceMap | None:
+    """With the soil's initial state, where that comes from files."""
     land, report, place = settings.land, given.report, given.place("sfcdtfl", "sfcdat")
-    relied_on = {"sfcdtfl", "nx", "ny", "dx", "dy", "dz", "dzmin", "runmod"}
-    if not has_ground(settings) or land.source != Properties.FILE or report.spoiled & relied_on:
+    relied_on = {"sfcdtfl", "soilinfl", "nx", "ny", "dx", "dy", "dz", "dzmin", "runmod"}
+    lost = settings.start.from_files and files is None
+    if not has_ground(settings) or report.spoiled & relied_on or lost:
         return None
-    read = partial(read_surface_map, settings=settings)
-    surface_map = _read_named("sfcdtfl", land.file, beside, read, report, place)
-    for notice in surface_map.notices if surface_map else ():
-        report.notice(place, f"sfcdtfl: {notice}")
+    surface_map = None
+    if land.source != Properties.KEYS:
+        key, name = "sfcdtfl", land.file
+        if land.source == Properties.GRID_FILE and files and "SOILTYP" in files.base:
+            key, name = "inigbf", settings.start.base_file
+        read = partial(read_surface_map, settings=settings)
+        if not (surface_map := _read_named(key, name, beside, read, report, place)):
+            return None
+        for notice in surface_map.notices:
+            report.notice(place, f"{key}: {notice}")
+    if starts_from_files(settings):
+        return _load_soil(surface_map, settings, given, beside, files)
     return surface_map
+
+
+def _load_soil(
+    surface_map: SurfaceMap | None, settings: Settings, given: Given, beside: Path,
+    files: StartFiles | None,
+) -> SurfaceMap | None:  # fmt: skip
+    # A branch has no use for the air of inifile, but its snow still comes from there.
+    initial = find_file(settings.start.initial_file, beside) if files else None
+    key, name = "soilinfl", settings.soil.file
+    history = files and (files.history or (initial and open_arps(initial, Kind.HISTORY)))
+    if settings.soil.start == SoilStart.INITIAL_FILE and history and "TSOIL" in history:
+        key, name = "inifile", settings.start.initial_file
+
+    def read_soil(path: Path) -> SurfaceMap:
+        own = [open_arps(path, Kind.SOIL)] if key == "soilinfl" else []
+        return with_soil(surface_map, [*own, *([history] if history else [])], settings)
+
+    return _read_named(key, name, beside, read_soil, given.report, given.place(key, "soilinit"))
 
 
 def _read_named(

@@ -26,7 +26,7 @@ KEPT_IN_A_BRANCH = (
     _keys_of("domain", "terrain", "start", "profiles") - _BUBBLES - _PLACES - {"initopt", "rstinf"}
 ) | {"moist", "bsnesq", "equivalent_theta", "total_water"}
 
-CONTENTS = {"terndta": "terrain_sha256", "sfcdtfl": "surface_sha256"}
+CONTENTS = {"terndta": "terrain_sha256", "sfcdtfl": "surface_sha256", "soilinfl": "soil_sha256"}
 BASE_STATE = "base_state_sha256"
 
 
@@ -38,8 +38,10 @@ def fingerprints(case: Case) -> dict[str, str]:
     if case.elevation:
         found[CONTENTS["terndta"]] = _digest([case.elevation.height])
     if case.surface_map:
-        planes = case.surface_map.planes
-        found[CONTENTS["sfcdtfl"]] = _digest(planes[name] for name in sorted(planes))
+        read = {"sfcdtfl": case.surface_map.planes, "soilinfl": case.surface_map.soil}
+        for key, planes in read.items():
+            if planes:
+                found[CONTENTS[key]] = _digest(planes[name] for name in sorted(planes))
     return found
 
 

@@ -1,4 +1,4 @@
-"""The height of the ground, read from a NetCDF file that lies on the run's own grid."""
+"""The height of the ground, read from a file that lies on the run's own grid."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,8 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from arpspy.arps_files.kinds import Format, Kind
+from arpspy.arps_files.reading import open_arps, open_if_arps
+from arpspy.config.arps_attributes import cells_of, require_same_grid
 from arpspy.config.options.domain import Domain
 from arpspy.config.report import suggestion
+from arpspy.config.settings import Settings
 from arpspy.config.text import excerpt
 from arpspy.errors import InputError
 
@@ -24,6 +28,20 @@ class Elevation:
     path: Path
 
 
+def read_terrain(path: Path, settings: Settings) -> Elevation:
+    """From a terrain file of ARPS in either format, or from any NetCDF file."""
+    file, name = open_if_arps(path), settings.terrain.variable
+    if file is not None:
+        require_same_grid(file, settings)
+    if file is None or (name not in ("", "HTERAIN") and file.format == Format.NETCDF):
+        return read_elevation(path, name, settings.domain)
+    height = cells_of(file if "HTERAIN" in file else open_arps(path, Kind.TERRAIN), "HTERAIN")
+    try:
+        return Elevation(_complete(height), path)
+    except InputError as error:
+        raise InputError(f"{path}: HTERAIN {error}") from None
+
+
 def read_elevation(path: Path, name: str, domain: Domain) -> Elevation:
     """Read the variable `name`, or for an empty name the one that evidently holds the terrain."""
     import netCDF4
@@ -32,11 +50,13 @@ def read_elevation(path: Path, name: str, domain: Domain) -> Elevation:
         with netCDF4.Dataset(path) as file:
             variable = file[_choose(file.variables, name)]
             try:
-                return Elevation(_heights(file, variable, domain), path)
+                return Elevation(
+                    _complete(on_grid(file, variable, domain) * _metres(variable)), path
+                )
             except InputError as error:
                 raise InputError(f"{variable.name} {error}") from None
     except (OSError, RuntimeError):
-        raise InputError(f"{path} cannot be read as NetCDF, the one format of terrain") from None
+        raise InputError(f"{path} cannot be read as NetCDF, or as ARPS's binary") from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -58,8 +78,7 @@ def _choose(variables: dict[str, Any], name: str) -> str:
     raise InputError(f"set terrain_variable to the field that holds the heights{listed}")
 
 
-def _heights(file: Any, variable: Any, domain: Domain) -> NDArray[np.float64]:
-    height = on_grid(file, variable, domain) * _metres(variable)
+def _complete(height: NDArray[np.float64]) -> NDArray[np.float64]:
     if missing := np.count_nonzero(~np.isfinite(height) | (height < LOWEST_LAND)):
         raise InputError(
             f"is missing, or below {LOWEST_LAND:g} m, at {missing} of {height.size} points; "

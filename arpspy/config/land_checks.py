@@ -9,6 +9,7 @@ from arpspy.config.options.land import (
     feels_stability,
     has_ground,
     has_soil,
+    starts_from_files,
     starts_from_keys,
 )
 from arpspy.config.report import Findings
@@ -29,8 +30,12 @@ def check_land(settings: Settings) -> Findings:
     if feels_stability(settings) and land.roughness >= limit:
         expected = f"expected a value above 0 and below the lowest level, {limit:g} m"
         yield "roufns0 dz dzmin", f"{expected}; found {land.roughness:g}"
-    if settings.frame.follows and (land.sea != Sea.NONE or land.source == Properties.FILE):
-        yield "grdtrns sea_side sfcdat", "a grid that follows a storm would drag the land along"
+    varied = land.sea != Sea.NONE or land.source != Properties.KEYS or starts_from_files(settings)
+    if settings.frame.follows and varied:
+        yield (
+            "grdtrns sea_side sfcdat soilinit",
+            "a grid that follows a storm would drag the land along",
+        )
     if starts_from_keys(settings):
         yield from _initial_soil(settings)
     if land.sea != Sea.NONE:

@@ -1,4 +1,4 @@
-"""What the ground is made of in each column: from keys, a NetCDF file and a straight coast."""
+"""What the ground is made of in each column: from keys, a file and a straight coast."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -7,6 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from arpspy.arps_files.kinds import Kind
+from arpspy.arps_files.reading import open_if_arps
+from arpspy.config.arps_attributes import cells_of, require_same_grid
 from arpspy.config.elevation import on_grid
 from arpspy.config.land_checks import roughness_limit
 from arpspy.config.options.land import (
@@ -16,6 +19,7 @@ from arpspy.config.options.land import (
     Properties,
     Sea,
     feels_stability,
+    starts_from_files,
 )
 from arpspy.config.settings import Settings
 from arpspy.errors import InputError
@@ -34,15 +38,17 @@ SHARES = "stypfrct"  # of the soil types in a cell, where a file of ARPS has sev
 @dataclass(frozen=True, eq=False)
 class SurfaceMap:
     planes: Planes  # those that the file has
-    path: Path
+    path: Path | None  # None if only the soil comes from a file
     notices: list[str] = field(default_factory=list)
+    soil: Planes = field(default_factory=dict)  # its initial state, for soilinit 2 and 3
+    soil_path: Path | None = None
 
 
 def surface_properties(settings: Settings, surface_map: SurfaceMap | None = None) -> Planes:
     """Every property. The file overrides the keys, and the sea overrides both."""
     domain, land = settings.domain, settings.land
-    if land.source == Properties.FILE and surface_map is None:
-        raise InputError("sfcdat = 2 needs the surface file, which load_case reads")
+    if land.source != Properties.KEYS and surface_map is None:
+        raise InputError(f"sfcdat = {land.source:d} needs the surface file, which load_case reads")
     x, y = np.meshgrid(
         domain.dx * (np.arange(domain.cells_x) + 0.5), domain.dy * (np.arange(domain.cells_y) + 0.5)
     )
@@ -57,36 +63,66 @@ def surface_properties(settings: Settings, surface_map: SurfaceMap | None = None
     return planes | {name: np.where(sea, value, planes[name]) for name, value in AT_SEA.items()}
 
 
-def read_surface_map(path: Path, settings: Settings) -> SurfaceMap:
-    import netCDF4
+def land_planes(settings: Settings, surface_map: SurfaceMap | None = None) -> Planes:
+    """The properties, the depth of snow, and whatever of the soil's start comes from files."""
+    planes, soil = surface_properties(settings, surface_map), surface_map and surface_map.soil
+    if starts_from_files(settings) and not soil:
+        start = settings.soil.start
+        raise InputError(f"soilinit = {start:d} needs the soil file, which load_case reads")
+    planes["snow_depth"] = settings.soil.snow_depth * (planes["soil_type"] != WATER_SOIL)
+    for name, plane in (soil or {}).items():
+        planes[name if name == "snow_depth" else f"initial_{name}"] = plane
+    return planes
 
+
+def read_surface_map(path: Path, settings: Settings) -> SurfaceMap:
+    """From a surface or grid-base file of ARPS in either format, or from any NetCDF file."""
+    if file := open_if_arps(path):
+        require_same_grid(file, settings)
+        wanted = (name for name in (*FILE_NAMES.values(), SHARES) if name.upper() in file)
+        fields = {name: cells_of(file, name.upper()) for name in wanted}
+        if file.kind == Kind.SOIL:
+            raise InputError(f"{path} is a soil file; expected a surface file")
+    else:
+        fields = _read_netcdf(path, settings)
     try:
-        with netCDF4.Dataset(path) as file:
-            return _read(file, path, settings)
-    except (OSError, RuntimeError):
-        raise InputError(f"{path} cannot be read as NetCDF, the one format of surfaces") from None
+        return _commonest(fields, path, settings)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
 
-def _read(file: Any, path: Path, settings: Settings) -> SurfaceMap:
-    variables = {name.lower(): variable for name, variable in file.variables.items()}
+def _read_netcdf(path: Path, settings: Settings) -> Planes:
+    import netCDF4
+
+    fields = {}
+    try:
+        with netCDF4.Dataset(path) as file:
+            for name, variable in file.variables.items():
+                if name.lower() in (*FILE_NAMES.values(), SHARES):
+                    fields[name.lower()] = _layers(file, variable, settings)
+    except (OSError, RuntimeError):
+        raise InputError(f"{path} cannot be read as NetCDF, or as ARPS's binary") from None
+    except InputError as error:
+        raise InputError(f"{path}: {name} {error}") from None
+    return fields
+
+
+def _commonest(fields: Planes, path: Path, settings: Settings) -> SurfaceMap:
+    """`fields` are under their names in files, as (y, x) or (type, y, x)."""
     found = SurfaceMap({}, path)
     for name, file_name in FILE_NAMES.items():
-        if (variable := variables.get(file_name)) is None:
+        if file_name not in fields:
             continue
-        try:
-            layers = _layers(file, variable, settings)
-            if len(layers) > 1 and SHARES in variables:
-                shares = np.nan_to_num(_layers(file, variables[SHARES], settings))
-                if shares.shape != layers.shape:
-                    raise InputError(f"has {len(layers)} types a cell, and {len(shares)} shares")
-                layers = np.take_along_axis(layers, shares.argmax(axis=0)[None], axis=0)
-                if (np.count_nonzero(shares, axis=0) > 1).any():
-                    found.notices.append("a cell with several soil types gets its commonest")
-            found.planes[name] = layers[0]
-        except InputError as error:
-            raise InputError(f"{variable.name} {error}") from None
+        layers = fields[file_name].reshape(-1, *fields[file_name].shape[-2:])
+        if len(layers) > 1 and SHARES in fields:
+            shares = np.nan_to_num(fields[SHARES])
+            if shares.shape != layers.shape:
+                counts = f"{len(layers)} types a cell, and {len(shares)} shares"
+                raise InputError(f"{file_name} has {counts}")
+            layers = np.take_along_axis(layers, shares.argmax(axis=0)[None], axis=0)
+            if (np.count_nonzero(shares, axis=0) > 1).any():
+                found.notices.append("a cell with several soil types gets its commonest")
+        found.planes[name] = layers[0]
     if not found.planes:
         raise InputError(f"has none of the fields {', '.join(FILE_NAMES.values())}")
     _check_ranges(found.planes, settings)

@@ -5,7 +5,7 @@ from arpspy.config.options.land import has_ground
 from arpspy.config.settings import Settings
 from arpspy.config.sounding import Sounding
 from arpspy.config.start_files import StartFiles
-from arpspy.config.surface_map import SurfaceMap, surface_properties
+from arpspy.config.surface_map import SurfaceMap, land_planes
 from arpspy.grid.context import Context
 from arpspy.grid.exchange import Exchange
 from arpspy.grid.fields import Role, fields_of
@@ -37,7 +37,7 @@ def make_context(
         halo.fill_all([(base.u, X), (base.v, Y), (base.theta, None), (base.vapour, None)])
         if settings.moisture.well_mixed:
             halo.fill(base.cloud)
-    land = surface_properties(settings, surface_map) if has_ground(settings) else {}
+    land = land_planes(settings, surface_map) if has_ground(settings) else {}
     return Context(
         settings,
         grid,

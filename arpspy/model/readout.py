@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from arpspy.air import PRESSURE_DOUBLE
-from arpspy.config.options.land import WATER_SOIL
 from arpspy.config.settings import Settings
 from arpspy.constants import R_DRY
 from arpspy.elementary import like, polynomial
@@ -50,6 +49,21 @@ def field_slabs(context: Context, state: State, spec: FieldSpec) -> Iterator[Fie
         # The one face held in an unused direction stands for both.
         slab = np.broadcast_to(slab, (len(slab), *plane)).astype(grid.real, order="C")
         yield slab[0] if spec.surface else slab
+
+
+def ghosted_levels(context: Context, state: State, spec: FieldSpec) -> Iterator[Field]:
+    """A predicted field or p′, level by level, with the first point of its ring or halo."""
+    tile = context.grid.tile
+    held = _turned(spec) if tile.rotated else spec
+    values = _held(context, state, held.name)
+    if spec.role is not Role.PREDICTED:
+        context.halo.fill(values)
+    levels = tile.z.physical(held.stagger == Z)
+    values = values[:, levels.start - 1 : levels.stop + 1]
+    for slab in context.mosaic.ghosted_slabs(values, held.stagger):
+        yield from (
+            np.swapaxes(0 - slab if spec.stagger == X else slab, 1, 2) if tile.rotated else slab
+        )
 
 
 def pressure_perturbation(context: Context, state: State) -> Field:
@@ -127,7 +141,6 @@ _WORKED_OUT: dict[str, Callable[[Context, State], Field]] = {
     "sensible_heat": lambda c, _: ledger.sensible_heat(c),
     "latent_heat": lambda c, _: ledger.latent_heat(c),
     "ground_heat": lambda c, _: ledger.ground_heat(c),
-    "snow_depth": lambda c, _: c.settings.soil.snow_depth * (c.land["soil_type"] != WATER_SOIL),
     "terrain": lambda c, _: c.grid.levels[0] + c.grid.relief,
     "face_height": lambda c, _: c.grid.height(Z),
     "height": lambda c, _: c.grid.height(),

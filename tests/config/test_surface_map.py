@@ -21,7 +21,7 @@ from tests.tiny import write_tiny
         ({"dz": 2.0, "roufns0": 1.0}, r"roufns0: .*below the lowest level, 1 m"),
         ({"radopt": 2}, r"radopt: arpspy lacks 2.*nearest value it has is 1"),
         ({"soilmodel_option": 2}, r"soilmodel_option: arpspy lacks 2.*is 1"),
-        ({"soilinit": 2}, r"soilinit: arpspy lacks 2"),
+        ({"soilinit": 5}, r"soilinit: arpspy lacks 5"),
         ({"sea_side": "west"}, r"coast_position: .*below 64000 m"),
         ({"sea_side": "north", "runmod": 2}, r"sea_side: .*varies with y"),
         ({"sea_side": "west", "coast_position": 1e4, "grdtrns": 3}, r"drag the land"),

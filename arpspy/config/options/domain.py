@@ -156,7 +156,7 @@ class Domain:
 @dataclass(frozen=True)
 class Terrain:
     kind: Ground = option("ternopt", "terrain", Ground.FLAT, "The ground")
-    file: str = option("terndta", "terrain", "arpstern.data", "A NetCDF file, for ternopt = 2")
+    file: str = option("terndta", "terrain", "arpstern.data", "The terrain file, for ternopt = 2")
     variable: str = option(
         "terrain_variable", "arpspy", "", "The field of heights in terndta, where that is not plain"
     )

@@ -38,7 +38,7 @@ DORMANT = (
     *_keys("radiation", radstgr=1, rlwopt=1, raddiag=1),
     *_keys("surface_physics", sfcdiag=0),
     *_keys(
-        "soil_ebm", nstyp=4, soilinfl="may20.soilinit", sfcfmt=1, soilfmt=1, nzsoil=2, dzsoil=1.0,
+        "soil_ebm", nstyp=4, sfcfmt=1, soilfmt=1, nzsoil=2, dzsoil=1.0,
         zrefsoil=0.0, soilstrhopt=0, soildzmin=0.025, soildlayer1=0.0, soildlayer2=1.0,
         soilstrhtune=1.0, sitemeso="", siteflux="", siternet="", sitesoil="", siteveg="",
     ),

@@ -76,6 +76,11 @@ def starts_from_offsets(settings: "Settings") -> bool:
     return has_ground(settings) and settings.soil.start == SoilStart.OFFSETS
 
 
+def starts_from_files(settings: "Settings") -> bool:
+    files = (SoilStart.SOIL_FILE, SoilStart.INITIAL_FILE)
+    return has_ground(settings) and settings.soil.start in files
+
+
 def _coefficient(key: str, default: float, what: str) -> float:
     meaning = f"Constant exchange coefficient of {what}"
     return option(key, "surface_physics", default, meaning, least=0, most=1, when=has_ground)
@@ -136,10 +141,9 @@ class Exchange:
 @dataclass(frozen=True)
 class Land:
     source: Properties = option(
-        "sfcdat", GROUP, Properties.KEYS, "Source of the surface's properties", when=has_ground,
-        lacks={Properties.GRID_FILE: Properties.FILE},
-    )  # fmt: skip
-    file: str = option("sfcdtfl", GROUP, "arpssfc.data", "A NetCDF file, for sfcdat = 2")
+        "sfcdat", GROUP, Properties.KEYS, "Source of the surface's properties", when=has_ground
+    )
+    file: str = option("sfcdtfl", GROUP, "arpssfc.data", "The surface file, for sfcdat 2 and 3")
     soil_type: int = option(
         "styp", GROUP, 3, "Soil type, from sand to clay (11), ice (12) and water (13)", least=1,
         most=WATER_SOIL, when=has_ground,
@@ -174,9 +178,11 @@ class Soil:
     )
     start: SoilStart = option(
         "soilinit", GROUP, SoilStart.KEYS, "Source of the soil's initial state", when=has_ground,
-        lacks=dict.fromkeys(
-            (SoilStart.SOIL_FILE, SoilStart.INITIAL_FILE, SoilStart.SITE), SoilStart.KEYS
-        ),
+        lacks={SoilStart.SITE: SoilStart.SOIL_FILE},
+    )  # fmt: skip
+    file: str = option(
+        "soilinfl", GROUP, "may20.soilinit", "The soil file, for soilinit 2 and 3",
+        when=starts_from_files,
     )  # fmt: skip
     land_theta: float = _surface_theta("ptslnd0", 300.16, "land")
     water_theta: float = _surface_theta("ptswtr0", 288.16, "water")

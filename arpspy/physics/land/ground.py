@@ -26,7 +26,7 @@ class Ground:
     def __init__(self, context: Context) -> None:
         self._context, stored = context, context.stored
         properties = {name: lowest_level(context, values) for name, values in context.land.items()}
-        self._site = site = make_site(properties, context.settings.soil.snow_depth)
+        self._site = site = make_site(properties, properties["snow_depth"])
         self._air = SurfaceAir(context)
         self._exchange = Exchange(context, site.water, properties["roughness"])
         self._soil = Soil(*(stored[name] for name in Soil._fields))
@@ -80,7 +80,17 @@ class Ground:
             self._site,
             self._soil,
         )
-        if keys.start == SoilStart.OFFSETS:
+        read = {
+            name.removeprefix("initial_"): lowest_level(self._context, values)
+            for name, values in self._context.land.items()
+            if name.startswith("initial_")
+        }
+        if read:
+            skin, deep = read["skin_temperature"], read["deep_temperature"]
+            waters = [
+                np.minimum(read[f"{part}_water"], site.saturation) for part in ("top", "deep")
+            ]
+        elif keys.start == SoilStart.OFFSETS:
             temperature = air.theta * air.exner
             skin, deep = temperature + keys.skin_warmth, temperature + keys.deep_warmth
             waters = [
@@ -92,7 +102,8 @@ class Ground:
             waters = [np.minimum(water, site.saturation) for water in keys.top_and_deep_water]
         soil.skin_temperature[...], soil.deep_temperature[...] = skin, deep
         soil.top_water[...], soil.deep_water[...] = np.where(site.inert, 1.0, waters)
-        soil.canopy_water[...] = np.clip(keys.canopy_water, 0.0, site.canopy_capacity)
+        on_leaves = read.get("canopy_water", keys.canopy_water)
+        soil.canopy_water[...] = np.clip(on_leaves, 0.0, site.canopy_capacity)
 
 
 class LivingGround(Ground):

@@ -77,13 +77,13 @@ class Site(NamedTuple):
     water: Field
 
 
-def make_site(properties: Mapping[str, Field], snow_depth: float) -> Site:
+def make_site(properties: Mapping[str, Field], snow_depth: float | Field) -> Site:
     soil, plants = (properties[name].astype(int) for name in ("soil_type", "vegetation_type"))
     inert, water = soil >= ICE_SOIL, soil == WATER_SOIL
     cover, leaf_area = np.where(inert, 0.0, properties["cover"]), properties["leaf_area"]
     planes = (
         *SOILS.T[:, soil - 1], *PLANTS.T[:, plants - 1], cover, leaf_area,
-        LEAF_CAPACITY * cover * leaf_area, np.where(water, 0.0, min(1.0, snow_depth / FULL_SNOW)),
-        inert, water,
+        LEAF_CAPACITY * cover * leaf_area,
+        np.where(water, 0.0, np.minimum(1.0, snow_depth / FULL_SNOW)), inert, water,
     )  # fmt: skip
     return Site(*map(np.ascontiguousarray, planes))

@@ -91,10 +91,12 @@ def _resolve(
         "inigbf" if start else "sndfile": case.sounding,
         "inigbf" if start else "terndta": case.elevation,
         "inifile": start and start.history,
-        "sfcdtfl": case.surface_map,
         "rstinf": source,
     }
-    files = {key: content.path.absolute() for key, content in read.items() if content}
+    paths: dict[str, Path | None] = {key: file.path for key, file in read.items() if file}
+    if case.surface_map:
+        paths |= {"sfcdtfl": case.surface_map.path, "soilinfl": case.surface_map.soil_path}
+    files = {key: path.absolute() for key, path in paths.items() if path}
     values: dict[str, Any] = values_of(case.settings) | {"dirname": DEFAULTS["dirname"]}
     places = {key: str(path) for key, path in files.items()}
     if boundaries := find_boundary_files(case.settings, case.path):
