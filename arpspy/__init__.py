@@ -9,19 +9,33 @@ if TYPE_CHECKING:
     from arpspy.analysis.diagnosis import diagnose
     from arpspy.analysis.history import open_history
     from arpspy.analysis.skill.scoring import score
+    from arpspy.conversion.convert import convert
+    from arpspy.preparation.preparing import prepare
     from arpspy.separation.study import factors
     from arpspy.simulation.simulation import Simulation, run
 
-__all__ = ["Simulation", "__version__", "diagnose", "factors", "open_history", "run", "score"]
+__all__ = [
+    "Simulation",
+    "__version__",
+    "convert",
+    "diagnose",
+    "factors",
+    "open_history",
+    "prepare",
+    "run",
+    "score",
+]
 
 # Imported on first use, since numba and xarray are slow to load.
 _HOMES = {
     "Simulation": "arpspy.simulation.simulation",
     "run": "arpspy.simulation.simulation",
+    "convert": "arpspy.conversion.convert",
     "diagnose": "arpspy.analysis.diagnosis",
     "factors": "arpspy.separation.study",
     "score": "arpspy.analysis.skill.scoring",
     "open_history": "arpspy.analysis.history",
+    "prepare": "arpspy.preparation.preparing",
 }
 
 

@@ -15,6 +15,7 @@ from arpspy.analysis.files import open_records
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.snapshot import CENTRES, Snapshot, require
 from arpspy.errors import InputError
+from arpspy.io.arps_names import seems_from_arps
 
 NEWEST_FORMAT = 1
 GRID = ("time", "x", "y", "z", "x_stag", "y_stag", "z_stag", "zp", "height", "terrain")
@@ -26,10 +27,13 @@ def open_history(
 ) -> xr.Dataset:
     """Open RUN.nc, and add the `derived` fields, which lie at cell centres.
 
+    ARPS's own files open in the same layout: RUN.netTTTTTT or RUN.binTTTTTT for that time, and the
+    grid-base file for every time that lies beside it.
+
     Nothing is read or computed until it is used, and then one record at a time. `time` is in
     seconds from the start of the run, or in dates with `decode_times`.
     """
-    stored = open_records(Path(path), decode_times=decode_times)
+    stored = _open_stored(Path(path), decode_times)
     names = [derived] if isinstance(derived, str) else list(derived)
     try:
         _check_layout(Path(path), stored)
@@ -44,12 +48,25 @@ def open_history(
 
 def open_statistics(history_path: Path) -> xr.Dataset:
     """Open the RUN.stats.nc that lies beside RUN.nc."""
+    if seems_from_arps(history_path):  # any that lie there may be another run's
+        raise InputError(f"{history_path}: ARPS's history comes without statistics")
     path = history_path.with_suffix(STATISTICS_SUFFIX)
     statistics = open_records(path)
     if not statistics.sizes.get("time"):
         statistics.close()
         raise InputError(f"{path}: no time series in the file")
     return statistics
+
+
+def _open_stored(path: Path, decode_times: bool) -> xr.Dataset:
+    if not seems_from_arps(path):
+        return open_records(path, decode_times=decode_times)
+    from arpspy.analysis.arps_history import open_arps_history
+
+    history = open_arps_history(path)
+    if decode_times:
+        history["time"] = xr.decode_cf(history[["time"]])["time"]
+    return history
 
 
 def _check_layout(path: Path, dataset: xr.Dataset) -> None:

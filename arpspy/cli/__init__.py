@@ -6,11 +6,13 @@ from typing import Any
 import click
 
 from arpspy.cli.check import check
+from arpspy.cli.convert import convert
 from arpspy.cli.diagnose import diagnose
 from arpspy.cli.factors import factors
 from arpspy.cli.linear import linear
 from arpspy.cli.new import new
 from arpspy.cli.plot import plot
+from arpspy.cli.prepare import prepare
 from arpspy.cli.run import run
 from arpspy.cli.score import score
 from arpspy.cli.sweep import sweep
@@ -54,7 +56,20 @@ def _failure(ctx: click.Context, tell: Callable[[], None], code: int) -> click.e
 
 @click.group(
     cls=Commands,
-    commands=[new, check, run, sweep, factors, linear, plot, diagnose, score, validate],
+    commands=[
+        new,
+        check,
+        prepare,
+        run,
+        sweep,
+        factors,
+        linear,
+        plot,
+        diagnose,
+        score,
+        convert,
+        validate,
+    ],
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="To begin: arpspy new may20; arpspy run may20.input; arpspy plot may20.nc",
 )

@@ -31,6 +31,12 @@ class Mosaic:
         """The physical columns of every level of an array [j, k, i]."""
         return self._slabs(array, (self._y.physical(stagger == Y), self._x.physical(stagger == X)))
 
+    def ghosted_slabs(self, array: Field, stagger: Direction | None) -> Iterator[Field]:
+        """Likewise with one more point beyond each side, where the direction is used."""
+        rows, columns = self._y.physical(stagger == Y), self._x.physical(stagger == X)
+        rows = rows if self._y.unused else slice(rows.start - 1, rows.stop + 1)
+        return self._slabs(array, (rows, slice(columns.start - 1, columns.stop + 1)))
+
     def shape(self, array: Field) -> tuple[int, ...]:
         """Of the whole domain's array, with its halo."""
         return (*array.shape[1:-1], *_sizes(self._with_halo))

@@ -55,7 +55,7 @@ class History(RecordFile):
         specs, positions = _written(case.settings), _positions(context)
         self._changing = [spec for spec in specs if spec.has_time_axis(case.settings)]
         variables = [
-            *(_coordinate(name, values) for name, values in positions.items()),
+            *(coordinate(name, values) for name, values in positions.items()),
             *_map(case.settings, positions),
             *(_variable(spec, context, state) for spec in specs),
         ]
@@ -93,7 +93,7 @@ def _positions(context: Context) -> dict[str, Field]:
     return centres | {f"{axis}_stag": values for axis, values in faces.items()}
 
 
-def _coordinate(name: str, values: Field) -> Variable:
+def coordinate(name: str, values: Field) -> Variable:
     axis, points = name[0], "cell faces" if name.endswith("_stag") else "cell centres"
     attributes = {"units": "m", "long_name": f"{MEANINGS[axis]} of {points}", "axis": axis.upper()}
     if axis == "z":

@@ -35,7 +35,7 @@ class RecordFile(GrowingFile):
         opening: Opening = NEW,
         **attributes: object,
     ) -> None:
-        variables = [_time(case), *variables]
+        variables = [time_variable(case.settings.start.date.isoformat(" ")), *variables]
         self._types = [v.dtype for v in variables if v.values is None]
         if opening.kept and record_names(path) != [v.name for v in variables if v.values is None]:
             raise InputError(f"{path} has other variables than this run; branch with initopt = 2")
@@ -59,9 +59,9 @@ def record_names(path: Path) -> list[str]:
         return [name for name, variable in file.variables.items() if "time" in variable.dimensions]
 
 
-def _time(case: Case) -> Variable:
+def time_variable(start: str) -> Variable:
     attributes = {
-        "units": f"seconds since {case.settings.start.date.isoformat(' ')}",
+        "units": f"seconds since {start}",
         "calendar": "proleptic_gregorian",
         "long_name": "time",
         "standard_name": "time",

@@ -4,12 +4,15 @@ import hashlib
 from pathlib import Path
 
 from arpspy.errors import OutputError
+from arpspy.io.arps_names import GZIP, parse_name
 
 LIST_NAME = ".drawn"
 
 
 def picture_folder(history: Path) -> Path:
-    return history.parent / f"{history.stem}_plots"
+    """RUN_plots. Each of ARPS's history files has a folder under its whole name."""
+    name = history.name.removesuffix(GZIP) if parse_name(history) else history.stem
+    return history.parent / f"{name}_plots"
 
 
 def list_picture(picture: Path) -> None:

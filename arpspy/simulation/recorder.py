@@ -5,6 +5,8 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TypeVar
 
+from arpspy.io.arps_listing import Listing
+from arpspy.io.arps_run import ArpsFiles
 from arpspy.io.checkpoint import write_checkpoint
 from arpspy.io.durable import announce
 from arpspy.io.growing import GrowingFile, Opening
@@ -36,7 +38,9 @@ class Recorder:
         resumed = beginning.checkpoint if beginning.resumes else None
         self._saved_step = model.steps if resumed else None
         self._saving_seconds: float | None = None
+        self._listing: Listing | None = None
         team.lead(lambda: self._make_room(beginning))
+        self._arps_files = ArpsFiles(model, self._listing)
 
         kept, title = resumed.extents if resumed else {}, case.settings.job.title
         openings = {name: Opening(team.leads, kept.get(name)) for name in Paths._fields}
@@ -98,7 +102,10 @@ class Recorder:
         self._stack.close()
 
     def _write_records(self) -> None:
+        """ARPS's files come first, since the last records show that a run has finished."""
         model = self._model
+        if model.steps in self._timetable.history or model.steps == self._timetable.first:
+            self._arps_files.write()
         if due := [table for schedule, table in self._tables if model.steps in schedule]:
             values = measure(model.context, model.state)
             for table in due:
@@ -109,13 +116,17 @@ class Recorder:
     def _make_room(self, beginning: Beginning) -> None:
         """Checkpoints go before the files that they cover, so that a kill leaves none stranded."""
         paths, settings = self._paths, self._case.settings
+        self._listing = listing = Listing(self._case, paths)
         if beginning.resumes:
-            remove(paths.checkpoints(self._model.time + settings.time.step / 2))
+            remove(paths.checkpoints(now := self._model.time + settings.time.step / 2))
+            listing.clear(after=now)
         elif beginning.replaces:
             remove(paths.checkpoints(own_after(settings)))
+            listing.clear()
             clear(paths)
         else:
             set_aside(paths.checkpoints(own_after(settings)))
+            listing.set_aside()
 
     def _prune(self) -> None:
         settings = self._case.settings

@@ -156,5 +156,9 @@ def _frame(path: Path, history: xr.Dataset) -> dict[str, Array] | None:
         if re.search(r"grdtrns = [1-9]", str(history.attrs.get("namelist", ""))):
             need = "its statistics file is needed to place observations"
             raise InputError(f"{path}: the grid of this run moves, so {need}") from None
-        return None
+        if not any(speed := [history.attrs.get(key, 0.0) for key in ("UMOVE", "VMOVE")]):
+            return None
+        times = history["time"].values  # ARPS's history gives the velocity, taken to be steady
+        series = [*(each * times for each in speed), *(np.full_like(times, s) for s in speed)]
+        frame = {"time": times, **dict(zip(FRAME, series, strict=True))}
     return frame if any(frame[name].any() for name in FRAME) else None

@@ -24,6 +24,7 @@ from arpspy.analysis.skill.stations import read_stations
 from arpspy.analysis.skill.tally import SHIFTED_AT_ONCE, FieldScore, Sample, Tally
 from arpspy.analysis.snapshot import require
 from arpspy.errors import InputError
+from arpspy.io.arps_names import seems_from_arps
 
 NETCDF_MARKS = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 MEASURED = ("x", "y", "z", "height", "agl", "time", "speed", "direction")
@@ -158,7 +159,9 @@ def _read(path: Path, history: xr.Dataset, reading: Reading, files: ExitStack) -
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     if mark in WORKBOOK_MARKS:
         raise InputError(f"{path}: is a workbook or an archive; save the sheet as CSV")
-    if mark not in NETCDF_MARKS:
+    if seems_from_arps(path):
+        source = read_run(files.enter_context(open_history(path)), history, reading)
+    elif mark not in NETCDF_MARKS:
         source = read_stations(path, history, reading)
     else:
         try:

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 from arpspy.config.table import DEFAULTS
 from arpspy.errors import InputError, OutputError
+from arpspy.io.arps_listing import Listing
 from arpspy.io.durable import write_whole
 from arpspy.io.lock import RunLock
 from arpspy.io.paths import clear, make_folder, remove
@@ -131,6 +132,7 @@ class Ledger:
                 paths = each.paths
                 guard = RunLock(paths.history)
                 try:
+                    Listing(each.case, paths).clear()
                     clear([*paths, *paths.checkpoints(), each.log_path, each.folder / RECORD])
                 finally:
                     guard.release()

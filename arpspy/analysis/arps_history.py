@@ -1,0 +1,205 @@
+"""ARPS's history files as a lazy Dataset, laid out like RUN.nc."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+from xarray.backends import BackendArray
+from xarray.core import indexing
+
+from arpspy import thermo
+from arpspy.analysis.arps_family import Family, find_family, logged_heights
+from arpspy.analysis.interpolation import midpoints
+from arpspy.arps_files.reading import ArpsFile
+from arpspy.arps_files.variables import SPECIES, TABLE
+from arpspy.grid.fields import FIELDS
+from arpspy.io.arps_content import FLUXES, RADIATION
+from arpspy.io.history import coordinate
+from arpspy.io.netcdf import FORMAT, time_variable
+from arpspy.projection import georeference, place_map
+from arpspy.version import __version__
+
+SPECS = {spec.history_name: spec for spec in FIELDS}
+OF_THE_FILE = ("Conventions", "Title", "History", "FMTVER", "PACKED", "nzsoil", "nstyp")
+
+
+class Term(NamedTuple):
+    name: str
+    sign: int = 1
+    leading: tuple[int, ...] = ()  # the soil's type and level
+
+
+def _alike(*names: str) -> dict[str, list[list[Term]]]:
+    return {name.lower(): [[Term(name.upper())]] for name in names}
+
+
+def _total(name: str) -> list[list[Term]]:
+    return [[Term(name)], [Term(f"{name}PRT"), Term(f"{name}BAR")]]
+
+
+def _departure(name: str) -> list[list[Term]]:
+    return [[Term(f"{name}PRT")], [Term(name), Term(f"{name}BAR", -1)]]
+
+
+# For each field of RUN.nc, the sums of ARPS's variables that give it, the best first.
+CHANGING = {
+    **{name.lower(): _total(name) for name in ("U", "V", "PT", "P", "QV")},
+    "w": [[Term("W")], [Term("WPRT")]],
+    "ptprt": _departure("PT"),
+    "pprt": _departure("P"),
+    **_alike(*SPECIES, "tke", "kmh", "kmv", "rainc", "snowdpth", "radfrc", *RADIATION),
+    "rain": [[Term("RAING"), Term("RAINC")]],
+    "prcrate": [[Term("PRCRATE1")]],
+    "prcratec": [[Term("PRCRATE3")]],
+    "tsfc": [[Term("TSOIL", 1, (0, 0))]],
+    "tdeep": [[Term("TSOIL", 1, (0, -1))]],
+    "wetsfc": [[Term("QSOIL", 1, (0, 0))]],
+    "wetdp": [[Term("QSOIL", 1, (0, -1))]],
+    "wetcanp": [[Term("WETCANP", 1, (0,))]],
+    **{name: [[Term(name.upper(), -1)]] for name in FLUXES},
+}
+FIXED = {
+    **_alike("ubar", "vbar", "ptbar", "pbar", "qvbar", "vegtyp", "lai", "roufns", "veg"),
+    "soiltyp": [[Term("SOILTYP", 1, (0,))]],
+}
+
+
+def open_arps_history(path: Path) -> xr.Dataset:
+    """The physical points. Only the heights and the base state are read at once."""
+    family = find_family(path)
+    first = family.records[0]
+    attributes = {**family.fixed[-1].attributes, **first.attributes}
+    history = _grid(family, attributes)
+    history.update(dict(_fields(family)))
+    if "qvbar" not in history:
+        history["qvbar"] = _described(
+            "qvbar", history["pbar"].dims, np.zeros(history["pbar"].shape)
+        )
+    pressure, theta, vapour = (history[name].values for name in ("pbar", "ptbar", "qvbar"))
+    density = thermo.dry_density(pressure, theta, vapour) * (1 + vapour)
+    history["rhobar"] = _described("rhobar", history["pbar"].dims, density.astype(np.float32))
+    _place(history, attributes)
+    comments = (attributes.get(f"cmnt{n + 1:02}", "") for n in range(attributes.get("nocmnt", 0)))
+    history.attrs = {
+        "Conventions": "CF-1.8",
+        "title": str(attributes.get("RUNNAME", "")).strip(),
+        "source": f"ARPS's history {path.name}",
+        "comment": "\n".join(filter(None, map(str.strip, comments))),
+        "arpspy_version": __version__,
+        "arpspy_format": np.int32(FORMAT),
+        **{name: value for name, value in attributes.items() if name not in OF_THE_FILE},
+    }
+    history.encoding["source"] = str(path.absolute())
+    return history
+
+
+def _grid(family: Family, attributes: dict[str, Any]) -> xr.Dataset:
+    first = family.records[0]
+    if holder := next((file for file in family.fixed if "ZP" in file), None):
+        heights = holder.read("ZP", (slice(1, -1),) * 3)
+        reference = float(holder.read("z_stag", 1))
+    else:
+        heights, reference = logged_heights(first)
+    faces = {
+        "z": _flat_levels(heights.astype(float), reference),
+        "y": attributes["DY"] * np.arange(first.sizes.ny - 2),
+        "x": attributes["DX"] * np.arange(first.sizes.nx - 2),
+    }
+    positions = {axis: midpoints(values, 0) for axis, values in faces.items()}
+    positions |= {f"{axis}_stag": values for axis, values in faces.items()}
+    axes = {name: (name, at, coordinate(name, at).attributes) for name, at in positions.items()}
+    clock = time_variable(attributes["INITIAL_TIME"].replace("_", " ")).attributes
+    axes["time"] = "time", np.array([file.seconds for file in family.records], float), clock
+    fields = {
+        "terrain": _described("terrain", ("y", "x"), heights[0]),
+        "zp": _described("zp", ("z_stag", "y", "x"), heights),
+        "height": _described("height", ("z", "y", "x"), midpoints(heights, 0)),
+    }
+    return xr.Dataset(fields, axes)
+
+
+def _flat_levels(heights: NDArray[Any], reference: float) -> NDArray[Any]:
+    """Each level's height is linear in the ground's, so two columns give it over flat ground."""
+    columns = heights.reshape(len(heights), -1)
+    low, high = columns[:, columns[0].argmin()], columns[:, columns[0].argmax()]
+    rise, drop = high[0] - low[0], low[0] - reference
+    return np.asarray(low - (high - low) * drop / rise if rise > 0.01 * abs(drop) else low)
+
+
+def _fields(family: Family) -> Iterator[tuple[str, xr.Variable]]:
+    records = [(file, *family.fixed) for file in family.records]
+    for table, sources in ((CHANGING, records), (FIXED, [tuple(family.fixed)])):
+        for name, sums in table.items():
+            for terms in sums:
+                if all(_holder(files, term.name) for files in sources for term in terms):
+                    array = _Sum(sources, terms, timed=table is CHANGING)
+                    values = indexing.LazilyIndexedArray(array)
+                    yield name, _described(name, array.dimensions, values)
+                    break
+
+
+def _described(name: str, dimensions: Sequence[Any], values: Any) -> xr.Variable:
+    if spec := SPECS.get(name):
+        standard = {"standard_name": spec.standard_name} if spec.standard_name else {}
+        attributes = {"units": spec.unit, "long_name": spec.description, **standard}
+    else:
+        entry = TABLE[name.upper()]
+        unit = "kg kg-1" if entry.units == "1" else entry.units
+        attributes = {"units": unit, "long_name": entry.long_name.lower()}
+    return xr.Variable(dimensions, values, attributes)
+
+
+def _place(history: xr.Dataset, given: dict[str, Any]) -> None:
+    if abs(given.get("MAPPROJ", 0)) not in (1, 2, 3):
+        return
+    chart = place_map(
+        given["MAPPROJ"], (given["TRUELAT1"], given["TRUELAT2"]), given["TRUELON"],
+        (given["CTRLAT"], given["CTRLON"]),
+        (float(history["x_stag"][-1]), float(history["y_stag"][-1])),
+    )  # fmt: skip
+    for field in history.data_vars.values():
+        field.attrs |= georeference(tuple(map(str, field.dims)))
+    history.update(chart.variables(history["x"].values, history["y"].values))
+
+
+def _holder(files: Sequence[ArpsFile], name: str) -> ArpsFile | None:
+    return next((file for file in files if name in file), None)
+
+
+class _Sum(BackendArray):
+    """Reads only the window that is indexed, of one record after another."""
+
+    def __init__(
+        self, sources: Sequence[Sequence[ArpsFile]], terms: list[Term], timed: bool
+    ) -> None:
+        self._terms, self._timed = terms, timed
+        self._files = [[_holder(files, term.name) for term in terms] for files in sources]
+        name, skipped = terms[0].name, len(terms[0].leading)
+        stored = next(file.shape(name) for file in sources[0] if name in file)[skipped:]
+        self.dimensions = ("time",) * timed + TABLE[name].dimensions[skipped:]
+        self.shape = (len(sources),) * timed + tuple(length - 2 for length in stored)
+        self.dtype = np.dtype(np.float32)
+
+    def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
+        support = indexing.IndexingSupport.BASIC
+        return indexing.explicit_indexing_adapter(key, self.shape, support, self._read)
+
+    def _read(self, key: tuple[Any, ...]) -> NDArray[Any]:
+        values = np.zeros(np.broadcast_to(0, self.shape)[key].shape, self.dtype)
+        records = np.arange(len(self._files))[key[0] if self._timed else 0]
+        window = tuple(map(_past_the_ghost, key[self._timed :], self.shape[self._timed :]))
+        for position, record in np.ndenumerate(records):
+            for file, term in zip(self._files[record], self._terms, strict=True):
+                if file and values.size:
+                    values[position] += term.sign * file.read(term.name, (*term.leading, *window))
+        return values
+
+
+def _past_the_ghost(key: Any, length: int) -> int | slice:
+    chosen = range(1, length + 1)[key]
+    return (
+        slice(chosen.start, chosen.stop, chosen.step) if isinstance(chosen, range) else int(chosen)
+    )

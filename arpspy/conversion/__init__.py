@@ -1,0 +1,1 @@
+"""Converts between RUN.nc and ARPS's files, and between ARPS's two formats."""

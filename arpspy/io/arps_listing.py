@@ -1,0 +1,119 @@
+"""The list by which a run knows its own among the files of ARPS's layouts in its folder.
+
+Fortran ARPS and `arpspy prepare` give their files the same names, so a name proves nothing. A file
+is the run's own while its content is what the list says. It is listed before it takes its name,
+so a kill leaves no file unlisted.
+"""
+
+import hashlib
+import json
+import os
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from arpspy.config.case import Case
+from arpspy.config.options.boundaries import Lateral
+from arpspy.config.shipped import find_file
+from arpspy.config.table import values_of
+from arpspy.errors import OutputError
+from arpspy.io.arps_names import GZIP, READY
+from arpspy.io.durable import sync, unfinished, write_whole
+from arpspy.io.paths import Paths, remove, set_aside
+
+
+class Entry(NamedTuple):
+    name: str
+    series: str  # the files of one series share a version
+    version: int
+    time: float
+    digest: str
+
+
+class Listing:
+    def __init__(self, case: Case, paths: Paths) -> None:
+        self._case, self._folder = case, paths.folder
+        self._path = paths.folder / f".{paths.history.stem}.arps"
+        self.draft = self._path.with_name(f"{self._path.name}-draft")  # where a file is made
+        self.entries = list(self._read())
+
+    def clear(self, after: float = float("-inf")) -> None:
+        """Remove the run's files from after a time, but for any that the case reads."""
+        self._drop(after, remove)
+
+    def set_aside(self) -> None:
+        self._drop(float("-inf"), set_aside)
+
+    def adopt(self, draft: Path, name: str, series: str, version: int, time: float) -> None:
+        """List a finished draft, and then give it its name."""
+        with _reporting(self._folder / name):
+            with draft.open("r+b") as file:
+                sync(file.fileno())
+            self.entries.append(Entry(name, series, version, time, _digest(draft)))
+            with self._path.open("ab") as file:
+                file.write(_line(self.entries[-1]))
+                file.flush()
+                sync(file.fileno())
+            draft.replace(self._folder / name)
+
+    def _drop(self, after: float, dispose: Callable[[list[Path]], None]) -> None:
+        drafts = self.draft, self.draft.with_name(self.draft.name + GZIP)
+        remove(filter(os.path.lexists, (*drafts, *map(unfinished, (*drafts, self._path)))))
+        if not os.path.lexists(self._path):
+            return
+        later = [entry for entry in reversed(self.entries) if entry.time > after]
+        is_input = _inputs(self._case)
+        with _reporting(self._path):
+            own = {self._folder / entry.name: None for entry in later if self._holds(entry)}
+            dispose([path for path in own if not is_input(path)])
+        self.entries = [entry for entry in self.entries if entry.time <= after]
+        if self.entries:
+            write_whole(self._path, map(_line, self.entries))
+        else:
+            remove([self._path])
+
+    def _holds(self, entry: Entry) -> bool:
+        path = self._folder / entry.name
+        return path.is_file() and _digest(path) == entry.digest
+
+    def _read(self) -> Iterator[Entry]:
+        with _reporting(self._path), suppress(FileNotFoundError):
+            for line in self._path.read_bytes().splitlines():
+                with suppress(ValueError, TypeError):  # a kill may have cut the last line short
+                    name, series, version, time, digest = json.loads(line)
+                    yield Entry(Path(name).name, series, int(version), float(time), digest)
+
+
+def _inputs(case: Case) -> Callable[[Path], bool]:
+    """A test of whether the case names a file, gzipped or not, as one to read."""
+    keys = values_of(case.settings)
+    names = [keys[key].strip() for key in ("inifile", "inigbf") if keys["initopt"] == 3]
+    names += [keys[key].strip() for key in ("terndta", "sfcdtfl", "soilinfl")]
+
+    def is_input(path: Path) -> bool:
+        plain = path.name.removesuffix(READY).removesuffix(GZIP)
+        dated = re.search(r"\.\d{8}\.\d{6}$", plain) if keys["lbcopt"] == Lateral.EXTERNAL else None
+        asked = [*names, keys["exbcname"].strip() + dated[0]] if dated else names
+        found = (find_file(name + ending, case.path) for name in asked for ending in ("", GZIP))
+        return any(each and each.samefile(path) for each in found)
+
+    return is_input
+
+
+def _line(entry: Entry) -> bytes:
+    return json.dumps(entry).encode() + b"\n"
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@contextmanager
+def _reporting(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise OutputError(f"{path}: cannot keep it: {error.strerror}") from error

@@ -1,0 +1,162 @@
+"""The files in ARPS's layouts that a run writes. Every rank takes part, and rank 0 writes."""
+
+import logging
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from arpspy.arps_files.attributes import MOTION
+from arpspy.arps_files.kinds import Format, Kind
+from arpspy.arps_files.writing import stored_order, write_arps
+from arpspy.config.options.arps_output import SPLIT
+from arpspy.config.options.land import has_ground
+from arpspy.config.settings import Settings
+from arpspy.grid.fields import Role
+from arpspy.io import arps_names as names
+from arpspy.io.arps_content import Content
+from arpspy.io.arps_listing import Listing
+from arpspy.io.arps_writing import compress, date_at, describe
+from arpspy.io.durable import pass_on, write_whole
+from arpspy.io.ghosts import Levels, ghosted, widened
+from arpspy.io.history import named_fields
+from arpspy.io.paths import remove
+from arpspy.model.model import Model
+from arpspy.model.readout import field_slabs, ghosted_levels
+
+log = logging.getLogger("arpspy")
+
+KEYS = {
+    "terndmp": Kind.TERRAIN, "sfcdmp": Kind.SURFACE, "soildmp": Kind.SOIL, "exbcdmp": Kind.BOUNDARY,
+}  # fmt: skip
+ONCE = (Kind.GRID_BASE, Kind.TERRAIN, Kind.SURFACE)
+
+
+class Due(NamedTuple):
+    kind: Kind
+    format: Format
+    name: str
+    series: str  # a pattern of the ends of the names that go with this one
+
+
+def wanted_files(settings: Settings, seconds: float) -> Iterator[Due]:
+    """Those that the keys ask for at a time of history."""
+    run, asked, output = settings.job.prefix, settings.arps_output, settings.output
+    if output.writes_arps_history:
+        code = Format(output.history_format)
+        series = rf"{names.ENDINGS[code]}(\d{{6,}}|{names.GRID_BASE})"
+        if asked.base < SPLIT:
+            yield Due(Kind.GRID_BASE, code, names.history_name(run, code, None), series)
+        yield Due(Kind.HISTORY, code, names.history_name(run, code, seconds), series)
+    for key, number in asked.dumps.items():
+        kind = KEYS[key]
+        if {Kind.SOIL: has_ground(settings), Kind.BOUNDARY: output.writes_history}.get(kind, True):
+            ending = {
+                Kind.TERRAIN: "trndata",
+                Kind.SURFACE: "sfcdata",
+                Kind.SOIL: f"soilvar.{names.stamp(seconds)}",
+                Kind.BOUNDARY: names.date_stamp(date_at(settings, seconds)),
+            }[kind]
+            code = Format.BINARY if number == Format.BINARY else Format.NETCDF
+            yield Due(kind, code, f"{run}.{ending}", re.sub(r"\d+", r"\\d{6,}", ending))
+
+
+class ArpsFiles:
+    """A file that is not the run's own is never replaced: the names get `.01`, as in ARPS."""
+
+    def __init__(self, model: Model, listing: Listing | None) -> None:
+        """Only the leader has the listing."""
+        self._model, self._listing = model, listing
+        self._settings, self._team = model.context.settings, model.context.team
+        self._content = Content(self._settings, _ModelFields(model))
+        self._written = self._team.lead(self._listed)
+
+    def write(self) -> None:
+        for due in wanted_files(self._settings, self._model.time):
+            if due.kind not in ONCE or due.name not in self._written:
+                with np.errstate(all="ignore"):  # other ranks work on stand-ins for the values
+                    self._write(due)
+                self._written.add(due.name)
+
+    def _listed(self) -> set[str]:
+        entries = self._listing.entries if self._listing else []
+        return {
+            entry.name.removesuffix(names.GZIP).removesuffix(names.version_ending(entry.version))
+            for entry in entries
+        }
+
+    def _write(self, due: Due) -> None:
+        frame, listing = self._model.context.frame, self._listing
+        moved = frame.origin if self._settings.frame.follows else (0.0, 0.0)
+        changed = dict(zip(MOTION, map(float, (*frame.velocity, *moved)), strict=True))
+        sizes, attributes, variables = describe(self._content, due.kind, self._model.time, changed)
+        if listing is None:
+            for name in stored_order(due.kind, due.format, variables):
+                pass_on(variables[name]() if callable(variables[name]) else ())
+        else:
+            write_arps(listing.draft, due.kind, due.format, sizes, attributes, variables)
+            self._publish(due, listing)
+
+    def _publish(self, due: Due, listing: Listing) -> None:
+        asked, draft = self._settings.arps_output, listing.draft
+        of_history = due.kind in (Kind.HISTORY, Kind.GRID_BASE)
+        version = self._version(due, listing)
+        name = plain = due.name + names.version_ending(version)
+        if of_history and asked.compressed == 1:
+            name, draft = name + names.GZIP, draft.with_name(draft.name + names.GZIP)
+            compress(listing.draft, draft)
+            remove([listing.draft])
+        listing.adopt(draft, name, due.series, version, self._model.time)
+        marker = plain + names.READY
+        if of_history and asked.marked == 1 and not os.path.lexists(draft.with_name(marker)):
+            write_whole(listing.draft, [os.fsencode(name), b"\n"])
+            listing.adopt(listing.draft, marker, due.series, version, self._model.time)
+
+    def _version(self, due: Due, listing: Listing) -> int:
+        """That of the rest of its series; for the first, one that no other file of its kind has."""
+        folder = listing.draft.parent
+        usual = next((e.version for e in listing.entries if e.series == due.series), None)
+        if usual is None:
+            run = re.escape(self._settings.job.prefix)
+            pattern = re.compile(rf"{run}\.{due.series}{names.VERSION}(\.gz|\.Z)?")
+            others = filter(None, (pattern.fullmatch(path.name) for path in folder.iterdir()))
+            taken = {match["version"] or "" for match in others}
+            first = next(n for n in count() if names.version_ending(n) not in taken)
+        else:
+            first = usual
+        version = next(n for n in count(first) if _is_free(folder / due.name, n))
+        if version != (usual or 0):
+            log.warning(
+                "notice: %s holds other files named like %s, so this run's get the ending %s",
+                folder, due.name, names.version_ending(version),
+            )  # fmt: skip
+        return version
+
+
+def _is_free(path: Path, version: int) -> bool:
+    name = f"{path}{names.version_ending(version)}"
+    return not any(os.path.lexists(name + ending) for ending in ("", names.GZIP, ".Z"))
+
+
+@dataclass(frozen=True)
+class _ModelFields:
+    model: Model
+
+    def __contains__(self, name: str) -> bool:
+        return name in named_fields(self.model.context.settings)
+
+    def levels(self, name: str) -> Levels:
+        """What is predicted has a ring and a halo. The rest are defined on physical points."""
+        context, state = self.model.context, self.model.state
+        spec = named_fields(context.settings)[name]
+        if spec.role is Role.PREDICTED or name == "pprt":
+            levels = ghosted_levels(context, state, spec)
+            return (widened(name, level, context.settings) for level in levels)
+        slabs = field_slabs(context, state, spec)
+        planes = slabs if spec.surface else (level for slab in slabs for level in slab)
+        return ghosted(name, planes, context.settings, spec.surface)

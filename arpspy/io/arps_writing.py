@@ -1,0 +1,53 @@
+"""What a run and a conversion share in writing ARPS's files."""
+
+import zlib
+from collections.abc import Iterator, Mapping
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+from arpspy.arps_files.kinds import Kind, Sizes
+from arpspy.config.arps_attributes import arps_attributes, arps_sizes
+from arpspy.config.settings import Settings
+from arpspy.durable import write_whole
+from arpspy.io.arps_content import SOIL_DEPTHS, Content
+
+GZIP_LEVEL = 1  # higher levels gain little on floating-point fields
+GZIP_WRAPPER = 16
+BLOCK_BYTES = 1 << 22
+
+
+def date_at(settings: Settings, seconds: float) -> datetime:
+    return settings.start.date + timedelta(seconds=round(seconds))
+
+
+def describe(
+    content: Content, kind: Kind, seconds: float, changed: Mapping[str, Any]
+) -> tuple[Sizes, dict[str, Any], dict[str, Any]]:
+    """The sizes, attributes and variables of one file. `changed` overrules the settings."""
+    settings, output = content.settings, content.settings.output
+    variables: dict[str, Any] = dict(content.of(kind))
+    attributes = arps_attributes(settings, kind)
+    attributes |= {name: value for name, value in changed.items() if name in attributes}
+    attributes |= {"nstyp": 1, "nzsoil": len(SOIL_DEPTHS)}
+    if kind in (Kind.HISTORY, Kind.GRID_BASE):  # flags that tell of the run, not of the file
+        flags = {"LANDFLG": output.land, "TOTFLG": output.totals, "SNOWFLG": output.soil}
+        attributes |= {flag: int(raised) for flag, raised in flags.items()}
+    if kind is Kind.HISTORY:
+        variables["Time"] = seconds
+    elif kind is Kind.BOUNDARY:
+        variables["CTIME"] = date_at(settings, seconds)
+    return arps_sizes(settings), attributes, variables
+
+
+def compress(plain: Path, packed: Path) -> None:
+    """The result holds neither a name nor a date, so equal files stay equal."""
+    write_whole(packed, _packed(plain))
+
+
+def _packed(plain: Path) -> Iterator[bytes]:
+    packer = zlib.compressobj(GZIP_LEVEL, wbits=GZIP_WRAPPER + zlib.MAX_WBITS)
+    with plain.open("rb") as file:
+        while block := file.read(BLOCK_BYTES):
+            yield packer.compress(block)
+    yield packer.flush()
