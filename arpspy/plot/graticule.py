@@ -52,6 +52,8 @@ def _line(
     axes.plot(x, y, color=COLOUR, linewidth=0.35, path_effects=[rim], scalex=False, scaley=False)
     shares = np.array(points) / np.array(size)[:, None]
     inside = np.flatnonzero((np.abs(shares.T - 0.5) < 0.5 - np.array(INSET)).all(axis=1))
+    if not along:  # the bottom row is left to the meridians
+        inside = inside[shares[1, inside] > 3 * INSET[1]]
     if inside.size:
         # Meridians that meet at a pole have room for their names only far from it.
         ends = inside[[0, -1]]
