@@ -193,7 +193,7 @@ def trace(
                     rows[-1][:, moving[index]] = np.nan
                 for place, fate in ended.items():
                     fates[moving[place]] = fate
-                moving, places = (np.delete(a, list(ended), axis=-1) for a in (moving, places))
+                moving, places = np.delete(moving, list(ended)), np.delete(places, list(ended), 1)
                 if not moving.size:
                     break
             if not moving.size:
