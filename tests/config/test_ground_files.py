@@ -13,6 +13,7 @@ from arpspy.config.changes import KEPT_ON_RESUMING, changes, fingerprints
 from arpspy.errors import InputError
 from arpspy.model.model import Model
 from arpspy.model.readout import read_plane
+from tests.parallel.test_resuming import assert_resumes_exactly
 from tests.tiny import write_tiny
 
 RAMP = np.broadcast_to(np.arange(18.0), (3, 18))  # with the ghost cells
@@ -121,3 +122,10 @@ def test_the_model_starts_from_that_soil(tmp_path):
     for name, values in expected.items():
         found = read_plane(model.context, model.state, name)
         assert_allclose(found.ravel(), tile.spread(values).ravel(), rtol=1e-6, err_msg=name)
+
+
+@pytest.mark.long
+def test_ranks_and_resuming_change_no_bit(tmp_path):
+    load(tmp_path)
+    keys = KEYS | {"moist": 1, "tmixopt": 1, "sfcout": 1}
+    assert_resumes_exactly(tmp_path, [(2, 28)], keys)
