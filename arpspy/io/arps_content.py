@@ -7,7 +7,7 @@ ARPS would write and the run lacks is zero.
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice, repeat
+from itertools import islice, pairwise, repeat
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -157,13 +157,14 @@ class Content:
     def _base_pressure(self) -> Levels:
         """The ghost levels follow from ∂π̄/∂z = −g/(cp θ̄), as in ARPS."""
 
-        def beyond(end: Any, inner: Any, _: int) -> Any:
-            (pressure, theta, height), inner_height = end, inner[2]
-            fall = GRAVITY * (height - inner_height) / (CP * theta)
+        def beyond(end: Any, _: Any, outward: int) -> Any:
+            pressure, theta, (floor, ceiling) = end  # the ghost cell is as deep as this one
+            fall = outward * GRAVITY * (ceiling - floor) / (CP * theta)
             exner = np.maximum(thermo.exner_from_pressure(pressure) - fall, 0)
             return (thermo.pressure_from_exner(exner),)
 
-        levels = zip(*map(self._levels, ("pbar", "ptbar", "height")), strict=True)
+        faces = pairwise(self._levels("zp"))
+        levels = zip(self._levels("pbar"), self._levels("ptbar"), faces, strict=True)
         physical = islice(levels, 1, self.settings.domain.nz - 2)
         return (level[0] for level in with_ends(physical, beyond))
 

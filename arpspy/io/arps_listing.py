@@ -19,9 +19,16 @@ from arpspy.config.options.boundaries import Lateral
 from arpspy.config.shipped import find_file
 from arpspy.config.table import values_of
 from arpspy.errors import OutputError
-from arpspy.io.arps_names import GZIP, READY
+from arpspy.io.arps_names import GZIP, READY, parse_name
 from arpspy.io.durable import sync, unfinished, write_whole
 from arpspy.io.paths import Paths, remove, set_aside
+from arpspy.io.pictures import clear_pictures
+
+# The keys that name files, each with the switch and its least value at which the file is read.
+READ = {
+    "inifile": ("initopt", 3), "inigbf": ("initopt", 3), "terndta": ("ternopt", 2),
+    "sfcdtfl": ("sfcdat", 2), "soilinfl": ("soilinit", 2),
+}  # fmt: skip
 
 
 class Entry(NamedTuple):
@@ -67,7 +74,10 @@ class Listing:
         is_input = _inputs(self._case)
         with _reporting(self._path):
             own = {self._folder / entry.name: None for entry in later if self._holds(entry)}
-            dispose([path for path in own if not is_input(path)])
+            unread = [path for path in own if not is_input(path)]
+        for path in filter(parse_name, unread):
+            clear_pictures(path)
+        dispose(unread)
         self.entries = [entry for entry in self.entries if entry.time <= after]
         if self.entries:
             write_whole(self._path, map(_line, self.entries))
@@ -89,8 +99,7 @@ class Listing:
 def _inputs(case: Case) -> Callable[[Path], bool]:
     """A test of whether the case names a file, gzipped or not, as one to read."""
     keys = values_of(case.settings)
-    names = [keys[key].strip() for key in ("inifile", "inigbf") if keys["initopt"] == 3]
-    names += [keys[key].strip() for key in ("terndta", "sfcdtfl", "soilinfl")]
+    names = [keys[key].strip() for key, (switch, least) in READ.items() if keys[switch] >= least]
 
     def is_input(path: Path) -> bool:
         plain = path.name.removesuffix(READY).removesuffix(GZIP)
