@@ -21,6 +21,7 @@ LAMBERT = {
     "latitude_of_projection_origin": 40.0,
     "longitude_of_central_meridian": -30.0,
     "earth_radius": 6371229.0,
+    "longitude_of_prime_meridian": 0.0,
 }
 UTM = {"grid_mapping_name": "utm31", "proj_params": "+proj=utm +zone=31 +datum=WGS84"}
 # By the names used here: the unit, and the standard name.

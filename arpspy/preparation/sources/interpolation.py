@@ -45,10 +45,10 @@ class Span(NamedTuple):
 class Stencil:
     """Takes arrays (..., rows, columns) of the window to (..., *points)."""
 
-    def __init__(self, along_y: Span, along_x: Span) -> None:
+    def __init__(self, along_y: Span, along_x: Span, margin: int = MARGIN) -> None:
         self._shape = along_x.places.shape
-        self.rows, y = along_y.window(MARGIN)
-        self.columns, x = along_x.window(MARGIN)
+        self.rows, y = along_y.window(margin)
+        self.columns, x = along_x.window(margin)
         y, x = _snapped(y, len(self.rows)), _snapped(x, len(self.columns))
         self._corners = np.array(
             [

@@ -73,6 +73,11 @@ class Mesh:
         (x0, y0), (x1, y1) = ends
         return wrapped(x1 - x0) if self._angular else x1 - x0, y1 - y0
 
+    def row_spacing(self, lat: Array, lon: Array) -> float:
+        """In metres, near these points."""
+        per_metre = np.hypot(*self.step(lat, lon, 0, 100)).mean() / 100
+        return float(np.diff(self.y).mean() / per_metre)
+
     def earth_relative(self, u: Array, v: Array, lat: Array, lon: Array) -> tuple[Array, Array]:
         """Turn winds along the axes to east and north."""
         dx, dy = self.step(lat, lon, 0, 100)

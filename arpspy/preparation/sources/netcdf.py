@@ -23,7 +23,9 @@ LATITUDE = {"degrees_north", "degree_north", "degrees_n", "degree_n", "latitude"
 MAP_X = {"projection_x_coordinate", "grid_longitude", "rlon", "x"}
 MAP_Y = {"projection_y_coordinate", "grid_latitude", "rlat", "y"}
 LEVEL = {"air_pressure", "pressure_level", "plev", "isobaricinhpa"}
+LONE_LEVEL = LEVEL | {"level", "lev", "isobaric"}
 PROJECTION_TEXTS = ("proj_params", "proj4_params", "proj4", "proj4text", "proj4string")
+GREENWICH = {"longitude_of_prime_meridian": 0.0}  # spares pyproj a slow search by name
 # ERA5's final and preliminary versions, of which each time has one.
 VERSION = "expver"
 
@@ -75,7 +77,7 @@ def _mesh(path: Path, dataset: xr.Dataset, x: str, y: str, mapping: str) -> Mesh
         raise InputError(f"{path}: {x} and {y} are not in degrees, and there is no grid_mapping")
     texts = [mappings[0][key] for key in PROJECTION_TEXTS if key in mappings[0]]
     try:
-        crs = pyproj.CRS(texts[0]) if texts else pyproj.CRS.from_cf(dict(mappings[0]))
+        crs = pyproj.CRS(texts[0]) if texts else pyproj.CRS.from_cf(GREENWICH | mappings[0])
     except (pyproj.exceptions.CRSError, KeyError) as error:
         raise InputError(f"{path}: the grid_mapping is not understood: {error}") from error
     if crs.is_geographic:
@@ -84,7 +86,8 @@ def _mesh(path: Path, dataset: xr.Dataset, x: str, y: str, mapping: str) -> Mesh
     if metres is None:
         raise InputError(f"{path}: {x} has the unit '{_unit(dataset[x])}', not {choices(LENGTH)}")
     scale = metres.scale / crs.axis_info[0].unit_conversion_factor
-    return Mesh(*(dataset[axis].values.astype(float) * scale for axis in (x, y)), crs)
+    along_x, along_y = (dataset[axis].values.astype(float) * scale for axis in (x, y))
+    return Mesh(along_x, along_y, crs)
 
 
 def _records(path: Path, variable: xr.DataArray, mesh: Mesh, y: str, x: str) -> Iterator[Record]:
@@ -112,7 +115,7 @@ def _along_grid(standard_name: str) -> bool | None:
 def _pressures(path: Path, variable: xr.DataArray) -> tuple[str, tuple[float, ...]]:
     """The axis of pressure, if there is one, and its values. A lone level may be a scalar."""
     for name, coordinate in variable.coords.items():
-        if coordinate.ndim > 1 or (coordinate.ndim == 0 and not _marks(coordinate) & LEVEL):
+        if coordinate.ndim != 1 and (coordinate.ndim or not _marks(coordinate) & LONE_LEVEL):
             continue
         if pascals := conversion(_unit(coordinate), PRESSURE):
             values = np.atleast_1d(coordinate.values).astype(float) * pascals.scale
@@ -151,7 +154,8 @@ def _times(path: Path, variable: xr.DataArray) -> list[tuple[dict[str, int], dat
 def date_of(path: Path, clock: xr.DataArray, value: float) -> datetime:
     """To the nearest second."""
     try:
-        date = netCDF4.num2date(value, _unit(clock), str(clock.attrs.get("calendar", "standard")))
+        calendar = str(clock.attrs.get("calendar", "standard"))
+        (date,) = np.ravel(np.asarray(netCDF4.num2date([value], _unit(clock), calendar)))
         return datetime(*date.timetuple()[:6]) + timedelta(seconds=round(date.microsecond / 1e6))
     except (ValueError, OverflowError, AttributeError) as error:
         raise InputError(

@@ -140,7 +140,8 @@ class _Fields:
         beside = np.append(faces[0] - 1, faces)
         beside = beside % cells if self._periodic(axis) else np.clip(beside, 0, cells - 1)
         window = (stencil.rows, beside) if axis == "x" else (beside, stencil.columns)
-        return stencil(midpoints(self._read("height", *window), 2 if axis == "x" else 1))
+        heights = midpoints(self._read("height", *window), 2 if axis == "x" else 1)
+        return stencil(np.asarray(heights, float))
 
     def ground(self) -> tuple[dict[str, Array], Array | None, Array | None]:
         """The soil, the sea's temperature and the share of land. Sea and land are not mixed."""

@@ -52,7 +52,7 @@ FRACTION = _spellings("1 fraction proportion (0-1) m3/m3") | _spellings("% perce
 
 def conversion(unit: str, known: Units) -> Conversion | None:
     """`m s**-1`, `m s^-1`, `m.s-1` and `m/s` are all one."""
-    plain = re.sub(r"\*\*|\^", "", unit.strip())
+    plain = re.sub(r"\*\*|\^", "", unit.strip()) or "1"  # CF lets a pure number go without
     plain = re.sub(r"[ .*]+([A-Za-z]+)-(\d)$", r"/\1\2", plain)
     plain = re.sub(r"(?<=[A-Za-z])1$| ", "", plain).lower()
     return next((value for word, value in known.items() if word.lower() == plain), None)

@@ -5,6 +5,7 @@ import numpy as np
 from arpspy.constants import EPSILON, FREEZING_POINT, GRAVITY, R_DRY
 from arpspy.preparation.sources.catalogue import Layers
 from arpspy.preparation.sources.columns import Array
+from arpspy.preparation.sources.interpolation import Mask
 from arpspy.thermo import OVER_ICE, OVER_WATER, Quantity, buck_pressure, virtual_factor
 
 LAPSE_RATE = 0.0065  # K/m, of the standard atmosphere
@@ -61,11 +62,11 @@ def thicknesses(pressures: Array, temperature: Array, vapour: Array) -> Array:
     return R_DRY / GRAVITY * (virtual[1:] + virtual[:-1]) / 2 * depth
 
 
-def heights_below_ground(height: Array, thickness: Array, masked: Array) -> Array:
+def heights_below_ground(height: Array, thickness: Array, masked: Mask) -> Array:
     """Continue the heights down through the levels that are `masked`."""
     height = height.copy()
     for k in reversed(range(len(thickness))):
-        np.copyto(height[k], height[k + 1] - thickness[k], where=masked[k] > 0)
+        np.copyto(height[k], height[k + 1] - thickness[k], where=masked[k])
     return height
 
 
