@@ -141,9 +141,8 @@ class _Preparation:
         smooth: int,
     ) -> None:
         self._keys, self._source, settings = keys, source, keys.settings
-        start, clock = source.times[0], settings.time
-        if "initime" in keys.given:
-            start = settings.start.date + timedelta(seconds=clock.start)
+        origin = settings.start.date if "initime" in keys.given else source.times[0]
+        start, clock = origin + timedelta(seconds=settings.time.start), settings.time
         interval = keys.given.get("tintvebd")
         self.timetable = make_timetable(source, start, clock.stop - clock.start, interval)
         plane = Plane(settings, offset)

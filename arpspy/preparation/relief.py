@@ -5,7 +5,7 @@ import numpy as np
 from arpspy.preparation.mesh import Mesh, midway, on_faces
 from arpspy.preparation.sources.columns import Array
 
-BLEND_CELLS = 5
+COARSE_CELLS, BLEND_CELLS = 4, 5
 
 
 def smoothed(height: Array, passes: int) -> Array:
@@ -16,12 +16,12 @@ def smoothed(height: Array, passes: int) -> Array:
     return height
 
 
-def blended(fine: Array, coarse: Array, zone: int) -> Array:
-    """The coarse ground under the ring and the relaxation zone, whose air is the source's."""
+def blended(fine: Array, coarse: Array) -> Array:
+    """The ground stays coarse where the air is most firmly held to the source."""
     shares = []
     for size in fine.shape:
         inward = np.minimum(np.arange(size), np.arange(size)[::-1])
-        ramp = np.clip((inward - max(zone - 1, 1)) / (BLEND_CELLS + 1), 0, 1)
+        ramp = np.clip((inward - COARSE_CELLS) / (BLEND_CELLS + 1), 0, 1)
         shares.append(np.sin(np.pi / 2 * ramp) ** 2)
     return np.asarray(coarse + np.outer(*shares) * (fine - coarse))
 

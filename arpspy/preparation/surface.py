@@ -39,8 +39,7 @@ def make_ground(plane: Plane, columns: Columns, terrain: Terrain | None, passes:
         cell = domain.horizontal_spacing / float(plane.map_factor.mean())
         fine = smoothed(terrain.heights(*plane.places(), cell), passes)
         notices += terrain.notices
-        zone = plane.settings.boundaries.zone_width
-        height = fine if height is None else blended(fine, height, zone)
+        height = fine if height is None else blended(fine, height)
         land = _land(terrain.land_fraction(*plane.places(), cell), columns)
     elif height is None:
         height = np.full(plane.shape, domain.reference_height)
