@@ -87,7 +87,7 @@ def require_same_grid(file: ArpsFile, settings: Settings) -> None:
     ours = arps_attributes(settings, Kind.BOUNDARY)
     pairs += [
         (KEYS.get(name, name.lower()), file.attributes[name], ours[name])
-        for name in _telling(settings)
+        for name in _telling(settings, file.kind)
         if name in file.attributes and not _agree(name, file.attributes[name], ours[name], settings)
     ]
     if pairs:
@@ -95,11 +95,13 @@ def require_same_grid(file: ArpsFile, settings: Settings) -> None:
         raise InputError(f"{file.path} lies on another grid: {found}")
 
 
-def _telling(settings: Settings) -> Iterator[str]:
-    """The attributes that shape this grid."""
+def _telling(settings: Settings, content: Kind) -> Iterator[str]:
+    """The attributes that shape this grid. A run with no map may borrow ground from anywhere."""
     domain, kind = settings.domain, settings.projection.kind
     yield from ["DX"] * domain.varies_in_x + ["DY"] * domain.varies_in_y
-    yield from ("MAPPROJ", "CTRLAT", "CTRLON", "DZ", "ZREFSFC", "ZFLAT", "STRHOPT")
+    if kind != Map.NONE or content not in (Kind.TERRAIN, Kind.SURFACE):
+        yield from ("MAPPROJ", "CTRLAT", "CTRLON")
+    yield from ("DZ", "ZREFSFC", "ZFLAT", "STRHOPT")
     if kind != Map.NONE:
         yield from ("SCLFCT", "TRUELAT1", "TRUELON")
     if abs(kind) == Map.LAMBERT:

@@ -40,7 +40,7 @@ def test_the_reference_page_is_current():
             "fctadvptprt: must be 1 with tbc",
         ),
         ({"moist": 1, "mphyopt": 5}, r"mphyopt: arpspy lacks 5 .* is 2 \(lin\)"),
-        ({"lbcopt": 2}, "lbcopt: arpspy lacks 2"),
+        ({"wbc": 5}, "wbc: arpspy lacks 5"),
         ({"radopt": 2}, "radopt: arpspy lacks 2"),
         ({"moist": 2}, r"moist: expected 0 \(off\), 1 \(on\)"),
         ({"nx": 10.5}, "nx: expected an integer"),

@@ -80,7 +80,7 @@ def test_a_wrong_file_is_refused(tmp_path, file, message):
 @pytest.mark.parametrize("format", ["netcdf", "binary"])
 def test_a_terrain_file_of_arps_gives_the_hill_that_made_it(reference, format):
     folder = reference / "arps-files" / format
-    plain = {"inibasopt": 4, "radopt": 0, "sfcphy": 0}
+    plain = {"inibasopt": 4, "mapproj": 0, "radopt": 0, "sfcphy": 0}
     analytic = load_case(folder / "tiny.input", plain).settings
     read = load_case(folder / "tiny.input", plain | {"ternopt": 2, "terndta": "tiny.trndata"})
     assert_allclose(read.elevation.height, terrain_height(analytic), rtol=1e-5)
