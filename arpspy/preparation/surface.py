@@ -15,7 +15,7 @@ from arpspy.preparation.sources.columns import Array, Columns
 from arpspy.preparation.vertical import LAPSE_RATE
 
 SEA_ROUGHNESS = 1.0e-3  # m
-SHORE = 20.0  # m: with no mask, lower ground is sea. Spectral models' seas ripple by this much.
+SHORE = 30.0  # m: with no mask, lower ground is sea. GDAS's open ocean ripples by 24 m.
 MODERATE_WATER = 0.25  # m³/m³, between the wilting point and the field capacity of every soil
 
 
