@@ -38,7 +38,7 @@ def write_grib(path, edition):
     return path
 
 
-@pytest.mark.parametrize("edition", [1, 2])
+@pytest.mark.parametrize("edition", [pytest.param(1, marks=pytest.mark.long), 2])
 def test_grib_gives_the_true_columns_and_leaves_no_index(tmp_path, edition):
     path = write_grib(tmp_path / "forecast", edition)
     source = open_source(path)

@@ -9,6 +9,8 @@ from arpspy.errors import InputError
 from arpspy.preparation.sources import open_source, open_terrain
 from arpspy.preparation.sources.vertical import hydrostatic_heights
 
+pytestmark = pytest.mark.long
+
 NAM, EUROPE = "nam.t00z.awp21100.tm00.grib2", "terrain/HSURF_regional_model_0.11deg.nc"
 
 
@@ -35,7 +37,7 @@ def box(south, north, west, east, step=1.0):
 @pytest.mark.parametrize(
     ("name", "area", "scatter"),
     [
-        pytest.param(NAM, (30, 50, -120, -75), 5, marks=pytest.mark.long),
+        (NAM, (30, 50, -120, -75), 5),
         ("GFS_test.nc", (25, 60, -140, -60), 6),
         ("gdas_20100211.nc", (9, 21, -67, -47), 17),  # its surface pressure is in steps of 4 hPa
     ],
@@ -52,7 +54,6 @@ def test_integrated_heights_are_the_files_own(real, name, area, scatter):
     assert error.std(axis=(1, 2)).max() < scatter
 
 
-@pytest.mark.long
 @pytest.mark.parametrize(("names", "slope"), [({}, 0), ({"winds": "earth"}, 1)])
 def test_nam_winds_follow_the_contours_only_when_turned(real, names, slope):
     """The angle across the contours, regressed on that between the grid and the meridians."""
