@@ -80,7 +80,9 @@ def test_a_day_over_the_antilles_beats_persistence(real, forecast):
                 np.sqrt(((wind - truth) ** 2).sum(axis=0).mean(axis=(1, 2)))
                 for wind in (predicted, analysed(0))
             )
-            print(f"{hours} h, 850 and 500 hPa: {error.round(2)}; persistence {persistence.round(2)}")
+            print(
+                f"{hours} h, 850 and 500 hPa: {error.round(2)}; persistence {persistence.round(2)}"
+            )
         assert (error < persistence).all()
 
 
