@@ -34,7 +34,7 @@ class Air(NamedTuple):
 
     @property
     def pressure(self) -> Array:
-        return pressure_from_exner(self.exner)
+        return np.asarray(pressure_from_exner(self.exner))
 
 
 class Departures(NamedTuple):
@@ -69,7 +69,7 @@ def make_air(mesh: Mesh, base: BaseState, columns: Columns) -> Air:
 
     def vapour_at(exner: Array) -> Array:
         saturated = saturation_humidity(pressure_from_exner(exner), theta * exner)
-        return np.maximum(given.humidity, 0) * saturated * settings.microphysics.moist
+        return np.asarray(np.maximum(given.humidity, 0) * saturated * settings.microphysics.moist)
 
     exner = base_exner + given.exner
     for _ in range(0 if settings.equations.boussinesq else PASSES):

@@ -90,7 +90,7 @@ def _parent_profiles(columns: Columns, table: Array) -> list[Array]:
     gradient = (np.diff(base["ptbar"], axis=0) / np.diff(columns.height, axis=0)).mean(axis=(1, 2))
     profiles[0] += gradient[0] * np.minimum(table - table[known][0], 0)
     profiles[0] += gradient[-1] * np.maximum(table - table[known][-1], 0)
-    return [*profiles, mean(exner_from_pressure(base["pbar"]))]
+    return [*profiles, mean(np.asarray(exner_from_pressure(base["pbar"])))]
 
 
 def _sample(values: Array) -> Array:

@@ -46,9 +46,9 @@ class Keys:
         return folder / (f"{name}.{date:%Y%m%d.%H%M%S}" if date else name)
 
     def for_fortran(self) -> dict[str, object]:
-        """arpspy knows a format by its content, and the terrain from the grid-base file."""
+        """arpspy knows a format by its content, and the ground from the other files."""
         formats = {key: int(self.format(kind)) for kind, (_, key, _) in FILE_KEYS.items()}
-        return {**formats, "terndta": self.name(Kind.TERRAIN)}
+        return {**formats, "terndta": self.name(Kind.TERRAIN), "nstyp": 1}
 
     def changes(self, timetable: Timetable, with_ground: bool) -> dict[str, object]:
         """The keys that must take other values than they have."""

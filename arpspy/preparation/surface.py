@@ -12,16 +12,17 @@ from arpspy.preparation.mesh import Mesh, Plane
 from arpspy.preparation.relief import blended, smoothed, with_level_ring
 from arpspy.preparation.sources import Terrain
 from arpspy.preparation.sources.columns import Array, Columns
+from arpspy.preparation.sources.interpolation import Mask
 from arpspy.preparation.vertical import LAPSE_RATE
 
 SEA_ROUGHNESS = 1.0e-3  # m
-SHORE = 30.0  # m: with no mask, lower ground is sea. GDAS's open ocean ripples by 24 m.
+SHORE = 40.0  # m: with no mask, lower ground is sea, which in some analyses ripples by 25 m
 MODERATE_WATER = 0.25  # m³/m³, between the wilting point and the field capacity of every soil
 
 
 class Ground(NamedTuple):
     height: Array
-    sea: Array | None  # true or false; None where nothing tells
+    sea: Mask | None  # None where nothing tells
     notices: list[str]
 
 
@@ -30,7 +31,7 @@ def make_ground(plane: Plane, columns: Columns, terrain: Terrain | None, passes:
     height, land = columns.ground_height, columns.land_fraction
     if height is not None and not columns.base:
         if land is None and terrain is None:
-            land = (height > SHORE) * 1.0
+            land = (height > SHORE).astype(np.float64)
             notices.append(f"the source has no land mask, so ground below {SHORE:g} m is sea")
         if land is not None:  # the sea loses its ripples, and a lake keeps its height
             height = np.where((land < 0.5) & (height <= SHORE), 0.0, height)
@@ -60,7 +61,7 @@ def _land(fine: Array, columns: Columns) -> Array:
     return np.where(sure, mask, fine)
 
 
-def surface_planes(settings: Settings, sea: Array) -> dict[str, Array]:
+def surface_planes(settings: Settings, sea: Mask) -> dict[str, Array]:
     """By ARPS's names. The land is as styp, vtyp, lai0, roufns0 and veg0 say."""
     water = {**AT_SEA, "roughness": SEA_ROUGHNESS}
     return {
@@ -70,7 +71,7 @@ def surface_planes(settings: Settings, sea: Array) -> dict[str, Array]:
 
 
 def soil_planes(
-    mesh: Mesh, air: Air, columns: Columns, sea: Array, water: tuple[float, float]
+    mesh: Mesh, air: Air, columns: Columns, sea: Mask, water: tuple[float, float]
 ) -> dict[str, Array]:
     """By ARPS's names, as (level, y, x). `water` stands in for what the source lacks."""
     soil, settings = columns.soil, mesh.plane.settings

@@ -31,7 +31,7 @@ def folder(tmp_path, monkeypatch):
 
 
 def prepare(source=None, hilly=False, **keys):
-    (analysis() if source is None else source).to_netcdf("analysis.nc")
+    (analysis() if source is None else source).to_netcdf("analysis.nc", format="NETCDF3_64BIT")
     if hilly:
         mountain().to_netcdf(keys.setdefault("terrain", "terrain.nc"))
     return arpspy.prepare("case.input", "analysis.nc", **keys)
@@ -88,7 +88,7 @@ def test_levels_below_the_sources_ground_are_not_believed():
 
 
 def test_the_wind_is_turned_to_the_grid_and_follows_the_sources_times():
-    prepare()
+    prepare(tstop=7200)
     for hour in range(3):
         file = open_arps(f"case_sides.20200101.0{hour}0000")
         assert file.date == datetime(2020, 1, 1, hour)
@@ -146,7 +146,7 @@ def test_one_time_gives_steady_sides_and_no_terrain_gives_flat_ground():
     assert "steady" in str(prepared.notices) and "flat" in str(prepared.notices)
     first, last = (open_arps(path).read("U") for path in prepared.files[-2:])
     np.testing.assert_array_equal(first, last)
-    assert (prepared.dates[-1].hour, prepared.ground) == (2, (0, 0))
+    assert (prepared.dates[-1].hour, prepared.ground) == (1, (0, 0))
 
 
 @pytest.mark.parametrize(
@@ -154,7 +154,7 @@ def test_one_time_gives_steady_sides_and_no_terrain_gives_flat_ground():
     [
         ((0, 1, 3), "--set tstop=10800", "gap.*2020-01-01.02:00:00"),
         ((0, 2), "--set tintvebd=3600", "gap.*2020-01-01.01:00:00"),
-        ((0, 1), "", "shorten tstop by 3600 s"),
+        ((0, 1), "--set tstop=7200", "shorten tstop by 3600 s"),
         ((0, 1, 2), "--set initime=2019-01-01.00:00:00", "set initime"),
         ((0, 1, 2), "--set dz=900", "lid is at 14400 m"),
         ((0, 1, 2), "--set ctrlat=48.5", "analysis.nc"),
@@ -165,7 +165,7 @@ def test_one_time_gives_steady_sides_and_no_terrain_gives_flat_ground():
     ],
 )
 def test_bad_input_exits_2_and_writes_nothing(hours, arguments, words):
-    analysis(hours).to_netcdf("analysis.nc")
+    analysis(hours).to_netcdf("analysis.nc", format="NETCDF3_64BIT")
     result = CliRunner().invoke(main, f"prepare case.input analysis.nc {arguments}")
     assert result.exit_code == 2
     assert re.search(words, result.output)
@@ -173,12 +173,12 @@ def test_bad_input_exits_2_and_writes_nothing(hours, arguments, words):
 
 
 def test_a_fault_at_the_last_time_leaves_nothing_and_earlier_files_are_guarded():
-    source = analysis()
+    source = analysis(hours=(0, 1))
     source["t"][-1, 5, 4, 5] = np.nan
     with pytest.raises(InputError, match="missing"):
         prepare(source, output="files")
     assert not Path("files").exists()
-    prepare()
+    Path("case_start.grdbas").touch()
     with pytest.raises(InputError, match="--overwrite"):
         prepare()
 

@@ -14,7 +14,7 @@ INPUT = """
 &grid dx = 10000.0, dy = 10000.0, dz = 600.0, strhopt = 2, dzmin = 100.0, ctrlat = 45.0,
   ctrlon = 10.0 /
 &projection mapproj = 2, trulat1 = 30.0, trulat2 = 60.0, trulon = -10.0 /
-&timestep dtbig = 20.0, tstop = 7200.0 /
+&timestep dtbig = 20.0, tstop = 3600.0 /
 &acoustic_wave dtsml = 5.0 /
 &coriolis_force coriopt = 3 /
 &microphysics moist = 1 /
