@@ -50,9 +50,9 @@ def find_family(path: Path) -> Family:
             f"{path}: its base state is in a grid-base file, and neither {wanted} nor "
             f"{wanted}{GZIP} goes with it there"
         )
-    for other in (*records, *fixed):
-        if other.sizes != file.sizes:
-            raise InputError(f"{other.path}: is on another grid than {path.name}")
+    for member in (*records, *fixed):
+        if member.sizes != file.sizes:
+            raise InputError(f"{member.path}: is on another grid than {path.name}")
     return Family(records, fixed)
 
 

@@ -95,6 +95,7 @@ def _run_to_end(simulation: "Simulation", stopper: Stopper) -> bool:
 
 def _say_finished(simulation: "Simulation", output: Path | None, seconds: float) -> None:
     from arpspy.cli.progress import clock_text
+    from arpspy.io.arps_listing import Listing
     from arpspy.io.paths import result_paths
 
     paths = result_paths(simulation.case, output)
@@ -102,6 +103,8 @@ def _say_finished(simulation: "Simulation", output: Path | None, seconds: float)
     _say(f"Finished in {clock_text(seconds)}.")
     if names:
         _say(f"The results are in {paths.folder.absolute()}: {names}")
+    if listed := Listing(simulation.case, paths).entries:
+        _say(f"With them, in ARPS's layouts: {listed[0].name} and {len(listed) - 1} more")
     if simulation.history_path:
         _say(f"Draw them with: arpspy plot {paths.history}")
 

@@ -64,7 +64,7 @@ def _as_named(order: Order, target: Path) -> Order:
     """RUN.nc, RUN.netTTTTTT and their kin say what they are. Any other name is RUN."""
     form, run, time = order.form, target.name, order.time
     if name := parse_name(target):
-        form = Form.BINARY if name.ending == ENDINGS[Form.BINARY.format] else Form.NETCDF
+        form = Form.BINARY if name.ending == ENDINGS[Form.BINARY.code] else Form.NETCDF
         run, time = name.run, time if name.seconds is None else name.seconds
     elif target.suffix == ".nc":
         form, run = order.form or Form.HISTORY, target.stem

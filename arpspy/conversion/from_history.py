@@ -35,7 +35,7 @@ def split(order: Order) -> Products:
         raise InputError(f"{order.source}: is arpspy's history already; use --to netcdf or binary")
     if is_contribution(history):
         raise InputError(f"{order.source}: holds differences between runs, not a state of the air")
-    settings, code = settings_of(history) or _inferred(history), (order.form or Form.NETCDF).format
+    settings, code = settings_of(history) or _inferred(history), (order.form or Form.NETCDF).code
     run, times = order.run or order.source.stem, history["time"].values.tolist()
     write = partial(_write, history, settings, code)
     products: Products = {history_name(run, code, None): partial(write, Kind.GRID_BASE, 0)}
@@ -56,6 +56,7 @@ def _inferred(history: xr.Dataset) -> Settings:
         **{f"d{axis}": float(history[f"{axis}_stag"][1]) for axis in "xy"},
         "dz": float(levels[-1] - levels[0]) / history.sizes["z"],
         "zrefsfc": round(float(levels[0]), 2),
+        "nstyp": 1,
     }
     return settings_from(DEFAULTS | keys)
 
@@ -67,7 +68,7 @@ def _write(
     settings = replace(settings, arps_output=replace(settings.arps_output, grid=0, base=0))
     content = Content(settings, _Record(history.isel(time=record), settings))
     kept = history.attrs | (_frame(history, seconds) if settings.frame.follows else {})
-    write_arps(path, kind, code, *describe(content, kind, seconds, kept))
+    write_arps(path, kind, code, *describe(content, kind, code, seconds, kept))
 
 
 def _frame(history: xr.Dataset, seconds: float) -> dict[str, Any]:

@@ -19,7 +19,7 @@ class Form(StrEnum):
     BINARY = "binary"
 
     @property
-    def format(self) -> Format:
+    def code(self) -> Format:
         return Format[self.name]
 
 

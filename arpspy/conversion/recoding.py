@@ -28,13 +28,13 @@ def recoded(order: Order) -> Products:
         run = order.run or (named.run if named else order.source.name.partition(".nc")[0])
         if order.form in (None, Form.HISTORY):
             return gathered(order, run)
-        return _histories(order, run, order.form.format if order.form else other)
+        return _histories(order, run, order.form.code if order.form else other)
     if order.form is Form.HISTORY:
         raise InputError(f"{order.source}: a {first.kind.value} file cannot become a history")
     if order.time is not None or len(files) > 1:
         cause = "--time is for a history" if len(files) == 1 else "it holds several times"
         raise InputError(f"{order.source}: cannot convert this {first.kind.value} file: {cause}")
-    code, given = order.form.format if order.form else other, _supplied(order, first)
+    code, given = order.form.code if order.form else other, _supplied(order, first)
     lacking = {"MAPPROJ", *MAP, *(LEVELS if first.kind is Kind.BOUNDARY else ())} - given.keys()
     if code is Format.NETCDF and lacking:
         raise InputError(

@@ -40,6 +40,7 @@ class Fields(Protocol):
 class Content:
     settings: Settings
     fields: Fields
+    soil_types: int = 1  # for which there is room; the first fills each cell
 
     def of(self, kind: Kind) -> Variables:
         if kind is Kind.TERRAIN:
@@ -124,11 +125,11 @@ class Content:
         }
 
     def _land(self) -> Variables:
-        """One soil type fills each cell. A run without ground has what its keys say."""
+        """A run without ground has what its keys say."""
         land = self.settings.land
         return {
-            "SOILTYP": lambda: iter([self._values("soiltyp", land.soil_type)[None]]),
-            "STYPFRCT": lambda: iter([self._values("", 1.0)[None]]),
+            "SOILTYP": self._by_type(partial(self._values, "soiltyp", land.soil_type)),
+            "STYPFRCT": self._by_type(partial(self._values, "", 1.0)),
             "VEGTYP": self._plane("vegtyp", land.vegetation_type),
             "LAI": self._plane("lai", land.leaf_area),
             "ROUFNS": self._plane("roufns", land.roughness),
@@ -136,17 +137,25 @@ class Content:
         }
 
     def _soil(self) -> Variables:
-        """The mean over soil types comes first, and is that of the one type."""
-
         def layers(*names: str) -> Slabs:
-            return lambda: repeat(np.stack([self._values(name) for name in names])[None], 2)
+            return self._by_type(lambda: np.stack(list(map(self._values, names))), with_mean=True)
 
         return {
             "TSOIL": layers("tsfc", "tdeep"),
             "QSOIL": layers("wetsfc", "wetdp"),
-            "WETCANP": lambda: repeat(self._values("wetcanp")[None], 2),
+            "WETCANP": self._by_type(partial(self._values, "wetcanp"), with_mean=True),
             "SNOWDPTH": self._plane("snowdpth"),
         }
+
+    def _by_type(self, read: Callable[[], Plane], with_mean: bool = False) -> Slabs:
+        """The mean over the types, which comes first, is the value of the only one."""
+
+        def slabs() -> Iterator[Plane]:
+            values = read()[None]
+            yield from repeat(values, 1 + with_mean)
+            yield from repeat(np.zeros_like(values), self.soil_types - 1)
+
+        return slabs
 
     def _soil_file(self) -> Variables:
         return {"ZPSOIL": self._soil_heights, **self._soil(), "SOILTYP": self._land()["SOILTYP"]}

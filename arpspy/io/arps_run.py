@@ -94,7 +94,9 @@ class ArpsFiles:
         frame, listing = self._model.context.frame, self._listing
         moved = frame.origin if self._settings.frame.follows else (0.0, 0.0)
         changed = dict(zip(MOTION, map(float, (*frame.velocity, *moved)), strict=True))
-        sizes, attributes, variables = describe(self._content, due.kind, self._model.time, changed)
+        sizes, attributes, variables = describe(
+            self._content, due.kind, due.format, self._model.time, changed
+        )
         if listing is None:
             for name in stored_order(due.kind, due.format, variables):
                 pass_on(variables[name]() if callable(variables[name]) else ())

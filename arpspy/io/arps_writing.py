@@ -2,13 +2,16 @@
 
 import zlib
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from arpspy.arps_files.kinds import Kind, Sizes
+from arpspy.arps_files.file import MOST_SOIL_LAYERS
+from arpspy.arps_files.kinds import Format, Kind, Sizes
 from arpspy.config.arps_attributes import arps_attributes, arps_sizes
 from arpspy.config.settings import Settings
+from arpspy.config.table import values_of
 from arpspy.durable import write_whole
 from arpspy.io.arps_content import SOIL_DEPTHS, Content
 
@@ -22,16 +25,20 @@ def date_at(settings: Settings, seconds: float) -> datetime:
 
 
 def describe(
-    content: Content, kind: Kind, seconds: float, changed: Mapping[str, Any]
+    content: Content, kind: Kind, code: Format, seconds: float, changed: Mapping[str, Any]
 ) -> tuple[Sizes, dict[str, Any], dict[str, Any]]:
     """The sizes, attributes and variables of one file. `changed` overrules the settings."""
     settings, output = content.settings, content.settings.output
-    variables: dict[str, Any] = dict(content.of(kind))
+    of_history = kind in (Kind.HISTORY, Kind.GRID_BASE)
+    roomy = of_history and code is Format.NETCDF  # elsewhere ARPS writes only the types in use
+    types = min(max(values_of(settings)["nstyp"], 1), MOST_SOIL_LAYERS) if roomy else 1
+    variables: dict[str, Any] = dict(replace(content, soil_types=types).of(kind))
     attributes = arps_attributes(settings, kind)
     attributes |= {name: value for name, value in changed.items() if name in attributes}
-    attributes |= {"nstyp": 1, "nzsoil": len(SOIL_DEPTHS)}
-    if kind in (Kind.HISTORY, Kind.GRID_BASE):  # flags that tell of the run, not of the file
+    attributes |= {"nstyp": types, "nzsoil": len(SOIL_DEPTHS)}
+    if of_history:  # flags that tell of the run, not of the file
         flags = {"LANDFLG": output.land, "TOTFLG": output.totals, "SNOWFLG": output.soil}
+        flags |= {"PRCFLG": output.rain_rate, "RADFLG": output.radiation, "FLXFLG": output.fluxes}
         attributes |= {flag: int(raised) for flag, raised in flags.items()}
     if kind is Kind.HISTORY:
         variables["Time"] = seconds

@@ -12,6 +12,7 @@ from arpspy.arps_files.reading import open_arps
 from arpspy.config.case import load_case
 from arpspy.io.arps_listing import Listing
 from arpspy.io.paths import result_paths
+from tests.parallel.launch import launched
 from tests.tiny import contents, write_tiny
 
 ALL = {"hdmpfmt": 7, "terndmp": 7, "sfcdmp": 1, "exbcdmp": 1}
@@ -77,6 +78,22 @@ def test_the_keys_choose_what_is_written(run):
         assert np.array_equal(
             read["ptprt"][0], arpspy.open_history(folder / "tiny.nc")["ptprt"][-1]
         )
+
+
+def test_history_has_room_for_nstyp_soil_types_and_the_first_fills_each_cell(run):
+    folder = run(hdmpfmt=7, landout=1, sfcout=1, sfcdmp=7, nstyp=3, tstop=4)
+    assert open_arps(folder / "tiny.netgrdbas").read("STYPFRCT")[:, 1, 1].tolist() == [1, 0, 0]
+    assert open_arps(folder / "tiny.net000004").shape("TSOIL") == (4, 2, 3, 18)
+    assert open_arps(folder / "tiny.sfcdata").shape("SOILTYP") == (1, 3, 18)
+
+
+@pytest.mark.long
+def test_ranks_write_the_files_of_a_serial_run(run, tmp_path):
+    keys = ALL | {"wbc": 4, "ebc": 4, "nx": 35, "filcmprs": 1}
+    words = [word for key, value in keys.items() for word in ("--set", f"{key}={value}")]
+    result = launched(2, "-m", "arpspy", "run", "tiny.input", "-o", "two", *words, folder=tmp_path)
+    assert result.returncode == 0, result.stderr
+    assert of_arps(tmp_path / "two") == of_arps(run(**keys)) != {}
 
 
 def test_a_resumed_run_leaves_the_files_of_an_unbroken_one(run, tmp_path):
