@@ -16,7 +16,7 @@ from arpspy.preparation.sources.interpolation import Mask
 from arpspy.preparation.vertical import LAPSE_RATE
 
 SEA_ROUGHNESS = 1.0e-3  # m
-SHORE = 40.0  # m: with no mask, lower ground is sea, which in some analyses ripples by 25 m
+SHORE = 30.0  # m: with no mask, lower ground is sea. GDAS's open ocean ripples by 24 m.
 MODERATE_WATER = 0.25  # m³/m³, between the wilting point and the field capacity of every soil
 
 

@@ -24,9 +24,9 @@ class Wind(NamedTuple):
 def make_wind(mesh: Mesh, air: Air, source: Source, time: datetime, centres: Columns) -> Wind:
     u, v = (_component(mesh, mesh.plane.columns(source, time, points), points) for points in AXIS)
     if centres.w is None or centres.w_height is None:
-        density = np.asarray(dry_density(air.pressure, air.theta, air.vapour))
+        density = dry_density(air.pressure, air.theta, air.vapour).astype(np.float64)
         return continuous(mesh, density, u, v)
-    # The parent's flow across its levels is kept, and its flow along them meets the new ground.
+    # The parent's w is fitted to the new ground, by a change that fades as the levels flatten.
     w = Interpolation(centres.w_height, mesh.w_height)(centres.w)
     return Wind(u, v, w + mesh.decay * (_along_levels(mesh, u, v)[0] - w[0]))
 
