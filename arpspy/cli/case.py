@@ -5,19 +5,14 @@ from typing import TYPE_CHECKING
 
 import click
 
+from arpspy.cli.folders import folder_option
 from arpspy.errors import InputError
 
 if TYPE_CHECKING:
     from arpspy.config.case import Case
 
 case_argument = click.argument("path", metavar="CASE.input", type=click.Path(path_type=Path))
-output_option = click.option(
-    "-o",
-    "--output",
-    metavar="DIR",
-    type=click.Path(path_type=Path),
-    help="Folder for the results.  [default: dirname in the input]",
-)
+output_option = folder_option("Folder for the results.  [default: dirname in the input]")
 set_option = click.option(
     "--set",
     "assignments",

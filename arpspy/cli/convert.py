@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from arpspy.cli.folders import folder_option
 from arpspy.cli.plot_values import seconds
 
 PATH = click.Path(path_type=Path)
@@ -19,9 +20,7 @@ PATH = click.Path(path_type=Path)
     help="arpspy's RUN.nc, or one of ARPS's formats.  [default: nc for ARPS's history, netcdf "
     "for RUN.nc, and otherwise the other format]",
 )
-@click.option(
-    "-o", "--output", metavar="DIR", type=PATH, help="Folder for them.  [default: the source's]"
-)
+@folder_option("Folder for them.  [default: the source's]")
 @click.option("--time", metavar="TIME", callback=seconds, help="Only this time, as 3600 or 1h.")
 @click.option(
     "--input",

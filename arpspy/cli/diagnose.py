@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from arpspy.cli.folders import pictures_option
 from arpspy.cli.plot_values import SECONDS, measure
 from arpspy.cli.tables import show_table
 from arpspy.errors import InputError
@@ -30,13 +31,7 @@ Row = tuple[str, str]
     type=click.Path(dir_okay=False, path_type=Path),
     help="Write every measure, at every time, to this file.",
 )
-@click.option(
-    "-o",
-    "--output",
-    metavar="DIR",
-    type=click.Path(file_okay=False, path_type=Path),
-    help="Folder for the pictures.  [default: RUN_plots, beside the history]",
-)
+@pictures_option
 @click.option(
     "--time",
     metavar="TIME",

@@ -9,6 +9,7 @@ import click
 
 from arpspy.cli import sweep
 from arpspy.cli.case import case_argument, read_overrides, set_option
+from arpspy.cli.folders import folder_option
 
 if TYPE_CHECKING:
     from arpspy.separation.study import Study
@@ -43,13 +44,7 @@ STATE = "NAME:KEY=VALUE[,KEY=VALUE]"
     multiple=True,
     help="A field to draw. A derived one, such as speed, is separated too.  [default: w]",
 )
-@click.option(
-    "-o",
-    "--output",
-    metavar="DIR",
-    type=click.Path(path_type=Path),
-    help="Folder for the members and the parts.  [default: CASE.factors]",
-)
+@folder_option("Folder for the members and the parts.  [default: CASE.factors]")
 @sweep.running_options
 def factors(
     path: Path,

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from arpspy.cli.folders import pictures_option
 from arpspy.cli.plot_values import height, names, place, point, points, seconds, section
 from arpspy.io.pictures import picture_folder
 
@@ -17,13 +18,7 @@ from arpspy.io.pictures import picture_folder
     required=True,
     type=click.Path(path_type=Path),
 )
-@click.option(
-    "-o",
-    "--output",
-    metavar="DIR",
-    type=click.Path(file_okay=False, path_type=Path),
-    help="Folder for the pictures.  [default: RUN_plots, beside the history]",
-)
+@pictures_option
 @click.option(
     "--field",
     "fields",

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from arpspy.cli.case import case_argument, read_overrides, row, set_option
+from arpspy.cli.folders import folder_option
 
 FILE = click.Path(path_type=Path)
 
@@ -42,10 +43,7 @@ def _names(ctx: click.Context, _: click.Parameter, texts: tuple[str, ...]) -> di
     "--smooth", metavar="N", type=int, default=2, show_default=True,
     help="Passes of the terrain's 1-2-1 filter.",
 )  # fmt: skip
-@click.option(
-    "-o", "--output", metavar="DIR", type=FILE,
-    help="Folder for the files.  [default: that of the input]",
-)  # fmt: skip
+@folder_option("Folder for the files.  [default: that of the input]")
 @set_option
 @click.option("--overwrite", is_flag=True, help="Replace files that were prepared earlier.")
 def prepare(

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from arpspy.cli.folders import pictures_option
 from arpspy.cli.plot_values import METRES, SECONDS, measure
 from arpspy.cli.tables import show_table
 from arpspy.errors import InputError
@@ -54,13 +55,7 @@ FILE = click.Path(dir_okay=False, path_type=Path)
 @click.option("--dates", type=click.Choice(["dmy", "mdy"]), help="Settles 01/02/2020.")
 @click.option("--json", "json_path", type=FILE, help="Write every score to this file.")
 @click.option("--pairs", type=FILE, help="Write the matched pairs to this file, as CSV.")
-@click.option(
-    "-o",
-    "--output",
-    metavar="DIR",
-    type=click.Path(file_okay=False, path_type=Path),
-    help="Folder for the pictures.  [default: RUN_plots, beside the history]",
-)
+@pictures_option
 @click.option(
     "--format",
     "file_format",

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, NoReturn
 import click
 
 from arpspy.cli.case import case_argument, read_overrides, set_option
+from arpspy.cli.folders import folder_option
 from arpspy.cli.run import ECHO, STOPPED
 
 if TYPE_CHECKING:
@@ -63,13 +64,7 @@ def running_options(command: Command) -> Command:
     "or 'dx,dtbig=(250,3),(500,6)'.",
 )
 @set_option
-@click.option(
-    "-o",
-    "--output",
-    metavar="DIR",
-    type=click.Path(path_type=Path),
-    help="Folder for the members' folders and the summary.  [default: CASE.sweep]",
-)
+@folder_option("Folder for the members' folders and the summary.  [default: CASE.sweep]")
 @running_options
 def sweep(
     path: Path,

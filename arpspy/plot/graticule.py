@@ -60,7 +60,8 @@ def _line(
         near_rim = ends[np.abs(shares[:, ends] - 0.5).max(axis=0) > 0.4]
         choices = near_rim if along and near_rim.size else inside
         spot = choices[shares[along, choices].argmin()]
+        side = "left" if shares[0, spot] < 2 * INSET[0] else "center"  # clear of the frame
         axes.text(
-            x[spot], y[spot], name, color=COLOUR, fontsize=7, ha="center", va="center",
+            x[spot], y[spot], name, color=COLOUR, fontsize=7, ha=side, va="center",
             bbox={"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1}, clip_on=True,
         )  # fmt: skip

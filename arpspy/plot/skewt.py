@@ -82,7 +82,7 @@ def diagram(ascent: Ascent) -> Figure:
         from metpy import calc, plots
         from metpy.units import units
     except ImportError as error:
-        raise InputError("a skew-T needs MetPy: pip install 'arpspy[metpy]'") from error
+        raise InputError("a skew-T needs MetPy; install arpspy's [metpy] extra") from error
     heading = xr.Dataset(attrs={"title": ascent.title})
     width = SIDE + GAP + HODOGRAPH_SIDE
     figure, (room,) = new_page(heading, ascent.subject, (width, SIDE), colour_bars=False)

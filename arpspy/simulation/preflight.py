@@ -65,6 +65,7 @@ def array_count(settings: Settings, hilly: bool) -> int:
     """About how many 3-D arrays a run holds."""
     # Three time levels and the tendency, and what tintegopt = 2 holds over its stages.
     copies = 4 + (settings.time.integrator == Integrator.RUNGE_KUTTA)
+    copies += 2 * settings.forcing.external  # the outer state, at two times
     stored = sum(not spec.surface for spec in fields_of(settings, Role.CARRIED, Role.DIAGNOSED))
     predicted = len(fields_of(settings, Role.PREDICTED))
     return copies * predicted + stored + WORK_ARRAYS + TERRAIN_ARRAYS * hilly
@@ -74,7 +75,7 @@ def require_memory(case: Case, team: Team = ALONE) -> float:
     """The bytes that this process needs. Those on one node must fit together."""
     settings, domain = case.settings, case.settings.domain
     hilly = settings.terrain.kind == Ground.ANALYTIC and settings.terrain.height != 0
-    arrays = array_count(settings, hilly or case.elevation is not None)
+    arrays = array_count(settings, hilly or bool(case.elevation or settings.map))
     tile = choose_layout(settings, team.size).tile(team.rank)
     own = INTERPRETER_BYTES + arrays * math.prod(tile.shape) * _value_bytes(settings)
     needed = sum(team.gather_on_node(own))

@@ -111,7 +111,7 @@ def test_a_skewt_of_a_sounding_file():
 def test_without_metpy_the_extra_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "metpy", None)
     result = plot("may20.snd", f"-o {tmp_path}")
-    assert result.exit_code == 2 and "arpspy[metpy]" in result.output
+    assert result.exit_code == 2 and "[metpy] extra" in result.output
 
 
 @pytest.mark.parametrize("place", [{"height": 3000}, {"line": (0, 0, 9000, 9000)}])

@@ -62,7 +62,7 @@ def _open(path: Path) -> tuple[Any, tuple[type[Exception], ...]]:
         from eccodes import CodesInternalError
     except (ImportError, RuntimeError) as error:
         raise InputError(
-            f"{path}: reading GRIB needs cfgrib and ecCodes: pip install 'arpspy[grib]'"
+            f"{path}: reading GRIB needs cfgrib and ecCodes; install arpspy's [grib] extra"
         ) from error
     return FileStream(str(path), errors="raise"), (
         CodesInternalError,
