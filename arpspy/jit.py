@@ -19,6 +19,7 @@ from arpspy import threads
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Call = tuple[Callable[..., None], tuple[Any, ...], Any]  # machine code, arguments and Region
+Watch = Callable[[str, str, Callable[..., None]], Callable[..., None]]
 
 PACKAGE = Path(__file__).parent
 
@@ -45,6 +46,7 @@ class _Kernel:
 
     threads = 1
     gathered: list[Call] | None = None
+    watch: Watch | None = None
     __name__: str
 
     def __init__(self, function: Callable[..., None], threaded: bool = True) -> None:
@@ -70,12 +72,14 @@ class _Kernel:
 
     def _launch(self, arguments: tuple[Any, ...]) -> Callable[..., None]:
         count = _Kernel.threads if self._threaded else 1
-        kinds = count, compute_fingerprint(arguments)
+        kinds = count, _Kernel.watch, compute_fingerprint(arguments)
         if (launch := self._launches.get(kinds)) is None:
             types = numba.types.Tuple(tuple(map(numba.typeof, arguments)))
             launch = self.serial.compile(tuple(types))
             if count > 1:
                 launch = self._share_out(types, count)
+            if _Kernel.watch:
+                launch = _Kernel.watch(self._function.__module__, self.__name__, launch)
             self._launches[kinds] = launch
         return launch
 
@@ -131,6 +135,18 @@ def _band(region: Any, south: int, north: int) -> Any:
 def pointwise(function: Function) -> Function:
     """Compile a helper that is inlined into kernels. It cannot be called from Python."""
     return cast(Function, numba.njit(**INLINE_FLAGS)(function))
+
+
+@contextlib.contextmanager
+def watch_kernels(watch: Watch) -> Iterator[None]:
+    """Within the block, `watch(module, name, launch)` gives what to call in place of a kernel."""
+    _Kernel.watch = watch
+    release_arguments()
+    try:
+        yield
+    finally:
+        _Kernel.watch = None
+        release_arguments()
 
 
 def available_threads() -> int:

@@ -5,6 +5,7 @@ import gc
 import logging
 import math
 import time
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -36,6 +37,7 @@ ECHO = _Echo()
 @click.option("--overwrite", is_flag=True, help="Replace the results of an earlier run.")
 @click.option("--resume", is_flag=True, help="Carry on from the newest checkpoint, if any.")
 @click.option("--walltime", metavar="H:MM:SS", help="Stop with a checkpoint within this time.")
+@click.option("--timings", is_flag=True, help="Show where the time of a step goes.")
 def run(
     path: Path,
     output: Path | None,
@@ -44,6 +46,7 @@ def run(
     overwrite: bool,
     resume: bool,
     walltime: str | None,
+    timings: bool,
 ) -> None:
     """Run an input file."""
     with Stopper(math.inf if walltime is None else read_walltime(walltime)) as stopper:
@@ -53,13 +56,14 @@ def run(
         case = read_case(path, assignments)
 
         from arpspy.cli.progress import compilation_notice
+        from arpspy.cli.timings import showing_timings
         from arpspy.simulation.simulation import Simulation
 
         with Simulation(
             case, output=output, overwrite=overwrite, resume=resume, threads=threads, mpi=True
         ) as simulation:
             _say(summary(simulation.case))
-            with compilation_notice():
+            with compilation_notice(), showing_timings(simulation) if timings else nullcontext():
                 if not _run_to_end(simulation, stopper):
                     return
         _say_finished(simulation, output, time.monotonic() - stopper.began)
