@@ -97,7 +97,7 @@ def test_a_full_disk_exits_74():
         assert cut.equals(whole.isel(time=slice(3)))
 
 
-def test_ctrl_c_exits_130():
+def test_ctrl_c_stops_with_a_checkpoint():
     with subprocess.Popen(
         [*COMMAND, "run", "tiny.input", "--set", "tstop=40000", "--set", "thisdmp=400"],
         stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True,

@@ -29,10 +29,10 @@ def run(options):
 def test_a_signal_that_comes_twice_stops_the_run_once(monkeypatch, number, method):
     original = getattr(Model, method)
 
-    def signalled(model):
+    def signalled(*arguments):
         signal.raise_signal(number)
         signal.raise_signal(number)
-        original(model)
+        original(*arguments)
 
     with monkeypatch.context() as patch:
         patch.setattr(Model, method, signalled)

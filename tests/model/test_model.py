@@ -61,17 +61,29 @@ def test_a_periodic_domain_has_no_seam():
 
 
 @pytest.mark.skipif(jit.available_threads() < 2, reason="needs two threads")
-def test_one_thread_and_two_give_identical_bits():
-    keys = STORM | {"precision": "single", "ubar0": 5.0, "coriopt": 2, "sbc": 2, "nbc": 2}
+@pytest.mark.parametrize(
+    ("keys", "stirred"),
+    [
+        (CHANNEL | {"runmod": 1, "ny": 12, "pt0opt": 2, "ubar0": 5.0}, "w"),
+        pytest.param(
+            STORM | {"precision": "single", "ubar0": 5.0, "coriopt": 2, "sbc": 2, "nbc": 2}
+            | {"budget_steps": 3},
+            "rain", marks=pytest.mark.long,
+        ),
+    ],
+)  # fmt: skip
+def test_one_thread_and_two_give_identical_bits(keys, stirred):
     runs = []
     for threads in (2, 1):
         jit.use_threads(threads)
         runs.append(advance(make_model(keys), 120))
-    for name in FIELDS:
-        assert np.array_equal(physical(runs[0], name), physical(runs[1], name)), name
-    assert physical(runs[0], "rain").max() > 1e-5
+    for spec in runs[0].state.specs:
+        assert physical(runs[0], spec.name).tobytes() == physical(runs[1], spec.name).tobytes()
+    assert runs[0].context.accounts.totals == runs[1].context.accounts.totals
+    assert physical(runs[0], stirred).max() > 1e-5
 
 
+@pytest.mark.long
 def test_single_precision_follows_double():
     single, double = (advance(make_model(STORM, precision=p), 100) for p in ("single", "double"))
     assert single.state.w.dtype == np.float32

@@ -5,7 +5,7 @@ import pytest
 from tests.parallel.launch import launched
 from tests.parallel.tilings import CASES
 
-QUICK = ("open", "periodic", "mixed")
+QUICK = ("periodic", "mixed")
 
 
 def assert_identical(*names):

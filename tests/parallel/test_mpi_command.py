@@ -74,7 +74,10 @@ def test_a_failure_on_every_rank_is_told_once(folder, arguments, code, words):
     assert "Traceback" not in result.stderr
 
 
-@pytest.mark.parametrize(("kind", "code"), [("OutputError", 74), ("ZeroDivisionError", 1)])
+@pytest.mark.parametrize(
+    ("kind", "code"),
+    [("OutputError", 74), pytest.param("ZeroDivisionError", 1, marks=pytest.mark.long)],
+)
 def test_a_failure_on_one_rank_ends_the_job(folder, kind, code):
     result = launched(3, "-c", FAULT.format(kind), folder=folder)
     assert (result.returncode, result.stderr.count(": the fault")) == (code, 1), result.stderr

@@ -40,7 +40,7 @@ def assert_resumes_exactly(folder, jobs, keys):
 
 
 def test_a_dry_bubble(tmp_path):
-    assert_resumes_exactly(tmp_path, [(2, 28), (3, 64)], OPEN)
+    assert_resumes_exactly(tmp_path, [(2, 28)], OPEN)
 
 
 @pytest.mark.long

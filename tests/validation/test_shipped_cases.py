@@ -20,7 +20,8 @@ BUDGET = 15  # seconds of the cases' own estimates; drawing and compiling come o
 CASES = shipped_cases()
 BY_COST = sorted(CASES, key=lambda name: CASES[name].seconds)
 SPENT = accumulate(CASES[name].seconds for name in BY_COST)
-CHEAP = [name for name, spent in zip(BY_COST, SPENT, strict=True) if spent <= BUDGET]
+CHEAP = {name for name, spent in zip(BY_COST, SPENT, strict=True) if spent <= BUDGET}
+CHEAP -= {"convective_layer", "mwavl1a_radiating", "mwavl1a_stretched"}  # slow to compile
 SPOILED = ["coriolis", "potential_flow"]  # below, so they must first be seen to pass
 
 

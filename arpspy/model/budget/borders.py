@@ -76,7 +76,8 @@ class Borders:
                     if grid.mapped and spacing:
                         at_face = shifted(grid.map_at(normal), normal, -(sign > 0))
                         on_map = grid.plane(grid.map_factor**2 / at_face)
-                    opening = Opening(i.start, to_face, normal, *map(grid.real, rates), on_map)
+                    per_metre, per_face = map(grid.real, rates)
+                    opening = Opening(i.start, to_face, normal, per_metre, per_face, on_map)
                     cells = Region(j.start, j.stop, k.start, k.stop, i.stop - i.start)
                     self._openings.append((opening, cells))
 

@@ -17,7 +17,7 @@ from arpspy.constants import CP, CV, EPSILON, R_DRY
 from arpspy.grid.cells import Cells, thickness
 from arpspy.grid.context import Context
 from arpspy.grid.state import State
-from arpspy.grid.tile import Tile
+from arpspy.grid.tile import HALO, Tile
 from arpspy.jit import kernel, pointwise
 from arpspy.model.budget.terms import ENERGY, KINETIC, MASS, WATER, Effect
 from arpspy.model.columns import summed
@@ -101,10 +101,11 @@ def add_work(
 ) -> None:  # fmt: skip
     """Add a multiple of m v·δv to two planes, where δv is one wind, or that less another."""
     (sums,) = context.scratch(4)[3:]  # the first three may hold the flow
-    masses, region = context.mass, context.grid.tile.region
+    masses, tile = context.mass, context.grid.tile
+    taken = None if less is None else less.wind
     _push(
-        planes, change.wind, less and less.wind, state.wind, masses[None], masses[Y], factor, sums,
-        region,
+        planes, change.wind, taken, state.wind, masses[None], masses[Y], factor, sums, tile.x.end,
+        tile.region,
     )  # fmt: skip
 
 
@@ -132,7 +133,8 @@ def _clear(planes: tuple[Field, ...], region: Region) -> None:
 @kernel
 def _push(
     planes: tuple[Field, ...], change: Vector, less: Vector | None, wind: Vector,
-    mass: Coefficient, mass_y: Coefficient, factor: float, sums: Field, region: Region,
+    mass: Coefficient, mass_y: Coefficient, factor: float, sums: Field, end: int,
+    region: Region,
 ) -> None:  # fmt: skip
     """δK = m v·δv. Each column is summed in the run's own precision, in two rows of `sums`."""
     in_slabs, across = planes
@@ -142,13 +144,12 @@ def _push(
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                along = _power(wind, change, less, 0, p) + _power(
-                    wind, change, less, 0, after(p, X)
-                )
-                up = _power(wind, change, less, 2, p) + _power(wind, change, less, 2, after(p, Z))
+                east, above = after(p, X), after(p, Z)
+                along = _power(wind, change, less, 0, p) + _power(wind, change, less, 0, east)
+                up = _power(wind, change, less, 2, p) + _power(wind, change, less, 2, above)
                 in_slab[p[2]] += HALF * at(mass, p) * (along + up)
                 beside[p[2]] += at(mass_y, p) * _power(wind, change, less, 1, p)
-        for i in range(len(in_slab)):
+        for i in range(HALO, end):  # beyond lies rubbish, which checkpoints would keep
             in_slabs[j, i] += factor * in_slab[i]
             across[j, i] += factor * beside[i]
 
