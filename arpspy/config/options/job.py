@@ -97,7 +97,7 @@ class Output:
         least=0,
     )  # fmt: skip
     budget_steps: int = option(
-        "budget_steps", "arpspy", 15, "Steps between samples of the budgets' terms; 0 for none",
+        "budget_steps", "arpspy", 25, "Steps between samples of the budgets' terms; 0 for none",
         least=0,
     )  # fmt: skip
 

@@ -1,16 +1,19 @@
-"""What the wind carries through the physical edges of the domain, added up in every step.
+"""What the wind carries through the physical edges of the domain.
 
 Each flux is the normal wind times the mean of the two cells that share the face, as advection has
-it at an open side. Sound makes the net flow too uneven to be sampled.
+it at an open side. Sound makes the net flow uneven, so it is added up in every step, or in every
+third where sound takes long to cross the domain.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from arpspy.config.options.boundaries import Floor, Lid
+from arpspy.config.settings import Settings
 from arpspy.grid.axis import Edge
 from arpspy.grid.cells import thickness
-from arpspy.grid.context import Context, Instant
+from arpspy.grid.context import Context
 from arpspy.grid.grid import shifted
 from arpspy.grid.state import State
 from arpspy.jit import kernel, pointwise
@@ -38,6 +41,7 @@ from arpspy.stencil import (
 )
 
 INFLOWS = {budget: f"{budget}_inflow" for budget in (MASS, WATER, KINETIC, ENERGY)}
+LONG_CROSSING = 24  # steps, of sound at 340 m/s
 
 
 class Opening(NamedTuple):
@@ -54,10 +58,9 @@ class Opening(NamedTuple):
 
 
 class Borders:
-    """It stands among the forces, where advection has just brought its arrays into the cache."""
-
     def __init__(self, context: Context, gauges: Gauges) -> None:
-        grid, step = context.grid, context.settings.time.step
+        grid, self._period = context.grid, _period(context.settings)
+        step = self._period * context.settings.time.step
         self._gauges, self._base_density = gauges, context.base.dry_density
         self._planes = tuple(context.stored[name] for name in INFLOWS.values())
         self._openings = []
@@ -81,11 +84,21 @@ class Borders:
                     cells = Region(j.start, j.stop, k.start, k.stop, i.stop - i.start)
                     self._openings.append((opening, cells))
 
-    def add_tendency(self, tendency: State, instant: Instant) -> None:
-        air, wind = self._gauges.air(instant.current), instant.current.wind
-        for opening, cells in self._openings if instant.final else ():
+    def add_up(self, state: State, steps: int) -> None:
+        if steps % self._period != self._period // 2:
+            return
+        air, wind = self._gauges.air(state), state.wind
+        for opening, cells in self._openings:
             through = wind[(X, Y, Z).index(opening.normal)]
             _admit(self._planes, through, wind, air, self._base_density, opening, cells)
+
+
+def _period(settings: Settings) -> int:
+    domain = settings.domain
+    lengths = [domain.length_x] * domain.varies_in_x + [domain.length_y] * domain.varies_in_y
+    crossing = min(lengths, default=0) / (340 * settings.time.step)
+    lidded = settings.boundaries.top == Lid.RIGID and settings.boundaries.bottom == Floor.RIGID
+    return 3 if lidded and crossing >= LONG_CROSSING and settings.output.budget_steps > 1 else 1
 
 
 @kernel

@@ -29,7 +29,7 @@ from arpspy.model.schemes import Schemes
 from arpspy.model.survey import Survey
 from arpspy.stencil import ONE, Field
 
-EARLY_PERIODS = 2  # of `budget_steps`, in which every step is sampled
+EARLY_STEPS = 30  # which are all sampled
 
 
 class Keeper:
@@ -42,6 +42,7 @@ class Keeper:
         if not self._budgets:
             return
         self._gauges = gauges = Gauges(context)
+        self._borders = Borders(context, gauges) if permeable(settings) else None
         self._leaps = settings.time.integrator == Integrator.LEAPFROG
         self._detrending = next((a for a in schemes.adjustments if isinstance(a, Detrending)), None)
         self._planes = gauges.planes()
@@ -53,8 +54,6 @@ class Keeper:
             self._rates.latest.clear()
         self._rates.wire(schemes.forces, self._counts)
         self._changes.wire(schemes.adjustments, self._counts)
-        if permeable(settings):
-            schemes.forces.append(Borders(context, gauges))
         schemes.forces.append(SlowWork(context))
         schemes.adjustments.append(self)
 
@@ -72,6 +71,8 @@ class Keeper:
         if math.isnan(self._accounts.first_kinetic_energy):
             first = Survey(self._context, instant.lagged)
             self._accounts.first_kinetic_energy = first.kinetic_energy
+        if self._borders:
+            self._borders.add_up(instant.current, self._clock.steps_taken)
         if self._due():
             rates = self._totals(self._find_rates(new, instant))
             self._accounts.sample(rates, time + (0 if self._leaps else step / 2), time)
@@ -92,7 +93,7 @@ class Keeper:
 
     def _due(self) -> bool:
         period, steps = self._context.settings.output.budget_steps, self._clock.steps_taken
-        return steps % period == 0 or steps < EARLY_PERIODS * period
+        return steps % period == 0 or steps < EARLY_STEPS
 
     def _find_rates(self, new: State, instant: Instant) -> dict[str, Field]:
         rates: dict[str, Field] = defaultdict(lambda: np.zeros(()))
