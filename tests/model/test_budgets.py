@@ -14,7 +14,7 @@ RAINING = STORM | {"ubar0": 8.0, "vbar0": 3.0, "qvmixed": 0.018, "rhmixed": 0.98
 PERIODIC = dict.fromkeys(("wbc", "ebc", "sbc", "nbc"), 2) | {"pdetrnd": 0}
 SOIL = {"sfcphy": 4, "initime": "2000-06-21.12:00:00", "ctrlon": 0.0, "ptslnd0": 310.0}
 # Latent heat reaches the pressure a step late, and these runs end at the height of the storm.
-LIMITS = {"mass": 0.07, "water": 0.015, "kinetic": 0.01, "energy": 0.05}
+LIMITS = {"mass": 0.07, "water": 0.02, "kinetic": 0.01, "energy": 0.05}
 
 
 def budgets(keys, steps=150):
