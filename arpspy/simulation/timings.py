@@ -45,7 +45,8 @@ class Timings:
         self._bytes: Counter[tuple[str, str]] = Counter()
 
     def watch(self, module: str, name: str, launch: Callable[..., None]) -> Callable[..., None]:
-        key, seconds, row_bytes = (module, name), self._seconds, []
+        key, seconds = (module, name), self._seconds
+        row_bytes: list[int] = []  # found at the first launch
         seconds.setdefault(key, 0.0)
 
         def timed(*arguments: Any) -> None:
