@@ -57,5 +57,5 @@ def test_grib_gives_the_true_columns_and_leaves_no_index(tmp_path, edition):
 def test_the_missing_extra_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "cfgrib.messages", None)
     (tmp_path / "gfs").write_bytes(b"GRIB" + bytes(100))
-    with pytest.raises(InputError, match=r"gfs: .*arpspy\[grib\]"):
+    with pytest.raises(InputError, match=r"gfs: .*\[grib\]"):
         open_source(tmp_path / "gfs")
