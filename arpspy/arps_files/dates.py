@@ -15,6 +15,11 @@ def history_date(initial_time: object, seconds: float) -> datetime:
         raise InputError(f"is damaged: its time is {found}") from None
 
 
+def date_stamp(date: datetime) -> str:
+    """What ends the name of a boundary file."""
+    return f"{date.year:04d}{date:%m%d.%H%M%S}"
+
+
 def boundary_date(ctime: str) -> datetime:
     try:
         return datetime.strptime(ctime, CTIME_FORMAT)

@@ -18,7 +18,11 @@ from arpspy.errors import InputError
 METRES_IN_A_DEGREE = 111_000.0
 LEAST_ANGLE = 1.0e-4  # degrees: a few roundings of a longitude in single precision
 SHIFT_TOLERANCE = 0.01  # of a cell
-KEYS = {"TRUELAT1": "trulat1", "TRUELAT2": "trulat2", "TRUELON": "trulon"}
+# The keys of the map, by their attributes. Any other attribute is its key in capitals.
+MAP_KEYS = {
+    "MAPPROJ": "mapproj", "TRUELAT1": "trulat1", "TRUELAT2": "trulat2", "TRUELON": "trulon",
+    "CTRLAT": "ctrlat", "CTRLON": "ctrlon",
+}  # fmt: skip
 
 
 def arps_sizes(settings: Settings) -> Sizes:
@@ -86,7 +90,7 @@ def require_same_grid(file: ArpsFile, settings: Settings) -> None:
     pairs = [(key, theirs, ours) for key, theirs, ours in sizes if theirs not in (None, ours)]
     ours = arps_attributes(settings, Kind.BOUNDARY)
     pairs += [
-        (KEYS.get(name, name.lower()), file.attributes[name], ours[name])
+        (MAP_KEYS.get(name, name.lower()), file.attributes[name], ours[name])
         for name in _telling(settings, file.kind)
         if name in file.attributes and not _agree(name, file.attributes[name], ours[name], settings)
     ]

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
+from arpspy.arps_files.dates import date_stamp
 from arpspy.arps_files.kinds import Kind
 from arpspy.arps_files.reading import ArpsFile, open_arps
 from arpspy.config.arps_attributes import require_same_grid
@@ -23,7 +24,7 @@ class BoundaryFile(NamedTuple):
 
 
 def boundary_name(settings: Settings, date: datetime) -> str:
-    return f"{settings.forcing.file_prefix.strip()}.{date:%Y%m%d.%H%M%S}"
+    return f"{settings.forcing.file_prefix.strip()}.{date_stamp(date)}"
 
 
 def find_boundary_files(settings: Settings, beside: Path) -> tuple[BoundaryFile, ...]:

@@ -102,18 +102,21 @@ def make_settings(**keys: object) -> Settings:
 
 def recorded_settings(namelist: str, source: Path) -> Settings:
     """The settings of the run that wrote a namelist into one of its files."""
-    given = Given(str(source), Report())
-    for assignment in Scanner(given.report).read(namelist, given.source):
-        given.assign(assignment)
+    given = _scan(namelist, source)
     settings = resolve(given)
     given.report.raise_problems()
     return settings
 
 
-def _read_given(path: Path) -> Given:
-    given = Given(str(path), Report())
-    for assignment in Scanner(given.report).read(read_text(path), given.source):
+def _scan(namelist: str, source: Path) -> Given:
+    given = Given(str(source), Report())
+    for assignment in Scanner(given.report).read(namelist, given.source):
         given.assign(assignment)
+    return given
+
+
+def _read_given(path: Path) -> Given:
+    given = _scan(read_text(path), path)
     if not given.values:
         given.report.raise_problems()
     return given

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from arpspy.arps_files.kinds import Kind
 from arpspy.arps_files.reading import ArpsFile, open_arps
+from arpspy.config.arps_attributes import MAP_KEYS
 from arpspy.config.elevation import Elevation
 from arpspy.config.given import Given
 from arpspy.config.options.start import Clash
@@ -21,11 +22,6 @@ from arpspy.config.sounding import Sounding
 from arpspy.errors import InputError
 from arpspy.thermo import exner_from_pressure, pressure_from_exner
 
-# The keys that the files set, by their attributes.
-MAP_KEYS = {
-    "MAPPROJ": "mapproj", "TRUELAT1": "trulat1", "TRUELAT2": "trulat2", "TRUELON": "trulon",
-    "CTRLAT": "ctrlat", "CTRLON": "ctrlon",
-}  # fmt: skip
 # The names in files of the fields that every start and every boundary file must have.
 ESSENTIAL = ("U", "V", "PT", "P")
 SPECIES = {

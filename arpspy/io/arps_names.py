@@ -2,7 +2,6 @@
 
 import math
 import re
-from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
@@ -62,10 +61,6 @@ def history_name(run: str, code: int, seconds: float | None) -> str:
 
 def stamp(seconds: float) -> str:
     return f"{math.floor(seconds + 0.5):06d}"
-
-
-def date_stamp(date: datetime) -> str:
-    return f"{date.year:04d}{date:%m%d.%H%M%S}"
 
 
 def version_ending(number: int) -> str:

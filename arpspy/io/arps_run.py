@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arpspy.arps_files.attributes import MOTION
+from arpspy.arps_files.dates import date_stamp
 from arpspy.arps_files.kinds import Format, Kind
 from arpspy.arps_files.writing import stored_order, write_arps
 from arpspy.config.options.arps_output import SPLIT
@@ -60,7 +61,7 @@ def wanted_files(settings: Settings, seconds: float) -> Iterator[Due]:
                 Kind.TERRAIN: "trndata",
                 Kind.SURFACE: "sfcdata",
                 Kind.SOIL: f"soilvar.{names.stamp(seconds)}",
-                Kind.BOUNDARY: names.date_stamp(date_at(settings, seconds)),
+                Kind.BOUNDARY: date_stamp(date_at(settings, seconds)),
             }[kind]
             code = Format.BINARY if number == Format.BINARY else Format.NETCDF
             yield Due(kind, code, f"{run}.{ending}", re.sub(r"\d+", r"\\d{6,}", ending))

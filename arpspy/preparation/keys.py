@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
+from arpspy.arps_files.dates import date_stamp
 from arpspy.arps_files.kinds import Format, Kind
 from arpspy.config.options.land import has_ground
 from arpspy.config.options.start import read_date
@@ -43,7 +44,7 @@ class Keys:
     def path(self, folder: Path, kind: Kind, date: datetime | None = None) -> Path:
         # os.path, unlike pathlib, leaves an unknown user's name as it is.
         name = os.path.expanduser(self.name(kind))  # noqa: PTH111
-        return folder / (f"{name}.{date:%Y%m%d.%H%M%S}" if date else name)
+        return folder / (f"{name}.{date_stamp(date)}" if date else name)
 
     def for_fortran(self) -> dict[str, object]:
         """arpspy knows a format by its content, and the ground from the other files."""

@@ -14,17 +14,17 @@ class Probe:
     """It may be listed as a source, to read the tendency, or as an adjustment, the new level."""
 
     def __init__(self, gauges: Gauges, effect: Effect, due: Callable[[], bool]) -> None:
-        self._gauges, self.effect, self._due = gauges, effect, due
+        self._gauges, self._effect, self._due = gauges, effect, due
         self._planes = gauges.planes()
 
     def add_tendency(self, tendency: State, instant: Instant) -> None:
         if self._due():
-            self._gauges.read(self.effect, self._planes, tendency, instant.current)
+            self._gauges.read(self._effect, self._planes, tendency, instant.current)
 
     adjust = add_tendency
 
     def columns(self) -> dict[str, Field]:
-        return self._gauges.columns(self.effect, self._planes)
+        return self._gauges.columns(self._effect, self._planes)
 
 
 class Entry(NamedTuple):
