@@ -85,17 +85,24 @@ class Settings:
     @property
     def span(self) -> float:
         """The longest update in a step. Leapfrog's reaches over two steps."""
-        return self.time.step * (2 if self.time.integrator == Integrator.LEAPFROG else 1)
+        return self.time.longest * (2 if self.time.integrator == Integrator.LEAPFROG else 1)
 
     @property
     def small_step_count(self) -> int:
-        """Small steps in `span`. Runge-Kutta's middle stage takes half, so its number is even."""
-        ratio = self.span / self.acoustics.longest_step
+        return self.small_steps_in(self.span)
+
+    def small_steps_in(self, span: float) -> int:
+        """Runge-Kutta's middle stage takes half, so in a fixed step its number is even."""
+        ratio = span / self.acoustics.longest_step
         count = max(1, math.ceil(ratio * (1 - 1.0e-6)))  # 2 × 0.9 / 0.3 is 6, not 7
-        return count + (count % 2 if count > 1 and self.span == self.time.step else 0)
+        even = self.time.integrator != Integrator.LEAPFROG and not self.time.adapts
+        return count + (count % 2 if count > 1 and even else 0)
 
     @property
     def small_step(self) -> float:
+        """The longest that the run takes."""
+        if self.time.adapts:
+            return min(self.span, self.acoustics.longest_step)
         return self.span / self.small_step_count
 
     @property

@@ -19,7 +19,7 @@ class RungeKutta:
 
     def __init__(self, context: Context, state: State) -> None:
         settings, grid = context.settings, context.grid
-        self._small_steps = settings.small_step_count
+        self._small_steps_in = settings.small_steps_in
         self.state = state
         self._estimates = [State(grid, state.specs) for _ in range(2)]
         holds = settings.time.integrator == Integrator.RUNGE_KUTTA
@@ -31,7 +31,7 @@ class RungeKutta:
         return (self.state,)
 
     def stages(self, time: float, step: float) -> Iterator[Stage]:
-        current, elapsed = self.state, 0.0
+        current, elapsed, small_steps = self.state, 0.0, self._small_steps_in(step)
         for number, divisor in enumerate(DIVISORS):
             new, span = self._estimates[number % 2], step / divisor
             instant = Instant(
@@ -39,7 +39,7 @@ class RungeKutta:
                 start=time,
             )  # fmt: skip
             damping = instant._replace(lagged=current) if self._held is None or not number else None
-            yield Stage(instant, new, math.ceil(self._small_steps / divisor), damping, self._held)
+            yield Stage(instant, new, math.ceil(small_steps / divisor), damping, self._held)
             current, elapsed = new, span
 
     def finish(self) -> None:

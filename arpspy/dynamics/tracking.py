@@ -37,22 +37,22 @@ CELL_UPDRAFT = 5.0  # m/s; air that rises faster belongs to a cell
 class Steering:
     def __init__(self, context: Context) -> None:
         options = context.settings.frame
-        self._frame, self._step = context.frame, context.settings.time.step
+        self._frame, self._pace = context.frame, context.pace
         self._trackers: list[CellTracker | PatternTracker] = []
         if options.tracks_cells:
             self._trackers.append(CellTracker(context))
         if options.motion == Motion.FOLLOW_UPDRAFTS:
             self._trackers.append(PatternTracker(context))
 
-    def steer(self, state: State, steps: int) -> None:
+    def steer(self, state: State, beats: int) -> None:
         """Account for the step just made, and choose the grid's velocity for the next."""
         frame = self._frame
-        frame.origin += self._step * frame.velocity
+        frame.origin += self._pace.step * frame.velocity
         for tracker in self._trackers:
-            tracker.track(state, steps)
+            tracker.track(state, beats)
         if self._trackers:
             lag = frame.goal - frame.velocity
-            frame.velocity = frame.goal - (lag - _at_most(lag, ACCELERATION * self._step))
+            frame.velocity = frame.goal - (lag - _at_most(lag, ACCELERATION * self._pace.step))
 
 
 class CellTracker:
@@ -66,16 +66,16 @@ class CellTracker:
     def __init__(self, context: Context) -> None:
         grid, domain = context.grid, context.settings.domain
         self._context, self._options = context, context.settings.frame
-        self._period = max(1, context.settings.time.steps_in(self._options.search_interval))
+        self._period = context.settings.time.period(self._options.search_interval)
         self._flux = np.zeros((grid.tile.y.length, grid.tile.x.length))
         self._positions = [position[:, 0, :] for position in grid.positions()]
         self._middle = 0.5 * np.array([domain.cells_x * domain.dx, domain.cells_y * domain.dy])
         self._steers = _free_directions(context) & (self._options.motion == Motion.FOLLOW_CELLS)
 
-    def track(self, state: State, steps: int) -> None:
-        if steps % self._period:
+    def track(self, state: State, beats: int) -> None:
+        if beats % self._period:
             return
-        frame, interval = self._context.frame, self._period * self._context.settings.time.step
+        frame, interval = self._context.frame, self._context.settings.time.seconds_in(self._period)
         centre = self._find_centre(state)
         # Cells that were not there at the last search are taken to move with the grid.
         velocity = (frame.origin + centre - frame.cell_centre) / interval
@@ -104,21 +104,21 @@ class PatternTracker:
 
     def __init__(self, context: Context) -> None:
         grid, options, time = context.grid, context.settings.frame, context.settings.time
-        self._context, self._period = context, max(1, time.steps_in(options.window))
+        self._context, self._period = context, time.period(options.window)
         heights = grid.levels[1:-1] - grid.levels[0]
         levels = max(1, int(np.count_nonzero(heights <= options.pattern_depth)))
         bottom = grid.tile.z.first + 1
         self._region = grid.tile.region._replace(bottom=bottom, top=bottom + levels)
         self._sums = np.zeros((5, grid.tile.y.length, grid.tile.x.length))
-        self._cell_per_step = np.array([grid.dx, grid.dy]) / time.step
+        self._cell = np.array([grid.dx, grid.dy])
         self._steers = _free_directions(context)
 
-    def track(self, state: State, steps: int) -> None:
-        frame = self._context.frame
-        frame.drift += frame.velocity + self._find_drift(state)
-        if steps % self._period == 0:
-            time = self._context.settings.time
-            count = min(self._period, steps - time.steps_in(time.start))
+    def track(self, state: State, beats: int) -> None:
+        frame, time = self._context.frame, self._context.settings.time
+        weight = time.beats_in(self._context.pace.step)
+        frame.drift += weight * (frame.velocity + self._find_drift(state))
+        if beats % self._period == 0:
+            count = min(self._period, beats - time.beats_in(time.start))
             frame.goal = np.where(self._steers, frame.drift / count, frame.goal)
             frame.drift.fill(0)
 
@@ -132,7 +132,8 @@ class PatternTracker:
         if not np.isfinite(totals).all():
             return np.zeros(2)
         cells = np.linalg.lstsq([[xx, xy], [xy, yy]], [-tx, -ty], rcond=None)[0]
-        along, across = self._cell_per_step * np.where(np.hypot(*cells) <= 1, cells, 0.0)
+        cell_per_step = self._cell / context.pace.step
+        along, across = cell_per_step * np.where(np.hypot(*cells) <= 1, cells, 0.0)
         return np.array([-across, along] if tile.rotated else [along, across])
 
 

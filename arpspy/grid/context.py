@@ -12,6 +12,7 @@ from arpspy.grid.frame import MovingFrame, starting_frame
 from arpspy.grid.grid import Grid, face_means
 from arpspy.grid.halo import Halo
 from arpspy.grid.mosaic import Mosaic
+from arpspy.grid.pace import Pace
 from arpspy.grid.reductions import Reductions
 from arpspy.grid.state import State
 from arpspy.stencil import Coefficient, Direction, Field, X, Y, Z
@@ -51,8 +52,13 @@ class Context:
 
     @cached_property
     def frame(self) -> MovingFrame:
-        """With the fields of the table and the accounts, this is all that a run remembers."""
+        """With the table's fields, the pace and the accounts, this is all that a run remembers."""
         return starting_frame(self.settings)
+
+    @cached_property
+    def pace(self) -> Pace:
+        """What adds up over a step reads this. A coefficient that `dtbig` defines does not."""
+        return Pace(self.settings.time.step, self.settings.time.step)
 
     @cached_property
     def ground_wind(self) -> tuple[Coefficient, Coefficient]:

@@ -1,29 +1,32 @@
-"""Model time, counted in whole ticks so that it gathers no rounding error."""
+"""Model time, counted in whole beats so that it gathers no rounding error."""
 
 from dataclasses import dataclass
 
 from arpspy.config.options.dynamics import Time
 
-TICKS_PER_STEP = 1024
-
 
 @dataclass
 class Clock:
     settings: Time
-    ticks: int = 0  # since the start of the run
+    beats_taken: int = 0  # since the start of the run
+    steps_taken: int = 0
 
     @property
     def time(self) -> float:
-        return self.settings.start + self.ticks / TICKS_PER_STEP * self.settings.step
+        if self.settings.adapts:  # one division, so that a time is the very number that was asked
+            return self.settings.seconds_in(self.beats)
+        return self.settings.start + self.settings.seconds_in(self.beats_taken)
+
+    @property
+    def beats(self) -> int:
+        """Since time zero."""
+        return self.settings.beats_in(self.settings.start) + self.beats_taken
 
     @property
     def steps(self) -> int:
-        """Whole large steps since time zero."""
+        """Large steps since time zero. Those before the start count as `dtbig` each."""
         return self.settings.steps_in(self.settings.start) + self.steps_taken
 
-    @property
-    def steps_taken(self) -> int:
-        return self.ticks // TICKS_PER_STEP
-
-    def advance(self) -> None:
-        self.ticks += TICKS_PER_STEP
+    def advance(self, step: float) -> None:
+        self.beats_taken += self.settings.beats_in(step)
+        self.steps_taken += 1

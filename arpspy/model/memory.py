@@ -18,6 +18,7 @@ from arpspy.stencil import Field
 
 PREVIOUS = "previous_"  # before the names of leapfrog's older level
 FRAME = "frame_"
+TICKS_PER_BEAT = 1024  # the unit in which a checkpoint counts time
 
 
 def remembered_arrays(model: Model) -> dict[str, tuple[FieldSpec, Field]]:
@@ -30,13 +31,18 @@ def remembered_arrays(model: Model) -> dict[str, tuple[FieldSpec, Field]]:
 def remembered_numbers(model: Model) -> dict[str, Any]:
     frame = {FRAME + name: pair for name, pair in vars(model.context.frame).items()}
     clock = model.clock
-    ticks = {"clock_start": clock.settings.start, "clock_ticks": np.int64(clock.ticks)}
-    return ticks | frame | model.context.accounts.numbers()
+    ticks = np.int64(clock.beats_taken * TICKS_PER_BEAT)
+    times = {"clock_start": clock.settings.start, "clock_ticks": ticks}
+    if clock.settings.adapts:
+        pace = model.context.pace
+        times["clock_steps"] = np.int64(clock.steps_taken)
+        times["clock_pace"] = np.array([pace.step, pace.allowed])
+    return times | frame | model.context.accounts.numbers()
 
 
 def clock_start(settings: Settings, earlier: Settings, numbers: Mapping[str, Any]) -> float:
     """The `tstart` of a model that is to recall these numbers. A new step needs a new clock."""
-    return float(numbers["clock_start" if settings.time.step == earlier.time.step else "time"])
+    return float(numbers["clock_start" if _same_clock(settings, earlier) else "time"])
 
 
 def recall(
@@ -48,8 +54,8 @@ def recall(
     """
     context, scheme = model.context, model.scheme
     settings = context.settings
-    same_step = settings.time.step == earlier.time.step
-    model.clock.ticks = int(numbers["clock_ticks"]) if same_step else 0
+    if same_step := _same_clock(settings, earlier):
+        _recall_clock(model, numbers)
     for name, pair in vars(context.frame).items():
         pair[...] = numbers.get(FRAME + name, pair)
     context.accounts.recall(numbers)
@@ -64,6 +70,18 @@ def recall(
         if name in arrays and not _outdated(spec, settings, earlier):
             context.mosaic.load(array, arrays[name])
     model.carry_on(new_boundaries=settings.boundaries != earlier.boundaries)
+
+
+def _same_clock(settings: Settings, earlier: Settings) -> bool:
+    return (settings.time.step, settings.time.adapts) == (earlier.time.step, earlier.time.adapts)
+
+
+def _recall_clock(model: Model, numbers: Mapping[str, Any]) -> None:
+    clock, pace = model.clock, model.context.pace
+    clock.beats_taken = int(numbers["clock_ticks"]) // TICKS_PER_BEAT
+    clock.steps_taken = int(numbers.get("clock_steps", clock.beats_taken))
+    if clock.settings.adapts:
+        pace.step, pace.allowed = numbers["clock_pace"].tolist()
 
 
 def _outdated(spec: FieldSpec, settings: Settings, earlier: Settings) -> bool:

@@ -63,6 +63,7 @@ class Model:
         self._sides = Sides(context)
         self._buoyancy = Buoyancy(context)
         self._advection = Advection(context)
+        self.faces = self._advection.faces
         self._schemes = schemes = make_schemes(context, self._advection, self._outside)
         implicit = implicit_mixing(context, schemes.sources)
         schemes.forces.extend([self._advection, self._sides, *implicit, self._buoyancy])
@@ -91,7 +92,7 @@ class Model:
         schemes = self._schemes
         if self._outside:
             self._outside.move_to(self.time)
-        for stage in self.scheme.stages(self.time, self.context.settings.time.step):
+        for stage in self.scheme.stages(self.time, self.context.pace.step):
             self._advance_slowly(stage)
             self._acoustics.advance(stage, self._tendency)
             for name in fast_fields(self.context.settings):
@@ -100,9 +101,9 @@ class Model:
                 adjustment.adjust(stage.new, stage.instant)
             self._fill_halos(stage.new)
         self.scheme.finish()
-        self.clock.advance()
+        self.clock.advance(self.context.pace.step)
         self._watch.check(self.state, self.time)
-        self._steering.steer(self.state, self.steps)
+        self._steering.steer(self.state, self.clock.beats)
         if self._base_wind.changes(self.time):
             self._change_base_wind()
 

@@ -48,7 +48,7 @@ class Fallout:
         stored, real = self._context.stored, self._context.grid.real
         _record(
             stored.surface_rain, stored.rain_rate, stored.unrecorded_rain, self._landed,
-            real(1 / span), real(self._context.settings.time.step), self._context.grid.tile.region,
+            real(1 / span), real(self._context.pace.step), self._context.grid.tile.region,
         )  # fmt: skip
 
 

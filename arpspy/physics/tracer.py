@@ -21,8 +21,8 @@ class TracerBudget:
     def __init__(self, context: Context) -> None:
         grid, time, tracer = context.grid, context.settings.time, context.settings.tracer
         self._decay_rate = tracer.decay_rate
-        # From the level at which the last stage finds its tendencies to the end of the step.
-        self._lead = time.step * (1 if time.integrator == Integrator.LEAPFROG else 1 / 2)
+        # In steps, from the level at which the last stage finds its tendencies to the step's end.
+        self._pace, self._lead = context.pace, 1 if time.integrator == Integrator.LEAPFROG else 0.5
         area = grid.dx * grid.dy / grid.map_factor**2
         volume = np.broadcast_to(area * grid.thickness(), grid.tile.shape)
         self._sources = [
@@ -32,7 +32,8 @@ class TracerBudget:
         ]
 
     def adjust(self, new: State, instant: Instant) -> None:
-        span, now, rate = instant.scalar_span, instant.time + self._lead, self._decay_rate
+        span, rate = instant.scalar_span, self._decay_rate
+        now = instant.time + self._lead * self._pace.step
         if rate:
             new.tracer[...] *= math.exp(-rate * span)
         for source, cell, gain in self._sources:

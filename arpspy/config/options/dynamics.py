@@ -3,8 +3,12 @@
 import math
 from dataclasses import dataclass
 from enum import IntEnum, StrEnum
+from typing import TYPE_CHECKING
 
 from arpspy.config.options.declare import option
+
+if TYPE_CHECKING:
+    from arpspy.config.settings import Settings
 
 
 class Integrator(IntEnum):
@@ -80,8 +84,19 @@ class Motion(IntEnum):
     FOLLOW_UPDRAFTS = 3
 
 
+class Switch(StrEnum):
+    OFF = "off"
+    ON = "on"
+
+
+def adapts(settings: "Settings") -> bool:
+    return settings.time.adapts
+
+
 @dataclass(frozen=True)
 class Time:
+    """Schedules count in beats. A beat is one fixed step, or a small part of one that adapts."""
+
     step: float = option("dtbig", "timestep", 6.0, "The large time step", unit="s", above=0)
     start: float = option("tstart", "timestep", 0.0, "Start, from initime", unit="s", least=0)
     stop: float = option("tstop", "timestep", 3600.0, "End, from initime", unit="s", least=0)
@@ -89,14 +104,67 @@ class Time:
     asselin_coefficient: float = option(
         "flteps", "asselin_time_filter", 0.1, "Strength of the leapfrog filter", least=0, most=0.5
     )
+    adaptive: Switch = option(
+        "adaptive_step", "arpspy", Switch.OFF, "Let Runge-Kutta's large step follow the flow"
+    )
+    target_courant: float = option(
+        "target_courant", "arpspy", 0.0,
+        "Largest Courant number, summed over x, y and z; 0 for 0.85 of the advection's limit",
+        least=0, when=adapts,
+    )  # fmt: skip
+    given_longest: float = option(
+        "longest_step", "arpspy", 0.0, "The longest adaptive step; 0 for 3 dtbig", unit="s",
+        least=0, when=adapts,
+    )  # fmt: skip
+    given_shortest: float = option(
+        "shortest_step", "arpspy", 0.0, "The shortest that the flow may ask for; 0 for dtbig/10",
+        unit="s", least=0, when=adapts,
+    )  # fmt: skip
+
+    @property
+    def adapts(self) -> bool:
+        return self.adaptive == Switch.ON
+
+    @property
+    def longest(self) -> float:
+        return (self.given_longest or 3 * self.step) if self.adapts else self.step
+
+    @property
+    def shortest(self) -> float:
+        return (self.given_shortest or self.step / 10) if self.adapts else self.step
+
+    def beats_in(self, interval: float) -> int:
+        """The whole number of beats nearest to `interval` seconds; halves round up."""
+        if not self.adapts:
+            return self.steps_in(interval)
+        return math.floor(interval * self._beats_per_second + 0.5)
+
+    def seconds_in(self, beats: float) -> float:
+        return beats / self._beats_per_second if self.adapts else beats * self.step
+
+    def period(self, interval: float) -> int:
+        """The beats between events that are `interval` seconds apart, but at least `dtbig`."""
+        return self.beats_in(max(interval, self.step))
+
+    @property
+    def _beats_per_second(self) -> float:
+        """A power of ten. A beat is a millisecond, or less where `dtbig` is under a second."""
+        return 10.0 ** max(3, 3 - math.floor(math.log10(self.step)))
 
     def steps_in(self, interval: float) -> int:
         """The whole number of large steps nearest to `interval` seconds; halves round up."""
         return math.floor(interval / self.step + 0.5)
 
     @property
+    def beat_count(self) -> int:
+        """Beats in the run. Fixed steps end within a hundredth of one of `stop`, or past it."""
+        if self.adapts:
+            return self.beats_in(self.stop) - self.beats_in(self.start) or self.beats_in(self.step)
+        return self.step_count
+
+    @property
     def step_count(self) -> int:
-        """Steps in the run, which ends within a hundredth of a step of `stop`, or past it."""
+        """Steps of `dtbig` in the run."""
         return max(1, math.ceil((self.stop - self.start) / self.step - 0.01))
 
 

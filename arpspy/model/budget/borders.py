@@ -50,7 +50,7 @@ class Opening(NamedTuple):
     west: int  # the first of their columns
     to_face: Direction  # from such a cell to the index of its face on the edge
     normal: Direction
-    # Times the normal wind, what enters in a step for each unit of ground: ±Δt/Δx per metre of
+    # Times the normal wind, what enters in `dtbig` for each unit of ground: ±Δt/Δx per metre of
     # depth at a side, and ±Δt in all at the top or the bottom.
     per_metre: Real
     per_face: Real
@@ -61,6 +61,7 @@ class Borders:
     def __init__(self, context: Context, gauges: Gauges) -> None:
         grid, self._period = context.grid, _period(context.settings)
         step = self._period * context.settings.time.step
+        self._context = context
         self._gauges, self._base_density = gauges, context.base.dry_density
         self._planes = tuple(context.stored[name] for name in INFLOWS.values())
         self._openings = []
@@ -88,7 +89,13 @@ class Borders:
         if steps % self._period != self._period // 2:
             return
         air, wind = self._gauges.air(state), state.wind
+        context = self._context
+        stretch = context.grid.real(context.pace.step / context.settings.time.step)
         for opening, cells in self._openings:
+            if stretch != 1:
+                opening = opening._replace(
+                    per_metre=stretch * opening.per_metre, per_face=stretch * opening.per_face
+                )
             through = wind[(X, Y, Z).index(opening.normal)]
             _admit(self._planes, through, wind, air, self._base_density, opening, cells)
 
@@ -96,7 +103,7 @@ class Borders:
 def _period(settings: Settings) -> int:
     domain = settings.domain
     lengths = [domain.length_x] * domain.varies_in_x + [domain.length_y] * domain.varies_in_y
-    crossing = min(lengths, default=0) / (340 * settings.time.step)
+    crossing = min(lengths, default=0) / (340 * settings.time.longest)
     lidded = settings.boundaries.top == Lid.RIGID and settings.boundaries.bottom == Floor.RIGID
     return 3 if lidded and crossing >= LONG_CROSSING and settings.output.budget_steps > 1 else 1
 

@@ -66,7 +66,7 @@ class Keeper:
                 self._accounts.open(term.account(budget), *terms.describe(term, budget))
 
     def adjust(self, new: State, instant: Instant) -> None:
-        time, step = self._clock.time, self._context.settings.time.step
+        time, step = self._clock.time, self._context.pace.step
         self._accounts.now = time + step
         if math.isnan(self._accounts.first_kinetic_energy):
             first = Survey(self._context, instant.lagged)
@@ -121,7 +121,7 @@ class Keeper:
             self._gauges.squeeze(self._planes, ONE, instant.current)
             worth = self._gauges.columns(Effect.SQUEEZE, self._planes)
             accounts.weights |= self._totals(self._named(terms.DETRENDING, worth))
-        taken = detrending.taken * self._context.settings.time.step / instant.span
+        taken = detrending.taken * self._context.pace.step / instant.span
         for name in map(terms.DETRENDING.account, self._shared(terms.DETRENDING)):
             accounts.totals[name] -= taken * accounts.weights[name]
 

@@ -13,12 +13,12 @@ class SlowWork:
     """It must be the last of the forces."""
 
     def __init__(self, context: Context) -> None:
-        self._context, self._step = context, context.settings.time.step
+        self._context, self._pace = context, context.pace
         self._planes = _planes(context)
 
     def add_tendency(self, tendency: State, instant: Instant) -> None:
         if instant.final:
-            add_work(self._context, self._planes, instant.current, self._step, tendency)
+            add_work(self._context, self._planes, instant.current, self._pace.step, tendency)
 
 
 def slow_work(context: Context) -> Field:

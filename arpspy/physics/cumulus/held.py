@@ -18,17 +18,16 @@ class Timer:
 
     def __init__(self, context: Context, interval: float, delay: float = -math.inf) -> None:
         self._time, self._delay = context.settings.time, delay
-        self._steps = max(1, self._time.steps_in(interval))
-        # The shortest time for which a rate acts is the span of one update.
-        self.duration = max(self._steps * self._time.step, context.settings.span)
+        self._period = self._time.period(interval)
+        # The shortest time for which a rate acts is the span of one update, unless that adapts.
+        least = 0.0 if self._time.adapts else context.settings.span
+        self.duration = max(self._time.seconds_in(self._period), least)
 
     def due(self, instant: Instant) -> bool:
         time = self._time
         elapsed = instant.time - time.start
-        steps = time.steps_in(elapsed)
-        if abs(elapsed / time.step - steps) > 0.1:  # a later stage of Runge-Kutta
-            return False
-        return elapsed > self._delay and (time.steps_in(time.start) + steps) % self._steps == 0
+        beats = time.beats_in(time.start) + time.beats_in(elapsed)
+        return instant.first and elapsed > self._delay and beats % self._period == 0
 
 
 def release(
@@ -46,7 +45,7 @@ class RainGauge:
 
     def __init__(self, context: Context) -> None:
         stored = context.stored
-        self._step = context.grid.real(context.settings.time.step)
+        self._real, self._pace = context.grid.real, context.pace
         self._cloudless = context.settings.microphysics.rains_at_once
         self._gauges = [(stored.convective_rain, stored.convective_rain_rate)]
         if self._cloudless:
@@ -54,7 +53,7 @@ class RainGauge:
 
     def adjust(self, new: State, instant: Instant) -> None:
         for fallen, rate in self._gauges:
-            fallen += self._step * rate
+            fallen += self._real(self._pace.step) * rate
         if self._cloudless:  # there is no cloud scheme to clip what advection leaves negative
             new.vapour.clip(0, out=new.vapour)
 

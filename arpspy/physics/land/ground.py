@@ -114,28 +114,28 @@ class LivingGround(Ground):
         settings, stored = context.settings, context.stored
         keys, clock = settings.soil, settings.time
         self._radiation = Radiation(context)
-        self._interval = max(1, clock.steps_in(settings.radiation.interval))
-        self._parts = max(1, math.ceil(clock.step / keys.longest_step * (1 - 1.0e-6)))
+        self._interval = clock.period(settings.radiation.interval)
         season = 2 * math.pi * (settings.start.date.timetuple().tm_yday - SPRING) / 365
         self._offset = keys.seasonal * keys.seasonal_amplitude * math.sin(season)
         self._rain_rates = [stored[name] for name in RAIN_RATES if name in stored]
         self._weather = Weather(stored.sunshine, stored.net_radiation, np.zeros_like(stored.runoff))
 
     def _give(self, soil: Soil, state: State, time: float, starting: bool) -> int:
-        settings, air = self._context.settings, self._air.planes
-        if starting or settings.time.steps_in(time) % self._interval == 0:
+        settings, air, step = self._context.settings, self._air.planes, self._context.pace.step
+        parts = max(1, math.ceil(step / settings.soil.longest_step * (1 - 1.0e-6)))
+        if starting or settings.time.beats_in(time) % self._interval == 0:
             self._radiation.update(time, state, air, soil, self._site)
         rain = self._weather.rain
         rain.fill(0)
         for rate in self._rain_rates:
             rain += rate
-        for _ in range(self._parts):
+        for _ in range(parts):
             step_soil(
                 soil, self._given, self._site, air, self._exchange.coefficients, self._weather,
-                self._offset, settings.microphysics.moist, settings.time.step / self._parts,
+                self._offset, settings.microphysics.moist, step / parts,
                 self._context.grid.tile.region,
             )  # fmt: skip
-        return self._parts
+        return parts
 
 
 @kernel

@@ -32,7 +32,7 @@ class Ledger:
         context, stored = self._context, self._context.stored
         _add_up(
             stored.heat_given, stored.vapour_given, stored.heat_flux, stored.vapour_flux,
-            self._capacity, context.settings.time.step, context.grid.tile.region,
+            self._capacity, context.pace.step, context.grid.tile.region,
         )  # fmt: skip
 
 

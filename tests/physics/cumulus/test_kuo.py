@@ -152,7 +152,8 @@ def test_calls_follow_the_steps_and_skip_later_stages():
     context = make_context(make_settings(**COARSE))
     timer, state = Timer(context, 100.0, delay=90.0), State(context.grid, ())
     times = [30.0 * step + stage for step in range(10) for stage in (0, 10, 15)]
-    assert [t for t in times if timer.due(Instant(t, state, state, 60.0))] == [180, 270]
+    instants = [Instant(t, state, state, 60.0, first=t % 30 == 0) for t in times]
+    assert [instant.time for instant in instants if timer.due(instant)] == [180, 270]
     assert (timer.duration, Timer(context, 1.0).duration) == (90, 60)
 
 
