@@ -2,8 +2,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
+WORK ?= all
+REPEATS ?= 3
 
-.PHONY: run test validate lint clean
+.PHONY: run test validate bench lint clean
 
 run: $(READY)
 	$(BIN)/arpspy run inputs/may20.input -o runs --overwrite
@@ -15,6 +17,11 @@ test: $(READY)
 validate: $(READY)
 	$(BIN)/pytest -m long
 	$(BIN)/arpspy validate --report runs/validation --overwrite
+
+# ARPS and CM1 name the executables to compare with, as in: make bench ARPS=~/arps/bin/arps
+bench: $(READY)
+	$(BIN)/python scripts/benchmark.py $(addprefix --work ,$(WORK)) --repeats $(REPEATS) \
+		$(if $(ARPS),--arps $(ARPS)) $(if $(CM1),--cm1 $(CM1))
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -1,117 +1,23 @@
-"""Time arpspy on one input, in turns with Fortran ARPS if its executable is given,
-and with arpspy on several MPI ranks.
+"""Time arpspy on one input or on named works, in turns with the peers whose executables are given.
 
 Times are wall-clock for the whole process, with arpspy's compile cache warm.
 """
 
 import argparse
-import os
-import resource
 import shutil
-import statistics
-import subprocess
 import sys
-import tempfile
-import time
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
-import f90nml
+from benchmarking.machine import describe, survey
+from benchmarking.process import Sample
+from benchmarking.record import save
+from benchmarking.running import make, peer_files, warming
+from benchmarking.suite import ON_REQUEST, named_works, own_work
+from benchmarking.summary import report
+from benchmarking.work import PEERS, Job, Program, Run, Work
 
-from arpspy.cli.case import read_case
-from arpspy.config.case import Case
-from arpspy.config.shipped import find_file, find_input
-
-ARPSPY = (sys.executable, "-c", "from arpspy.cli import main; main()")
-PEER = "Fortran ARPS"
-WARMING_STEPS = 3
-BYTES_PER_RSS_UNIT = 1 if sys.platform == "darwin" else 1024
-
-
-class Sample(NamedTuple):
-    seconds: float
-    # The system counts a process's peak from before its exec, so this script's size is a floor.
-    peak_bytes: int
-
-
-def measure(name: str, command: list[str], folder: Path | None, last_words: str = "") -> Sample:
-    """Run a command in `folder`; stop unless it succeeds and its output holds `last_words`."""
-    with tempfile.TemporaryFile("w+", errors="replace") as log:
-        start = time.perf_counter()
-        with subprocess.Popen(
-            command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log
-        ) as process:
-            _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        log.seek(0)
-        output = log.read()
-    if status or last_words not in output:
-        ending = "\n".join(output.splitlines()[-15:])
-        sys.exit(f"{name} did not finish its run. Its output ends:\n{ending}")
-    return Sample(seconds, usage.ru_maxrss * BYTES_PER_RSS_UNIT)
-
-
-def read(case: list[str]) -> Case:
-    return read_case(Path(case[0]), tuple(word.removeprefix("--set=") for word in case[1:]))
-
-
-def run_arpspy(case: list[str], threads: int, folder: Path, ranks: int = 1) -> Sample:
-    """Under MPI, the memory is that of the largest rank."""
-    launcher = ["mpiexec", "-n", str(ranks)] if ranks > 1 else []
-    command = [*launcher, *ARPSPY, "run", *case, "--threads", str(threads), "-o", str(folder)]
-    return measure("arpspy", command, None)
-
-
-def run_apart(case: list[str], threads: int, count: int, folder: Path) -> Sample:
-    """Separate runs at once, each on its share of the rows: what MPI could reach at no cost."""
-    rows = read(case).settings.domain.cells_y
-    run = partial(run_arpspy, [*case, f"--set=ny={rows // count + 3}"], threads)
-    with ThreadPoolExecutor(count) as pool:
-        return max(pool.map(run, (folder / str(n) for n in range(count))))
-
-
-def peer_files(case: list[str]) -> dict[str, bytes]:
-    """The full namelist and its sounding, by file name, for a run that stays in its own folder."""
-    command = [*ARPSPY, "check", *case, "--print"]
-    printed = subprocess.run(command, capture_output=True, text=True, check=False)
-    if printed.returncode:
-        sys.exit(printed.stderr)
-    namelist = f90nml.reads(printed.stdout)
-    namelist["output"]["dirname"] = "./"
-    start = namelist["initialization"]
-    files = {}
-    if start["inibasopt"] == 1 and (sounding := find_file(start["sndfile"], Path(case[0]))):
-        start["sndfile"] = "case.snd"
-        files["case.snd"] = sounding.read_bytes()
-    return files | {"case.input": f"{namelist}\n".encode()}
-
-
-def run_peer(executable: Path, files: dict[str, bytes], folder: Path) -> Sample:
-    for name, content in files.items():
-        (folder / name).write_bytes(content)
-    # ARPS exits with 0 after most of its errors, so only its closing message shows a whole run.
-    return measure(PEER, [str(executable), "case.input"], folder, "stopped normally")
-
-
-def in_scratch(run: Callable[[Path], Sample]) -> Sample:
-    with tempfile.TemporaryDirectory(prefix="arpspy-benchmark-") as folder:
-        return run(Path(folder))
-
-
-def print_summary(samples: dict[str, list[Sample]]) -> None:
-    print(f"\n{'':14}{'median (s)':>11}{'least':>9}{'most':>9}{'peak memory (MB)':>18}")
-    medians = {}
-    for name, runs in samples.items():
-        seconds = [run.seconds for run in runs]
-        medians[name] = statistics.median(seconds)
-        memory = max(run.peak_bytes for run in runs) / 1e6
-        print(f"{name:14}{medians[name]:11.2f}{min(seconds):9.2f}{max(seconds):9.2f}{memory:18.0f}")
-    for name in list(medians)[1:]:
-        slow, fast = (name, "arpspy") if name == PEER else ("arpspy", name)
-        print(f"Ratio of medians, {slow} to {fast}: {medians[slow] / medians[fast]:.2f}")
+from arpspy.config.shipped import find_input
+from arpspy.errors import InputError
 
 
 def count(text: str) -> int:
@@ -128,43 +34,90 @@ def program(text: str) -> Path:
 
 
 def parse_arguments() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(description=__doc__)
+    works = named_works()
+    titles = {name: work.title for name, work in works.items()}
+    titles["all"] = f"Every work but {', '.join(ON_REQUEST)}"
+    parser = argparse.ArgumentParser(
+        description=__doc__,
+        epilog="works:\n" + "\n".join(f"  {name:10}{title}" for name, title in titles.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
     add = parser.add_argument
-    add("input", nargs="?", default=find_input("may20"), help="default: the shipped may20")
+    add("input", nargs="?", type=Path, help="default, without --work: the shipped may20")
+    add("--work", action="append", choices=titles, metavar="NAME", help="may be repeated")
     add("--arps", type=program, metavar="PATH", help="the executable of serial Fortran ARPS")
+    add("--cm1", type=program, metavar="PATH", help="the executable of serial CM1")
     add("--threads", type=count, default=1, help="arpspy's threads (default: 1)")
     add("--ranks", type=count, default=1, help="also time this many ranks, and as many runs apart")
     add("--repeats", type=count, default=3, help="timed runs of each model (default: 3)")
-    add("--set", action="append", default=[], metavar="KEY=VALUE", help="change a key for both")
-    return parser.parse_args()
+    add("--set", action="append", default=[], metavar="KEY=VALUE", help="change a key for all")
+    add("--json", type=Path, metavar="FILE", help="save every sample, as soon as it is taken")
+    options = parser.parse_args()
+    if options.work and (options.input or options.threads > 1 or options.ranks > 1):
+        parser.error("a named work has its own input, threads and ranks")
+    if options.cm1 and not options.work:
+        parser.error("CM1 runs only in --work cm1 and --work all")
+    return options
+
+
+def choose_works(options: argparse.Namespace, absent: set[Program]) -> dict[str, Work]:
+    if options.work:
+        works = {
+            name: work
+            for name, work in named_works(options.set).items()
+            if name in options.work or ("all" in options.work and name not in ON_REQUEST)
+        }
+    else:
+        job = Job(options.input or find_input("may20"), tuple(options.set))
+        works = {job.input.stem: own_work(job, options.threads, options.ranks)}
+    return {name: work.without(absent) for name, work in works.items()}
+
+
+def prepare(runs: list[Run]) -> None:
+    """Find what is wrong with any input before the first long run, and compile."""
+    for run in runs:
+        if run.program in PEERS:
+            peer_files(run)
+    brief = [warming(run) for run in runs if run.program == Program.ARPSPY]
+    print("Warming arpspy's compile cache with untimed runs", flush=True)
+    for run in {(r.job.case.settings, r.threads, r.ranks): r for r in brief}.values():
+        make(run, {})
 
 
 def main() -> None:
     options = parse_arguments()
-    case = [str(options.input), *(f"--set={change}" for change in options.set)]
-    models = {"arpspy": partial(run_arpspy, case, options.threads)}
-    if (ranks := options.ranks) > 1:
-        models[f"{ranks} ranks"] = partial(run_arpspy, case, options.threads, ranks=ranks)
-        models[f"{ranks} runs apart"] = partial(run_apart, case, options.threads, ranks)
-    if options.arps:
-        models[PEER] = partial(run_peer, options.arps, peer_files(case))
-        # ARPS keeps work arrays on the stack.
-        _, ceiling = resource.getrlimit(resource.RLIMIT_STACK)
-        resource.setrlimit(resource.RLIMIT_STACK, (ceiling, ceiling))
+    given = {Program.ARPS: options.arps, Program.CM1: options.cm1}
+    executables = {peer: path for peer, path in given.items() if path}
+    works = choose_works(options, set(PEERS) - set(executables))
+    names: dict[Run, str] = {}
+    for name, work in works.items():
+        for label, run in work.runs.items():
+            names.setdefault(run, f"{name}: {label}")
+    samples: dict[Run, list[Sample]] = {run: [] for run in names}
+    machine = survey()
+    print(describe(machine), flush=True)
 
-    print(f"{' '.join(case)}; arpspy threads: {options.threads}")
-    print("Warming arpspy's compile cache with an untimed run", flush=True)
-    clock = read(case).settings.time
-    brief = [*case, f"--set=tstop={clock.start + WARMING_STEPS * clock.step}"]
-    for launch in {1, ranks}:
-        in_scratch(partial(run_arpspy, brief, options.threads, ranks=launch))
-    samples: dict[str, list[Sample]] = {name: [] for name in models}
+    def keep() -> None:
+        if options.json:
+            save(options.json, machine, works, samples)
+
+    keep()
+    prepare(list(names))
     for repeat in range(1, options.repeats + 1):
-        for name, run in models.items():
-            samples[name].append(in_scratch(run))
-            print(f"{name}, run {repeat}: {samples[name][-1].seconds:.2f} s", flush=True)
-    print_summary(samples)
+        for run, name in names.items():
+            sample = make(run, executables)
+            if sample.compiled and run.program != Program.COLD:
+                print(f"{name} had kernels left to compile, and is run again", flush=True)
+                sample = make(run, executables)
+            samples[run].append(sample)
+            keep()
+            print(f"{name}, run {repeat}: {sample.seconds:.2f} s", flush=True)
+    for name, work in works.items():
+        print(f"\n{name}: {work.title}", *report(work, samples), sep="\n")
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main()
+    except (InputError, OSError) as error:
+        sys.exit(str(error))

@@ -1,0 +1,51 @@
+"""What one whole process costs."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from arpspy.cli.progress import COMPILING
+
+METER = (sys.executable, "-I", "-S", str(Path(__file__).absolute().with_name("meter.py")))
+
+
+class Sample(NamedTuple):
+    seconds: float
+    peak_bytes: int
+    written_bytes: int = 0
+    compiled: bool = False
+
+
+def measure(
+    name: str,
+    command: Sequence[str],
+    folder: Path | None = None,
+    last_words: str = "",
+    environment: Mapping[str, str] | None = None,
+    large_stack: bool = False,
+) -> Sample:
+    """Run a command in `folder`; stop unless it succeeds and its output holds `last_words`."""
+    with tempfile.NamedTemporaryFile("r") as result, tempfile.TemporaryFile() as log:
+        subprocess.run(
+            [*METER, result.name, "largest" if large_stack else "own", *command],
+            cwd=folder,
+            env={**os.environ, **(environment or {})},
+            stdin=subprocess.DEVNULL,
+            stdout=log,
+            stderr=log,
+            check=False,
+        )
+        log.seek(0)
+        output, figures = log.read().decode(errors="replace"), result.read().split()
+    if not figures or int(figures[2]) or last_words not in output:
+        ending = "\n".join(output.splitlines()[-15:])
+        sys.exit(f"{name} did not finish its run. Its output ends:\n{ending}")
+    return Sample(float(figures[0]), int(figures[1]), compiled=COMPILING in output)
+
+
+def bytes_in(folder: Path) -> int:
+    return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file())

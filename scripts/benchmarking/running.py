@@ -1,0 +1,71 @@
+"""Make one run of any of the programs, in a scratch folder."""
+
+import sys
+import tempfile
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+
+from . import arps, cm1
+from .process import Sample, bytes_in, measure
+from .work import PEERS, Program, Run
+
+ARPSPY = (sys.executable, "-m", "arpspy")
+WARMING_STEPS = 3
+
+
+def make(run: Run, executables: Mapping[Program, Path]) -> Sample:
+    with tempfile.TemporaryDirectory(prefix="arpspy-benchmark-") as name:
+        folder = Path(name)
+        if run.program in PEERS:
+            return _run_peer(run, executables[run.program], folder)
+        if run.program == Program.APART:
+            return _run_apart(run, folder)
+        if run.program == Program.HELP:
+            return measure(run.program, [*ARPSPY, "--help"])
+        if run.program == Program.CHECK:
+            return measure(run.program, [*ARPSPY, "check", *run.job.arguments])
+        return _run_arpspy(run, folder)
+
+
+def warming(run: Run) -> Run:
+    """The first few steps of a run, which compile its kernels."""
+    clock = run.job.case.settings.time
+    return run._replace(job=run.job.changed(f"tstop={clock.start + WARMING_STEPS * clock.step}"))
+
+
+def peer_files(run: Run) -> dict[str, bytes]:
+    return (arps if run.program == Program.ARPS else cm1).files(run.job.case)
+
+
+def _run_arpspy(run: Run, folder: Path) -> Sample:
+    """Under MPI, the memory is that of the largest rank."""
+    launcher = ["mpiexec", "-n", str(run.ranks)] if run.ranks > 1 else []
+    results = folder / "results"
+    flags = "--threads", str(run.threads), "-o", str(results)
+    command = [*launcher, *ARPSPY, "run", *run.job.arguments, *flags]
+    cache = {"ARPSPY_CACHE_DIR": str(folder / "cache")} if run.program == Program.COLD else {}
+    return measure("arpspy", command, environment=cache)._replace(written_bytes=bytes_in(results))
+
+
+def _run_apart(run: Run, folder: Path) -> Sample:
+    """Separate runs at once, each on its share of the rows: what MPI could reach at no cost."""
+    rows = run.job.case.settings.domain.cells_y
+    share = Run(Program.ARPSPY, run.job.changed(f"ny={rows // run.ranks + 3}"), run.threads)
+    folders = [folder / str(n) for n in range(run.ranks)]
+    with ThreadPoolExecutor(run.ranks) as pool:
+        slowest = max(pool.map(partial(_run_arpspy, share), folders))
+    return slowest._replace(written_bytes=bytes_in(folder))
+
+
+def _run_peer(run: Run, executable: Path, folder: Path) -> Sample:
+    for name, content in peer_files(run).items():
+        (folder / name).write_bytes(content)
+    given = bytes_in(folder)
+    if run.program == Program.ARPS:
+        command, last_words = [str(executable), arps.INPUT], arps.LAST_WORDS
+    else:
+        command, last_words = [str(executable)], cm1.LAST_WORDS
+    sample = measure(run.program, command, folder, last_words, large_stack=True)
+    return sample._replace(written_bytes=bytes_in(folder) - given)

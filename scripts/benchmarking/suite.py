@@ -1,0 +1,89 @@
+"""The named works."""
+
+from collections.abc import Sequence
+
+from arpspy.config.shipped import find_input
+
+from . import cm1
+from .work import Comparison, Job, Program, Run, Work
+
+ON_REQUEST = ("cold",)
+
+# No model writes what another does not: no checkpoints, energy series or budgets. Asked for totals,
+# arpspy writes them beside the perturbations and ARPS in their place.
+SAME_OUTPUT = "trstout=0 tenergy=0 budget_steps=0 totout=0 grdout=1"
+
+# These give the shipped inputs the settings of ARPS's own. may20's sounding stays the shipped one.
+MAY20 = "thisdmp=1800"
+ICE = "mphyopt=2 iceout=1"
+MWAVL1A = "precision=single wind_ramp=0 ptsmlstp=0 thisdmp=10000 mstout=0"
+
+# A hill 500 m high, with schemes that ARPS has.
+HILL = (
+    "hmount=500 hill_exponent=1 tintegopt=1 dtbig=12 advection=centred madvopt=2 sadvopt=2 "
+    "rbcopt=4 tmixopt=2 cmix4th=1 cfcm4h=5e-4 mstout=0"
+)
+# 40 steps. A history of so few would be mostly the time to write it.
+LARGE = "nx=259 ny=259 nz=67 dx=500 dy=500 dz=250 dtbig=3 dtsml=0.5 tstop=120 hdmpfmt=0"
+SHORT, LONG = "tstop=120", "tstop=1200"
+
+
+def compared(title: str, job: Job, peer: Program = Program.ARPS, threads: int = 1) -> Work:
+    return Work(title, {"arpspy": Run(Program.ARPSPY, job, threads), peer: Run(peer, job)})
+
+
+def own_work(job: Job, threads: int, ranks: int) -> Work:
+    """Any input, on any number of threads and ranks."""
+    work = compared(f"{' '.join(job.arguments)}; arpspy threads: {threads}", job, threads=threads)
+    if ranks > 1:
+        work.runs[f"{ranks} ranks"] = Run(Program.ARPSPY, job, threads, ranks)
+        work.runs[f"{ranks} runs apart"] = Run(Program.APART, job, threads, ranks)
+    return work
+
+
+def named_works(changes: Sequence[str] = ()) -> dict[str, Work]:
+    """The suite, with `changes` made to every input after its own."""
+
+    def job(name: str, *own: str) -> Job:
+        return Job(find_input(name), (*" ".join((SAME_OUTPUT, *own)).split(), *changes))
+
+    def storm(*own: str) -> Job:
+        return job("may20", MAY20, *own)
+
+    runge_kutta = storm(*cm1.matching_changes(), "dtsml=1.5 tstop=3600")
+    one_step = storm("tstop=6")
+    growth = {
+        f"{size}, {length}": Run(Program.ARPSPY, storm(grid, stop))
+        for size, grid in (("may20", ""), ("tenfold", _side_by_side(5, 2)))
+        for length, stop in (("short", SHORT), ("long", LONG))
+    }
+    start = {
+        "--help": Run(Program.HELP, one_step),
+        "check": Run(Program.CHECK, one_step),
+        "first step": Run(Program.ARPSPY, one_step),
+    }
+    cold = {"empty cache": Run(Program.COLD, one_step), "first step": start["first step"]}
+    return {
+        "may20": compared("The supercell with warm rain", storm()),
+        "threads": compared("The same, with arpspy on two threads", storm(), threads=2),
+        "ice": compared("The supercell with ice", storm(ICE)),
+        "mwavl1a": compared("A mountain wave in 2-D", job("mwavl1a", MWAVL1A)),
+        "terrain": compared("Flow over a hill in 3-D", job("hill3d", HILL)),
+        "cm1": compared("Storms with Runge-Kutta and fifth order", runge_kutta, Program.CM1),
+        "large": compared("The supercell's physics on 256 x 256 x 64 cells", storm(LARGE)),
+        "tenfold": Work("Ten supercells, on ten times the cells", growth, Comparison.GROWTH),
+        "start": Work("Starting", start, Comparison.START),
+        "cold": Work("Compiling the supercell's kernels", cold, Comparison.START),
+    }
+
+
+def _side_by_side(across: int, along: int) -> str:
+    """Copies of may20's domain, each with its bubble, so that as large a share of it is cloud."""
+    corners = [(64000 * i, 64000 * j) for i in range(across) for j in range(along)]
+    alike = {"ptpert0": 4, "pt0ctrz": 1500, "pt0radx": 10000, "pt0rady": 10000, "pt0radz": 1500}
+    bubbles = {key: [value] * len(corners) for key, value in alike.items()} | {
+        "pt0ctrx": [x + 48000 for x, _ in corners],
+        "pt0ctry": [y + 16000 for _, y in corners],
+    }
+    lists = (f"{key}={','.join(map(str, values))}" for key, values in bubbles.items())
+    return f"nx={64 * across + 3} ny={64 * along + 3} {' '.join(lists)}"
