@@ -19,6 +19,13 @@ Array: TypeAlias = NDArray[np.float64]
 Pair: TypeAlias = tuple[float, float]
 
 GRID_MAPPING = "crs"  # the variable of a history that holds the CF attributes
+CENTRES = ("y", "x")
+# By the dimensions of some points: how the names of their `lat` and `lon` end, and what they are.
+PLACES = {
+    CENTRES: ("", "cell centres"),
+    ("y", "x_stag"): ("_u", "u points"),
+    ("y_stag", "x"): ("_v", "v points"),
+}
 POLAR, LAMBERT, MERCATOR = "polar_stereographic", "lambert_conformal_conic", "mercator"
 TANGENT_GAP = 0.01  # degrees: true latitudes nearer than this make a tangent cone
 PROJ_NAMES = {POLAR: "stere", LAMBERT: "lcc", MERCATOR: "merc"}
@@ -67,20 +74,23 @@ class MapGrid:
         """A vector's components to the east and north, from those along x and y."""
         return turned(u, v, -self.north(x, y))
 
-    def cf_attributes(self) -> dict[str, Any]:
-        return dict(self.mapping)
-
-    def variables(self, x: Array, y: Array) -> dict[str, tuple[tuple[str, ...], Any, Any]]:
+    def variables(self, axes: Mapping[Any, Any]) -> dict[str, tuple[tuple[str, ...], Any, Any]]:
         """A history's account of its map, as dimensions, values and attributes by name."""
-        points = x[None, :], y[:, None]
-        latitude, longitude = self.lat_lon(*points)
-        factor = {"units": "1", "long_name": "map factor: length on the map over true length"}
-        return {
-            GRID_MAPPING: ((), np.zeros((), np.int32), self.cf_attributes()),
-            "lat": (("y", "x"), latitude, _angle("latitude", "degrees_north")),
-            "lon": (("y", "x"), longitude, _angle("longitude", "degrees_east")),
-            "map_factor": (("y", "x"), self.factor(*points), factor | georeference(("y", "x"))),
+
+        def points(dimensions: tuple[str, str]) -> list[Array]:
+            y, x = (np.asarray(axes[name]) for name in dimensions)
+            return [x[None, :], y[:, None]]
+
+        found: dict[str, tuple[tuple[str, ...], Any, Any]] = {
+            GRID_MAPPING: ((), np.zeros((), np.int32), dict(self.mapping))
         }
+        for dimensions, (ending, where) in PLACES.items():
+            latitude, longitude = self.lat_lon(*points(dimensions))
+            found[f"lat{ending}"] = dimensions, latitude, _angle("latitude", "north", where)
+            found[f"lon{ending}"] = dimensions, longitude, _angle("longitude", "east", where)
+        factor = {"units": "1", "long_name": "map factor: length on the map over true length"}
+        found["map_factor"] = CENTRES, self.factor(*points(CENTRES)), factor | georeference(CENTRES)
+        return found
 
     @property
     def _proj(self) -> Any:
@@ -142,9 +152,9 @@ def map_of_history(history: Any) -> MapGrid | None:
 
 
 def georeference(dimensions: tuple[str, ...]) -> dict[str, str]:
-    """The CF attributes that put a variable on the map. `lat` and `lon` are of cell centres."""
-    centred = dimensions[-2:] == ("y", "x")
-    return {"grid_mapping": GRID_MAPPING} | ({"coordinates": "lat lon"} if centred else {})
+    """The CF attributes that put a variable on the map."""
+    ending, _ = PLACES[dimensions[-2], dimensions[-1]]
+    return {"grid_mapping": GRID_MAPPING, "coordinates": f"lat{ending} lon{ending}"}
 
 
 def turned(x: Any, y: Any, angle: Any) -> tuple[Any, Any]:
@@ -168,5 +178,5 @@ def _wrapped(longitude: float) -> float:
     return math.remainder(longitude, 360.0)
 
 
-def _angle(name: str, unit: str) -> dict[str, str]:
-    return {"units": unit, "long_name": f"{name} of cell centres", "standard_name": name}
+def _angle(name: str, towards: str, where: str) -> dict[str, str]:
+    return {"units": f"degrees_{towards}", "long_name": f"{name} of {where}", "standard_name": name}

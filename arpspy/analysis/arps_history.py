@@ -17,10 +17,8 @@ from arpspy.arps_files.reading import ArpsFile
 from arpspy.arps_files.variables import SPECIES, TABLE
 from arpspy.grid.fields import FIELDS
 from arpspy.io.arps_content import FLUXES, RADIATION
-from arpspy.io.history import coordinate
-from arpspy.io.netcdf import FORMAT, time_variable
+from arpspy.io.cf import coordinate, field_attributes, file_attributes, time_variable
 from arpspy.projection import georeference, place_map
-from arpspy.version import __version__
 
 SPECS = {spec.history_name: spec for spec in FIELDS}
 OF_THE_FILE = ("Conventions", "Title", "History", "FMTVER", "PACKED", "nzsoil", "nstyp")
@@ -81,17 +79,14 @@ def open_arps_history(path: Path) -> xr.Dataset:
     pressure, theta, vapour = (history[name].values for name in ("pbar", "ptbar", "qvbar"))
     density = thermo.dry_density(pressure, theta, vapour) * (1 + vapour)
     history["rhobar"] = _described("rhobar", history["pbar"].dims, density.astype(np.float32))
-    _place(history, attributes)
+    if _on_map(attributes):
+        _place(history, attributes)
     comments = (attributes.get(f"cmnt{n + 1:02}", "") for n in range(attributes.get("nocmnt", 0)))
-    history.attrs = {
-        "Conventions": "CF-1.8",
-        "title": str(attributes.get("RUNNAME", "")).strip(),
-        "source": f"ARPS's history {path.name}",
-        "comment": "\n".join(filter(None, map(str.strip, comments))),
-        "arpspy_version": __version__,
-        "arpspy_format": np.int32(FORMAT),
-        **{name: value for name, value in attributes.items() if name not in OF_THE_FILE},
-    }
+    history.attrs = file_attributes(
+        str(attributes.get("RUNNAME", "")),
+        f"ARPS's history {path.name}",
+        "\n".join(filter(None, map(str.strip, comments))),
+    ) | {name: value for name, value in attributes.items() if name not in OF_THE_FILE}
     history.encoding["source"] = str(path.absolute())
     return history
 
@@ -110,7 +105,10 @@ def _grid(family: Family, attributes: dict[str, Any]) -> xr.Dataset:
     }
     positions = {axis: midpoints(values, 0) for axis, values in faces.items()}
     positions |= {f"{axis}_stag": values for axis, values in faces.items()}
-    axes = {name: (name, at, coordinate(name, at).attributes) for name, at in positions.items()}
+    axes = {
+        name: (name, at, coordinate(name, at, _on_map(attributes)).attributes)
+        for name, at in positions.items()
+    }
     clock = time_variable(attributes["INITIAL_TIME"].replace("_", " ")).attributes
     axes["time"] = "time", np.array([file.seconds for file in family.records], float), clock
     fields = {
@@ -143,18 +141,19 @@ def _fields(family: Family) -> Iterator[tuple[str, xr.Variable]]:
 
 def _described(name: str, dimensions: Sequence[Any], values: Any) -> xr.Variable:
     if spec := SPECS.get(name):
-        standard = {"standard_name": spec.standard_name} if spec.standard_name else {}
-        attributes = {"units": spec.unit, "long_name": spec.description, **standard}
+        attributes = field_attributes(spec.unit, spec.description, spec.standard_name)
     else:
         entry = TABLE[name.upper()]
         unit = "kg kg-1" if entry.units == "1" else entry.units
-        attributes = {"units": unit, "long_name": entry.long_name.lower()}
+        attributes = field_attributes(unit, entry.long_name.lower())
     return xr.Variable(dimensions, values, attributes)
 
 
+def _on_map(attributes: dict[str, Any]) -> bool:
+    return abs(attributes.get("MAPPROJ", 0)) in (1, 2, 3)
+
+
 def _place(history: xr.Dataset, given: dict[str, Any]) -> None:
-    if abs(given.get("MAPPROJ", 0)) not in (1, 2, 3):
-        return
     chart = place_map(
         given["MAPPROJ"], (given["TRUELAT1"], given["TRUELAT2"]), given["TRUELON"],
         (given["CTRLAT"], given["CTRLON"]),
@@ -162,7 +161,7 @@ def _place(history: xr.Dataset, given: dict[str, Any]) -> None:
     )  # fmt: skip
     for field in history.data_vars.values():
         field.attrs |= georeference(tuple(map(str, field.dims)))
-    history.update(chart.variables(history["x"].values, history["y"].values))
+    history.update(chart.variables(history.coords))
 
 
 def _holder(files: Sequence[ArpsFile], name: str) -> ArpsFile | None:

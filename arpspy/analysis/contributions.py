@@ -21,8 +21,8 @@ import xarray as xr
 from arpspy.analysis.history import GRID
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.snapshot import CONTRIBUTION, Snapshot, lacking
-from arpspy.io.classic import RECORD_COUNT_OFFSET, Bytes, Layout, Variable, encoded
-from arpspy.io.durable import write_whole
+from arpspy.classic import Variable
+from arpspy.io.netcdf import write_records
 
 BASE, FULL, RESIDUAL = "base", "full", "residual"
 # A run without the process has none of these. For a temperature of the soil, say, there is no zero.
@@ -113,21 +113,7 @@ def write_part(
     attributes = {k: v for k, v in own.attrs.items() if not (chosen and k == "namelist")}
     attributes |= {"title": f"{own.attrs.get('title', '')}: {meaning_of(chosen)}"}
     attributes |= {"factors": factors} | ({CONTRIBUTION: name_of(chosen)} if chosen else {})
-    sizes = {str(axis): size for axis, size in own.sizes.items() if axis != "time"}
-    layout = Layout(attributes, {"time": 0, **sizes}, variables)
-
-    def pieces() -> Iterator[Bytes]:
-        head, count = layout.head(), layout.count(own.sizes["time"])
-        header = bytearray(next(head))
-        header[RECORD_COUNT_OFFSET : RECORD_COUNT_OFFSET + len(count)] = count
-        yield bytes(header)
-        yield from head
-        for record in range(own.sizes["time"]):
-            for variable in variables:
-                if variable.values is None:
-                    yield from encoded(values(variable.name, record), variable.dtype)
-
-    write_whole(path, pieces())
+    write_records(path, attributes, own.sizes, variables, values)
 
 
 def measure(parts: Histories, full: xr.Dataset, record: int) -> Iterator[Size]:

@@ -1,12 +1,13 @@
 """Open a NetCDF file of records, which a run may still be writing."""
 
-import math
+import sys
 from pathlib import Path
 
 import netCDF4
-import numpy as np
 import xarray as xr
 
+from arpspy.arps_files.classic_header import Header
+from arpspy.arps_files.stream import opened
 from arpspy.errors import InputError
 
 UNWRITTEN = 9.9692099683868690e36  # NetCDF's default fill value for floating point
@@ -19,7 +20,8 @@ def open_records(path: Path, *, decode_times: bool = False) -> xr.Dataset:
         raise InputError(f"{path}: {cause}")
     try:
         with netCDF4.Dataset(path) as file:
-            _check_size(path, file)
+            if file.data_model.startswith("NETCDF3"):
+                _check_size(path)
             count = _whole_records(file)
         dataset = xr.open_dataset(
             path, engine="netcdf4", cache=False, decode_times=False, decode_timedelta=False
@@ -47,32 +49,10 @@ def _whole_records(file: netCDF4.Dataset) -> int:
     return count
 
 
-def _check_size(path: Path, file: netCDF4.Dataset) -> None:
-    """Refuse a classic file that was cut short: the library would read the rest as zeros.
-
-    The least size follows from the grammar of the classic format (NetCDF User's Guide).
-    """
-    if not file.data_model.startswith("NETCDF3"):
-        return
-    offset_bytes = 4 if file.data_model == "NETCDF3_CLASSIC" else 8
-    expected = 24 + sum(_entry_bytes(name) + 4 for name in file.dimensions)
-    expected += _attribute_bytes(file)
-    for name, variable in file.variables.items():
-        expected += _entry_bytes(name) + 12 + 4 * variable.ndim + offset_bytes
-        expected += _attribute_bytes(variable) + math.prod(variable.shape) * variable.dtype.itemsize
-    size = path.stat().st_size
+def _check_size(path: Path) -> None:
+    """Refuse a classic file that was cut short: the library would read the rest as zeros."""
+    with opened(path) as stream:
+        expected = max(Header(stream, longest=sys.maxsize).ends().values(), default=0)
+    size = path.stat().st_size  # after the header, since a run counts a record once it is written
     if size < expected:
         raise InputError(f"{path}: the file is truncated: it has {size:,} of {expected:,} bytes")
-
-
-def _attribute_bytes(owner: "netCDF4.Dataset | netCDF4.Variable[np.generic]") -> int:
-    return 8 + sum(
-        _entry_bytes(name) + 4 + _entry_bytes(owner.getncattr(name, encoding="latin-1"))
-        for name in owner.ncattrs()
-    )
-
-
-def _entry_bytes(value: object) -> int:
-    """A count, and then the text or numbers padded to a multiple of four bytes."""
-    size = len(value) if isinstance(value, str) else np.asarray(value).nbytes
-    return 4 + 4 * math.ceil(size / 4)

@@ -16,8 +16,8 @@ from arpspy.analysis.interpolation import Array
 from arpspy.analysis.snapshot import CENTRES, Snapshot, require
 from arpspy.errors import InputError
 from arpspy.io.arps_names import seems_from_arps
+from arpspy.io.cf import FORMAT
 
-NEWEST_FORMAT = 1
 GRID = ("time", "x", "y", "z", "x_stag", "y_stag", "z_stag", "zp", "height", "terrain")
 STATISTICS_SUFFIX = ".stats.nc"
 
@@ -76,7 +76,7 @@ def _check_layout(path: Path, dataset: xr.Dataset) -> None:
         raise InputError(f"{path}: this holds the statistics; the history is {history}")
     if not isinstance(version, int | np.integer):
         raise InputError(f"{path}: not an arpspy history: it has no arpspy_format number")
-    if version > NEWEST_FORMAT:
+    if version > FORMAT:
         raise InputError(f"{path}: history format {version} needs a newer arpspy")
     if missing := [name for name in GRID if name not in dataset.variables]:
         raise InputError(f"{path}: not an arpspy history: it lacks {', '.join(missing)}")

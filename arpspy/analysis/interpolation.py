@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from arpspy.interpolation import Interpolation
+
 Array = NDArray[np.floating[Any]]
 
 
@@ -21,15 +23,9 @@ def to_heights(values: Array, heights: Array, targets: ArrayLike) -> Array:
     of `targets` takes the place of that axis.
     """
     targets = np.asarray(targets, dtype=float)
-    result = np.empty(targets.shape + values.shape[1:])
-    for position, target in np.ndenumerate(targets):
-        below = np.clip((heights <= target).sum(axis=0) - 1, 0, len(heights) - 2)
-        pair = np.stack([below, below + 1])
-        bottom, top = np.take_along_axis(heights, pair, axis=0)
-        lower, upper = np.take_along_axis(values, pair, axis=0)
-        between = lower + (upper - lower) * (target - bottom) / (top - bottom)
-        result[position] = np.where((bottom <= target) & (target <= top), between, np.nan)
-    return result
+    wanted = targets.reshape(-1, *[1] * (values.ndim - 1))
+    found = Interpolation(heights, wanted, "missing")(values)
+    return found.reshape(targets.shape + values.shape[1:])
 
 
 def cubic_in_height(values: Array, levels: Array, heights: Array) -> Array:

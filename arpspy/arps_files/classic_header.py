@@ -35,8 +35,8 @@ class Placed(NamedTuple):
 
 
 class Header:
-    def __init__(self, stream: Stream) -> None:
-        self._stream = stream
+    def __init__(self, stream: Stream, longest: int = LONGEST_HEADER) -> None:
+        self._stream, self._longest = stream, longest
         version = self._bytes(4)[3]
         self._count_bytes, self._offset_bytes = 8 if version == 5 else 4, 4 if version == 1 else 8
         self.records = self._count()
@@ -46,14 +46,18 @@ class Header:
         sizes = [variable.size for variable in self.variables.values() if variable.recurs]
         self.record_size = sum(size + -size % 4 * (len(sizes) > 1) for size in sizes)
 
-    def require_values(self) -> None:
-        """Make sure that the file holds all that the header promises."""
-        ends = {
+    def ends(self) -> dict[str, int]:
+        """Where the values of each variable end."""
+        return {
             name: placed.offset
             + placed.size
             + placed.recurs * (self.records - 1) * self.record_size
             for name, placed in self.variables.items()
         }
+
+    def require_values(self) -> None:
+        """Make sure that the file holds all that the header promises."""
+        ends = self.ends()
         in_order = sorted(ends, key=ends.__getitem__)
         for name in in_order:
             self._stream.require(ends[name], ascii(name)[1:-1][:40])
@@ -101,8 +105,8 @@ class Header:
         return int.from_bytes(self._bytes(size), "big")
 
     def _bytes(self, count: int) -> bytes:
-        if self._stream.position + count > LONGEST_HEADER:
-            raise _damaged(f"it would be longer than {LONGEST_HEADER} bytes")
+        if self._stream.position + count > self._longest:
+            raise _damaged(f"it would be longer than {self._longest} bytes")
         return self._stream.take(count + -count % 4, "its header")[:count]
 
 

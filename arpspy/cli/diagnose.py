@@ -46,7 +46,7 @@ def diagnose(
 
     from arpspy.analysis import diagnosis
     from arpspy.analysis.history import open_history
-    from arpspy.io.durable import write_whole
+    from arpspy.durable import write_whole
     from arpspy.io.paths import make_folder
     from arpspy.plot.diagnosis import write_diagnosis
     from arpspy.plot.selection import state_at

@@ -80,7 +80,7 @@ def score(
     OBSERVATIONS is a CSV of station values, a gridded NetCDF file or a history.
     """
     from arpspy.analysis.skill import scoring
-    from arpspy.io.durable import write_whole
+    from arpspy.durable import write_whole
     from arpspy.io.paths import make_folder
     from arpspy.io.spreadsheet import csv_text
 

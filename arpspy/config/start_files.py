@@ -20,6 +20,7 @@ from arpspy.config.resolve import resolve
 from arpspy.config.settings import Settings
 from arpspy.config.sounding import Sounding
 from arpspy.errors import InputError
+from arpspy.interpolation import Interpolation
 from arpspy.thermo import exner_from_pressure, pressure_from_exner
 
 # The names in files of the fields that every start and every boundary file must have.
@@ -105,9 +106,7 @@ def sounding_of(base: ArpsFile, ground: Elevation, settings: Settings) -> Soundi
     centres = 0.5 * (faces[1:] + faces[:-1])
     height = np.concatenate([faces[:1], centres, faces[-1:]])
 
-    def carried(values: Any) -> Any:
-        return along_columns(*(a[None, :, None] for a in (values, centres, height))).ravel()
-
+    carried = Interpolation(centres, height, "extended")
     frame_u, frame_v = settings.frame.velocity_removed  # the file's winds are without it already
     return Sounding(
         height,
@@ -119,20 +118,3 @@ def sounding_of(base: ArpsFile, ground: Elevation, settings: Settings) -> Soundi
         base.path,
         text="",
     )
-
-
-def along_columns(values: Any, nodes: Any, heights: Any) -> NDArray[np.float64]:
-    """Linear between the nodes of each column [j, k, i], and beyond its ends."""
-    if values.shape[1] == 1:
-        return np.broadcast_to(values, heights.shape)
-    found = np.empty(heights.shape)
-    for level in range(heights.shape[1]):
-        height = heights[:, level, None]
-        below = (nodes[:, 1:-1] <= height).sum(axis=1, keepdims=True)
-        z0, z1, q0, q1 = (
-            np.take_along_axis(array, below + n, axis=1)
-            for array in (nodes, values)
-            for n in (0, 1)
-        )
-        found[:, level, None] = q0 + (q1 - q0) * (height - z0) / (z1 - z0)
-    return found

@@ -8,10 +8,10 @@ from arpspy.config.case import load_case
 from arpspy.conversion.from_history import split
 from arpspy.conversion.order import Form, Order, Products
 from arpspy.conversion.recoding import recoded
+from arpspy.durable import unfinished
 from arpspy.errors import InputError
 from arpspy.io.arps_names import ENDINGS, GZIP, parse_name, seems_from_arps
 from arpspy.io.arps_writing import compress
-from arpspy.io.durable import unfinished
 from arpspy.io.paths import claim, remove
 
 Name = str | os.PathLike[str]

@@ -1,6 +1,5 @@
 """ARPS's history files, gathered into one RUN.nc."""
 
-from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
@@ -9,9 +8,9 @@ import xarray as xr
 
 from arpspy.analysis.history import open_history
 from arpspy.arps_files.attributes import INTEGERS
-from arpspy.classic import Bytes, Layout, Variable, encoded
+from arpspy.classic import Variable
 from arpspy.conversion.order import Order, Products
-from arpspy.durable import write_whole
+from arpspy.io.netcdf import write_records
 
 
 def gathered(order: Order, run: str) -> Products:
@@ -21,11 +20,6 @@ def gathered(order: Order, run: str) -> Products:
 
 
 def _write(history: xr.Dataset, path: Path) -> None:
-    write_whole(path, _pieces(history))
-
-
-def _pieces(history: xr.Dataset) -> Iterator[Bytes]:
-    """One field of one time is in memory at once."""
     variables = []
     for name, field in history.variables.items():
         dimensions = tuple(map(str, field.dims))
@@ -35,8 +29,7 @@ def _pieces(history: xr.Dataset) -> Iterator[Bytes]:
         name: np.int32(value) if name in INTEGERS else value
         for name, value in history.attrs.items()
     }
-    sizes = {str(name): size for name, size in history.sizes.items()} | {"time": 0}
-    yield from Layout(attributes, sizes, variables).head(history.sizes["time"])
-    for record in range(history.sizes["time"]):
-        for variable in (each for each in variables if each.values is None):
-            yield from encoded(history.variables[variable.name][record].values, variable.dtype)
+    write_records(
+        path, attributes, history.sizes, variables,
+        lambda name, record: history.variables[name][record].values,
+    )  # fmt: skip

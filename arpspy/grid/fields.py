@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
+from arpspy.arrays import Direction, X, Y, Z
 from arpspy.config.options.boundaries import measures_exit_speed, permeable
 from arpspy.config.options.cumulus import convects, rains_at_once
 from arpspy.config.options.declare import Condition
@@ -14,7 +15,6 @@ from arpspy.config.options.mixing import Closure, turbulent
 from arpspy.config.options.physics import is_moist, raining
 from arpspy.config.options.tracer import has_tracer
 from arpspy.config.settings import Settings
-from arpspy.stencil import Direction, X, Y, Z
 
 
 class Role(Enum):

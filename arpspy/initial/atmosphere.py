@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from arpspy.arrays import Field
 from arpspy.config.elevation import LOWEST_LAND
 from arpspy.config.options.declare import element
 from arpspy.config.options.setups import Layers, Profiles
@@ -15,7 +16,6 @@ from arpspy.config.sounding import Sounding
 from arpspy.constants import CP, GRAVITY, R_DRY, REFERENCE_PRESSURE
 from arpspy.errors import InputError
 from arpspy.initial.cloudy import vapour_of, well_mixed_theta
-from arpspy.stencil import Field
 from arpspy.thermo import (
     exner_from_pressure,
     pressure_from_exner,

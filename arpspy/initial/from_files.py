@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from arpspy.arps_files.reading import ArpsFile
-from arpspy.config.start_files import SPECIES, StartFiles, along_columns
+from arpspy.config.start_files import SPECIES, StartFiles
 from arpspy.constants import CP, R_DRY
 from arpspy.errors import InputError
 from arpspy.grid.axis import Axis, Edge
@@ -18,6 +18,7 @@ from arpspy.grid.grid import Grid
 from arpspy.grid.state import State
 from arpspy.grid.tile import Tile, repeated_cells
 from arpspy.initial.atmosphere import Air, OfHeight
+from arpspy.interpolation import Interpolation
 from arpspy.stencil import Direction, Field, X, Y, Z
 from arpspy.thermo import exner_from_pressure
 
@@ -37,7 +38,7 @@ def air_of_file(grid: Grid, base: ArpsFile, column: Air) -> Air:
 
     def of_height(values: Field) -> OfHeight:
         return lambda z: values if z.shape == nodes.shape and (z == nodes).all() else (
-            along_columns(values, nodes, z)
+            Interpolation(nodes, z, "extended", axis=1)(values)
         )  # fmt: skip
 
     gap = np.abs(read("ZP", Z) - faces)

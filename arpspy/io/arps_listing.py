@@ -18,9 +18,9 @@ from arpspy.config.case import Case
 from arpspy.config.options.boundaries import Lateral
 from arpspy.config.shipped import find_file
 from arpspy.config.table import values_of
+from arpspy.durable import sync, unfinished, write_whole
 from arpspy.errors import OutputError
 from arpspy.io.arps_names import GZIP, READY, parse_name
-from arpspy.io.durable import sync, unfinished, write_whole
 from arpspy.io.paths import Paths, remove, set_aside
 from arpspy.io.pictures import clear_pictures
 

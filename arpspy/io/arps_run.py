@@ -18,12 +18,12 @@ from arpspy.arps_files.writing import stored_order, write_arps
 from arpspy.config.options.arps_output import SPLIT
 from arpspy.config.options.land import has_ground
 from arpspy.config.settings import Settings
+from arpspy.durable import pass_on, write_whole
 from arpspy.grid.fields import Role
 from arpspy.io import arps_names as names
 from arpspy.io.arps_content import Content
 from arpspy.io.arps_listing import Listing
 from arpspy.io.arps_writing import compress, date_at, describe
-from arpspy.io.durable import pass_on, write_whole
 from arpspy.io.ghosts import Levels, ghosted, widened
 from arpspy.io.history import named_fields
 from arpspy.io.paths import remove

@@ -13,12 +13,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import netCDF4
 import numpy as np
 
+from arpspy.classic import Bytes, Layout, Variable
 from arpspy.config.case import Case, recorded_settings
 from arpspy.config.changes import fingerprints
 from arpspy.config.settings import Settings
+from arpspy.durable import pass_on, write_whole
 from arpspy.errors import ArpspyError, InputError
-from arpspy.io.classic import Bytes, Layout, Variable
-from arpspy.io.durable import pass_on, write_whole
 from arpspy.io.growing import Extent
 from arpspy.io.netcdf import run_attributes
 from arpspy.io.paths import Paths

@@ -6,9 +6,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from arpspy.classic import Bytes
+from arpspy.durable import pass_on, sync, write_whole
 from arpspy.errors import OutputError
-from arpspy.io.classic import Bytes
-from arpspy.io.durable import pass_on, sync, write_whole
 
 
 class Extent(NamedTuple):

@@ -7,25 +7,21 @@ from pathlib import Path
 
 import numpy as np
 
+from arpspy.arrays import Field, X, Y, Z
+from arpspy.classic import Variable
 from arpspy.config.case import Case
 from arpspy.config.options.domain import mapped
 from arpspy.config.settings import Settings
 from arpspy.grid.context import Context
 from arpspy.grid.fields import FieldSpec, Role, fields_of
 from arpspy.grid.state import State
-from arpspy.io.classic import Variable
+from arpspy.io.cf import coordinate, field_attributes
 from arpspy.io.growing import NEW, Opening
 from arpspy.io.netcdf import RecordFile
 from arpspy.model.readout import field_slabs, shape_of
 from arpspy.projection import georeference
-from arpspy.stencil import Field, X, Y, Z
 
 AXES = {"z": Z, "y": Y, "x": X}
-MEANINGS = {
-    "z": "height above sea level, on flat ground,",
-    "y": "distance from the south side",
-    "x": "distance from the west side",
-}
 
 
 def named_fields(settings: Settings) -> dict[str, FieldSpec]:
@@ -55,7 +51,10 @@ class History(RecordFile):
         specs, positions = _written(case.settings), _positions(context)
         self._changing = [spec for spec in specs if spec.has_time_axis(case.settings)]
         variables = [
-            *(coordinate(name, values) for name, values in positions.items()),
+            *(
+                coordinate(name, values, mapped(case.settings))
+                for name, values in positions.items()
+            ),
             *_map(case.settings, positions),
             *(_variable(spec, context, state) for spec in specs),
         ]
@@ -93,19 +92,9 @@ def _positions(context: Context) -> dict[str, Field]:
     return centres | {f"{axis}_stag": values for axis, values in faces.items()}
 
 
-def coordinate(name: str, values: Field) -> Variable:
-    axis, points = name[0], "cell faces" if name.endswith("_stag") else "cell centres"
-    attributes = {"units": "m", "long_name": f"{MEANINGS[axis]} of {points}", "axis": axis.upper()}
-    if axis == "z":
-        attributes["positive"] = "up"
-    else:
-        attributes["standard_name"] = f"projection_{axis}_coordinate"
-    return Variable(name, (name,), np.float64, attributes, lambda: values)
-
-
 def _map(settings: Settings, positions: Mapping[str, Field]) -> list[Variable]:
     chart = settings.map
-    described = chart.variables(positions["x"], positions["y"]) if chart else {}
+    described = chart.variables(positions) if chart else {}
     return [
         Variable(name, dimensions, values.dtype, attributes, partial(np.asarray, values))
         for name, (dimensions, values, attributes) in described.items()
@@ -114,9 +103,7 @@ def _map(settings: Settings, positions: Mapping[str, Field]) -> list[Variable]:
 
 def _variable(spec: FieldSpec, context: Context, state: State) -> Variable:
     space = tuple(axis + "_stag" * (spec.stagger == d) for axis, d in AXES.items())[spec.surface :]
-    attributes = {"units": spec.unit, "long_name": spec.description}
-    if spec.standard_name:
-        attributes["standard_name"] = spec.standard_name
+    attributes = field_attributes(spec.unit, spec.description, spec.standard_name)
     if mapped(context.settings):
         attributes |= georeference(space)
     variable = Variable(spec.history_name, ("time", *space), context.grid.real, attributes)

@@ -5,22 +5,21 @@ once the header says so. Appending it here, and counting it last, is what keeps 
 a full disk or a kill; the NetCDF library gives no such promise.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import netCDF4
-import numpy as np
 
+from arpspy.classic import RECORD_COUNT_OFFSET, Layout, Values, Variable, encoded
 from arpspy.config.case import Case
 from arpspy.config.printing import format_namelist
+from arpspy.durable import write_whole
 from arpspy.errors import InputError
-from arpspy.io.classic import RECORD_COUNT_OFFSET, Layout, Values, Variable, encoded
+from arpspy.io.cf import file_attributes, time_variable
 from arpspy.io.growing import NEW, GrowingFile, Opening
 from arpspy.version import __version__
-
-FORMAT = 1  # of the layout of arpspy's files
 
 
 class RecordFile(GrowingFile):
@@ -59,26 +58,28 @@ def record_names(path: Path) -> list[str]:
         return [name for name, variable in file.variables.items() if "time" in variable.dimensions]
 
 
-def time_variable(start: str) -> Variable:
-    attributes = {
-        "units": f"seconds since {start}",
-        "calendar": "proleptic_gregorian",
-        "long_name": "time",
-        "standard_name": "time",
-        "axis": "T",
-    }
-    return Variable("time", ("time",), np.float64, attributes)
-
-
 def run_attributes(case: Case) -> dict[str, Any]:
     job = case.settings.job
-    return {
-        "Conventions": "CF-1.8",
-        "title": job.title.strip(),
-        "source": f"arpspy {__version__}",
-        "comment": "\n".join(job.comments),
+    return file_attributes(job.title, f"arpspy {__version__}", "\n".join(job.comments)) | {
         "namelist": format_namelist(case.settings),
         "sounding": case.sounding.text if case.sounding else "",
-        "arpspy_version": __version__,
-        "arpspy_format": np.int32(FORMAT),
     }
+
+
+def write_records(
+    path: Path,
+    attributes: Mapping[str, Any],
+    sizes: Mapping[Any, int],
+    variables: Sequence[Variable],
+    values: Callable[[str, int], Values],
+) -> None:
+    """A finished file, whole or not at all. It asks for one variable of one record at a time."""
+    layout = Layout(attributes, {**sizes, "time": 0}, variables)
+    records = (
+        piece
+        for record in range(sizes["time"])
+        for variable in variables
+        if variable.values is None
+        for piece in encoded(values(variable.name, record), variable.dtype)
+    )
+    write_whole(path, chain(layout.head(sizes["time"]), records))

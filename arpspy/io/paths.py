@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from arpspy.config.case import Case
+from arpspy.durable import UNFINISHED, unfinished
 from arpspy.errors import InputError, OutputError
-from arpspy.io.durable import UNFINISHED, unfinished
 from arpspy.io.pictures import clear_pictures
 
 ASIDE = ".old"

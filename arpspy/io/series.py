@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from arpspy.classic import Variable
 from arpspy.config.case import Case
-from arpspy.io.classic import Variable
 from arpspy.io.growing import NEW, GrowingFile, Opening
 from arpspy.io.netcdf import RecordFile, record_names
 from arpspy.model.budget.terms import budgets_of

@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from arpspy.config.settings import Settings
+from arpspy.interpolation import Interpolation
 from arpspy.preparation.base_state import BaseState, balanced_departure
 from arpspy.preparation.mesh import Mesh
 from arpspy.preparation.sources.columns import Array, Columns
-from arpspy.preparation.vertical import Interpolation, free_air, relative_humidity, surface_layer
+from arpspy.preparation.vertical import free_air, relative_humidity, surface_layer
 from arpspy.thermo import (
     exner_from_pressure,
     pressure_from_exner,

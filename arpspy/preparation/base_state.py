@@ -7,9 +7,11 @@ from scipy.ndimage import gaussian_filter1d
 
 from arpspy.constants import CP, GRAVITY
 from arpspy.initial.atmosphere import hydrostatic_fall
+from arpspy.interpolation import Interpolation
 from arpspy.preparation.mesh import Mesh, midway
 from arpspy.preparation.sources.columns import Array, Columns
-from arpspy.preparation.vertical import LAPSE_RATE, Interpolation, free_air
+from arpspy.preparation.sources.vertical import LAPSE_RATE
+from arpspy.preparation.vertical import free_air
 from arpspy.thermo import exner_from_pressure, virtual_factor
 
 STEP = 20.0  # m

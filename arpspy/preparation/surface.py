@@ -13,7 +13,7 @@ from arpspy.preparation.relief import blended, smoothed, with_level_ring
 from arpspy.preparation.sources import Terrain
 from arpspy.preparation.sources.columns import Array, Columns
 from arpspy.preparation.sources.interpolation import Mask
-from arpspy.preparation.vertical import LAPSE_RATE
+from arpspy.preparation.sources.vertical import LAPSE_RATE
 
 SEA_ROUGHNESS = 1.0e-3  # m
 SHORE = 30.0  # m: with no mask, lower ground is sea. GDAS's open ocean ripples by 24 m.

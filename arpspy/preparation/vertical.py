@@ -1,36 +1,17 @@
-"""Interpolation in height, and what stands in for an analysis below its own ground."""
+"""What stands in for an analysis near and below its own ground."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from arpspy.constants import GRAVITY, R_DRY
+from arpspy.interpolation import Interpolation
 from arpspy.preparation.sources.columns import Array, Columns
+from arpspy.preparation.sources.vertical import LAPSE_RATE
 from arpspy.thermo import saturation_humidity, virtual_factor
 
-LAPSE_RATE = 6.5e-3  # K/m, of the standard atmosphere
 TRUSTED_FROM = 50.0  # m above the source's ground
 SURFACE_LAYER = 300.0  # m: the depth over which the values at 2 m and 10 m are felt
-
-
-class Interpolation:
-    """Linear in height, column by column. Beyond either end the last level holds."""
-
-    def __init__(self, height: Array, wanted: Array) -> None:
-        self._lower = np.zeros(wanted.shape, np.intp)
-        for level in height[1:-1]:
-            self._lower += level <= wanted
-        below, above = self._around(height)
-        self._share = np.clip((wanted - below) / (above - below), 0, 1)
-
-    def __call__(self, values: Array) -> Array:
-        below, above = self._around(values)
-        return np.asarray(below + self._share * (above - below))
-
-    def _around(self, values: Array) -> tuple[Array, Array]:
-        return np.take_along_axis(values, self._lower, 0), np.take_along_axis(
-            values[1:], self._lower, 0
-        )
 
 
 def relative_humidity(columns: Columns) -> Array:

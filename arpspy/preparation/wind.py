@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.fft import dstn, idstn
 
+from arpspy.interpolation import Interpolation
 from arpspy.preparation.air import Air
 from arpspy.preparation.mesh import AXIS, Mesh, Points, midway, on_faces
 from arpspy.preparation.sources.columns import Array, Columns, Source
-from arpspy.preparation.vertical import Interpolation, free_air, surface_layer
+from arpspy.preparation.vertical import free_air, surface_layer
 from arpspy.thermo import dry_density
 
 MAST_HEIGHT = 10.0  # m

@@ -19,8 +19,8 @@ from arpspy.analysis.derived import DERIVED
 from arpspy.analysis.history import GRID, open_history
 from arpspy.analysis.snapshot import Snapshot, lacking, require
 from arpspy.config.case import Case
+from arpspy.durable import write_whole
 from arpspy.errors import InputError
-from arpspy.io.durable import write_whole
 from arpspy.io.history import named_fields
 from arpspy.io.lock import RunLock
 from arpspy.io.paths import claim, clear, remove

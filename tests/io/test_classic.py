@@ -2,7 +2,7 @@ import netCDF4
 import numpy as np
 import pytest
 
-from arpspy.io.classic import Layout, Variable
+from arpspy.classic import Layout, Variable
 
 ATTRIBUTES = {"empty": "", "title": "föhn", "count": np.int32(3), "pair": np.array([0.5, 2.0])}
 PLANE = np.arange(15.0).reshape(3, 5)

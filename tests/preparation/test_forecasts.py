@@ -7,9 +7,9 @@ import pytest
 
 import arpspy
 from arpspy.config.shipped import find_input, shipped_templates
+from arpspy.interpolation import Interpolation
 from arpspy.preparation.mesh import midway
 from arpspy.preparation.sources import open_source
-from arpspy.preparation.vertical import Interpolation
 from arpspy.projection import map_of_history
 
 pytestmark = pytest.mark.long

@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from arpspy.config.table import DEFAULTS
+from arpspy.durable import write_whole
 from arpspy.errors import InputError, OutputError
 from arpspy.io.arps_listing import Listing
-from arpspy.io.durable import write_whole
 from arpspy.io.lock import RunLock
 from arpspy.io.paths import clear, make_folder, remove
 from arpspy.io.spreadsheet import csv_text

@@ -23,7 +23,7 @@ def history():
     coords = {axis: (at[1:] + at[:-1]) / 2 for axis, at in faces.items()}
     coords |= {f"{axis}_stag": at for axis, at in faces.items()}
     coords["time"] = "time", [0.0, 600.0], {"units": "seconds since 2020-06-01 12:00:00"}
-    data = xr.Dataset(CHART.variables(coords["x"], coords["y"]), coords, {"arpspy_format": 1})
+    data = xr.Dataset(CHART.variables(coords), coords, {"arpspy_format": 1})
     random = np.random.default_rng(7)
     for names, dims, mean, spread in (
         ("ptprt pprt", "time z y x", 0, 1),
