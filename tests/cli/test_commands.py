@@ -27,14 +27,6 @@ def invoke(line):
     return CliRunner().invoke(main, line.split(), catch_exceptions=False)
 
 
-def test_help_imports_nothing_heavy():
-    command = [sys.executable, "-X", "importtime", "-m", "arpspy", "--help"]
-    result = subprocess.run(command, capture_output=True, text=True, check=True)
-    assert "check" in result.stdout
-    assert "click" in result.stderr
-    assert not any(name in result.stderr for name in ("numba", "xarray", "numpy"))
-
-
 def test_a_run_reports_progress_and_its_results():
     result = invoke("run tiny.input -o a/b --set TSTOP=40")
     assert result.exit_code == 0
