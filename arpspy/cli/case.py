@@ -43,6 +43,12 @@ def summary(case: "Case", timed: bool = True) -> str:
     settings = case.settings
     domain, time, files = settings.domain, settings.time, case.start_files
     ground = case.surface_map
+    steps = f"steps of {time.step:g} s with small steps of {settings.small_step:.3g} s"
+    if time.adapts:
+        steps = (
+            f"adaptive steps of {time.shortest:g} to {time.longest:g} s "
+            f"with small steps of at most {settings.small_step:.3g} s"
+        )
     rows = {
         "Case": f"{settings.job.title.strip()}, from {case.path}",
         "Start": files and files.history and files.history.path.absolute(),
@@ -54,8 +60,7 @@ def summary(case: "Case", timed: bool = True) -> str:
         f"{domain.dx:g} x {domain.dy:g} x {domain.dz:g} m"
         + (f" ({domain.lowest_spacing:g} m at the ground)" if domain.stretching else "")
         + f", in {settings.equations.precision} precision",
-        "Time": f"{time.start:g} to {time.stop:g} s, in steps of {time.step:g} s "
-        f"with small steps of {settings.small_step:.3g} s",
+        "Time": f"{time.start:g} to {time.stop:g} s, in {steps}",
     }
     return "\n".join(
         row(label, text) for label, text in rows.items() if text and (timed or label != "Time")

@@ -36,7 +36,13 @@ def check(path: Path, assignments: tuple[str, ...], printing: bool) -> None:
         click.echo(
             row("History", f"{paths.history}: {history}" if found.history_records else "none")
         )
-        click.echo(row("Stability", "of the undisturbed air; each number must be below 1"))
+        if limits := found.limits:
+            text = f"keeps the Courant number under {limits.courant:.3g}"
+            if (calm := limits.longest(0, 0)) < case.settings.time.longest:
+                text += f"; gravity waves and damping allow at most {calm:.3g} s"
+            click.echo(row("Step", text))
+        rule = ", at a step of dtbig" if limits else "; each number must be below 1"
+        click.echo(row("Stability", f"of the undisturbed air{rule}"))
         for number in found.numbers:
             click.echo(row("", f"{number.value:.2f}  {number.name}"))
     for warning in found.warnings:

@@ -40,22 +40,27 @@ class _Reporter:
 
     def __init__(self, clock: Time, show: Show, pause: float) -> None:
         self._clock, self._show, self._pause = clock, show, pause
-        self._steps = 0  # in this job
+        self._first: int | None = None  # beats done after this job's first step
+        self._done = 0
         self._began = self._shown = time.monotonic()
 
     def __call__(self, simulation: Simulation) -> None:
-        now, total = time.monotonic(), self._clock.step_count
-        done = self._clock.steps_in(simulation.time - self._clock.start)
-        self._steps += 1
-        if self._steps == 1:  # its time went on compiling, and says nothing of the pace
+        now, total = time.monotonic(), self._clock.beat_count
+        done = self._clock.beats_in(simulation.time - self._clock.start)
+        if self._first is None:  # its time went on compiling, and says nothing of the pace
+            self._first, self._done = done, done - 1
             self._began = self._shown = now
-        milestone = done * LOG_LINES % total < LOG_LINES
+        milestone = done * LOG_LINES // total > self._done * LOG_LINES // total
+        self._done = done
         if not milestone and not launched_team().any(now - self._shown >= self._pause):
             return
         self._shown = now
-        status = f"t = {simulation.time:g} s, peak w {simulation.statistics()['wmax']:.3g} m/s"
-        if self._steps > 1 and done < total:
-            pace = (now - self._began) / (self._steps - 1)
+        values = simulation.statistics()
+        status = f"t = {simulation.time:g} s, peak w {values['wmax']:.3g} m/s"
+        if self._clock.adapts:
+            status += f", step {values['time_step']:.3g} s"
+        if self._first < done < total:
+            pace = (now - self._began) / (done - self._first)
             status += f", {clock_text(pace * (total - done))} left"
         self._show(done / total, status)
 

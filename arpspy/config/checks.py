@@ -12,6 +12,7 @@ from arpspy.config.map_checks import check_map
 from arpspy.config.options.boundaries import Floor, Lid, Side, has_zone
 from arpspy.config.options.declare import element
 from arpspy.config.options.domain import Domain, Ground, Stretching
+from arpspy.config.options.dynamics import Integrator
 from arpspy.config.options.fluxes import Drag
 from arpspy.config.options.mixing import SpongeTarget
 from arpspy.config.options.start import Atmosphere, Perturbation
@@ -61,6 +62,21 @@ def _clock(settings: Settings) -> Findings:
         yield "dtbig tstop", f"{time.step:g} s takes over {MOST_STEPS:g} steps to reach tstop"
     if time.step > MOST_SMALL_STEPS * settings.acoustics.longest_step:
         yield "dtsml dtbig", f"gives over {MOST_SMALL_STEPS:g} small steps in each large one"
+    if time.adapts:
+        yield from _adaptive_step(settings)
+
+
+def _adaptive_step(settings: Settings) -> Findings:
+    time = settings.time
+    if time.integrator == Integrator.LEAPFROG:
+        yield "adaptive_step tintegopt", "leapfrog needs equal steps; set tintegopt = 2 or 3"
+    if time.shortest > time.longest:
+        message = f"{time.shortest:g} s is above the longest step, {time.longest:g} s"
+        yield "shortest_step longest_step dtbig", message
+    elif time.shortest < (least := time.seconds_in(1)):
+        yield "shortest_step dtbig", f"is below the {least:g} s that the clock counts in"
+    if time.longest > MOST_SMALL_STEPS * settings.acoustics.longest_step:
+        yield "longest_step dtsml", f"gives over {MOST_SMALL_STEPS:g} small steps in a large one"
 
 
 def _boundaries(settings: Settings) -> Findings:

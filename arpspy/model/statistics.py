@@ -9,6 +9,7 @@ import numpy as np
 from arpspy.config.options.boundaries import permeable
 from arpspy.config.options.cumulus import convects
 from arpspy.config.options.declare import Condition
+from arpspy.config.options.dynamics import adapts
 from arpspy.config.options.ice import has_ice
 from arpspy.config.settings import Settings
 from arpspy.grid.context import Context
@@ -90,6 +91,8 @@ SERIES = (
            lambda s: s.frame.cell_centre[0], lambda settings: settings.frame.tracks_cells),
     Series("ycell", "m", "ground-relative y of the cells' centre, if there are any",
            lambda s: s.frame.cell_centre[1], lambda settings: settings.frame.tracks_cells),
+
+    Series("time_step", "s", "length of the last large step", lambda s: s.time_step, adapts),
 )
 # fmt: on
 

@@ -201,6 +201,10 @@ class Survey:
     def frame(self) -> MovingFrame:
         return self._context.frame
 
+    @property
+    def time_step(self) -> float:
+        return self._context.pace.step
+
     def _range(
         self, values: Field, stagger: Direction | None = None, factor: Coefficient = None
     ) -> Range:

@@ -129,7 +129,7 @@ def _faults(factor: Factor, names: Sequence[str], cases: Mapping[str, Case]) -> 
 def _history_times(case: Case) -> set[float]:
     table = make_timetable(case.settings)
     steps = table.history.steps(table.first, table.last)
-    return {round(step * case.settings.time.step, 6) for step in steps}
+    return {round(case.settings.time.seconds_in(step), 6) for step in steps}
 
 
 def _slots(factor: Factor) -> set[tuple[str, int]]:

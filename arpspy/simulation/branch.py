@@ -53,7 +53,7 @@ def starting_at(settings: Settings, start: float) -> Settings:
 def own_after(settings: Settings) -> float:
     """Checkpoints up to this time are another run's, even if they bear this one's name."""
     time = settings.time
-    return time.start + time.step / 2 if settings.start.branches else -math.inf
+    return time.start + time.seconds_in(0.5) if settings.start.branches else -math.inf
 
 
 def _misfits(case: Case, source: Checkpoint) -> list[str]:

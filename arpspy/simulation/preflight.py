@@ -16,7 +16,7 @@ from arpspy.grid.layout import choose_layout
 from arpspy.io.history import history_values
 from arpspy.simulation.machine import usable_memory
 from arpspy.simulation.schedule import make_timetable
-from arpspy.simulation.stability import Number, stability_numbers
+from arpspy.simulation.stability import Number, StepLimits, stability_numbers, step_limits
 from arpspy.team import ALONE, Team
 
 WORK_ARRAYS = 14
@@ -31,6 +31,7 @@ class Preflight:
     history_records: int
     history_size: float  # bytes
     warnings: tuple[str, ...]
+    limits: StepLimits | None = None  # of a step that adapts
 
 
 def preflight(case: Case, folder: Path, team: Team = ALONE) -> Preflight:
@@ -39,9 +40,11 @@ def preflight(case: Case, folder: Path, team: Team = ALONE) -> Preflight:
     memory = require_memory(case, team)
     try:
         numbers = tuple(stability_numbers(settings, case.sounding))
+        limits = step_limits(settings, case.sounding) if settings.time.adapts else None
     except InputError as error:
         raise InputError(*(f"{case.path}: {problem}" for problem in error.problems)) from None
-    warnings = [number.warning for number in numbers if number.value > 1]
+    leeway = settings.time.step / min(settings.time.shortest, settings.time.step)
+    warnings = [n.warning for n in numbers if n.value > (leeway if n.of_large_step else 1)]
 
     timetable = make_timetable(settings)
     records = timetable.history.count(timetable.first, timetable.last)
@@ -51,7 +54,7 @@ def preflight(case: Case, folder: Path, team: Team = ALONE) -> Preflight:
             f"the history will take {size_text(size)}, and the disk has {size_text(free)} free; "
             "raise thisdmp, or choose another folder"
         )
-    return Preflight(numbers, memory, records, size, tuple(warnings))
+    return Preflight(numbers, memory, records, size, tuple(warnings), limits)
 
 
 def size_text(size: float) -> str:

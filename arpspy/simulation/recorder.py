@@ -5,10 +5,10 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TypeVar
 
+from arpspy.durable import announce
 from arpspy.io.arps_listing import Listing
 from arpspy.io.arps_run import ArpsFiles
 from arpspy.io.checkpoint import write_checkpoint
-from arpspy.io.durable import announce
 from arpspy.io.growing import GrowingFile, Opening
 from arpspy.io.history import History
 from arpspy.io.paths import Paths, clear, remove, set_aside
@@ -36,7 +36,7 @@ class Recorder:
         self._tables: list[tuple[Schedule, StatisticsFile | TextTable]] = []
         self._files: dict[str, GrowingFile] = {}
         resumed = beginning.checkpoint if beginning.resumes else None
-        self._saved_step = model.steps if resumed else None
+        self._saved_beat = model.clock.beats if resumed else None
         self._saving_seconds: float | None = None
         self._listing: Listing | None = None
         team.lead(lambda: self._make_room(beginning))
@@ -68,8 +68,8 @@ class Recorder:
             self._stack = stack.pop_all()
 
     def write_due(self) -> None:
-        due = self._model.steps in self._timetable.checkpoints
-        if due and self._team.leads and self._model.steps == self._timetable.last:
+        due = self._model.clock.beats in self._timetable.checkpoints
+        if due and self._team.leads and self._model.clock.beats == self._timetable.last:
             announce(self._paths.checkpoint(self._model.time))  # until then the run is unfinished
         self._write_records()
         if due:
@@ -83,13 +83,13 @@ class Recorder:
         """The records that it covers reach the disk first, and old checkpoints go last."""
         model, began = self._model, time.monotonic()
         path = self._paths.checkpoint(model.time)
-        if model.steps != self._saved_step:
+        if model.clock.beats != self._saved_beat:
             for file in self._files.values():
                 file.sync()
             extents = {name: file.extent for name, file in self._files.items()}
             write_checkpoint(path, self._case, model, extents)
             self._team.lead(self._prune)
-            self._saved_step, self._saving_seconds = model.steps, time.monotonic() - began
+            self._saved_beat, self._saving_seconds = model.clock.beats, time.monotonic() - began
         return path
 
     def checkpoint_seconds(self, longest_guess: float) -> float:
@@ -104,13 +104,16 @@ class Recorder:
     def _write_records(self) -> None:
         """ARPS's files come first, since the last records show that a run has finished."""
         model = self._model
-        if model.steps in self._timetable.history or model.steps == self._timetable.first:
+        if (
+            model.clock.beats in self._timetable.history
+            or model.clock.beats == self._timetable.first
+        ):
             self._arps_files.write()
-        if due := [table for schedule, table in self._tables if model.steps in schedule]:
+        if due := [table for schedule, table in self._tables if model.clock.beats in schedule]:
             values = measure(model.context, model.state)
             for table in due:
                 table.write_row(model.time, values)
-        if model.steps in self._timetable.history:
+        if model.clock.beats in self._timetable.history:
             self.write_history()
 
     def _make_room(self, beginning: Beginning) -> None:
@@ -118,7 +121,7 @@ class Recorder:
         paths, settings = self._paths, self._case.settings
         self._listing = listing = Listing(self._case, paths)
         if beginning.resumes:
-            remove(paths.checkpoints(now := self._model.time + settings.time.step / 2))
+            remove(paths.checkpoints(now := self._model.time + settings.time.seconds_in(0.5)))
             listing.clear(after=now)
         elif beginning.replaces:
             remove(paths.checkpoints(own_after(settings)))

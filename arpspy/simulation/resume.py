@@ -10,9 +10,9 @@ from arpspy.config.boundary_files import BoundaryFile, find_boundary_files
 from arpspy.config.case import Case, recorded_settings
 from arpspy.config.changes import KEPT_ON_RESUMING, changes
 from arpspy.config.settings import Settings
+from arpspy.durable import unfinished
 from arpspy.errors import InputError
 from arpspy.io.checkpoint import Checkpoint, DamagedError, read_checkpoint
-from arpspy.io.durable import unfinished
 from arpspy.io.paths import ASIDE, Paths, claim, make_folder, result_paths
 from arpspy.simulation.branch import branch, inheriting, own_after
 
@@ -103,12 +103,12 @@ def _take_up(case: Case, paths: Paths, thorough: bool = True) -> Beginning | Non
 def _killed_at_the_end(case: Case, paths: Paths, last_time: float) -> bool:
     """Whether the last checkpoint, which is begun before the last records, was never completed."""
     begun = unfinished(paths.checkpoint(last_time)).exists()
-    return begun and not _ends(case.settings, last_time - case.settings.time.step)
+    return begun and not _ends(case.settings, last_time - case.settings.time.seconds_in(1))
 
 
 def _ends(settings: Settings, time: float) -> bool:
     clock = settings.time
-    return time >= 0 and clock.steps_in(time - clock.start) >= clock.step_count
+    return time >= 0 and clock.beats_in(time - clock.start) >= clock.beat_count
 
 
 def _read_result(path: Path) -> Result:

@@ -1,5 +1,6 @@
-"""When things happen, in steps counted from t = 0."""
+"""When things happen, in beats counted from t = 0. With a fixed step, a beat is a step."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from arpspy.config.settings import Settings
 
 @dataclass(frozen=True)
 class Schedule:
-    """Every `interval` steps from `origin` on, and at the `listed` steps. Zero means never."""
+    """Every `interval` beats from `origin` on, and at the `listed` beats. Zero means never."""
 
     interval: int = 0
     origin: int = 0
@@ -22,14 +23,21 @@ class Schedule:
         return step in self.listed or step in self._regular(step)
 
     def count(self, first: int, last: int) -> int:
-        """How often it fires from step `first` to step `last`."""
+        """How often it fires from beat `first` to beat `last`."""
         regular = self._regular(last)
         extra = [step for step in self.listed if first <= step <= last and step not in regular]
         return len(regular) - len(self._regular(first - 1)) + len(extra)
 
     def steps(self, first: int, last: int) -> set[int]:
-        """Those at which it fires, from step `first` to step `last`."""
+        """Those at which it fires, from beat `first` to beat `last`."""
         return {step for step in (*self._regular(last), *self.listed) if first <= step <= last}
+
+    def after(self, beat: int) -> float:
+        """The next at which it fires, or infinity."""
+        coming = [listed for listed in self.listed if listed > beat]
+        if self.interval > 0:
+            coming.append(self.origin + self.interval * len(self._regular(beat)))
+        return min(coming, default=math.inf)
 
     def _regular(self, last: int) -> range:
         return range(self.origin, last + 1, self.interval) if self.interval > 0 else range(0)
@@ -47,22 +55,25 @@ class Timetable(NamedTuple):
 
 def make_timetable(settings: Settings) -> Timetable:
     time, output = settings.time, settings.output
-    first = time.steps_in(time.start)
-    last = first + time.step_count
+    first = time.beats_in(time.start)
+    last = first + time.beat_count
     start, ends = frozenset({first}), frozenset({first, last})
+
+    def unless_too_short(interval: float) -> int:
+        return time.period(interval) if time.steps_in(interval) > 0 else 0
 
     history = statistics = maxmin = energy = checkpoints = Schedule()
     if output.writes_history and output.schedule == Times.LISTED:
-        history = Schedule(listed=ends.union(map(time.steps_in, output.listed_times)))
+        history = Schedule(listed=ends.union(map(time.beats_in, output.listed_times)))
     elif output.writes_history:
-        interval = time.steps_in(output.history_interval)
-        history = Schedule(interval, time.steps_in(output.history_start), ends)
+        interval = unless_too_short(output.history_interval)
+        history = Schedule(interval, time.beats_in(output.history_start), ends)
     if output.statistics_interval > 0:
-        interval = max(1, time.steps_in(output.statistics_interval))
+        interval = time.period(output.statistics_interval)
         statistics, maxmin = Schedule(interval, listed=ends), Schedule(interval, listed=start)
-    if (interval := time.steps_in(output.energy_interval)) > 0:
+    if (interval := unless_too_short(output.energy_interval)) > 0:
         energy = Schedule(interval, listed=start)
     if output.restart_interval > 0:
-        interval = max(1, time.steps_in(output.restart_interval))
+        interval = time.period(output.restart_interval)
         checkpoints = Schedule(interval, listed=frozenset({last}))
     return Timetable(first, last, history, statistics, maxmin, energy, checkpoints)

@@ -25,6 +25,7 @@ from arpspy.team import ALONE
 
 if TYPE_CHECKING:
     from arpspy.model.model import Model
+    from arpspy.simulation.pacing import Pacer
     from arpspy.simulation.recorder import Recorder
     from arpspy.simulation.resume import Beginning
     from arpspy.stencil import Field
@@ -62,7 +63,7 @@ class Simulation:
         self._team = team = launched_team() if mpi else ALONE
         case = path if isinstance(path, Case) else load_case(path, overrides)
         self._paths = result_paths(case, output)
-        self._callbacks: list[tuple[Schedule, Callback]] = []
+        self._callbacks: list[tuple[Schedule | None, Callback]] = []
         self._recorder: Recorder | None = None
         self._lock: RunLock | None = None
         self._closed = False
@@ -100,7 +101,9 @@ class Simulation:
     @property
     def finished(self) -> bool:
         """Whether the run has reached `tstop`."""
-        return self._beginning.reached is not None or self._model.steps >= self._timetable.last
+        return (
+            self._beginning.reached is not None or self._model.clock.beats >= self._timetable.last
+        )
 
     @property
     def threads(self) -> int:
@@ -132,25 +135,20 @@ class Simulation:
         """Call `callback(simulation)` after each step, or at multiples of `every` seconds."""
         if every is not None and not 0 < every < math.inf:
             raise InputError(f"every: expected a positive number of seconds, found {every}")
-        interval = 1 if every is None else max(1, self._case.settings.time.steps_in(every))
-        self._callbacks.append((Schedule(interval), callback))
+        schedule = None if every is None else Schedule(self._case.settings.time.period(every))
+        self._callbacks.append((schedule, callback))
 
     def step(self) -> None:
         """Take one large step, write what is due, and call the callbacks that are due."""
-        model = self._model
-        with self._writing() as recorder:
-            self._advance(recorder)
-        for schedule, callback in self._callbacks:
-            if model.steps in schedule:
-                callback(self)
+        self._step(Schedule())
 
     def run(self, until: float | None = None) -> None:
-        """Step to `tstop`, or to the step nearest to `until` seconds."""
+        """Step to `tstop`, or to `until` seconds: with a fixed step, to the nearest one."""
         if until is None and self.finished:
             return
-        last = self._timetable.last if until is None else self._case.settings.time.steps_in(until)
-        while self._model.steps < last:
-            self.step()
+        last = self._timetable.last if until is None else self._case.settings.time.beats_in(until)
+        while self._model.clock.beats < last:
+            self._step(Schedule(listed=frozenset({last})))
 
     def checkpoint(self) -> Path:
         """Write a checkpoint now, and return its path."""
@@ -197,6 +195,23 @@ class Simulation:
         if checkpoint:
             load_checkpoint(checkpoint, model)
         return model
+
+    @cached_property
+    def _pacer(self) -> "Pacer":
+        from arpspy.simulation.pacing import Pacer
+
+        return Pacer(self._model, self._beginning)
+
+    def _step(self, pause: Schedule) -> None:
+        """A step that adapts passes no beat of `pause`."""
+        model = self._model
+        with self._writing() as recorder:
+            if self._case.settings.time.adapts:
+                self._pacer.choose_step([pause, *(due for due, _ in self._callbacks if due)])
+            self._advance(recorder)
+        for schedule, callback in self._callbacks:
+            if schedule is None or model.clock.beats in schedule:
+                callback(self)
 
     def _tell(self, kind: str, messages: Iterable[str]) -> None:
         for message in messages if self._team.leads else ():

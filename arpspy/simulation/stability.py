@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arpspy.config.options.boundaries import Lid
+from arpspy.config.options.boundaries import Lid, has_zone
 from arpspy.config.options.dynamics import Integrator, SoundSpeed
 from arpspy.config.options.mixing import Closure
 from arpspy.config.options.start import Atmosphere
@@ -29,6 +29,7 @@ LEAST_RADIATING_FREQUENCY = 1.0e-4  # 1/s
 # The largest stable frequency, and damping rate, times the large step.
 OSCILLATION_LIMITS = dict(zip(Integrator, (1.0, math.sqrt(3), math.sqrt(3)), strict=True))
 DAMPING_LIMITS = dict(zip(Integrator, (1.0, 2.0, 2.51), strict=True))
+SAFE_SHARE = 0.85  # of each limit, that an adaptive step may use
 
 
 class Number(NamedTuple):
@@ -39,12 +40,31 @@ class Number(NamedTuple):
     alternative: str = ""
 
     @property
+    def of_large_step(self) -> bool:
+        return self.key in ("dtbig", "cfrdmp")
+
+    @property
     def warning(self) -> str:
         return (
             f"the {self.name} is {self.value:.3g}, above 1, so the run will go unstable; "
             f"lower {self.key} from {self.setting:g} to below {self.setting / self.value:.3g}"
             + (f", or {self.alternative}" if self.alternative else "")
         )
+
+
+class StepLimits(NamedTuple):
+    """What an adaptive step must obey. Rates are in 1/s, and known before the start."""
+
+    courant: float
+    oscillation: float  # the frequency of the fastest gravity wave, over the scheme's limit
+    damping: float  # of smoothing, constant viscosity, the sponge, zones and friction together
+    damping_limit: float
+
+    def longest(self, advection: float, mixing: float) -> float:
+        """The longest step in a flow that has these rates."""
+        damping = (self.damping + mixing) / self.damping_limit
+        rate = max(advection / self.courant, max(self.oscillation, damping) / SAFE_SHARE)
+        return 1 / rate if rate else math.inf
 
 
 class Column(NamedTuple):
@@ -86,6 +106,21 @@ def stability_numbers(settings: Settings, sounding: Sounding | None) -> list[Num
     ]
 
 
+def step_limits(settings: Settings, sounding: Sounding | None) -> StepLimits:
+    time, limit = settings.time, DAMPING_LIMITS[settings.time.integrator]
+    if time.target_courant > (most := courant_limit(settings)):
+        raise InputError(
+            f"target_courant: {time.target_courant:g} is unstable; this advection bears {most:g}"
+        )
+    _, _, waves, diffusion, sponge = stability_numbers(settings, sounding)
+    damping = (diffusion.value + sponge.value) * limit / time.step
+    damping += settings.prescribed.friction_rate + settings.boundaries.zone_rate * has_zone(
+        settings
+    )
+    oscillation = waves.value / time.step if waves.of_large_step else 0.0
+    return StepLimits(time.target_courant or SAFE_SHARE * most, oscillation, damping, limit)
+
+
 def _largest_map_factor(settings: Settings) -> float:
     """Cells are smallest on the ground where m is largest, which on every map is at the rim."""
     if (chart := settings.map) is None:
@@ -107,14 +142,14 @@ def _require_stable_top(settings: Settings, air: Air, column: Column) -> None:
 
 def courant_limit(settings: Settings) -> float:
     """The largest Δt Σ |U|/Δ that the advection of every field can bear."""
-    advection, step = settings.advection, settings.time.step
+    advection = settings.advection
     staged = settings.time.integrator != Integrator.LEAPFROG
     of_wind = COURANT_LIMITS[advection.of_momentum[0]][staged]
     if settings.scalars_step_forward:
         return of_wind
     limit = min(of_wind, COURANT_LIMITS[advection.of_limited_scalars[0]][staged])
     # Under a limiter, no cell gives more in one update than it holds.
-    return min(limit, step / settings.span) if advection.limited else limit
+    return min(limit, 1.0 if staged else 0.5) if advection.limited else limit
 
 
 def _advective(settings: Settings, air: Air, column: Column) -> Number:
