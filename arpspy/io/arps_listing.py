@@ -5,7 +5,6 @@ is the run's own while its content is what the list says. It is listed before it
 so a kill leaves no file unlisted.
 """
 
-import hashlib
 import json
 import os
 import re
@@ -21,6 +20,7 @@ from arpspy.config.table import values_of
 from arpspy.durable import sync, unfinished, write_whole
 from arpspy.errors import OutputError
 from arpspy.io.arps_names import GZIP, READY, parse_name
+from arpspy.io.digest import file_digest
 from arpspy.io.paths import Paths, remove, set_aside
 from arpspy.io.pictures import clear_pictures
 
@@ -58,7 +58,7 @@ class Listing:
         with _reporting(self._folder / name):
             with draft.open("r+b") as file:
                 sync(file.fileno())
-            self.entries.append(Entry(name, series, version, time, _digest(draft)))
+            self.entries.append(Entry(name, series, version, time, file_digest(draft)))
             with self._path.open("ab") as file:
                 file.write(_line(self.entries[-1]))
                 file.flush()
@@ -86,7 +86,7 @@ class Listing:
 
     def _holds(self, entry: Entry) -> bool:
         path = self._folder / entry.name
-        return path.is_file() and _digest(path) == entry.digest
+        return path.is_file() and file_digest(path) == entry.digest
 
     def _read(self) -> Iterator[Entry]:
         with _reporting(self._path), suppress(FileNotFoundError):
@@ -113,11 +113,6 @@ def _inputs(case: Case) -> Callable[[Path], bool]:
 
 def _line(entry: Entry) -> bytes:
     return json.dumps(entry).encode() + b"\n"
-
-
-def _digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 @contextmanager

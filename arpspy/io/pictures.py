@@ -1,10 +1,10 @@
 """A run's folder of pictures, and the list by which arpspy knows those that it drew there."""
 
-import hashlib
 from pathlib import Path
 
 from arpspy.errors import OutputError
 from arpspy.io.arps_names import GZIP, parse_name
+from arpspy.io.digest import file_digest
 
 LIST_NAME = ".drawn"
 
@@ -20,7 +20,7 @@ def list_picture(picture: Path) -> None:
     listing = picture.with_name(LIST_NAME)
     try:
         with listing.open("a", encoding="utf-8") as file:
-            print(_digest(picture), picture.name, file=file)
+            print(file_digest(picture), picture.name, file=file)
     except OSError as error:
         raise OutputError(f"cannot write {listing}: {error.strerror}") from error
 
@@ -34,13 +34,9 @@ def clear_pictures(history: Path) -> None:
         for line in listing.read_text(encoding="utf-8", errors="replace").splitlines():
             digest, _, name = line.partition(" ")
             picture = listing.parent / Path(name).name
-            if picture.is_file() and _digest(picture) == digest:
+            if picture.is_file() and file_digest(picture) == digest:
                 picture.unlink()
         listing.unlink()
     except OSError as error:
         cause = f"cannot remove the earlier run's pictures: {error.strerror}"
         raise OutputError(f"{listing.parent}: {cause}") from error
-
-
-def _digest(picture: Path) -> str:
-    return hashlib.sha256(picture.read_bytes()).hexdigest()

@@ -1,0 +1,9 @@
+"""The mark by which arpspy knows that a file is still the one that it saw."""
+
+import hashlib
+from pathlib import Path
+
+
+def file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
