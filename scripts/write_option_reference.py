@@ -2,18 +2,15 @@
 
 from pathlib import Path
 
-from arpspy.config.case import LEAST_COVER
 from arpspy.config.options.declare import Option
 from arpspy.config.options.dormant import DORMANT
 from arpspy.config.options.names import DROPPED, GROUPS, RENAMED
 from arpspy.config.printing import choices, described, limits, literal
-from arpspy.config.snd import MOST_ROWS
 from arpspy.config.table import ACTIVE, members
-from arpspy.config.text import LARGEST_FILE
 
 PAGE = Path(__file__).parent.parent / "docs" / "options.md"
 
-INTRODUCTION = f"""\
+INTRODUCTION = """\
 <!-- Written by scripts/write_option_reference.py from arpspy/config/options/. -->
 # Options
 
@@ -37,10 +34,7 @@ Some values follow from others, whatever the input says:
 | `pt0opt = 7` | A Beltrami flow of 2 m/s, six periodic boundaries and a viscosity of 1 m²/s. |
 | `mstout = 0` | `rainout` and `prcout` are 0. |
 
-`sndfile` and `terndta` are sought in the working folder, then beside the input, and a sounding
-then among those shipped. It must reach {LEAST_COVER:.0%} of the way to the lid,
-in at most {MOST_ROWS:,} rows.
-An input or a sounding may take up to {LARGEST_FILE // 2**20} MiB.
+[Your own case](own-case.md) has the syntax, where files are sought, and the limits on their size.
 """
 
 

@@ -94,7 +94,7 @@ def test_a_breach_is_seen(layer, source):
 
 
 def test_the_public_names_are_documented_and_typed():
-    documented = [name for row in first_cells(section("output.md", "Python")) for name in row]
+    documented = [name for row in first_cells(section("python.md", "Public names")) for name in row]
     assert sorted(documented) == arpspy.__all__
     assert (PACKAGE / "py.typed").exists()
 
