@@ -2,6 +2,10 @@
 
 CM1 takes a key that is left out as zero, so WENO, added diffusion, surface fluxes, radiation and
 every diagnostic that is not named here are off.
+
+The work is the same, but the storms differ a little. arpspy keeps ARPS's saturation over ice, which
+strengthens them. CM1's subgrid mixing stirs the lowest kilometre of the sounding more, and its free
+slip has no gradient of stress at the ground, where arpspy's has no stress.
 """
 
 import math
@@ -26,7 +30,11 @@ MATCHING: dict[str, object] = {
     "cmix2nd": 0, "cmix4th": 0,
     "tmixopt": 4, "tkeopt": 2, "trbisotp": 1, "trbvimp": 0,
     "moist": 1, "mphyopt": 1,
-    "wbc": 4, "ebc": 4, "sbc": 4, "nbc": 4, "rbcopt": 4, "pdetrnd": 0,
+    "wbc": 4, "ebc": 4, "rbcopt": 4, "pdetrnd": 0,
+    "rlxlbc": 0.0,  # CM1 does not draw inflow to the sounding
+    # An open side would cut a bubble, and what flows in there would decide whether its storm lives.
+    # Over a period of 60 km the first bubble and the last are one.
+    "sbc": 2, "nbc": 2, "ny": 63, "dy": 1000.0,
     "raydmp": 1,
     "hdmpfmt": 8, "totout": 0, "tkeout": 1, "rainout": 1, "trstout": 0.0,
     # CM1's bubbles are fixed in its source. These are the three of iinit = 3.
@@ -41,7 +49,8 @@ SCHEMES = {
     "weno_order": 5,  # checked, though not used
     "psolver": 3,  # split-explicit, and implicit in the vertical
     "imoist": 1, "ptype": 1, "eqtset": 1,  # Kessler, without the heat capacities of water
-    "wbc": 2, "ebc": 2, "sbc": 2, "nbc": 2, "irbc": 4,  # open, after Durran and Klemp
+    "wbc": 2, "ebc": 2, "irbc": 4,  # open, after Durran and Klemp
+    "sbc": 1, "nbc": 1,  # periodic
     "bbc": 1, "tbc": 1, "irdamp": 1,  # free slip, and a Rayleigh layer
     "isnd": 7, "iinit": 3, "iorigin": 1,  # input_sounding, and bubbles placed from the corner
 }  # fmt: skip

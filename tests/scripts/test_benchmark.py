@@ -55,8 +55,9 @@ def test_arps_is_given_the_same_work_and_no_more_output(name):
 def test_cm1_is_given_the_same_grid_steps_and_schemes():
     namelist = f90nml.reads(cm1.files(STORMS.case)["namelist.input"].decode())
     keys = {key: value for group in namelist.values() for key, value in group.items()}
-    expected = {"nx": 64, "ny": 64, "nz": 32, "dx": 1000, "dz": 500, "dtl": 6, "timax": 3600}
+    expected = {"nx": 64, "ny": 60, "nz": 32, "dx": 1000, "dz": 500, "dtl": 6, "timax": 3600}
     expected |= {"tapfrq": 1800, "statfrq": 60, "hadvordrs": 5, "ptype": 1, "zd": 12000}
+    expected |= {"wbc": 2, "ebc": 2, "sbc": 1, "nbc": 1}
     assert {key: keys[key] for key in expected} == expected
     assert keys["rstfrq"] < 0
     assert not any(keys.get(key) for key in ("advwenos", "advwenov", "idiff", "adapt_dt"))
@@ -76,7 +77,9 @@ def test_cm1_is_given_the_same_sounding_in_its_own_units():
         np.testing.assert_allclose(written, np.interp(z, given.height, profile), atol=1e-6)
 
 
-@pytest.mark.parametrize("change", ["dtsml=1", "mphyopt=2", "ptpert0=4", "cmix4th=1"])
+@pytest.mark.parametrize(
+    "change", ["dtsml=1", "mphyopt=2", "ptpert0=4", "cmix4th=1", "rlxlbc=0.5", "ny=67"]
+)
 def test_work_that_cm1_would_not_share_is_refused(change):
     with pytest.raises(InputError, match=change.partition("=")[0]):
         cm1.files(STORMS.changed(change).case)
