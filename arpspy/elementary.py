@@ -9,11 +9,9 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 
-from arpspy.jit import pointwise
-from arpspy.stencil import ONE, TWO, ZERO, Real
+from arpspy.jit import intrinsic, pointwise
+from arpspy.stencil import ONE, TWO, ZERO, Coefficient, Point, Real, at
 
 LN_2 = math.log(2)
 # ln 2 in two parts (Cody and Waite 1980). The first is so short that its multiples are exact.
@@ -27,7 +25,7 @@ LOG_DOUBLE = tuple(2 / (2 * n + 3) for n in range(10))
 LOG_SINGLE = LOG_DOUBLE[:4]
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@intrinsic
 def like(typing: Any, x: Any, number: Any) -> Any:
     """`like(x, 0.3)` is 0.3 in the precision of x."""
 
@@ -37,27 +35,46 @@ def like(typing: Any, x: Any, number: Any) -> Any:
     return x(x, number), generate
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def polynomial(typing: Any, x: Any, single: Any, double: Any) -> Any:
-    """`polynomial(x, single, double)` is Σ cₙ xⁿ, with the tuple of cₙ for the precision of x."""
-    chosen, terms = (1, len(single)) if x == types.float32 else (2, len(double))
+@intrinsic
+def fused(typing: Any, a: Any, b: Any, c: Any) -> Any:
+    """`fused(a, b, c)` is a b + c, in one instruction with one rounding if the processor can.
+
+    A sum of two products must not use it if they are to cancel, or to change places in a mirror.
+    """
+    real = max(a, b, c, key=lambda kind: kind.bitwidth)
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        real = arguments[0].type
-        shape = ir.FunctionType(real, [real] * 3)
-        multiply_add = builder.module.declare_intrinsic("llvm.fmuladd", [real], shape)
+        return _multiply_add(builder, *arguments)
+
+    return real(real, real, real), generate
+
+
+def _multiply_add(builder: Any, *values: Any) -> Any:
+    real = values[0].type
+    shape = ir.FunctionType(real, [real] * 3)
+    return builder.call(builder.module.declare_intrinsic("llvm.fmuladd", [real], shape), values)
+
+
+@intrinsic
+def polynomial(typing: Any, x: Any, single: Any, double: Any) -> Any:
+    """`polynomial(x, single, double)` is Σ cₙ xⁿ, with the tuple of cₙ for the precision of x."""
+    chosen, terms = (1, len(single)) if x.bitwidth == 32 else (2, len(double))
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         total, *lower = (
-            context.cast(builder, builder.extract_value(arguments[chosen], n), types.float64, x)
+            context.cast(
+                builder, builder.extract_value(arguments[chosen], n), signature.args[chosen][n], x
+            )
             for n in reversed(range(terms))
         )
         for coefficient in lower:
-            total = builder.call(multiply_add, [total, arguments[0], coefficient])
+            total = _multiply_add(builder, total, arguments[0], coefficient)
         return total
 
     return x(x, single, double), generate
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@intrinsic
 def _exponent_bias(typing: Any, x: Any) -> Any:
     """127 in single precision and 1023 in double."""
 
@@ -67,7 +84,7 @@ def _exponent_bias(typing: Any, x: Any) -> Any:
     return x(x), generate
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@intrinsic
 def _two_to_the(typing: Any, n: Any) -> Any:
     """2ⁿ for a whole n, written straight into the bits of the exponent."""
     layout, integer = np.finfo(n.name), ir.IntType(n.bitwidth)
@@ -81,7 +98,7 @@ def _two_to_the(typing: Any, n: Any) -> Any:
     return n(n), generate
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@intrinsic
 def _split(typing: Any, x: Any) -> Any:
     """(m, n) such that x = m 2ⁿ and √½ ≤ m < √2."""
     integer = ir.IntType(x.bitwidth)
@@ -96,7 +113,25 @@ def _split(typing: Any, x: Any) -> Any:
         whole = builder.sitofp(builder.trunc(n, ir.IntType(32)), least.type)
         return context.make_tuple(builder, signature.return_type, [m, whole])
 
-    return types.UniTuple(x, 2)(x), generate
+    return typing.resolve_value_type((np.dtype(x.name).type(0),) * 2)(x), generate
+
+
+@pointwise
+def unmasked(choice: Real) -> Real:
+    """For a choice between a new value and the old, which is to be stored in the old one's place.
+
+    The compiler would store only the new ones, by an instruction that is very slow on some
+    processors. Adding zero hides the chance from it.
+    """
+    return choice + ZERO
+
+
+@pointwise
+def plus(total: Real, weights: Coefficient | None, p: Point, value: Real) -> Real:
+    """Add a weighted value. With None for weights, the compiler drops all work on the value."""
+    if weights is None:
+        return total
+    return fused(at(weights, p), value, total)
 
 
 @pointwise
@@ -128,11 +163,3 @@ def log(x: Real) -> Real:
 def power(x: Real, y: Real) -> Real:
     """xʸ for x > 0, and for x = 0 unless y = 0, within 2 (1 + |y ln x|) ulp."""
     return exp(like(x, y) * log(x))
-
-
-@pointwise
-def cube_root(x: Real) -> Real:
-    """∛x for finite x ≥ 0, within 2 ulp: a power, refined by one Newton step."""
-    third = like(x, 1 / 3)
-    root = power(x, third)
-    return root + third * (x / (root * root) - root) if root > ZERO else root

@@ -11,21 +11,17 @@ that it is given. On flat ground the metrics and the base state are profiles, an
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from numba import types
-from numba.extending import overload
-from numpy.typing import NDArray
 
-from arpspy.jit import INLINE_FLAGS, pointwise
+from arpspy.arrays import Direction as Direction
+from arpspy.arrays import Field as Field
+from arpspy.arrays import X as X
+from arpspy.arrays import Y as Y
+from arpspy.arrays import Z as Z
+from arpspy.jit import by_type, natural, pointwise, prefetch, word_at
 
-Field: TypeAlias = NDArray[Any]
 Coefficient: TypeAlias = Any
 Real: TypeAlias = Any  # a number in the precision of the run
 Point: TypeAlias = tuple[int, int, int]
-Direction: TypeAlias = tuple[int, int, int]
-
-X: Direction = (0, 0, 1)
-Y: Direction = (1, 0, 0)
-Z: Direction = (0, 1, 0)
 
 # A bare literal would promote single precision to double. These are exact in both.
 ZERO: Real = np.float32(0)
@@ -33,10 +29,12 @@ HALF: Real = np.float32(0.5)
 ONE: Real = np.float32(1)
 TWO: Real = np.float32(2)
 
+# The rows to the south and north of its own that a kernel reads: see `jit.kernel`.
+OWN_ROW, SOUTH, NORTH, ADJACENT = (0, 0), (1, 0), (0, 1), (1, 1)
 
-# Every loop along a row starts at this index. Being a constant, it proves to the compiler that
-# no index is negative, and without that proof no loop is vectorised.
-FIRST_COLUMN = 3
+FIRST_COLUMN = 3  # at which every loop along a row starts
+VECTOR_LENGTH = 8  # rows are padded to whole vectors, so that no loop ends in a scalar remainder
+CACHE_LINE = 64  # bytes
 
 
 class Region(NamedTuple):
@@ -47,6 +45,7 @@ class Region(NamedTuple):
     bottom: int
     top: int
     width: int
+    ahead: int = 0  # for `fetch_ahead`: the address of a count, and of that many addresses
 
 
 class Vector(NamedTuple):
@@ -60,22 +59,31 @@ class Vector(NamedTuple):
 @pointwise
 def point(j: int, k: int, n: int) -> Point:
     """The point in row j and level k that a loop reaches in its n-th column."""
-    return np.int64(j), k, n + FIRST_COLUMN  # type: ignore[return-value]
+    return natural(j), natural(k), natural(n) + FIRST_COLUMN
 
 
-def at(values: Coefficient, p: Point) -> Real:
+@pointwise
+def fetch_ahead(region: Region, field: Field, j: int, k: int) -> None:
+    """Bring into cache one row of each field that a later kernel will be the first to read.
+
+    A kernel that has much arithmetic calls this for each level, and so hides the wait for memory.
+    `field` is any field, and gives the layout.
+    """
+    for n in range(word_at(region.ahead) if region.ahead else 0):
+        start = word_at(region.ahead + 8 * (n + 1)) + (j - region.south) * field.strides[0]
+        for offset in range(0, field.strides[1], CACHE_LINE):
+            prefetch(start + k * field.strides[1] + offset)
+
+
+@by_type
+def at(values: Any, p: Any) -> Any:
     """The value at a point. A row beyond the array is its last one: in 2-D, the only one.
 
     Where a loop also writes an array, it must read it as it writes it, `values[p]`: otherwise the
     compiler cannot see that the two are one element, and does not vectorise.
     """
-    raise TypeError("at() exists only inside kernels")
-
-
-@overload(at, jit_options=INLINE_FLAGS, strict=False)  # type: ignore[untyped-decorator]
-def _at(values: Any, p: Any) -> Any:
     # Unsigned indices are spared the test for being negative.
-    if not isinstance(values, types.Array):
+    if not hasattr(values, "ndim"):
         return lambda values, p: values
     if values.ndim == 1:
         return lambda values, p: values[np.uint64(p[1])]

@@ -11,7 +11,7 @@ from pathlib import Path
 from benchmarking.machine import describe, survey
 from benchmarking.process import Sample
 from benchmarking.record import save
-from benchmarking.running import make, peer_files, warming
+from benchmarking.running import make, peer_files, warm
 from benchmarking.suite import ON_REQUEST, named_works, own_work
 from benchmarking.summary import report
 from benchmarking.work import PEERS, Job, Program, Run, Work
@@ -78,10 +78,10 @@ def prepare(runs: list[Run]) -> None:
     for run in runs:
         if run.program in PEERS:
             peer_files(run)
-    brief = [warming(run) for run in runs if run.program == Program.ARPSPY]
     print("Warming arpspy's compile cache with untimed runs", flush=True)
-    for run in {(r.job.case.settings, r.threads, r.ranks): r for r in brief}.values():
-        make(run, {})
+    for run in runs:
+        if run.program == Program.ARPSPY:
+            warm(run)
 
 
 def main() -> None:

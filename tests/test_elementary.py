@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from arpspy.elementary import cube_root, exp, log, power
+from arpspy.elementary import exp, log, power
 from arpspy.jit import serial_kernel
 
 pytestmark = pytest.mark.parametrize("real", [np.float32, np.float64])
 
-EXP, LOG, POWER, CUBE_ROOT = range(4)
+EXP, LOG, POWER = range(3)
 
 
 @serial_kernel
@@ -15,11 +15,10 @@ def _evaluate(x, out):
         out[EXP, n] = exp(x[n])
         out[LOG, n] = log(x[n])
         out[POWER, n] = power(x[n], 0.875)
-        out[CUBE_ROOT, n] = cube_root(x[n])
 
 
 def evaluate(x):
-    out = np.empty((4, len(x)), x.dtype)
+    out = np.empty((3, len(x)), x.dtype)
     _evaluate(x, out)
     return out
 
@@ -39,11 +38,10 @@ def test_exp_is_within_two_ulp(real):
     assert ulps(evaluate(x)[EXP], np.exp(x.astype(np.longdouble))).max() < 2
 
 
-def test_log_and_roots_keep_their_stated_accuracy(real):
+def test_log_and_power_keep_their_stated_accuracy(real):
     x = np.exp(arguments(real)).astype(real)
     found, wide = evaluate(x), x.astype(np.longdouble)
     assert ulps(found[LOG], np.log(wide)).max() < 2
-    assert ulps(found[CUBE_ROOT], np.cbrt(wide)).max() < 2
     assert np.all(ulps(found[POWER], wide**0.875) < 2 * (1 + np.abs(0.875 * np.log(wide))))
 
 
@@ -53,7 +51,6 @@ def test_the_ends_of_the_range(real):
     np.testing.assert_array_equal(found[EXP], [1, 0, inf, 0, nan])
     np.testing.assert_array_equal(found[LOG], [-inf, nan, inf, nan, nan])
     np.testing.assert_array_equal(found[POWER], [0, nan, inf, nan, nan])
-    assert found[CUBE_ROOT, 0] == 0
 
 
 def test_a_value_gets_the_same_bits_alone_as_in_a_vector(real):

@@ -1,10 +1,10 @@
 """How far a run has come: a bar on a terminal, and plain lines in a log."""
 
+import functools
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import click
 
@@ -83,19 +83,13 @@ def _bar() -> Iterator[Show]:
 
 @contextmanager
 def compilation_notice() -> Iterator[None]:
-    """Say so when numba first compiles something, which it does only if the cache lacks it."""
-    from numba.core import event
+    """Say so when a kernel is first compiled, which happens only if the cache lacks it."""
+    from arpspy.jit import announcing
 
-    class Notice(event.Listener):  # type: ignore[misc]
-        told = not launched_team().leads
+    @functools.cache
+    def tell() -> None:
+        if launched_team().leads:
+            print(COMPILING, flush=True)  # click.echo would write across the bar
 
-        def on_start(self, _: Any) -> None:
-            if not self.told:
-                self.told = True
-                print(COMPILING, flush=True)  # click.echo would write across the bar
-
-        def on_end(self, _: Any) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Notice()):
+    with announcing(tell):
         yield

@@ -19,13 +19,13 @@ LEAST_SHARE = 0.01  # of a step, for a kernel to be listed
 def showing_timings(simulation: "Simulation") -> Iterator[None]:
     """Of the steps that are taken within the block. Under MPI they are those of rank 0."""
     from arpspy.cli.tables import show_table
-    from arpspy.jit import watch_kernels
+    from arpspy.jit import metering
     from arpspy.simulation.timings import Timings
 
     domain, team = simulation.case.settings.domain, launched_team()
     timings = Timings(domain.cells_x * domain.cells_y * domain.cells_z / team.size)
     simulation.add_callback(timings.lap)
-    with watch_kernels(timings.watch):
+    with metering(timings.meter):
         yield
     if not team.leads:
         return

@@ -17,34 +17,53 @@ from arpspy.dynamics.acoustic_column import ColumnSolver
 from arpspy.dynamics.faces import follow_ground
 from arpspy.dynamics.small_step import SmallStepTerm, Sweep
 from arpspy.dynamics.sound_speed import sound_speed
-from arpspy.dynamics.stage import Stage
+from arpspy.dynamics.stage import Stage, copy
+from arpspy.elementary import fused
 from arpspy.grid.axis import Axis, Edge
-from arpspy.grid.cells import Cells, gradient_x, gradient_y
+from arpspy.grid.cells import Cells, Relief, shared_gradient
 from arpspy.grid.context import Context
 from arpspy.grid.state import State
-from arpspy.jit import kernel
-from arpspy.stencil import Field, Real, Region, X, Y, at, face_difference, face_mean, point
+from arpspy.jit import enlist, kernel, pointwise
+from arpspy.stencil import (
+    ONE,
+    SOUTH,
+    Direction,
+    Field,
+    Point,
+    Real,
+    Region,
+    X,
+    Y,
+    Z,
+    after,
+    at,
+    column,
+    face_difference,
+    face_mean,
+    fetch_ahead,
+    point,
+    weighted,
+)
 
 
 class Push(NamedTuple):
     """What accelerates the horizontal wind."""
 
-    exner: Field
-    change: Field  # of π′ in the last small step
-    density_theta: Field
     forcing_x: Field
     forcing_y: Field
-    felt_x: Field  # plane: cp on faces that feel the pressure gradient, else 0
-    felt_y: Field
-    damping: Field  # profile: the weight of `change`
+    gain_x: Field  # −τ cp θρ/Δx on faces that feel the pressure gradient, else 0
+    gain_y: Field
+    damping: Field  # profile: the weight of the last change of π′
+    below_x: Field  # planes, whose rows hand ∂π′/∂z on the side faces from one level to the next
+    below_y: Field
 
 
 class Acoustics:
     def __init__(self, context: Context, density_theta: Field, terms: list[SmallStepTerm]) -> None:
         grid = context.grid
         self._context, self._density_theta, self._terms = context, density_theta, terms
-        self._felt_x = grid.line(CP * _between_cells(grid.tile.x), X)
-        self._felt_y = grid.line(CP * _between_cells(grid.tile.y), Y)
+        self._felt_x = grid.line(-CP / grid.dx * _between_cells(grid.tile.x), X)
+        self._felt_y = grid.line(-CP / grid.dy * _between_cells(grid.tile.y), Y)
         # One speed for the domain's every tile: that of the level, over flat ground or the peak.
         speed = sound_speed(context)
         level_speed = [context.reductions.minimum(speed[:, k].min()) for k in range(speed.shape[1])]
@@ -52,7 +71,7 @@ class Acoustics:
             grid.profile(diffusivity / np.square(level_speed)[None, :, None])
             for diffusivity in context.settings.damping_diffusivities
         )
-        self._damping = horizontal
+        self._damping, self._rows = horizontal, (grid.plane(), grid.plane())
         self._columns = ColumnSolver(
             context, vertical * (not context.settings.equations.hydrostatic)
         )
@@ -60,29 +79,28 @@ class Acoustics:
     def advance(self, stage: Stage, forcing: State) -> None:
         """Take the fast fields of the new level through the small steps."""
         context, grid, state = self._context, self._context.grid, stage.new
-        cells, region = grid.cells[None], grid.tile.region
+        cells, region, density_theta = grid.cells[None], grid.tile.region, self._density_theta
         step = grid.real(stage.instant.span / stage.small_steps)
-        change, *work = context.scratch(4)
-        change.fill(0)
-        push = Push(
-            state.exner, change, self._density_theta, forcing.u, forcing.v, self._felt_x,
-            self._felt_y, self._damping / step,
-        )  # fmt: skip
-        system, solve = self._columns.prepare(
-            state, forcing, change, self._density_theta, work, step
-        )
-        sweep = Sweep(stage.instant, state, forcing, change, system)
+        exner, gain_x, gain_y, *work = context.scratch(5)
+        copy(exner, state.exner, grid.tile.all_rows)
+        _find_gains(gain_x, gain_y, density_theta, self._felt_x, self._felt_y, step, region)
+        push = Push(forcing.u, forcing.v, gain_x, gain_y, self._damping / step, *self._rows)
+        system = self._columns.factorise(density_theta, work, step)
+        # Each small step writes π′ over that of the step before last, and the last fills the state.
+        levels = (exner, state.exner) if stage.small_steps % 2 else (state.exner, exner)
+        sweep = Sweep(stage.instant, state, forcing, *levels, system)
         for term in self._terms:
-            term.start(sweep)
+            enlist(term.start, sweep)
         for remaining in reversed(range(stage.small_steps)):
-            _accelerate(state.u, state.v, push, cells, step, region)
+            _accelerate(state.u, state.v, sweep.exner, sweep.earlier, push, cells, step, region)
             for term in reversed(self._terms):
-                term.before_solve(sweep)
-            solve()
+                enlist(term.before_solve, sweep)
+            self._columns.solve(state.wind, sweep.exner, sweep.earlier, forcing, system)
+            sweep = sweep._replace(exner=sweep.earlier, earlier=sweep.exner)
             for term in self._terms:
-                term.after_solve(sweep)
+                enlist(term.after_solve, sweep)
             if remaining:
-                context.halo.join(state.exner, change)
+                context.halo.join(sweep.exner)
         if (slopes := system.faces.slopes) is not None:
             follow_ground(state.wind, slopes, region)
 
@@ -95,19 +113,63 @@ def _between_cells(axis: Axis) -> Field:
     return (index >= axis.first + (axis.low in ends)) & (index <= axis.end - (axis.high in ends))
 
 
-@kernel
-def _accelerate(u: Field, v: Field, push: Push, cells: Cells, step: Real, region: Region) -> None:
+@kernel(reach=SOUTH)
+def _find_gains(
+    gain_x: Field, gain_y: Field, density_theta: Field, felt_x: Field, felt_y: Field, step: Real,
+    region: Region,
+) -> None:  # fmt: skip
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                damping = at(push.damping, p)
-                gradient = gradient_x(push.exner, cells, p)
-                gradient += damping * cells.inverse_dx * face_difference(push.change, p, X)
-                force = at(push.felt_x, p) * face_mean(push.density_theta, p, X) * gradient
-                u[p] += step * (at(push.forcing_x, p) - force)
+                gain_x[p] = step * at(felt_x, p) * face_mean(density_theta, p, X)
+                gain_y[p] = step * at(felt_y, p) * face_mean(density_theta, p, Y)
 
-                gradient = gradient_y(push.exner, cells, p)
-                gradient += damping * cells.inverse_dy * face_difference(push.change, p, Y)
-                force = at(push.felt_y, p) * face_mean(push.density_theta, p, Y) * gradient
-                v[p] += step * (at(push.forcing_y, p) - force)
+
+@kernel(reach=SOUTH)
+def _accelerate(
+    u: Field, v: Field, exner: Field, earlier: Field, push: Push, cells: Cells, step: Real,
+    region: Region,
+) -> None:  # fmt: skip
+    relief = cells.relief
+    for j in range(region.south, region.north):
+        for n in range(region.width):
+            _start_column(push, exner, cells, relief, point(j, region.bottom, n))
+        for k in range(region.bottom, region.top):
+            fetch_ahead(region, u, j, k)
+            for n in range(region.width):
+                p = point(j, k, n)
+                along = _felt_difference(exner, earlier, push, cells, relief, p, X)
+                across = _felt_difference(exner, earlier, push, cells, relief, p, Y)
+                u[p] = fused(at(push.gain_x, p), along, fused(step, at(push.forcing_x, p), u[p]))
+                v[p] = fused(at(push.gain_y, p), across, fused(step, at(push.forcing_y, p), v[p]))
+
+
+@pointwise
+def _start_column(push: Push, exner: Field, cells: Cells, relief: Relief | None, p: Point) -> None:
+    if relief is not None:
+        push.below_x[column(p)] = shared_gradient(exner, cells, relief, p, X)
+        push.below_y[column(p)] = shared_gradient(exner, cells, relief, p, Y)
+
+
+@pointwise
+def _felt_difference(
+    exner: Field, earlier: Field, push: Push, cells: Cells, relief: Relief | None, p: Point,
+    d: Direction,
+) -> Real:  # fmt: skip
+    """Δx times `cells.gradient_x` of π′, or the like in y, with the damping."""
+    difference, damping = face_difference(exner, p, d), at(push.damping, p)
+    change = difference - face_difference(earlier, p, d)
+    if relief is None:
+        return fused(damping, change, difference)
+    carried, slope, spacing = (
+        (push.below_x, relief.slope_x, ONE / cells.inverse_dx)
+        if d == X
+        else (push.below_y, relief.slope_y, ONE / cells.inverse_dy)
+    )
+    below, above = carried[column(p)], shared_gradient(exner, cells, relief, after(p, Z), d)
+    carried[column(p)] = above
+    upper, decay = at(relief.upper_weight, p), -spacing * at(relief.decay, p)
+    rise = fused(decay * upper, above, decay * (ONE - upper) * below)
+    along = weighted(difference, cells.map.x, p) if d == X else weighted(difference, cells.map.y, p)
+    return fused(at(slope, p), rise, fused(damping, change, along))

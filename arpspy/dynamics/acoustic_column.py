@@ -10,22 +10,24 @@ eliminating π⁺ leaves a tridiagonal system for w⁺. The explicit one is the 
 A hydrostatic run has a = b = 1 and no inertia I.
 """
 
-import functools
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from arpspy.config.options.boundaries import Floor, Lid
 from arpspy.constants import CP
-from arpspy.dynamics.faces import Faces, level_following_w, make_faces
+from arpspy.dynamics.faces import Faces, Slopes, climb, make_faces
 from arpspy.dynamics.sound_speed import sound_speed
+from arpspy.elementary import fused
 from arpspy.grid.cells import Cells, spacing
 from arpspy.grid.context import Context
 from arpspy.grid.state import State
-from arpspy.jit import kernel, pointwise
+from arpspy.jit import kernel, pointwise, rowwise
 from arpspy.stencil import (
+    HALF,
+    NORTH,
     ONE,
+    OWN_ROW,
     ZERO,
     Coefficient,
     Field,
@@ -39,8 +41,10 @@ from arpspy.stencil import (
     after,
     at,
     before,
+    cell_difference,
     column,
     face_mean,
+    fetch_ahead,
     point,
 )
 
@@ -59,12 +63,11 @@ class System(NamedTuple):
 
 
 class Carry(NamedTuple):
-    """Values handed from level to level, of which each thread uses only its first row. Reading
-    them from the array that is being written would stop the loops from vectorising."""
+    """Planes, whose rows hand values from one level to the next."""
 
-    pressure: Field  # plane: the π′ that w feels, in the cell below
-    flux: Field  # plane
-    w: Field  # w⁺ after the upward sweep
+    vertical: Field  # upward the π′ that w feels, and downward the flux A w⁺
+    rise: Field  # over terrain: the known part of the flux through the lower face
+    climb: Field  # and that cell's u ∂h/∂x + v ∂h/∂y
 
 
 def pressure_equation(context: Context) -> tuple[Faces, Coefficient]:
@@ -93,32 +96,26 @@ class ColumnSolver:
         weight = acoustics.implicit_weight
         weights = (weight, weight, 1) if acoustics.implicit else (0, 1, 1)
         self._weights = [*map(grid.real, (1, 1, 0) if equations.hydrostatic else weights)]
-        self._planes = grid.plane(), grid.plane()
+        self._carry = Carry(grid.plane(), grid.plane(), grid.plane())
 
-    def prepare(
-        self,
-        state: State,
-        forcing: State,
-        change: Field,
-        density_theta: Field,
-        work: list[Field],
-        step: Real,
-    ) -> tuple[System, Callable[[], None]]:
-        """The factorised system, and the function that makes one step with it."""
+    def factorise(self, density_theta: Field, work: list[Field], step: Real) -> System:
         cells, region = self._grid.cells[None], self._grid.tile.region
-        gain, pivot, swept = work
-        carry = Carry(*self._planes, swept)
+        gain, pivot = work
         system = System(
             self.faces, *self._stiffnesses, gain, pivot, self._damping / step, step, *self._weights
         )
-        _factorise(system, density_theta, cells, self._solved, carry.flux, region)
-        return system, functools.partial(
-            _solve, state.wind, state.exner, change, forcing.w, forcing.exner, system, carry,
-            region,
-        )  # fmt: skip
+        _factorise(system, density_theta, cells, self._solved, self._carry.vertical, region)
+        return system
+
+    def solve(
+        self, wind: Vector, exner: Field, earlier: Field, forcing: State, system: System
+    ) -> None:
+        """Step w in place, and put the new π′ in the place of the `earlier`."""
+        forcings, region = (forcing.w, forcing.exner), self._grid.tile.region
+        _solve(wind, earlier, exner, forcings, system, self._carry, region)
 
 
-@kernel
+@kernel(reach=OWN_ROW)
 def _factorise(
     system: System,
     density_theta: Field,
@@ -145,50 +142,64 @@ def _factorise(
                 carried[column(p)] = coupling * here * at(system.faces.z, p) * pivot[p]
 
 
-@kernel
+@kernel(reach=NORTH)
 def _solve(
-    wind: Vector,
-    exner: Field,
-    change: Field,
-    w_forcing: Field,
-    exner_forcing: Field,
-    system: System,
-    carry: Carry,
-    region: Region,
-) -> None:
-    w, step, implicitness = wind.z, system.step, _implicitness(system)
-    pressure, flux, swept = (
-        carry.pressure[region.south],
-        carry.flux[region.south],
-        carry.w[region.south],
-    )
+    wind: Vector, new: Field, exner: Field, forcings: tuple[Field, Field], system: System,
+    carry: Carry, region: Region,
+) -> None:  # fmt: skip
+    """On entry `new` holds the π′ of the small step before."""
     for j in range(region.south, region.north):
-        flux[:] = pressure[:] = ZERO  # the last row's would set the sign of w = 0 on the ground
+        for n in range(region.width):
+            _start_column(wind, system, system.faces.slopes, carry, point(j, region.bottom, n))
         for k in range(region.bottom, region.top):
-            # Upward: the change of π′ without w⁺, and then elimination for w on the face below.
-            for n in range(region.width):
-                p = point(j, k, n)
-                i, stiffness = p[2], at(system.vertical_stiffness, p)
-                known = step * (at(exner_forcing, p) - _known_loss(wind, system, p))
-                felt = exner[p] + system.pressure_weight * known + at(system.damping, p) * change[p]
-                jump = felt - pressure[i] - implicitness * flux[i]
-                value = system.inertia * at(w, p) + step * at(w_forcing, p)
-                value = (value - at(system.gain, p) * jump) * at(system.pivot, p)
-                change[p], pressure[i], swept[k, i] = known, felt, value
-                flux[i] = stiffness * at(system.faces.z, p) * value
-
-        flux[:] = ZERO
+            fetch_ahead(region, exner, j, k)
+            _eliminate(wind.z, new, carry, wind, exner, forcings, system, j, k, region.width)
+        carry.vertical[j] = ZERO
         for k in range(region.top - 1, region.bottom - 1, -1):
-            # Downward: substitution for w⁺, and then the rest of the change of π′.
-            for n in range(region.width):
-                p = point(j, k, n)
-                i, stiffness = p[2], at(system.vertical_stiffness, p)
-                coupling = implicitness * stiffness * at(system.gain, p) * at(system.pivot, p)
-                value = swept[k, i] + coupling * flux[i]
-                below = at(system.faces.z, p) * value
-                total = change[p] - system.wind_weight * step * stiffness * (flux[i] - below)
-                w[p], flux[i], change[p] = value, below, total
-                exner[p] += total
+            _substitute(wind.z, new, carry.vertical, system, j, k, region.width)
+
+
+@pointwise
+def _start_column(
+    wind: Vector, system: System, slopes: Slopes | None, carry: Carry, p: Point
+) -> None:
+    carry.vertical[column(p)] = ZERO
+    if slopes is not None:
+        carry.climb[column(p)] = here = climb(wind, slopes, p)
+        climbs = here + climb(wind, slopes, before(p, Z))
+        carry.rise[column(p)] = _known_rise(wind, system, slopes, climbs, p)
+
+
+@rowwise
+def _eliminate(
+    w: Field, new: Field, carry: Carry, wind: Vector, exner: Field, forcings: tuple[Field, Field],
+    system: System, j: int, k: int, width: int,
+) -> None:  # fmt: skip
+    """Upward: π′ as it would be without w⁺, and then w⁺ on the face below, but for the w⁺ above."""
+    (w_forcing, exner_forcing), step, felt_below = forcings, system.step, carry.vertical
+    for n in range(width):
+        p = point(j, k, n)
+        loss = _known_loss(w[p], wind, system, system.faces.slopes, carry, p)
+        known, old = fused(step, at(exner_forcing, p), -loss), at(exner, p)
+        felt = fused(system.pressure_weight, known, fused(at(system.damping, p), old - new[p], old))
+        value = fused(step, at(w_forcing, p), system.inertia * w[p])
+        value = fused(at(system.gain, p), felt_below[column(p)] - felt, value) * at(system.pivot, p)
+        coupling = _implicitness(system) * at(system.vertical_stiffness, p) * at(system.faces.z, p)
+        w[p], new[p], felt_below[column(p)] = value, old + known, fused(coupling, value, felt)
+
+
+@rowwise
+def _substitute(
+    w: Field, new: Field, flux_above: Field, system: System, j: int, k: int, width: int
+) -> None:
+    """Downward: w⁺, and then the rest of the change of π′."""
+    for n in range(width):
+        p = point(j, k, n)
+        stiffness, above = at(system.vertical_stiffness, p), flux_above[column(p)]
+        pull = at(system.gain, p) * at(system.pivot, p) * above
+        w[p] = value = fused(_implicitness(system) * stiffness, pull, w[p])
+        flux_above[column(p)] = below = at(system.faces.z, p) * value
+        new[p] = fused(system.wind_weight * system.step * stiffness, below - above, new[p])
 
 
 @pointwise
@@ -197,15 +208,31 @@ def _implicitness(system: System) -> Real:
 
 
 @pointwise
-def _known_loss(wind: Vector, system: System, p: Point) -> Real:
-    faces, east, north = system.faces, after(p, X), after(p, Y)
+def _known_loss(
+    w: Real, wind: Vector, system: System, slopes: Slopes | None, carry: Carry, p: Point
+) -> Real:
+    """τ C [D + δ A (1 − b) w]. On flat ground all but the wind is worked out once for a row."""
+    faces, east, north, above = system.faces, after(p, X), after(p, Y), after(p, Z)
+    stiffness, vertical = at(system.stiffness, p), at(system.vertical_stiffness, p)
+    if slopes is None:
+        scale, old_share = (
+            system.step * stiffness,
+            system.step * (ONE - system.wind_weight) * vertical,
+        )
+        loss = scale * at(faces.x, p) * cell_difference(wind.x, p, X)
+        loss += scale * at(faces.y, p) * cell_difference(wind.y, p, Y)
+        loss = fused(-old_share * at(faces.z, p), w, loss)
+        return fused(old_share * at(faces.z, above), at(wind.z, above), loss)
     along = at(faces.x, east) * at(wind.x, east) - at(faces.x, p) * at(wind.x, p)
     across = at(faces.y, north) * at(wind.y, north) - at(faces.y, p) * at(wind.y, p)
-    upward = _known_rise(wind, system, after(p, Z)) - _known_rise(wind, system, p)
-    return at(system.stiffness, p) * (along + across) + at(system.vertical_stiffness, p) * upward
+    higher, lower = climb(wind, slopes, above), carry.rise[column(p)]
+    upper = _known_rise(wind, system, slopes, higher + carry.climb[column(p)], above)
+    carry.climb[column(p)], carry.rise[column(p)] = higher, upper
+    return system.step * fused(stiffness, along + across, vertical * (upper - lower))
 
 
 @pointwise
-def _known_rise(wind: Vector, system: System, p: Point) -> Real:
+def _known_rise(wind: Vector, system: System, slopes: Slopes, climbs: Real, p: Point) -> Real:
+    """A [(1 − b) w − u ∂z/∂x − v ∂z/∂y], given the sum of the climbs on either side of face p."""
     old_share = (ONE - system.wind_weight) * at(wind.z, p)
-    return at(system.faces.z, p) * (old_share - level_following_w(wind, system.faces.slopes, p))
+    return at(system.faces.z, p) * fused(-HALF * at(slopes.decay, p), climbs, old_share)

@@ -10,10 +10,11 @@ from arpspy.constants import EPSILON, GRAVITY
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.grid import face_means
 from arpspy.grid.state import State
-from arpspy.jit import kernel, pointwise
+from arpspy.jit import kernel, pointwise, steady
 from arpspy.stencil import (
     HALF,
     ONE,
+    OWN_ROW,
     ZERO,
     Coefficient,
     Field,
@@ -83,6 +84,7 @@ class Buoyancy:
         _weigh(*results, air, self._base, self._compressible, context.grid.tile.wide_region)
         context.halo.fill(context.stored.dry_density)
 
+    @steady
     def add_tendency(self, tendency: State, instant: Instant) -> None:
         """This force comes last: in a hydrostatic run it discards what w has been given."""
         context = self._context
@@ -92,7 +94,7 @@ class Buoyancy:
         )  # fmt: skip
 
 
-@kernel
+@kernel(reach=OWN_ROW)
 def _weigh(
     excess: Field,
     density_theta: Field,
@@ -133,7 +135,7 @@ def _total(fields: tuple[Coefficient, ...], p: Point) -> Real:
     return total
 
 
-@kernel
+@kernel(reach=OWN_ROW)
 def _oscillate(
     w_tendency: Field,
     theta_tendency: Field,

@@ -11,8 +11,9 @@ from arpspy.config.settings import Settings
 from arpspy.constants import EARTH_RADIUS, EARTH_ROTATION_RATE
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
-from arpspy.jit import kernel, pointwise
+from arpspy.jit import kernel, pointwise, steady
 from arpspy.stencil import (
+    ADJACENT,
     HALF,
     Coefficient,
     Direction,
@@ -73,6 +74,7 @@ class Rotation:
         self._spin = Vector(*map(grid.real, (*horizontal, twice_rate * math.sin(latitude))))
         self._calm, self._region = _calm(context), grid.tile.region
 
+    @steady
     def add_tendency(self, tendency: State, instant: Instant) -> None:
         _turn(tendency.wind, instant.current.wind, self._spin, self._calm, self._region)
 
@@ -96,6 +98,7 @@ class LocalRotation:
         self._mass = grid.coefficient(density * grid.thickness() / grid.map_factor**2)
         self._calm, self._region = _calm(context), tile.region
 
+    @steady
     def add_tendency(self, tendency: State, instant: Instant) -> None:
         wind = instant.current.wind
         _turn_locally(tendency.wind, wind, self._mass, self._globe, self._calm, self._region)
@@ -135,7 +138,7 @@ def _factor_gradient(settings: Settings) -> list[Field]:
     ]
 
 
-@kernel
+@kernel(reach=ADJACENT)
 def _turn(tendency: Vector, wind: Vector, spin: Vector, calm: Calm, region: Region) -> None:
     u_tendency, v_tendency, w_tendency = tendency
     for j in range(region.south, region.north):
@@ -158,7 +161,7 @@ def _moved(component: Coefficient, p: Point, source: Direction, target: Directio
     return HALF * (cell_mean(component, p, source) + cell_mean(component, behind, source))
 
 
-@kernel
+@kernel(reach=ADJACENT)
 def _turn_locally(
     tendency: Vector, wind: Vector, mass: Coefficient, globe: Globe, calm: Calm, region: Region
 ) -> None:

@@ -4,8 +4,8 @@ import numpy as np
 
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
-from arpspy.jit import kernel
-from arpspy.stencil import ONE, Coefficient, Field, Region, at, column, point
+from arpspy.jit import in_turn, kernel, steady
+from arpspy.stencil import ONE, OWN_ROW, Coefficient, Field, Region, at, column, point
 
 
 class Detrending:
@@ -17,9 +17,13 @@ class Detrending:
         self._sums = np.zeros((rows, length))
         self.taken = 0.0  # in the last step
 
+    @steady
     def adjust(self, new: State, instant: Instant) -> None:
+        sum_columns(self._sums, new.exner, ONE, self._context.grid.tile.region)
+        in_turn(self._take_mean, new)
+
+    def _take_mean(self, new: State) -> None:
         grid, reductions = self._context.grid, self._context.reductions
-        sum_columns(self._sums, new.exner, ONE, grid.tile.region)
         rows, _, columns = grid.tile.physical()
         cells = reductions.column_count * grid.tile.z.cells
         mean = grid.real(reductions.sum(self._sums[rows, columns]) / cells)
@@ -27,7 +31,7 @@ class Detrending:
         self.taken = float(mean)
 
 
-@kernel
+@kernel(reach=OWN_ROW)
 def sum_columns(sums: Field, field: Field, weight: Coefficient, region: Region) -> None:
     for j in range(region.south, region.north):
         for i in range(sums.shape[1]):

@@ -9,11 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from arpspy.dynamics.face_values import CENTRED
 from arpspy.grid.context import Context
 from arpspy.grid.grid import Grid, face_means, shifted
-from arpspy.jit import pointwise, serial_kernel
+from arpspy.jit import kernel, pointwise
 from arpspy.stencil import (
     HALF,
+    NORTH,
     ZERO,
     Coefficient,
     Direction,
@@ -25,14 +27,11 @@ from arpspy.stencil import (
     X,
     Y,
     Z,
+    after,
     at,
     before,
-    cell_mean,
     point,
 )
-
-# Weights of the first, second and third pair of cells about a face, by order of accuracy.
-CENTRED_WEIGHTS = {2: (1 / 2,), 4: (7 / 12, -1 / 12), 6: (37 / 60, -8 / 60, 1 / 60)}
 
 
 class Slopes(NamedTuple):
@@ -73,7 +72,7 @@ def make_faces(context: Context, weight: Field) -> Faces:
 
 def _ground_under_faces(grid: Grid, direction: Direction, order: int) -> Field:
     height = np.zeros_like(grid.relief)
-    for pair, weight in enumerate(CENTRED_WEIGHTS[order]):
+    for pair, weight in enumerate(CENTRED[order // 2 - 1]):
         ahead, behind = (shifted(grid.relief, direction, n) for n in (-pair, pair + 1))
         height += weight * (ahead + behind)
     return height
@@ -84,20 +83,22 @@ def level_following_w(wind: Vector, slopes: Slopes | None, p: Point) -> Real:
     """The w of air that stays on the lower face of cell p: u ∂z/∂x + v ∂z/∂y."""
     if slopes is None:
         return ZERO
-    above, below = _climb(wind, slopes, p), _climb(wind, slopes, before(p, Z))
+    above, below = climb(wind, slopes, p), climb(wind, slopes, before(p, Z))
     return HALF * at(slopes.decay, p) * (above + below)
 
 
 @pointwise
-def _climb(wind: Vector, slopes: Slopes, p: Point) -> Real:
-    return at(slopes.x, p) * cell_mean(wind.x, p, X) + at(slopes.y, p) * cell_mean(wind.y, p, Y)
+def climb(wind: Vector, slopes: Slopes, p: Point) -> Real:
+    """u ∂h/∂x + v ∂h/∂y at the centre of cell p."""
+    along = at(slopes.x, p) * (at(wind.x, p) + at(wind.x, after(p, X)))
+    return HALF * (along + at(slopes.y, p) * (at(wind.y, p) + at(wind.y, after(p, Y))))
 
 
-@serial_kernel
+@kernel(reach=NORTH)
 def follow_ground(wind: Vector, slopes: Slopes, region: Region) -> None:
     """Set w at the ground so that no air crosses it."""
     w = wind.z
     for j in range(region.south, region.north):
         for n in range(region.width):
             p = point(j, region.bottom, n)
-            w[p] = _climb(wind, slopes, p)
+            w[p] = climb(wind, slopes, p)

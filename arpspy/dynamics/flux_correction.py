@@ -7,7 +7,7 @@ their neighbours, before and after that step.
 
 from typing import NamedTuple
 
-from arpspy.dynamics.advection import Stencil
+from arpspy.dynamics.face_values import Stencil
 from arpspy.dynamics.limiting import Carrier, Levels, exchange, find_fluxes, share
 from arpspy.dynamics.stage import settled
 from arpspy.grid.context import Context

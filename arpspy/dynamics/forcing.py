@@ -88,7 +88,7 @@ class ForcedSides(SmallStepTerm):
 
     def after_solve(self, sweep: Sweep) -> None:
         for ring, exner in zip(self._rings, self._pressures, strict=True):
-            sweep.state.exner[ring], sweep.change[ring] = exner, 0
+            sweep.exner[ring] = sweep.earlier[ring] = exner
 
     def adjust(self, new: State, instant: Instant) -> None:
         outside, time = self._outside, instant.start + instant.span

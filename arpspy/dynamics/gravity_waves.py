@@ -12,10 +12,11 @@ from typing import NamedTuple
 from arpspy.dynamics.buoyancy import felt_gravity, lifting, stratification
 from arpspy.dynamics.faces import follow_ground
 from arpspy.dynamics.small_step import SmallStepTerm, Sweep
+from arpspy.dynamics.stage import copy
 from arpspy.grid.axis import Edge
 from arpspy.grid.context import Context
-from arpspy.jit import kernel
-from arpspy.stencil import ONE, Coefficient, Field, Real, Region, Z, at, face_mean, point
+from arpspy.jit import kernel, steady
+from arpspy.stencil import ONE, OWN_ROW, Coefficient, Field, Real, Region, Z, at, face_mean, point
 
 
 class Column(NamedTuple):
@@ -36,11 +37,13 @@ class GravityWaves(SmallStepTerm):
         self._column = Column(stratification(context), context.mass[None], context.base.theta)
         self._held_forcing, self._warmth = context.grid.zeros(), context.grid.zeros()
 
+    @steady
     def start(self, sweep: Sweep) -> None:
         system = sweep.system
         self._weights = Weights(system.step, system.pressure_weight, system.wind_weight)
-        self._held_forcing[...] = sweep.forcing.w
+        copy(self._held_forcing, sweep.forcing.w, self._context.grid.tile.region)
 
+    @steady
     def before_solve(self, sweep: Sweep) -> None:
         state, tile = sweep.state, self._context.grid.tile
         _begin(
@@ -51,6 +54,7 @@ class GravityWaves(SmallStepTerm):
             self._context.halo.join(self._warmth)
         _float(sweep.forcing.w, self._held_forcing, self._warmth, self._gravity, tile.region)
 
+    @steady
     def after_solve(self, sweep: Sweep) -> None:
         state, region = sweep.state, self._context.grid.tile.region
         if (slopes := sweep.system.faces.slopes) is not None:
@@ -58,7 +62,7 @@ class GravityWaves(SmallStepTerm):
         _complete(state.theta, state.w, self._column, self._weights, region)
 
 
-@kernel
+@kernel(reach=OWN_ROW)
 def _begin(
     theta: Field,
     warmth: Field,
@@ -81,7 +85,7 @@ def _begin(
                 theta[p] += forced - (ONE - weights.wind) * lifted
 
 
-@kernel
+@kernel(reach=OWN_ROW)
 def _float(forcing: Field, held: Field, warmth: Field, gravity: Real, region: Region) -> None:
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
@@ -90,7 +94,7 @@ def _float(forcing: Field, held: Field, warmth: Field, gravity: Real, region: Re
                 forcing[p] = at(held, p) + gravity * face_mean(warmth, p, Z)
 
 
-@kernel
+@kernel(reach=OWN_ROW)
 def _complete(theta: Field, w: Field, column: Column, weights: Weights, region: Region) -> None:
     span = weights.wind * weights.step
     for j in range(region.south, region.north):

@@ -4,8 +4,8 @@ from arpspy.config.options.boundaries import Floor, Lid
 from arpspy.dynamics.acoustic_column import System
 from arpspy.dynamics.small_step import SmallStepTerm, Sweep
 from arpspy.grid.context import Context
-from arpspy.jit import serial_kernel
-from arpspy.stencil import Field, Region, at, column, point
+from arpspy.jit import kernel, steady
+from arpspy.stencil import OWN_ROW, Field, Region, at, column, point
 
 
 class LevelEnds(SmallStepTerm):
@@ -27,40 +27,46 @@ class Seam(SmallStepTerm):
     def __init__(self, context: Context) -> None:
         self._w, self._region = context.grid.plane(), context.grid.tile.region
 
+    @steady
     def before_solve(self, sweep: Sweep) -> None:
         state = sweep.state
         _accelerate(
-            self._w, state.w, sweep.forcing.w, state.exner, sweep.change, sweep.system, self._region
+            self._w,
+            state.w,
+            sweep.forcing.w,
+            sweep.exner,
+            sweep.earlier,
+            sweep.system,
+            self._region,
         )
 
+    @steady
     def after_solve(self, sweep: Sweep) -> None:
-        state = sweep.state
-        _cross(state.w, state.exner, sweep.change, self._w, sweep.system, self._region)
+        _cross(sweep.state.w, sweep.exner, self._w, sweep.system, self._region)
 
 
-@serial_kernel
+@kernel(reach=OWN_ROW)
 def _accelerate(
     new: Field,
     w: Field,
     forcing: Field,
     exner: Field,
-    change: Field,
+    earlier: Field,
     system: System,
     region: Region,
 ) -> None:
     for j in range(region.south, region.north):
         for n in range(region.width):
             p, highest = point(j, region.bottom, n), point(j, region.top - 1, n)
-            above = at(exner, p) + at(system.damping, p) * at(change, p)
-            below = at(exner, highest) + at(system.damping, highest) * at(change, highest)
+            above = at(exner, p) + at(system.damping, p) * (at(exner, p) - at(earlier, p))
+            change = at(exner, highest) - at(earlier, highest)
+            below = at(exner, highest) + at(system.damping, highest) * change
             forced = at(w, p) + system.step * at(forcing, p)
             new[column(p)] = forced - at(system.gain, p) * (above - below)
 
 
-@serial_kernel
-def _cross(
-    w: Field, exner: Field, change: Field, new: Field, system: System, region: Region
-) -> None:
+@kernel(reach=OWN_ROW)
+def _cross(w: Field, exner: Field, new: Field, system: System, region: Region) -> None:
     for j in range(region.south, region.north):
         for n in range(region.width):
             p, highest = point(j, region.bottom, n), point(j, region.top - 1, n)
@@ -68,6 +74,4 @@ def _cross(
             flux = system.step * at(system.faces.z, p) * at(new, p)
             gain, loss = at(system.stiffness, p) * flux, at(system.stiffness, highest) * flux
             exner[p] += gain
-            change[p] += gain
             exner[highest] -= loss
-            change[highest] -= loss

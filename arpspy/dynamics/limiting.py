@@ -2,8 +2,7 @@
 
 from typing import NamedTuple
 
-from arpspy.dynamics.advection import Stencil, fourth_order_excess
-from arpspy.dynamics.upwind import upwind_excess
+from arpspy.dynamics.face_values import Stencil, carried
 from arpspy.jit import kernel, pointwise
 from arpspy.stencil import (
     ONE,
@@ -21,7 +20,7 @@ from arpspy.stencil import (
     after,
     at,
     before,
-    face_mean,
+    fetch_ahead,
     point,
 )
 
@@ -43,7 +42,7 @@ class Levels(NamedTuple):
     lagged: Field | None  # what an upwind flux damps, if not `middle`
 
 
-@kernel
+@kernel(reach=(3, 2))
 def find_fluxes(
     fluxes: Vector,
     q: Field,
@@ -56,6 +55,7 @@ def find_fluxes(
     flow, stencils = carrier.flow, carrier.stencils
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
+            fetch_ahead(region, q, j, k)
             for n in range(region.width):
                 p = point(j, k, n)
                 _set_flux(fluxes.x, q, lagged, datum, flow.x, stencils.x, p, X)
@@ -81,11 +81,7 @@ def _set_flux(
     if stencil is None:
         return
     air = at(flow, p)
-    flux[p] = (
-        air * (face_mean(q, p, d) - _upstream(datum, air, p, d))
-        + fourth_order_excess(q, air, stencil.fourth, p, d)
-        + upwind_excess(q, lagged, air, stencil.upwind, p, d)
-    )
+    flux[p] = carried(q, lagged, _upstream(datum, air, p, d), air, stencil, p, d)
 
 
 @pointwise

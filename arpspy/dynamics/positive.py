@@ -4,12 +4,14 @@ Advection scales down the fluxes that leave a cell, until together they take no 
 (Skamarock and Weisman 2009). What smoothing or mixing overdraws, the cell's neighbours make good.
 """
 
-from arpspy.dynamics.advection import Stencil
+from arpspy.dynamics.face_values import Stencil
 from arpspy.dynamics.limiting import Carrier, Levels, exchange, find_fluxes, share
 from arpspy.dynamics.stage import settled
 from arpspy.grid.context import Context
 from arpspy.jit import kernel, pointwise
 from arpspy.stencil import (
+    ADJACENT,
+    NORTH,
     ONE,
     ZERO,
     Coefficient,
@@ -26,6 +28,7 @@ from arpspy.stencil import (
     at,
     before,
     cell_difference,
+    fetch_ahead,
     point,
     weighted,
 )
@@ -53,7 +56,7 @@ def limit_outflow(context: Context, levels: Levels, carrier: Carrier, work: list
     _add_change(q, middle, fluxes, allowed, carrier, tile.region)
 
 
-@kernel
+@kernel(reach=(2, 2))
 def _find_levy(levy: Field, q: Field, mass: Coefficient, region: Region) -> None:
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
@@ -61,7 +64,7 @@ def _find_levy(levy: Field, q: Field, mass: Coefficient, region: Region) -> None
                 p = point(j, k, n)
                 held = _held(q, mass, p, X) + _held(q, mass, p, Y) + _held(q, mass, p, Z)
                 owed = -at(mass, p) * at(q, p)
-                levy[p] = share(owed, held) if owed > ZERO else ZERO
+                levy[p] = share(max(owed, ZERO), held) * (ONE if owed > ZERO else ZERO)
 
 
 @pointwise
@@ -76,7 +79,7 @@ def _stock(q: Field, mass: Coefficient, p: Point) -> Real:
     return at(mass, p) * max(at(q, p), ZERO)
 
 
-@kernel
+@kernel(reach=(2, 2))
 def _pay_levy(q: Field, levy: Field, region: Region) -> None:
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
@@ -93,7 +96,7 @@ def _both_sides(values: Field, p: Point, d: Direction) -> Real:
     return near + (at(values, before(behind, d)) + at(values, after(ahead, d)))
 
 
-@kernel
+@kernel(reach=NORTH)
 def _find_allowance(
     allowed: Field, q: Field, middle: Field, fluxes: Vector, carrier: Carrier, region: Region
 ) -> None:
@@ -101,6 +104,7 @@ def _find_allowance(
     flow, stencils = carrier.flow, carrier.stencils
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
+            fetch_ahead(region, q, j, k)
             for n in range(region.width):
                 p = point(j, k, n)
                 divergence = (
@@ -119,13 +123,14 @@ def _divergence(flow: Field, stencil: Stencil | None, p: Point, d: Direction) ->
     return weighted(cell_difference(flow, p, d), stencil.inside, p)
 
 
-@kernel
+@kernel(reach=ADJACENT)
 def _add_change(
     q: Field, middle: Field, fluxes: Vector, allowed: Field, carrier: Carrier, region: Region
 ) -> None:
     flow, stencils = carrier.flow, carrier.stencils
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
+            fetch_ahead(region, q, j, k)
             for n in range(region.width):
                 p = point(j, k, n)
                 own = at(middle, p)

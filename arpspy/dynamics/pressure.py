@@ -12,8 +12,19 @@ from arpspy.dynamics.sound_speed import sound_speed, true_sound_speed
 from arpspy.grid.cells import Cells, divergence
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
-from arpspy.jit import kernel
-from arpspy.stencil import HALF, ZERO, Coefficient, Field, Region, Vector, at, point
+from arpspy.jit import kernel, steady
+from arpspy.stencil import (
+    ADJACENT,
+    HALF,
+    OWN_ROW,
+    ZERO,
+    Coefficient,
+    Field,
+    Region,
+    Vector,
+    at,
+    point,
+)
 
 
 class Heating(NamedTuple):
@@ -44,6 +55,7 @@ class Expansion:
         self._context = context
         self._response = _response(context)
 
+    @steady
     def add_tendency(self, tendency: State, instant: Instant) -> None:
         heating = Heating(tendency.theta, ZERO, ZERO)
         if "vapour" in tendency:
@@ -72,6 +84,7 @@ class LeapingExpansion:
     def __init__(self, context: Context) -> None:
         self._stored, self._region = context.stored, context.grid.tile.region
 
+    @steady
     def adjust(self, new: State, instant: Instant) -> None:
         _average(self._stored.expansion, self._stored.earlier_expansion, self._region)
 
@@ -83,12 +96,13 @@ class Compression:
         self._grid = context.grid
         self._response = _response(context)
 
+    @steady
     def add_tendency(self, tendency: State, instant: Instant) -> None:
         state, cells, region = instant.current, self._grid.cells[None], self._grid.tile.region
         _compress(tendency.exner, state.exner, state.wind, self._response, cells, region)
 
 
-@kernel
+@kernel(reach=OWN_ROW)
 def _expand(
     tendency: Field, heating: Heating, air: Thermals, response: Coefficient, region: Region
 ) -> None:
@@ -106,7 +120,7 @@ def _expand(
                 tendency[p] += at(response, p) * exner * swelling
 
 
-@kernel
+@kernel(reach=ADJACENT)
 def _compress(
     tendency: Field, exner: Field, wind: Vector, response: Coefficient, cells: Cells, region: Region
 ) -> None:
@@ -117,7 +131,7 @@ def _compress(
                 tendency[p] -= at(response, p) * at(exner, p) * divergence(wind, cells, p)
 
 
-@kernel
+@kernel(reach=OWN_ROW)
 def _average(latest: Field, earlier: Field, region: Region) -> None:
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):

@@ -59,10 +59,10 @@ class RadiatingTop(SmallStepTerm):
 
     def after_solve(self, sweep: Sweep) -> None:
         state, tile = sweep.state, self._context.grid.tile
-        w = self._filter(self._top(state.exner) + self._to_lid)
+        w = self._filter(self._top(sweep.exner) + self._to_lid)
         rows, columns = self._columns
         state.w[rows, tile.z.end, columns] = self._context.mosaic.share(w)
-        _let_through(state.w, state.exner, sweep.change, self._flux, sweep.system, self._region)
+        _let_through(state.w, sweep.exner, self._flux, sweep.system, self._region)
 
     def _top(self, values: Field, above: int = 0) -> Field:
         """The whole domain's values in the top cell, or on the lid above it."""
@@ -92,9 +92,7 @@ def _wavenumbers(count: int, spacing: float, periodic: bool) -> Field:
 
 
 @kernel
-def _let_through(
-    w: Field, exner: Field, change: Field, carry: Field, system: System, region: Region
-) -> None:
+def _let_through(w: Field, exner: Field, carry: Field, system: System, region: Region) -> None:
     """Add the column's answer to the flux through the lid: the solver's downward sweep again."""
     span, flux = system.wind_weight * system.step, carry[region.south]
     weight = system.pressure_weight * span
@@ -111,5 +109,4 @@ def _let_through(
                 gain = span * stiffness * (below - flux[i])
                 w[p] += value
                 exner[p] += gain
-                change[p] += gain
                 flux[i] = below

@@ -9,7 +9,9 @@ from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
 from arpspy.jit import kernel, pointwise
 from arpspy.stencil import (
+    ADJACENT,
     HALF,
+    SOUTH,
     ZERO,
     Coefficient,
     Direction,
@@ -55,7 +57,7 @@ class Ring:
                 advect(tendency[spec.name], q, base, wind, stagger, self._side, self._region)
 
 
-@kernel
+@kernel(reach=SOUTH)
 def _across_x(
     tendency: Field,
     q: Field,
@@ -71,7 +73,7 @@ def _across_x(
             tendency[p] -= _loss(q, base, u, stagger, side, p, X)
 
 
-@kernel
+@kernel(reach=ADJACENT)
 def _across_y(
     tendency: Field,
     q: Field,

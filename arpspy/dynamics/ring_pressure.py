@@ -19,6 +19,5 @@ class RingPressure(SmallStepTerm):
                     self._copies.append((sheet(normal, inner + sign), sheet(normal, inner)))
 
     def after_solve(self, sweep: Sweep) -> None:
-        exner = sweep.state.exner
         for ring, inner in self._copies:
-            exner[ring] = exner[inner]
+            sweep.exner[ring] = sweep.exner[inner]

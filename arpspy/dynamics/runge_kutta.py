@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from arpspy.config.options.dynamics import Integrator
 from arpspy.dynamics.stage import Stage
-from arpspy.grid.context import Context, Instant
+from arpspy.grid.context import Context, Instant, Origin
 from arpspy.grid.state import State
 
 DIVISORS = (3, 2, 1)
@@ -20,7 +20,7 @@ class RungeKutta:
     def __init__(self, context: Context, state: State) -> None:
         settings, grid = context.settings, context.grid
         self._small_steps_in = settings.small_steps_in
-        self.state = state
+        self.state, self._origin = state, Origin()
         self._estimates = [State(grid, state.specs) for _ in range(2)]
         holds = settings.time.integrator == Integrator.RUNGE_KUTTA
         self._held = State(grid, state.specs) if holds else None
@@ -32,11 +32,12 @@ class RungeKutta:
 
     def stages(self, time: float, step: float) -> Iterator[Stage]:
         current, elapsed, small_steps = self.state, 0.0, self._small_steps_in(step)
+        self._origin.time = time
         for number, divisor in enumerate(DIVISORS):
             new, span = self._estimates[number % 2], step / divisor
             instant = Instant(
-                time + elapsed, current, self.state, span, final=divisor == 1, first=not number,
-                start=time,
+                elapsed, current, self.state, span, final=divisor == 1, first=not number,
+                origin=self._origin,
             )  # fmt: skip
             damping = instant._replace(lagged=current) if self._held is None or not number else None
             yield Stage(instant, new, math.ceil(small_steps / divisor), damping, self._held)

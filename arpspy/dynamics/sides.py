@@ -13,6 +13,7 @@ from arpspy.grid.axis import Edge
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.grid import Grid
 from arpspy.grid.state import State
+from arpspy.jit import in_turn, steady
 from arpspy.stencil import Direction, Real, X, Y
 
 NORMAL_WIND = {X: "u", Y: "v"}
@@ -52,27 +53,36 @@ class Sides(SmallStepTerm):
         for name, faces in self._walls:
             state[name][faces] = 0
 
+    @steady
     def add_tendency(self, tendency: State, instant: Instant) -> None:
         for ring in self._rings:
             ring.advect(tendency, instant)
 
+    @steady
     def start(self, sweep: Sweep) -> None:
         """Replace whatever tendency the wind through the sides has been given."""
         tendency, instant = sweep.forcing, sweep.instant
         for side in self._exits:
             side.set_tendency(tendency, instant)
-        self.close_walls(tendency)
+        if self._walls:
+            in_turn(self.close_walls, tendency)
 
+    @steady
     def before_solve(self, sweep: Sweep) -> None:
         tendency, state = sweep.forcing, sweep.state
-        for name, faces, inner_faces, share in self._level_sides:
-            state[name][faces] += share * (state[name][inner_faces] - state[name][faces])
+        if self._level_sides:
+            in_turn(self._level, state)
         for side in self._exits:
             side.renew_tendency(tendency, state)
 
+    @steady
     def adjust(self, new: State, instant: Instant) -> None:
         for side in self._exits:
             side.measure_speed(new, instant)
+
+    def _level(self, state: State) -> None:
+        for name, faces, inner_faces, share in self._level_sides:
+            state[name][faces] += share * (state[name][inner_faces] - state[name][faces])
 
 
 def sheet(normal: Direction, index: int) -> Sheet:
@@ -81,11 +91,10 @@ def sheet(normal: Direction, index: int) -> Sheet:
 
 def _strip(grid: Grid, normal: Direction, sign: int, index: int) -> Strip:
     region, columns = grid.tile.region, grid.tile.x.predicted(faces=True)
-    start = (region.south, region.bottom, columns.start)
-    stop = (region.north, region.top, columns.stop)
+    across = region._replace(south=index, north=index + 1, width=columns.stop - columns.start)
     return Strip(
-        (index, *start[1:]) if normal == Y else (*start[:2], index),
-        (index + 1, *stop[1:]) if normal == Y else (*stop[:2], index + 1),
+        across if normal == Y else region._replace(width=1),
+        columns.start if normal == Y else index,
         (sign * normal[0], 0, sign * normal[2]),
         grid.real(sign),
         grid.real(1 / (grid.dx if normal == X else grid.dy)),

@@ -7,15 +7,17 @@ At sixth order the last term is + r₄ δ⁵(m δφ). Its monotone forms drop ev
 down the gradient (Xue 2000).
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from arpspy.config.options.mixing import Filter
+from arpspy.elementary import plus
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.fields import Role, fields_of
 from arpspy.grid.state import State
-from arpspy.jit import kernel, pointwise
+from arpspy.jit import kernel, pointwise, steady
 from arpspy.stencil import (
-    ONE,
+    HALF,
+    TWO,
     ZERO,
     Coefficient,
     Direction,
@@ -31,7 +33,7 @@ from arpspy.stencil import (
     at,
     before,
     face_difference,
-    face_mean,
+    fetch_ahead,
     point,
 )
 
@@ -73,6 +75,7 @@ class Smoothing:
             if spec.name != "exner"
         }
 
+    @steady
     def add_tendency(self, tendency: State, instant: Instant) -> None:
         for name, (upward, rates) in self._terms.items():
             sideways, region = None if self._grid.flat else upward, self._grid.tile.region
@@ -105,7 +108,14 @@ def _rates(context: Context, factor: float) -> Vector:
     return Vector(horizontal(grid.dx), horizontal(grid.dy), vertical)
 
 
-@kernel
+def _reach(
+    tendency: Field, q: Field, sideways: Any, upward: Any, rates: Vector, region: Region
+) -> tuple[int, int]:
+    rows = 3 if rates.y.by_face else 1 if rates.y.far is None else 2
+    return rows, rows
+
+
+@kernel(reach=_reach)
 def _smooth(
     tendency: Field,
     q: Field,
@@ -116,6 +126,7 @@ def _smooth(
 ) -> None:
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
+            fetch_ahead(region, q, j, k)
             for n in range(region.width):
                 p = point(j, k, n)
                 tendency[p] += (
@@ -127,22 +138,19 @@ def _smooth(
 
 @pointwise
 def _change(q: Field, background: Background | None, rates: Rates, p: Point, d: Direction) -> Real:
-    near = _step(q, background, after(p, d), d) - _step(q, background, p, d)
-    inflow = rates.near * near + _far_inflow(q, background, rates.far, p, d)
+    ahead, behind = after(p, d), before(p, d)
+    if background is None:
+        neighbours = at(q, ahead) + at(q, behind)
+        near = neighbours - TWO * at(q, p)
+        far = (at(q, after(ahead, d)) + at(q, before(behind, d))) - neighbours
+    else:
+        near = _step(q, background, ahead, d) - _step(q, background, p, d)
+        far = _step(q, background, after(ahead, d), d) - _step(q, background, behind, d)
+    inflow = plus(rates.near * near, rates.far, p, far)
     inflow = _with_face_fluxes(inflow, q, background, rates.by_face, p, d)
     if background is None:
         return inflow
-    return inflow * (ONE / at(background.mass, p))
-
-
-@pointwise
-def _far_inflow(
-    q: Field, background: Background | None, rate: Real | None, p: Point, d: Direction
-) -> Real:
-    if rate is None:
-        return ZERO
-    beyond = after(after(p, d), d)
-    return rate * (_step(q, background, beyond, d) - _step(q, background, before(p, d), d))
+    return inflow * (HALF / at(background.mass, p))
 
 
 @pointwise
@@ -187,8 +195,9 @@ def _downhill(flux: Real, step: Real, monotone: bool | None) -> Real:
 
 @pointwise
 def _step(q: Field, background: Background | None, p: Point, d: Direction) -> Real:
-    """m δφ on face p."""
+    """δφ on face p; times 2 m, where that varies."""
     if background is None:
         return face_difference(q, p, d)
-    change = face_difference(q, p, d) - face_difference(background.base, p, d)
-    return face_mean(background.mass, p, d) * change
+    back = before(p, d)
+    change = (at(q, p) - at(background.base, p)) - (at(q, back) - at(background.base, back))
+    return (at(background.mass, p) + at(background.mass, back)) * change

@@ -8,8 +8,8 @@ import numpy as np
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.grid import face_means, shifted
 from arpspy.grid.state import State
-from arpspy.jit import kernel
-from arpspy.stencil import Coefficient, Field, Region, X, Y, Z, at, point
+from arpspy.jit import kernel, steady
+from arpspy.stencil import OWN_ROW, Coefficient, Field, Region, X, Y, Z, at, point
 
 
 def layer_rate(height: Field, base: float, lid: float, rate_at_lid: float) -> Field:
@@ -40,12 +40,13 @@ class Sponge:
         }
         self._region = damped_region(context, in_cells)
 
+    @steady
     def add_tendency(self, tendency: State, instant: Instant) -> None:
         for name, rate in self._rates.items():
             relax(tendency[name], instant.lagged[name], self._base.of(name), rate, self._region)
 
 
-@kernel
+@kernel(reach=OWN_ROW)
 def relax(
     tendency: Field, q: Field, target: Coefficient, rate: Coefficient, region: Region
 ) -> None:

@@ -1,13 +1,14 @@
 """One pass of a time scheme: tendencies at one level carry the fields from another to a new one."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from arpspy.config.settings import Settings
-from arpspy.elementary import like
+from arpspy.elementary import fused, like
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
 from arpspy.jit import kernel, pointwise
-from arpspy.stencil import ZERO, Field, Real, Region, at, point
+from arpspy.stencil import OWN_ROW, ZERO, Field, Real, Region, at, point
 
 # Smaller values are flushed to zero, before they turn denormal and slow the arithmetic.
 NEGLIGIBLE = 1.0e-24
@@ -19,6 +20,7 @@ class Stage(NamedTuple):
     small_steps: int
     damping: Instant | None  # where mixing and damping are worked out; None takes them from `held`
     held: State | None = None
+    opening: Callable[[], None] | None = None  # a steady method, which comes before all else
 
 
 def fast_fields(settings: Settings) -> tuple[str, ...]:
@@ -26,16 +28,23 @@ def fast_fields(settings: Settings) -> tuple[str, ...]:
     return ("u", "v", "w", "exner") + ("theta",) * settings.acoustics.theta_on_small_step
 
 
+def begin_tendency(context: Context, stage: Stage, tendency: State) -> None:
+    """From zero, or from the mixing and damping that an earlier stage has put aside."""
+    for spec, field in tendency:
+        if stage.held is None or stage.damping:
+            clear(field, context.grid.tile.region)
+        else:
+            copy(field, stage.held[spec.name], context.grid.tile.region)
+
+
 def hold_damping(context: Context, stage: Stage, tendency: State) -> None:
-    """Put the tendencies so far aside for later stages, or take up those that were."""
-    if stage.held is not None:
-        target, source = (stage.held, tendency) if stage.damping else (tendency, stage.held)
-        for spec, field in target:
-            copy(field, source[spec.name], context.grid.tile.region)
+    """Put the tendencies so far aside, if later stages are to use them."""
+    for spec, field in stage.held if stage.held and stage.damping else ():
+        copy(field, tendency[spec.name], context.grid.tile.region)
 
 
-def advance_slow_fields(context: Context, stage: Stage, tendency: State) -> None:
-    """Step the slow fields and clear their tendencies. Set the fast ones to where they start."""
+def advance_slow_fields(context: Context, stage: Stage) -> None:
+    """Step the slow fields, each of which holds its tendency. Set the fast ones to their start."""
     real, region = context.grid.real, context.grid.tile.region
     span, fast = real(stage.instant.scalar_span), fast_fields(context.settings)
     for spec, new in stage.new:
@@ -43,20 +52,16 @@ def advance_slow_fields(context: Context, stage: Stage, tendency: State) -> None
         if spec.name in fast:
             copy(new, start, context.grid.tile.all_rows)
         else:
-            floor = real(0 if spec.name == "tke" else "-inf")
-            _advance(new, start, tendency[spec.name], span, floor, region)
+            _advance(new, start, span, real(0 if spec.name == "tke" else "-inf"), region)
 
 
-@kernel
-def _advance(
-    new: Field, start: Field, tendency: Field, span: Real, floor: Real, region: Region
-) -> None:
+@kernel(reach=OWN_ROW)
+def _advance(new: Field, start: Field, span: Real, floor: Real, region: Region) -> None:
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                new[p] = settled(at(start, p) + span * tendency[p], floor)
-                tendency[p] = ZERO
+                new[p] = settled(fused(span, new[p], at(start, p)), floor)
 
 
 @pointwise
@@ -65,9 +70,17 @@ def settled(value: Real, floor: Real) -> Real:
     return ZERO if (abs(value) < like(value, NEGLIGIBLE)) | (value < floor) else value
 
 
-@kernel
+@kernel(reach=OWN_ROW)
 def copy(target: Field, source: Field, region: Region) -> None:
     for j in range(region.south, region.north):
-        for k in range(target.shape[1]):
-            for i in range(target.shape[2]):
-                target[j, k, i] = source[j, k, i]
+        slab, given = target[j].flat, source[j].flat
+        for n in range(target[j].size):
+            slab[n] = given[n]
+
+
+@kernel(reach=OWN_ROW)
+def clear(field: Field, region: Region) -> None:
+    for j in range(region.south, region.north):
+        slab = field[j].flat
+        for n in range(field[j].size):
+            slab[n] = ZERO

@@ -13,8 +13,8 @@ from arpspy.dynamics.limiting import Carrier, Levels
 from arpspy.dynamics.positive import fill_holes, limit_outflow
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
-from arpspy.jit import kernel
-from arpspy.stencil import Coefficient, Field, Real, Region, Vector, X, Y, Z, at, point
+from arpspy.jit import kernel, steady
+from arpspy.stencil import OWN_ROW, Coefficient, Field, Real, Region, Vector, X, Y, Z, at, point
 
 
 class LimitedTransport:
@@ -36,6 +36,7 @@ class LimitedTransport:
             least = context.reductions.minimum(theta.min())
             self._base_theta = grid.coefficient(theta - least) if self._whole_theta else None
 
+    @steady
     def adjust(self, new: State, instant: Instant) -> None:
         context, advection = self._context, self._advection
         wind = self._mean_wind(new, instant) if self._forward else instant.current.wind
@@ -107,7 +108,7 @@ class LimitedTransport:
         _lift(theta, w, self._stratification, mass, grid.real(span), grid.tile.region)
 
 
-@kernel
+@kernel(reach=OWN_ROW)
 def _blend(target: Field, first: Field, second: Field, part: Real, region: Region) -> None:
     for j in range(region.south, region.north):
         for k in range(target.shape[1]):
@@ -115,7 +116,7 @@ def _blend(target: Field, first: Field, second: Field, part: Real, region: Regio
                 target[j, k, i] = first[j, k, i] + part * (second[j, k, i] - first[j, k, i])
 
 
-@kernel
+@kernel(reach=OWN_ROW)
 def _add(target: Field, departure: Field, base: Coefficient, region: Region) -> None:
     for j in range(region.south, region.north):
         for k in range(target.shape[1]):
@@ -123,7 +124,7 @@ def _add(target: Field, departure: Field, base: Coefficient, region: Region) -> 
                 target[j, k, i] = departure[j, k, i] + at(base, (j, k, i))
 
 
-@kernel
+@kernel(reach=OWN_ROW)
 def _lift(
     theta: Field, w: Field, layering: Coefficient, mass: Coefficient, span: Real, region: Region
 ) -> None:

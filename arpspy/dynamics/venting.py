@@ -17,7 +17,7 @@ from arpspy.dynamics.sides import NORMAL_WIND, Sheet, sheet
 from arpspy.grid.axis import Edge
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
-from arpspy.jit import serial_kernel
+from arpspy.jit import in_turn, serial_kernel, steady
 from arpspy.stencil import Field, Region, X
 
 # A sharper correction would make sound, which Orlanski's measured speed amplifies.
@@ -45,12 +45,16 @@ class Venting:
             self._add_flow(ring, area, np.ones_like(area), 1.0)
         self._area = self._total()
 
+    @steady
     def adjust(self, new: State, instant: Instant) -> None:
         grid = self._context.grid
         sum_columns(self._sums[:, 0], new.exner, self._capacity, grid.tile.region)
         for name, sign, outer, ring, area in self._sides:
             self._add_flow(ring, area, new[name][outer], -float(sign))
-        wind = grid.real(SHARE * self._total() / self._area)
+        in_turn(self._draw, new)
+
+    def _draw(self, new: State) -> None:
+        wind = self._context.grid.real(SHARE * self._total() / self._area)
         for name, sign, outer, _, _ in self._sides:
             new[name][outer] += sign * wind
 

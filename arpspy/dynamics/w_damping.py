@@ -10,8 +10,8 @@ from arpspy.dynamics.acoustic_column import System
 from arpspy.dynamics.small_step import SmallStepTerm, Sweep
 from arpspy.dynamics.sponge import damped_region, layer_rate
 from arpspy.grid.context import Context
-from arpspy.jit import kernel
-from arpspy.stencil import ONE, ZERO, Coefficient, Field, Region, Z, at, point
+from arpspy.jit import kernel, steady
+from arpspy.stencil import ONE, OWN_ROW, ZERO, Coefficient, Field, Region, Z, at, point
 
 
 class VerticalDamping(SmallStepTerm):
@@ -21,18 +21,16 @@ class VerticalDamping(SmallStepTerm):
         self._rate, self._carry = grid.coefficient(rate), grid.plane()
         self._region = damped_region(context, rate, reach=1)
 
+    @steady
     def after_solve(self, sweep: Sweep) -> None:
         state = sweep.state
-        _damp(
-            state.w, state.exner, sweep.change, self._carry, self._rate, sweep.system, self._region
-        )
+        _damp(state.w, sweep.exner, self._carry, self._rate, sweep.system, self._region)
 
 
-@kernel
+@kernel(reach=OWN_ROW)
 def _damp(
     w: Field,
     exner: Field,
-    change: Field,
     carry: Field,
     rate: Coefficient,
     system: System,
@@ -49,4 +47,3 @@ def _damp(
                 gain = span * at(system.vertical_stiffness, p) * (lost_above[p[2]] - lost)
                 w[p], lost_above[p[2]] = damped, lost
                 exner[p] += gain
-                change[p] += gain

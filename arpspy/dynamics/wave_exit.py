@@ -19,15 +19,28 @@ from arpspy.constants import GRAVITY
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.grid import shifted
 from arpspy.grid.state import State
-from arpspy.jit import serial_kernel
-from arpspy.stencil import ONE, TWO, ZERO, Coefficient, Direction, Field, Point, Real, Z, at, before
+from arpspy.jit import kernel
+from arpspy.stencil import (
+    ONE,
+    TWO,
+    ZERO,
+    Coefficient,
+    Direction,
+    Field,
+    Real,
+    Region,
+    Z,
+    after,
+    at,
+    before,
+)
 
 
 class Strip(NamedTuple):
     """A sheet of points along one side."""
 
-    start: Point
-    stop: Point
+    region: Region
+    first: int  # the column in which the region starts
     outward: Direction
     sign: Real  # of a wind component that points outward
     inverse_spacing: Real
@@ -61,17 +74,17 @@ class WaveExit:
         self._relaxation = self._real(boundaries.inflow_relaxation)
         self._small_step = self._real(context.settings.small_step)
         if self._measured:
-            # Held from the end of one step through the next, outside the faces, where no two
-            # sides share a corner.
-            bounds = zip(faces.start, faces.stop, faces.outward, strict=True)
-            self.speed = context.stored.exit_speed[tuple(slice(a + d, b + d) for a, b, d in bounds)]
+            # Held from the end of one step through the next, a point outside the faces, where no
+            # two sides share a corner.
+            self._speed = context.stored.exit_speed
 
     def set_tendency(self, tendency: State, instant: Instant) -> None:
         name = self._name
         if self._measured:
             _radiate_at_measured_speed(
-                tendency[name], instant.lagged[name], instant.current[name], self._base, self.speed,
-                self._faces, self._relaxation, self._real(instant.span / 2),
+                tendency[name], instant.lagged[name], instant.current[name], self._base,
+                self._speed, self._faces, self._relaxation, self._real(instant.span / 2),
+                self._faces.region,
             )  # fmt: skip
         elif self._scheme == OpenScheme.FIXED_SPEED:
             self._radiate_at_fixed_speed(tendency, instant.lagged, self._real(instant.span))
@@ -87,18 +100,23 @@ class WaveExit:
             name, half_span = self._name, self._real(instant.span / 2)
             averaged = self._scheme == OpenScheme.MEAN_ORLANSKI
             _measure_speed(
-                self.speed, instant.lagged[name], instant.current[name], new[name], self._faces,
-                half_span, averaged,
+                self._speed, instant.lagged[name], instant.current[name], new[name], self._faces,
+                half_span, averaged, self._faces.region,
             )  # fmt: skip
 
     def _radiate_at_fixed_speed(self, tendency: State, state: State, span: Real) -> None:
         _radiate_at_fixed_speed(
             tendency[self._name], state[self._name], self._base, self._phase_speed, self._faces,
-            self._relaxation, span,
+            self._relaxation, span, self._faces.region,
         )  # fmt: skip
 
 
-@serial_kernel
+def _inward(*arguments: object) -> tuple[int, int]:
+    (faces,) = (argument for argument in arguments if isinstance(argument, Strip))
+    return 2 * abs(faces.outward[0]), 2 * abs(faces.outward[0])
+
+
+@kernel(reach=_inward)
 def _radiate_at_fixed_speed(
     tendency: Field,
     wind: Field,
@@ -107,11 +125,12 @@ def _radiate_at_fixed_speed(
     faces: Strip,
     relaxation: Real,
     span: Real,
+    region: Region,
 ) -> None:
     """Forward and upstream. The rate is capped where one update would overshoot."""
-    for j in range(faces.start[0], faces.stop[0]):
-        for k in range(faces.start[1], faces.stop[1]):
-            for i in range(faces.start[2], faces.stop[2]):
+    for j in range(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for i in range(faces.first, faces.first + region.width):
                 p = j, k, i
                 rate = (faces.sign * at(wind, p) + phase_speed) * faces.inverse_spacing
                 if rate > ZERO:
@@ -121,7 +140,7 @@ def _radiate_at_fixed_speed(
                     tendency[p] = relaxation * rate * (at(wind, p) - at(base, p))
 
 
-@serial_kernel
+@kernel(reach=_inward)
 def _radiate_at_measured_speed(
     tendency: Field,
     lagged: Field,
@@ -131,14 +150,14 @@ def _radiate_at_measured_speed(
     faces: Strip,
     relaxation: Real,
     half_span: Real,
+    region: Region,
 ) -> None:
     """Centred in time, with U on the face itself as the mean of its old and new values."""
-    south, bottom, west = faces.start
-    for j in range(south, faces.stop[0]):
-        for k in range(bottom, faces.stop[1]):
-            for i in range(west, faces.stop[2]):
+    for j in range(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for i in range(faces.first, faces.first + region.width):
                 p = j, k, i
-                rate = speed[j - south, k - bottom, i - west] * faces.inverse_spacing
+                rate = at(speed, after(p, faces.outward)) * faces.inverse_spacing
                 if rate > ZERO:
                     inner = at(current, before(p, faces.outward))
                     tendency[p] = rate / (ONE + rate * half_span) * (inner - at(lagged, p))
@@ -146,7 +165,7 @@ def _radiate_at_measured_speed(
                     tendency[p] = relaxation * rate * (at(lagged, p) - at(base, p))
 
 
-@serial_kernel
+@kernel(reach=_inward)
 def _measure_speed(
     speed: Field,
     lagged: Field,
@@ -155,22 +174,22 @@ def _measure_speed(
     faces: Strip,
     half_span: Real,
     averaged: bool,
+    region: Region,
 ) -> None:
     """The speed at which that same scheme would have made the last change on the next face in."""
-    south, bottom, west = faces.start
-    depth = faces.stop[1] - bottom
     fastest = ONE / (half_span * faces.inverse_spacing)
-    for j in range(south, faces.stop[0]):
-        for i in range(west, faces.stop[2]):
-            column = speed[j - south, :, i - west]
+    for j in range(region.south, region.north):
+        for i in range(faces.first, faces.first + region.width):
+            row, _, column = after((j, 0, i), faces.outward)
             outward_sum = ZERO * fastest
-            for level in range(depth):
-                p = before((j, bottom + level, i), faces.outward)
+            for k in range(region.bottom, region.top):
+                p = before((j, k, i), faces.outward)
                 fall = at(lagged, p) - at(new, p)
                 slope = at(lagged, p) + at(new, p) - TWO * at(current, before(p, faces.outward))
                 courant = min(max(fall / slope, -ONE), ONE) if slope != ZERO else ZERO
-                column[level] = courant * fastest
-                outward_sum += max(column[level], ZERO)
+                speed[row, k, column] = courant * fastest
+                outward_sum += max(courant * fastest, ZERO)
             if averaged:
-                for level in range(depth):
-                    column[level] = outward_sum / speed.dtype.type(depth)
+                mean = outward_sum / speed.dtype.type(region.top - region.bottom)
+                for k in range(region.bottom, region.top):
+                    speed[row, k, column] = mean

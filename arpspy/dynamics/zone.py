@@ -5,8 +5,6 @@
 d counts cells from the nearest open side's ring, and ν is zero from the zone's width on.
 """
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from arpspy.dynamics.sponge import relax
@@ -15,21 +13,21 @@ from arpspy.grid.context import Context, Instant
 from arpspy.grid.fields import Role, fields_of
 from arpspy.grid.grid import face_means
 from arpspy.grid.state import State
-from arpspy.stencil import Coefficient, Direction, Field, X, Y, Z
+from arpspy.jit import steady
+from arpspy.stencil import Direction, Field, X, Y, Z
 
 
 class RelaxationZone:
-    """Relaxes the fields that `targets` names; by default, all but TKE to the base state."""
+    """Relaxes all but TKE to the base state."""
 
-    def __init__(self, context: Context, targets: Mapping[str, Coefficient] | None = None) -> None:
+    def __init__(self, context: Context) -> None:
         rates, specs = zone_rates(context), fields_of(context.settings, Role.PREDICTED)
-        if targets is None:
-            targets = {s.name: context.base.of(s.name) for s in specs if s.name != "tke"}
         self._terms = [
-            (s.name, targets[s.name], rates[s.stagger]) for s in specs if s.name in targets
+            (s.name, context.base.of(s.name), rates[s.stagger]) for s in specs if s.name != "tke"
         ]
         self._region = context.grid.tile.region
 
+    @steady
     def add_tendency(self, tendency: State, instant: Instant) -> None:
         for name, target, rate in self._terms:
             relax(tendency[name], instant.lagged[name], target, rate, self._region)

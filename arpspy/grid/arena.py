@@ -9,10 +9,9 @@ import math
 import numpy as np
 from numpy.typing import DTypeLike
 
-from arpspy.stencil import FIRST_COLUMN, Field
+from arpspy.stencil import CACHE_LINE, FIRST_COLUMN, Field
 
 BLOCK_BYTES = 16 << 20
-CACHE_LINE = 64
 GAP = 5 * CACHE_LINE  # keeps the same element of successive arrays in different cache sets
 
 

@@ -9,10 +9,12 @@ whichever kind of point p is. The same operators thus serve scalars and wind com
 
 from typing import NamedTuple
 
+from arpspy.elementary import fused
 from arpspy.jit import pointwise
 from arpspy.stencil import (
     HALF,
     ONE,
+    TWO,
     ZERO,
     Coefficient,
     Direction,
@@ -68,13 +70,13 @@ class Cells(NamedTuple):
 
 @pointwise
 def thickness(cells: Cells, p: Point) -> Real:
-    return at(cells.thickness, p) + _thickness_change(cells.relief, p)
+    return _stretched(at(cells.thickness, p), cells.relief, p)
 
 
 @pointwise
 def spacing(cells: Cells, p: Point) -> Real:
     """The height of point p above the one below."""
-    return at(cells.spacing, p) + _spacing_change(cells.relief, p)
+    return _spread(at(cells.spacing, p), cells.relief, p)
 
 
 @pointwise
@@ -105,17 +107,17 @@ def divergence(flux: Vector, cells: Cells, p: Point) -> Real:
 
 
 @pointwise
-def _thickness_change(relief: Relief | None, p: Point) -> Real:
+def _stretched(flat: Real, relief: Relief | None, p: Point) -> Real:
     if relief is None:
-        return ZERO
-    return at(relief.height, p) * at(relief.thickness, p)
+        return flat
+    return fused(at(relief.height, p), at(relief.thickness, p), flat)
 
 
 @pointwise
-def _spacing_change(relief: Relief | None, p: Point) -> Real:
+def _spread(flat: Real, relief: Relief | None, p: Point) -> Real:
     if relief is None:
-        return ZERO
-    return at(relief.height, p) * at(relief.spacing, p)
+        return flat
+    return fused(at(relief.height, p), at(relief.spacing, p), flat)
 
 
 @pointwise
@@ -136,15 +138,20 @@ def _climb_y(q: Coefficient, cells: Cells, relief: Relief | None, p: Point) -> R
 def _rise(q: Coefficient, cells: Cells, relief: Relief, p: Point, d: Direction) -> Real:
     """b ∂q/∂z on a side face; one-sided next to the ground and the lid."""
     upper = at(relief.upper_weight, p)
-    above, below = _shared_gradient(q, cells, after(p, Z), d), _shared_gradient(q, cells, p, d)
-    return at(relief.decay, p) * (upper * above + (ONE - upper) * below)
+    above, below = (
+        shared_gradient(q, cells, relief, after(p, Z), d),
+        shared_gradient(q, cells, relief, p, d),
+    )
+    return fused(at(relief.decay, p) * upper, above, at(relief.decay, p) * (ONE - upper) * below)
 
 
 @pointwise
-def _shared_gradient(q: Coefficient, cells: Cells, p: Point, d: Direction) -> Real:
+def shared_gradient(q: Coefficient, cells: Cells, relief: Relief, p: Point, d: Direction) -> Real:
+    """∂q/∂z on the lower edge of a side face, over terrain."""
     back = before(p, d)
     change = face_difference(q, p, Z) + face_difference(q, back, Z)
-    return change / (spacing(cells, p) + spacing(cells, back))
+    heights = at(relief.height, p) + at(relief.height, back)
+    return change / fused(heights, at(relief.spacing, p), TWO * at(cells.spacing, p))
 
 
 @pointwise

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from arpspy.config.settings import Settings
 from arpspy.constants import GRAVITY
 from arpspy.grid.accounts import Accounts
@@ -66,6 +68,12 @@ class Context:
         u, v = self.grid.tile.turn(*-self.frame.velocity)
         return self.grid.coefficient(u), self.grid.coefficient(v)
 
+    @cached_property
+    def scratch_planes(self) -> dict[type, list[Field]]:
+        """Two work planes in double precision, and two in that of the run."""
+        real, plane = self.grid.real, self.grid.plane
+        return {kind: [plane(0, kind != real) for _ in range(2)] for kind in (real, np.float64)}
+
     def scratch(self, count: int) -> list[Field]:
         """Work arrays that all share: whatever a method leaves in them is lost when it returns."""
         while len(self._scratch) < count:
@@ -73,17 +81,35 @@ class Context:
         return self._scratch[:count]
 
 
+@dataclass(eq=False)
+class Origin:
+    """When the step began. Being the one thing that changes, it lets steps share their instants."""
+
+    time: float = 0.0
+
+
 class Instant(NamedTuple):
     """The time levels at which tendencies are worked out. Their halos are filled."""
 
-    time: float  # of `current`
+    elapsed: float  # from `origin` to `current`
     current: State
     lagged: State  # where the update starts, as damping needs: level n − 1 under leapfrog
     span: float  # of the update, from `lagged`
     final: bool = True  # whether the update ends the step, or is only an estimate
     scalar_share: float = 1.0  # ½ where scalars step forward; `lagged` then holds their level n
     first: bool = True  # whether the step begins with this update
-    start: float = 0.0  # the time from which the update sets out
+    lag: float = 0.0  # from where the update sets out to `origin`
+    origin: Origin = Origin()
+
+    @property
+    def time(self) -> float:
+        """Of `current`."""
+        return self.origin.time + self.elapsed
+
+    @property
+    def start(self) -> float:
+        """The time from which the update sets out."""
+        return self.origin.time - self.lag
 
     @property
     def scalar_span(self) -> float:

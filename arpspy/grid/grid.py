@@ -74,8 +74,9 @@ class Grid:
         inside = plane[rows, columns]
         return inside / self.map_factor[rows, 0, columns] ** 2 if self.mapped else inside
 
-    def zeros(self) -> Field:
-        return self._arena.zeros(self.tile.shape, self.real)
+    def zeros(self, levels: int | None = None) -> Field:
+        rows, depth, length = self.tile.shape
+        return self._arena.zeros((rows, levels or depth, length), self.real)
 
     def plane(self, values: Any = 0.0, double: bool = False) -> Field:
         """A new [j, i] array, from a number or from values that broadcast as [j, 1, i]."""

@@ -1,6 +1,7 @@
 """Fills the points around a tile, from a boundary condition or from a neighbour."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,8 +9,8 @@ from numpy.typing import NDArray
 from arpspy.grid.axis import Axis, Edge
 from arpspy.grid.exchange import Exchange
 from arpspy.grid.tile import HALO, Tile
-from arpspy.jit import kernel, pointwise, serial_kernel
-from arpspy.stencil import FIRST_COLUMN, TWO, Direction, Field, Region, Vector, X, Y, Z
+from arpspy.jit import in_turn, kernel, pointwise, rowwise
+from arpspy.stencil import FIRST_COLUMN, OWN_ROW, TWO, Direction, Field, Region, Vector, X, Y, Z
 
 
 class Halo:
@@ -21,12 +22,12 @@ class Halo:
         self._sources = {
             stagger: Vector(
                 _needed(tile.x.halo_sources(stagger == X), tile),
-                tile.y.halo_sources(stagger == Y),
+                _rows(tile.y.halo_sources(stagger == Y), tile),
                 tile.z.halo_sources(stagger == Z),
             )
             for stagger in (None, X, Y, Z)
         }
-        self._joins = Vector(_joins(tile.x), _joins(tile.y), _joins(tile.z))
+        self._joins = Vector(_joins(tile.x), _rows(_joins(tile.y), tile), _joins(tile.z))
         self._joined = any(len(rows) for rows in self._joins)
 
     def fill(self, field: Field, stagger: Direction | None = None) -> None:
@@ -49,7 +50,7 @@ class Halo:
     def join(self, *fields: Field) -> None:
         """Set only the first cell beyond each edge where the domain carries on; corners aside."""
         if self._exchange:
-            self._exchange.swap(fields, self._shared, 1, self._region)
+            in_turn(self._exchange.swap, fields, self._shared, 1, self._region)
         if self._joined:
             for field in fields:
                 _fill_slabs(field, self._joins.x, self._joins.z, self._region)
@@ -66,12 +67,22 @@ class Halo:
 
     def _swap(self, fields: Sequence[tuple[Field, Vector]], d: Direction, region: Region) -> None:
         if self._exchange and d in self._shared:
-            self._exchange.swap([field for field, _ in fields], (d,), HALO, region)
+            in_turn(self._exchange.swap, [field for field, _ in fields], (d,), HALO, region)
 
 
-def _fill_across(field: Field, rows: Field) -> None:
-    if len(rows):
-        _fill_rows(field.reshape(len(field), -1), rows)
+def _fill_across(field: Field, ends: list[tuple[Field, Region]]) -> None:
+    for sources, region in ends:
+        _fill_rows(field, field, sources, region)
+
+
+def _rows(sources: NDArray[np.int64], tile: Tile) -> list[tuple[Field, Region]]:
+    """The sources of the rows beyond each end, and the region that those rows make."""
+    ends = sources[sources[:, 0] < tile.y.first], sources[sources[:, 0] >= tile.y.first]
+    return [
+        (end, tile.region._replace(south=int(end[0, 0]), north=int(end[-1, 0]) + 1))
+        for end in ends
+        if len(end)
+    ]
 
 
 def _needed(columns: NDArray[np.int64], tile: Tile) -> NDArray[np.int64]:
@@ -85,25 +96,43 @@ def _joins(axis: Axis) -> NDArray[np.int64]:
     return rows[adjacent & (axis.low is Edge.PERIODIC)]
 
 
-@kernel
+@kernel(reach=OWN_ROW)
 def _fill_slabs(field: Field, columns: Field, levels: Field, region: Region) -> None:
     for j in range(region.south, region.north):
+        slab, bottom, top = field[j], np.uint64(region.bottom), np.uint64(region.top)
         for n in range(len(columns)):
-            target, source, pivot = columns[n, 0], columns[n, 1], columns[n, 2]
-            for k in range(region.bottom, region.top):
-                row = field[j, np.uint64(k)]
-                row[target] = TWO * row[pivot] - row[source]
-        _fill_from(field[j], levels)
+            target, source, pivot = _indices(columns, n)
+            if source == pivot:
+                for k in range(bottom, top):
+                    slab[k, target] = slab[k, source]
+            else:
+                for k in range(bottom, top):
+                    slab[k, target] = TWO * slab[k, pivot] - slab[k, source]
+        for n in range(len(levels)):
+            target, source, pivot = _indices(levels, n)
+            _reflect(slab[target], slab[source], slab[pivot])
 
 
-@serial_kernel
-def _fill_rows(slabs: Field, rows: Field) -> None:
-    _fill_from(slabs, rows)
+def _farthest(field: Field, inner: Field, rows: Field, region: Region) -> tuple[int, int]:
+    offsets = rows[:, 1:] - rows[:, :1]
+    return -int(offsets.min()), int(offsets.max())
+
+
+@kernel(reach=_farthest)
+def _fill_rows(field: Field, inner: Field, rows: Field, region: Region) -> None:
+    """`inner` is the same field, of which no row is both read and written."""
+    for j in range(region.south, region.north):
+        target, source, pivot = _indices(rows, j - rows[0, 0])
+        for k in range(field.shape[1]):
+            _reflect(field[target, k], inner[source, k], inner[pivot, k])
 
 
 @pointwise
-def _fill_from(lines: Field, sources: Field) -> None:
-    for n in range(len(sources)):
-        target, source, pivot = lines[sources[n, 0]], lines[sources[n, 1]], lines[sources[n, 2]]
-        for i in range(len(target)):
-            target[i] = TWO * pivot[i] - source[i]
+def _indices(sources: Field, n: int) -> tuple[Any, Any, Any]:
+    return np.uint64(sources[n, 0]), np.uint64(sources[n, 1]), np.uint64(sources[n, 2])
+
+
+@rowwise
+def _reflect(target: Field, source: Field, pivot: Field) -> None:
+    for i in range(len(target)):
+        target[i] = TWO * pivot[i] - source[i]

@@ -7,6 +7,8 @@ import numpy as np
 from arpspy.stencil import Field
 from arpspy.team import ALONE, Team
 
+MOST_SHIFT = 1023  # the largest exponent in double precision
+
 
 class Reductions:
     def __init__(self, column_count: int, team: Team = ALONE) -> None:
@@ -29,12 +31,14 @@ class Reductions:
     def sums(self, planes: Field) -> list[float]:
         """Likewise for several planes. A total is NaN if any of its values is not finite."""
         values = planes.reshape(len(planes), -1)
-        peaks = np.abs(values).max(axis=1)
-        largest = np.array(self._team.largest(np.where(np.isnan(peaks), np.inf, peaks).tolist()))
-        finite, scales = np.isfinite(largest), self._bits - np.frexp(largest)[1]
-        scales = np.minimum(scales, np.finfo(float).maxexp - 1)
-        if not finite.all():
-            values = np.where(finite[:, None], values, 0)
-        counts = np.rint(values * np.ldexp(1.0, scales)[:, None]).astype(np.int64)
-        totals = np.array(self._team.total(counts.sum(axis=1).tolist()), np.float64)
-        return np.where(finite, np.ldexp(totals, -scales), np.nan).tolist()
+        peaks = [math.inf if math.isnan(peak) else peak for peak in np.abs(values).max(1).tolist()]
+        largest = self._team.largest(peaks)
+        shifts = [min(self._bits - math.frexp(peak)[1], MOST_SHIFT) for peak in largest]
+        counts = [
+            int(np.rint(row * np.float64(2.0**shift)).astype(np.int64).sum())
+            if peak < math.inf
+            else 0
+            for row, peak, shift in zip(values, largest, shifts, strict=True)
+        ]
+        totals = zip(self._team.total(counts), largest, shifts, strict=True)
+        return [math.ldexp(n, -shift) if peak < math.inf else math.nan for n, peak, shift in totals]

@@ -1,6 +1,6 @@
 """Named arrays, allocated from the field table."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -15,10 +15,18 @@ class State:
     Winds and water are whole values; `theta` and `exner` are departures from the base state.
     """
 
-    def __init__(self, grid: Grid, specs: Iterable[FieldSpec]) -> None:
+    def __init__(
+        self, grid: Grid, specs: Iterable[FieldSpec], shared: Mapping[str, Field] | None = None
+    ) -> None:
+        """`shared` gives arrays that exist already."""
         self.specs = tuple(specs)
         for spec in self.specs:
-            setattr(self, spec.name, grid.plane(0, spec.double) if spec.surface else grid.zeros())
+            if shared and spec.name in shared:
+                setattr(self, spec.name, shared[spec.name])
+            else:
+                setattr(
+                    self, spec.name, grid.plane(0, spec.double) if spec.surface else grid.zeros()
+                )
         self._items = [(spec, self[spec.name]) for spec in self.specs]
 
     if TYPE_CHECKING:

@@ -9,11 +9,10 @@ import numpy as np
 from arpspy.config.options.boundaries import Lid, Side
 from arpspy.config.settings import Settings
 from arpspy.grid.axis import Axis, Edge
-from arpspy.stencil import FIRST_COLUMN, Direction, Field, Region, X, Y, Z
+from arpspy.stencil import FIRST_COLUMN, VECTOR_LENGTH, Direction, Field, Region, X, Y, Z
 
 HALO = FIRST_COLUMN + 1  # the ring of an open side, and three points for the widest stencil
 VERTICAL_HALO = 3
-VECTOR_LENGTH = 8  # rows are padded to whole vectors, so that no loop ends in a scalar remainder
 
 EDGES = {
     Side.WALL: Edge.WALL,

@@ -6,7 +6,7 @@ from arpspy.errors import UnstableError
 from arpspy.grid.context import Context
 from arpspy.grid.state import State
 from arpspy.jit import kernel
-from arpspy.stencil import Field, Real, Region, Vector, at, point
+from arpspy.stencil import OWN_ROW, Field, Real, Region, Vector, at, point
 
 WIND_LIMIT = 150.0  # m/s, for any component
 
@@ -16,9 +16,12 @@ class Watch:
         self._context = context
         self._wild_rows = np.zeros(context.grid.tile.y.length, dtype=np.bool_)
 
-    def check(self, state: State, time: float) -> None:
+    def scan(self, state: State) -> None:
         grid = self._context.grid
         _find_wild_rows(self._wild_rows, state.wind, grid.real(WIND_LIMIT), grid.tile.region)
+
+    def check(self, state: State, time: float) -> None:
+        """Of the state that was last scanned."""
         if self._context.team.any(bool(self._wild_rows.any())):
             raise UnstableError(
                 f"The run went unstable at t = {time:g} s: {self._worst_wind(state)}. "
@@ -42,7 +45,7 @@ class Watch:
         return f"{what} at x = {x:.0f} m, y = {y:.0f} m, z = {z:.0f} m"
 
 
-@kernel
+@kernel(reach=OWN_ROW)
 def _find_wild_rows(wild: Field, wind: Vector, limit: Real, region: Region) -> None:
     for j in range(region.south, region.north):
         tame = True

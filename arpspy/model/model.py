@@ -18,12 +18,18 @@ from arpspy.dynamics.faces import follow_ground
 from arpspy.dynamics.leapfrog import Leapfrog
 from arpspy.dynamics.runge_kutta import RungeKutta
 from arpspy.dynamics.sides import Sides
-from arpspy.dynamics.stage import Stage, advance_slow_fields, fast_fields, hold_damping
+from arpspy.dynamics.stage import (
+    Stage,
+    advance_slow_fields,
+    begin_tendency,
+    fast_fields,
+    hold_damping,
+)
 from arpspy.dynamics.tracking import Steering
 from arpspy.grid.state import State
 from arpspy.initial.from_files import has_field, read_field
 from arpspy.initial.state import set_initial_state
-from arpspy.jit import in_bands, release_arguments
+from arpspy.jit import Program, enlist, release_arguments
 from arpspy.model.assembly import make_context, make_state
 from arpspy.model.blowup import Watch
 from arpspy.model.budget.keeper import Keeper
@@ -34,8 +40,7 @@ from arpspy.physics.land.ground import Ground
 from arpspy.physics.turbulence.mixing import Mixing
 from arpspy.team import ALONE, Team
 
-# Of one field. A band of all the fields that the forces use then fits in the last cache.
-BAND_BYTES = 150_000
+MOST_PROGRAMS = 200  # an adaptive step needs a dozen for each length that it takes
 
 
 class Model:
@@ -57,7 +62,7 @@ class Model:
         self.clock = Clock(settings.time)
         leapfrog = settings.time.integrator == Integrator.LEAPFROG
         self.scheme = (Leapfrog if leapfrog else RungeKutta)(context, make_state(context))
-        self._tendency = make_state(context)
+        self._forcing = {name: context.grid.zeros() for name in fast_fields(settings)}
         self._watch = Watch(context)
         self._base_wind, self._steering = BaseWind(context), Steering(context)
         self._sides = Sides(context)
@@ -71,7 +76,7 @@ class Model:
         schemes.adjustments.insert(0, self._sides)
         self._budgets = Keeper(context, self.clock, schemes)
         self._acoustics = Acoustics(context, self._buoyancy.density_theta, schemes.small_step_terms)
-        self._band_height = max(1, BAND_BYTES // self.state.w[0].nbytes)
+        self._programs: dict[tuple[Stage, bool], Program] = {}
         self._start(start)
         weakref.finalize(self, release_arguments)
 
@@ -89,17 +94,10 @@ class Model:
 
     def step(self) -> None:
         """Advance by one large step. Raises UnstableError if the solution has blown up."""
-        schemes = self._schemes
         if self._outside:
             self._outside.move_to(self.time)
         for stage in self.scheme.stages(self.time, self.context.pace.step):
-            self._advance_slowly(stage)
-            self._acoustics.advance(stage, self._tendency)
-            for name in fast_fields(self.context.settings):
-                self._tendency[name].fill(0)
-            for adjustment in schemes.adjustments if stage.instant.final else schemes.estimates:
-                adjustment.adjust(stage.new, stage.instant)
-            self._fill_halos(stage.new)
+            self._program(stage).run()
         self.scheme.finish()
         self.clock.advance(self.context.pace.step)
         self._watch.check(self.state, self.time)
@@ -113,21 +111,38 @@ class Model:
         for level in self.scheme.levels if new_boundaries else ():
             self._meet_boundaries(level)
 
-    def _advance_slowly(self, stage: Stage) -> None:
-        tendency, instant, damping = self._tendency, stage.instant, stage.damping
+    def _take(self, stage: Stage) -> None:
+        """Recorded once for each kind of stage: see `jit.Program`."""
+        context, schemes, instant, new = self.context, self._schemes, stage.instant, stage.new
+        # A slow field's tendency is summed where its new level will be.
+        tendency = State(context.grid, new.specs, {s.name: q for s, q in new} | self._forcing)
+        if stage.opening:
+            stage.opening()
         self._buoyancy.weigh(instant.current)
-        if damping:
-            for source in self._schemes.sources:
-                source.add_tendency(tendency, damping)
+        begin_tendency(context, stage, tendency)
+        for source in [*schemes.sources, *schemes.dampers] if stage.damping else ():
+            enlist(source.add_tendency, tendency, stage.damping)
+        hold_damping(context, stage, tendency)
         self._advection.find_flow(instant.current.wind)
-        with in_bands(self.context.grid.tile.y.length, self._band_height):
-            if damping:
-                for damper in self._schemes.dampers:
-                    damper.add_tendency(tendency, damping)
-            hold_damping(self.context, stage, tendency)
-            for force in self._schemes.forces:
-                force.add_tendency(tendency, instant)
-            advance_slow_fields(self.context, stage, tendency)
+        for force in schemes.forces:
+            enlist(force.add_tendency, tendency, instant)
+        advance_slow_fields(context, stage)
+        self._acoustics.advance(stage, tendency)
+        for adjustment in schemes.adjustments if instant.final else schemes.estimates:
+            enlist(adjustment.adjust, new, instant)
+        self._fill_halos(new)
+        if instant.final:
+            self._watch.scan(new)
+            for closing in schemes.closings:
+                enlist(closing.adjust, new, instant)
+
+    def _program(self, stage: Stage) -> Program:
+        kind = stage, self._budgets.due()
+        if kind not in self._programs:
+            if len(self._programs) >= MOST_PROGRAMS:
+                self._programs.clear()
+            self._programs[kind] = Program(lambda: self._take(stage))
+        return self._programs[kind]
 
     def _change_base_wind(self) -> None:
         with self._budgets.shifting(self.state):

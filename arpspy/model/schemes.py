@@ -50,8 +50,7 @@ Choices = list[tuple[bool, Callable[[Context], Scheme]]]
 
 
 class Schemes(NamedTuple):
-    """In the order in which a stage calls them. Dampers and forces are run in bands of rows, so
-    they may do nothing but call kernels."""
+    """In the order in which a stage calls them."""
 
     sources: list[Source]
     dampers: list[Source]
@@ -59,6 +58,7 @@ class Schemes(NamedTuple):
     small_step_terms: list[SmallStepTerm]
     estimates: list[Adjustment]  # after a stage that does not end the step
     adjustments: list[Adjustment]  # after the one that does
+    closings: list[Adjustment]  # after its halos are filled, which they must leave so
 
 
 def implicit_mixing(context: Context, sources: list[Source]) -> list[Source]:
@@ -118,8 +118,10 @@ def make_schemes(context: Context, advection: Advection, outside: Outside | None
         (convects(settings), RainGauge),
         (has_tracer(settings), TracerBudget),
         (settings.surface.active, Ledger),
-        (settings.boundaries.detrend_pressure, Detrending),
         (vented(settings), Venting),
+    ]
+    closings: Choices[Adjustment] = [
+        (settings.boundaries.detrend_pressure, Detrending),
     ]
 
     if outside:
@@ -138,5 +140,5 @@ def make_schemes(context: Context, advection: Advection, outside: Outside | None
 
     return Schemes(
         made(sources), made(dampers), made(forces), made(small_step_terms), made(estimates),
-        made(adjustments),
+        made(adjustments), made(closings),
     )  # fmt: skip

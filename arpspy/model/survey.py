@@ -14,7 +14,7 @@ from arpspy.model.budget.borders import INFLOWS
 from arpspy.model.budget.slow_work import slow_work
 from arpspy.model.budget.terms import ADVECTION, BASE_WIND, FILTER, KINETIC
 from arpspy.model.readout import pressure_perturbation, read_plane
-from arpspy.stencil import ZERO, Coefficient, Direction, Field, Vector, X, Y, Z
+from arpspy.stencil import ONE, ZERO, Coefficient, Direction, Field, Vector, X, Y, Z
 from arpspy.thermo import reflectivity
 
 LOW_LEVELS_TOP = 2000.0  # m above sea level
@@ -42,7 +42,6 @@ class Survey:
     def __init__(self, context: Context, state: State) -> None:
         self._context, self._state = context, state
         self._grid, self._tile = context.grid, context.grid.tile
-        self._ones = context.grid.profile(1.0)
         self._area = context.grid.dx * context.grid.dy
 
     @cached_property
@@ -115,7 +114,7 @@ class Survey:
         weight = self._context.mass[None]
         if not (boussinesq := self._context.settings.equations.boussinesq):
             weight = self._dry_air
-            dry = self._total(self._column_moments(self._ones, [weight], CENTRES)[0])
+            dry = self._total(self._column_moments(ONE, [weight], CENTRES)[0])
         if "vapour" not in state:
             return dry, 0.0
         water, _ = self._column_moments(weight, [*state.water], CENTRES)
@@ -206,12 +205,12 @@ class Survey:
         return self._context.pace.step
 
     def _range(
-        self, values: Field, stagger: Direction | None = None, factor: Coefficient = None
+        self, values: Field, stagger: Direction | None = None, factor: Coefficient = ONE
     ) -> Range:
         depth, peak = self._planes(-np.inf, self._grid.real)
         region = self._tile.region
         region = region._replace(top=region.top + (stagger == Z))
-        columns.column_range(depth, peak, self._ones if factor is None else factor, values, region)
+        columns.column_range(depth, peak, factor, values, region)
         faces = stagger == X, stagger == Y
         return Range(0 - self._peak(depth, *faces), self._peak(peak, *faces))
 
@@ -235,8 +234,11 @@ class Survey:
             columns.column_moments(first, second, weight, values, d, self._tile.region)
         return [first, second]
 
-    def _planes(self, start: float, dtype: Any) -> Field:
-        return np.full((2, self._tile.y.length, self._tile.x.length), start, dtype)
+    def _planes(self, start: float, dtype: Any) -> list[Field]:
+        planes = self._context.scratch_planes[dtype]
+        for plane in planes:
+            plane.fill(start)
+        return planes
 
     def _peak(self, plane: Field, x_faces: bool = False, y_faces: bool = False) -> float:
         inside = plane[self._tile.y.physical(y_faces), self._tile.x.physical(x_faces)]

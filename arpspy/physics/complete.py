@@ -20,7 +20,8 @@ from arpspy.grid.cells import Cells, divergence
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
 from arpspy.jit import kernel, pointwise
-from arpspy.physics.water import Ambient, air_at, ambient_of, expansion_of, flushed, row_holds
+from arpspy.physics.stretches import holding
+from arpspy.physics.water import Ambient, air_at, ambient_of, expansion_of, flushed
 from arpspy.reversible import LATENT_HEAT_AT_ZERO, LATENT_HEAT_SLOPE
 from arpspy.stencil import (
     HALF,
@@ -171,7 +172,7 @@ def _equilibrate(
                     step = _newton_step(parcels, qv, old, limits.humidity, p)
                     step = ZERO if abs(step) < limits.tolerance * qv else step
                     gain[p[0], p[2]] = min(old + step, at(evaporated, p) + flushed(cloud[p]))
-                if not row_holds(gain, j, k, region.width):
+                if not holding(gain, j, k, range(region.width)).stop:
                     break
             for n in range(region.width):
                 p = point(j, k, n)

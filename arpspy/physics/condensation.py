@@ -16,8 +16,9 @@ from arpspy.grid.context import Context
 from arpspy.grid.state import State
 from arpspy.jit import kernel, pointwise
 from arpspy.physics.complete import ReversibleCondensation
-from arpspy.physics.water import Ambient, air_at, clear_row, expansion_of, flushed, row_holds
-from arpspy.stencil import ONE, ZERO, Coefficient, Field, Real, Region, at, point
+from arpspy.physics.stretches import clear_row, no_ends, stretch, widened
+from arpspy.physics.water import Ambient, air_at, expansion_of, flushed
+from arpspy.stencil import ONE, OWN_ROW, ZERO, Coefficient, Field, Real, Region, at, point
 from arpspy.thermo import latent_heat
 from arpspy.thermo import saturation_humidity as saturation_of_arrays
 
@@ -76,7 +77,7 @@ def make_condensation(context: Context) -> Condensation | ReversibleCondensation
     return ReversibleCondensation(context) if complete else Condensation(context)
 
 
-@kernel
+@kernel(reach=OWN_ROW)
 def _condense(
     theta: Field,
     vapour: Field,
@@ -101,24 +102,20 @@ def _condense(
     """
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
-            if not (
-                row_holds(cloud, j, k, region.width)
-                or row_holds(evaporated, j, k, region.width)
-                or _row_may_change(theta, vapour, ambient, threshold, j, k, region.width)
-            ):
-                clear_row(expansion, j, k, region.width)
-                continue
-            for n in range(region.width):
+            row = range(region.width)
+            clear_row(expansion, j, k, row)
+            columns = _may_change(theta, vapour, cloud, evaporated, ambient, threshold, j, k, row)
+            for n in columns:
                 p = point(j, k, n)
                 _, exner, whole_theta = air_at(ambient, theta[p], p)
                 warming = _warming(whole_theta * exner)
                 warmings[p[0], p[2]] = warming
                 temperatures[p[0], p[2]] = whole_theta * exner - warming * at(evaporated, p)
-            for n in range(region.width):
+            for n in columns:
                 p = point(j, k, n)
                 pressure, _, _ = air_at(ambient, theta[p], p)
                 saturations[p[0], p[2]] = saturation_humidity(pressure, temperatures[p[0], p[2]])
-            for n in range(region.width):
+            for n in columns:
                 p = point(j, k, n)
                 _, exner, whole_theta = air_at(ambient, theta[p], p)
                 qv, qc, from_rain = vapour[p], flushed(cloud[p]), at(evaporated, p)
@@ -147,17 +144,19 @@ def _warming(t: Real) -> Real:
 
 
 @pointwise
-def _row_may_change(
-    theta: Field, vapour: Field, ambient: Ambient, threshold: Threshold, j: int, k: int, width: int
-) -> bool:
-    """Whether any vapour in a row is negative, or not surely below saturation."""
-    found = False
-    for n in range(width):
+def _may_change(
+    theta: Field, vapour: Field, cloud: Field, evaporated: Coefficient, ambient: Ambient,
+    threshold: Threshold, j: int, k: int, row: range,
+) -> range:  # fmt: skip
+    """Where there is cloud or evaporation, or vapour is negative or not surely below saturation."""
+    ends = no_ends()
+    for n in row:
         p = point(j, k, n)
         _, exner, whole_theta = air_at(ambient, theta[p], p)
         base_exner = at(ambient.base_exner, p)
         cooling = max(at(ambient.base_theta, p) * base_exner - whole_theta * exner, ZERO)
         compression = max(at(ambient.exner, p), ZERO) * (like(exner, 4) / base_exner)
         bound = at(threshold.floor, p) * (ONE - at(threshold.slope, p) * cooling - compression)
-        found |= (vapour[p] < ZERO) | (not vapour[p] <= bound)
-    return found
+        wet = (cloud[p] != ZERO) | (at(evaporated, p) != ZERO)
+        ends = widened(ends, n, wet | (vapour[p] < ZERO) | (not vapour[p] <= bound))
+    return stretch(ends)

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arpspy.elementary import like
+from arpspy.elementary import like, unmasked
 from arpspy.grid.cells import Cells, thickness
 from arpspy.grid.context import Context
 from arpspy.jit import kernel, pointwise
-from arpspy.physics.water import flushed, row_holds
-from arpspy.stencil import ONE, TWO, ZERO, Field, Real, Region, at, column, point
+from arpspy.physics.stretches import holding
+from arpspy.physics.water import flushed
+from arpspy.stencil import ONE, OWN_ROW, TWO, ZERO, Field, Real, Region, at, column, point
 
 # These two bind only in the halo and in a run that has blown up.
 MOST_SUBSTEPS = 10_000
@@ -52,35 +53,36 @@ class Fallout:
         )  # fmt: skip
 
 
-@kernel
+@kernel(reach=OWN_ROW)
 def _fall(
     water: Field,
     landed: Field,
     speed: Field,
     density: Field,
-    columns: Columns,
+    planes: Columns,
     cells: Cells,
     span: Real,
     region: Region,
 ) -> None:
     """Upstream flux form, ρ Δz Δq = Δt [(ρVq) above − ρVq], at a Courant number of ½ at most."""
     for j in range(region.south, region.north):
-        top = _top_of_fall(speed, j, region)
-        levels = (region.bottom, top)
-        for substep in range(_count_substeps(columns, speed, cells, span, j, levels, region.width)):
-            _begin_substep(columns, span, substep, j, region.width)
+        row, top = range(region.width), _top_of_fall(speed, j, region)
+        count = _count_substeps(planes, speed, cells, span, j, (region.bottom, top), row)
+        for substep in range(count):
+            _begin_substep(planes, span, substep, j, row)
+            columns = holding(planes.duration, j, 0, row)
             for k in range(top - 1, region.bottom - 1, -1):
-                _fall_through(water, speed, density, columns, cells, j, k, region.width)
-            _land(landed, columns, j, region.width)
+                _fall_through(water, speed, density, planes, cells, j, k, columns)
+            _land(landed, planes, j, columns)
 
 
-@kernel
+@kernel(reach=OWN_ROW)
 def _fall_implicitly(
     water: Field,
     landed: Field,
     speed: Field,
     density: Field,
-    columns: Columns,
+    planes: Columns,
     cells: Cells,
     span: Real,
     region: Region,
@@ -88,69 +90,69 @@ def _fall_implicitly(
     """The same with the fluxes of the new q, in one step. It is positive for any Courant number."""
     for j in range(region.south, region.north):
         for n in range(region.width):
-            columns.falling[column(point(j, 0, n))] = ZERO
+            planes.falling[column(point(j, 0, n))] = ZERO
         for k in range(_top_of_fall(speed, j, region) - 1, region.bottom - 1, -1):
             for n in range(region.width):
                 p = point(j, k, n)
-                q, entering = water[p], columns.falling[column(p)]
+                q, entering = water[p], planes.falling[column(p)]
                 air, drop = max(at(density, p), like(q, LEAST_DENSITY)), span * at(speed, p)
                 kept = (q * thickness(cells, p) + entering / air) / (thickness(cells, p) + drop)
-                water[p] = q if (entering == ZERO) & (drop == ZERO) else flushed(kept)
-                columns.falling[column(p)] = air * drop * kept
-        _land(landed, columns, j, region.width)
+                water[p] = unmasked(q if (entering == ZERO) & (drop == ZERO) else flushed(kept))
+                planes.falling[column(p)] = air * drop * kept
+        _land(landed, planes, j, range(region.width))
 
 
 @pointwise
 def _top_of_fall(speed: Field, j: int, region: Region) -> int:
     """The level from which up nothing falls."""
     top = region.top
-    while top > region.bottom and not row_holds(speed, j, top - 1, region.width):
+    while top > region.bottom and not holding(speed, j, top - 1, range(region.width)).stop:
         top -= 1
     return top
 
 
 @pointwise
-def _land(landed: Field, columns: Columns, j: int, width: int) -> None:
-    for n in range(width):
+def _land(landed: Field, planes: Columns, j: int, columns: range) -> None:
+    for n in columns:
         c = column(point(j, 0, n))
-        landed[c] = landed[c] + columns.falling[c]
+        landed[c] = landed[c] + planes.falling[c]
 
 
 @pointwise
 def _count_substeps(
-    columns: Columns,
+    planes: Columns,
     speed: Field,
     cells: Cells,
     span: Real,
     j: int,
     levels: tuple[int, int],
-    width: int,
+    columns: range,
 ) -> int:
     """Give each column ⌈2τ max(V/Δz)⌉ substeps, and return the most that any takes."""
-    substeps = columns.substeps
-    for n in range(width):
+    substeps = planes.substeps
+    for n in columns:
         p = point(j, 0, n)
         substeps[p[0], p[2]] = ZERO
     for k in range(levels[0], levels[1]):
-        for n in range(width):
+        for n in columns:
             p = point(j, k, n)
             needed = np.ceil(TWO * span * at(speed, p) * (ONE / thickness(cells, p)))
             needed = min(needed if needed > ZERO else ZERO, like(span, MOST_SUBSTEPS))
             substeps[p[0], p[2]] = max(substeps[p[0], p[2]], needed)
     most = 0
-    for n in range(width):
+    for n in columns:
         p = point(j, 0, n)
         most = max(most, int(np.int32(substeps[p[0], p[2]])))
     return most
 
 
 @pointwise
-def _begin_substep(columns: Columns, span: Real, substep: int, j: int, width: int) -> None:
-    for n in range(width):
+def _begin_substep(planes: Columns, span: Real, substep: int, j: int, columns: range) -> None:
+    for n in columns:
         p = point(j, 0, n)
-        count = columns.substeps[p[0], p[2]]
-        columns.duration[p[0], p[2]] = span / count if like(span, substep) < count else ZERO
-        columns.falling[p[0], p[2]] = ZERO
+        count = planes.substeps[p[0], p[2]]
+        planes.duration[p[0], p[2]] = span / count if like(span, substep) < count else ZERO
+        planes.falling[p[0], p[2]] = ZERO
 
 
 @pointwise
@@ -158,24 +160,24 @@ def _fall_through(
     water: Field,
     speed: Field,
     density: Field,
-    columns: Columns,
+    planes: Columns,
     cells: Cells,
     j: int,
     k: int,
-    width: int,
+    columns: range,
 ) -> None:
-    for n in range(width):
+    for n in columns:
         p = point(j, k, n)
         q = water[p]
         air = max(at(density, p), like(q, LEAST_DENSITY))
-        leaving = columns.duration[p[0], p[2]] * air * at(speed, p) * q
-        gain = (columns.falling[p[0], p[2]] - leaving) / (air * thickness(cells, p))
+        leaving = planes.duration[p[0], p[2]] * air * at(speed, p) * q
+        gain = (planes.falling[p[0], p[2]] - leaving) / (air * thickness(cells, p))
         # A cell that nothing enters or leaves is as it would be had its row been skipped.
-        water[p] = q if gain == ZERO else flushed(q + gain)
-        columns.falling[p[0], p[2]] = leaving
+        water[p] = unmasked(q if gain == ZERO else flushed(q + gain))
+        planes.falling[p[0], p[2]] = leaving
 
 
-@kernel
+@kernel(reach=OWN_ROW)
 def _record(
     total: Field,
     rate: Field,

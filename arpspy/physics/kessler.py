@@ -13,8 +13,9 @@ from arpspy.grid.context import Context
 from arpspy.grid.state import State
 from arpspy.jit import kernel, pointwise
 from arpspy.physics.power_table import PowerTable, make_power_table, raise_row
-from arpspy.physics.water import Ambient, air_at, clear_row, flushed, row_holds
-from arpspy.stencil import ZERO, Coefficient, Field, Real, Region, at, point
+from arpspy.physics.stretches import clear_row, holding
+from arpspy.physics.water import Ambient, air_at, flushed
+from arpspy.stencil import OWN_ROW, ZERO, Coefficient, Field, Real, Region, at, point
 
 NODE_SPACING = 5e-5
 AUTOCONVERSION_RATE = 1e-3  # 1/s
@@ -52,47 +53,52 @@ class Kessler:
         )  # fmt: skip
 
 
-@kernel
+@kernel(reach=OWN_ROW)
 def _find_fall_speed(
     speed: Field, work: Field, rain: Field, density: Coefficient, table: PowerTable, region: Region
 ) -> None:
     """V = 36.34 (0.001 ρqr)^0.1364 (1.225/ρ)^½."""
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
-            if not row_holds(rain, j, k, region.width):
-                clear_row(speed, j, k, region.width)
+            clear_row(speed, j, k, range(region.width))
+            columns = holding(rain, j, k, range(region.width))
+            if not columns.stop:
                 continue
-            _raise_content(work, rain, density, table, j, k, region.width)
-            for n in range(region.width):
+            _raise_content(work, rain, density, table, j, k, columns)
+            for n in columns:
                 p = point(j, k, n)
                 air = at(density, p)
                 speed[p] = work[p[0], p[2]] * np.sqrt(like(air, SEA_LEVEL_DENSITY) / air)
 
 
-@kernel
+@kernel(reach=OWN_ROW)
 def _collect(
     cloud: Field, rain: Field, work: Field, accretion: PowerTable, span: Real, region: Region
 ) -> None:
     """Autoconversion at 0.001 [qc − 0.001]⁺, then accretion at 2.2 qc qr^0.875."""
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
-            if not (row_holds(rain, j, k, region.width) or row_holds(cloud, j, k, region.width)):
+            row = range(region.width)
+            for n in row:
+                rain[point(j, k, n)] = flushed(rain[point(j, k, n)])
+            columns = holding(cloud, j, k, row)
+            if not columns.stop:
                 continue
-            for n in range(region.width):
+            for n in columns:
                 p = point(j, k, n)
                 qc = flushed(cloud[p])
                 excess = max(qc - like(qc, AUTOCONVERSION_THRESHOLD), ZERO)
                 formed = min(qc, span * like(qc, AUTOCONVERSION_RATE) * excess)
-                cloud[p], rain[p] = qc - formed, flushed(rain[p]) + formed
+                cloud[p], rain[p] = qc - formed, rain[p] + formed
                 work[p[0], p[2]] = rain[p]
-            raise_row(work, accretion, j, region.width)
-            for n in range(region.width):
+            raise_row(work, accretion, j, columns)
+            for n in columns:
                 p = point(j, k, n)
                 collected = min(cloud[p], span * cloud[p] * work[p[0], p[2]])
                 cloud[p], rain[p] = cloud[p] - collected, rain[p] + collected
 
 
-@kernel
+@kernel(reach=OWN_ROW)
 def _evaporate(
     rain: Field,
     evaporated: Field,
@@ -112,12 +118,13 @@ def _evaporate(
     density = ambient.base_density
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
-            if not row_holds(rain, j, k, region.width):
-                clear_row(evaporated, j, k, region.width)
+            clear_row(evaporated, j, k, range(region.width))
+            columns = holding(rain, j, k, range(region.width))
+            if not columns.stop:
                 continue
-            _raise_content(ventilation, rain, density, ventilation_table, j, k, region.width)
-            _raise_content(surface, rain, density, surface_table, j, k, region.width)
-            for n in range(region.width):
+            _raise_content(ventilation, rain, density, ventilation_table, j, k, columns)
+            _raise_content(surface, rain, density, surface_table, j, k, columns)
+            for n in columns:
                 p = point(j, k, n)
                 pressure, exner, whole_theta = air_at(ambient, theta[p], p)
                 qs = humidity * _saturation(pressure, whole_theta * exner, complete)
@@ -138,10 +145,16 @@ def _saturation(pressure: Real, temperature: Real, complete: bool | None) -> Rea
 
 @pointwise
 def _raise_content(
-    work: Field, rain: Field, density: Coefficient, table: PowerTable, j: int, k: int, width: int
+    work: Field,
+    rain: Field,
+    density: Coefficient,
+    table: PowerTable,
+    j: int,
+    k: int,
+    columns: range,
 ) -> None:
     """Fill row j of `work` with a power of ρqr."""
-    for n in range(width):
+    for n in columns:
         p = point(j, k, n)
         work[p[0], p[2]] = at(density, p) * rain[p]
-    raise_row(work, table, j, width)
+    raise_row(work, table, j, columns)

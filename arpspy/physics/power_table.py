@@ -9,6 +9,7 @@ import numpy as np
 
 from arpspy.elementary import like
 from arpspy.jit import pointwise
+from arpspy.physics.stretches import no_ends, stretch, widened
 from arpspy.stencil import ONE, ZERO, Field, Real, point
 
 LAST_NODE = 0.05  # the line is level from here on
@@ -28,22 +29,22 @@ def make_power_table(factor: float, exponent: float, spacing: float, real: Real)
 
 
 @pointwise
-def raise_row(plane: Field, table: PowerTable, j: int, width: int) -> None:
+def raise_row(plane: Field, table: PowerTable, j: int, columns: range) -> None:
     """Replace each x in row j by its power. What is negative or not a number gives zero."""
-    last, heavy = like(table.inverse_spacing, len(table.values) - 1), False
-    for n in range(width):
+    last, ends = like(table.inverse_spacing, len(table.values) - 1), no_ends()
+    for n in columns:
         row, _, i = point(j, 0, n)
         position = plane[row, i] * table.inverse_spacing
         position = position if position > ZERO else ZERO
         plane[row, i] = position if position < last else last
-        heavy |= position >= ONE
-    if heavy:
-        for n in range(width):
-            row, _, i = point(j, 0, n)
-            node = np.uint32(np.int32(plane[row, i]))
-            share = plane[row, i] - like(last, node)
-            plane[row, i] = table.values[node] + share * table.rises[node]
-    else:  # the same bits, from the first segment alone
-        for n in range(width):
-            row, _, i = point(j, 0, n)
-            plane[row, i] *= table.rises[0]
+        ends = widened(ends, n, position >= ONE)
+    heavy = stretch(ends)
+    for n in heavy:
+        row, _, i = point(j, 0, n)
+        node = np.uint32(np.int32(plane[row, i]))
+        share = plane[row, i] - like(last, node)
+        plane[row, i] = table.values[node] + share * table.rises[node]
+    for n in columns:  # the same bits, from the first segment alone
+        row, _, i = point(j, 0, n)
+        done = (np.int32(n) >= np.int32(heavy.start)) & (np.int32(n) < np.int32(heavy.stop))
+        plane[row, i] *= ONE if done else table.rises[0]

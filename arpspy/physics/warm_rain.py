@@ -2,6 +2,7 @@
 
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
+from arpspy.jit import steady
 from arpspy.physics.condensation import make_condensation
 from arpspy.physics.fallout import Fallout
 from arpspy.physics.kessler import Kessler
@@ -22,6 +23,7 @@ class WarmRain:
         self._kessler = Kessler(context)
         self._fallout = Fallout(context)
 
+    @steady
     def adjust(self, new: State, instant: Instant) -> None:
         base = self._context.base
         rains = instant.final and self._context.settings.microphysics.rains

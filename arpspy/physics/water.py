@@ -1,14 +1,14 @@
-"""What cloud schemes share: the air around the water, traces, and rows that hold nothing."""
+"""What cloud schemes share: the air around the water, and traces."""
 
 from typing import NamedTuple
 
 from arpspy.air import pressure_ratio
-from arpspy.elementary import like
+from arpspy.elementary import like, unmasked
 from arpspy.grid.base_state import BaseState
 from arpspy.grid.context import Context
 from arpspy.grid.state import State
 from arpspy.jit import pointwise
-from arpspy.stencil import ONE, ZERO, Coefficient, Field, Point, Real, at, point
+from arpspy.stencil import ONE, ZERO, Coefficient, Field, Point, Real, at
 
 TRACE = 1e-12  # kg/kg. Less condensate is dropped, long before it could turn denormal.
 
@@ -44,19 +44,4 @@ def air_at(ambient: Ambient, theta: Real, p: Point) -> tuple[Real, Real, Real]:
 @pointwise
 def flushed(condensate: Real) -> Real:
     """Zero in place of a trace or a negative amount."""
-    return ZERO if condensate < like(condensate, TRACE) else condensate
-
-
-@pointwise
-def row_holds(values: Coefficient, j: int, k: int, width: int) -> bool:
-    """Whether anything in a row differs from zero."""
-    found = False
-    for n in range(width):
-        found |= at(values, point(j, k, n)) != ZERO
-    return found
-
-
-@pointwise
-def clear_row(field: Field, j: int, k: int, width: int) -> None:
-    for n in range(width):
-        field[point(j, k, n)] = ZERO
+    return unmasked(ZERO if condensate < like(condensate, TRACE) else condensate)

@@ -19,9 +19,9 @@ from arpspy.simulation.schedule import make_timetable
 from arpspy.simulation.stability import Number, StepLimits, stability_numbers, step_limits
 from arpspy.team import ALONE, Team
 
-WORK_ARRAYS = 14
+WORK_ARRAYS = 17  # with the tendencies of the wind and π′
 TERRAIN_ARRAYS = 32  # the base state and the metrics, which on flat ground are profiles
-INTERPRETER_BYTES = 250e6  # Python, numba and the compiled kernels
+INTERPRETER_BYTES = 250e6  # Python and the compiler; a run that compiles nothing needs half
 
 
 @dataclass(frozen=True)
@@ -66,8 +66,8 @@ def size_text(size: float) -> str:
 
 def array_count(settings: Settings, hilly: bool) -> int:
     """About how many 3-D arrays a run holds."""
-    # Three time levels and the tendency, and what tintegopt = 2 holds over its stages.
-    copies = 4 + (settings.time.integrator == Integrator.RUNGE_KUTTA)
+    # Three time levels, and what tintegopt = 2 holds over its stages.
+    copies = 3 + (settings.time.integrator == Integrator.RUNGE_KUTTA)
     copies += 2 * settings.forcing.external  # the outer state, at two times
     stored = sum(not spec.surface for spec in fields_of(settings, Role.CARRIED, Role.DIAGNOSED))
     predicted = len(fields_of(settings, Role.PREDICTED))

@@ -2,6 +2,7 @@
 
 import time
 from contextlib import ExitStack, closing
+from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
@@ -95,8 +96,11 @@ class Recorder:
     def checkpoint_seconds(self, longest_guess: float) -> float:
         if self._saving_seconds is not None:
             return self._saving_seconds
-        held = sum(array.nbytes for _, array in remembered_arrays(self._model).values())
-        return min(held * self._team.size / SLOW_DISK, longest_guess)
+        return min(self._remembered_bytes * self._team.size / SLOW_DISK, longest_guess)
+
+    @cached_property
+    def _remembered_bytes(self) -> int:
+        return sum(array.nbytes for _, array in remembered_arrays(self._model).values())
 
     def close(self) -> None:
         self._stack.close()

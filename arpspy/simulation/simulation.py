@@ -1,6 +1,6 @@
 """A run: the model, its files and the user's callbacks.
 
-Whatever imports numba is imported late here, once the number of threads is known.
+The model is imported late here, so that a bad input is refused at once.
 """
 
 import logging
@@ -20,7 +20,8 @@ from arpspy.io.paths import make_folder, result_paths
 from arpspy.launcher import launched_team
 from arpspy.simulation.interrupts import held_interrupt
 from arpspy.simulation.schedule import Schedule, make_timetable
-from arpspy.simulation.threads import allow_threads, choose_threads
+from arpspy.simulation.tailoring import worth_tailoring
+from arpspy.simulation.threads import choose_threads
 from arpspy.team import ALONE
 
 if TYPE_CHECKING:
@@ -68,7 +69,8 @@ class Simulation:
         self._lock: RunLock | None = None
         self._closed = False
         self._tell("notice", case.notices)
-        self._threads = _grant_threads(choose_threads(case.settings.domain, threads, team))
+        self._threads = choose_threads(case.settings.domain, threads, team)
+        self._tailored = worth_tailoring(case.settings)
 
         from arpspy.simulation.preflight import preflight
 
@@ -175,7 +177,7 @@ class Simulation:
     @cached_property
     def _model(self) -> "Model":
         from arpspy.io.checkpoint import load_checkpoint
-        from arpspy.jit import use_threads
+        from arpspy.jit import tailor_kernels, use_threads
         from arpspy.model.memory import clock_start
         from arpspy.model.model import Model
         from arpspy.simulation.branch import starting_at
@@ -184,6 +186,7 @@ class Simulation:
         if reached is not None and (checkpoint is None or checkpoint.time < reached):
             raise InputError("the run has finished, and no checkpoint holds its last state")
         use_threads(self._threads)
+        tailor_kernels(self._tailored)
         settings = case.settings
         if checkpoint:
             start = clock_start(settings, checkpoint.settings, checkpoint.attributes)
@@ -282,13 +285,3 @@ def run(path: str | os.PathLike[str], /, **overrides: Any) -> Path | None:
     with Simulation(path, **overrides) as simulation:
         simulation.run()
         return simulation.history_path
-
-
-def _grant_threads(wanted: int) -> int:
-    allow_threads(wanted)
-
-    from arpspy.jit import available_threads
-
-    if wanted > (most := available_threads()):
-        log.warning("notice: numba was imported with room for %d threads, not %d", most, wanted)
-    return min(wanted, most)

@@ -1,7 +1,6 @@
-"""How many threads a run uses. This module must not import numba, whose pool is sized on import."""
+"""How many threads a run uses."""
 
 import os
-import sys
 
 from arpspy.config.options.domain import Domain
 from arpspy.errors import InputError
@@ -29,12 +28,6 @@ def offered_threads(team: Team = ALONE) -> int:
     """As many as the environment names, or else this process's share of the cores."""
     cores = usable_cores(team)  # first, since all ranks work it out together
     return _from_environment() or cores
-
-
-def allow_threads(count: int) -> None:
-    """Have numba's pool hold `count` threads, if it is not too late."""
-    if "numba" not in sys.modules and count > (_count("NUMBA_NUM_THREADS") or usable_cores()):
-        os.environ["NUMBA_NUM_THREADS"] = str(count)
 
 
 def _from_environment() -> int | None:

@@ -1,18 +1,28 @@
 """Where the time of a run goes: in each part of a step, and in each kernel."""
 
 import time
-from collections import Counter
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from arpspy.stencil import Region
+from arpspy.jit.code import Launch
+from arpspy.jit.parcel import arrays_in
+from arpspy.stencil import Field, Region
 
 # The parts of a step, by the modules that hold their kernels. The first match counts.
 PARTS = {
     "small steps": ("acoustic", "gravity_waves", "lids", "radiating_top", "w_damping", "faces"),
-    "advection": ("advection", "transport", "positive", "limiting", "flux_correction"),
+    "advection": (
+        "advection",
+        "wind_adv",
+        "scalar_adv",
+        "transport",
+        "positive",
+        "limiting",
+        "flux_correction",
+    ),
     "turbulence": ("turbulence",),
     "surface": ("land", "fluxes", "surface_wave"),
     "smoothing and sponge": ("smoothing", "sponge"),
@@ -35,43 +45,30 @@ class Line(NamedTuple):
 
 
 class Timings:
-    """`watch` is for `jit.watch_kernels`, and `lap` is called after each step. The first steps,
+    """`meter` is for `jit.metering`, and `lap` is called after each step. The first steps,
     which load or compile the kernels, are left out."""
 
     def __init__(self, cells: float) -> None:
         self._cells, self.steps = cells, -LOADING_STEPS
         self._began = self._ended = 0.0
-        self._seconds: dict[tuple[str, str], float] = {}
-        self._bytes: Counter[tuple[str, str]] = Counter()
+        # For launches that run together: the nanoseconds of each, and then a count of the runs.
+        self._spent: dict[int, tuple[Sequence[Launch], Field]] = {}
 
-    def watch(self, module: str, name: str, launch: Callable[..., None]) -> Callable[..., None]:
-        key, seconds = (module, name), self._seconds
-        row_bytes: list[int] = []  # found at the first launch
-        seconds.setdefault(key, 0.0)
-
-        def timed(*arguments: Any) -> None:
-            began = time.perf_counter()
-            launch(*arguments)
-            seconds[key] += time.perf_counter() - began
-            if isinstance(region := arguments[-1], Region):
-                if not row_bytes:
-                    row_bytes.append(_bytes_in_a_row(arguments))
-                rows = (region.north - region.south) * (region.top - region.bottom)
-                self._bytes[key] += rows * row_bytes[0]
-
-        return timed
+    def meter(self, launches: Sequence[Launch], nanoseconds: Sequence[int]) -> None:
+        if id(launches) not in self._spent:
+            self._spent[id(launches)] = launches, np.zeros(len(launches) + 1)
+        self._spent[id(launches)][1][:] += (*nanoseconds, 1)
 
     def lap(self, _: object = None) -> None:
         self.steps, self._ended = self.steps + 1, time.perf_counter()
         if not self.steps:
             self._began = self._ended
-            self._seconds.update(dict.fromkeys(self._seconds, 0.0))
-            self._bytes.clear()
+            self._spent.clear()
 
     def parts(self) -> list[Line]:
         """The costliest first, and then the whole."""
         whole, spent = self._ended - self._began, dict.fromkeys(PARTS, 0.0)
-        for (module, _), seconds in self._seconds.items():
+        for (module, _), (seconds, _) in self._totals().items():
             part = _part_of(module)
             spent[part] = spent.get(part, 0.0) + seconds
         spent[REST] = whole - sum(spent.values())
@@ -81,12 +78,21 @@ class Timings:
     def kernels(self) -> list[Line]:
         lines = [
             self._line(f"{module.rpartition('.')[2]}.{name}", seconds)._replace(
-                traffic=self._bytes[module, name] / seconds or None
+                traffic=traffic / seconds or None
             )
-            for (module, name), seconds in self._seconds.items()
+            for (module, name), (seconds, traffic) in self._totals().items()
             if seconds
         ]
         return sorted(lines, key=lambda line: -line.share)
+
+    def _totals(self) -> dict[tuple[str, str], Field]:
+        """The seconds and the bytes of each kernel."""
+        totals: dict[tuple[str, str], Field] = defaultdict(lambda: np.zeros(2))
+        for launches, (*nanoseconds, runs) in self._spent.values():
+            for launch, spent in zip(launches, nanoseconds, strict=True):
+                name = launch.function.__module__, launch.function.__name__
+                totals[name] += 1e-9 * spent, runs * _bytes(launch)
+        return totals
 
     def _line(self, name: str, seconds: float) -> Line:
         nanoseconds = 1e9 * seconds / (self._cells * self.steps)
@@ -99,14 +105,15 @@ def _part_of(module: str) -> str:
     return next(found, "other kernels")
 
 
-def _bytes_in_a_row(arguments: tuple[Any, ...]) -> int:
-    fields = {id(array): array for array in _arrays(arguments) if array.ndim == 3}
-    return sum(array[0, 0].nbytes for array in fields.values())
-
-
-def _arrays(value: Any) -> Iterator[Any]:
-    if isinstance(value, np.ndarray):
-        yield value
-    elif isinstance(value, tuple):
-        for item in value:
-            yield from _arrays(item)
+def _bytes(launch: Launch) -> int:
+    """Each field once over the region, and again if it is written."""
+    if not isinstance(region := launch.arguments[-1], Region):
+        return 0
+    uses = zip(arrays_in(launch.arguments), launch.code.writes, strict=True)
+    fields = {
+        id(a): a.itemsize * (1 + written)
+        for a, written in uses
+        if a.ndim == 3 and len(a[0]) >= region.top
+    }
+    points = (region.north - region.south) * (region.top - region.bottom) * region.width
+    return points * sum(fields.values())

@@ -7,6 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
+from arpspy.simulation import tailoring
+
 from . import arps, cm1
 from .process import Sample, bytes_in, measure
 from .work import PEERS, Program, Run
@@ -29,24 +31,29 @@ def make(run: Run, executables: Mapping[Program, Path]) -> Sample:
         return _run_arpspy(run, folder)
 
 
-def warming(run: Run) -> Run:
-    """The first few steps of a run, which compile its kernels."""
-    clock = run.job.case.settings.time
-    return run._replace(job=run.job.changed(f"tstop={clock.start + WARMING_STEPS * clock.step}"))
+def warm(run: Run) -> None:
+    """Take the first few steps of a run, and so compile its kernels as it would."""
+    settings = run.job.case.settings
+    brief = run.job.changed(f"tstop={settings.time.start + WARMING_STEPS * settings.time.step}")
+    as_whole = {tailoring.VARIABLE: str(int(tailoring.worth_tailoring(settings)))}
+    with tempfile.TemporaryDirectory(prefix="arpspy-benchmark-") as name:
+        _run_arpspy(run._replace(job=brief), Path(name), as_whole)
 
 
 def peer_files(run: Run) -> dict[str, bytes]:
     return (arps if run.program == Program.ARPS else cm1).files(run.job.case)
 
 
-def _run_arpspy(run: Run, folder: Path) -> Sample:
+def _run_arpspy(run: Run, folder: Path, environment: Mapping[str, str] | None = None) -> Sample:
     """Under MPI, the memory is that of the largest rank."""
     launcher = ["mpiexec", "-n", str(run.ranks)] if run.ranks > 1 else []
     results = folder / "results"
     flags = "--threads", str(run.threads), "-o", str(results)
     command = [*launcher, *ARPSPY, "run", *run.job.arguments, *flags]
     cache = {"ARPSPY_CACHE_DIR": str(folder / "cache")} if run.program == Program.COLD else {}
-    return measure("arpspy", command, environment=cache)._replace(written_bytes=bytes_in(results))
+    return measure("arpspy", command, environment=environment or cache)._replace(
+        written_bytes=bytes_in(results)
+    )
 
 
 def _run_apart(run: Run, folder: Path) -> Sample:

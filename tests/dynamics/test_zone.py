@@ -15,11 +15,11 @@ OPEN = CHANNEL | {"wbc": 4, "ebc": 4, "rbc_plbc": 2, "ngbrz": 4, "brlxhw": 2.0, 
 EDGE = 0.01 / (1 + (np.array([1, 2, 3]) / 2) ** 2)
 
 
-def tendency_of_ones(model, targets=None):
+def tendency_of_ones(model):
     for _, field in model.state:
         field.fill(1)
     tendency, instant = make_state(model.context), Instant(0.0, model.state, model.state, 1.0)
-    RelaxationZone(model.context, targets).add_tendency(tendency, instant)
+    RelaxationZone(model.context).add_tendency(tendency, instant)
     return tendency
 
 
@@ -28,13 +28,6 @@ def test_only_open_sides_have_a_zone_and_all_fields_share_its_rate(name):
     model = make_model(OPEN, ebc=1)
     rates = -physical(model, name, tendency_of_ones(model))
     assert_allclose(rates, np.broadcast_to([*EDGE, *[0] * 29], rates.shape))
-
-
-def test_other_targets_choose_the_fields_and_their_values():
-    model = make_model(OPEN)
-    tendency = tendency_of_ones(model, {"theta": model.context.grid.profile(3.0)})
-    assert_allclose(physical(model, "theta", tendency)[0, 0, :-4:-1], 2 * EDGE)
-    assert not tendency.w.any()
 
 
 def test_the_ring_has_the_pressure_of_the_cell_inside():

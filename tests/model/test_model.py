@@ -60,7 +60,6 @@ def test_a_periodic_domain_has_no_seam():
         assert np.array_equal(moved, physical(there, name)), name
 
 
-@pytest.mark.skipif(jit.available_threads() < 2, reason="needs two threads")
 @pytest.mark.parametrize(
     ("keys", "stirred"),
     [
@@ -98,7 +97,9 @@ def test_a_blow_up_is_reported_with_its_time_and_place():
 
 def test_a_run_calls_no_kernel_of_a_scheme_that_it_lacks(monkeypatch):
     modules = set()
-    monkeypatch.setattr(jit._Kernel, "__call__", lambda kernel, *_: modules.add(kernel.__module__))
+    monkeypatch.setattr(
+        jit.kernels.Kernel, "__call__", lambda kernel, *_: modules.add(kernel.__module__)
+    )
     model = advance(make_model(STORM), 2)
     assert "arpspy.physics.kessler" in modules
     lacking = ("ice", "land", "cumulus", "fluxes", "complete", "tracer")
@@ -115,7 +116,6 @@ EVERYTHING = {
 
 
 @pytest.mark.long
-@pytest.mark.skipif(jit.available_threads() < 2, reason="needs two threads")
 @pytest.mark.parametrize(
     "keys",
     [{}, {"tintegopt": 3, "sadvopt": 5, "advection": "upwind5"}, {"runmod": 3}, {"runmod": 4}],

@@ -185,7 +185,6 @@ def outcome(context, new, current):
     return [*(new[name] for name in CHANGED), stored.expansion, stored.surface_rain]
 
 
-@pytest.mark.skipif(jit.available_threads() < 2, reason="needs two threads")
 def test_two_threads_give_the_same_bits():
     serial = outcome(*make_storm(**SINGLE))
     jit.use_threads(2)

@@ -11,7 +11,9 @@ from tests.support import STORM, advance, make_model
 )
 def test_the_estimate_counts_the_arrays_that_a_run_makes(keys, monkeypatch):
     made, zeros = [], Grid.zeros
-    monkeypatch.setattr(Grid, "zeros", lambda grid: made.append(1) or zeros(grid))
-    monkeypatch.setattr(jit._Kernel, "__call__", lambda *_: None)  # kernels allocate nothing
+    monkeypatch.setattr(
+        Grid, "zeros", lambda grid, levels=None: made.append(not levels) or zeros(grid, levels)
+    )
+    monkeypatch.setattr(jit.kernels.Kernel, "__call__", lambda *_: None)  # kernels allocate nothing
     context = advance(make_model(STORM | keys), 1).context
-    assert array_count(context.settings, not context.grid.flat) == pytest.approx(len(made), rel=0.1)
+    assert array_count(context.settings, not context.grid.flat) == pytest.approx(sum(made), rel=0.1)

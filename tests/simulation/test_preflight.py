@@ -54,5 +54,5 @@ def test_a_warning_means_that_the_run_fails(tmp_path, words, keys, sound, failin
 
 
 def test_a_grid_too_large_is_refused_with_its_size(tmp_path):
-    with pytest.raises(InputError, match=r"100000 x 100000 x 10 cells needs about 22.4 TB"):
+    with pytest.raises(InputError, match=r"100000 x 100000 x 10 cells needs about 21.1 TB"):
         warnings_of(write_tiny(tmp_path), runmod=1, nx=100003, ny=100003)

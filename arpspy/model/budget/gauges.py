@@ -23,6 +23,7 @@ from arpspy.model.budget.terms import ENERGY, KINETIC, MASS, WATER, Effect
 from arpspy.model.columns import summed
 from arpspy.stencil import (
     HALF,
+    OWN_ROW,
     ZERO,
     Coefficient,
     Field,
@@ -124,13 +125,13 @@ def heat_content(air: Air, p: Point) -> Real:
     return enthalpy + (1 + summed(air.water, p)) * at(air.geopotential, p)
 
 
-@kernel
+@kernel(reach=OWN_ROW)
 def _clear(planes: tuple[Field, ...], region: Region) -> None:
     for j in range(region.south, region.north):
         planes[0][j] = planes[1][j] = 0.0
 
 
-@kernel
+@kernel(reach=OWN_ROW)
 def _push(
     planes: tuple[Field, ...], change: Vector, less: Vector | None, wind: Vector,
     mass: Coefficient, mass_y: Coefficient, factor: float, sums: Field, end: int,

@@ -33,7 +33,7 @@ EARLY_STEPS = 30  # which are all sampled
 
 
 class Keeper:
-    """It joins the schemes as their last adjustment. With `budget_steps = 0` it does nothing."""
+    """It joins the schemes as the very last. With `budget_steps = 0` it does nothing."""
 
     def __init__(self, context: Context, clock: Clock, schemes: Schemes) -> None:
         settings = context.settings
@@ -44,10 +44,10 @@ class Keeper:
         self._gauges = gauges = Gauges(context)
         self._borders = Borders(context, gauges) if permeable(settings) else None
         self._leaps = settings.time.integrator == Integrator.LEAPFROG
-        self._detrending = next((a for a in schemes.adjustments if isinstance(a, Detrending)), None)
+        self._detrending = next((a for a in schemes.closings if isinstance(a, Detrending)), None)
         self._planes = gauges.planes()
 
-        self._rates, self._changes = (Wiring(gauges, self._due, rates) for rates in (True, False))
+        self._rates, self._changes = (Wiring(gauges, self.due, rates) for rates in (True, False))
         self._rates.wire(schemes.sources, self._counts)
         self._rates.wire(schemes.dampers, self._counts)
         if settings.time.integrator == Integrator.RUNGE_KUTTA:  # those were read in another stage
@@ -55,7 +55,7 @@ class Keeper:
         self._rates.wire(schemes.forces, self._counts)
         self._changes.wire(schemes.adjustments, self._counts)
         schemes.forces.append(SlowWork(context))
-        schemes.adjustments.append(self)
+        schemes.closings.append(self)
 
         measured = [entry.term for entry in (*self._rates.entries, *self._changes.entries)]
         measured += [terms.FILTER] * self._leaps
@@ -73,7 +73,7 @@ class Keeper:
             self._accounts.first_kinetic_energy = first.kinetic_energy
         if self._borders:
             self._borders.add_up(instant.current, self._clock.steps_taken)
-        if self._due():
+        if self.due():
             rates = self._totals(self._find_rates(new, instant))
             self._accounts.sample(rates, time + (0 if self._leaps else step / 2), time)
         if self._detrending and self._counts(terms.DETRENDING):
@@ -91,9 +91,10 @@ class Keeper:
         for name, total in self._totals(self._named(terms.BASE_WIND, gain)).items():
             self._accounts.totals[name] += total
 
-    def _due(self) -> bool:
+    def due(self) -> bool:
+        """Whether this step is sampled."""
         period, steps = self._context.settings.output.budget_steps, self._clock.steps_taken
-        return steps % period == 0 or steps < EARLY_STEPS
+        return bool(self._budgets) and (steps % period == 0 or steps < EARLY_STEPS)
 
     def _find_rates(self, new: State, instant: Instant) -> dict[str, Field]:
         rates: dict[str, Field] = defaultdict(lambda: np.zeros(()))
@@ -117,7 +118,7 @@ class Keeper:
     def _account_for(self, detrending: Detrending, instant: Instant) -> None:
         """The π′ that it takes is uneven, and is added up in every step. Its worth is not."""
         accounts = self._accounts
-        if self._due():
+        if self.due():
             self._gauges.squeeze(self._planes, ONE, instant.current)
             worth = self._gauges.columns(Effect.SQUEEZE, self._planes)
             accounts.weights |= self._totals(self._named(terms.DETRENDING, worth))

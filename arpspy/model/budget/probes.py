@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from arpspy.grid.context import Instant
 from arpspy.grid.state import State
+from arpspy.jit import steady
 from arpspy.model.budget.gauges import Gauges
 from arpspy.model.budget.terms import Effect, Term, terms_of
 from arpspy.stencil import Field
@@ -17,6 +18,7 @@ class Probe:
         self._gauges, self._effect, self._due = gauges, effect, due
         self._planes = gauges.planes()
 
+    @steady  # as steps that are sampled have programs of their own
     def add_tendency(self, tendency: State, instant: Instant) -> None:
         if self._due():
             self._gauges.read(self._effect, self._planes, tendency, instant.current)

@@ -5,6 +5,7 @@ Sound makes it too uneven to be sampled. So the work of T, m v·T Δt, is added 
 
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
+from arpspy.jit import steady
 from arpspy.model.budget.gauges import add_work, work_of_columns
 from arpspy.stencil import Field
 
@@ -16,6 +17,7 @@ class SlowWork:
         self._context, self._pace = context, context.pace
         self._planes = _planes(context)
 
+    @steady
     def add_tendency(self, tendency: State, instant: Instant) -> None:
         if instant.final:
             add_work(self._context, self._planes, instant.current, self._pace.step, tendency)

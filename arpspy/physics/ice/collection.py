@@ -33,10 +33,10 @@ CRYSTAL_MASS = 4.19e-13  # kg, of the cloud ice that raindrops strike
 @pointwise
 def collect_in_cold(
     new: Water, now: Water, changes: Changes, air: Air, spectra: Spectra, growth: Growth,
-    density: Coefficient, whole_span: Real, j: int, k: int, width: int,
+    density: Coefficient, whole_span: Real, j: int, k: int, columns: range,
 ) -> None:  # fmt: skip
     rain, snow, hail = spectra
-    for n in range(width):
+    for n in columns:
         p = point(j, k, n)
         rho, cooling = at(density, p), supercooling_at(air, p)
         span = whole_span if cooling > ZERO else ZERO
@@ -110,11 +110,11 @@ def collect_in_cold(
 @pointwise
 def collect_in_warmth(
     new: Water, now: Water, changes: Changes, air: Air, spectra: Spectra, density: Coefficient,
-    whole_span: Real, j: int, k: int, width: int,
+    whole_span: Real, j: int, k: int, columns: range,
 ) -> None:  # fmt: skip
     """Snow and hail shed what they collect, and melt by its warmth and that of the air."""
     rain, snow, hail = spectra
-    for n in range(width):
+    for n in columns:
         p = point(j, k, n)
         rho, celsius = at(density, p), celsius_at(air, p)
         span = whole_span if celsius >= ZERO else ZERO

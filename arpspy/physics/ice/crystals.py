@@ -45,9 +45,9 @@ def make_growth_tables(real: Real) -> Growth:
 
 
 @pointwise
-def look_up_growth(growth: Growth, tables: Growth, air: Air, j: int, width: int) -> None:
+def look_up_growth(growth: Growth, tables: Growth, air: Air, j: int, columns: range) -> None:
     """Reading a table keeps a loop scalar, so it has a loop of its own."""
-    for n in range(width):
+    for n in columns:
         p = point(j, 0, n)
         degrees = -celsius_at(air, p)
         degrees = min(degrees if degrees > ONE else ONE, like(degrees, len(tables.large)))

@@ -102,8 +102,8 @@ def new_temperature(entry_temperature: Real, heat: Real) -> Real:
 
 
 @pointwise
-def find_saturation(air: Air, humidity: Real, j: int, width: int) -> None:
-    for n in range(width):
+def find_saturation(air: Air, humidity: Real, j: int, columns: range) -> None:
+    for n in columns:
         p = point(j, 0, n)
         t, at_melting = at(air.temperature, p), humidity * at(air.melting_saturation, p)
         air.water_saturation[column(p)] = at_melting * saturation_ratio(t, OVER_WATER)
@@ -111,16 +111,16 @@ def find_saturation(air: Air, humidity: Real, j: int, width: int) -> None:
 
 
 @pointwise
-def find_conduction(air: Air, density: Coefficient, j: int, k: int, width: int) -> None:
+def find_conduction(air: Air, density: Coefficient, j: int, k: int, columns: range) -> None:
     """μ = 1.496286e-6 T^1.5/(T + 120), ψ = 8.794142e-5 T^1.81/p, K = 1414.4354 μ, S⁶ = ρ/(μψ²)."""
-    for n in range(width):
+    for n in columns:
         p = point(j, k, n)
         t = at(air.temperature, p)
         viscosity = like(t, 1.496286e-6) * t * np.sqrt(t) / (t + like(t, 120))
         air.conductivity[column(p)] = like(t, 1414.4354) * viscosity
         over_pressure = like(t, 8.794142e-5 / MELTING_SATURATION) * at(air.melting_saturation, p)
         air.diffusivity[column(p)] = over_pressure * power(t, 1.81)
-    for n in range(width):
+    for n in columns:
         p = point(j, k, n)
         diffusivity = at(air.diffusivity, p)
         viscosity = like(diffusivity, 1 / 1414.4354) * at(air.conductivity, p)

@@ -7,7 +7,7 @@ from arpspy.constants import EPSILON
 from arpspy.elementary import like
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
-from arpspy.jit import kernel, pointwise
+from arpspy.jit import kernel, pointwise, steady
 from arpspy.physics.fallout import Fallout
 from arpspy.physics.ice.collection import collect_in_cold, collect_in_warmth
 from arpspy.physics.ice.crystals import Growth, look_up_growth, make_growth_tables
@@ -28,16 +28,15 @@ from arpspy.physics.ice.rows import (
 )
 from arpspy.physics.ice.spectra import Spectra, Spectrum, integrate, make_species
 from arpspy.physics.ice.vapour import exchange_with_precipitation, glaciate, saturate
+from arpspy.physics.stretches import clear_row, joined, no_ends, stretch, widened
 from arpspy.physics.water import (
     Ambient,
     air_at,
     ambient_of,
-    clear_row,
     expansion_of,
     flushed,
-    row_holds,
 )
-from arpspy.stencil import ZERO, Field, Real, Region, at, column, point
+from arpspy.stencil import OWN_ROW, ZERO, Field, Point, Real, Region, at, column, point
 
 LEAST_HUMIDITY = 1e-6  # at which cloud forms: deposition divides by it
 
@@ -71,6 +70,7 @@ class ThreeIce:
             make_growth_tables(grid.real),
         )  # fmt: skip
 
+    @steady
     def adjust(self, new: State, instant: Instant) -> None:
         base, grid, span = self._context.base, self._context.grid, instant.scalar_span
         ambient, expansion = ambient_of(new, base), expansion_of(self._context, instant.final)
@@ -88,72 +88,80 @@ def _water_of(state: State) -> Water:
     return Water(*(state[name] for name in Water._fields))
 
 
-@kernel
+@kernel(reach=OWN_ROW)
 def _convert(
     new: Water, now: Water, expansion: Field, work: Work, ambient: Ambient, humidity: Real,
     span: Real, final: bool, region: Region,
 ) -> None:  # fmt: skip
     air, changes, spectra, growth, growth_tables = work
-    density, width = ambient.base_density, region.width
+    density, row = ambient.base_density, range(region.width)
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
-            falling = final and _holds_precipitation(now, j, k, width)
-            cloudy = final and _holds_cloud(now, j, k, width)
-            _find_temperatures(air, changes, new, now, ambient, j, k, width)
-            if not (
-                falling
-                or cloudy
-                or _holds_cloud(new, j, k, width)
-                or _holds_precipitation(new, j, k, width)
-                or _may_saturate(new.vapour, air, changes, humidity, j, k, width)
-            ):
-                clear_row(expansion, j, k, width)
-                clear_row(spectra.rain.fallout_speed, j, k, width)
-                clear_row(spectra.snow.fallout_speed, j, k, width)
-                clear_row(spectra.hail.fallout_speed, j, k, width)
+            clear_row(expansion, j, k, row)
+            clear_row(spectra.rain.fallout_speed, j, k, row)
+            clear_row(spectra.snow.fallout_speed, j, k, row)
+            clear_row(spectra.hail.fallout_speed, j, k, row)
+            _find_temperatures(air, changes, new, now, ambient, j, k, row)
+            wet, falling = _holding_water(now, j, k, row if final else range(0))
+            columns = joined(wet, _may_change(new, air, changes, humidity, j, k, row))
+            if not columns.stop:
                 continue
-            _begin(new, changes, j, k, width)
+            _begin(new, changes, j, k, columns)
             if final:
-                cold, warm = _sides_of_melting(air, j, width)
-                find_saturation(air, humidity, j, width)
-                if falling or cloudy:
-                    find_conduction(air, density, j, k, width)
-                integrate(spectra.rain, now.rain, air, density, j, k, width)
-                integrate(spectra.snow, now.snow, air, density, j, k, width)
-                integrate(spectra.hail, now.hail, air, density, j, k, width)
+                cold, warm = _sides_of_melting(air, j, columns)
+                find_saturation(air, humidity, j, columns)
+                find_conduction(air, density, j, k, wet)
+                integrate(spectra.rain, now.rain, air, density, j, k, wet)
+                integrate(spectra.snow, now.snow, air, density, j, k, wet)
+                integrate(spectra.hail, now.hail, air, density, j, k, wet)
                 if cold:
-                    look_up_growth(growth, growth_tables, air, j, width)
-                if cold and (falling or cloudy):
+                    look_up_growth(growth, growth_tables, air, j, columns)
                     collect_in_cold(
-                        new, now, changes, air, spectra, growth, density, span, j, k, width
+                        new, now, changes, air, spectra, growth, density, span, j, k, wet
                     )
-                if warm and (falling or cloudy):
-                    collect_in_warmth(new, now, changes, air, spectra, density, span, j, k, width)
-                glaciate(new, now, changes, air, growth, density, humidity, span, j, k, width)
-            saturate(new, changes, air, humidity, j, k, width)
-            if falling:
-                exchange_with_precipitation(
-                    new, now, changes, air, spectra, density, span, j, k, width
-                )
-            _finish(new, expansion, changes, ambient, span, j, k, width)
+                if warm:
+                    collect_in_warmth(new, now, changes, air, spectra, density, span, j, k, wet)
+                glaciate(new, now, changes, air, growth, density, humidity, span, j, k, columns)
+            saturate(new, changes, air, humidity, j, k, columns)
+            exchange_with_precipitation(
+                new, now, changes, air, spectra, density, span, j, k, falling
+            )
+            _finish(new, expansion, changes, ambient, span, j, k, columns)
 
 
 @pointwise
-def _holds_cloud(water: Water, j: int, k: int, width: int) -> bool:
-    return row_holds(water.cloud, j, k, width) or row_holds(water.ice, j, k, width)
+def _holding_water(water: Water, j: int, k: int, row: range) -> tuple[range, range]:
+    """The stretches that hold any condensate, and any precipitation."""
+    wet = falling = no_ends()
+    for n in row:
+        p = point(j, k, n)
+        wet = widened(wet, n, _holds_cloud(water, p) | _holds_precipitation(water, p))
+        falling = widened(falling, n, _holds_precipitation(water, p))
+    return stretch(wet), stretch(falling)
 
 
 @pointwise
-def _holds_precipitation(water: Water, j: int, k: int, width: int) -> bool:
-    frozen = row_holds(water.snow, j, k, width) or row_holds(water.hail, j, k, width)
-    return frozen or row_holds(water.rain, j, k, width)
+def _holds_cloud(water: Water, p: Point) -> bool:
+    return (at(water.cloud, p) != ZERO) | (at(water.ice, p) != ZERO)
+
+
+@pointwise
+def _holds_precipitation(water: Water, p: Point) -> bool:
+    return (at(water.rain, p) != ZERO) | (at(water.snow, p) != ZERO) | (at(water.hail, p) != ZERO)
 
 
 @pointwise
 def _find_temperatures(
-    air: Air, changes: Changes, new: Water, now: Water, ambient: Ambient, j: int, k: int, width: int
+    air: Air,
+    changes: Changes,
+    new: Water,
+    now: Water,
+    ambient: Ambient,
+    j: int,
+    k: int,
+    columns: range,
 ) -> None:
-    for n in range(width):
+    for n in columns:
         p = point(j, k, n)
         pressure, exner, theta = air_at(ambient, at(new.theta, p), p)
         changes.entry_temperature[column(p)] = theta * exner
@@ -162,25 +170,26 @@ def _find_temperatures(
 
 
 @pointwise
-def _may_saturate(
-    vapour: Field, air: Air, changes: Changes, humidity: Real, j: int, k: int, width: int
-) -> bool:
-    """Whether any vapour in a row is negative, or not surely below every saturation."""
-    found = False
-    for n in range(width):
+def _may_change(
+    new: Water, air: Air, changes: Changes, humidity: Real, j: int, k: int, row: range
+) -> range:
+    """Where there is condensate, or vapour is negative or not surely below every saturation."""
+    ends = no_ends()
+    for n in row:
         p = point(j, k, n)
         t = min(at(air.temperature, p), at(changes.entry_temperature, p))
         ratio = saturation_ratio(t, OVER_ICE if t < like(t, MELTING_POINT) else OVER_WATER)
         bound = like(t, 0.999) * humidity * at(air.melting_saturation, p) * ratio
-        found |= (at(vapour, p) < ZERO) | (not at(vapour, p) <= bound)
-    return found
+        vapour, wet = at(new.vapour, p), _holds_cloud(new, p) | _holds_precipitation(new, p)
+        ends = widened(ends, n, wet | (vapour < ZERO) | (not vapour <= bound))
+    return stretch(ends)
 
 
 @pointwise
-def _sides_of_melting(air: Air, j: int, width: int) -> tuple[bool, bool]:
+def _sides_of_melting(air: Air, j: int, columns: range) -> tuple[bool, bool]:
     """Whether any cell of a row is cold, and whether any is warm."""
     cold = warm = False
-    for n in range(width):
+    for n in columns:
         celsius = celsius_at(air, point(j, 0, n))
         cold |= celsius < ZERO
         warm |= celsius >= ZERO
@@ -188,8 +197,8 @@ def _sides_of_melting(air: Air, j: int, width: int) -> tuple[bool, bool]:
 
 
 @pointwise
-def _flush(new: Water, j: int, k: int, width: int) -> None:
-    for n in range(width):
+def _flush(new: Water, j: int, k: int, columns: range) -> None:
+    for n in columns:
         p = point(j, k, n)
         new.cloud[p], new.ice[p] = flushed(new.cloud[p]), flushed(new.ice[p])
         new.rain[p], new.snow[p] = flushed(new.rain[p]), flushed(new.snow[p])
@@ -197,9 +206,9 @@ def _flush(new: Water, j: int, k: int, width: int) -> None:
 
 
 @pointwise
-def _begin(new: Water, changes: Changes, j: int, k: int, width: int) -> None:
-    _flush(new, j, k, width)
-    for n in range(width):
+def _begin(new: Water, changes: Changes, j: int, k: int, columns: range) -> None:
+    _flush(new, j, k, columns)
+    for n in columns:
         p = point(j, k, n)
         changes.heat[column(p)], changes.vapour[column(p)] = ZERO, positive(-at(new.vapour, p))
 
@@ -207,11 +216,11 @@ def _begin(new: Water, changes: Changes, j: int, k: int, width: int) -> None:
 @pointwise
 def _finish(
     new: Water, expansion: Field, changes: Changes, ambient: Ambient, span: Real, j: int, k: int,
-    width: int,
+    columns: range,
 ) -> None:  # fmt: skip
     """`expansion` gets Δθm/(θm τ), built from the increments so that nothing cancels."""
-    _flush(new, j, k, width)
-    for n in range(width):
+    _flush(new, j, k, columns)
+    for n in columns:
         p = point(j, k, n)
         _, exner, theta = air_at(ambient, new.theta[p], p)
         qv, gain = new.vapour[p], at(changes.vapour, p)

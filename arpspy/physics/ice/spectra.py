@@ -14,7 +14,7 @@ from arpspy.constants import GRAVITY, WATER_DENSITY
 from arpspy.elementary import like, power
 from arpspy.jit import pointwise
 from arpspy.physics.ice.rows import Air, positive
-from arpspy.physics.water import clear_row, row_holds
+from arpspy.physics.stretches import holding
 from arpspy.stencil import ONE, ZERO, Coefficient, Field, Real, at, column, point
 
 RATE_DENSITY, FALLOUT_DENSITY = 1.275, 1.225  # ARPS's two values of ρ₀
@@ -102,25 +102,23 @@ def _species(
 
 @pointwise
 def integrate(
-    spectrum: Spectrum, water: Field, air: Air, density: Coefficient, j: int, k: int, width: int
+    spectrum: Spectrum, water: Field, air: Air, density: Coefficient, j: int, k: int, columns: range
 ) -> None:
     """V = aF Γ(4 + b) λ⁴/(6 (λ + f)^(4 + b)),    W = (π/4) N aF Γ(3 + b)/(λ + f)^(3 + b),
 
     Φ = 0.78/λ² + 0.31 Γ((5 + b)/2) S (aF)^½/(λ + f)^((5 + b)/2)
     """
     species = spectrum.species
-    if not row_holds(water, j, k, width):
-        clear_row(spectrum.fallout_speed, j, k, width)
-        for n in range(width):
-            c = column(point(j, k, n))
-            spectrum.size[c] = spectrum.speed[c] = spectrum.sweep[c] = spectrum.exposure[c] = ZERO
-        return
-    for n in range(width):
+    for n in columns:
+        c = column(point(j, k, n))
+        spectrum.size[c] = spectrum.speed[c] = spectrum.sweep[c] = spectrum.exposure[c] = ZERO
+    columns = holding(water, j, k, columns)
+    for n in columns:
         p = point(j, k, n)
         size = np.sqrt(np.sqrt(species.spread * (at(density, p) * positive(at(water, p)))))
         spectrum.size[column(p)] = size
         spectrum.speed[column(p)] = power(size * flattened(species, size), species.exponent)
-    for n in range(width):
+    for n in columns:
         p = point(j, k, n)
         size, exact = at(spectrum.size, p), spectrum.speed[column(p)]
         slowed = min(exact, species.light_slope * (at(density, p) * positive(at(water, p))))

@@ -35,13 +35,13 @@ LEAST_CLOUD = 1e-8  # kg/kg. Snow grows in more than this, and sublimates in les
 @pointwise
 def glaciate(
     new: Water, now: Water, changes: Changes, air: Air, growth: Growth, density: Coefficient,
-    humidity: Real, span: Real, j: int, k: int, width: int,
+    humidity: Real, span: Real, j: int, k: int, columns: range,
 ) -> None:  # fmt: skip
     """Cloud ice melts, and grows from cloud water and from vapour.
 
     Nuclei are counted after Fletcher (1962). Deposition follows Rutledge and Hobbs (1983).
     """
-    for n in range(width):
+    for n in columns:
         p = point(j, k, n)
         c, t, cooling = column(p), at(air.temperature, p), supercooling_at(air, p)
         volume, saturation = ONE / at(density, p), at(air.ice_saturation, p)
@@ -73,12 +73,12 @@ def glaciate(
 
 @pointwise
 def saturate(
-    new: Water, changes: Changes, air: Air, humidity: Real, j: int, k: int, width: int
+    new: Water, changes: Changes, air: Air, humidity: Real, j: int, k: int, columns: range
 ) -> None:
     """One Newton step towards a saturation between those over water and ice, weighted by the
     masses of the two kinds of cloud. The temperature decides how the change is shared between
     them (Tao, Simpson and McCumber 1989)."""
-    for n in range(width):
+    for n in columns:
         p = point(j, k, n)
         c, qc, qi = column(p), new.cloud[p], new.ice[p]
         t = new_temperature(at(changes.entry_temperature, p), changes.heat[c])
@@ -106,11 +106,11 @@ def saturate(
 @pointwise
 def exchange_with_precipitation(
     new: Water, now: Water, changes: Changes, air: Air, spectra: Spectra, density: Coefficient,
-    span: Real, j: int, k: int, width: int,
+    span: Real, j: int, k: int, columns: range,
 ) -> None:  # fmt: skip
     """Snow grows in cloud; snow and hail sublimate outside it; and rain evaporates anywhere."""
     rain, snow, hail = spectra
-    for n in range(width):
+    for n in columns:
         p = point(j, k, n)
         c, t, rho, qv = column(p), at(air.temperature, p), at(density, p), at(now.vapour, p)
         vapour = positive(at(new.vapour, p) + changes.vapour[c])

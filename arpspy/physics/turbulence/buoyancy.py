@@ -1,16 +1,16 @@
 """The TKE that buoyancy makes or destroys, from the vertical fluxes of heat and water."""
 
 from arpspy.constants import CP, GRAVITY, LATENT_HEAT_OF_VAPORISATION, R_DRY
-from arpspy.elementary import exp
+from arpspy.elementary import exp, fused, unmasked
 from arpspy.grid.cells import Cells, gradient_z, spacing, thickness
 from arpspy.jit import kernel, pointwise
-from arpspy.physics.turbulence.diffusion import Diffusivity, conductance, total_gradient
+from arpspy.physics.turbulence.diffusion import Conduction, conductance, total_gradient
 from arpspy.physics.turbulence.stability import (
     Heat,
     Moisture,
     Species,
+    cloudy_stretch,
     is_cloudy,
-    row_has_cloud,
     temperature,
     total_theta,
     water_rise,
@@ -18,6 +18,7 @@ from arpspy.physics.turbulence.stability import (
 from arpspy.stencil import (
     HALF,
     ONE,
+    OWN_ROW,
     Field,
     Point,
     Real,
@@ -26,6 +27,7 @@ from arpspy.stencil import (
     after,
     at,
     before,
+    column,
     point,
 )  # fmt: skip
 
@@ -33,37 +35,41 @@ VAPOUR_LIGHTNESS = 0.61  # Rv/Rd − 1, as Klemp and Wilhelmson round it
 MASS_RATIO = 0.622  # Rd/Rv, likewise
 
 
-@kernel
+@kernel(reach=OWN_ROW)
 def add_buoyancy_production(
-    tendency: Field, heat: Heat, moisture: Moisture | None, condensate: Species,
-    diffusivity: Diffusivity, cells: Cells, region: Region,
+    tendency: Field, sinking: Field, heat: Heat, moisture: Moisture | None, condensate: Species,
+    conduction: Conduction, cells: Cells, region: Region,
 ) -> None:  # fmt: skip
-    """Add B at cell centres. Below, F(φ) is KH ∂φ/∂z, formed on the faces and then averaged."""
+    """Add B at cell centres, by way of the plane `sinking`.
+
+    Below, F(φ) is KH ∂φ/∂z, formed on the faces and then averaged.
+    """
     gravity = tendency.dtype.type(GRAVITY)
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
-            if row_has_cloud(moisture, j, k, region.width):
-                for n in range(region.width):
-                    p = point(j, k, n)
-                    clear = _in_clear_air(heat, moisture, diffusivity, cells, p)
-                    sinking = _in_cloud(clear, heat, moisture, condensate, diffusivity, cells, p)
-                    tendency[p] -= gravity * sinking
-            else:
-                for n in range(region.width):
-                    p = point(j, k, n)
-                    sinking = _in_clear_air(heat, moisture, diffusivity, cells, p)
-                    tendency[p] -= gravity * sinking
+            for n in range(region.width):
+                p = point(j, k, n)
+                sinking[column(p)] = _in_clear_air(heat, moisture, conduction, cells, p)
+            for n in cloudy_stretch(moisture, j, k, region.width):
+                p = point(j, k, n)
+                clear = sinking[column(p)]
+                sinking[column(p)] = _in_cloud(
+                    clear, heat, moisture, condensate, conduction, cells, p
+                )
+            for n in range(region.width):
+                p = point(j, k, n)
+                tendency[p] = fused(-gravity, sinking[column(p)], tendency[p])
 
 
 @pointwise
 def _in_clear_air(
-    heat: Heat, moisture: Moisture | None, diffusivity: Diffusivity, cells: Cells, p: Point
+    heat: Heat, moisture: Moisture | None, conduction: Conduction, cells: Cells, p: Point
 ) -> Real:
     """−B/g = F(θ)/θ̄ + 0.61 F(qv)."""
     scale = ONE / at(heat.base_theta, p)
     below = _lightening(heat, moisture, scale, cells, p)
     above = _lightening(heat, moisture, scale, cells, after(p, Z))
-    return _flux(below, above, diffusivity, p)
+    return _flux(below, above, conduction, p)
 
 
 @pointwise
@@ -76,16 +82,16 @@ def _lightening(heat: Heat, moisture: Moisture | None, scale: Real, cells: Cells
 
 
 @pointwise
-def _flux(below: Real, above: Real, diffusivity: Diffusivity, p: Point) -> Real:
+def _flux(below: Real, above: Real, conduction: Conduction, p: Point) -> Real:
     """F at the centre, from the gradients on the lower and the upper face."""
-    both = conductance(diffusivity, p) * below + conductance(diffusivity, after(p, Z)) * above
-    return HALF * both / at(diffusivity.density, p)
+    both = conductance(conduction, p) * below + conductance(conduction, after(p, Z)) * above
+    return HALF * both / at(conduction.density, p)
 
 
 @pointwise
 def _in_cloud(
     clear: Real, heat: Heat, moisture: Moisture | None, condensate: Species,
-    diffusivity: Diffusivity, cells: Cells, p: Point,
+    conduction: Conduction, cells: Cells, p: Point,
 ) -> Real:  # fmt: skip
     """−B/g after Klemp and Wilhelmson (1978) where there is cloud, and `clear` elsewhere.
 
@@ -101,10 +107,10 @@ def _in_cloud(
     below = (theta - low_theta) / (HALF * (capacity + low_capacity) * spacing(cells, p))
     above = (high_theta - theta) / (HALF * (high_capacity + capacity) * spacing(cells, up))
     factor = ONE + heat.theta.dtype.type(VAPOUR_LIGHTNESS) * alpha
-    warming = factor * _flux(below, above, diffusivity, p) * (ONE / at(heat.base_theta, p))
+    warming = factor * _flux(below, above, conduction, p) * (ONE / at(heat.base_theta, p))
     loading = water_rise(condensate, p) * (HALF / thickness(cells, p))
-    loading *= at(diffusivity.vertical, p) * at(diffusivity.factor, p)
-    return warming - loading if is_cloudy(moisture, p) else clear
+    loading *= at(conduction.vertical, p) / at(conduction.density, p)
+    return unmasked(warming - loading if is_cloudy(moisture, p) else clear)
 
 
 @pointwise

@@ -6,13 +6,15 @@ plus its base state, which varies with true height alone.
 
 from typing import Any, NamedTuple
 
-from numba.extending import overload
-
-from arpspy.grid.cells import Cells, divergence, gradient_x, gradient_y, gradient_z, thickness
-from arpspy.jit import INLINE_FLAGS, kernel, pointwise
+from arpspy.elementary import fused
+from arpspy.grid.cells import Cells, divergence, gradient_x, gradient_y, spacing, thickness
+from arpspy.jit import by_type, kernel, pointwise
 from arpspy.stencil import (
+    ADJACENT,
     HALF,
     ONE,
+    OWN_ROW,
+    SOUTH,
     Coefficient,
     Direction,
     Field,
@@ -28,6 +30,7 @@ from arpspy.stencil import (
     before,
     face_difference,
     face_mean,
+    fetch_ahead,
     point,
 )  # fmt: skip
 
@@ -35,47 +38,66 @@ CENTRED: Direction = (0, 0, 0)  # the stagger of a scalar
 
 
 class Diffusivity(NamedTuple):
-    """K = factor × Km at cell centres, and the density that weights it."""
+    """K = factor × Km in the vertical, at cell centres, and the density that weights it."""
 
-    horizontal: Field  # Km
-    vertical: Field
+    vertical: Field  # Km
     factor: Field
     density: Field
-    sideways: Real  # 1, or 0 to drop the fluxes in x and y
 
 
-@kernel
+class Conduction(NamedTuple):
+    """ρ K at cell centres, less a constant factor."""
+
+    horizontal: Field
+    vertical: Field
+    density: Field
+    upward: Real  # that factor
+    sideways: Real  # the same, or 0 to drop the fluxes in x and y
+
+
+@kernel(reach=OWN_ROW)
+def multiply(product: Field, first: Field, second: Field, region: Region) -> None:
+    """Along whole rows, halo and all."""
+    for j in range(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for i in range(product.shape[2]):
+                product[j, k, i] = at(first, (j, k, i)) * at(second, (j, k, i))
+
+
+@kernel(reach=SOUTH)
 def find_flux(
-    flux: Vector, scalar: Field, base: Coefficient, diffusivity: Diffusivity, cells: Cells,
+    flux: Vector, scalar: Field, base: Coefficient | None, conduction: Conduction, cells: Cells,
     region: Region,
 ) -> None:  # fmt: skip
     """The Cartesian flux on the west, south and lower faces."""
     west, south, lower = flux
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
+            fetch_ahead(region, scalar, j, k)
             for n in range(region.width):
                 p = point(j, k, n)
-                west[p] = _side_conductance(diffusivity, p, X) * gradient_x(scalar, cells, p)
-                south[p] = _side_conductance(diffusivity, p, Y) * gradient_y(scalar, cells, p)
-                lower[p] = conductance(diffusivity, p) * total_gradient(scalar, base, cells, p)
+                west[p] = _side_conductance(conduction, p, X) * gradient_x(scalar, cells, p)
+                south[p] = _side_conductance(conduction, p, Y) * gradient_y(scalar, cells, p)
+                lower[p] = conductance(conduction, p) * total_gradient(scalar, base, cells, p)
 
 
-@kernel
+@kernel(reach=ADJACENT)
 def add_divergence(
     tendency: Field, flux: Vector, density: Field, cells: Cells, stagger: Direction, region: Region
 ) -> None:
     """Add (1/ρ) ∇·flux, for a scalar or a wind component."""
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
+            fetch_ahead(region, density, j, k)
             for n in range(region.width):
                 p = point(j, k, n)
                 tendency[p] += divergence(flux, cells, p) / face_mean(density, p, stagger)
 
 
-@kernel
+@kernel(reach=ADJACENT)
 def diffuse_on_flat_ground(
     tendencies: tuple[Field, ...], scalars: tuple[Field, ...], bases: tuple[Coefficient, ...],
-    diffusivity: Diffusivity, cells: Cells, region: Region,
+    conduction: Conduction, cells: Cells, region: Region,
 ) -> None:  # fmt: skip
     """`find_flux` and `add_divergence` for several scalars, in one pass through memory.
 
@@ -83,68 +105,75 @@ def diffuse_on_flat_ground(
     """
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
+            fetch_ahead(region, scalars[0], j, k)
             for n in range(region.width):
                 p = point(j, k, n)
-                _diffuse_each(tendencies, scalars, bases, diffusivity, cells, p)
+                _diffuse_each(tendencies, scalars, bases, conduction, cells, p)
 
 
-def _diffuse_each(*arguments: Any) -> None:
-    raise TypeError("_diffuse_each() exists only inside kernels")
-
-
-@overload(_diffuse_each, jit_options=INLINE_FLAGS, strict=False)  # type: ignore[untyped-decorator]
-def _unrolled(rates: Any, scalars: Any, bases: Any, diffusivity: Any, cells: Any, p: Any) -> Any:
+@by_type
+def _diffuse_each(rates: Any, scalars: Any, bases: Any, conduction: Any, cells: Any, p: Any) -> Any:
     """A loop over the scalars would stop the vectoriser; recursion unrolls it when compiled."""
     if not len(scalars):
-        return lambda rates, scalars, bases, diffusivity, cells, p: None
+        return lambda rates, scalars, bases, conduction, cells, p: None
 
-    def each(rates: Any, scalars: Any, bases: Any, diffusivity: Any, cells: Any, p: Any) -> None:
-        rates[0][p] += _flat_rate(scalars[0], bases[0], diffusivity, cells, p)
-        _diffuse_each(rates[1:], scalars[1:], bases[1:], diffusivity, cells, p)
+    def each(rates: Any, scalars: Any, bases: Any, conduction: Any, cells: Any, p: Any) -> None:
+        gain = _flat_gain(scalars[0], bases[0], conduction, cells, p)
+        rates[0][p] = fused(gain, ONE / at(conduction.density, p), rates[0][p])
+        _diffuse_each(rates[1:], scalars[1:], bases[1:], conduction, cells, p)
 
     return each
 
 
 @pointwise
-def _flat_rate(
-    scalar: Field, base: Coefficient, diffusivity: Diffusivity, cells: Cells, p: Point
+def _flat_gain(
+    scalar: Field, base: Coefficient | None, conduction: Conduction, cells: Cells, p: Point
 ) -> Real:
-    across_x = diffusivity.sideways * cells.inverse_dx * cells.inverse_dx
-    across_y = diffusivity.sideways * cells.inverse_dy * cells.inverse_dy
-    gain = _exchange(scalar, diffusivity, p, X) * across_x
-    gain += _exchange(scalar, diffusivity, p, Y) * across_y
-    up = after(p, Z)
-    upward = conductance(diffusivity, up) * total_gradient(scalar, base, cells, up)
-    upward -= conductance(diffusivity, p) * total_gradient(scalar, base, cells, p)
-    return (gain + upward * (ONE / thickness(cells, p))) * (ONE / at(diffusivity.density, p))
+    """∇·(ρ K ∇φ). All that does not depend on the scalar is worked out once for them all."""
+    up, down, own = after(p, Z), before(p, Z), at(scalar, p)
+    loss = _loss(scalar, conduction, cells.inverse_dx, p, X)
+    loss += _loss(scalar, conduction, cells.inverse_dy, p, Y)
+    scale = HALF * conduction.upward / thickness(cells, p)
+    above = scale / spacing(cells, up) * _pair(conduction.vertical, p, up)
+    below = scale / spacing(cells, p) * _pair(conduction.vertical, p, down)
+    loss = fused(above, _with_base(own - at(scalar, up), base, p, up), loss)
+    return -fused(below, _with_base(own - at(scalar, down), base, p, down), loss)
 
 
 @pointwise
-def conductance(diffusivity: Diffusivity, p: Point) -> Real:
+def _loss(scalar: Field, conduction: Conduction, per_metre: Real, p: Point, d: Direction) -> Real:
+    ahead, behind, own = after(p, d), before(p, d), at(scalar, p)
+    scale = HALF * conduction.sideways * per_metre * per_metre
+    forward = scale * _pair(conduction.horizontal, p, ahead) * (own - at(scalar, ahead))
+    return forward + scale * _pair(conduction.horizontal, p, behind) * (own - at(scalar, behind))
+
+
+@pointwise
+def _pair(values: Field, p: Point, neighbour: Point) -> Real:
+    return at(values, p) + at(values, neighbour)
+
+
+@pointwise
+def _with_base(fall: Real, base: Coefficient | None, p: Point, neighbour: Point) -> Real:
+    """The parts of φ̄ + φ′ are differenced apart, since their sum would round φ′ away."""
+    if base is None:
+        return fall
+    return fall + (at(base, p) - at(base, neighbour))
+
+
+@pointwise
+def conductance(conduction: Conduction, p: Point) -> Real:
     """ρ K on the lower face."""
-    return _on_face(diffusivity.vertical, diffusivity, p, Z)
+    return HALF * conduction.upward * _pair(conduction.vertical, p, before(p, Z))
 
 
 @pointwise
-def total_gradient(scalar: Field, base: Coefficient, cells: Cells, p: Point) -> Real:
-    """∂(φ̄ + φ′)/∂z. The parts are differenced apart, since their sum would round φ′ away."""
-    return gradient_z(scalar, cells, p) + gradient_z(base, cells, p)
+def total_gradient(scalar: Field, base: Coefficient | None, cells: Cells, p: Point) -> Real:
+    """∂(φ̄ + φ′)/∂z."""
+    rise = _with_base(face_difference(scalar, p, Z), base, p, before(p, Z))
+    return rise * (ONE / spacing(cells, p))
 
 
 @pointwise
-def _side_conductance(diffusivity: Diffusivity, p: Point, d: Direction) -> Real:
-    return _on_face(diffusivity.horizontal, diffusivity, p, d) * diffusivity.sideways
-
-
-@pointwise
-def _on_face(viscosity: Field, diffusivity: Diffusivity, p: Point, d: Direction) -> Real:
-    density, factor, back = diffusivity.density, diffusivity.factor, before(p, d)
-    here = at(density, p) * at(factor, p) * at(viscosity, p)
-    return HALF * (here + at(density, back) * at(factor, back) * at(viscosity, back))
-
-
-@pointwise
-def _exchange(scalar: Field, diffusivity: Diffusivity, p: Point, d: Direction) -> Real:
-    viscosity, ahead = diffusivity.horizontal, after(p, d)
-    far = _on_face(viscosity, diffusivity, ahead, d) * face_difference(scalar, ahead, d)
-    return far - _on_face(viscosity, diffusivity, p, d) * face_difference(scalar, p, d)
+def _side_conductance(conduction: Conduction, p: Point, d: Direction) -> Real:
+    return HALF * conduction.sideways * _pair(conduction.horizontal, p, before(p, d))

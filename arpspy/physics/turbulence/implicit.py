@@ -16,10 +16,11 @@ from arpspy.config.options.dynamics import Integrator
 from arpspy.grid.cells import Cells, spacing, thickness
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.state import State
-from arpspy.jit import kernel, pointwise
+from arpspy.jit import kernel, pointwise, steady
 from arpspy.physics.turbulence.diffusion import CENTRED, Diffusivity
 from arpspy.physics.turbulence.mixing import Mixing
 from arpspy.stencil import (
+    ADJACENT,
     HALF,
     ONE,
     ZERO,
@@ -78,6 +79,7 @@ class ImplicitMixing:
             cells = cells._replace(stagger=None)
             self._volumes[stagger] = Volumes(cells, direction, below, corner, free)
 
+    @steady
     def add_tendency(self, tendency: State, instant: Instant) -> None:
         real, region = self._grid.real, self._grid.tile.region
         for spec, rate in tendency:
@@ -92,7 +94,7 @@ class ImplicitMixing:
             self._swell(tendency, self._apart["theta"], self._apart.get("vapour", ZERO), instant)
 
 
-@kernel
+@kernel(reach=ADJACENT)
 def _correct(
     tendency: Field, change: Field, sweep: Sweep, diffusivity: Diffusivity, volumes: Volumes,
     span: Real, least_share: Real, region: Region,

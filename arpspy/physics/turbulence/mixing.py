@@ -7,14 +7,17 @@ from arpspy.grid.axis import Edge
 from arpspy.grid.context import Context, Instant
 from arpspy.grid.fields import FieldSpec
 from arpspy.grid.state import State
+from arpspy.jit import steady
 from arpspy.physics.turbulence.boundary_layer import make_convective_layer
 from arpspy.physics.turbulence.buoyancy import add_buoyancy_production
 from arpspy.physics.turbulence.diffusion import (
     CENTRED,
+    Conduction,
     Diffusivity,
     add_divergence,
     diffuse_on_flat_ground,
     find_flux,
+    multiply,
 )  # fmt: skip
 from arpspy.physics.turbulence.scales import Viscosity, make_scales
 from arpspy.physics.turbulence.smagorinsky import smagorinsky_viscosity
@@ -43,26 +46,24 @@ class Mixing:
         self._viscosity = Viscosity(stored.horizontal_viscosity, stored.vertical_viscosity)
         # Where the two are equal, one is read for both, which spares memory traffic and a halo.
         self._distinct = self._viscosity[1:] if options.isotropic else self._viscosity
-        self._applied = Viscosity(self._distinct[0], self._distinct[-1])
-        self._no_base = context.base.zero if grid.flat else self._uniform(0.0)
 
         # The strain becomes the stress; once that is spent, its arrays serve the scalars.
-        work = context.scratch(9)
-        self._strain, self._stability = Strain(*work[:6]), work[6]
-        self._sideways_flux_of_w = work[6], work[7]
-        self._flux = Vector(*work[:3])
+        kinds, symmetric = len(self._distinct), options.isotropic and not options.vertical_only
+        work = context.scratch(7 + kinds + 2 * (not symmetric))
+        self._strain, self._stability = Strain(*work[:6]), work[7]
+        self._sideways_flux_of_w = (None, None) if symmetric else (work[-2], work[-1])
+        self._dynamic, self._of_scalars = work[7 : 7 + kinds], work[3 : 3 + kinds]  # ρ Km, ρ KH
+        self._flux, self._plane = Vector(*work[:3]), grid.plane()
 
         inverse_prandtl = self._uniform(1 / options.prandtl_number)
         if options.closure == Closure.TKE:
-            inverse_prandtl = grid.zeros() if options.implicit else work[8]
+            inverse_prandtl = grid.zeros() if options.implicit else work[6]
             self._layer = make_convective_layer(context)
             self._tke_constants = make_tke_constants(options, grid)
         elif options.closure == Closure.CONSTANT:
             for viscosity in self._viscosity:
                 viscosity[...] = options.constant_viscosity
-        self._diffusivity = Diffusivity(
-            *self._applied, inverse_prandtl, self._density, self._sideways
-        )
+        self._diffusivity = Diffusivity(self._distinct[-1], inverse_prandtl, self._density)
         self._tke_diffusivity = self._diffusivity._replace(factor=self._uniform(TKE_DIFFUSIVITY))
         self._wind_diffusivity = self._diffusivity._replace(factor=self._uniform(1.0))
 
@@ -83,6 +84,7 @@ class Mixing:
             start_tke(state.tke, self._viscosity, self._scales)
             self._context.halo.fill_centred(state.tke, *self._distinct)
 
+    @steady
     def add_tendency(self, tendency: State, instant: Instant) -> None:
         state, closure = instant.lagged, self._options.closure
         self._find_strain(state)
@@ -94,7 +96,9 @@ class Mixing:
         self._mix_heat_and_water(tendency, state)
         if closure == Closure.TKE:
             self._add_buoyancy_production(tendency, instant.current)
-            self._diffuse(tendency, state, {"tke": self._no_base}, self._tke_diffusivity)
+            self._diffuse(
+                tendency, state, {"tke": None}, self._conduction(self._dynamic, TKE_DIFFUSIVITY)
+            )
 
     def _find_strain(self, state: State) -> None:
         x, y, z = self._wind_cells
@@ -125,39 +129,47 @@ class Mixing:
     def _mix_momentum(self, tendency: State) -> None:
         (xx, yy, zz, xy, xz, yz), (zx, zy) = self._strain, self._sideways_flux_of_w
         density, cells, region = self._density, self._wind_cells, self._region
-        strain_to_stress(
-            self._strain, zx, zy, self._applied, density, self._sideways, self._flux_region
-        )
+        for product, viscosity in zip(self._dynamic, self._distinct, strict=True):
+            multiply(product, viscosity, density, self._grid.tile.wide_region)
+        dynamic = Viscosity(self._dynamic[0], self._dynamic[-1])
+        strain_to_stress(self._strain, zx, zy, dynamic, self._sideways, self._flux_region)
+        of_w = Vector(xz, yz, zz) if zx is None else Vector(zx, zy, zz)
         grounded = self._grid.tile.z.low is not Edge.PERIODIC  # the ground sets its own w
         aloft = region._replace(bottom=region.bottom + grounded)
         add_divergence(tendency.u, Vector(xx, xy, xz), density, cells.x, X, region)
         add_divergence(tendency.v, Vector(xy, yy, yz), density, cells.y, Y, region)
-        add_divergence(tendency.w, Vector(zx, zy, zz), density, cells.z, Z, aloft)
+        add_divergence(tendency.w, of_w, density, cells.z, Z, aloft)
 
     def _mix_heat_and_water(self, tendency: State, state: State) -> None:
         water = [s.name for s in state.specs if s.condensate or s.name in ("vapour", "tracer")]
-        bases = {"theta": self._context.base.theta} | dict.fromkeys(water, self._no_base)
-        self._diffuse(tendency, state, bases, self._diffusivity)
+        bases = {"theta": self._context.base.theta} | dict.fromkeys(water)
+        for product, dynamic in zip(self._of_scalars, self._dynamic, strict=True):
+            multiply(product, dynamic, self._diffusivity.factor, self._grid.tile.wide_region)
+        self._diffuse(tendency, state, bases, self._conduction(self._of_scalars))
 
     def _add_buoyancy_production(self, tendency: State, state: State) -> None:
         heat, moisture = air_of(state, self._context.base)
         add_buoyancy_production(
-            tendency.tke, heat, moisture, state.condensate, self._diffusivity, self._cells,
-            self._region,
+            tendency.tke, self._plane, heat, moisture, state.condensate,
+            self._conduction(self._of_scalars), self._cells, self._region,
         )  # fmt: skip
 
     def _diffuse(
-        self, tendency: State, state: State, bases: dict[str, Coefficient], diffusivity: Diffusivity
+        self, tendency: State, state: State, bases: dict[str, Coefficient], conduction: Conduction
     ) -> None:
         """Mix the scalars that `bases` names, each on top of its base state."""
         cells, flux, region = self._cells, self._flux, self._region
         if self._grid.flat:
             rates, scalars = (tuple(fields[name] for name in bases) for fields in (tendency, state))
-            diffuse_on_flat_ground(rates, scalars, (*bases.values(),), diffusivity, cells, region)
+            diffuse_on_flat_ground(rates, scalars, (*bases.values(),), conduction, cells, region)
         else:
             for name, base in bases.items():
-                find_flux(flux, state[name], base, diffusivity, cells, self._flux_region)
+                find_flux(flux, state[name], base, conduction, cells, self._flux_region)
                 add_divergence(tendency[name], flux, self._density, cells, CENTRED, region)
+
+    def _conduction(self, products: list[Field], factor: float = 1.0) -> Conduction:
+        upward = self._grid.real(factor)
+        return Conduction(products[0], products[-1], self._density, upward, upward * self._sideways)
 
     def _uniform(self, value: float) -> Field:
         """A single row of the domain, which a kernel reads as if it were a whole field."""

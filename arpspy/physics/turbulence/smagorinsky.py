@@ -5,12 +5,12 @@ import numpy as np
 from arpspy.jit import kernel
 from arpspy.physics.turbulence.scales import Scales, Viscosity
 from arpspy.physics.turbulence.strain import Strain, squared_deformation
-from arpspy.stencil import ZERO, Field, Real, Region, at, point
+from arpspy.stencil import NORTH, ZERO, Field, Real, Region, at, point
 
 SMAGORINSKY_CONSTANT = 0.21
 
 
-@kernel
+@kernel(reach=NORTH)
 def smagorinsky_viscosity(
     viscosity: Viscosity, strain: Strain, stability: Field, scales: Scales,
     inverse_prandtl: Real, background: Real, region: Region,

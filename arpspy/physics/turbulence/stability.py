@@ -4,13 +4,16 @@ from typing import NamedTuple, TypeAlias
 
 from arpspy.air import saturation_humidity
 from arpspy.constants import CP, EPSILON, GRAVITY, LATENT_HEAT_OF_VAPORISATION, R_DRY
+from arpspy.elementary import unmasked
 from arpspy.grid.base_state import BaseState
 from arpspy.grid.cells import Cells, thickness
 from arpspy.grid.state import State
 from arpspy.jit import kernel, pointwise
+from arpspy.physics.stretches import no_ends, stretch, widened
 from arpspy.stencil import (
     HALF,
     ONE,
+    OWN_ROW,
     ZERO,
     Coefficient,
     Field,
@@ -51,7 +54,7 @@ def air_of(state: State, base: BaseState) -> tuple[Heat, Moisture | None]:
     return heat, Moisture(state.vapour, state.cloud, state.exner, base.exner, base.pressure)
 
 
-@kernel
+@kernel(reach=OWN_ROW)
 def find_stability(
     stability: Field, heat: Heat, moisture: Moisture | None, liquid: Species, cells: Cells,
     region: Region,
@@ -62,20 +65,18 @@ def find_stability(
             for n in range(region.width):
                 p = point(j, k, n)
                 stability[p] = _lift(heat, cells, p) * _relative_warming(heat, p)
-            if row_has_cloud(moisture, j, k, region.width):
-                for n in range(region.width):
-                    p = point(j, k, n)
-                    stability[p] = _in_cloud(stability[p], heat, moisture, liquid, cells, p)
+            for n in cloudy_stretch(moisture, j, k, region.width):
+                p = point(j, k, n)
+                stability[p] = _in_cloud(stability[p], heat, moisture, liquid, cells, p)
 
 
 @pointwise
-def row_has_cloud(moisture: Moisture | None, j: int, k: int, width: int) -> bool:
-    if moisture is None:
-        return False
-    found = False
-    for n in range(width):
-        found |= is_cloudy(moisture, point(j, k, n))
-    return found
+def cloudy_stretch(moisture: Moisture | None, j: int, k: int, width: int) -> range:
+    ends = no_ends()
+    if moisture is not None:
+        for n in range(width):
+            ends = widened(ends, n, is_cloudy(moisture, point(j, k, n)))
+    return stretch(ends)
 
 
 @pointwise
@@ -142,4 +143,4 @@ def _in_cloud(
     moistening = _saturation(heat, moisture, up) - _saturation(heat, moisture, down)
     loading = moistening + water_rise(liquid, p)
     saturated = factor * clear + _lift(heat, cells, p) * (factor * latent * moistening - loading)
-    return saturated if is_cloudy(moisture, p) else clear
+    return unmasked(saturated if is_cloudy(moisture, p) else clear)

@@ -6,6 +6,7 @@ from arpspy.grid.cells import Cells, gradient_x, gradient_y, gradient_z
 from arpspy.jit import kernel, pointwise
 from arpspy.stencil import (
     HALF,
+    SOUTH,
     TWO,
     Direction,
     Field,
@@ -36,7 +37,7 @@ class Strain(NamedTuple):
     yz: Field
 
 
-@kernel
+@kernel(reach=SOUTH)
 def find_strain(
     strain: Strain, wind: Vector, around_u: Cells, around_v: Cells, around_w: Cells,
     sideways: Real, region: Region,

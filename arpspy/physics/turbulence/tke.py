@@ -15,7 +15,7 @@ from arpspy.jit import kernel, pointwise
 from arpspy.physics.turbulence.boundary_layer import ConvectiveLayer, convective_length
 from arpspy.physics.turbulence.scales import Scales, Viscosity
 from arpspy.physics.turbulence.strain import Strain, squared_deformation
-from arpspy.stencil import ONE, TWO, ZERO, Field, Point, Real, Region, at, point
+from arpspy.stencil import NORTH, ONE, TWO, ZERO, Field, Point, Real, Region, at, fetch_ahead, point
 
 VISCOSITY_CONSTANT = 0.1
 STABLE_LENGTH_CONSTANT = 0.76
@@ -59,7 +59,7 @@ def start_tke(tke: Field, viscosity: Viscosity, scales: Scales) -> None:
     viscosity.horizontal[...] = viscosity.vertical * (width / depth)
 
 
-@kernel
+@kernel(reach=NORTH)
 def close_tke(
     tendency: Field, viscosity: Viscosity, inverse_prandtl: Field, tke: Field, strain: Strain,
     stability: Field, scales: Scales, constants: TkeConstants, layer: ConvectiveLayer | None,
@@ -70,6 +70,7 @@ def close_tke(
     real = tke.dtype.type
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
+            fetch_ahead(region, tke, j, k)
             for n in range(region.width):
                 p = point(j, k, n)
                 width, depth = at(scales.horizontal, p), at(scales.vertical, p)

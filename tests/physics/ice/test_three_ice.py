@@ -156,7 +156,6 @@ def test_a_column_does_not_depend_on_its_neighbours():
     np.testing.assert_array_equal(*outcomes)
 
 
-@pytest.mark.skipif(jit.available_threads() < 2, reason="needs two threads")
 def test_two_threads_give_the_same_bits():
     outcomes = []
     for threads in (2, 1):

@@ -11,8 +11,10 @@ from arpspy.constants import CP, EPSILON, GRAVITY, LATENT_HEAT_OF_VAPORISATION, 
 from arpspy.grid.context import Instant
 from arpspy.grid.grid import face_means
 from arpspy.model.assembly import make_context, make_state
+from arpspy.physics.turbulence.diffusion import Conduction, diffuse_on_flat_ground
 from arpspy.physics.turbulence.mixing import Mixing
 from arpspy.stencil import X, Y, Z
+from tests.support import STORM, make_model
 
 NEUTRAL, STABLE = 2, 5  # inibasopt
 BOX = dict(
@@ -293,7 +295,6 @@ def test_dry_air_mixes_like_moist_air_that_holds_no_water():
         np.testing.assert_array_equal(rate[dry.cells], expected[spec.name][dry.cells])
 
 
-@pytest.mark.skipif(jit.available_threads() < 2, reason="needs two threads")
 def test_single_precision_is_close_to_double_and_the_same_on_two_threads():
     box = Box(precision="single").stir()
     serial, double = box.rates(), Box().stir().rates()
@@ -306,3 +307,22 @@ def test_single_precision_is_close_to_double_and_the_same_on_two_threads():
         np.testing.assert_array_equal(threaded[spec.name][box.cells], rate[box.cells])
         if spec.name != "exner":
             assert_close(rate[box.cells], double[spec.name][box.cells], 1e-3)
+
+
+def test_diffusion_on_flat_ground_matches_plain_numpy():
+    grid = make_model(STORM, ternopt=0, dy=1300.0).context.grid
+    rng, cells = np.random.default_rng(4), grid.cells[None]
+    q, horizontal, vertical, density = rng.uniform(1, 2, (4, *grid.tile.shape))
+    base, tendency = rng.normal(size=grid.tile.z.length), grid.zeros()
+    conduction = Conduction(horizontal, vertical, density, 2.0, 2.0)
+    diffuse_on_flat_ground((tendency,), (q,), (base,), conduction, cells, grid.tile.region)
+
+    whole, expected = q + base[:, None], 0
+    depths = grid.broadcast(cells.spacing), grid.broadcast(cells.thickness)
+    for axis, k, (gap, width) in (
+        (2, horizontal, [grid.dx] * 2), (0, horizontal, [grid.dy] * 2), (1, vertical, depths)
+    ):  # fmt: skip
+        flux = (k + np.roll(k, 1, axis)) * (whole - np.roll(whole, 1, axis)) / gap
+        expected += (np.roll(flux, -1, axis) - flux) / width / density
+    inside = grid.tile.physical()
+    np.testing.assert_allclose(tendency[inside], expected[inside], atol=1e-16)

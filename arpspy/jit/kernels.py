@@ -1,0 +1,88 @@
+"""Loop nests that are compiled on first use, for the kinds of argument that they are given."""
+
+import functools
+from collections.abc import Callable
+from typing import Any, cast, overload
+
+from arpspy.jit import crew, meter, program
+from arpspy.jit.code import Launch, code_for
+from arpspy.jit.helpers import Function
+from arpspy.jit.parcel import Parcel, joined, pack
+
+Reach = tuple[int, int] | Callable[..., tuple[int, int]]
+WIDEST_REACH = (3, 3)
+
+# Packing takes longer than a small kernel runs. So recent calls are known by their arguments' ids.
+MOST_REMEMBERED = 1500
+_remembered: dict[tuple[object, ...], Callable[[], None]] = {}
+_last_packed: dict["Kernel", dict[int, tuple[Parcel, object]]] = {}
+
+
+class Kernel:
+    tailored = False
+
+    def __init__(self, function: Callable[..., None], reach: Reach | None) -> None:
+        functools.update_wrapper(self, function)
+        self._function, self._reach = function, reach
+
+    def __call__(self, *arguments: Any) -> None:
+        if program.is_recording():
+            if self._reach is None:
+                program.in_turn(self, *arguments)
+            else:
+                program.record(self._launch(arguments, Kernel.tailored))
+            return
+        call = self, crew.thread_count(), meter.current(), *map(id, arguments)
+        if (run := _remembered.get(call)) is None:
+            if len(_remembered) > MOST_REMEMBERED:
+                _remembered.clear()
+            run = _remembered[call] = crew.prepare(self._launch(arguments, False))
+        run()
+
+    def _launch(self, arguments: tuple[Any, ...], tailored: bool) -> Launch:
+        packed, reach = self._pack(arguments), self._reach
+        code = code_for(self._function, packed, reach is not None, tailored)
+        south, north = (0, 1) if reach is None else arguments[-1][:2]
+        rows = reach(*arguments) if callable(reach) else reach or (0, 0)
+        fetches = "fetch_ahead" in self._function.__code__.co_names
+        return Launch(self._function, code, packed.words, south, north, rows, fetches, arguments)
+
+    def _pack(self, arguments: tuple[Any, ...]) -> Parcel:
+        """Most arguments are those of the last call, and need not be packed again."""
+        last = _last_packed.get(self, {})
+        packed = {id(a): last.get(id(a)) or (pack(a), a) for a in arguments}
+        _last_packed[self] = packed
+        return joined(tuple, [packed[id(argument)][0] for argument in arguments])
+
+
+@overload
+def kernel(function: Function, /) -> Function: ...
+@overload
+def kernel(*, reach: Reach) -> Callable[[Function], Function]: ...
+def kernel(function: Any = None, /, *, reach: Reach = WIDEST_REACH) -> Any:
+    """Compile a loop nest over its last argument, a Region, whose rows may be taken in any order.
+
+    An array that it writes must overlap no other argument, and is used in row j alone. `reach`
+    counts the rows, south and north of j, in which it reads the others; it may be a function of
+    the arguments. The less it is, the closer a kernel follows those before it through the cache.
+    """
+    return Kernel(function, reach) if function else functools.partial(Kernel, reach=reach)
+
+
+def serial_kernel(function: Function) -> Function:
+    """Compile a loop that does not go row by row. It runs whole, on one thread."""
+    return cast(Function, Kernel(function, None))
+
+
+def tailor_kernels(tailored: bool) -> None:
+    """Whether programs are from now on compiled for the very shape of their arrays.
+
+    That changes no bit and gains a tenth in speed, but takes some seconds for each new grid.
+    """
+    Kernel.tailored = tailored
+
+
+def release_arguments() -> None:
+    """Let go of the arrays that kernels were last called with."""
+    _remembered.clear()
+    _last_packed.clear()

@@ -1,0 +1,85 @@
+"""Kernel calls that are recorded once, and then run many times with no Python between them."""
+
+import functools
+import itertools
+import threading
+from collections.abc import Callable
+from typing import Any
+
+from arpspy.jit import crew
+from arpspy.jit.code import Launch
+from arpspy.jit.helpers import Function
+from arpspy.jit.waves import arrange
+
+Call = Launch | Callable[[], None]
+
+
+class _Recorder(threading.local):
+    calls: list[Call] | None = None
+
+
+_recorder = _Recorder()
+
+
+class Program:
+    """What `plan` would do, if it does nothing but call kernels and `in_turn`.
+
+    It holds the arrays and the numbers that the kernels were given. They run in waves, with the
+    same result as one after another.
+    """
+
+    def __init__(self, plan: Callable[[], None]) -> None:
+        self._calls: list[Call] = []
+        outer, _recorder.calls = _recorder.calls, self._calls
+        try:
+            plan()
+        finally:
+            _recorder.calls = outer
+        self._parts: list[Callable[[], None]] = []
+        self._threads = 0
+
+    def run(self) -> None:
+        if self._threads != crew.thread_count():
+            self._arrange(crew.thread_count())
+        for part in self._parts:
+            part()
+
+    def _arrange(self, threads: int) -> None:
+        self._threads, self._parts = threads, []
+        for are_launches, group in itertools.groupby(self._calls, lambda c: isinstance(c, Launch)):
+            calls: list[Any] = list(group)
+            self._parts += [crew.Job(calls, arrange(calls, threads)).run] if are_launches else calls
+
+
+def steady(method: Function) -> Function:
+    """Marks a scheme's method as one that a `Program` may record.
+
+    It does nothing but call kernels and `in_turn`, with the same arguments at whatever time.
+    """
+    setattr(method, "steady", True)  # noqa: B010
+    return method
+
+
+def enlist(method: Callable[..., None], *arguments: Any) -> None:
+    """Call a method if it is steady, and otherwise leave it to be called in its turn."""
+    if hasattr(method, "steady"):
+        method(*arguments)
+    else:
+        in_turn(method, *arguments)
+
+
+def in_turn(function: Callable[..., None], *arguments: Any) -> None:
+    """Call any function now or, in a `Program`, whenever the kernels before it have finished."""
+    if _recorder.calls is None:
+        function(*arguments)
+    else:
+        _recorder.calls.append(functools.partial(function, *arguments))
+
+
+def is_recording() -> bool:
+    return _recorder.calls is not None
+
+
+def record(launch: Launch) -> None:
+    if _recorder.calls is not None and launch.south < launch.north:
+        _recorder.calls.append(launch)
