@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+
+from arpspy import jit
+from arpspy.jit import cache, code
+from arpspy.jit.parcel import pack
+
+
+def _add(target, source, scale):
+    for n in range(len(target)):
+        target[n] += scale * np.sin(source[n])
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "cache_root", lambda: tmp_path)
+    return tmp_path
+
+
+def compilations():
+    count = []
+    with jit.announcing(lambda: count.append(1)):
+        found = cache.machine_code(_add, pack((np.zeros(3), np.zeros(3), 1.0)), False, {})
+    assert found.writes == [True, False]
+    return len(count)
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda b: b"", lambda b: b[:-9], lambda b: b[:99] + b"?" + b[100:]]
+)
+def test_a_kernel_is_compiled_once_unless_its_files_are_damaged(folder, damage):
+    assert [compilations(), compilations()] == [1, 0]
+    for path in folder.rglob("add_*[!k]"):
+        path.write_bytes(damage(path.read_bytes()))
+    assert [compilations(), compilations()] == [1, 0]
+
+
+def test_another_processor_gets_code_of_its_own(folder, monkeypatch):
+    compilations()
+    name, _ = cache.backend.processor()
+    monkeypatch.setattr(cache.backend, "processor", lambda: (name, ""))
+    assert compilations() == 1
+
+
+def test_strided_arrays_and_the_c_library():
+    target, source = np.ones(8), np.arange(12.0)
+    jit.serial_kernel(_add)(target[::2], source[::-3], 2)
+    np.testing.assert_allclose(target[::2], 1 + 2 * np.sin(source[::-3]))
+    assert (target[1::2] == 1).all()
+
+
+def test_what_a_kernel_cannot_take_is_named():
+    with pytest.raises(TypeError, match="cannot be given a str"):
+        code.code_for(_add, pack((np.zeros(3), np.zeros(3), "two")), False)
