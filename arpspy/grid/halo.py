@@ -1,6 +1,7 @@
 """Fills the points around a tile, from a boundary condition or from a neighbour."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 from arpspy.grid.axis import Axis, Edge
 from arpspy.grid.exchange import Exchange
 from arpspy.grid.tile import HALO, Tile
-from arpspy.jit import in_turn, kernel, pointwise, rowwise
+from arpspy.jit import at_edges, in_turn, kernel, pointwise, rowwise
 from arpspy.stencil import FIRST_COLUMN, OWN_ROW, TWO, Direction, Field, Region, Vector, X, Y, Z
 
 
@@ -49,8 +50,7 @@ class Halo:
 
     def join(self, *fields: Field) -> None:
         """Set only the first cell beyond each edge where the domain carries on; corners aside."""
-        if self._exchange:
-            in_turn(self._exchange.swap, fields, self._shared, 1, self._region)
+        self._swap(fields, (X, Y), 1, self._region)
         if self._joined:
             for field in fields:
                 _fill_slabs(field, self._joins.x, self._joins.z, self._region)
@@ -58,16 +58,24 @@ class Halo:
 
     def _fill(self, fields: Sequence[tuple[Field, Vector]], region: Region) -> None:
         """Columns, then levels, then rows, so that corners get both of their conditions."""
-        self._swap(fields, X, region)
+        arrays = [field for field, _ in fields]
+        self._swap(arrays, (X,), HALO, region)
         for field, sources in fields:
             _fill_slabs(field, sources.x, sources.z, region)
-        self._swap(fields, Y, region)
+        self._swap(arrays, (Y,), HALO, region)
         for field, sources in fields:
             _fill_across(field, sources.y)
 
-    def _swap(self, fields: Sequence[tuple[Field, Vector]], d: Direction, region: Region) -> None:
-        if self._exchange and d in self._shared:
-            in_turn(self._exchange.swap, [field for field, _ in fields], (d,), HALO, region)
+    def _swap(
+        self, fields: Sequence[Field], along: tuple[Direction, ...], depth: int, region: Region
+    ) -> None:
+        shared = tuple(d for d in along if d in self._shared)
+        if self._exchange and shared:
+            swap = partial(self._exchange.swap, fields, shared, depth, region)
+            if X in shared:
+                in_turn(swap)
+            else:
+                at_edges(swap, fields, 2 * HALO)
 
 
 def _fill_across(field: Field, ends: list[tuple[Field, Region]]) -> None:

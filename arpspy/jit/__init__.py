@@ -9,11 +9,12 @@ from arpspy.jit.helpers import by_type, intrinsic, pointwise, rowwise
 from arpspy.jit.hints import natural, prefetch, word_at
 from arpspy.jit.kernels import kernel, release_arguments, serial_kernel, tailor_kernels
 from arpspy.jit.meter import metering
-from arpspy.jit.program import Program, enlist, in_turn, steady
+from arpspy.jit.program import Program, at_edges, enlist, in_turn, steady
 
 __all__ = [
     "Program",
     "announcing",
+    "at_edges",
     "by_type",
     "enlist",
     "in_turn",

@@ -32,6 +32,7 @@ class Launch(NamedTuple):
     ]  # the rows to the south and north that it reads of what it does not write
     fetches: bool  # whether it calls `fetch_ahead`
     arguments: tuple[Any, ...]
+    edge: int = 0  # if not 0, it touches only so many rows at each end, and all of them at once
 
 
 _loaded: dict[object, Code] = {}

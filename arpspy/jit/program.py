@@ -1,21 +1,28 @@
 """Kernel calls that are recorded once, and then run many times with no Python between them."""
 
+import ctypes
 import functools
 import itertools
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
+
 from arpspy.jit import crew
-from arpspy.jit.code import Launch
+from arpspy.jit.code import ENTRY, Code, Launch
 from arpspy.jit.helpers import Function
 from arpspy.jit.waves import arrange
 
 Call = Launch | Callable[[], None]
 
+_IN_ORDER = np.zeros(1)  # calls at the edges all seem to write this, and so keep their order
+
 
 class _Recorder(threading.local):
-    calls: list[Call] | None = None
+    def __init__(self) -> None:
+        self.calls: list[Call] | None = None
+        self.failures: list[BaseException] = []  # which cannot pass through compiled code
 
 
 _recorder = _Recorder()
@@ -43,6 +50,8 @@ class Program:
             self._arrange(crew.thread_count())
         for part in self._parts:
             part()
+            if _recorder.failures:
+                raise _recorder.failures.pop()
 
     def _arrange(self, threads: int) -> None:
         self._threads, self._parts = threads, []
@@ -74,6 +83,27 @@ def in_turn(function: Callable[..., None], *arguments: Any) -> None:
         function(*arguments)
     else:
         _recorder.calls.append(functools.partial(function, *arguments))
+
+
+def at_edges(function: Callable[[], None], arrays: Sequence[Any], rows: int) -> None:
+    """Like `in_turn`, for a function that touches only so many rows at each end of these arrays.
+
+    A wave need not stop for it. Such calls are made in order, by the thread that runs the program.
+    """
+    if _recorder.calls is None:
+        function()
+        return
+
+    def call(words: bytes, south: int, north: int, ahead: int) -> None:
+        try:
+            if south == 0 and not _recorder.failures:
+                function()
+        except BaseException as error:
+            _recorder.failures.append(error)
+
+    entry, touched = ENTRY(call), (*arrays, _IN_ORDER)
+    code = Code(ctypes.cast(entry, ctypes.c_void_p).value or 0, entry, [True] * len(touched))
+    record(Launch(at_edges, code, bytes(8), 0, len(arrays[0]), (0, 0), False, touched, rows))
 
 
 def is_recording() -> bool:

@@ -12,6 +12,8 @@ from arpspy.jit.parcel import arrays_in
 
 Indices = NDArray[np.int64]
 
+DISTANT = 8  # rows. Only a kernel that joins periodic ends reaches farther.
+
 
 class Access(NamedTuple):
     """What a launch touches. Arrays go by number, so that other arrays can share an order."""
@@ -22,6 +24,12 @@ class Access(NamedTuple):
     reads: frozenset[int]
     writes: frozenset[int]
     fetches: bool
+    edge: int
+
+    @property
+    def joins_ends(self) -> bool:
+        """Whether it needs rows that a wave passes far apart."""
+        return self.edge > 0 or max(self.reach) > DISTANT
 
 
 class Ties(NamedTuple):
@@ -54,7 +62,14 @@ def survey(launches: Sequence[Launch]) -> tuple[tuple[Access, ...], Indices, tup
             uses[written].add(numbers[starts[id(array)]])
         rows = launch.south, launch.north
         accesses.append(
-            Access(*rows, launch.reach, frozenset(reads), frozenset(writes), launch.fetches)
+            Access(
+                *rows,
+                launch.reach,
+                frozenset(reads),
+                frozenset(writes),
+                launch.fetches,
+                launch.edge,
+            )
         )
     return tuple(accesses), np.array([*row_bytes]), tuple(row_bytes.values())
 

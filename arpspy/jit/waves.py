@@ -2,9 +2,9 @@
 
 In a wave every kernel moves north through the rows, as far behind the kernels before it as their
 reaches demand. Each thread has a band of rows, and sends a wave through as much of it as depends on
-no other band, nor on the far end of a periodic domain. The threads then finish these seams
-together. This is the skewed tiling of Wolf and Lam (1991), found at run time as by Reguly, Mudalige
-and Giles (2018).
+no other band, on no other tile, nor on the far end of a periodic domain. The threads then finish
+these seams together. This is the skewed tiling of Wolf and Lam (1991), found at run time as by
+Reguly, Mudalige and Giles (2018).
 """
 
 import functools
@@ -15,12 +15,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arpspy.jit.code import Launch
-from arpspy.jit.ties import Access, Indices, Ties, find_ties, survey
+from arpspy.jit.ties import DISTANT, Access, Indices, Ties, find_ties, survey
 
 CACHE_BYTES = 10_000_000  # the most that a wave keeps in use: a core's share of a last cache
 SMALL_BYTES = 2_500_000  # arrays that come to less in all need no wave
 STRIDE_BYTES = 40_000  # of one array, that a kernel covers before the next takes its turn
-DISTANT = 8  # rows. Only a kernel that joins periodic ends reaches farther.
 SEAM_SHARE = 0.35  # of a band, at most, that a wave leaves to its seam
 BARRIER = -1  # in place of a launch's number
 NEVER = -1  # in place of a turn or a round
@@ -55,7 +54,7 @@ def _arrange(accesses: tuple[Access, ...], row_bytes: tuple[int, ...], threads: 
         return [Tasks(table, np.zeros((0, 3), np.int64))]
     ties, stride = find_ties(accesses, len(row_bytes)), max(1, STRIDE_BYTES // max(1, *row_bytes))
     owners = np.maximum((np.arange(rows) - first) * threads // (rows - first), 0)
-    seams = threads - 1 + any(max(access.reach) > DISTANT for access in accesses)
+    seams = threads - 1 + any(access.joins_ends for access in accesses)
     longest_lag = max(2, SEAM_SHARE * rows / seams) if seams else rows
     parts: list[list[Tasks]] = [[] for _ in range(threads)]
     start = 0
@@ -105,13 +104,15 @@ def _timetable(
     seam_rows = np.zeros((len(accesses), len(rows) + 1), np.int64)  # counted from the south
     for n, (access, tie) in enumerate(zip(accesses, ties, strict=True)):
         own, before = rows[access.south : access.north], tie.launches[:, None]
+        if access.edge:
+            own = own[(own < access.south + access.edge) | (own >= access.north - access.edge)]
         south = np.maximum(own + tie.low[:, None], ends[before, 0])
         north = np.minimum(own + tie.high[:, None], ends[before, 1])
         tied = south <= north
         south, north = south * tied, north * tied
         waits = seam_rows[before, north + 1] > seam_rows[before, south]
         foreign = (owners[south] != owners[own]) | (owners[north] != owners[own])
-        late = (tied & (waits | foreign)).any(axis=0) | (max(access.reach) > DISTANT)
+        late = (tied & (waits | foreign)).any(axis=0) | access.joins_ends
         ready = np.maximum(own // stride, (turns[before, north] * tied).max(axis=0, initial=0))
         turns[n, own] = np.maximum.accumulate(ready * ~late)
         if late.any():

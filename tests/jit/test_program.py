@@ -1,5 +1,7 @@
 """A program gives the bits of its kernels run whole, one after another."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -38,6 +40,10 @@ mix = jit.kernel(reach=lambda target, source, low, high, region: (-low, high))(_
 short_sighted = jit.kernel(reach=(0, 0))(_mix)
 
 
+def swap_ends(array):
+    array[[0, -1]] = (array[[-2, 1]] + array[[0, -1]]) % 1009
+
+
 def outcome(seed, kernel, recorded):
     """Of random stencils, some along an edge or from one end to the other."""
     rng = np.random.default_rng(seed)
@@ -55,6 +61,8 @@ def outcome(seed, kernel, recorded):
     def plan():
         for n, arguments in enumerate(calls):
             kernel(*arguments)
+            if n % 9 == 4:
+                jit.at_edges(partial(swap_ends, arguments[0]), arguments[:1], 2)
             if n == 30:
                 jit.in_turn(np.add, arrays[0], arrays[1][::-1], arrays[0])
 
@@ -75,6 +83,18 @@ def test_random_stencils(threads, cache, monkeypatch):
 
 def test_a_reach_that_is_too_short_gives_another_result():
     assert (outcome(0, short_sighted, recorded=True) != outcome(0, mix, recorded=False)).any()
+
+
+def test_an_error_at_the_edges_reaches_the_caller_and_stops_later_calls():
+    array, made = np.zeros((ROWS, 1, 8)), []
+
+    def plan():
+        jit.at_edges(lambda: 1 / 0, [array], 2)
+        jit.at_edges(lambda: made.append(1), [array], 2)
+
+    with pytest.raises(ZeroDivisionError):
+        jit.Program(plan).run()
+    assert not made
 
 
 class Unrecorded:

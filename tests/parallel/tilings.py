@@ -9,6 +9,7 @@ import numpy as np
 
 from arpspy.config.case import make_settings
 from arpspy.grid.fields import Role, fields_of
+from arpspy.jit import waves
 from arpspy.model.model import Model
 from arpspy.model.readout import read_field
 from arpspy.model.statistics import measure
@@ -37,6 +38,7 @@ XZ, YZ = {"runmod": 2, "ny": 4}, {"runmod": 3, "nx": 4, "sea_side": "south"}
 CASES = {
     "open": ROUGH | {"tbc": 4},
     "periodic": ROUGH | {"tbc": 4} | sides(PERIODIC, PERIODIC, PERIODIC, PERIODIC),
+    "tall": ROUGH | {"ny": 123, "sadvopt": 5},
     "mixed": ROUGH | {"tbc": 4} | sides(WALL, OPEN, LEVEL, WALL),
     **{
         f"everything_{name}_{shape}": EVERYTHING | sides(*[kind] * 4) | plane
@@ -83,6 +85,7 @@ def fingerprints(keys, team):
 def main(names):
     from arpspy.mpi import team_with
 
+    waves.SMALL_BYTES, waves.STRIDE_BYTES = 0, 1  # as on a large grid
     world = team_with("all")
     teams = {size: team_with(world.rank < size) for size in (2, 3, 4)}
     differences = {}
