@@ -64,6 +64,10 @@ def set_from_history(context: Context, state: State, files: StartFiles) -> None:
             read_field(context, history, files.base, spec.name, field)
     if tile.z.high is Edge.WALL:
         state.w[:, tile.z.end] = 0
+
+
+def set_fallen_rain(context: Context, history: ArpsFile) -> None:
+    tile = context.grid.tile
     for name, stored in RAIN_NAMES.items():
         if name in context.stored and stored in history:
             context.stored[name][...] = tile.spread(history.read(stored)[1:-1, 1:-1])[:, 0]

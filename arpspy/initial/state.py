@@ -12,7 +12,10 @@ from arpspy.initial.restratified import add_stratification
 
 
 def set_initial_state(context: Context, state: State, files: StartFiles | None = None) -> None:
-    """A history, or else the base state disturbed. Halos and walls are left to be set."""
+    """A history, or else the base state disturbed. Halos and walls are left to be set.
+
+    It changes nothing but `state`, so a run that is under way may ask for its start again.
+    """
     grid, tile = context.grid, context.grid.tile
     for spec, field in state:
         field[...] = grid.broadcast(context.base.of(spec.name))

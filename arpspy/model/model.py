@@ -27,7 +27,7 @@ from arpspy.dynamics.stage import (
 )
 from arpspy.dynamics.tracking import Steering
 from arpspy.grid.state import State
-from arpspy.initial.from_files import has_field, read_field
+from arpspy.initial.from_files import has_field, read_field, set_fallen_rain
 from arpspy.initial.state import set_initial_state
 from arpspy.jit import Program, enlist, release_arguments
 from arpspy.model.assembly import make_context, make_state
@@ -163,6 +163,8 @@ class Model:
         state = self.state
         self._base_wind.update(self.time)
         set_initial_state(self.context, state, files)
+        if files and files.history:
+            set_fallen_rain(self.context, files.history)
         self._meet_boundaries(state)
         self._buoyancy.weigh(state)
         for source in self._schemes.sources:

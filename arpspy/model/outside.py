@@ -26,9 +26,9 @@ def make_outside(
     names = [s.name for s in specs if all(has_field(b.file, s.name) for b in boundaries)]
 
     def from_start(state: State) -> None:
-        set_initial_state(context, whole := State(context.grid, specs), start)
-        for spec, field in state:
-            field[...] = whole[spec.name]
+        """Worked out again, since a resumed run no longer holds it."""
+        own = {spec.name: field for spec, field in state}
+        set_initial_state(context, State(context.grid, specs, own), start)
 
     def from_file(file: ArpsFile, state: State) -> None:
         for spec, field in state:

@@ -84,6 +84,21 @@ def test_a_forced_run_resumes_and_branches_exactly(tiny, forced):
 
 
 @pytest.mark.long
+def test_rain_since_the_start_outlives_a_resumption_before_the_first_boundary_file(tiny):
+    moist = {"moist": 1, "mphyopt": 1, "rainout": 1, "wbc": 4, "ebc": 4, "tstop": 80.0}
+    _, keys = with_parent(tiny.parent, moist, 40, 40)
+    with netCDF4.Dataset(keys["inifile"], "a") as file:
+        file["QR"][...], file["RAING"][...] = 1e-3, 2.0
+    whole = last(arpspy.run(tiny, output="whole", **keys), "rain")
+    with arpspy.Simulation(tiny, output="parts", **keys) as stopped:
+        stopped.run(until=60.0)
+        stopped.checkpoint()
+    assert whole.min() > 2.1
+    resumed = arpspy.run(tiny, output="parts", resume=True, **keys)
+    np.testing.assert_array_equal(last(resumed, "rain"), whole)
+
+
+@pytest.mark.long
 @pytest.mark.parametrize("integrator", [1, 3])
 def test_a_forced_storm_on_a_map_resumes_exactly_on_other_ranks(tmp_path, integrator):
     storm = STORM | FULL | {"precision": "single", "ubar0": 5.0, "tstop": 360.0, "mapproj": 2}
