@@ -177,7 +177,6 @@ class Simulation:
     @cached_property
     def _model(self) -> "Model":
         from arpspy.io.checkpoint import load_checkpoint
-        from arpspy.jit import tailor_kernels, use_threads
         from arpspy.model.memory import clock_start
         from arpspy.model.model import Model
         from arpspy.simulation.branch import starting_at
@@ -185,8 +184,7 @@ class Simulation:
         case, checkpoint, reached = self._case, self._beginning.checkpoint, self._beginning.reached
         if reached is not None and (checkpoint is None or checkpoint.time < reached):
             raise InputError("the run has finished, and no checkpoint holds its last state")
-        use_threads(self._threads)
-        tailor_kernels(self._tailored)
+        self._set_up_kernels()
         settings = case.settings
         if checkpoint:
             start = clock_start(settings, checkpoint.settings, checkpoint.attributes)
@@ -205,9 +203,17 @@ class Simulation:
 
         return Pacer(self._model, self._beginning)
 
+    def _set_up_kernels(self) -> None:
+        """Before every step, since another simulation in this process may have had its turn."""
+        from arpspy.jit import tailor_kernels, use_threads
+
+        use_threads(self._threads)
+        tailor_kernels(self._tailored)
+
     def _step(self, pause: Schedule) -> None:
         """A step that adapts passes no beat of `pause`."""
         model = self._model
+        self._set_up_kernels()
         with self._writing() as recorder:
             if self._case.settings.time.adapts:
                 self._pacer.choose_step([pause, *(due for due, _ in self._callbacks if due)])

@@ -1,7 +1,9 @@
 import pytest
 
+import arpspy
 from arpspy.config.options.domain import Domain, Geometry
 from arpspy.errors import InputError
+from arpspy.jit import crew
 from arpspy.simulation import machine
 from arpspy.simulation.threads import choose_threads
 
@@ -21,6 +23,14 @@ def test_who_decides_the_threads(monkeypatch):
     monkeypatch.setenv("NUMBA_NUM_THREADS", "0")
     with pytest.raises(InputError, match="NUMBA_NUM_THREADS"):
         choose_threads(Domain())
+
+
+def test_a_simulation_keeps_its_threads_when_another_has_had_more(tiny):
+    with arpspy.Simulation(tiny) as simulation:
+        simulation.step()
+        crew.use_threads(2)
+        simulation.step()
+        assert crew.thread_count() == simulation.threads == 1
 
 
 def test_a_limit_on_an_enclosing_group_counts(tmp_path, monkeypatch):
