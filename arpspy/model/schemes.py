@@ -1,12 +1,12 @@
 """The table of schemes. One joins a run by a line here: when it is on, and its class."""
 
 from collections.abc import Callable
+from functools import cache, partial
 from typing import NamedTuple, TypeVar
 
 from arpspy.config.options.boundaries import Floor, Lid, relaxed, vented
 from arpspy.config.options.cumulus import convects, rains_at_once
 from arpspy.config.options.dynamics import Coriolis, Integrator
-from arpspy.config.options.fluxes import Depth
 from arpspy.config.options.land import has_ground, has_soil
 from arpspy.config.options.mixing import Closure, SpongeTarget
 from arpspy.config.options.moisture import complete_equations
@@ -40,7 +40,7 @@ from arpspy.physics.land.ground import Ground, LivingGround
 from arpspy.physics.land.ledger import Ledger
 from arpspy.physics.surface_wave import SurfaceWave
 from arpspy.physics.tracer import TracerBudget
-from arpspy.physics.turbulence.boundary_layer import LayerDepth
+from arpspy.physics.turbulence.boundary_layer import LayerDepth, has_depth
 from arpspy.physics.turbulence.implicit import ImplicitMixing
 from arpspy.physics.turbulence.mixing import Mixing
 from arpspy.physics.warm_rain import WarmRain
@@ -80,7 +80,7 @@ def make_schemes(context: Context, advection: Advection, outside: Outside | None
     sources: Choices[Source] = [
         (settings.surface.given, GivenFlux),
         (has_ground(settings), LivingGround if has_soil(settings) else Ground),
-        (settings.surface.active and settings.boundary_layer.depth != Depth.NONE, LayerDepth),
+        (has_depth(context), LayerDepth),
         (settings.turbulence.closure != Closure.NONE, Mixing),
         (settings.surface.active, FluxEntry),  # after whatever sets the fluxes
         (convects(settings), KuoConvection),
@@ -112,7 +112,7 @@ def make_schemes(context: Context, advection: Advection, outside: Outside | None
         (cloudy and staged, microphysics),
     ]
     adjustments: Choices[Adjustment] = [
-        (settings.advection.limited, lambda _: LimitedTransport(context, advection)),
+        (settings.advection.limited, partial(LimitedTransport, advection=advection)),
         (cloudy, microphysics),
         (cloudy and settings.scalars_step_forward, LeapingExpansion),
         (convects(settings), RainGauge),
@@ -125,18 +125,20 @@ def make_schemes(context: Context, advection: Advection, outside: Outside | None
     ]
 
     if outside:
-        sides = ForcedSides(context, outside)
+        sides = partial(ForcedSides, outside=outside)
         drawn = settings.sponge.target == SpongeTarget.EXTERNAL
         dampers[:0] = [
-            (drawn, lambda _: ForcedSponge(context, outside)),
-            (True, lambda _: ForcedZone(context, outside)),
+            (drawn, partial(ForcedSponge, outside=outside)),
+            (True, partial(ForcedZone, outside=outside)),
         ]
-        small_step_terms.append((True, lambda _: sides))
-        estimates.append((True, lambda _: sides))
-        adjustments.append((True, lambda _: sides))
+        small_step_terms.append((True, sides))
+        estimates.append((True, sides))
+        adjustments.append((True, sides))
+
+    build = cache(lambda make: make(context))  # so a scheme that is in two lists is built once
 
     def made(choices: Choices[Scheme]) -> list[Scheme]:
-        return [make(context) for on, make in choices if on]
+        return [build(make) for on, make in choices if on]
 
     return Schemes(
         made(sources), made(dampers), made(forces), made(small_step_terms), made(estimates),
