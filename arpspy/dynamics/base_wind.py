@@ -26,10 +26,10 @@ class BaseWind:
     def changes(self, time: float) -> bool:
         return self._wanted(time) != self._applied
 
-    def update(self, time: float, levels: Sequence[State] = ()) -> bool:
-        """Whether the wind changed. If so, its walls, ground and halo are left to be set."""
+    def update(self, time: float, levels: Sequence[State] = ()) -> None:
+        """The walls, the ground and the halo of the `levels` are left to be set."""
         if not self.changes(time):
-            return False
+            return
         context, grid, velocity = self._context, self._context.grid, self._context.frame.velocity
         share, *gains = self._applied = self._wanted(time)
         for (name, base), gain in zip(self._winds.items(), gains, strict=True):
@@ -42,7 +42,6 @@ class BaseWind:
                 level[name][...] += grid.broadcast(base)
         for wind, speed in zip(context.ground_wind, grid.tile.turn(*velocity), strict=True):
             wind[...] = -speed
-        return True
 
     def _wanted(self, time: float) -> tuple[float, float, float]:
         """The share of the full wind, and what the grid has gained in speed each way."""

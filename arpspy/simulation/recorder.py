@@ -107,17 +107,14 @@ class Recorder:
 
     def _write_records(self) -> None:
         """ARPS's files come first, since the last records show that a run has finished."""
-        model = self._model
-        if (
-            model.clock.beats in self._timetable.history
-            or model.clock.beats == self._timetable.first
-        ):
+        model, beats = self._model, self._model.clock.beats
+        if beats in self._timetable.history or beats == self._timetable.first:
             self._arps_files.write()
-        if due := [table for schedule, table in self._tables if model.clock.beats in schedule]:
+        if due := [table for schedule, table in self._tables if beats in schedule]:
             values = measure(model.context, model.state)
             for table in due:
                 table.write_row(model.time, values)
-        if model.clock.beats in self._timetable.history:
+        if beats in self._timetable.history:
             self.write_history()
 
     def _make_room(self, beginning: Beginning) -> None:

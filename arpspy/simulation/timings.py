@@ -15,12 +15,7 @@ from arpspy.stencil import Field, Region
 PARTS = {
     "small steps": ("acoustic", "gravity_waves", "lids", "radiating_top", "w_damping", "faces"),
     "advection": (
-        "advection",
-        "wind_adv",
-        "scalar_adv",
-        "transport",
-        "positive",
-        "limiting",
+        "advection", "wind_advection", "scalar_advection", "transport", "positive", "limiting",
         "flux_correction",
     ),
     "turbulence": ("turbulence",),
@@ -41,7 +36,7 @@ PARTS = {
     "other forces": ("dynamics",),
     "budgets": ("budget",),
     "statistics and checks": ("model",),
-}
+}  # fmt: skip
 REST = "Python, numpy, messages and files"
 LOADING_STEPS = 2
 
@@ -86,9 +81,7 @@ class Timings:
 
     def kernels(self) -> list[Line]:
         lines = [
-            self._line(f"{module.rpartition('.')[2]}.{name}", seconds)._replace(
-                traffic=traffic / seconds or None
-            )
+            self._line(f"{module.rpartition('.')[2]}.{name}", seconds, traffic)
             for (module, name), (seconds, traffic) in self._totals().items()
             if seconds
         ]
@@ -103,9 +96,10 @@ class Timings:
                 totals[name] += 1e-9 * spent, runs * _bytes(launch)
         return totals
 
-    def _line(self, name: str, seconds: float) -> Line:
+    def _line(self, name: str, seconds: float, traffic: float = 0.0) -> Line:
         nanoseconds = 1e9 * seconds / (self._cells * self.steps)
-        return Line(name, nanoseconds, seconds / (self._ended - self._began))
+        share = seconds / (self._ended - self._began)
+        return Line(name, nanoseconds, share, traffic / seconds if traffic else None)
 
 
 def _part_of(module: str) -> str:

@@ -1,6 +1,5 @@
 """Each member's input: checked, spelt out in full, and reduced to what makes it that run."""
 
-import hashlib
 import logging
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
@@ -14,6 +13,7 @@ from arpspy.config.report import MOST_PROBLEMS
 from arpspy.config.table import DEFAULTS, settings_from, values_of
 from arpspy.errors import InputError
 from arpspy.io.checkpoint import Checkpoint
+from arpspy.io.digest import file_digest
 from arpspy.io.paths import Paths, result_paths
 from arpspy.simulation.branch import branch
 from arpspy.simulation.preflight import preflight
@@ -56,7 +56,7 @@ def check_inputs(
     problems: dict[str, list[str]] = {}
     remarks: dict[str, list[str]] = {}
     firsts: dict[str, str] = {}
-    digest = cache(_digest)
+    digest = cache(file_digest)
     for number, member in enumerate(members):
         name = member.name
         try:
@@ -105,11 +105,6 @@ def _resolve(
     namelist = format_namelist(settings_from(values | places))
     values |= {key: digest(path) for key, path in files.items()}
     return namelist, {key: str(value) for key, value in values.items() if value != DEFAULTS[key]}
-
-
-def _digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _attributed(messages: Mapping[str, Sequence[str]], count: int) -> list[str]:
