@@ -26,7 +26,7 @@ __all__ = [
     "score",
 ]
 
-# Imported on first use, since numba and xarray are slow to load.
+# Imported on first use, since the model and xarray are slow to load.
 _HOMES = {
     "Simulation": "arpspy.simulation.simulation",
     "run": "arpspy.simulation.simulation",

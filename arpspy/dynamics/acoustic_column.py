@@ -117,13 +117,9 @@ class ColumnSolver:
 
 @kernel(reach=OWN_ROW)
 def _factorise(
-    system: System,
-    density_theta: Field,
-    cells: Cells,
-    solved: Field,
-    carried: Field,
+    system: System, density_theta: Field, cells: Cells, solved: Field, carried: Field,
     region: Region,
-) -> None:
+) -> None:  # fmt: skip
     """`solved` is a profile: 0 on the lowest face, where w is given, and 1 above."""
     gain, pivot = system.gain, system.pivot
     heat_capacity = gain.dtype.type(CP)
@@ -215,10 +211,8 @@ def _known_loss(
     faces, east, north, above = system.faces, after(p, X), after(p, Y), after(p, Z)
     stiffness, vertical = at(system.stiffness, p), at(system.vertical_stiffness, p)
     if slopes is None:
-        scale, old_share = (
-            system.step * stiffness,
-            system.step * (ONE - system.wind_weight) * vertical,
-        )
+        scale = system.step * stiffness
+        old_share = system.step * (ONE - system.wind_weight) * vertical
         loss = scale * at(faces.x, p) * cell_difference(wind.x, p, X)
         loss += scale * at(faces.y, p) * cell_difference(wind.y, p, Y)
         loss = fused(-old_share * at(faces.z, p), w, loss)

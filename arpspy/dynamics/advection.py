@@ -146,16 +146,9 @@ def _mass_fluxes(flow: Vector, wind: Vector, faces: Faces, region: Region) -> No
 
 @kernel(reach=lambda *arguments: rows_reached(arguments[4].y))
 def _advect(
-    tendency: Field,
-    q: Field,
-    lagged: Field | None,
-    flow: Vector,
-    stencils: Vector,
-    mass: Coefficient,
-    stagger: Direction | None,
-    span: Real,
-    region: Region,
-) -> None:
+    tendency: Field, q: Field, lagged: Field | None, flow: Vector, stencils: Vector,
+    mass: Coefficient, stagger: Direction | None, span: Real, region: Region,
+) -> None:  # fmt: skip
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             fetch_ahead(region, q, j, k)
@@ -171,14 +164,9 @@ def _advect(
 
 @pointwise
 def _outflow(
-    q: Field,
-    lagged: Field | None,
-    flux: Field,
-    stencil: Stencil | None,
-    stagger: Direction | None,
-    p: Point,
-    d: Direction,
-) -> Real:
+    q: Field, lagged: Field | None, flux: Field, stencil: Stencil | None, stagger: Direction | None,
+    p: Point, d: Direction,
+) -> Real:  # fmt: skip
     """F (q̂ − q), summed over the two faces that lie along d."""
     if stencil is None:
         return ZERO

@@ -96,14 +96,9 @@ class Buoyancy:
 
 @kernel(reach=OWN_ROW)
 def _weigh(
-    excess: Field,
-    density_theta: Field,
-    dry_density: Field,
-    air: Air,
-    base: BaseAir,
-    compressible: Real,
-    region: Region,
-) -> None:
+    excess: Field, density_theta: Field, dry_density: Field, air: Air, base: BaseAir,
+    compressible: Real, region: Region,
+) -> None:  # fmt: skip
     """All in terms of departures, so that undisturbed air has no buoyancy to the last bit."""
     epsilon = excess.dtype.type(EPSILON)
     for j in range(region.south, region.north):
@@ -137,16 +132,9 @@ def _total(fields: tuple[Coefficient, ...], p: Point) -> Real:
 
 @kernel(reach=OWN_ROW)
 def _oscillate(
-    w_tendency: Field,
-    theta_tendency: Field,
-    w: Field,
-    excess: Field,
-    stratification: Coefficient,
-    mass: Coefficient,
-    gravity: Real,
-    inertia: Real,
-    region: Region,
-) -> None:
+    w_tendency: Field, theta_tendency: Field, w: Field, excess: Field, stratification: Coefficient,
+    mass: Coefficient, gravity: Real, inertia: Real, region: Region,
+) -> None:  # fmt: skip
     """The two means are each other's transpose, so gravity waves keep their energy."""
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):

@@ -94,9 +94,7 @@ class LocalRotation:
             grid.real(roundness),
             grid.real(roundness * settings.rotation.complete),
         )
-        density = grid.broadcast(context.base.dry_density)
-        self._mass = grid.coefficient(density * grid.thickness() / grid.map_factor**2)
-        self._calm, self._region = _calm(context), tile.region
+        self._mass, self._calm, self._region = context.mass[None], _calm(context), tile.region
 
     @steady
     def add_tendency(self, tendency: State, instant: Instant) -> None:

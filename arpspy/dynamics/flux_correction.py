@@ -83,14 +83,9 @@ def _upstream_outflow(
 
 @kernel
 def _find_shares(
-    gain: Field,
-    loss: Field,
-    q: Field,
-    upstream: Field,
-    fluxes: Vector,
-    carrier: Carrier,
+    gain: Field, loss: Field, q: Field, upstream: Field, fluxes: Vector, carrier: Carrier,
     region: Region,
-) -> None:
+) -> None:  # fmt: skip
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
@@ -120,14 +115,9 @@ def _widen_along(
 
 @kernel
 def _add_change(
-    new: Field,
-    upstream: Field,
-    fluxes: Vector,
-    shares: Shares,
-    carrier: Carrier,
-    floor: Real,
+    new: Field, upstream: Field, fluxes: Vector, shares: Shares, carrier: Carrier, floor: Real,
     region: Region,
-) -> None:
+) -> None:  # fmt: skip
     stencils = carrier.stencils
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):

@@ -64,15 +64,9 @@ class GravityWaves(SmallStepTerm):
 
 @kernel(reach=OWN_ROW)
 def _begin(
-    theta: Field,
-    warmth: Field,
-    w: Field,
-    forcing: Field,
-    weighed_theta: Field,
-    column: Column,
-    weights: Weights,
-    region: Region,
-) -> None:
+    theta: Field, warmth: Field, w: Field, forcing: Field, weighed_theta: Field, column: Column,
+    weights: Weights, region: Region,
+) -> None:  # fmt: skip
     """`warmth` is what θ′/θ̄ has gained since the held buoyancy was weighed."""
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):

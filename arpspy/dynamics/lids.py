@@ -29,16 +29,8 @@ class Seam(SmallStepTerm):
 
     @steady
     def before_solve(self, sweep: Sweep) -> None:
-        state = sweep.state
-        _accelerate(
-            self._w,
-            state.w,
-            sweep.forcing.w,
-            sweep.exner,
-            sweep.earlier,
-            sweep.system,
-            self._region,
-        )
+        w, forcing = sweep.state.w, sweep.forcing.w
+        _accelerate(self._w, w, forcing, sweep.exner, sweep.earlier, sweep.system, self._region)
 
     @steady
     def after_solve(self, sweep: Sweep) -> None:
@@ -47,14 +39,9 @@ class Seam(SmallStepTerm):
 
 @kernel(reach=OWN_ROW)
 def _accelerate(
-    new: Field,
-    w: Field,
-    forcing: Field,
-    exner: Field,
-    earlier: Field,
-    system: System,
+    new: Field, w: Field, forcing: Field, exner: Field, earlier: Field, system: System,
     region: Region,
-) -> None:
+) -> None:  # fmt: skip
     for j in range(region.south, region.north):
         for n in range(region.width):
             p, highest = point(j, region.bottom, n), point(j, region.top - 1, n)

@@ -44,13 +44,9 @@ class Levels(NamedTuple):
 
 @kernel(reach=(3, 2))
 def find_fluxes(
-    fluxes: Vector,
-    q: Field,
-    lagged: Field | None,
-    datum: Field | None,
-    carrier: Carrier,
+    fluxes: Vector, q: Field, lagged: Field | None, datum: Field | None, carrier: Carrier,
     region: Region,
-) -> None:
+) -> None:  # fmt: skip
     """F q̂ on the lower faces, less the upstream flux of `datum` if there is one."""
     flow, stencils = carrier.flow, carrier.stencils
     for j in range(region.south, region.north):
@@ -69,15 +65,9 @@ def find_fluxes(
 
 @pointwise
 def _set_flux(
-    flux: Field,
-    q: Field,
-    lagged: Field | None,
-    datum: Field | None,
-    flow: Field,
-    stencil: Stencil | None,
-    p: Point,
-    d: Direction,
-) -> None:
+    flux: Field, q: Field, lagged: Field | None, datum: Field | None, flow: Field,
+    stencil: Stencil | None, p: Point, d: Direction,
+) -> None:  # fmt: skip
     if stencil is None:
         return
     air = at(flow, p)

@@ -144,14 +144,9 @@ def _add_change(
 
 @pointwise
 def _outflow(
-    flux: Field,
-    allowed: Field,
-    flow: Field,
-    own: Real,
-    stencil: Stencil | None,
-    p: Point,
+    flux: Field, allowed: Field, flow: Field, own: Real, stencil: Stencil | None, p: Point,
     d: Direction,
-) -> Real:
+) -> Real:  # fmt: skip
     """F (q̂ − q) over the two faces along d, with F q̂ limited."""
     if stencil is None:
         return ZERO

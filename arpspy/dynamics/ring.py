@@ -59,14 +59,9 @@ class Ring:
 
 @kernel(reach=SOUTH)
 def _across_x(
-    tendency: Field,
-    q: Field,
-    base: Coefficient,
-    u: Field,
-    stagger: Direction,
-    side: Crossing,
+    tendency: Field, q: Field, base: Coefficient, u: Field, stagger: Direction, side: Crossing,
     region: Region,
-) -> None:
+) -> None:  # fmt: skip
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             p = j, k, side.position
@@ -75,14 +70,9 @@ def _across_x(
 
 @kernel(reach=ADJACENT)
 def _across_y(
-    tendency: Field,
-    q: Field,
-    base: Coefficient,
-    v: Field,
-    stagger: Direction,
-    side: Crossing,
+    tendency: Field, q: Field, base: Coefficient, v: Field, stagger: Direction, side: Crossing,
     region: Region,
-) -> None:
+) -> None:  # fmt: skip
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
@@ -92,14 +82,9 @@ def _across_y(
 
 @pointwise
 def _loss(
-    q: Field,
-    base: Coefficient,
-    wind: Field,
-    stagger: Direction,
-    side: Crossing,
-    p: Point,
+    q: Field, base: Coefficient, wind: Field, stagger: Direction, side: Crossing, p: Point,
     d: Direction,
-) -> Real:
+) -> Real:  # fmt: skip
     rate = side.rate * HALF * (cell_mean(wind, p, d) + cell_mean(wind, before(p, stagger), d))
     inner = before(p, (side.sign * d[0], 0, side.sign * d[2]))
     carried = rate * (at(q, p) - at(q, inner))

@@ -117,13 +117,9 @@ def _reach(
 
 @kernel(reach=_reach)
 def _smooth(
-    tendency: Field,
-    q: Field,
-    sideways: Background | None,
-    upward: Background,
-    rates: Vector,
+    tendency: Field, q: Field, sideways: Background | None, upward: Background, rates: Vector,
     region: Region,
-) -> None:
+) -> None:  # fmt: skip
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             fetch_ahead(region, q, j, k)
@@ -155,13 +151,9 @@ def _change(q: Field, background: Background | None, rates: Rates, p: Point, d: 
 
 @pointwise
 def _with_face_fluxes(
-    inflow: Real,
-    q: Field,
-    background: Background | None,
-    rates: FaceRates | None,
-    p: Point,
+    inflow: Real, q: Field, background: Background | None, rates: FaceRates | None, p: Point,
     d: Direction,
-) -> Real:
+) -> Real:  # fmt: skip
     if rates is None:
         return inflow
     upper = _backward_flux(q, background, rates, after(p, d), d)

@@ -29,12 +29,7 @@ class VerticalDamping(SmallStepTerm):
 
 @kernel(reach=OWN_ROW)
 def _damp(
-    w: Field,
-    exner: Field,
-    carry: Field,
-    rate: Coefficient,
-    system: System,
-    region: Region,
+    w: Field, exner: Field, carry: Field, rate: Coefficient, system: System, region: Region
 ) -> None:
     span, lost_above = system.wind_weight * system.step, carry[region.south]
     for j in range(region.south, region.north):

@@ -118,15 +118,9 @@ def _inward(*arguments: object) -> tuple[int, int]:
 
 @kernel(reach=_inward)
 def _radiate_at_fixed_speed(
-    tendency: Field,
-    wind: Field,
-    base: Coefficient,
-    phase_speed: Real,
-    faces: Strip,
-    relaxation: Real,
-    span: Real,
-    region: Region,
-) -> None:
+    tendency: Field, wind: Field, base: Coefficient, phase_speed: Real, faces: Strip,
+    relaxation: Real, span: Real, region: Region,
+) -> None:  # fmt: skip
     """Forward and upstream. The rate is capped where one update would overshoot."""
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
@@ -142,16 +136,9 @@ def _radiate_at_fixed_speed(
 
 @kernel(reach=_inward)
 def _radiate_at_measured_speed(
-    tendency: Field,
-    lagged: Field,
-    current: Field,
-    base: Coefficient,
-    speed: Field,
-    faces: Strip,
-    relaxation: Real,
-    half_span: Real,
-    region: Region,
-) -> None:
+    tendency: Field, lagged: Field, current: Field, base: Coefficient, speed: Field, faces: Strip,
+    relaxation: Real, half_span: Real, region: Region,
+) -> None:  # fmt: skip
     """Centred in time, with U on the face itself as the mean of its old and new values."""
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
@@ -167,15 +154,9 @@ def _radiate_at_measured_speed(
 
 @kernel(reach=_inward)
 def _measure_speed(
-    speed: Field,
-    lagged: Field,
-    current: Field,
-    new: Field,
-    faces: Strip,
-    half_span: Real,
-    averaged: bool,
-    region: Region,
-) -> None:
+    speed: Field, lagged: Field, current: Field, new: Field, faces: Strip, half_span: Real,
+    averaged: bool, region: Region,
+) -> None:  # fmt: skip
     """The speed at which that same scheme would have made the last change on the next face in."""
     fastest = ONE / (half_span * faces.inverse_spacing)
     for j in range(region.south, region.north):

@@ -138,10 +138,8 @@ def _climb_y(q: Coefficient, cells: Cells, relief: Relief | None, p: Point) -> R
 def _rise(q: Coefficient, cells: Cells, relief: Relief, p: Point, d: Direction) -> Real:
     """b ∂q/∂z on a side face; one-sided next to the ground and the lid."""
     upper = at(relief.upper_weight, p)
-    above, below = (
-        shared_gradient(q, cells, relief, after(p, Z), d),
-        shared_gradient(q, cells, relief, p, d),
-    )
+    above = shared_gradient(q, cells, relief, after(p, Z), d)
+    below = shared_gradient(q, cells, relief, p, d)
     return fused(at(relief.decay, p) * upper, above, at(relief.decay, p) * (ONE - upper) * below)
 
 

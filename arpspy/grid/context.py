@@ -124,6 +124,6 @@ class Source(Protocol):
 
 
 class Adjustment(Protocol):
-    """A process that changes the new time level in place, before its halo is filled."""
+    """A process that changes the new time level in place. Only a closing finds its halo filled."""
 
     def adjust(self, new: State, instant: Instant) -> None: ...

@@ -23,10 +23,10 @@ class State:
         for spec in self.specs:
             if shared and spec.name in shared:
                 setattr(self, spec.name, shared[spec.name])
+            elif spec.surface:
+                setattr(self, spec.name, grid.plane(0, spec.double))
             else:
-                setattr(
-                    self, spec.name, grid.plane(0, spec.double) if spec.surface else grid.zeros()
-                )
+                setattr(self, spec.name, grid.zeros())
         self._items = [(spec, self[spec.name]) for spec in self.specs]
 
     if TYPE_CHECKING:
@@ -54,7 +54,3 @@ class State:
     def water(self) -> tuple[Field, ...]:
         """Vapour, and then the condensate. A dry run has none."""
         return (self.vapour, *self.condensate) if "vapour" in self else ()
-
-    def clear(self) -> None:
-        for _, field in self:
-            field.fill(0)

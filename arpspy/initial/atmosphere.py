@@ -205,12 +205,9 @@ def _table_heights(settings: Settings, anchor: float) -> Field:
 
 
 def _balanced(
-    settings: Settings,
-    height: Field,
-    density_theta: Field,
-    anchor: float = 0.0,
+    settings: Settings, height: Field, density_theta: Field, anchor: float = 0.0,
     anchor_pressure: float = REFERENCE_PRESSURE,
-) -> OfHeight:
+) -> OfHeight:  # fmt: skip
     """The hydrostatic π that has the given pressure at the anchor's height."""
     fall = hydrostatic_fall(height, density_theta)
     exner = exner_from_pressure(anchor_pressure) - (fall - np.interp(anchor, height, fall))

@@ -20,13 +20,9 @@ from arpspy.team import ALONE, Team
 
 
 def make_context(
-    settings: Settings,
-    sounding: Sounding | None = None,
-    elevation: Elevation | None = None,
-    surface_map: SurfaceMap | None = None,
-    team: Team = ALONE,
-    start: StartFiles | None = None,
-) -> Context:
+    settings: Settings, sounding: Sounding | None = None, elevation: Elevation | None = None,
+    surface_map: SurfaceMap | None = None, team: Team = ALONE, start: StartFiles | None = None,
+) -> Context:  # fmt: skip
     layout = choose_layout(settings, team.size)
     tile = layout.tile(team.rank)
     grid = Grid(settings, tile, elevation)

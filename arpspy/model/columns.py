@@ -72,14 +72,9 @@ def column_moments(
 
 @kernel
 def column_wind_peaks(
-    speed_squared: Field,
-    vorticity: Field,
-    u: Field,
-    v: Field,
-    frame: tuple[Real, Real],
-    cells: Cells,
-    region: Region,
-) -> None:
+    speed_squared: Field, vorticity: Field, u: Field, v: Field, frame: tuple[Real, Real],
+    cells: Cells, region: Region,
+) -> None:  # fmt: skip
     """Raise the planes to the ground-relative u² + v² at centres, and ∂v/∂x − ∂u/∂y at corners."""
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
@@ -96,15 +91,9 @@ def column_wind_peaks(
 
 @kernel
 def weigh_dry_air(
-    mass: Field,
-    pressure: Field,
-    exner: Field,
-    theta: Field,
-    vapour: Coefficient,
-    base: BaseAir,
-    cells: Cells,
-    region: Region,
-) -> None:
+    mass: Field, pressure: Field, exner: Field, theta: Field, vapour: Coefficient, base: BaseAir,
+    cells: Cells, region: Region,
+) -> None:  # fmt: skip
     """Each cell's dry air per unit of ground, Δz p/(R θm π), from the perturbations and qv."""
     real = mass.dtype.type
     for j in range(region.south, region.north):
@@ -120,15 +109,9 @@ def weigh_dry_air(
 
 @kernel
 def column_energy(
-    energy: Field,
-    pressure: Field,
-    base_pressure: Coefficient,
-    dry_air: Field,
-    water: tuple[Coefficient, ...],
-    geopotential: Coefficient,
-    cells: Cells,
-    region: Region,
-) -> None:
+    energy: Field, pressure: Field, base_pressure: Coefficient, dry_air: Field,
+    water: tuple[Coefficient, ...], geopotential: Coefficient, cells: Cells, region: Region,
+) -> None:  # fmt: skip
     """Add the internal and potential energy, Σ (cv/R) p Δz + M (1 + qt) g z."""
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):

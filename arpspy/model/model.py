@@ -27,7 +27,7 @@ from arpspy.dynamics.stage import (
 )
 from arpspy.dynamics.tracking import Steering
 from arpspy.grid.state import State
-from arpspy.initial.from_files import has_field, read_field, set_fallen_rain
+from arpspy.initial.from_files import has_field, set_fallen_rain
 from arpspy.initial.state import set_initial_state
 from arpspy.jit import Program, enlist, release_arguments
 from arpspy.model.assembly import make_context, make_state
@@ -160,16 +160,16 @@ class Model:
         self._fill_halos(state)
 
     def _start(self, files: StartFiles | None) -> None:
-        state = self.state
+        state, history = self.state, files.history if files else None
         self._base_wind.update(self.time)
         set_initial_state(self.context, state, files)
-        if files and files.history:
-            set_fallen_rain(self.context, files.history)
+        if history:
+            set_fallen_rain(self.context, history)
         self._meet_boundaries(state)
         self._buoyancy.weigh(state)
         for source in self._schemes.sources:
-            if isinstance(source, Ground | Mixing):
+            if isinstance(source, Ground):
                 source.start(state)
-        if files and files.history and "tke" in state and has_field(files.history, "tke"):
-            read_field(self.context, files.history, files.base, "tke", state.tke)
+            elif isinstance(source, Mixing):
+                source.start(state, tke_given=history is not None and has_field(history, "tke"))
         self._fill_halos(state)

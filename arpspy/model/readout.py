@@ -80,14 +80,9 @@ def pressure_perturbation(context: Context, state: State) -> Field:
 
 @kernel
 def _pressure_perturbation(
-    result: Field,
-    exner: Field,
-    base_exner: Coefficient,
-    density: Coefficient,
-    density_theta: Coefficient,
-    compressible: Real,
-    region: Region,
-) -> None:
+    result: Field, exner: Field, base_exner: Coefficient, density: Coefficient,
+    density_theta: Coefficient, compressible: Real, region: Region,
+) -> None:  # fmt: skip
     """p′ = p̄ [(1 + x)^(cp/R) − 1] = ρ̄ cp θ̄ρ π′ (1 + ½ (cp/R − 1) x + …), with x = π′/π̄.
 
     The binomial series has no cancellation. Its first term is the Boussinesq pressure.

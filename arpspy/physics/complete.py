@@ -115,15 +115,9 @@ def _latent_heat(t: Real) -> Real:
 
 @kernel
 def _compress(
-    theta_tendency: Field,
-    exner_tendency: Field,
-    theta: Field,
-    ambient: Ambient,
-    water: Water,
-    wind: Vector,
-    cells: Cells,
-    region: Region,
-) -> None:
+    theta_tendency: Field, exner_tendency: Field, theta: Field, ambient: Ambient, water: Water,
+    wind: Vector, cells: Cells, region: Region,
+) -> None:  # fmt: skip
     """Θ = (Rm − R cpm/cp)/cvm, with the dry parts cancelled beforehand."""
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
@@ -140,15 +134,9 @@ def _compress(
 
 @kernel
 def _equilibrate(
-    theta: Field,
-    water: Water,
-    parcels: Parcels,
-    evaporated: Coefficient,
-    ambient: Ambient,
-    limits: Limits,
-    inverse_span: Real,
-    region: Region,
-) -> None:
+    theta: Field, water: Water, parcels: Parcels, evaporated: Coefficient, ambient: Ambient,
+    limits: Limits, inverse_span: Real, region: Region,
+) -> None:  # fmt: skip
     """Find the gain g of vapour for which qv + g = ε e(T)/(p − e(T)), or the cloud is used up.
 
     Enthalpy is kept if T = T₀ − g L(T₀)/cpm(g). Negative water is clipped, which takes no heat.

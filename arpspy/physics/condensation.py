@@ -79,19 +79,10 @@ def make_condensation(context: Context) -> Condensation | ReversibleCondensation
 
 @kernel(reach=OWN_ROW)
 def _condense(
-    theta: Field,
-    vapour: Field,
-    cloud: Field,
-    expansion: Field,
-    warmings: Field,
-    temperatures: Field,
-    saturations: Field,
-    evaporated: Coefficient,
-    ambient: Ambient,
-    threshold: Threshold,
-    inverse_span: Real,
-    region: Region,
-) -> None:
+    theta: Field, vapour: Field, cloud: Field, expansion: Field, warmings: Field,
+    temperatures: Field, saturations: Field, evaporated: Coefficient, ambient: Ambient,
+    threshold: Threshold, inverse_span: Real, region: Region,
+) -> None:  # fmt: skip
     """One Newton step towards saturation, with L fixed by the temperature on entry:
 
         Δqv = −Δqc = min[qc, (qs − qv)/(1 + (L/cp) dqs/dT)],    Δθ = −L Δqv/(cp π)

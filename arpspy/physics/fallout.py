@@ -55,15 +55,9 @@ class Fallout:
 
 @kernel(reach=OWN_ROW)
 def _fall(
-    water: Field,
-    landed: Field,
-    speed: Field,
-    density: Field,
-    planes: Columns,
-    cells: Cells,
-    span: Real,
-    region: Region,
-) -> None:
+    water: Field, landed: Field, speed: Field, density: Field, planes: Columns, cells: Cells,
+    span: Real, region: Region,
+) -> None:  # fmt: skip
     """Upstream flux form, ρ Δz Δq = Δt [(ρVq) above − ρVq], at a Courant number of ½ at most."""
     for j in range(region.south, region.north):
         row, top = range(region.width), _top_of_fall(speed, j, region)
@@ -78,15 +72,9 @@ def _fall(
 
 @kernel(reach=OWN_ROW)
 def _fall_implicitly(
-    water: Field,
-    landed: Field,
-    speed: Field,
-    density: Field,
-    planes: Columns,
-    cells: Cells,
-    span: Real,
-    region: Region,
-) -> None:
+    water: Field, landed: Field, speed: Field, density: Field, planes: Columns, cells: Cells,
+    span: Real, region: Region,
+) -> None:  # fmt: skip
     """The same with the fluxes of the new q, in one step. It is positive for any Courant number."""
     for j in range(region.south, region.north):
         for n in range(region.width):
@@ -120,14 +108,9 @@ def _land(landed: Field, planes: Columns, j: int, columns: range) -> None:
 
 @pointwise
 def _count_substeps(
-    planes: Columns,
-    speed: Field,
-    cells: Cells,
-    span: Real,
-    j: int,
-    levels: tuple[int, int],
+    planes: Columns, speed: Field, cells: Cells, span: Real, j: int, levels: tuple[int, int],
     columns: range,
-) -> int:
+) -> int:  # fmt: skip
     """Give each column ⌈2τ max(V/Δz)⌉ substeps, and return the most that any takes."""
     substeps = planes.substeps
     for n in columns:
@@ -157,15 +140,9 @@ def _begin_substep(planes: Columns, span: Real, substep: int, j: int, columns: r
 
 @pointwise
 def _fall_through(
-    water: Field,
-    speed: Field,
-    density: Field,
-    planes: Columns,
-    cells: Cells,
-    j: int,
-    k: int,
+    water: Field, speed: Field, density: Field, planes: Columns, cells: Cells, j: int, k: int,
     columns: range,
-) -> None:
+) -> None:  # fmt: skip
     for n in columns:
         p = point(j, k, n)
         q = water[p]
@@ -179,14 +156,9 @@ def _fall_through(
 
 @kernel(reach=OWN_ROW)
 def _record(
-    total: Field,
-    rate: Field,
-    unrecorded: Field,
-    landed: Field,
-    inverse_span: Real,
-    step: Real,
+    total: Field, rate: Field, unrecorded: Field, landed: Field, inverse_span: Real, step: Real,
     region: Region,
-) -> None:
+) -> None:  # fmt: skip
     """Kahan's summation, so that drizzle still counts after a downpour. Empties `landed`."""
     for j in range(region.south, region.north):
         for n in range(region.width):

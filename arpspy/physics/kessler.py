@@ -100,20 +100,10 @@ def _collect(
 
 @kernel(reach=OWN_ROW)
 def _evaporate(
-    rain: Field,
-    evaporated: Field,
-    ventilation: Field,
-    surface: Field,
-    theta: Field,
-    vapour: Field,
-    ambient: Ambient,
-    ventilation_table: PowerTable,
-    surface_table: PowerTable,
-    humidity: Real,
-    complete: bool | None,
-    span: Real,
-    region: Region,
-) -> None:
+    rain: Field, evaporated: Field, ventilation: Field, surface: Field, theta: Field, vapour: Field,
+    ambient: Ambient, ventilation_table: PowerTable, surface_table: PowerTable, humidity: Real,
+    complete: bool | None, span: Real, region: Region,
+) -> None:  # fmt: skip
     """(1.6 + 30.3922 (ρqr)^0.2046) (1 − qv/qs) (ρqr)^0.525 / [ρ (2.03e4 + 9.584e6/(p qs))]."""
     density = ambient.base_density
     for j in range(region.south, region.north):
@@ -145,14 +135,9 @@ def _saturation(pressure: Real, temperature: Real, complete: bool | None) -> Rea
 
 @pointwise
 def _raise_content(
-    work: Field,
-    rain: Field,
-    density: Coefficient,
-    table: PowerTable,
-    j: int,
-    k: int,
+    work: Field, rain: Field, density: Coefficient, table: PowerTable, j: int, k: int,
     columns: range,
-) -> None:
+) -> None:  # fmt: skip
     """Fill row j of `work` with a power of ρqr."""
     for n in columns:
         p = point(j, k, n)

@@ -137,10 +137,8 @@ def _carried(
     """The dry air, water, kinetic and total energy that a wind brings from one cell."""
     volume = speed * (opening.per_metre * thickness(air.cells, p) + opening.per_face)
     squares = _squares(wind.x, p, X) + _squares(wind.y, p, Y) + _squares(wind.z, p, Z)
-    dry_air, motion = (
-        volume * at(air.density, p),
-        volume * at(base_density, p) * HALF * HALF * squares,
-    )
+    dry_air = volume * at(air.density, p)
+    motion = volume * at(base_density, p) * HALF * HALF * squares
     return dry_air, dry_air * summed(air.water, p), motion, dry_air * heat_content(air, p) + motion
 
 

@@ -71,7 +71,7 @@ class Gauges:
         )  # fmt: skip
 
     def read(self, effect: Effect, planes: Planes, change: State, state: State) -> None:
-        """It only calls kernels, which read no row of `change` but its own."""
+        """It only calls kernels, so a steady method may call it."""
         region = self._region
         if effect is Effect.PUSH:
             _clear(planes[:2], region)

@@ -35,17 +35,9 @@ class GridScaleRain:
 
 @kernel
 def _rain_out(
-    condensation: Field,
-    falling: Field,
-    theta: Field,
-    vapour: Field,
-    ambient: Ambient,
-    density: Field,
-    cells: Cells,
-    humidity: Real,
-    inverse_duration: Real,
-    region: Region,
-) -> None:
+    condensation: Field, falling: Field, theta: Field, vapour: Field, ambient: Ambient,
+    density: Field, cells: Cells, humidity: Real, inverse_duration: Real, region: Region,
+) -> None:  # fmt: skip
     """δ = (qv − r qs)/(1 + L² r qs/(cp Rv T²)), from the top down. A negative δ evaporates the
     falling water for as long as that lasts, and what is left at the ground is the rain."""
     for j in range(region.south, region.north):

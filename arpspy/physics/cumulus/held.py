@@ -60,15 +60,9 @@ class RainGauge:
 
 @kernel
 def _release(
-    theta: Field,
-    vapour: Field,
-    condensing: Field,
-    drying: Field,
-    density: Field,
-    exner: Field,
-    base_exner: Coefficient,
-    region: Region,
-) -> None:
+    theta: Field, vapour: Field, condensing: Field, drying: Field, density: Field, exner: Field,
+    base_exner: Coefficient, region: Region,
+) -> None:  # fmt: skip
     """∂θ/∂t = L C/(ρ cp π) and ∂qv/∂t = −D/ρ."""
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):

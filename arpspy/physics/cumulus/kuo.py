@@ -80,14 +80,9 @@ def efficiency(shear: Field) -> Field:
 
 
 def _share_out(
-    model: ModelColumns,
-    levels: Levels,
-    air: Environment,
-    parcel: Parcel,
-    supply: Field,
-    downdrafts: bool,
-    interval: float,
-) -> Convection:
+    model: ModelColumns, levels: Levels, air: Environment, parcel: Parcel, supply: Field,
+    downdrafts: bool, interval: float,
+) -> Convection:  # fmt: skip
     cloud = rise(levels, air, parcel)
     theta = cloud.theta
     if downdrafts:

@@ -35,7 +35,7 @@ from arpspy.stencil import (
     cell_mean,
     column,
     point,
-)  # fmt: skip
+)
 
 CALM = 0.1  # m/s: in lighter winds a prescribed stress fades away
 

@@ -152,15 +152,9 @@ def _holds_precipitation(water: Water, p: Point) -> bool:
 
 @pointwise
 def _find_temperatures(
-    air: Air,
-    changes: Changes,
-    new: Water,
-    now: Water,
-    ambient: Ambient,
-    j: int,
-    k: int,
+    air: Air, changes: Changes, new: Water, now: Water, ambient: Ambient, j: int, k: int,
     columns: range,
-) -> None:
+) -> None:  # fmt: skip
     for n in columns:
         p = point(j, k, n)
         pressure, exner, theta = air_at(ambient, at(new.theta, p), p)

@@ -74,12 +74,8 @@ class Ground:
         return 1
 
     def _set_initial_soil(self) -> None:
-        keys, air, site, soil = (
-            self._context.settings.soil,
-            self._air.planes,
-            self._site,
-            self._soil,
-        )
+        keys, air = self._context.settings.soil, self._air.planes
+        site, soil = self._site, self._soil
         read = {
             name.removeprefix("initial_"): lowest_level(self._context, values)
             for name, values in self._context.land.items()

@@ -25,7 +25,7 @@ from arpspy.stencil import (
     before,
     column,
     point,
-)  # fmt: skip
+)
 
 VON_KARMAN = 0.4
 VIRTUAL_FACTOR = 0.608

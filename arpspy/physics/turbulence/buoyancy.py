@@ -14,7 +14,7 @@ from arpspy.physics.turbulence.stability import (
     temperature,
     total_theta,
     water_rise,
-)  # fmt: skip
+)
 from arpspy.stencil import (
     HALF,
     ONE,
@@ -29,7 +29,7 @@ from arpspy.stencil import (
     before,
     column,
     point,
-)  # fmt: skip
+)
 
 VAPOUR_LIGHTNESS = 0.61  # Rv/Rd − 1, as Klemp and Wilhelmson round it
 MASS_RATIO = 0.622  # Rd/Rv, likewise

@@ -32,7 +32,7 @@ from arpspy.stencil import (
     face_mean,
     fetch_ahead,
     point,
-)  # fmt: skip
+)
 
 CENTRED: Direction = (0, 0, 0)  # the stagger of a scalar
 

@@ -36,7 +36,7 @@ from arpspy.stencil import (
     column,
     face_mean,
     point,
-)  # fmt: skip
+)
 
 # Adds to the tendency of pressure what changes of θ and vapour do to it.
 Swelling = Callable[[State, Field, Coefficient, Instant], None]

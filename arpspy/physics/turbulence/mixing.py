@@ -18,7 +18,7 @@ from arpspy.physics.turbulence.diffusion import (
     diffuse_on_flat_ground,
     find_flux,
     multiply,
-)  # fmt: skip
+)
 from arpspy.physics.turbulence.scales import Viscosity, make_scales
 from arpspy.physics.turbulence.smagorinsky import smagorinsky_viscosity
 from arpspy.physics.turbulence.stability import air_of, find_stability
@@ -75,13 +75,13 @@ class Mixing:
             return None
         return self._wind_diffusivity if spec.stagger else self._diffusivity
 
-    def start(self, state: State) -> None:
-        """On a cold start, take the viscosities and the TKE from Smagorinsky's closure."""
+    def start(self, state: State, tke_given: bool = False) -> None:
+        """Take the viscosities, and the TKE unless it is given, from Smagorinsky's closure."""
         if self._options.closure != Closure.CONSTANT:
             self._find_strain(state)
             self._close_by_smagorinsky(state)
         if self._options.closure == Closure.TKE:
-            start_tke(state.tke, self._viscosity, self._scales)
+            start_tke(None if tke_given else state.tke, self._viscosity, self._scales)
             self._context.halo.fill_centred(state.tke, *self._distinct)
 
     @steady

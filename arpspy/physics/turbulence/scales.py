@@ -33,10 +33,8 @@ def make_scales(settings: Settings, grid: Grid) -> Scales:
         mean = (math.prod(widths) * depth) ** (1 / (len(widths) + 1))
         horizontal = vertical = grid.coefficient(mean)
     else:
-        horizontal, vertical = (
-            grid.coefficient(math.sqrt(grid.dx * grid.dy)),
-            grid.coefficient(depth),
-        )
+        horizontal = grid.coefficient(math.sqrt(grid.dx * grid.dy))
+        vertical = grid.coefficient(depth)
     limit = grid.real(settings.turbulence.viscosity_limit / (8 * settings.time.step))
     options = settings.turbulence
     free = options.implicit and options.closure == Closure.TKE and not options.isotropic

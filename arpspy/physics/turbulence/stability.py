@@ -25,7 +25,7 @@ from arpspy.stencil import (
     at,
     before,
     point,
-)  # fmt: skip
+)
 
 Species: TypeAlias = tuple[Field, ...]
 

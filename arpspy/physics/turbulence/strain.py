@@ -20,7 +20,7 @@ from arpspy.stencil import (
     after,
     at,
     point,
-)  # fmt: skip
+)
 
 
 class Strain(NamedTuple):

@@ -52,10 +52,11 @@ def make_tke_constants(turbulence: Turbulence, grid: Grid) -> TkeConstants:
     return constants
 
 
-def start_tke(tke: Field, viscosity: Viscosity, scales: Scales) -> None:
+def start_tke(tke: Field | None, viscosity: Viscosity, scales: Scales) -> None:
     """Set the e for which 0.1 √e Δv is the vertical viscosity, and the horizontal one to match."""
     depth, width = Grid.broadcast(scales.vertical), Grid.broadcast(scales.horizontal)
-    tke[...] = (viscosity.vertical / (VISCOSITY_CONSTANT * depth)) ** 2
+    if tke is not None:
+        tke[...] = (viscosity.vertical / (VISCOSITY_CONSTANT * depth)) ** 2
     viscosity.horizontal[...] = viscosity.vertical * (width / depth)
 
 
