@@ -19,7 +19,7 @@ from arpspy.config.given import Given
 from arpspy.config.namelist import Scanner
 from arpspy.config.report import Report
 from arpspy.config.shipped import shipped_inputs, shipped_templates
-from arpspy.config.snd import MOST_ROWS
+from arpspy.config.soundings.rows import MOST_ROWS
 from arpspy.config.text import LARGEST_FILE
 from arpspy.errors import InputError
 from arpspy.separation.design import read_states

@@ -1,4 +1,4 @@
-"""`arpspy convert`: between RUN.nc and ARPS's own files."""
+"""`arpspy convert`: between RUN.nc and ARPS's own files, and from any sounding to `.snd`."""
 
 from pathlib import Path
 from typing import Any
@@ -35,7 +35,8 @@ def convert(source: Path, target: Path | None, **choices: Any) -> None:
     """Convert to and from ARPS's own files.
 
     A grid-base file, such as RUN.netgrdbas, stands for all the times of its run. A TARGET such as
-    RUN.nc or RUN.bin003600 gives the new name, the format and the time.
+    RUN.nc or RUN.bin003600 gives the new name, the format and the time. A sounding in any format
+    becomes a .snd file.
     """
     from arpspy.conversion import convert as conversion
 

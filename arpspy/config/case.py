@@ -24,9 +24,9 @@ from arpspy.config.report import Place, Report
 from arpspy.config.resolve import resolve
 from arpspy.config.settings import Settings
 from arpspy.config.shipped import find_file
-from arpspy.config.snd import read_sounding
 from arpspy.config.soil_state import with_soil
 from arpspy.config.sounding import Sounding
+from arpspy.config.soundings.reading import read_sounding
 from arpspy.config.start_files import (
     StartFiles,
     ground_of,
@@ -251,6 +251,8 @@ def _load_sounding(settings: Settings, given: Given, beside: Path) -> Sounding |
         sounding = read_sounding(path)
     except InputError as error:
         raise InputError(*report.lines(), *error.problems) from None
+    if sounding.account:
+        report.notice(place, f"sndfile: {path} {sounding.account}")
     if not report.spoiled & {"nz", "dz", "zrefsfc"}:
         _check_cover(sounding, settings, given)
     return sounding
@@ -266,6 +268,13 @@ def _check_cover(sounding: Sounding, settings: Settings, given: Given) -> None:
         given.report.problem(place, message)
     elif top < lid - domain.dz / 2:
         given.report.notice(place, f"{ends}; its top row holds from there to the lid at {lid:g} m")
-    if bottom > ground + domain.lowest_spacing / 2:
+    if sounding.account and abs(bottom - ground) >= 1:
+        effect = "its lowest row holds down to there" if bottom > ground else "air below is unused"
+        message = (
+            f"sndfile: the sounding's ground is {bottom:g} m above sea level, but zrefsfc is "
+            f"{ground:g} m, so {effect}; set zrefsfc = {bottom:g} to start from its ground"
+        )
+        given.report.notice(place, message)
+    elif bottom > ground + domain.lowest_spacing / 2:
         message = f"sndfile: {sounding.path} begins at {bottom:g} m, but zrefsfc is {ground:g} m"
         given.report.notice(place, message)

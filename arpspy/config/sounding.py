@@ -21,3 +21,4 @@ class Sounding:
     v: Profile
     path: Path
     text: str
+    account: str = ""  # of a format other than ARPS's: which it is, and what was dropped or filled

@@ -5,9 +5,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 from arpspy.config.case import load_case
+from arpspy.config.soundings.reading import is_sounding
 from arpspy.conversion.from_history import split
 from arpspy.conversion.order import Form, Order, Products
 from arpspy.conversion.recoding import recoded
+from arpspy.conversion.to_snd import as_snd
 from arpspy.durable import unfinished
 from arpspy.errors import InputError
 from arpspy.io.arps_names import ENDINGS, GZIP, parse_name, seems_from_arps
@@ -19,6 +21,7 @@ Name = str | os.PathLike[str]
 # Each kind of source: the test that knows it, and what plans its conversion. The first fit serves.
 SOURCES: tuple[tuple[Callable[[Path], bool], Callable[[Order], Products]], ...] = (
     (seems_from_arps, recoded),
+    (is_sounding, as_snd),
     (lambda _: True, split),
 )
 
@@ -37,9 +40,9 @@ def convert(
     """Convert a file, and return the paths of the new ones.
 
     `to` is "nc" for arpspy's RUN.nc, or "netcdf" or "binary" for ARPS's formats. By default
-    ARPS's history becomes RUN.nc, RUN.nc becomes NetCDF, and other files change their format.
-    The new files go beside the source, into the folder `output`, or to `target`, whose name may
-    give the format and the time.
+    ARPS's history becomes RUN.nc, RUN.nc becomes NetCDF, a sounding becomes `.snd`, and other
+    files change their format. The new files go beside the source, into the folder `output`, or to
+    `target`, whose name may give the format and the time.
     """
     if to is not None and to not in tuple(Form):
         raise InputError(f"to: expected {', '.join(Form)}; found {to!r}")
@@ -78,6 +81,8 @@ def _make(
 ) -> list[Path]:
     if compressed and any(name.endswith(".nc") for name in products):
         raise InputError("only ARPS's files can be gzipped, as RUN.nc is read in place")
+    if compressed and is_sounding(order.source):
+        raise InputError("a sounding cannot be gzipped, as ARPS would not read it")
     paths = [folder / (name + GZIP * compressed) for name in products]
     if any(path.exists() and path.samefile(order.source) for path in paths):
         raise InputError(f"{order.source}: the new file would replace it; choose a folder with -o")

@@ -120,7 +120,7 @@ def profiles(
 
 
 def skewt(source: Run, *, point: Point | None = None, time: float | None = None) -> Figure:
-    """A skew-T and hodograph of a `.snd` file, the column at `point`, or else the base state."""
+    """A skew-T and hodograph of a sounding, the column at `point`, or else the base state."""
     return _figure(source, Request(time=time, skewt=_tuple(point) or "base"))
 
 
@@ -153,7 +153,7 @@ def _planned(run: Run, request: Request) -> Iterator[list[Any]]:
     with styled():
         kind = request.kind(Path() if isinstance(run, xr.Dataset) else Path(run))
         if kind == "sounding" and not isinstance(run, xr.Dataset):
-            yield [product for _, product in plans.sounding_file(Path(run))]
+            yield [product for _, product in plans.sounding_file(Path(run), _warn)]
             return
         with nullcontext(run) if isinstance(run, xr.Dataset) else open_history(run) as history:
             if not (products := plans.OF_HISTORY[kind](history, request, _warn)):

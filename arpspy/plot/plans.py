@@ -11,7 +11,7 @@ from arpspy.analysis.history import STATISTICS_SUFFIX
 from arpspy.analysis.snapshot import Snapshot, require
 from arpspy.analysis.trajectories import COMPLETE, trace
 from arpspy.config.shipped import find_file
-from arpspy.config.snd import read_sounding
+from arpspy.config.soundings.reading import read_sounding
 from arpspy.errors import InputError
 from arpspy.plot import curves, gallery, hovmoller, parcels, selection, series, skewt
 from arpspy.plot.animation import FRAME_RATE, Film
@@ -93,9 +93,11 @@ def soundings(history: xr.Dataset, request: Request, notify: Notify) -> list[Pro
     return [(stem, partial(skewt.diagram, skewt.of_column(state, cell)))]
 
 
-def sounding_file(path: Path) -> list[Product]:
+def sounding_file(path: Path, notify: Notify) -> list[Product]:
     """A file that is not there may be one of the shipped soundings, as in an input."""
     sounding = read_sounding(find_file(str(path), path) or path)
+    if sounding.account:
+        notify(f"{path} {sounding.account}")
     return [("skewt", partial(skewt.diagram, skewt.of_sounding(sounding)))]
 
 

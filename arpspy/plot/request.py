@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from arpspy.config.soundings.reading import is_sounding
 from arpspy.errors import InputError
 
 VIEW = ("fields", "height", "section", "line", "theta", "streamlines", "isentropes")
@@ -53,7 +54,7 @@ class Request(NamedTuple):
         ]
         if self.others and not self.series:
             raise InputError("several files go on one time series: name it, as with --series wmax")
-        if path.suffix.lower() == ".snd":
+        if is_sounding(path):
             if extra := [name for name in given if (name, self.skewt) != ("skewt", "base")]:
                 raise InputError(f"{_flag(extra[0])} is for a history, and {path} is a sounding")
             return "sounding"

@@ -52,7 +52,7 @@ def _plan(
 ) -> Sequence[plans.Product]:
     kind = request.kind(path)
     if kind == "sounding":
-        return plans.sounding_file(path)
+        return plans.sounding_file(path, notify)
     if kind == "series":
         return plans.time_series([path, *request.others], request, notify)
     history = files.enter_context(open_history(path))

@@ -1,6 +1,7 @@
 import pytest
 
 from arpspy.config.case import load_case
+from arpspy.config.soundings.reading import read_sounding
 
 
 @pytest.fixture
@@ -14,3 +15,14 @@ def load(tmp_path, monkeypatch):
         return load_case("case.input", {"inibasopt": 4} | overrides)
 
     return load
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Read text or bytes as a sounding."""
+
+    def read(content, name="a.snd"):
+        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        return read_sounding(tmp_path / name)
+
+    return read

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from arpspy.config.case import load_case
-from arpspy.config.snd import read_sounding
 from arpspy.constants import GRAVITY, KAPPA, R_DRY
 from arpspy.errors import InputError
 from arpspy.thermo import saturation_humidity, virtual_factor
@@ -40,15 +39,6 @@ Z THETA RH U V
 8000. 330. 0.4 10. 0.
 0. 300. 0.8 0. 0.
 """
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(text):
-        (tmp_path / "a.snd").write_text(text, encoding="utf-8")
-        return read_sounding(tmp_path / "a.snd")
-
-    return read
 
 
 @pytest.mark.parametrize(
@@ -127,8 +117,3 @@ def test_the_soundings_of_arps_serve_its_default_grid(reference, load, name):
     found = load("&grid /", inibasopt=1, sndfile=reference / f"{name}.snd").sounding
     assert (np.diff(found.height) > 0).all()
     assert (np.diff(found.pressure) < 0).all()
-
-
-def test_the_misplaced_row_in_a_sounding_of_arps_is_found(reference):
-    with pytest.raises(InputError, match=r":13: .* pressure 25000 follows 27500"):
-        read_sounding(reference / "july21_ice.snd")

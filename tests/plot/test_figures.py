@@ -12,7 +12,7 @@ from arpspy.analysis.history import open_history
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.cli import main
 from arpspy.config.shipped import shipped_soundings
-from arpspy.config.snd import read_sounding
+from arpspy.config.soundings.reading import read_sounding
 from arpspy.plot import animation, figures, vertical, write
 from arpspy.plot.cuts import Line
 from arpspy.plot.request import Request

@@ -18,6 +18,7 @@ from arpspy.thermo import (
 
 KNOT = 0.514444  # m/s
 HUMIDITY_PASSES = 10  # humidity needs pressure, and pressure needs humidity
+VAPOUR_SLACK = 0.002  # kg/kg
 DEEPEST_THETA_FALL = 30.0  # K; real air never comes near it, but temperature passes it by 6 km
 
 
@@ -50,6 +51,13 @@ class Table(NamedTuple):
     surface_height: float
     surface_pressure: float
     surface_place: Place
+    remarks: tuple[str, ...] = ()  # on what was dropped or filled in
+
+
+def plain_table(rows: Profile, places: list[Place], pressure: float, remarks: list[str]) -> Table:
+    """Of rows that hold height, θ, vapour, u and v in SI units, and the pressure of the first."""
+    columns = HEIGHT, THETA, VAPOUR, U, V
+    return Table(columns, rows, places, rows[0, 0], pressure, places[0], tuple(remarks))
 
 
 def choose_columns(keywords: list[str]) -> tuple[Column, ...]:
@@ -73,33 +81,55 @@ def to_sounding(table: Table, path: Path, text: str) -> Sounding:
         raise InputError(f"{place}: the rows up to here leave no air, or too much vapour, to exist")
     first, second = table.rows[:, 3], table.rows[:, 4]
     if table.columns[3] == DIRECTION:
-        speed = second * (KNOT if table.columns[4] == KNOTS else 1.0)
-        first, second = -speed * np.sin(np.radians(first)), -speed * np.cos(np.radians(first))
+        first, second = components(first, second, table.columns[4])
     profiles = np.array([height, pressure, theta, vapour, first, second])
     height, pressure, theta, vapour, u, v = profiles
     return Sounding(height, pressure, theta, vapour, u, v, path, text)
 
 
+def refuse_supersaturation(air: Sounding, places: list[Place]) -> None:
+    """Far more vapour than air can hold is a humidity in per cent."""
+    temperature = air.theta * exner_from_pressure(air.pressure)
+    with np.errstate(all="ignore"):
+        most = saturation_humidity(air.pressure, temperature)
+    if (wrong := (most >= 0) & (air.vapour > 2 * most + VAPOUR_SLACK)).any():
+        n = wrong.argmax()
+        raise InputError(
+            f"{places[n]}: the mixing ratio is {1000 * air.vapour[n]:.3g} g/kg, where "
+            f"{1000 * most[n]:.3g} saturates the air; is it in per cent?"
+        )
+
+
+def components(direction: Profile, speed: Profile, unit: Column) -> tuple[Profile, Profile]:
+    """u and v in m/s, of a wind that blows from `direction`."""
+    speed = speed * (KNOT if unit == KNOTS else 1.0)
+    return -speed * np.sin(np.radians(direction)), -speed * np.cos(np.radians(direction))
+
+
+def check_range(report: Report, column: Column, values: Profile, places: list[Place]) -> None:
+    """Report the first line with a value out of range. NaN stands for a gap, and passes."""
+    wrong = np.flatnonzero((values < column.least) | (values > column.most))
+    if wrong.size:
+        first = min(wrong, key=lambda row: places[row])
+        others = f", and so in {wrong.size - 1} more rows" if wrong.size > 1 else ""
+        expected = f"{column.name} from {column.least:g} to {column.most:g} ({column.unit})"
+        report.problem(places[first], f"expected {expected}, found {values[first]:g}{others}")
+
+
 def _check(table: Table) -> None:
     report = Report()
-
-    def check_range(column: Column, values: Profile, places: list[Place]) -> None:
-        wrong = np.flatnonzero((values < column.least) | (values > column.most))
-        if wrong.size:
-            others = f", and so in {wrong.size - 1} more rows" if wrong.size > 1 else ""
-            expected = f"{column.name} from {column.least:g} to {column.most:g} ({column.unit})"
-            report.problem(
-                places[wrong[-1]], f"expected {expected}, found {values[wrong[-1]]:g}{others}"
-            )
-
     for column, values in zip(table.columns, table.rows.T, strict=True):
-        check_range(column, values, table.places)
+        check_range(report, column, values, table.places)
     level, heat = table.rows[:, 0], table.rows[:, 1]
     if table.columns[0] == HEIGHT:
-        check_range(SURFACE_PRESSURE, np.array([table.surface_pressure]), [table.surface_place])
+        check_range(
+            report, SURFACE_PRESSURE, np.array([table.surface_pressure]), [table.surface_place]
+        )
     else:
-        check_range(HEIGHT, np.array([table.surface_height]), [table.surface_place])
-        check_range(SURFACE_PRESSURE, level.max(keepdims=True), [table.places[level.argmax()]])
+        check_range(report, HEIGHT, np.array([table.surface_height]), [table.surface_place])
+        check_range(
+            report, SURFACE_PRESSURE, level.max(keepdims=True), [table.places[level.argmax()]]
+        )
     rising = level if table.columns[0] == HEIGHT else -level
     disorder = np.flatnonzero(rising[1:] <= rising[:-1])
     if disorder.size:

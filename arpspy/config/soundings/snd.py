@@ -5,25 +5,31 @@ the number of rows; column titles; and rows of five numbers, the highest first.
 """
 
 import re
-from pathlib import Path
 
 import numpy as np
 
-from arpspy.config.columns import Table, choose_columns, to_sounding
 from arpspy.config.report import Place
-from arpspy.config.sounding import Sounding
-from arpspy.config.text import NUMBER, QUOTED, excerpt, plain_minus, read_text
+from arpspy.config.soundings.columns import Table, choose_columns
+from arpspy.config.soundings.rows import MOST_ROWS, has_decimal_comma, leading_numbers
+from arpspy.config.text import QUOTED, excerpt
 from arpspy.errors import InputError
 
 KEYWORD_LINE = 6
-MOST_ROWS = 100_000
 
 
-def read_sounding(path: Path) -> Sounding:
-    text = read_text(path)
-    lines = text.split("\n")
-    records = _Records(lines, str(path))
-    columns = choose_columns(_keywords(lines, str(path)))
+def recognises(lines: list[str]) -> bool:
+    """A web page has quotes too, but in tags."""
+    return KEYWORD_LINE in keyword_lines(lines) and "<" not in lines[KEYWORD_LINE - 1]
+
+
+def keyword_lines(lines: list[str]) -> list[int]:
+    """The numbers of the early lines that could be the one of keywords."""
+    return [n for n, line in enumerate(lines[:30], start=1) if len(_keywords_in(line)) >= 3]
+
+
+def read(lines: list[str], source: str) -> Table:
+    records = _Records(lines, source)
+    columns = choose_columns(_keywords(lines, source))
     surface_place, (height, pressure) = records.read(2, "the surface height and pressure")
     count_place, (count,) = records.read(1, "the number of rows")
     if not (count.is_integer() and 2 <= count <= MOST_ROWS):
@@ -41,34 +47,22 @@ def read_sounding(path: Path) -> Sounding:
         raise InputError(
             f"{count_place}: says {count:g} rows, but {found} follow the line of column titles"
         )
-    table = Table(columns, np.array(rows[::-1]), places[::-1], height, pressure, surface_place)
-    return to_sounding(table, path, text)
+    return Table(columns, np.array(rows[::-1]), places[::-1], height, pressure, surface_place)
+
+
+def _keywords_in(line: str) -> list[str]:
+    return [word[1:-1].strip().lower() for word in re.findall(QUOTED, line)]
 
 
 def _keywords(lines: list[str], source: str) -> list[str]:
-    def keywords_in(line: str) -> list[str]:
-        return [word[1:-1].strip().lower() for word in re.findall(QUOTED, line)]
-
-    candidates = [n for n, line in enumerate(lines[:30], start=1) if len(keywords_in(line)) >= 3]
+    candidates = keyword_lines(lines)
     if KEYWORD_LINE in candidates:
-        return keywords_in(lines[KEYWORD_LINE - 1])
+        return _keywords_in(lines[KEYWORD_LINE - 1])
     hint = f"; they are on line {candidates[0]}" if candidates else ""
     raise InputError(
         f"{source}:{KEYWORD_LINE}: expected, after five lines of free text, keywords such as "
         f"'height' 'potential temperature' 'relative humidity' 'uv'{hint}"
     )
-
-
-def _leading_numbers(line: str) -> tuple[list[float], str]:
-    """The numbers with which a line begins, and the word that ends them, if one does."""
-    numbers: list[float] = []
-    for word in re.split(r"\s*,\s*|\s+", plain_minus(line).strip().removesuffix(",").strip()):
-        repeat = re.fullmatch(r"([1-5])\*(.+)", word)
-        times, digits = (int(repeat[1]), repeat[2]) if repeat else (1, word)
-        if not NUMBER.fullmatch(digits):
-            return numbers, word or "an empty field"
-        numbers += times * [float(digits.lower().replace("d", "e"))]
-    return numbers, ""
 
 
 class _Records:
@@ -94,8 +88,8 @@ class _Records:
             line = self.lines[self.done]
             self.done += 1
             place = Place(self.source, self.done)
-            more, obstacle = _leading_numbers(line)
-            if len(more) > count and re.search(r"\d,\d", line) and re.search(r"\d\s+\S*\d", line):
+            more, obstacle = leading_numbers(line)
+            if len(more) > count and has_decimal_comma(line):
                 raise InputError(f"{place}: {what}: a number has a decimal point and no comma")
             if numbers and len(numbers) + len(more) > count:
                 break
@@ -109,7 +103,7 @@ class _Records:
     def count_rows(self) -> int:
         """How many more lines in a row look like rows."""
         found = 0
-        while self.remain() and len(_leading_numbers(self.lines[self.done])[0]) >= 5:
+        while self.remain() and len(leading_numbers(self.lines[self.done])[0]) >= 5:
             self.done += 1
             found += 1
         return found

@@ -1,0 +1,1 @@
+"""The formats of soundings, one to a file. `reading` tells them apart."""

@@ -1,0 +1,35 @@
+"""The Storm Prediction Center's format, which SHARPpy also writes.
+
+Between %RAW% and %END%, rows of hPa, m, °C, °C, degrees and knots, with −9999 where one is missing.
+"""
+
+from arpspy.config.report import Place
+from arpspy.config.soundings.columns import KNOTS, Table
+from arpspy.config.soundings.observed import check_report, observed_table, with_gaps
+from arpspy.config.soundings.rows import data_lines, read_row
+from arpspy.errors import InputError
+
+TITLES = ("pressure", "height", "temperature", "dew point", "direction", "speed")
+
+
+def recognises(lines: list[str]) -> bool:
+    return bool(_marks(lines, "%RAW%"))
+
+
+def read(lines: list[str], source: str) -> Table:
+    first, *others = _marks(lines, "%RAW%")
+    if others:
+        raise InputError(f"{source}:{others[0]}: a second sounding begins here; keep only one")
+    start = Place(source, first)
+    end = next((count for count in _marks(lines, "%END%") if count > first), None)
+    if end is None:
+        raise InputError(f"{start}: %RAW% has no %END%; is the file cut short?")
+    table = data_lines(lines[first : end - 1], source, first + 1)
+    rows = with_gaps([read_row(line, TITLES) for line in table], len(TITLES))
+    places = [place for place, _ in table]
+    check_report(rows, places, KNOTS)
+    return observed_table(rows, places, KNOTS, start)
+
+
+def _marks(lines: list[str], mark: str) -> list[int]:
+    return [count for count, line in enumerate(lines, start=1) if line.strip().upper() == mark]
