@@ -17,6 +17,7 @@ from arpspy.cli.run import run
 from arpspy.cli.score import score
 from arpspy.cli.sweep import sweep
 from arpspy.cli.validate import validate
+from arpspy.config.text import harmless
 from arpspy.errors import ArpspyError, InputError, OutputError, UnstableError
 from arpspy.version import __version__
 
@@ -32,7 +33,7 @@ class Commands(click.Group):
             return super().invoke(ctx)
         except ArpspyError as error:
             problems = error.problems if isinstance(error, InputError) else [str(error)]
-            lines = [f"error: {problem}" for problem in problems]
+            lines = [f"error: {harmless(problem)}" for problem in problems]
             code = next((code for kind, code in EXIT_CODES.items() if isinstance(error, kind)), 1)
         except MemoryError:
             lines, code = ["error: out of memory; lower nx, ny or nz"], EXIT_CODES[InputError]

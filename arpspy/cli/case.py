@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from arpspy.cli.folders import folder_option
+from arpspy.config.text import harmless
 from arpspy.errors import InputError
 
 if TYPE_CHECKING:
@@ -68,4 +69,4 @@ def summary(case: "Case", timed: bool = True) -> str:
 
 
 def row(label: str, text: object) -> str:
-    return f"{label:10}{text}"
+    return harmless(f"{label:10}{text}")

@@ -1,10 +1,12 @@
 """`arpspy check`: what a run would do, without running it."""
 
+import shlex
 from pathlib import Path
 
 import click
 
 from arpspy.cli.case import case_argument, read_case, row, set_option, summary
+from arpspy.cli.notices import notify
 
 
 @click.command()
@@ -15,7 +17,7 @@ def check(path: Path, assignments: tuple[str, ...], printing: bool) -> None:
     """Check an input: errors, stability, memory and output size."""
     case = read_case(path, assignments)
     for notice in case.notices:
-        click.echo(f"notice: {notice}", err=True)
+        notify(notice)
 
     from arpspy.config.boundary_files import find_boundary_files
     from arpspy.config.printing import format_namelist
@@ -29,6 +31,9 @@ def check(path: Path, assignments: tuple[str, ...], printing: bool) -> None:
     found = preflight(case, paths.folder)
     if printing:
         click.echo(format_namelist(case.settings), nl=False)
+        if case.sounding and case.sounding.account:
+            advice = f"make one with `arpspy convert {shlex.quote(str(case.sounding.path))}`"
+            notify(f"for Fortran ARPS, sndfile must be a .snd file; {advice}")
     else:
         history = f"{found.history_records} records, {size_text(found.history_size)}"
         click.echo(summary(case))

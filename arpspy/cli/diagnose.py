@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import click
 
 from arpspy.cli.folders import pictures_option
+from arpspy.cli.notices import notify
 from arpspy.cli.plot_values import SECONDS, measure
 from arpspy.cli.tables import show_table
 from arpspy.errors import InputError
@@ -52,13 +53,13 @@ def diagnose(
     from arpspy.plot.selection import state_at
 
     with open_history(history) as opened:
-        state = state_at(opened, seconds, _notify)
+        state = state_at(opened, seconds, notify)
         if json_path:
             _check_free(json_path, history, overwrite)
             make_folder(json_path.parent)
         report = diagnosis.diagnose(history)
         for note in report["notes"]:
-            _notify(note)
+            notify(note)
         _show_budgets(report)
         rows = [*_drifts(report), *_at_record(report, state.record), *_base_state(report)]
         show_table(("Measure", f"At {state.time:g} s"), rows, ("Measure",))
@@ -70,10 +71,6 @@ def diagnose(
         if drawn := list(write_diagnosis(report, state, folder)):
             click.echo("".join(f"\n  {picture.name}" for picture in drawn))
             click.echo(f"The pictures are in {folder}")
-
-
-def _notify(text: str) -> None:
-    click.echo(f"notice: {text}", err=True)
 
 
 def _check_free(target: Path, history: Path, overwrite: bool) -> None:

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from arpspy.cli.case import case_argument, output_option, read_case, row, set_option, summary
+from arpspy.cli.notices import notify
 
 
 @click.command()
@@ -22,7 +23,7 @@ def linear(path: Path, output: Path | None, assignments: tuple[str, ...], overwr
 
     steady, target = SteadyWave(case), linear_path(case, output)
     for notice in (*case.notices, *steady.notices()):
-        click.echo(f"notice: {notice}", err=True)
+        notify(notice)
     claim([target], overwrite)
     (drag_x, drag_y), w = steady.drag, steady.fields["w"]
     if overwrite:

@@ -6,6 +6,7 @@ import click
 
 from arpspy.cli.case import case_argument, read_overrides, row, set_option
 from arpspy.cli.folders import folder_option
+from arpspy.cli.notices import notify
 
 FILE = click.Path(path_type=Path)
 
@@ -67,7 +68,7 @@ def prepare(
         on_date=lambda date: click.echo(row("Time", date)),
     )  # fmt: skip
     for notice in prepared.notices:
-        click.echo(f"notice: {notice}", err=True)
+        notify(notice)
     (lowest, highest), slope = prepared.ground, prepared.steepest_slope
     click.echo(row("Source", prepared.source))
     click.echo(row("Ground", f"{lowest:.0f} to {highest:.0f} m; the steepest slope is {slope:.2g}"))

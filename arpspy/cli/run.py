@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 import click
 
 from arpspy.cli.case import case_argument, output_option, read_case, row, set_option, summary
+from arpspy.config.text import harmless
 from arpspy.launcher import launched_team
 from arpspy.simulation.stopping import Stopper, read_walltime
 
@@ -23,7 +24,7 @@ STOPPED = 75  # early, with a checkpoint
 
 class _Echo(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        click.echo(record.getMessage(), err=True)
+        click.echo(harmless(record.getMessage()), err=True)
 
 
 ECHO = _Echo()
@@ -119,6 +120,6 @@ def _say(text: str) -> None:
 
 
 def _spare_the_collector() -> None:
-    """Loading numba makes many lasting objects; searching them for garbage slows start and exit."""
+    """Imports and compiling make many lasting objects, and searching them for garbage is slow."""
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from arpspy.cli.folders import pictures_option
+from arpspy.cli.notices import notify
 from arpspy.cli.plot_values import METRES, SECONDS, measure
 from arpspy.cli.tables import show_table
 from arpspy.errors import InputError
@@ -201,4 +202,4 @@ def _show(result: Score) -> None:
         ),
     )
     for note in result.notes:
-        click.echo(f"notice: {note}", err=True)
+        notify(note)

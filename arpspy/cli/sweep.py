@@ -133,7 +133,7 @@ def show_listing(rows: Sequence["Row"], named: bool = False) -> None:
 
 def show_rows(rows: Sequence["Row"], named: bool = False) -> None:
     from arpspy.cli.tables import show_table
-    from arpspy.config.text import excerpt
+    from arpspy.config.text import excerpt, harmless
     from arpspy.simulation.sweep.summary import tabulate
 
     # In a sweep a member's name repeats its values, and a column with no figures says nothing.
@@ -143,6 +143,6 @@ def show_rows(rows: Sequence["Row"], named: bool = False) -> None:
     show_table(headings, cells, folded=headings)
     for row in rows:
         if row.cause:
-            click.echo(f"{row.member.name}: {row.cause}")
+            click.echo(f"{row.member.name}: {harmless(row.cause)}")
     counts = Counter(row.status for row in rows)
     click.echo(", ".join(f"{count} {status}" for status, count in counts.items()) + ".")

@@ -5,6 +5,7 @@ Each yields the keys concerned, the one to change first, and what is wrong.
 
 import math
 import re
+from pathlib import Path
 
 from arpspy.config.given import Given
 from arpspy.config.land_checks import check_land
@@ -26,13 +27,15 @@ from arpspy.config.text import excerpt
 
 MOST_STEPS = 1.0e9
 MOST_SMALL_STEPS = 1.0e5
+THINNEST_CELL = 1.0e-6  # m
+THICKEST_LEVEL = 1.0e5  # m
 LONGEST_PREFIX = 200  # bytes, which leaves room for the endings in a file name of 255
 
 
 def cross_check(settings: Settings, given: Given) -> None:
     checks = (_names, _clock, _boundaries, _smoothing, _stretching, _hill, _frame, _zone, _bubbles)
     others = check_scalars, check_land, check_map, check_setups
-    for check in (*checks, _forcing, _fluxes, _cumulus, *others):
+    for check in (*checks, _spacings, _forcing, _fluxes, _cumulus, *others):
         for concerned, message in check(settings):
             keys = concerned.split()
             if given.report.spoiled.isdisjoint(keys):
@@ -41,7 +44,7 @@ def cross_check(settings: Settings, given: Given) -> None:
 
 def _names(settings: Settings) -> Findings:
     prefix = settings.job.prefix
-    if not prefix.strip(".") or re.search(r"[/\\]", prefix):
+    if not prefix.strip(".") or "\\" in prefix or Path(prefix).name != prefix:
         found = excerpt(prefix)
         yield "runname", f"must begin with a file name, not '{found}'; dirname sets the folder"
     if len(prefix.encode(errors="replace")) > LONGEST_PREFIX:
@@ -127,6 +130,18 @@ def _fluxes(settings: Settings) -> Findings:
         yield "bbc", "surface fluxes need a ground, which bbc = 2 lacks"
     if wraps and settings.turbulence.solves_columns:
         yield "trbvimp bbc", "must be 0 with the periodic top and bottom of tbc = bbc = 2"
+
+
+def _spacings(settings: Settings) -> Findings:
+    domain = settings.domain
+    spacings = {"dx": domain.dx, "dy": domain.dy, "dz": domain.dz}
+    if domain.stretching != Stretching.UNIFORM:
+        spacings["dzmin"] = domain.lowest_spacing
+    for key, spacing in spacings.items():
+        if spacing < THINNEST_CELL:
+            yield key, f"expected at least {THINNEST_CELL:g} m, found {spacing:g}"
+    if domain.dz > THICKEST_LEVEL:
+        yield "dz", f"expected at most {THICKEST_LEVEL:g} m, found {domain.dz:g}"
 
 
 def _stretching(settings: Settings) -> Findings:

@@ -56,6 +56,9 @@ class Given:
         if not elements:
             self.report.notice(place, f"{key} has no value, so it keeps the one it had")
             return
+        if assignment.joined and kind_of(option) is float and len(elements) > 1:
+            message = f"{assignment.joined} is read as two values; a decimal needs a point"
+            self.report.notice(place, f"{key}: {message}")
         self._note_repeats(key, elements, place)
         before = self.values.get(key, option.default)
         self.values[key] = with_elements(before, elements) if option.size else elements[0]

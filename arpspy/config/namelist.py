@@ -8,23 +8,33 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from arpspy.config.options.names import FOREIGN_GROUPS, GROUPS
+from arpspy.config.options.names import DROPPED, FOREIGN_GROUPS, GROUPS, RENAMED
 from arpspy.config.report import Place, Report, suggestion
 from arpspy.config.table import OPTIONS
 from arpspy.config.text import QUOTED, excerpt
+from arpspy.errors import InputError
+
+# ARPS's sample input has 3665 lines, of at most 99 characters.
+MOST_LINES = 100_000
+LONGEST_LINE = 10_000
+MOST_TOKENS = 100_000  # keys, values, commas and comments, in all the groups together
 
 KEY = r"(?P<name>[A-Za-z]\w*+)\s*+(?:\((?P<subscript>[^()=\n]{0,40})\)\s*+)?"
 _ASSIGNED = re.compile(rf"(?:^|,)\s*+{KEY}=")
+_ASSIGNED_ANYWHERE = re.compile(rf"\b{KEY}=")
+_KNOWN = frozenset((*OPTIONS, *RENAMED, *DROPPED))
+_END = r"/|[&$](?i:end)\b|\$(?=\s|$)"
+_JOINED = re.compile(r"[-+−]?\d+,\d+(?![\d.*])")
 _OPENING = re.compile(r"\s*[&$]([A-Za-z]\w*)(?=[\s,/!]|$)")
 _TOKEN = re.compile(
     rf"""(?P<comment>!.*)
-    |(?P<end>/|[&$](?i:end)\b|\$(?=\s|$))
+    |(?P<end>{_END})
     |(?P<opening>[&$][A-Za-z]\w*)
     |(?P<key>{KEY}=)
     |(?P<comma>,)
     |(?P<value>(?:\d+\*)?(?:{QUOTED})(?=[\s,/!&$]|$))
-    |(?P<unclosed>['"‘’“”].*?(?=\s/\s*$|$))
-    |(?P<word>=|[^\s,/!=]+)""",
+    |(?P<unclosed>['"‘’‚“”„].*?(?=\s/\s*$|$))
+    |(?P<word>[=&$]|[^\s,/!=&$]+)""",
     re.VERBOSE,
 )
 
@@ -38,6 +48,7 @@ class Assignment:
     group: str = ""
     subscript: str = ""
     words: list[str] = field(default_factory=list)
+    joined: str = ""  # such as 0,5: two values, unless the comma was meant as a decimal mark
 
 
 class Scanner:
@@ -48,12 +59,15 @@ class Scanner:
         self.assignments: list[Assignment] = []
         self.opened: dict[str, Place] = {}
         self.mentioned: dict[str, Place] = {}  # groups that seem to open amid prose
+        self.introduced: dict[str, Place] = {}  # the group whose name began the last sentence
         self.group = ""  # the group being read
         self.skipped = ""  # the group being passed over
         self.current: Assignment | None = None
         self.value_is_due = False
+        self.token_count = 0
 
     def read(self, text: str, source: str) -> list[Assignment]:
+        _require_size(text, source)
         # An equals sign that begins a line belongs to the key that ends the line before.
         text = re.sub(r"(?m)^([^!\n]*[\w)])[ \t]*\n[ \t]*=(?!=)", "\\1=\n", text)
         for number, line in enumerate(text.split("\n"), start=1):
@@ -75,26 +89,29 @@ class Scanner:
         """Pass over text between groups. Return the rest of the line if a group opens in it."""
         opening = _OPENING.match(line)
         name = opening[1].lower() if opening else ""
-        if opening and _is_sentence(line[opening.end() :]):
-            if name in GROUPS:
-                self.mentioned[name] = place
+        if opening and name not in FOREIGN_GROUPS and _is_sentence(line[opening.end() :]):
+            self.introduced = {name: place} if name in GROUPS else {}
         elif opening and name in GROUPS:
             if name in self.opened:
                 self.report.notice(place, f"&{name} comes again; ARPS would read only the first")
             self.opened[name], self.group, self.skipped = place, name, ""
+            self.introduced = {}
             return line[opening.end() :]
         elif opening:
-            self.skipped, line = "" if name == "end" else name, line[opening.end() :]
+            line = line[opening.end() :]
+            self.skipped = "" if name == "end" or line.startswith("/") else name
         code = re.sub(QUOTED, "", line).partition("!")[0].strip()
+        closes = code.lower().endswith(("/", "&end", "$end"))
         if self.skipped not in FOREIGN_GROUPS:
-            self._look_for_strays(code, place)
-        if code.lower().endswith(("/", "&end", "$end")):
+            self._look_for_strays(code, closes, place)
+        if closes:
             self.skipped = ""
         return ""
 
-    def _look_for_strays(self, code: str, place: Place) -> None:
+    def _look_for_strays(self, code: str, closes: bool, place: Place) -> None:
         """A key outside ARPS's groups does nothing, which its writer should know."""
-        key = next(_known_keys(code), "")
+        marked = code.startswith(("&", "$", "＆"))
+        key = next(_known_keys(code, anywhere=marked or bool(_ASSIGNED.match(code))), "")
         late = re.search(rf"[&$](\w+)\s+{KEY}=", code)
         if late and late[1].lower() in GROUPS:
             self.mentioned[late[1].lower()] = place
@@ -102,12 +119,18 @@ class Scanner:
             hint = suggestion(self.skipped, GROUPS)
             self.report.problem(place, f"{key} is in &{self.skipped}, an unknown group{hint}")
             self.skipped = FOREIGN_GROUPS[0]  # one error serves the whole group
+        elif key and marked and closes:
+            self.report.problem(place, f"{key} is in no group; expected &name, then key = value")
         elif key:
+            self.mentioned |= self.introduced
             self.report.notice(place, f"{key} stands outside any group, so it is not read")
 
     def _read_group(self, line: str, place: Place) -> str:
         """Read a line of the open group. Return what follows, if the group ends in it."""
         for token in _TOKEN.finditer(line):
+            self.token_count += 1
+            if self.token_count > MOST_TOKENS:
+                raise InputError(f"{place}: the groups hold over {MOST_TOKENS} keys and values")
             if token["key"]:
                 key, subscript = token["name"].lower(), token["subscript"] or ""
                 self.current, self.value_is_due = (
@@ -120,35 +143,40 @@ class Scanner:
                     self.current.words.append("")
                 self.value_is_due = True
             elif token["value"] or token["word"]:
-                self._add(token[0], place)
+                self._add(token, place)
             elif token["unclosed"]:
                 self._spoil(place, f"the quotes do not pair up in {excerpt(token[0])}")
             elif token["opening"]:
                 self._leave_unclosed()
                 return line[token.start() :]
-            elif token["end"] and self._ends_group(line[token.end() :], place):
+            elif token["end"] and self._ends_group(token, place):
                 self.group, self.current = "", None
                 return line[token.end() :]
         return ""
 
-    def _add(self, word: str, place: Place) -> None:
+    def _add(self, token: re.Match[str], place: Place) -> None:
+        word, line = token[0], token.string
         name = word.lower().partition("(")[0].rstrip(":")
-        if name in OPTIONS and not (self.current and not self.current.words):
+        leads = name.isidentifier() and name != "nan" and not line[: token.start()].strip()
+        if (name in _KNOWN or leads) and not (self.current and not self.current.words):
             self.current = Assignment(name, place)
             self._spoil(place, "expected = after it")
         elif self.current:
             self.current.words.append(word)
+            if joined := _JOINED.match(line, token.start()):
+                self.current.joined = excerpt(joined[0])
         else:
             self.current = Assignment("", place)
             self._spoil(place, f"expected key = value, found {excerpt(word)}")
         self.value_is_due = False
 
-    def _ends_group(self, rest: str, place: Place) -> bool:
+    def _ends_group(self, end: re.Match[str], place: Place) -> bool:
         """Whether a slash was meant to end the group, rather than to divide or to join a path."""
-        rest = rest.partition("!")[0]
-        if not self.current or _OPENING.match(rest):
+        rest = end.string[end.end() :][:200].partition("!")[0]
+        if not self.current or end[0] != "/" or _OPENING.match(rest):
             return True
-        if re.match(r"[\w/'\"]|\s*[-+(.]*\d", rest) or any(_known_keys(rest)):
+        follows_comma = self.value_is_due and self.current.words
+        if (_is_operand(rest) and not follows_comma) or any(_known_keys(rest)):
             self._spoil(
                 place, "a slash ends the group; work out a fraction, or put a path in quotes"
             )
@@ -161,7 +189,7 @@ class Scanner:
         if self.assignments and self.assignments[-1] is self.current:
             self.assignments.pop()
         if not key or key not in self.report.spoiled:
-            self.report.problem(place, f"{key}: {message}" if key else message)
+            self.report.problem(place, f"{excerpt(key)}: {message}" if key else message)
         self.report.spoiled.add(key)
 
     def _leave_unclosed(self) -> None:
@@ -169,15 +197,33 @@ class Scanner:
         self.group, self.current = "", None
 
 
+def _require_size(text: str, source: str) -> None:
+    if text.count("\n") > MOST_LINES:
+        raise InputError(f"{source}: has over {MOST_LINES} lines, too many for an input")
+    for number, line in enumerate(text.split("\n"), start=1):
+        if len(line) > LONGEST_LINE:
+            raise InputError(f"{source}:{number}: the line has over {LONGEST_LINE} characters")
+
+
+def _is_operand(text: str) -> bool:
+    """Whether what follows a slash is a divisor, such as 5, dy or sqrt(2.), or more of a path."""
+    name = re.match(r"\s*+(\w++)\s*+(?:[,/*]|$)", text)
+    is_key = name is not None and name[1].lower() in _KNOWN
+    return is_key or bool(re.match(r"[\w/'\"]|\s*+(?:[-+(.]*+\d|\w+\()", text))
+
+
 def _is_sentence(text: str) -> bool:
     """Whether what follows the name of a group is prose about it, rather than its keys."""
-    words = re.match(r"[\s,]+([A-Za-z]+)\s+[A-Za-z][^=]*$", text.partition("!")[0])
-    return words is not None and words[1].lower() not in OPTIONS
+    if re.match(rf"[\s,]*+(?:$|!|{_END}|{KEY}=)", text):
+        return False
+    word = re.match(r"[\s,]*+(\w+)", text)
+    return word is None or word[1].lower() not in _KNOWN
 
 
-def _known_keys(code: str) -> Iterator[str]:
-    names = (match["name"].lower() for match in _ASSIGNED.finditer(code))
-    return (name for name in names if name in OPTIONS)
+def _known_keys(code: str, anywhere: bool = False) -> Iterator[str]:
+    """The keys that are given values at the start of `code` or after a comma, or `anywhere`."""
+    matches = (_ASSIGNED_ANYWHERE if anywhere else _ASSIGNED).finditer(code)
+    return (name for match in matches if (name := match["name"].lower()) in _KNOWN)
 
 
 def split_values(text: str) -> list[str]:

@@ -1,6 +1,7 @@
 """Text as people save it: any usual encoding and line ending, and typographic characters."""
 
 import codecs
+import os
 import re
 from pathlib import Path
 
@@ -11,25 +12,47 @@ LARGEST_FILE = 8 * 2**20  # bytes; ARPS's sample input, with all its comments, h
 NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([ed][+-]?\d+)?", re.IGNORECASE | re.ASCII)
 
 # Straight quotes may hold curly ones, and a doubled straight quote stands for itself.
-QUOTED = r"""'(?:[^'\n]|'')*+'|"(?:[^"\n]|"")*+"|[‘’][^‘’'\n]*[‘’']|[“”][^“”"\n]*[“”"]"""
+QUOTED = (
+    r"""'(?:[^'\n]|'')*+'|"(?:[^"\n]|"")*+"|[“”„][^“”„"\n]*+[“”"]"""
+    r"""|‘(?:[^‘’'\n]|’(?=\w))*+[‘’']|[‘’‚][^‘’‚'\n]*+[‘’']"""
+)
 
-_MINUS_SIGNS = str.maketrans(dict.fromkeys("−–‐‑‒", "-"))
-_INVISIBLE = dict.fromkeys((0xFEFF, 0x200B, 0x1A))  # byte-order mark, zero-width space, Ctrl-Z
+# What steers a terminal or reorders a line: all controls but tab and newline, and bidi overrides.
+CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+_MINUS_SIGNS = str.maketrans(dict.fromkeys("−–‐‑‒－", "-"))
+# Byte-order mark, zero-width space, word joiner, soft hyphen, marks of direction, and Ctrl-Z.
+_INVISIBLE = "\ufeff\u200b\u2060\xad\u200e\u200f\x1a"
+_LINE_NOT_IN_UTF8 = re.compile(r"(?<![^\r\n])[^\r\n\udc80-\udcff]*+[\udc80-\udcff][^\r\n]*")
 
 
 def read_text(path: Path, largest: int = LARGEST_FILE) -> str:
     """The text of a file, with plain newlines."""
     try:
-        with path.open("rb") as file:
+        is_pipe = path.is_fifo()
+        with open(path, "rb", opener=_open_pipe if is_pipe else None) as file:
             data = file.read(largest + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    if is_pipe and not data:
+        raise InputError(f"{path}: is a pipe that nothing writes to")
     if len(data) > largest:
         raise InputError(f"{path}: is over {largest // 2**20} MiB, too large for an input")
     text = _decode(data)
     if "\0" in text:
         raise InputError(f"{path}: is not a text file")
-    return re.sub(r"\r{0,2}\n|\r", "\n", text).translate(_INVISIBLE)
+    for ending in ("\r\r\n", "\r\n", "\r"):
+        text = text.replace(ending, "\n")
+    for character in _INVISIBLE:
+        text = text.replace(character, "")
+    return text
+
+
+def _open_pipe(name: str, flags: int) -> int:
+    """A plain open would wait for ever if the pipe has no writer."""
+    descriptor = os.open(name, flags | os.O_NONBLOCK)
+    os.set_blocking(descriptor, True)
+    return descriptor
 
 
 def _decode(data: bytes) -> str:
@@ -41,10 +64,11 @@ def _decode(data: bytes) -> str:
     for encoding, zeros, others in (("le", data[1::2], data[::2]), ("be", data[::2], data[1::2])):
         if 2 * zeros.count(0) > len(zeros) and 0 not in others:
             return data.decode(f"utf-16-{encoding}", "replace")
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", "replace")
+    # Line by line, since a file that two editors have saved may be partly in each encoding.
+    return _LINE_NOT_IN_UTF8.sub(
+        lambda line: line[0].encode(errors="surrogateescape").decode("cp1252", "replace"),
+        data.decode("utf-8-sig", "surrogateescape"),
+    )
 
 
 def plain_minus(word: str) -> str:
@@ -54,6 +78,11 @@ def plain_minus(word: str) -> str:
 def quote(text: str) -> str:
     """`text` as a Fortran string."""
     return "'" + text.replace("'", "''") + "'"
+
+
+def harmless(text: str) -> str:
+    """`text` with nothing in it that a terminal would obey."""
+    return CONTROL.sub("?", text)
 
 
 def excerpt(text: str) -> str:

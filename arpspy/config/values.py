@@ -7,11 +7,12 @@ import f90nml
 
 from arpspy.config.options.declare import Option
 from arpspy.config.table import kind_of
-from arpspy.config.text import NUMBER, QUOTED, excerpt, plain_minus
+from arpspy.config.text import CONTROL, NUMBER, QUOTED, excerpt, plain_minus
 
 LARGEST_INTEGER = 2**31 - 1
 LARGEST_REAL = 3.4e38
 LONGEST_NUMBER = 100
+LONGEST_TEXT = 4096  # characters, as in the longest path
 
 
 class ValueFault(Exception):
@@ -56,10 +57,10 @@ def _positions(option: Option, subscript: str) -> range:
 
 
 def _too_many(option: Option, room: int, words: list[str]) -> str:
-    found = excerpt(", ".join(word for word in words if word))
+    found = excerpt(", ".join(words).rstrip(", "))
     if option.size:
         return f"has room for {room} values, found {found}"
-    if re.fullmatch(r"[-+]?\d+, \d\S*", found):
+    if re.fullmatch(r"[-+]?\d*, \d\S*", plain_minus(found)):
         return f"expected one value, found {found}; a number has a decimal point and no comma"
     return f"expected one value, found {found}"
 
@@ -70,8 +71,10 @@ def _value(option: Option, word: str) -> Any:
         if not re.fullmatch(QUOTED, word):
             raise ValueFault(f"expected text in quotes, found {excerpt(word)}")
         text = word[1:-1].replace(2 * word[0], word[0]).strip()
-        if any(ord(character) < 32 and character != "\t" for character in text):
+        if CONTROL.search(text):
             raise ValueFault(f"{excerpt(word)} holds a control character")
+        if len(text) > LONGEST_TEXT:
+            raise ValueFault(f"a text has at most {LONGEST_TEXT} characters")
         return text
     word = plain_minus(word)
     is_number = len(word) <= LONGEST_NUMBER and NUMBER.fullmatch(word)

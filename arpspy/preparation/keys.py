@@ -13,6 +13,8 @@ from arpspy.config.options.land import has_ground
 from arpspy.config.options.start import read_date
 from arpspy.config.settings import Settings
 from arpspy.config.table import values_of
+from arpspy.config.text import excerpt
+from arpspy.errors import InputError
 from arpspy.preparation.timetable import Timetable, spelt
 
 # The key that names each kind of file, the key of its format, and what follows RUN in its name
@@ -44,7 +46,15 @@ class Keys:
     def path(self, folder: Path, kind: Kind, date: datetime | None = None) -> Path:
         # os.path, unlike pathlib, leaves an unknown user's name as it is.
         name = os.path.expanduser(self.name(kind))  # noqa: PTH111
-        return folder / (f"{name}.{date_stamp(date)}" if date else name)
+        path = folder / (f"{name}.{date_stamp(date)}" if date else name)
+        # Links are not followed: one that leads to another disk is the user's own doing.
+        inner, outer = (Path(os.path.normpath(each.absolute())) for each in (path, folder))
+        if outer not in inner.parents:
+            raise InputError(
+                f"{FILE_KEYS[kind][0]}: '{excerpt(name)}' is not a file in {outer}, where "
+                "prepare writes; name one that is, or choose another folder with -o"
+            )
+        return path
 
     def for_fortran(self) -> dict[str, object]:
         """arpspy knows a format by its content, and the ground from the other files."""

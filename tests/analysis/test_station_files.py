@@ -42,6 +42,7 @@ def assert_clean(result):
     [
         CLEAN,
         SEMICOLONS,
+        f"```csv\n{CLEAN}```\n",
         CLEAN.replace(",", "\t").replace("\n", "\r\n"),
         CLEAN.replace(",", " , "),
         CLEAN.replace("(km)", "（km）").replace("302", "３０２"),

@@ -161,6 +161,8 @@ def test_one_time_gives_steady_sides_and_no_terrain_gives_flat_ground():
         ((0, 1, 2), "--set mapproj=0", "needs a map"),
         ((0, 1, 2), "--offset 1,2", "no map"),
         ((0, 1, 2), "--set inifile=analysis.nc --overwrite", "is read"),
+        ((0, 1, 2), "--set inifile=../start", "is not a file in"),
+        ((0, 1, 2), "--set exbcname=a/../../sides", "is not a file in"),
         ((0, 1, 2), "--name temperature", "KEY=VARIABLE"),
     ],
 )

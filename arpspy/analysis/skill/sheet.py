@@ -58,7 +58,7 @@ def read_sheet(path: Path, recognised: Callable[[list[str]], int]) -> Sheet:
     width = len(heading)
     for row in rows:
         texts = [cell.text for cell in row]
-        if texts == sheet.headings or (texts[0].startswith("#") and not any(texts[1:])):
+        if texts == sheet.headings or (texts[0].startswith(("#", "```")) and not any(texts[1:])):
             continue
         if any(texts[width:]) or (separator == " " and len(row) < width):
             raise InputError(
