@@ -1,11 +1,14 @@
 """Keeps compiled kernels on disk. One process compiles each, while any others wait for it."""
 
+import atexit
 import contextlib
 import functools
 import hashlib
 import json
 import os
 import re
+import shutil
+import stat
 import tempfile
 import zlib
 from collections.abc import Callable, Iterator, Mapping
@@ -66,7 +69,21 @@ def cache_root() -> Path:
     for candidate in (os.environ.get("ARPSPY_CACHE_DIR"), Path(user_cache, "arpspy")):
         if candidate and _is_writable(Path(candidate)):
             return Path(candidate)
-    return Path(tempfile.mkdtemp(prefix="arpspy-"))
+    return _temporary_root()
+
+
+def _temporary_root() -> Path:
+    """What it holds gets run, so it serves later runs only if it is this user's alone."""
+    with contextlib.suppress(OSError, AttributeError):  # Windows has no getuid
+        folder = Path(tempfile.gettempdir(), f"arpspy-{os.getuid()}")
+        folder.mkdir(mode=stat.S_IRWXU, exist_ok=True)
+        found = folder.lstat()
+        private = stat.S_ISDIR(found.st_mode) and found.st_mode & 0o777 == stat.S_IRWXU
+        if private and found.st_uid == os.getuid():
+            return folder
+    folder = Path(tempfile.mkdtemp(prefix="arpspy-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder
 
 
 def _is_writable(folder: Path) -> bool:

@@ -1,3 +1,6 @@
+import os
+import tempfile
+
 import numpy as np
 import pytest
 
@@ -40,6 +43,34 @@ def test_another_processor_gets_code_of_its_own(folder, monkeypatch):
     name, _ = cache.backend.processor()
     monkeypatch.setattr(cache.backend, "processor", lambda: (name, ""))
     assert compilations() == 1
+
+
+@pytest.fixture
+def homeless_root(tmp_path, monkeypatch):
+    """Finds the cache's folder anew, for a user whose home cannot hold one."""
+    (tmp_path / "home").touch()
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "home"))
+    monkeypatch.delenv("ARPSPY_CACHE_DIR", raising=False)
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    return cache.cache_root.__wrapped__
+
+
+def test_runs_with_no_home_share_a_temporary_folder(homeless_root, tmp_path):
+    assert homeless_root() == homeless_root() == tmp_path / f"arpspy-{os.getuid()}"
+
+
+@pytest.mark.parametrize("fault", ["open to others", "a link", "another's"])
+def test_a_folder_that_is_not_private_is_passed_over(homeless_root, monkeypatch, fault):
+    usual = homeless_root()
+    if fault == "open to others":
+        usual.chmod(0o777)
+    elif fault == "a link":
+        usual.symlink_to(usual.rename(usual.with_name("elsewhere")))
+    else:
+        stranger = os.getuid() + 1
+        monkeypatch.setattr(os, "getuid", lambda: stranger)
+        usual = usual.rename(usual.with_name(f"arpspy-{stranger}"))
+    assert homeless_root().resolve() != usual.resolve()
 
 
 def test_strided_arrays_and_the_c_library():
