@@ -38,6 +38,11 @@ def inline(page, *kinds):
     return [part for token in tokens(page) for part in token.children or () if part.type in kinds]
 
 
+def section(page, heading):
+    text = (ROOT / page).read_text(encoding="utf-8")
+    return text.split(f"\n## {heading}\n")[1].split("\n## ")[0]
+
+
 def links(page):
     return [
         part.attrs.get("href") or part.attrs["src"] for part in inline(page, "link_open", "image")

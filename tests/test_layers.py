@@ -4,20 +4,14 @@ import ast
 import re
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 import arpspy
+from tests.manual import ROOT, section
 from tests.tiny import write_tiny
 
-ROOT = Path(__file__).parent.parent
 PACKAGE = ROOT / "arpspy"
-
-
-def section(page, heading):
-    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
-    return text.split(f"\n## {heading}\n")[1].split("\n## ")[0]
 
 
 def first_cells(text):
@@ -25,7 +19,7 @@ def first_cells(text):
     return [re.findall(r"`(\w+)/?`", cell) for cell in re.findall(r"^\| (`.*?) \|", text, re.M)]
 
 
-ROWS = first_cells(section("architecture.md", "Layers"))
+ROWS = first_cells(section("docs/architecture.md", "Layers"))
 DEPTH = {name: depth for depth, row in enumerate(ROWS) for name in row}
 
 
@@ -94,7 +88,9 @@ def test_a_breach_is_seen(layer, source):
 
 
 def test_the_public_names_are_documented_and_typed():
-    documented = [name for row in first_cells(section("python.md", "Public names")) for name in row]
+    documented = [
+        name for row in first_cells(section("docs/python.md", "Public names")) for name in row
+    ]
     assert sorted(documented) == arpspy.__all__
     assert (PACKAGE / "py.typed").exists()
 
