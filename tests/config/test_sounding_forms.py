@@ -148,6 +148,8 @@ def test_a_mixing_ratio_in_kilograms_is_refused(read):
 def test_an_unknown_format_is_told_the_known_ones(read):
     with pytest.raises(InputError, match=r"a\.csv: is in no format .* Wyoming"):
         read("p,T\n1000,20\n900,15\n", "a.csv")
+    with pytest.raises(InputError, match="is empty"):
+        read("\n")
 
 
 @pytest.mark.parametrize("text", [WYOMING, SPC, CM1], ids=["wyoming", "spc", "cm1"])

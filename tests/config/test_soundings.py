@@ -97,7 +97,7 @@ def test_a_converted_sounding_reads_back_the_same(read, tmp_path, sample):
     back = read_sounding(path)
     assert not back.account
     assert np.array_equal(np.delete(profiles(back), 1, 0), np.delete(profiles(air), 1, 0))
-    assert back.pressure[0] == pytest.approx(air.pressure[0], rel=1e-14)
+    assert back.pressure[0] == air.pressure[0]
     for flags in ([], ["--to", "nc", "--overwrite"], ["--gzip"]):
         assert command("convert", air.path, *flags).exit_code == 2
 
@@ -135,7 +135,7 @@ def test_a_run_is_the_same_resumed_repeated_swept_or_converted(read, tmp_path, m
 
     arpspy.run(case, output="whole", **keys)
     arpspy.run(case, output="resumed", **keys, tstop=40, trstout=40)
-    read(text.replace(" 30", " 31", 1 if sample == "cm1" else -1), "air.txt")
+    read(text.replace("30.0   8.0", "31.0   8.0").replace("245", "250"), "air.txt")
     with pytest.raises(InputError, match="another sounding"):
         arpspy.run(case, output="resumed", resume=True, **keys)
     with arpspy.open_history("whole/tiny.nc") as history:
@@ -144,7 +144,8 @@ def test_a_run_is_the_same_resumed_repeated_swept_or_converted(read, tmp_path, m
     arpspy.run(case, output="resumed", resume=True, **keys)
     arpspy.run("again.input", output="repeated")
     arpspy.convert("air.txt")
-    assert command("sweep", "again.input", "sndfile=air.txt,air.snd", "-o", "swept").exit_code == 0
+    result = command("sweep", "again.input", "--vary", "sndfile=air.txt,air.snd", "-o", "swept")
+    assert result.exit_code == 0, result.output
     others = [*Path().glob("re*/tiny.nc"), *Path().glob("swept/*/*[!s].nc")]
     assert len(others) == 4
     for path in others:
@@ -158,11 +159,11 @@ def test_a_real_list_agrees_with_its_own_columns(reference, name):
     table, air = np.genfromtxt(rows, delimiter=7), read_sounding(path)
     table = table[np.isin(table[:, 1], air.height)]
     assert air.pressure / 100 == pytest.approx(table[:, 0], rel=0.01)
-    # The list rounds to 0.1 hPa and 0.1 K, and 0.05 K of dew point is 0.3% of the vapour.
+    # The list rounds to 0.1 hPa and 0.1 K, and 0.05 K of dew point is up to 0.5% of the vapour.
     # Its θ has κ = 2/7, which differs from R/cp in the fourth decimal.
     theta = air.theta * (1000 / table[:, 0]) ** (2 / 7 - KAPPA)
     assert (abs(theta / table[:, 8] - 1) < 4e-4 + KAPPA * 0.05 / table[:, 0]).all()
-    assert 1000 * air.vapour == pytest.approx(np.nan_to_num(table[:, 5]), rel=0.004, abs=0.015)
+    assert 1000 * air.vapour == pytest.approx(np.nan_to_num(table[:, 5]), rel=0.005, abs=0.015)
     windy = np.isfinite(table[:, 7])
     assert np.hypot(air.u, air.v)[windy] == pytest.approx(table[windy, 7] * 1852 / 3600, abs=1e-3)
 

@@ -168,6 +168,7 @@ def _balance(table: Table) -> tuple[Profile, Profile, Profile, Profile]:
         elif table.columns[2] == DEW_POINT:
             vapour = saturation_humidity(pressure, humidity)
     if table.columns[0] == HEIGHT:
+        pressure[0] = table.surface_pressure  # as given, without the round-off of going through π
         return level, pressure, theta, vapour
     # dz = −R Tv dp/(g p)
     rise = -R_DRY / GRAVITY * _integral(level, level, _means(temperature * virtual_factor(vapour)))

@@ -29,6 +29,8 @@ FORMATS = (
 
 def read_sounding(path: Path) -> Sounding:
     text = read_text(path)
+    if not text.strip():
+        raise InputError(f"{path}: is empty")
     lines = text.split("\n")
     if (found := _format_of(lines, path)) is None:
         *names, last = (each.name for each in FORMATS)
