@@ -67,6 +67,12 @@ def test_spellings_of_one_table(read, text):
     assert_clean(read(text))
 
 
+def test_a_row_of_totals_sets_no_threshold(read):
+    clean, summed = (read(CLEAN + row).fields["pt"] for row in ("", "Total,11.5,14.25,,602.5\n"))
+    assert clean.events
+    assert summed.events == clean.events
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 def test_encodings(read, encoding):
     assert_clean(read("Messwerte für Mai\n" + SEMICOLONS, encoding))

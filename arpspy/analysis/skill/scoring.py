@@ -196,8 +196,10 @@ def _thresholds(
         raise InputError("--observed-threshold needs --threshold for the run's field")
     ranges = {name: (math.inf, -math.inf) for name in source.fields if name not in levels}
     for batch in source.batches() if ranges else ():
+        # A row with no time among dated ones, such as a sheet's totals, is no observation.
+        counts = np.isfinite(batch.time) | np.isnan(batch.time).all()
         for name in ranges.keys() & batch.values.keys():
-            found = batch.values[name][np.isfinite(batch.values[name])]
+            found = batch.values[name][np.isfinite(batch.values[name]) & counts]
             ranges[name] = found.min(initial=ranges[name][0]), found.max(initial=ranges[name][1])
     return levels | {name: round_thresholds(*extremes) for name, extremes in ranges.items()}
 
