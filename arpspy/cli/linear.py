@@ -1,5 +1,6 @@
 """`arpspy linear`: the steady linear wave of an input's terrain and sounding, as a history."""
 
+import shlex
 from pathlib import Path
 
 import click
@@ -34,4 +35,5 @@ def linear(path: Path, output: Path | None, assignments: tuple[str, ...], overwr
     click.echo(row("Drag", f"{drag_x:.4g} {steady.drag_unit} in x, and {drag_y:.4g} in y"))
     history = result_paths(case, output).history
     click.echo(f"The solution is in {target.absolute()}")
-    click.echo(f"Compare a run with it: arpspy plot {history} --against {target}")
+    command = shlex.join(["arpspy", "plot", str(history), "--against", str(target)])
+    click.echo(f"Compare a run with it: {command}")

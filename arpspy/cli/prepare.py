@@ -1,5 +1,6 @@
 """`arpspy prepare`: the initial and boundary files of a forecast or a nest."""
 
+import shlex
 from pathlib import Path
 
 import click
@@ -76,4 +77,4 @@ def prepare(
     if prepared.changes:
         keys = ", ".join(f"{key} = {literal(value)}" for key, value in prepared.changes.items())
         click.echo(f"To use them, {path.name} needs {keys}. {prepared.input.name} has these.")
-    click.echo(f"Run it with: arpspy run {prepared.input}")
+    click.echo(f"Run it with: arpspy run {shlex.quote(str(prepared.input))}")

@@ -4,6 +4,7 @@ import atexit
 import gc
 import logging
 import math
+import shlex
 import time
 from contextlib import nullcontext
 from pathlib import Path
@@ -111,7 +112,7 @@ def _say_finished(simulation: "Simulation", output: Path | None, seconds: float)
     if listed := Listing(simulation.case, paths).entries:
         _say(f"With them, in ARPS's layouts: {listed[0].name} and {len(listed) - 1} more")
     if simulation.history_path:
-        _say(f"Draw them with: arpspy plot {paths.history}")
+        _say(f"Draw them with: arpspy plot {shlex.quote(str(paths.history))}")
 
 
 def _say(text: str) -> None:

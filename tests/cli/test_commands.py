@@ -1,4 +1,5 @@
 import resource
+import shlex
 import signal
 import subprocess
 import sys
@@ -32,6 +33,13 @@ def test_a_run_reports_progress_and_its_results():
     assert result.exit_code == 0
     assert "100%  t = 40 s, peak w" in result.stdout
     assert f"{Path('a/b').absolute()}: tiny.nc, tiny.stats.nc" in result.stdout
+
+
+def test_the_command_that_a_run_suggests_can_be_pasted():
+    words = ["run", "tiny.input", "-o", "où ça", "--set", "runname=a;$(b)", "--set", "tstop=4"]
+    command = CliRunner().invoke(main, words).stdout.partition("Draw them with: ")[2]
+    assert shlex.split(command) == ["arpspy", "plot", "où ça/a;$(b).nc"]
+    assert Path("où ça/a;$(b).nc").is_file()
 
 
 def test_results_are_replaced_only_when_asked():
