@@ -10,6 +10,7 @@ import re
 import shutil
 import stat
 import tempfile
+import time
 import zlib
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
@@ -23,6 +24,7 @@ from arpspy.jit.parcel import Parcel
 PACKAGE = Path(__file__).parent.parent
 COMPILER = [PACKAGE / "jit" / f"{name}.py" for name in ("frontend", "helpers", "hints")]
 CHECK_BYTES = 4
+IMPORTED = time.time()
 
 _announcers: list[Callable[[], None]] = []
 
@@ -149,7 +151,9 @@ def _source_digest(source: Path) -> str:
 
 @functools.cache
 def _text_digest(path: Path) -> str:
-    return _digest(_text(path))
+    """A file that has changed since it may have been imported gets a name that no other has."""
+    changed = path.is_file() and IMPORTED < path.stat().st_mtime <= time.time()
+    return _digest(_text(path) + (f"{os.getpid()} {IMPORTED}" if changed else ""))
 
 
 @functools.cache

@@ -1,6 +1,7 @@
 """A kernel's machine code, loaded for the kinds of argument that it is given."""
 
 import ctypes
+import threading
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -36,6 +37,7 @@ class Launch(NamedTuple):
 
 
 _loaded: dict[object, Code] = {}
+_loading = threading.Lock()
 
 
 def code_for(
@@ -44,14 +46,15 @@ def code_for(
     """Tailored code takes every integer but the rows, and so every shape, to be constant."""
     constants = _integers(parcel) if tailored else {}
     key = function, parcel.kind, *constants.values()
-    if key not in _loaded:
-        machine_code = cache.machine_code(function, parcel, by_rows, constants)
-        if not backend.can_load(machine_code):
-            from arpspy.jit import frontend
+    with _loading:
+        if key not in _loaded:
+            machine_code = cache.machine_code(function, parcel, by_rows, constants)
+            if not backend.can_load(machine_code):
+                from arpspy.jit import frontend
 
-            frontend.provide_symbols()
-        address = backend.load(machine_code)
-        _loaded[key] = Code(address, ENTRY(address), machine_code.writes)
+                frontend.provide_symbols()
+            address = backend.load(machine_code)
+            _loaded[key] = Code(address, ENTRY(address), machine_code.writes)
     return _loaded[key]
 
 

@@ -4,8 +4,8 @@ import ctypes
 import functools
 import os
 import queue
+import sys
 import threading
-import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -19,6 +19,7 @@ from arpspy.jit.ties import Indices
 from arpspy.jit.waves import BARRIER
 
 _threads = 1
+_posting = threading.Lock()  # every thread must find the jobs of several callers in one order
 
 
 def use_threads(count: int) -> None:
@@ -60,8 +61,9 @@ class Job:
     def run(self) -> None:
         crew, watching = _crew(len(self._tasks) - 1, os.getpid()), meter.current()
         try:
-            for inbox, words in zip(crew, self._words[1:], strict=False):
-                inbox.put((words, self))
+            with _posting:
+                for inbox, words in zip(crew, self._words[1:], strict=True):
+                    inbox.put((words, self))
             _runner()(self._timed_words if watching else self._words[0], 0, 0, 0)
         except BaseException:  # an interrupt must leave no thread waiting for this one
             self._abandon()
@@ -91,12 +93,11 @@ class Job:
 _abandoned: list[Indices] = []  # which other threads may yet read
 
 
-def _rest() -> None:
-    """For a thread that has waited long at a barrier: another may need its core."""
-    time.sleep(0)
-
-
-_REST = ctypes.CFUNCTYPE(None)(_rest)
+# For a thread that has waited long at a barrier, as another may need its core.
+if sys.platform == "win32":
+    _REST = ctypes.windll.kernel32.SwitchToThread
+else:
+    _REST = ctypes.CDLL(None).sched_yield
 _REST_ADDRESS = int(ctypes.cast(_REST, ctypes.c_void_p).value or 0)
 
 

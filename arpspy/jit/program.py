@@ -54,10 +54,11 @@ class Program:
                 raise _recorder.failures.pop()
 
     def _arrange(self, threads: int) -> None:
-        self._threads, self._parts = threads, []
+        parts: list[Callable[[], None]] = []
         for are_launches, group in itertools.groupby(self._calls, lambda c: isinstance(c, Launch)):
             calls: list[Any] = list(group)
-            self._parts += [crew.Job(calls, arrange(calls, threads)).run] if are_launches else calls
+            parts += [crew.Job(calls, arrange(calls, threads)).run] if are_launches else calls
+        self._threads, self._parts = threads, parts
 
 
 def steady(method: Function) -> Function:

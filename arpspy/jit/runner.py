@@ -9,7 +9,7 @@ from arpspy.jit.helpers import intrinsic, pointwise
 from arpspy.jit.hints import word_at
 
 BARRIER_CODE = 0  # in place of a kernel's address
-PATIENCE = 1_000_000  # looks at a barrier before a thread rests: about half a millisecond
+PATIENCE = 100_000  # looks at a barrier before a thread rests: about 50 µs
 
 
 class Services(NamedTuple):

@@ -83,3 +83,10 @@ def test_strided_arrays_and_the_c_library():
 def test_what_a_kernel_cannot_take_is_named():
     with pytest.raises(TypeError, match="cannot be given a str"):
         code.code_for(_add, pack((np.zeros(3), np.zeros(3), "two")), False)
+
+
+def test_a_file_edited_after_the_import_is_not_kept_under_its_new_name(tmp_path):
+    (edited := tmp_path / "edited.py").write_text("x = 22")
+    (settled := tmp_path / "settled.py").write_text("x = 22")
+    os.utime(settled, (0, cache.IMPORTED - 9))
+    assert cache._text_digest(edited) != cache._text_digest(settled) == cache._digest("x = 22")

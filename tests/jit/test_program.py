@@ -1,5 +1,6 @@
 """A program gives the bits of its kernels run whole, one after another."""
 
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -79,6 +80,14 @@ def test_random_stencils(threads, cache, monkeypatch):
         expected = outcome(seed, mix, recorded=False)
         jit.use_threads(threads)
         np.testing.assert_array_equal(outcome(seed, mix, recorded=True), expected)
+
+
+def test_several_callers_share_the_threads():
+    expected = [outcome(seed, mix, recorded=False) for seed in range(4)]
+    jit.use_threads(3)
+    with ThreadPoolExecutor(4) as callers:
+        found = callers.map(partial(outcome, kernel=mix, recorded=False), range(4))
+    np.testing.assert_array_equal(list(found), expected)
 
 
 def test_a_reach_that_is_too_short_gives_another_result():
