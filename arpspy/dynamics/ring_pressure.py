@@ -20,4 +20,6 @@ class RingPressure(SmallStepTerm):
 
     def after_solve(self, sweep: Sweep) -> None:
         for ring, inner in self._copies:
+            # The copy is no change that the divergence damping should feel.
+            sweep.earlier[ring] += sweep.exner[inner] - sweep.exner[ring]
             sweep.exner[ring] = sweep.exner[inner]
