@@ -21,7 +21,7 @@ from arpspy.grid.layout import choose_layout
 from arpspy.model.model import Model
 from arpspy.team import Parcel, Team
 
-TIMED_STEPS = 7
+TIMED_STEPS = 13  # the first four record their programs
 
 
 class Loopback(Team):
@@ -75,7 +75,7 @@ def main() -> None:
     add("--latency", type=float, default=5.0, help="α in µs (default: 5)")
     add("--bandwidth", type=float, default=0.4, help="β of one rank in GB/s (default: 0.4)")
     options = parser.parse_args()
-    case = read_case(Path(options.input), tuple(options.set))
+    case = read_case(Path(options.input), ("budget_steps=0", *options.set))
     latency, bandwidth = 1e-6 * options.latency, 1e9 * options.bandwidth
 
     print(
