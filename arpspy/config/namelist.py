@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from arpspy.config.options.names import DROPPED, FOREIGN_GROUPS, GROUPS, RENAMED
+from arpspy.config.options.names import DROPPED, FOREIGN_GROUPS, GROUPS, NESTING_GROUPS, RENAMED
 from arpspy.config.report import Place, Report, suggestion
 from arpspy.config.table import OPTIONS
 from arpspy.config.text import QUOTED, excerpt
@@ -98,6 +98,8 @@ class Scanner:
             self.introduced = {}
             return line[opening.end() :]
         elif opening:
+            if name in NESTING_GROUPS:
+                self.report.notice(place, f"&{name} is an old group, for nests, and is not read")
             line = line[opening.end() :]
             self.skipped = "" if name == "end" or line.startswith("/") else name
         code = re.sub(QUOTED, "", line).partition("!")[0].strip()

@@ -68,7 +68,6 @@ RESPELLINGS = [
     ("&grid", "&grid - the mesh\n&grid"),
     ("&grid", "&grid, &timestep and so on\n&grid"),
     ("&grid", "&radiation is left out\n$output too\n&grid"),
-    ("&grid", "&arpsagri dx = 1. /\n&arpsagr dx = 2. &END\n&grid"),
     ("/\n&grid", "/ end of the name\n&grid"),
     ("&grid", "R&D costs $5, and/or it's \"free\n&grid"),
     ("&grid", "&grid is the next group\n$HOME/run\n&grid"),
@@ -124,6 +123,13 @@ def test_an_older_spelling_gets_one_line_of_notice(load, group, old, new, notice
     (line,) = case.notices
     assert line.startswith(f"case.input:1: {old.split()[0]} ")
     assert notice in line
+
+
+@pytest.mark.parametrize("group", ["arpsagri", "arpsagr"])
+def test_an_old_group_for_nests_gets_one_line_of_notice(load, group):
+    case = load(f"&{group} dx = 1. &END\n{CLEAN}")
+    assert case.settings == MEANING
+    assert case.notices == (f"case.input:1: &{group} is an old group, for nests, and is not read",)
 
 
 def refusal(text, *options):

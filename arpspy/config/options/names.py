@@ -21,6 +21,7 @@ FOREIGN_GROUPS = _names("""
     var_const var_refil var_exprt var_diverge var_smth var_thermo soil_veg_data arpsagr arpsagri
     gridinit assim
 """)
+NESTING_GROUPS = ("arpsagri", "arpsagr")  # which older versions read
 
 # Keys that ARPS 5.4 added, for its data assimilation and radar emulator.
 NEWER_KEYS = _names("""
