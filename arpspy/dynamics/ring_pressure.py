@@ -11,6 +11,7 @@ class RingPressure(SmallStepTerm):
     """After each small step the ring takes π′ from the cell inside it."""
 
     def __init__(self, context: Context) -> None:
+        self._halo = context.halo
         self._copies: list[tuple[Sheet, Sheet]] = []
         for normal in (X, Y):
             for edge, face, sign in context.grid.tile.axis(normal).ends:
@@ -23,3 +24,4 @@ class RingPressure(SmallStepTerm):
             # The copy is no change that the divergence damping should feel.
             sweep.earlier[ring] += sweep.exner[inner] - sweep.exner[ring]
             sweep.exner[ring] = sweep.exner[inner]
+        self._halo.join(sweep.earlier)
