@@ -61,14 +61,15 @@ def find_strain(
 def squared_deformation(strain: Strain, p: Point) -> Real:
     """Def² = ½ (D11² + D22² + D33²) + D12² + D13² + D23², each D taken to the centre first."""
     xx, yy, zz = at(strain.xx, after(p, X)), at(strain.yy, after(p, Y)), at(strain.zz, after(p, Z))
-    xy = _from_edges(strain.xy, p, X, Y)
-    xz = _from_edges(strain.xz, p, X, Z)
-    yz = _from_edges(strain.yz, p, Y, Z)
+    xy = four_point_mean(strain.xy, p, X, Y)
+    xz = four_point_mean(strain.xz, p, X, Z)
+    yz = four_point_mean(strain.yz, p, Y, Z)
     return HALF * (xx * xx + yy * yy + zz * zz) + xy * xy + (xz * xz + yz * yz)
 
 
 @pointwise
-def _from_edges(values: Field, p: Point, a: Direction, b: Direction) -> Real:
-    """Opposite edges are paired, so that mirroring or transposing the flow changes no bit."""
+def four_point_mean(values: Field, p: Point, a: Direction, b: Direction) -> Real:
+    """Of p and the points after it along a and b. Opposite ones are paired, so that mirroring or
+    transposing the flow changes no bit."""
     diagonal = at(values, p) + at(values, after(after(p, a), b))
     return HALF * HALF * (diagonal + (at(values, after(p, a)) + at(values, after(p, b))))

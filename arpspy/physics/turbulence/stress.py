@@ -2,9 +2,8 @@
 
 from arpspy.jit import kernel, pointwise
 from arpspy.physics.turbulence.scales import Viscosity
-from arpspy.physics.turbulence.strain import Strain
+from arpspy.physics.turbulence.strain import Strain, four_point_mean
 from arpspy.stencil import (
-    HALF,
     SOUTH,
     Direction,
     Field,
@@ -52,6 +51,4 @@ def strain_to_stress(
 
 @pointwise
 def _on_edge(values: Field, p: Point, a: Direction, b: Direction) -> Real:
-    """Opposite cells are paired, so that mirroring or transposing the flow changes no bit."""
-    diagonal = at(values, p) + at(values, before(before(p, a), b))
-    return HALF * HALF * (diagonal + (at(values, before(p, a)) + at(values, before(p, b))))
+    return four_point_mean(values, before(before(p, a), b), a, b)
