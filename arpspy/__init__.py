@@ -9,9 +9,9 @@ if TYPE_CHECKING:
     from arpspy.analysis.diagnosis import diagnose
     from arpspy.analysis.history import open_history
     from arpspy.analysis.skill.scoring import score
-    from arpspy.conversion.convert import convert
-    from arpspy.preparation.preparing import prepare
-    from arpspy.separation.study import factors
+    from arpspy.experiments.factors.study import factors
+    from arpspy.preprocessing.conversion.convert import convert
+    from arpspy.preprocessing.preparation.preparing import prepare
     from arpspy.simulation.simulation import Simulation, run
 
 __all__ = [
@@ -30,12 +30,12 @@ __all__ = [
 _HOMES = {
     "Simulation": "arpspy.simulation.simulation",
     "run": "arpspy.simulation.simulation",
-    "convert": "arpspy.conversion.convert",
+    "convert": "arpspy.preprocessing.conversion.convert",
     "diagnose": "arpspy.analysis.diagnosis",
-    "factors": "arpspy.separation.study",
+    "factors": "arpspy.experiments.factors.study",
     "score": "arpspy.analysis.skill.scoring",
     "open_history": "arpspy.analysis.history",
-    "prepare": "arpspy.preparation.preparing",
+    "prepare": "arpspy.preprocessing.preparation.preparing",
 }
 
 

@@ -14,17 +14,17 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from arpspy.case.loading import Case
 from arpspy.cli.case import read_case
-from arpspy.config.case import Case
 from arpspy.config.shipped import find_input
-from arpspy.grid.layout import choose_layout
+from arpspy.grid.decomposition import choose_decomposition
 from arpspy.model.model import Model
-from arpspy.team import Parcel, Team
+from arpspy.parallel.communicator import Communicator, HaloMessage
 
 TIMED_STEPS = 13  # the first four record their programs
 
 
-class Loopback(Team):
+class Loopback(Communicator):
     """One member of a large team, which counts what it would send."""
 
     def __init__(self, rank: int, size: int) -> None:
@@ -39,7 +39,7 @@ class Loopback(Team):
         self.counts["reductions"] += 1
         return counts
 
-    def connect(self, parcels: Sequence[Parcel]) -> Callable[[], None]:
+    def connect(self, parcels: Sequence[HaloMessage]) -> Callable[[], None]:
         sent = {parcel.outgoing_tag: parcel.outgoing for parcel in parcels}
 
         def swap() -> None:
@@ -53,17 +53,17 @@ class Loopback(Team):
 
 def step_one_tile(case: Case, ranks: int) -> tuple[str, float, Counter[str]]:
     """The size of a tile in the middle of the domain, and the time and counts of its step."""
-    layout = choose_layout(case.settings, ranks)
-    team = Loopback(layout.neighbour(0, layout.along // 2, layout.across // 2), ranks)
-    model = Model(case.settings, case.sounding, case.elevation, case.surface_map, team)
+    layout = choose_decomposition(case.settings, ranks)
+    communicator = Loopback(layout.neighbour(0, layout.along // 2, layout.across // 2), ranks)
+    model = Model(case.settings, case.sounding, case.elevation, case.surface_map, communicator)
     seconds = []
     for _ in range(TIMED_STEPS):
-        team.counts.clear()
+        communicator.counts.clear()
         began = time.perf_counter()
         model.step()
         seconds.append(time.perf_counter() - began)
     tile = model.context.grid.tile
-    return f"{tile.x.cells} × {tile.y.cells}", statistics.median(seconds), team.counts
+    return f"{tile.x.cells} × {tile.y.cells}", statistics.median(seconds), communicator.counts
 
 
 def main() -> None:

@@ -3,6 +3,9 @@ from pathlib import Path
 
 import pytest
 
+from arpspy.case.loading import load_case
+from tests.tiny import write_tiny
+
 ROOT = Path(__file__).parent.parent
 
 
@@ -13,3 +16,22 @@ def reference():
     if not folder.is_dir():
         pytest.skip(f"no reference data in {folder}; set ARPSPY_REFERENCE_DATA")
     return folder.resolve()
+
+
+@pytest.fixture
+def load(tmp_path, monkeypatch):
+    """Load text or bytes as `case.input`, on an analytic base state unless told otherwise."""
+    monkeypatch.chdir(tmp_path)
+
+    def load(content, **overrides):
+        data = content if isinstance(content, bytes) else content.encode()
+        (tmp_path / "case.input").write_bytes(data)
+        return load_case("case.input", {"inibasopt": 4} | overrides)
+
+    return load
+
+
+@pytest.fixture
+def tiny(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return write_tiny(tmp_path)

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from arpspy.config.case import make_settings
+from arpspy.case.loading import make_settings
 from arpspy.model.model import Model
 
 # An inviscid x-z channel of 32 by 16 cells with constant stability, at rest.

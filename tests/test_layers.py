@@ -42,7 +42,7 @@ def allowed(layer, name):
     if len(name) == 1 or name[1] not in DEPTH:  # the public names lie above every layer
         return False
     if layer == "theory":
-        return DEPTH[name[1]] >= len(ROWS) - 2
+        return DEPTH[name[1]] >= DEPTH["thermodynamics"]
     return DEPTH[name[1]] >= DEPTH[layer] + (PACKAGE / layer).is_dir()
 
 
@@ -76,7 +76,7 @@ def test_imports_run_one_way():
         ("grid", "def late():\n    from arpspy.model.model import Model"),
         ("dynamics", "from arpspy import physics"),
         ("physics", "from ..initial import base"),
-        ("initial", "import arpspy.dynamics.sponge"),
+        ("initial", "import arpspy.dynamics.damping.rayleigh_sponge"),
         ("theory", "from arpspy.model.model import Model"),
         ("theory", "from arpspy.grid.levels import flat_levels"),
         ("validation", "import click"),

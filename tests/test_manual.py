@@ -12,9 +12,9 @@ import click
 import pytest
 from click.testing import CliRunner
 
+from arpspy.case.loading import LEAST_COVER, format_namelist, load_case
 from arpspy.cli import main
 from arpspy.cli.case import read_overrides
-from arpspy.config.case import LEAST_COVER, format_namelist, load_case
 from arpspy.config.given import Given
 from arpspy.config.namelist import Scanner
 from arpspy.config.report import Report
@@ -22,8 +22,8 @@ from arpspy.config.shipped import shipped_inputs, shipped_templates
 from arpspy.config.soundings.rows import MOST_ROWS
 from arpspy.config.text import LARGEST_FILE
 from arpspy.errors import InputError
-from arpspy.separation.design import read_states
-from arpspy.simulation.sweep.members import combine
+from arpspy.experiments.factors.design import read_states
+from arpspy.experiments.sweep.members import combine
 from arpspy.validation.case import shipped_cases
 from tests.manual import PAGES, ROOT, Example, anchors, examples, formulas, links, spans
 

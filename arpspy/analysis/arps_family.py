@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from arpspy.arps_files.kinds import Kind
-from arpspy.arps_files.reading import ArpsFile, open_arps, open_times
 from arpspy.errors import InputError
+from arpspy.formats.arps_files.kinds import Kind
+from arpspy.formats.arps_files.reading import ArpsFile, open_arps, open_times
 from arpspy.io.arps_names import GRID_BASE, GZIP, parse_name
 
 GRID_KEYS = (
@@ -61,7 +61,7 @@ def logged_heights(file: ArpsFile) -> tuple[NDArray[Any], float]:
 
     With hdmpfmt = 8 and grdout = 0, ARPS writes them nowhere.
     """
-    from arpspy.config.case import recorded_settings
+    from arpspy.case.loading import recorded_settings
     from arpspy.grid.levels import flat_levels, terrain_decay
     from arpspy.grid.terrain import terrain_height
 

@@ -10,15 +10,15 @@ from numpy.typing import NDArray
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
-from arpspy import thermo
 from arpspy.analysis.arps_family import Family, find_family, logged_heights
 from arpspy.analysis.interpolation import midpoints
-from arpspy.arps_files.reading import ArpsFile
-from arpspy.arps_files.variables import SPECIES, TABLE
-from arpspy.grid.fields import FIELDS
+from arpspy.formats.arps_files.reading import ArpsFile
+from arpspy.formats.arps_files.variables import SPECIES, TABLE
 from arpspy.io.arps_content import FLUXES, RADIATION
 from arpspy.io.cf import coordinate, field_attributes, file_attributes, time_variable
-from arpspy.projection import georeference, place_map
+from arpspy.numerics.projection import georeference, place_map
+from arpspy.state.fields import FIELDS
+from arpspy.thermodynamics import moist_air
 
 SPECS = {spec.history_name: spec for spec in FIELDS}
 OF_THE_FILE = ("Conventions", "Title", "History", "FMTVER", "PACKED", "nzsoil", "nstyp")
@@ -77,7 +77,7 @@ def open_arps_history(path: Path) -> xr.Dataset:
             "qvbar", history["pbar"].dims, np.zeros(history["pbar"].shape)
         )
     pressure, theta, vapour = (history[name].values for name in ("pbar", "ptbar", "qvbar"))
-    density = thermo.dry_density(pressure, theta, vapour) * (1 + vapour)
+    density = moist_air.dry_density(pressure, theta, vapour) * (1 + vapour)
     history["rhobar"] = _described("rhobar", history["pbar"].dims, density.astype(np.float32))
     if _on_map(attributes):
         _place(history, attributes)

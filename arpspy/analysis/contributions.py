@@ -21,7 +21,7 @@ import xarray as xr
 from arpspy.analysis.history import GRID
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.snapshot import CONTRIBUTION, Snapshot, lacking
-from arpspy.classic import Variable
+from arpspy.formats.netcdf3 import Variable
 from arpspy.io.netcdf import write_records
 
 BASE, FULL, RESIDUAL = "base", "full", "residual"

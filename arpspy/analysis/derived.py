@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from arpspy import thermo
 from arpspy.analysis import nonhydrostatic
 from arpspy.analysis.interpolation import Array, derivative
+from arpspy.thermodynamics import moist_air
 
 if TYPE_CHECKING:
     from arpspy.analysis.snapshot import Snapshot
@@ -44,21 +44,21 @@ def _speed(_: Snapshot, u: Array, v: Array) -> Array:
 
 
 def _temperature(_: Snapshot, theta: Array, pressure: Array) -> Array:
-    return theta * thermo.exner_from_pressure(pressure)
+    return theta * moist_air.exner_from_pressure(pressure)
 
 
 def _dry_density(state: Snapshot, pressure: Array, theta: Array) -> Array:
     """Vapour that was not written is taken to be the base state's."""
     vapour = next((state[name] for name in ("qv", "qvbar") if name in state), 0.0)
-    return thermo.dry_density(pressure, theta, vapour)
+    return moist_air.dry_density(pressure, theta, vapour)
 
 
 def _relative_humidity(_: Snapshot, vapour: Array, pressure: Array, temperature: Array) -> Array:
-    return 100 * vapour / thermo.saturation_humidity(pressure, temperature)
+    return 100 * vapour / moist_air.saturation_humidity(pressure, temperature)
 
 
 def _theta_e(_: Snapshot, theta: Array, temperature: Array, vapour: Array) -> Array:
-    return thermo.equivalent_theta(theta, temperature, vapour)
+    return moist_air.equivalent_theta(theta, temperature, vapour)
 
 
 def _slope_term(state: Snapshot, field: Array, axis: int) -> Array:
@@ -99,7 +99,7 @@ def _condensate(state: Snapshot, _: Array) -> Array:
 
 
 def _reflectivity(_: Snapshot, density: Array, rain: Array) -> Array:
-    return thermo.reflectivity(density, rain)
+    return moist_air.reflectivity(density, rain)
 
 
 DERIVED = {

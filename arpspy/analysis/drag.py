@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
-from arpspy import thermo
 from arpspy.analysis.interpolation import Array, midpoints
 from arpspy.analysis.linear_problem import coriolis_parameter, plain_at_sides, unfold_walls
 from arpspy.analysis.recorded import is_boussinesq, settings_of, sides_of
@@ -16,6 +15,7 @@ from arpspy.config.options.domain import Ground
 from arpspy.errors import InputError
 from arpspy.theory.linear import linear_wave
 from arpspy.theory.upstream import OfHeight, Upstream
+from arpspy.thermodynamics import moist_air
 
 MOST_COLUMNS = 10_000  # beyond which the linear solution would take over a minute
 
@@ -51,13 +51,13 @@ def linear_drag(state: Snapshot, heights: Array) -> LinearDrag:
     plain = float(state["z_stag"][0]) if analytic else plain_at_sides(terrain)
     ground = min(plain, float(terrain.min()))
     vapour = state.get("qvbar", 0.0)
-    exner = _profile(state, thermo.exner_from_pressure(state["pbar"]))(np.array([ground]))
+    exner = _profile(state, moist_air.exner_from_pressure(state["pbar"]))(np.array([ground]))
     air = Upstream(
-        _profile(state, state["ptbar"] * thermo.virtual_factor(vapour)),
+        _profile(state, state["ptbar"] * moist_air.virtual_factor(vapour)),
         _profile(state, state.centred("ubar")),
         _profile(state, state.centred("vbar")),
         ground=ground,
-        surface_pressure=thermo.pressure_from_exner(exner).item(),
+        surface_pressure=moist_air.pressure_from_exner(exner).item(),
         coriolis=coriolis_parameter(settings) if settings else 0.0,
         boussinesq=is_boussinesq(state.history),
         hydrostatic=bool(settings and settings.equations.hydrostatic),

@@ -4,7 +4,7 @@ import numpy as np
 
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.constants import GRAVITY
-from arpspy.reversible import internal_energy
+from arpspy.thermodynamics.reversible import internal_energy
 
 
 def total_energy(state: Snapshot) -> float:

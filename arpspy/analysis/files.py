@@ -6,9 +6,9 @@ from pathlib import Path
 import netCDF4
 import xarray as xr
 
-from arpspy.arps_files.classic_header import Header
-from arpspy.arps_files.stream import opened
 from arpspy.errors import InputError
+from arpspy.formats.arps_files.classic_header import Header
+from arpspy.formats.arps_files.stream import opened
 
 UNWRITTEN = 9.9692099683868690e36  # NetCDF's default fill value for floating point
 

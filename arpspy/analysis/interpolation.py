@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from arpspy.interpolation import Interpolation
+from arpspy.numerics.interpolation import Interpolation
 
 Array = NDArray[np.floating[Any]]
 

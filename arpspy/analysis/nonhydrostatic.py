@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from arpspy import thermo
 from arpspy.analysis.interpolation import Array, midpoints
 from arpspy.analysis.recorded import is_boussinesq, settings_of
 from arpspy.constants import CP, GRAVITY, KAPPA
+from arpspy.thermodynamics import moist_air
 
 if TYPE_CHECKING:
     from arpspy.analysis.snapshot import Snapshot
@@ -36,7 +36,7 @@ def residual(state: Snapshot, *_: Array) -> Array:
     total = np.pad(np.cumsum(steps[::-1], axis=0)[::-1], ((0, 1), (0, 0), (0, 0)))
     if is_boussinesq(state.history):
         return total
-    exner = thermo.exner_from_pressure(state["p"])
+    exner = moist_air.exner_from_pressure(state["p"])
     return -state["p"] * np.expm1(np.log1p(-total / exner) / KAPPA)
 
 
@@ -73,13 +73,13 @@ def _imbalance(state: Snapshot) -> tuple[Array, Array]:
 
     dw/dt = −cp θρ ∂π′/∂z + g (θρ/θ̄ρ − 1)
     """
-    base_exner = thermo.exner_from_pressure(state["pbar"])
+    base_exner = moist_air.exner_from_pressure(state["pbar"])
     base_vapour = state.get("qvbar", 0.0)
     base_cloud = _base_cloud(state, base_vapour)
-    base = state["ptbar"] * thermo.virtual_factor(base_vapour, base_cloud)
+    base = state["ptbar"] * moist_air.virtual_factor(base_vapour, base_cloud)
     vapour = state.get("qv", base_vapour)
     condensate = state.get("condensate", base_cloud)
-    density_theta = state["pt"] * thermo.virtual_factor(vapour, condensate)
+    density_theta = state["pt"] * moist_air.virtual_factor(vapour, condensate)
     if is_boussinesq(state.history):
         pressure, inertia = state["pprt"], midpoints(state["rhobar"], 0)
     else:
@@ -97,5 +97,7 @@ def _base_cloud(state: Snapshot, vapour: Array | float) -> Array | float:
     """A history has no such field, but arpspy's ρ̄ = ρ̄d (1 + q̄v + q̄c) holds it."""
     if settings_of(state.history) is None or is_boussinesq(state.history):
         return 0.0
-    cloud = state["rhobar"] / thermo.dry_density(state["pbar"], state["ptbar"], vapour) - 1 - vapour
+    cloud = (
+        state["rhobar"] / moist_air.dry_density(state["pbar"], state["ptbar"], vapour) - 1 - vapour
+    )
     return np.where(cloud > LEAST_CLOUD, cloud, 0.0)

@@ -12,8 +12,8 @@ from scipy.integrate import cumulative_trapezoid, solve_ivp
 
 from arpspy.analysis.interpolation import Array
 from arpspy.constants import CP, EPSILON, KAPPA, LATENT_HEAT_OF_VAPORISATION, R_DRY
-from arpspy.reversible import saturation_ratio
-from arpspy.thermo import virtual_factor
+from arpspy.thermodynamics.moist_air import virtual_factor
+from arpspy.thermodynamics.reversible import saturation_ratio
 
 STEPS = 2000  # in ln p, between the start and the top of the sounding
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from arpspy.config.case import recorded_settings
+from arpspy.case.loading import recorded_settings
 from arpspy.config.options.boundaries import Side
 from arpspy.config.settings import Settings
 from arpspy.errors import InputError

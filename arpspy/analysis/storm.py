@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from arpspy import thermo
 from arpspy.analysis.interpolation import Array, midpoints
 from arpspy.analysis.parcel import Parcel, lift_parcel
 from arpspy.analysis.snapshot import Snapshot
+from arpspy.thermodynamics import moist_air
 
 HELICITY_LAYER = (2000.0, 5000.0)  # m above the ground
 COLD_POOL_EDGE = -1.0  # K
@@ -62,7 +62,7 @@ def storm_measures(state: Snapshot) -> dict[str, float]:
 def base_parcel(state: Snapshot) -> Parcel:
     """The air of the base state's lowest level, lifted through its deepest column."""
     pressure, theta, vapour = (state.deepest(state[name]) for name in ("pbar", "ptbar", "qvbar"))
-    return lift_parcel(pressure, theta * thermo.exner_from_pressure(pressure), vapour)
+    return lift_parcel(pressure, theta * moist_air.exner_from_pressure(pressure), vapour)
 
 
 def instability(state: Snapshot) -> dict[str, float]:

@@ -47,7 +47,7 @@ class Commands(click.Group):
 def _failure(ctx: click.Context, tell: Callable[[], None], code: int) -> click.exceptions.Exit:
     """Only `run` joins the other processes of a launch; any other command speaks for itself."""
     if ctx.invoked_subcommand == "run":
-        from arpspy.launcher import report_failure
+        from arpspy.parallel.launcher import report_failure
 
         report_failure(tell, code)
     else:

@@ -10,7 +10,7 @@ from arpspy.config.text import harmless
 from arpspy.errors import InputError
 
 if TYPE_CHECKING:
-    from arpspy.config.case import Case
+    from arpspy.case.loading import Case
 
 case_argument = click.argument("path", metavar="CASE.input", type=click.Path(path_type=Path))
 output_option = folder_option("Folder for the results.  [default: dirname in the input]")
@@ -24,7 +24,7 @@ set_option = click.option(
 
 
 def read_case(path: Path, assignments: tuple[str, ...]) -> "Case":
-    from arpspy.config.case import load_case
+    from arpspy.case.loading import load_case
 
     return load_case(path, read_overrides(assignments))
 

@@ -38,7 +38,7 @@ def convert(source: Path, target: Path | None, **choices: Any) -> None:
     RUN.nc or RUN.bin003600 gives the new name, the format and the time. A sounding in any format
     becomes a .snd file.
     """
-    from arpspy.conversion import convert as conversion
+    from arpspy.preprocessing.conversion import convert as conversion
 
     paths = conversion.convert(source, target, **choices)
     click.echo("".join(f"  {path.name}\n" for path in paths), nl=False)

@@ -47,7 +47,7 @@ def diagnose(
 
     from arpspy.analysis import diagnosis
     from arpspy.analysis.history import open_history
-    from arpspy.durable import write_whole
+    from arpspy.formats.atomic_write import write_whole
     from arpspy.io.paths import make_folder
     from arpspy.plot.diagnosis import write_diagnosis
     from arpspy.plot.selection import state_at

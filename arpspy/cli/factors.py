@@ -12,7 +12,7 @@ from arpspy.cli.case import case_argument, read_overrides, set_option
 from arpspy.cli.folders import folder_option
 
 if TYPE_CHECKING:
-    from arpspy.separation.study import Study
+    from arpspy.experiments.factors.study import Study
 
 STATE = "NAME:KEY=VALUE[,KEY=VALUE]"
 
@@ -63,8 +63,8 @@ def factors(
     began = time.monotonic()
     deadline = began + sweep.prepare(listing, overwrite, index, walltime)
 
-    from arpspy.separation import study
-    from arpspy.separation.design import read_states
+    from arpspy.experiments.factors import study
+    from arpspy.experiments.factors.design import read_states
 
     states = read_states("--factor", on), read_states("--off", off)
     shared = read_overrides(assignments)

@@ -61,7 +61,7 @@ def prepare(
 ) -> None:
     """Make initial and boundary files from analyses or a parent run."""
     from arpspy.config.printing import literal
-    from arpspy.preparation.preparing import prepare_case
+    from arpspy.preprocessing.preparation.preparing import prepare_case
 
     prepared = prepare_case(
         path, sources, read_overrides(assignments), terrain=terrain, names=names, offset=offset,

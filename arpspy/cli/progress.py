@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import click
 
 from arpspy.config.options.dynamics import Time
-from arpspy.launcher import launched_team
+from arpspy.parallel.launcher import launched_communicator
 from arpspy.simulation.simulation import Simulation
 
 BAR_SECONDS = 0.5  # between updates
@@ -28,9 +28,9 @@ def clock_text(seconds: float) -> str:
 @contextmanager
 def reporting(simulation: Simulation, clock: Time) -> Iterator[None]:
     """Report on the steps that are taken within the block."""
-    leads = launched_team().leads
-    terminal = leads and sys.stdout.isatty()
-    with _bar() if terminal else _log(leads) as show:
+    is_root = launched_communicator().is_root
+    terminal = is_root and sys.stdout.isatty()
+    with _bar() if terminal else _log(is_root) as show:
         simulation.add_callback(_Reporter(clock, show, BAR_SECONDS if terminal else LOG_SECONDS))
         yield
 
@@ -45,14 +45,14 @@ class _Reporter:
         self._began = self._shown = time.monotonic()
 
     def __call__(self, simulation: Simulation) -> None:
-        now, total = time.monotonic(), self._clock.beat_count
-        done = self._clock.beats_in(simulation.time - self._clock.start)
+        now, total = time.monotonic(), self._clock.tick_count
+        done = self._clock.ticks_in(simulation.time - self._clock.start)
         if self._first is None:  # its time went on compiling, and says nothing of the pace
             self._first, self._done = done, done - 1
             self._began = self._shown = now
         milestone = done * LOG_LINES // total > self._done * LOG_LINES // total
         self._done = done
-        if not milestone and not launched_team().any(now - self._shown >= self._pause):
+        if not milestone and not launched_communicator().any(now - self._shown >= self._pause):
             return
         self._shown = now
         values = simulation.statistics()
@@ -60,14 +60,14 @@ class _Reporter:
         if self._clock.adapts:
             status += f", step {values['time_step']:.3g} s"
         if self._first < done < total:
-            pace = (now - self._began) / (done - self._first)
-            status += f", {clock_text(pace * (total - done))} left"
+            rate = (now - self._began) / (done - self._first)
+            status += f", {clock_text(rate * (total - done))} left"
         self._show(done / total, status)
 
 
 @contextmanager
-def _log(leads: bool) -> Iterator[Show]:
-    yield lambda share, status: click.echo(f"{share:4.0%}  {status}") if leads else None
+def _log(is_root: bool) -> Iterator[Show]:
+    yield lambda share, status: click.echo(f"{share:4.0%}  {status}") if is_root else None
 
 
 @contextmanager
@@ -88,7 +88,7 @@ def compilation_notice() -> Iterator[None]:
 
     @functools.cache
     def tell() -> None:
-        if launched_team().leads:
+        if launched_communicator().is_root:
             print(COMPILING, flush=True)  # click.echo would write across the bar
 
     with announcing(tell):

@@ -14,7 +14,7 @@ import click
 
 from arpspy.cli.case import case_argument, output_option, read_case, row, set_option, summary
 from arpspy.config.text import harmless
-from arpspy.launcher import launched_team
+from arpspy.parallel.launcher import launched_communicator
 from arpspy.simulation.stopping import Stopper, read_walltime
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ def run(
 ) -> None:
     """Run an input file."""
     with Stopper(math.inf if walltime is None else read_walltime(walltime)) as stopper:
-        stopper.listen(alone=launched_team().size == 1)
+        stopper.listen(alone=launched_communicator().size == 1)
         _spare_the_collector()
         logging.getLogger("arpspy").addHandler(ECHO)
         case = read_case(path, assignments)
@@ -74,26 +74,26 @@ def run(
 def _run_to_end(simulation: "Simulation", stopper: Stopper) -> bool:
     """Whether there was anything to do. It takes at least one step, so that short jobs get on."""
     from arpspy.cli.progress import reporting
-    from arpspy.grid.layout import choose_layout
+    from arpspy.grid.decomposition import choose_decomposition
 
-    team = launched_team()
+    communicator = launched_communicator()
     if simulation.finished:
         _say(f"The run has already reached t = {simulation.time:g} s. Nothing is changed.")
         return False
     if simulation.origin:
         _say(row("From", f"{simulation.origin.absolute()}, at t = {simulation.time:g} s"))
-    if team.size > 1:
-        x, y = choose_layout(simulation.case.settings, team.size).counts
-        _say(row("Ranks", f"{team.size}, as {x} x {y} tiles"))
+    if communicator.size > 1:
+        x, y = choose_decomposition(simulation.case.settings, communicator.size).counts
+        _say(row("Ranks", f"{communicator.size}, as {x} x {y} tiles"))
     _say(row("Threads", simulation.threads))
     with reporting(simulation, simulation.case.settings.time):
         while True:
             simulation.step()
             if simulation.finished:
                 return True
-            if team.any(bool(reason := stopper.reason(simulation.checkpoint_seconds))):
+            if communicator.any(bool(reason := stopper.reason(simulation.checkpoint_seconds))):
                 break
-    checkpoint, reason = simulation.checkpoint(), next(filter(None, team.gather(reason)))
+    checkpoint, reason = simulation.checkpoint(), next(filter(None, communicator.gather(reason)))
     _say(f"Stopped by {reason} at t = {simulation.time:g} s, with the checkpoint {checkpoint}")
     _say("Carry on with --resume.")
     raise click.exceptions.Exit(STOPPED)
@@ -116,7 +116,7 @@ def _say_finished(simulation: "Simulation", output: Path | None, seconds: float)
 
 
 def _say(text: str) -> None:
-    if launched_team().leads:
+    if launched_communicator().is_root:
         click.echo(text)
 
 

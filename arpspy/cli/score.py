@@ -81,7 +81,7 @@ def score(
     OBSERVATIONS is a CSV of station values, a gridded NetCDF file or a history.
     """
     from arpspy.analysis.skill import scoring
-    from arpspy.durable import write_whole
+    from arpspy.formats.atomic_write import write_whole
     from arpspy.io.paths import make_folder
     from arpspy.io.spreadsheet import csv_text
 

@@ -16,7 +16,7 @@ from arpspy.cli.folders import folder_option
 from arpspy.cli.run import ECHO, STOPPED
 
 if TYPE_CHECKING:
-    from arpspy.simulation.sweep.summary import Row
+    from arpspy.experiments.sweep.summary import Row
 
 # By a member's status. The first that any member has decides.
 EXIT_CODES = {
@@ -81,9 +81,9 @@ def sweep(
     began = time.monotonic()
     deadline = began + prepare(listing, overwrite, index, walltime)
 
-    from arpspy.simulation.sweep.family import list_sweep, run_sweep
-    from arpspy.simulation.sweep.ledger import SUMMARY
-    from arpspy.simulation.sweep.members import combine
+    from arpspy.experiments.sweep.family import list_sweep, run_sweep
+    from arpspy.experiments.sweep.ledger import SUMMARY
+    from arpspy.experiments.sweep.members import combine
 
     shared = read_overrides(assignments)
     members = combine(variations, fixed=shared)
@@ -134,7 +134,7 @@ def show_listing(rows: Sequence["Row"], named: bool = False) -> None:
 def show_rows(rows: Sequence["Row"], named: bool = False) -> None:
     from arpspy.cli.tables import show_table
     from arpspy.config.text import excerpt, harmless
-    from arpspy.simulation.sweep.summary import tabulate
+    from arpspy.experiments.sweep.summary import tabulate
 
     # In a sweep a member's name repeats its values, and a column with no figures says nothing.
     table = tabulate(rows, lambda value: f"{value:.{6 if value.is_integer() else 4}g}")

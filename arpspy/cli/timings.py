@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from arpspy.launcher import launched_team
+from arpspy.parallel.launcher import launched_communicator
 
 if TYPE_CHECKING:
     from arpspy.simulation.simulation import Simulation
@@ -19,15 +19,15 @@ LEAST_SHARE = 0.01  # of a step, for a kernel to be listed
 def showing_timings(simulation: "Simulation") -> Iterator[None]:
     """Of the steps that are taken within the block. Under MPI they are those of rank 0."""
     from arpspy.cli.tables import show_table
-    from arpspy.jit import metering
+    from arpspy.jit import profiling
     from arpspy.simulation.timings import Timings
 
-    domain, team = simulation.case.settings.domain, launched_team()
-    timings = Timings(domain.cells_x * domain.cells_y * domain.cells_z / team.size)
+    domain, communicator = simulation.case.settings.domain, launched_communicator()
+    timings = Timings(domain.cells_x * domain.cells_y * domain.cells_z / communicator.size)
     simulation.add_callback(timings.lap)
-    with metering(timings.meter):
+    with profiling(timings.meter):
         yield
-    if not team.leads:
+    if not communicator.is_root:
         return
     if timings.steps < 1:
         click.echo("There are no timings, as they leave out the first two steps.")

@@ -47,7 +47,7 @@ def validate(
     """Run cases against their pass marks; without a name, all of them."""
     from arpspy.cli.progress import clock_text
     from arpspy.cli.verdicts import Board, show_cases, show_marks
-    from arpspy.simulation.processes import default_jobs
+    from arpspy.simulation.subprocesses import default_jobs
     from arpspy.validation.case import find_cases
     from arpspy.validation.pool import run_cases
     from arpspy.validation.results import claim_results, write_json, write_report

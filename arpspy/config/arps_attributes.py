@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from arpspy.arps_files.attributes import SPECTRA
-from arpspy.arps_files.file import ArpsFile
-from arpspy.arps_files.kinds import INITIAL_TIME_FORMAT, Kind, Sizes
 from arpspy.config.options.domain import Map, Stretching
 from arpspy.config.options.dormant import DORMANT
 from arpspy.config.settings import Settings
 from arpspy.errors import InputError
+from arpspy.formats.arps_files.attributes import SPECTRA
+from arpspy.formats.arps_files.file import ArpsFile
+from arpspy.formats.arps_files.kinds import INITIAL_TIME_FORMAT, Kind, Sizes
 
 METRES_IN_A_DEGREE = 111_000.0
 LEAST_ANGLE = 1.0e-4  # degrees: a few roundings of a longitude in single precision

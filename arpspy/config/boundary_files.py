@@ -5,14 +5,14 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
-from arpspy.arps_files.dates import date_stamp
-from arpspy.arps_files.kinds import Kind
-from arpspy.arps_files.reading import ArpsFile, open_arps
 from arpspy.config.arps_attributes import require_same_grid
 from arpspy.config.settings import Settings
 from arpspy.config.shipped import find_file
 from arpspy.config.start_files import ESSENTIAL, require
 from arpspy.errors import InputError
+from arpspy.formats.arps_files.dates import date_stamp
+from arpspy.formats.arps_files.kinds import Kind
+from arpspy.formats.arps_files.reading import ArpsFile, open_arps
 
 MOST_FILES = 100_000
 MOST_NAMED = 3

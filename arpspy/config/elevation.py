@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from arpspy.arps_files.kinds import Format, Kind
-from arpspy.arps_files.reading import open_arps, open_if_arps
 from arpspy.config.arps_attributes import cells_of, require_same_grid
 from arpspy.config.options.domain import Domain
 from arpspy.config.report import suggestion
 from arpspy.config.settings import Settings
 from arpspy.config.text import excerpt
 from arpspy.errors import InputError
+from arpspy.formats.arps_files.kinds import Format, Kind
+from arpspy.formats.arps_files.reading import open_arps, open_if_arps
 
 USUAL_NAMES = ("terrain", "HTERAIN")  # in a history, and in a terrain file of ARPS
 METRES_IN = dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0) | {"km": 1000.0}

@@ -159,8 +159,8 @@ class Scanner:
     def _add(self, token: re.Match[str], place: Place) -> None:
         word, line = token[0], token.string
         name = word.lower().partition("(")[0].rstrip(":")
-        leads = name.isidentifier() and name != "nan" and not line[: token.start()].strip()
-        if (name in _KNOWN or leads) and not (self.current and not self.current.words):
+        is_root = name.isidentifier() and name != "nan" and not line[: token.start()].strip()
+        if (name in _KNOWN or is_root) and not (self.current and not self.current.words):
             self.current = Assignment(name, place)
             self._spoil(place, "expected = after it")
         elif self.current:

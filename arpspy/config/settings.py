@@ -28,7 +28,7 @@ from arpspy.config.options.physics import Microphysics, Surface, Threshold
 from arpspy.config.options.setups import Departure, Prescribed, Profiles
 from arpspy.config.options.start import Start
 from arpspy.config.options.tracer import Tracer
-from arpspy.projection import MapGrid, place_map
+from arpspy.numerics.projection import MapGrid, place_map
 
 LONGEST_DAMPING_LENGTH = 5000.0  # m
 

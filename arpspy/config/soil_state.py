@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from arpspy.arps_files.file import ArpsFile
 from arpspy.config.arps_attributes import cells_of, require_same_grid
 from arpspy.config.options.land import COLDEST, HOTTEST, ICE_SOIL, WATER_SOIL
 from arpspy.config.settings import Settings
 from arpspy.config.surface_map import SurfaceMap, surface_properties
 from arpspy.errors import InputError
+from arpspy.formats.arps_files.file import ArpsFile
 
 NEEDED = ("TSOIL", "QSOIL")
 ROUNDING = 1.0e-6  # by which water may stray from its range

@@ -9,8 +9,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from arpspy.arps_files.kinds import Kind
-from arpspy.arps_files.reading import ArpsFile, open_arps
 from arpspy.config.arps_attributes import MAP_KEYS
 from arpspy.config.elevation import Elevation
 from arpspy.config.given import Given
@@ -20,8 +18,10 @@ from arpspy.config.resolve import resolve
 from arpspy.config.settings import Settings
 from arpspy.config.sounding import Sounding
 from arpspy.errors import InputError
-from arpspy.interpolation import Interpolation
-from arpspy.thermo import exner_from_pressure, pressure_from_exner
+from arpspy.formats.arps_files.kinds import Kind
+from arpspy.formats.arps_files.reading import ArpsFile, open_arps
+from arpspy.numerics.interpolation import Interpolation
+from arpspy.thermodynamics.moist_air import exner_from_pressure, pressure_from_exner
 
 # The names in files of the fields that every start and every boundary file must have.
 ESSENTIAL = ("U", "V", "PT", "P")

@@ -7,11 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from arpspy.arps_files.kinds import Kind
-from arpspy.arps_files.reading import open_if_arps
 from arpspy.config.arps_attributes import cells_of, require_same_grid
+from arpspy.config.checks.land import roughness_limit
 from arpspy.config.elevation import on_grid
-from arpspy.config.land_checks import roughness_limit
 from arpspy.config.options.land import (
     MOST_LEAF_AREA,
     WATER_SOIL,
@@ -23,6 +21,8 @@ from arpspy.config.options.land import (
 )
 from arpspy.config.settings import Settings
 from arpspy.errors import InputError
+from arpspy.formats.arps_files.kinds import Kind
+from arpspy.formats.arps_files.reading import open_if_arps
 
 Planes = dict[str, NDArray[np.float64]]  # by property, at the cell centres (y, x) of the domain
 

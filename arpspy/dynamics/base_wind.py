@@ -10,8 +10,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from arpspy.grid.context import Context
-from arpspy.grid.state import State
+from arpspy.state.context import Context
+from arpspy.state.state import State
 
 
 class BaseWind:

@@ -5,13 +5,10 @@
 
 from typing import NamedTuple
 
-from arpspy.air import density_ratio
 from arpspy.constants import EPSILON, GRAVITY
-from arpspy.grid.context import Context, Instant
 from arpspy.grid.grid import face_means
-from arpspy.grid.state import State
-from arpspy.jit import kernel, pointwise, steady
-from arpspy.stencil import (
+from arpspy.jit import kernel, pointwise, recordable
+from arpspy.numerics.stencil import (
     HALF,
     ONE,
     OWN_ROW,
@@ -27,9 +24,12 @@ from arpspy.stencil import (
     face_mean,
     point,
 )
+from arpspy.state.context import Context, TimeLevels
+from arpspy.state.state import State
+from arpspy.thermodynamics.pointwise import density_ratio
 
 
-class Air(NamedTuple):
+class DensityInputs(NamedTuple):
     """The fields that set the density. Dry air has zeros for its water."""
 
     theta: Field
@@ -38,7 +38,7 @@ class Air(NamedTuple):
     condensate: tuple[Coefficient, ...]
 
 
-class BaseAir(NamedTuple):
+class BaseDensityInputs(NamedTuple):
     theta: Coefficient
     exner: Coefficient
     vapour: Coefficient
@@ -47,7 +47,7 @@ class BaseAir(NamedTuple):
     density_theta: Coefficient
 
 
-def felt_gravity(context: Context) -> Real:
+def effective_gravity(context: Context) -> Real:
     return context.grid.real(GRAVITY * context.settings.equations.buoyancy)
 
 
@@ -62,13 +62,13 @@ class Buoyancy:
     def __init__(self, context: Context) -> None:
         grid, base = context.grid, context.base
         self._context = context
-        self._base = BaseAir(
+        self._base = BaseDensityInputs(
             base.theta, base.exner, base.vapour, base.cloud, base.dry_density, base.density_theta
         )
         self._compressible = grid.real(not context.settings.equations.boussinesq)
         self._excess = grid.zeros()  # θρ/θ̄ρ − 1
         self.density_theta = grid.zeros()
-        self._gravity = felt_gravity(context)
+        self._gravity = effective_gravity(context)
         self._inertia = grid.real(not context.settings.equations.hydrostatic)
         slow_theta = not context.settings.acoustics.theta_on_small_step
         self._stratification = stratification(context) * slow_theta
@@ -77,27 +77,27 @@ class Buoyancy:
         """Work out θρ and the dry density, which most of a step goes on to use."""
         context = self._context
         if "vapour" in state:
-            air = Air(state.theta, state.exner, state.vapour, state.condensate)
+            air = DensityInputs(state.theta, state.exner, state.vapour, state.condensate)
         else:
-            air = Air(state.theta, state.exner, ZERO, (ZERO,))
+            air = DensityInputs(state.theta, state.exner, ZERO, (ZERO,))
         results = self._excess, self.density_theta, context.stored.dry_density
-        _weigh(*results, air, self._base, self._compressible, context.grid.tile.wide_region)
+        _density(*results, air, self._base, self._compressible, context.grid.tile.wide_region)
         context.halo.fill(context.stored.dry_density)
 
-    @steady
-    def add_tendency(self, tendency: State, instant: Instant) -> None:
+    @recordable
+    def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
         """This force comes last: in a hydrostatic run it discards what w has been given."""
         context = self._context
-        _oscillate(
-            tendency.w, tendency.theta, instant.current.w, self._excess, self._stratification,
+        _buoyancy_tendency(
+            tendency.w, tendency.theta, levels.current.w, self._excess, self._stratification,
             context.mass[None], self._gravity, self._inertia, context.grid.tile.region,
         )  # fmt: skip
 
 
 @kernel(reach=OWN_ROW)
-def _weigh(
-    excess: Field, density_theta: Field, dry_density: Field, air: Air, base: BaseAir,
-    compressible: Real, region: Region,
+def _density(
+    excess: Field, density_theta: Field, dry_density: Field, air: DensityInputs,
+    base: BaseDensityInputs, compressible: Real, region: Region,
 ) -> None:  # fmt: skip
     """All in terms of departures, so that undisturbed air has no buoyancy to the last bit."""
     epsilon = excess.dtype.type(EPSILON)
@@ -131,7 +131,7 @@ def _total(fields: tuple[Coefficient, ...], p: Point) -> Real:
 
 
 @kernel(reach=OWN_ROW)
-def _oscillate(
+def _buoyancy_tendency(
     w_tendency: Field, theta_tendency: Field, w: Field, excess: Field, stratification: Coefficient,
     mass: Coefficient, gravity: Real, inertia: Real, region: Region,
 ) -> None:  # fmt: skip
@@ -141,11 +141,13 @@ def _oscillate(
             for n in range(region.width):
                 p = point(j, k, n)
                 w_tendency[p] = inertia * w_tendency[p] + gravity * face_mean(excess, p, Z)
-                theta_tendency[p] -= lifting(w, stratification, mass, p)
+                theta_tendency[p] -= base_theta_advection(w, stratification, mass, p)
 
 
 @pointwise
-def lifting(w: Field, stratification: Coefficient, mass: Coefficient, p: Point) -> Real:
+def base_theta_advection(
+    w: Field, stratification: Coefficient, mass: Coefficient, p: Point
+) -> Real:
     """w ∂θ̄/∂z in cell p, where `stratification` is ρ̄ δθ̄ on its lower and upper faces."""
     above = after(p, Z)
     lifted = at(stratification, p) * at(w, p) + at(stratification, above) * at(w, above)

@@ -9,10 +9,8 @@ from arpspy.config.options.domain import mapped
 from arpspy.config.options.dynamics import Coriolis
 from arpspy.config.settings import Settings
 from arpspy.constants import EARTH_RADIUS, EARTH_ROTATION_RATE
-from arpspy.grid.context import Context, Instant
-from arpspy.grid.state import State
-from arpspy.jit import kernel, pointwise, steady
-from arpspy.stencil import (
+from arpspy.jit import kernel, pointwise, recordable
+from arpspy.numerics.stencil import (
     ADJACENT,
     HALF,
     Coefficient,
@@ -31,9 +29,11 @@ from arpspy.stencil import (
     face_mean,
     point,
 )
+from arpspy.state.context import Context, TimeLevels
+from arpspy.state.state import State
 
 
-class Calm(NamedTuple):
+class ReferenceWind(NamedTuple):
     """The grid-relative winds that feel no force."""
 
     u: Coefficient  # for f: the base wind, which a pressure gradient balances, or else the ground's
@@ -42,7 +42,7 @@ class Calm(NamedTuple):
     ground_v: Coefficient
 
 
-class Globe(NamedTuple):
+class LocalRotation(NamedTuple):
     """The Earth under each column, in the model's orientation."""
 
     spin: Vector  # planes of 2Ω
@@ -52,8 +52,8 @@ class Globe(NamedTuple):
     lift: Real  # and for w
 
 
-def turns_by_column(settings: Settings) -> bool:
-    """Whether a run needs `LocalRotation`."""
+def needs_local_coriolis(settings: Settings) -> bool:
+    """Whether a run needs `LocalCoriolis`."""
     rotating = settings.rotation.coriolis != Coriolis.NONE
     return settings.rotation.local or _curved(settings) or (rotating and mapped(settings))
 
@@ -63,7 +63,7 @@ def _curved(settings: Settings) -> bool:
     return mapped(settings) and place.uses_factor and place.curvature_terms
 
 
-class Rotation:
+class FPlaneCoriolis:
     """On a plane tangent to the Earth at the domain's centre, with y to the north."""
 
     def __init__(self, context: Context) -> None:
@@ -74,12 +74,12 @@ class Rotation:
         self._spin = Vector(*map(grid.real, (*horizontal, twice_rate * math.sin(latitude))))
         self._calm, self._region = _calm(context), grid.tile.region
 
-    @steady
-    def add_tendency(self, tendency: State, instant: Instant) -> None:
-        _turn(tendency.wind, instant.current.wind, self._spin, self._calm, self._region)
+    @recordable
+    def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
+        _turn(tendency.wind, levels.current.wind, self._spin, self._calm, self._region)
 
 
-class LocalRotation:
+class LocalCoriolis:
     """With each column's own latitude and north, and the curvature of the map and the Earth."""
 
     def __init__(self, context: Context) -> None:
@@ -87,7 +87,7 @@ class LocalRotation:
         *spin, upward = map(tile.spread, _spin(settings))
         along, across = tile.turn(*map(tile.spread, _factor_gradient(settings)))
         roundness = settings.rotation.local * settings.rotation.earth_curvature / EARTH_RADIUS
-        self._globe = Globe(
+        self._globe = LocalRotation(
             Vector(*map(grid.plane, (*tile.turn(*spin), upward))),
             grid.plane(along),
             grid.plane(across),
@@ -96,16 +96,16 @@ class LocalRotation:
         )
         self._mass, self._calm, self._region = context.mass[None], _calm(context), tile.region
 
-    @steady
-    def add_tendency(self, tendency: State, instant: Instant) -> None:
-        wind = instant.current.wind
+    @recordable
+    def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
+        wind = levels.current.wind
         _turn_locally(tendency.wind, wind, self._mass, self._globe, self._calm, self._region)
 
 
-def _calm(context: Context) -> Calm:
+def _calm(context: Context) -> ReferenceWind:
     ground, base = context.ground_wind, (context.base.u, context.base.v)
     balanced = ground if context.settings.rotation.acts_on_total_wind else base
-    return Calm(*balanced, *ground)
+    return ReferenceWind(*balanced, *ground)
 
 
 def _spin(settings: Settings) -> list[Field]:
@@ -137,7 +137,9 @@ def _factor_gradient(settings: Settings) -> list[Field]:
 
 
 @kernel(reach=ADJACENT)
-def _turn(tendency: Vector, wind: Vector, spin: Vector, calm: Calm, region: Region) -> None:
+def _turn(
+    tendency: Vector, wind: Vector, spin: Vector, calm: ReferenceWind, region: Region
+) -> None:
     u_tendency, v_tendency, w_tendency = tendency
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
@@ -161,7 +163,12 @@ def _moved(component: Coefficient, p: Point, source: Direction, target: Directio
 
 @kernel(reach=ADJACENT)
 def _turn_locally(
-    tendency: Vector, wind: Vector, mass: Coefficient, globe: Globe, calm: Calm, region: Region
+    tendency: Vector,
+    wind: Vector,
+    mass: Coefficient,
+    globe: LocalRotation,
+    calm: ReferenceWind,
+    region: Region,
 ) -> None:
     """Each cell's force is at right angles to its mean wind, and is shared between its faces.
 
@@ -183,7 +190,7 @@ def _turn_locally(
 
 @pointwise
 def _force(
-    wind: Vector, mass: Coefficient, globe: Globe, calm: Calm, p: Point
+    wind: Vector, mass: Coefficient, globe: LocalRotation, calm: ReferenceWind, p: Point
 ) -> tuple[Real, Real, Real]:
     """On the air of one cell. G = u ∂m/∂y − v ∂m/∂x is the rate at which the map's axes turn."""
     u, v, w = cell_mean(wind.x, p, X), cell_mean(wind.y, p, Y), cell_mean(wind.z, p, Z)

@@ -9,11 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arpspy.dynamics.face_values import CENTRED
-from arpspy.grid.context import Context
+from arpspy.dynamics.advection.face_values import CENTRED
 from arpspy.grid.grid import Grid, face_means, shifted
 from arpspy.jit import kernel, pointwise
-from arpspy.stencil import (
+from arpspy.numerics.stencil import (
     HALF,
     NORTH,
     ZERO,
@@ -32,6 +31,7 @@ from arpspy.stencil import (
     before,
     point,
 )
+from arpspy.state.context import Context
 
 
 class Slopes(NamedTuple):

@@ -8,12 +8,10 @@ A reduced speed of sound scales both, as it scales the divergence term of the sm
 from typing import NamedTuple
 
 from arpspy.constants import CV, EPSILON, R_DRY
-from arpspy.dynamics.sound_speed import sound_speed, true_sound_speed
+from arpspy.dynamics.acoustic.sound_speed import sound_speed, true_sound_speed
 from arpspy.grid.cells import Cells, divergence
-from arpspy.grid.context import Context, Instant
-from arpspy.grid.state import State
-from arpspy.jit import kernel, steady
-from arpspy.stencil import (
+from arpspy.jit import kernel, recordable
+from arpspy.numerics.stencil import (
     ADJACENT,
     HALF,
     OWN_ROW,
@@ -25,6 +23,8 @@ from arpspy.stencil import (
     at,
     point,
 )
+from arpspy.state.context import Context, TimeLevels
+from arpspy.state.state import State
 
 
 class Heating(NamedTuple):
@@ -35,7 +35,7 @@ class Heating(NamedTuple):
     microphysics: Coefficient  # (1/θm) dθm/dt, from the step before
 
 
-class Thermals(NamedTuple):
+class ThermodynamicState(NamedTuple):
     theta: Field
     exner: Field
     vapour: Coefficient
@@ -48,33 +48,37 @@ def _response(context: Context) -> Coefficient:
     return context.grid.coefficient(R_DRY / CV * softness)
 
 
-class Expansion:
+class DiabaticPressureTendency:
     """Heated air pushes outward. This source must come after all that change θ or vapour."""
 
     def __init__(self, context: Context) -> None:
         self._context = context
         self._response = _response(context)
 
-    @steady
-    def add_tendency(self, tendency: State, instant: Instant) -> None:
+    @recordable
+    def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
         heating = Heating(tendency.theta, ZERO, ZERO)
         if "vapour" in tendency:
             heating = Heating(tendency.theta, tendency.vapour, self._context.stored.expansion)
-        self._respond(tendency, heating, instant.current)
+        self._respond(tendency, heating, levels.current)
 
     def add_heating(
-        self, tendency: State, theta: Field, vapour: Coefficient, instant: Instant
+        self, tendency: State, theta: Field, vapour: Coefficient, levels: TimeLevels
     ) -> None:
         """For rates of change of θ and vapour that are found after this source has run."""
-        self._respond(tendency, Heating(theta, vapour, ZERO), instant.current)
+        self._respond(tendency, Heating(theta, vapour, ZERO), levels.current)
 
     def _respond(self, tendency: State, heating: Heating, state: State) -> None:
         context, vapour = self._context, state.vapour if "vapour" in state else ZERO
-        air = Thermals(state.theta, state.exner, vapour, context.base.theta, context.base.exner)
-        _expand(tendency.exner, heating, air, self._response, context.grid.tile.region)
+        air = ThermodynamicState(
+            state.theta, state.exner, vapour, context.base.theta, context.base.exner
+        )
+        _diabatic_pressure_tendency(
+            tendency.exner, heating, air, self._response, context.grid.tile.region
+        )
 
 
-class LeapingExpansion:
+class TwoStepExpansion:
     """Where water steps forward and π′ leaps, gives π′ the microphysics of both steps in its leap.
 
     With twice that of the last step alone, cloud would evaporate under the pressure of the even
@@ -84,27 +88,33 @@ class LeapingExpansion:
     def __init__(self, context: Context) -> None:
         self._stored, self._region = context.stored, context.grid.tile.region
 
-    @steady
-    def adjust(self, new: State, instant: Instant) -> None:
+    @recordable
+    def adjust(self, new: State, levels: TimeLevels) -> None:
         _average(self._stored.expansion, self._stored.earlier_expansion, self._region)
 
 
-class Compression:
+class NonlinearDivergence:
     """The part of the divergence term that is not linear in the perturbations."""
 
     def __init__(self, context: Context) -> None:
         self._grid = context.grid
         self._response = _response(context)
 
-    @steady
-    def add_tendency(self, tendency: State, instant: Instant) -> None:
-        state, cells, region = instant.current, self._grid.cells[None], self._grid.tile.region
-        _compress(tendency.exner, state.exner, state.wind, self._response, cells, region)
+    @recordable
+    def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
+        state, cells, region = levels.current, self._grid.cells[None], self._grid.tile.region
+        _nonlinear_divergence_tendency(
+            tendency.exner, state.exner, state.wind, self._response, cells, region
+        )
 
 
 @kernel(reach=OWN_ROW)
-def _expand(
-    tendency: Field, heating: Heating, air: Thermals, response: Coefficient, region: Region
+def _diabatic_pressure_tendency(
+    tendency: Field,
+    heating: Heating,
+    air: ThermodynamicState,
+    response: Coefficient,
+    region: Region,
 ) -> None:
     epsilon = tendency.dtype.type(EPSILON)
     for j in range(region.south, region.north):
@@ -121,7 +131,7 @@ def _expand(
 
 
 @kernel(reach=ADJACENT)
-def _compress(
+def _nonlinear_divergence_tendency(
     tendency: Field, exner: Field, wind: Vector, response: Coefficient, cells: Cells, region: Region
 ) -> None:
     for j in range(region.south, region.north):

@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numpy.typing import DTypeLike
 
-from arpspy.stencil import CACHE_LINE, FIRST_COLUMN, Field
+from arpspy.numerics.stencil import CACHE_LINE, FIRST_COLUMN, Field
 
 BLOCK_BYTES = 16 << 20
 GAP = 5 * CACHE_LINE  # keeps the same element of successive arrays in different cache sets

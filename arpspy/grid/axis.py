@@ -20,7 +20,7 @@ class Edge(Enum):
 class Axis:
     """Indices `first` to `end - 1` are this tile's cells, and `first` to `end` their faces.
 
-    An open edge owns one more predicted cell, the ring, whose outer face radiates.
+    An open edge owns one more prognostic cell, the ring, whose outer face radiates.
     """
 
     cells: int
@@ -64,7 +64,7 @@ class Axis:
     def physical(self, faces: bool = False) -> slice:
         return slice(self.first, self.end + (faces and not self.unused))
 
-    def predicted(self, faces: bool = False) -> slice:
+    def prognostic(self, faces: bool = False) -> slice:
         """The physical points and the ring."""
         inside = self.physical(faces)
         return slice(inside.start - (self.low is Edge.OPEN), inside.stop + (self.high is Edge.OPEN))
@@ -79,7 +79,7 @@ class Axis:
         A pivot equal to the source copies. The wind through a wall is odd about the wall.
         Points that a neighbour fills are left out; the padding beyond them repeats the last cell.
         """
-        inside = self.predicted(faces and self.low is not Edge.PERIODIC)
+        inside = self.prognostic(faces and self.low is not Edge.PERIODIC)
         lowest, highest = inside.start, inside.stop - 1
         rows = []
         for target in (*range(lowest), *range(highest + 1, self.length)):

@@ -9,9 +9,9 @@ whichever kind of point p is. The same operators thus serve scalars and wind com
 
 from typing import NamedTuple
 
-from arpspy.elementary import fused
 from arpspy.jit import pointwise
-from arpspy.stencil import (
+from arpspy.numerics.elementary import fused
+from arpspy.numerics.stencil import (
     HALF,
     ONE,
     TWO,
@@ -34,7 +34,7 @@ from arpspy.stencil import (
 )
 
 
-class Relief(NamedTuple):
+class TerrainMetrics(NamedTuple):
     """What terrain adds to the metrics."""
 
     height: Field  # plane: h at the points
@@ -64,7 +64,7 @@ class Cells(NamedTuple):
     thickness: Field  # profile, on flat ground
     spacing: Field  # profile: the distance to the point below, on flat ground
     passable: Field  # profile: 0 where the lower face is the ground or the lid, else 1
-    relief: Relief | None  # None on flat ground
+    relief: TerrainMetrics | None  # None on flat ground
     map: MapFactors = MapFactors()
 
 
@@ -107,35 +107,35 @@ def divergence(flux: Vector, cells: Cells, p: Point) -> Real:
 
 
 @pointwise
-def _stretched(flat: Real, relief: Relief | None, p: Point) -> Real:
+def _stretched(flat: Real, relief: TerrainMetrics | None, p: Point) -> Real:
     if relief is None:
         return flat
     return fused(at(relief.height, p), at(relief.thickness, p), flat)
 
 
 @pointwise
-def _spread(flat: Real, relief: Relief | None, p: Point) -> Real:
+def _spread(flat: Real, relief: TerrainMetrics | None, p: Point) -> Real:
     if relief is None:
         return flat
     return fused(at(relief.height, p), at(relief.spacing, p), flat)
 
 
 @pointwise
-def _climb_x(q: Coefficient, cells: Cells, relief: Relief | None, p: Point) -> Real:
+def _climb_x(q: Coefficient, cells: Cells, relief: TerrainMetrics | None, p: Point) -> Real:
     if relief is None:
         return ZERO
     return at(relief.slope_x, p) * _rise(q, cells, relief, p, X)
 
 
 @pointwise
-def _climb_y(q: Coefficient, cells: Cells, relief: Relief | None, p: Point) -> Real:
+def _climb_y(q: Coefficient, cells: Cells, relief: TerrainMetrics | None, p: Point) -> Real:
     if relief is None:
         return ZERO
     return at(relief.slope_y, p) * _rise(q, cells, relief, p, Y)
 
 
 @pointwise
-def _rise(q: Coefficient, cells: Cells, relief: Relief, p: Point, d: Direction) -> Real:
+def _rise(q: Coefficient, cells: Cells, relief: TerrainMetrics, p: Point, d: Direction) -> Real:
     """b ∂q/∂z on a side face; one-sided next to the ground and the lid."""
     upper = at(relief.upper_weight, p)
     above = shared_gradient(q, cells, relief, after(p, Z), d)
@@ -144,7 +144,9 @@ def _rise(q: Coefficient, cells: Cells, relief: Relief, p: Point, d: Direction) 
 
 
 @pointwise
-def shared_gradient(q: Coefficient, cells: Cells, relief: Relief, p: Point, d: Direction) -> Real:
+def shared_gradient(
+    q: Coefficient, cells: Cells, relief: TerrainMetrics, p: Point, d: Direction
+) -> Real:
     """∂q/∂z on the lower edge of a side face, over terrain."""
     back = before(p, d)
     change = face_difference(q, p, Z) + face_difference(q, back, Z)
@@ -153,7 +155,7 @@ def shared_gradient(q: Coefficient, cells: Cells, relief: Relief, p: Point, d: D
 
 
 @pointwise
-def _divergence(flux: Vector, cells: Cells, relief: Relief | None, p: Point) -> Real:
+def _divergence(flux: Vector, cells: Cells, relief: TerrainMetrics | None, p: Point) -> Real:
     above = after(p, Z)
     if relief is None:
         sideways = (
@@ -180,7 +182,7 @@ def _sideways(flux: Field, cells: Cells, width: Field | None, p: Point, d: Direc
 
 
 @pointwise
-def _across_level(flux: Vector, cells: Cells, relief: Relief, p: Point) -> Real:
+def _across_level(flux: Vector, cells: Cells, relief: TerrainMetrics, p: Point) -> Real:
     """The flux through the sloping lower face: Fz − (∂z/∂x) Fx − (∂z/∂y) Fy."""
     along = _along_slope(flux.x, relief.slope_x, p, X) + _along_slope(flux.y, relief.slope_y, p, Y)
     return at(cells.passable, p) * (at(flux.z, p) - at(relief.face_decay, p) * along)

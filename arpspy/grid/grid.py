@@ -10,11 +10,11 @@ from arpspy.config.settings import Settings
 from arpspy.errors import InputError
 from arpspy.grid.arena import Arena
 from arpspy.grid.axis import Edge
-from arpspy.grid.cells import Cells, MapFactors, Relief
+from arpspy.grid.cells import Cells, MapFactors, TerrainMetrics
 from arpspy.grid.levels import flat_levels, terrain_decay
 from arpspy.grid.terrain import map_factors, terrain_height
 from arpspy.grid.tile import Tile
-from arpspy.stencil import Coefficient, Direction, Field, X, Y, Z
+from arpspy.numerics.stencil import Coefficient, Direction, Field, X, Y, Z
 
 
 class Grid:
@@ -152,13 +152,13 @@ class Grid:
         """m midway between each point and the one before it."""
         return face_means(self.map_at(stagger), direction) if self.mapped else 1.0
 
-    def _make_relief(self, stagger: Direction | None) -> Relief:
+    def _make_relief(self, stagger: Direction | None) -> TerrainMetrics:
         z, height = self.tile.z, self._relief_at(stagger)
         upper_weight = np.full(z.length, 0.5)
         if z.cells > 1:
             upper_weight[z.first], upper_weight[z.end - (stagger != Z)] = 1.0, 0.0
         decay = _at_points(self._decay, stagger)
-        return Relief(
+        return TerrainMetrics(
             self.plane(height),
             self.plane((height - shifted(height, X)) / self.dx * self._map_between(stagger, X)),
             self.plane((height - shifted(height, Y)) / self.dy * self._map_between(stagger, Y)),

@@ -8,14 +8,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arpspy.grid.axis import Axis, Edge
-from arpspy.grid.exchange import Exchange
+from arpspy.grid.halo_exchange import HaloExchange
 from arpspy.grid.tile import HALO, Tile
-from arpspy.jit import at_edges, in_turn, kernel, pointwise, rowwise
-from arpspy.stencil import FIRST_COLUMN, OWN_ROW, TWO, Direction, Field, Region, Vector, X, Y, Z
+from arpspy.jit import host_call, host_call_at_edges, kernel, pointwise, rowwise
+from arpspy.numerics.stencil import (
+    FIRST_COLUMN,
+    OWN_ROW,
+    TWO,
+    Direction,
+    Field,
+    Region,
+    Vector,
+    X,
+    Y,
+    Z,
+)
 
 
 class Halo:
-    def __init__(self, tile: Tile, exchange: Exchange | None = None) -> None:
+    def __init__(self, tile: Tile, exchange: HaloExchange | None = None) -> None:
         self._exchange = exchange
         self._shared = tuple(d for d in (X, Y) if tile.axis(d).whole)
         self._region = tile.flux_region
@@ -73,9 +84,9 @@ class Halo:
         if self._exchange and shared:
             swap = partial(self._exchange.swap, fields, shared, depth, region)
             if X in shared:
-                in_turn(swap)
+                host_call(swap)
             else:
-                at_edges(swap, fields, 2 * HALO)
+                host_call_at_edges(swap, fields, 2 * HALO)
 
 
 def _fill_across(field: Field, ends: list[tuple[Field, Region]]) -> None:
@@ -94,7 +105,7 @@ def _rows(sources: NDArray[np.int64], tile: Tile) -> list[tuple[Field, Region]]:
 
 
 def _needed(columns: NDArray[np.int64], tile: Tile) -> NDArray[np.int64]:
-    """Leave out the padding that no loop writes and no predicted point reads."""
+    """Leave out the padding that no loop writes and no prognostic point reads."""
     return columns[columns[:, 0] < max(FIRST_COLUMN + tile.region.width, tile.x.end + HALO)]
 
 

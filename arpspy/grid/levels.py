@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from arpspy.arrays import Field
 from arpspy.config.options.domain import Domain, Stretching
 from arpspy.errors import InputError
+from arpspy.numerics.arrays import Field
 
 
 def flat_levels(domain: Domain) -> Field:

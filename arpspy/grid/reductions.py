@@ -4,21 +4,21 @@ import math
 
 import numpy as np
 
-from arpspy.stencil import Field
-from arpspy.team import ALONE, Team
+from arpspy.numerics.stencil import Field
+from arpspy.parallel.communicator import SERIAL, Communicator
 
 MOST_SHIFT = 1023  # the largest exponent in double precision
 
 
 class Reductions:
-    def __init__(self, column_count: int, team: Team = ALONE) -> None:
-        self.column_count, self._team = column_count, team
+    def __init__(self, column_count: int, communicator: Communicator = SERIAL) -> None:
+        self.column_count, self._communicator = column_count, communicator
         self._bits = 60 - column_count.bit_length()
 
     def maximum(self, local: float) -> float:
         """The largest of every tile's value, or NaN if any is NaN. A zero has no sign."""
         lost = math.isnan(local)
-        largest, any_lost = self._team.largest([0.0 if lost else float(local), lost])
+        largest, any_lost = self._communicator.largest([0.0 if lost else float(local), lost])
         return math.nan if any_lost else largest + 0.0
 
     def minimum(self, local: float) -> float:
@@ -32,7 +32,7 @@ class Reductions:
         """Likewise for several planes. A total is NaN if any of its values is not finite."""
         values = planes.reshape(len(planes), -1)
         peaks = [math.inf if math.isnan(peak) else peak for peak in np.abs(values).max(1).tolist()]
-        largest = self._team.largest(peaks)
+        largest = self._communicator.largest(peaks)
         shifts = [min(self._bits - math.frexp(peak)[1], MOST_SHIFT) for peak in largest]
         counts = [
             int(np.rint(row * np.float64(2.0**shift)).astype(np.int64).sum())
@@ -40,5 +40,5 @@ class Reductions:
             else 0
             for row, peak, shift in zip(values, largest, shifts, strict=True)
         ]
-        totals = zip(self._team.total(counts), largest, shifts, strict=True)
+        totals = zip(self._communicator.total(counts), largest, shifts, strict=True)
         return [math.ldexp(n, -shift) if peak < math.inf else math.nan for n, peak, shift in totals]

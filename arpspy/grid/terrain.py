@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from arpspy.arrays import Field
 from arpspy.config.elevation import Elevation
 from arpspy.config.options.domain import Geometry, Ground, Outline
 from arpspy.config.settings import Settings
 from arpspy.errors import InputError
-from arpspy.long_flow import LongFlow
+from arpspy.numerics.arrays import Field
+from arpspy.numerics.long_flow import LongFlow
 
 
 def terrain_height(settings: Settings, elevation: Elevation | None = None) -> Field:

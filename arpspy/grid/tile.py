@@ -9,7 +9,7 @@ import numpy as np
 from arpspy.config.options.boundaries import Lid, Side
 from arpspy.config.settings import Settings
 from arpspy.grid.axis import Axis, Edge
-from arpspy.stencil import FIRST_COLUMN, VECTOR_LENGTH, Direction, Field, Region, X, Y, Z
+from arpspy.numerics.stencil import FIRST_COLUMN, VECTOR_LENGTH, Direction, Field, Region, X, Y, Z
 
 HALO = FIRST_COLUMN + 1  # the ring of an open side, and three points for the widest stencil
 VERTICAL_HALO = 3
@@ -51,8 +51,8 @@ class Tile:
 
     @cached_property
     def region(self) -> Region:
-        """Covers every predicted point but the lid, and some halo that is soon refilled."""
-        rows = self.y.predicted(faces=True)
+        """Covers every prognostic point but the lid, and some halo that is soon refilled."""
+        rows = self.y.prognostic(faces=True)
         return Region(rows.start, rows.stop, self.z.first, self.z.end, self.x.length - 2 * HALO)
 
     @cached_property
@@ -82,9 +82,9 @@ class Tile:
         x, y, z = (self.axis(d).physical(stagger == d) for d in (X, Y, Z))
         return y, z, x
 
-    def predicted(self, stagger: Direction | None = None) -> tuple[slice, slice, slice]:
+    def prognostic(self, stagger: Direction | None = None) -> tuple[slice, slice, slice]:
         """The index of the physical points and of the ring outside open sides."""
-        x, y, z = (self.axis(d).predicted(stagger == d) for d in (X, Y, Z))
+        x, y, z = (self.axis(d).prognostic(stagger == d) for d in (X, Y, Z))
         return y, z, x
 
     def turn(self, eastward: Any, northward: Any) -> tuple[Any, Any]:

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arpspy.arrays import Field
 from arpspy.config.elevation import LOWEST_LAND
 from arpspy.config.options.declare import element
 from arpspy.config.options.setups import Layers, Profiles
@@ -16,7 +15,8 @@ from arpspy.config.sounding import Sounding
 from arpspy.constants import CP, GRAVITY, R_DRY, REFERENCE_PRESSURE
 from arpspy.errors import InputError
 from arpspy.initial.cloudy import vapour_of, well_mixed_theta
-from arpspy.thermo import (
+from arpspy.numerics.arrays import Field
+from arpspy.thermodynamics.moist_air import (
     exner_from_pressure,
     pressure_from_exner,
     saturation_humidity,
@@ -33,7 +33,7 @@ MOST_TABLE_STEPS = 100_000
 HUMIDITY_PASSES = 6  # humidity needs pressure, and pressure needs humidity
 
 
-class Air(NamedTuple):
+class BaseProfiles(NamedTuple):
     theta: OfHeight
     vapour: OfHeight
     exner: OfHeight
@@ -41,7 +41,7 @@ class Air(NamedTuple):
     v: OfHeight
 
 
-def make_air(settings: Settings, sounding: Sounding | None) -> Air:
+def make_base_profiles(settings: Settings, sounding: Sounding | None) -> BaseProfiles:
     start = settings.start
     if start.atmosphere == Atmosphere.SOUNDING:
         if sounding is None:
@@ -97,7 +97,7 @@ def require_air(settings: Settings, height: Field, amount: Field) -> None:
         )
 
 
-def _from_sounding(settings: Settings, sounding: Sounding) -> Air:
+def _from_sounding(settings: Settings, sounding: Sounding) -> BaseProfiles:
     """Linear between the rows. Beyond either end that row holds, except for its pressure."""
     theta, vapour, u, v = (
         _interpolated(sounding.height, values)
@@ -109,10 +109,10 @@ def _from_sounding(settings: Settings, sounding: Sounding) -> Air:
     height = _table_heights(settings, anchor)
     density_theta = theta(height) * virtual_factor(vapour(height))
     exner = _balanced(settings, height, density_theta, anchor, sounding.pressure[0])
-    return Air(theta, vapour, exner, u, v)
+    return BaseProfiles(theta, vapour, exner, u, v)
 
 
-def _analytic(settings: Settings) -> Air:
+def _analytic(settings: Settings) -> BaseProfiles:
     start = settings.start
     height, theta = _table_heights(settings, 0.0), _analytic_theta(start, settings.profiles)
     vapour: OfHeight = np.zeros_like
@@ -127,10 +127,10 @@ def _analytic(settings: Settings) -> Air:
             vapour = _weisman_klemp_vapour(start, theta, exner)
             exner = _balanced(settings, height, theta(height) * virtual_factor(vapour(height)))
     u, v = (_analytic_wind(start, speed) for speed in (start.wind_u, start.wind_v))
-    return Air(theta, vapour, exner, u, v)
+    return BaseProfiles(theta, vapour, exner, u, v)
 
 
-def _well_mixed(settings: Settings) -> Air:
+def _well_mixed(settings: Settings) -> BaseProfiles:
     """Uniform θe and total water: neutral to reversible ascent (Bryan and Fritsch 2002)."""
     start, water = settings.start, settings.moisture.total_water
     height = _table_heights(settings, 0.0)
@@ -141,7 +141,7 @@ def _well_mixed(settings: Settings) -> Air:
         vapour = vapour_of(settings, exner(height), theta, water)
         density_theta = theta * virtual_factor(vapour, water - vapour)
     u, v = (_analytic_wind(start, speed) for speed in (start.wind_u, start.wind_v))
-    return Air(_interpolated(height, theta), _interpolated(height, vapour), exner, u, v)
+    return BaseProfiles(_interpolated(height, theta), _interpolated(height, vapour), exner, u, v)
 
 
 def _analytic_theta(start: Start, profiles: Profiles) -> OfHeight:
@@ -185,7 +185,7 @@ def _analytic_wind(start: Start, speed: float) -> OfHeight:
     return lambda z: np.full_like(z, speed if start.wind == Wind.UNIFORM else 0.0)
 
 
-def _with_piecewise_wind(air: Air, profiles: Profiles) -> Air:
+def _with_piecewise_wind(air: BaseProfiles, profiles: Profiles) -> BaseProfiles:
     heights = np.array(profiles.wind_heights)
     u, v = (
         _interpolated(heights, np.array([element(speeds, n) for n in range(len(heights))]))

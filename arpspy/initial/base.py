@@ -7,13 +7,18 @@ from arpspy.config.sounding import Sounding
 from arpspy.config.start_files import StartFiles
 from arpspy.constants import CP, CV, R_DRY
 from arpspy.grid.axis import Edge
-from arpspy.grid.base_state import BaseState
 from arpspy.grid.grid import Grid, shifted
-from arpspy.initial.atmosphere import Air, hydrostatic_fall, make_air, require_air
+from arpspy.initial.atmosphere import (
+    BaseProfiles,
+    hydrostatic_fall,
+    make_base_profiles,
+    require_air,
+)
 from arpspy.initial.cloudy import vapour_of
 from arpspy.initial.from_files import air_of_file
-from arpspy.stencil import Coefficient, Direction, Field, X, Y, Z
-from arpspy.thermo import pressure_from_exner, virtual_factor
+from arpspy.numerics.stencil import Coefficient, Direction, Field, X, Y, Z
+from arpspy.state.base_state import BaseState
+from arpspy.thermodynamics.moist_air import pressure_from_exner, virtual_factor
 
 SATURATION_PASSES = 14  # each gains more than a digit
 
@@ -24,7 +29,7 @@ def make_base_state(
     def stored(values: Field) -> Coefficient:
         return grid.coefficient(grid.with_halo_levels(values))
 
-    air, height = make_air(settings, sounding), physical_heights(grid)
+    air, height = make_base_profiles(settings, sounding), physical_heights(grid)
     rise = _periodic_rise(air, grid)
     if files:
         air = air_of_file(grid, files.base, air)
@@ -66,13 +71,17 @@ def physical_heights(grid: Grid, stagger: Direction | None = None) -> Field:
     return grid.height(stagger)[:, grid.tile.z.physical(stagger == Z)]
 
 
-def _balanced_exner(settings: Settings, air: Air, height: Field, density_theta: Field) -> Field:
+def _balanced_exner(
+    settings: Settings, air: BaseProfiles, height: Field, density_theta: Field
+) -> Field:
     exner = air.exner(height[:, :1]) - hydrostatic_fall(height, density_theta, axis=1)
     require_air(settings, height, exner)
     return exner
 
 
-def _saturate(settings: Settings, air: Air, height: Field, theta: Field) -> tuple[Field, Field]:
+def _saturate(
+    settings: Settings, air: BaseProfiles, height: Field, theta: Field
+) -> tuple[Field, Field]:
     """Vapour and cloud that are in equilibrium at the grid's own hydrostatic pressure."""
     water, vapour = settings.moisture.total_water, air.vapour(height)
     for _ in range(SATURATION_PASSES):
@@ -82,12 +91,12 @@ def _saturate(settings: Settings, air: Air, height: Field, theta: Field) -> tupl
     return vapour, water - vapour
 
 
-def _wind(air: Air, grid: Grid, stagger: Direction) -> tuple[Field, Field]:
+def _wind(air: BaseProfiles, grid: Grid, stagger: Direction) -> tuple[Field, Field]:
     height = physical_heights(grid, stagger)
     return grid.tile.turn(air.u(height), air.v(height))
 
 
-def _periodic_rise(air: Air, grid: Grid) -> Field:
+def _periodic_rise(air: BaseProfiles, grid: Grid) -> Field:
     """Beyond a periodic top only θ′ repeats: θ̄ goes on rising, so that mixing meets no jump."""
     z = grid.tile.z
     ground, lid = air.theta(grid.levels[[0, -1]])
@@ -95,7 +104,7 @@ def _periodic_rise(air: Air, grid: Grid) -> Field:
     return laps * (lid - ground) * (z.low is Edge.PERIODIC)
 
 
-def _theta_step(air: Air, grid: Grid, theta: Field) -> Field:
+def _theta_step(air: BaseProfiles, grid: Grid, theta: Field) -> Field:
     """θ̄ of the cell above each w point, less that of the cell below.
 
     Air that follows sloping ground rises through the stratification, so the step at the ground and

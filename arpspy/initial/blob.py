@@ -3,9 +3,9 @@
 import numpy as np
 
 from arpspy.config.options.tracer import Blob
-from arpspy.grid.context import Context
 from arpspy.grid.terrain import squared_distance
-from arpspy.stencil import Field
+from arpspy.numerics.stencil import Field
+from arpspy.state.context import Context
 
 
 def tracer_blob(context: Context) -> Field:

@@ -4,11 +4,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from arpspy.arrays import Field
 from arpspy.config.options.moisture import complete_equations
 from arpspy.config.settings import Settings
-from arpspy.reversible import equivalent_theta, saturation_ratio
-from arpspy.thermo import Quantity, pressure_from_exner, saturation_humidity, virtual_factor
+from arpspy.numerics.arrays import Field
+from arpspy.thermodynamics.moist_air import (
+    Quantity,
+    pressure_from_exner,
+    saturation_humidity,
+    virtual_factor,
+)
+from arpspy.thermodynamics.reversible import equivalent_theta, saturation_ratio
 
 HALVINGS = 56  # of a bracket, which is then as narrow as double precision allows
 

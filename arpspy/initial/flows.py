@@ -8,9 +8,9 @@ from numpy import cos, sin
 
 from arpspy.config.options.setups import Flow
 from arpspy.constants import CP
-from arpspy.grid.context import Context
-from arpspy.grid.state import State
-from arpspy.stencil import Direction, Field, X, Y, Z
+from arpspy.numerics.stencil import Direction, Field, X, Y, Z
+from arpspy.state.context import Context
+from arpspy.state.state import State
 
 
 class Motion(NamedTuple):

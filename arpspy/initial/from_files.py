@@ -8,26 +8,26 @@ from typing import Any
 
 import numpy as np
 
-from arpspy.arps_files.reading import ArpsFile
 from arpspy.config.start_files import SPECIES, StartFiles
 from arpspy.constants import CP, R_DRY
 from arpspy.errors import InputError
+from arpspy.formats.arps_files.reading import ArpsFile
 from arpspy.grid.axis import Axis, Edge
-from arpspy.grid.context import Context
 from arpspy.grid.grid import Grid
-from arpspy.grid.state import State
 from arpspy.grid.tile import Tile, repeated_cells
-from arpspy.initial.atmosphere import Air, OfHeight
-from arpspy.interpolation import Interpolation
-from arpspy.stencil import Direction, Field, X, Y, Z
-from arpspy.thermo import exner_from_pressure
+from arpspy.initial.atmosphere import BaseProfiles, OfHeight
+from arpspy.numerics.interpolation import Interpolation
+from arpspy.numerics.stencil import Direction, Field, X, Y, Z
+from arpspy.state.context import Context
+from arpspy.state.state import State
+from arpspy.thermodynamics.moist_air import exner_from_pressure
 
 HEIGHT_TOLERANCE = 0.01  # of a cell's depth
 FILE_NAMES = {"u": "U", "v": "V", "w": "W", "theta": "PT", "exner": "P", "tke": "TKE", **SPECIES}
 RAIN_NAMES = {"surface_rain": "RAING", "convective_rain": "RAINC"}
 
 
-def air_of_file(grid: Grid, base: ArpsFile, column: Air) -> Air:
+def air_of_file(grid: Grid, base: ArpsFile, column: BaseProfiles) -> BaseProfiles:
     """The file's own θ̄, vapour and pressure in each column, and the wind of one `column`."""
     faces = grid.height(Z)[:, grid.tile.z.physical(faces=True)]
     nodes = grid.height()[:, grid.tile.z.physical()]
@@ -80,7 +80,7 @@ def has_field(file: ArpsFile, name: str) -> bool:
 def read_field(
     context: Context, file: ArpsFile, base: ArpsFile | None, name: str, target: Field
 ) -> None:
-    """Set the predicted points of a field as the model holds it. Departures are taken from the
+    """Set the prognostic points of a field as the model holds it. Departures are taken from the
     file's `base`, or else from the model's own."""
     grid, tile = context.grid, context.grid.tile
     stagger = {"u": X, "v": Y, "w": Z}.get(name)

@@ -4,7 +4,7 @@ import numpy as np
 
 from arpspy.config.options.domain import Domain, Geometry
 from arpspy.grid.tile import Tile
-from arpspy.stencil import Field
+from arpspy.numerics.stencil import Field
 
 MODULUS = 10**9
 SEED = 161803398 - 100

@@ -5,13 +5,13 @@ import numpy as np
 from arpspy.config.options.setups import Pulse
 from arpspy.config.options.start import Bubble, Perturbation
 from arpspy.constants import REFERENCE_PRESSURE
-from arpspy.grid.context import Context
-from arpspy.grid.state import State
 from arpspy.grid.terrain import squared_distance
 from arpspy.initial.cloudy import theta_for_density, vapour_of
 from arpspy.initial.noise import noise
-from arpspy.stencil import Field
-from arpspy.thermo import virtual_factor
+from arpspy.numerics.stencil import Field
+from arpspy.state.context import Context
+from arpspy.state.state import State
+from arpspy.thermodynamics.moist_air import virtual_factor
 
 
 def theta_perturbation(context: Context) -> Field:

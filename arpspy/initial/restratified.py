@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from arpspy.grid.context import Context
-from arpspy.grid.state import State
 from arpspy.initial.atmosphere import (
     balanced_exner,
     hydrostatic_fall,
     layered_theta,
-    make_air,
+    make_base_profiles,
     require_air,
 )
 from arpspy.initial.base import physical_heights
+from arpspy.state.context import Context
+from arpspy.state.state import State
 
 
 def add_stratification(context: Context, state: State) -> None:
@@ -21,7 +21,7 @@ def add_stratification(context: Context, state: State) -> None:
     cell. Columns on different ground then differ by truncation error alone.
     """
     settings, grid = context.settings, context.grid
-    base, height = make_air(settings, None), physical_heights(grid)
+    base, height = make_base_profiles(settings, None), physical_heights(grid)
     theta_at = layered_theta(settings.departure.layers, base.theta(np.zeros(1)).item())
     theta, base_theta, lowest = theta_at(height), base.theta(height), height[:, :1]
     exner = balanced_exner(settings, theta_at)(lowest) - hydrostatic_fall(height, theta, axis=1)

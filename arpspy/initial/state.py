@@ -2,13 +2,13 @@
 
 from arpspy.config.options.setups import Flow, InitialAir
 from arpspy.config.start_files import StartFiles
-from arpspy.grid.context import Context
-from arpspy.grid.state import State
 from arpspy.initial.blob import tracer_blob
 from arpspy.initial.flows import add_flow
 from arpspy.initial.from_files import set_from_history
 from arpspy.initial.perturbation import give_buoyancy, theta_perturbation
 from arpspy.initial.restratified import add_stratification
+from arpspy.state.context import Context
+from arpspy.state.state import State
 
 
 def set_initial_state(context: Context, state: State, files: StartFiles | None = None) -> None:
@@ -22,7 +22,7 @@ def set_initial_state(context: Context, state: State, files: StartFiles | None =
     if files:
         set_from_history(context, state, files)
         return
-    predicted = tile.y.predicted(), tile.z.predicted(), tile.x.predicted()
+    predicted = tile.y.prognostic(), tile.z.prognostic(), tile.x.prognostic()
     state.theta[predicted] = theta_perturbation(context)[predicted]
     if reference := context.settings.moisture.bubble_theta:
         give_buoyancy(context, state, state.theta / reference)

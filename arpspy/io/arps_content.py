@@ -12,11 +12,11 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
-from arpspy import thermo
-from arpspy.arps_files.kinds import Kind
 from arpspy.config.settings import Settings
 from arpspy.constants import CP, GRAVITY
+from arpspy.formats.arps_files.kinds import Kind
 from arpspy.io.ghosts import Levels, Plane, widened, with_ends
+from arpspy.thermodynamics import moist_air
 
 Slabs: TypeAlias = Callable[[], Iterator[Plane]]
 Variables: TypeAlias = dict[str, Slabs]
@@ -169,8 +169,8 @@ class Content:
         def beyond(end: Any, _: Any, outward: int) -> Any:
             pressure, theta, (floor, ceiling) = end  # the ghost cell is as deep as this one
             fall = outward * GRAVITY * (ceiling - floor) / (CP * theta)
-            exner = np.maximum(thermo.exner_from_pressure(pressure) - fall, 0)
-            return (thermo.pressure_from_exner(exner),)
+            exner = np.maximum(moist_air.exner_from_pressure(pressure) - fall, 0)
+            return (moist_air.pressure_from_exner(exner),)
 
         faces = pairwise(self._levels("zp"))
         levels = zip(self._levels("pbar"), self._levels("ptbar"), faces, strict=True)

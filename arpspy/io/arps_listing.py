@@ -13,12 +13,12 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from arpspy.config.case import Case
+from arpspy.case.loading import Case
 from arpspy.config.options.boundaries import Lateral
 from arpspy.config.shipped import find_file
 from arpspy.config.table import values_of
-from arpspy.durable import sync, unfinished, write_whole
 from arpspy.errors import OutputError
+from arpspy.formats.atomic_write import sync, unfinished, write_whole
 from arpspy.io.arps_names import GZIP, READY, parse_name
 from arpspy.io.digest import file_digest
 from arpspy.io.paths import Paths, remove, set_aside

@@ -11,15 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arpspy.arps_files.attributes import MOTION
-from arpspy.arps_files.dates import date_stamp
-from arpspy.arps_files.kinds import Format, Kind
-from arpspy.arps_files.writing import stored_order, write_arps
 from arpspy.config.options.arps_output import SPLIT
 from arpspy.config.options.land import has_ground
 from arpspy.config.settings import Settings
-from arpspy.durable import pass_on, write_whole
-from arpspy.grid.fields import Role
+from arpspy.formats.arps_files.attributes import MOTION
+from arpspy.formats.arps_files.dates import date_stamp
+from arpspy.formats.arps_files.kinds import Format, Kind
+from arpspy.formats.arps_files.writing import stored_order, write_arps
+from arpspy.formats.atomic_write import pass_on, write_whole
 from arpspy.io import arps_names as names
 from arpspy.io.arps_content import Content
 from arpspy.io.arps_listing import Listing
@@ -28,7 +27,8 @@ from arpspy.io.ghosts import Levels, ghosted, widened
 from arpspy.io.history import named_fields
 from arpspy.io.paths import remove
 from arpspy.model.model import Model
-from arpspy.model.readout import field_slabs, ghosted_levels
+from arpspy.model.output_fields import field_slabs, ghosted_levels
+from arpspy.state.fields import Role
 
 log = logging.getLogger("arpspy")
 
@@ -71,11 +71,11 @@ class ArpsFiles:
     """A file that is not the run's own is never replaced: the names get `.01`, as in ARPS."""
 
     def __init__(self, model: Model, listing: Listing | None) -> None:
-        """Only the leader has the listing."""
+        """Only the root rank has the listing."""
         self._model, self._listing = model, listing
-        self._settings, self._team = model.context.settings, model.context.team
+        self._settings, self._communicator = model.context.settings, model.context.communicator
         self._content = Content(self._settings, _ModelFields(model))
-        self._written = self._team.lead(self._listed)
+        self._written = self._communicator.on_root(self._listed)
 
     def write(self) -> None:
         for due in wanted_files(self._settings, self._model.time):
@@ -157,7 +157,7 @@ class _ModelFields:
         """What is predicted has a ring and a halo. The rest are defined on physical points."""
         context, state = self.model.context, self.model.state
         spec = named_fields(context.settings)[name]
-        if spec.role is Role.PREDICTED or name == "pprt":
+        if spec.role is Role.PROGNOSTIC or name == "pprt":
             levels = ghosted_levels(context, state, spec)
             return (widened(name, level, context.settings) for level in levels)
         slabs = field_slabs(context, state, spec)

@@ -7,12 +7,12 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from arpspy.arps_files.file import MOST_SOIL_LAYERS
-from arpspy.arps_files.kinds import Format, Kind, Sizes
 from arpspy.config.arps_attributes import arps_attributes, arps_sizes
 from arpspy.config.settings import Settings
 from arpspy.config.table import values_of
-from arpspy.durable import write_whole
+from arpspy.formats.arps_files.file import MOST_SOIL_LAYERS
+from arpspy.formats.arps_files.kinds import Format, Kind, Sizes
+from arpspy.formats.atomic_write import write_whole
 from arpspy.io.arps_content import SOIL_DEPTHS, Content
 
 GZIP_LEVEL = 1  # higher levels gain little on floating-point fields

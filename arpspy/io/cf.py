@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from arpspy.arrays import Field
-from arpspy.classic import Variable
+from arpspy.formats.netcdf3 import Variable
+from arpspy.numerics.arrays import Field
 from arpspy.version import __version__
 
 FORMAT = 1  # of the layout of histories and time series

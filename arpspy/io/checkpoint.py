@@ -13,12 +13,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import netCDF4
 import numpy as np
 
-from arpspy.classic import Bytes, Layout, Variable
-from arpspy.config.case import Case, recorded_settings
-from arpspy.config.changes import fingerprints
+from arpspy.case.changes import fingerprints
+from arpspy.case.loading import Case, recorded_settings
 from arpspy.config.settings import Settings
-from arpspy.durable import pass_on, write_whole
 from arpspy.errors import ArpspyError, InputError
+from arpspy.formats.atomic_write import pass_on, write_whole
+from arpspy.formats.netcdf3 import Bytes, Layout, Variable
 from arpspy.io.growing import Extent
 from arpspy.io.netcdf import run_attributes
 from arpspy.io.paths import Paths
@@ -56,28 +56,29 @@ class Checkpoint(NamedTuple):
 
 
 def write_checkpoint(path: Path, case: Case, model: "Model", extents: Mapping[str, Extent]) -> None:
-    from arpspy.model.memory import remembered_arrays, remembered_numbers
+    from arpspy.model.restart_state import restart_arrays, restart_numbers
 
-    mosaic = model.context.mosaic
+    gather_scatter = model.context.gather_scatter
     attributes = {
         **run_attributes(case),
         FORMAT_KEY: np.int32(FORMAT),
         "time": model.time,
-        **remembered_numbers(model),
+        **restart_numbers(model),
         **{f"{name}_extent": np.array(extent, np.int64) for name, extent in extents.items()},
         **fingerprints(case),
     }
-    sizes = dict(zip("zyx", mosaic.shape(model.state.w), strict=True))
+    sizes = dict(zip("zyx", gather_scatter.shape(model.state.w), strict=True))
     variables = [
         Variable(
             name, tuple(sizes)[-array.ndim :], array.dtype,
-            {"units": spec.unit, "long_name": spec.description}, partial(mosaic.slabs, array),
+            {"units": spec.unit, "long_name": spec.description},
+            partial(gather_scatter.slabs, array),
         )
-        for name, (spec, array) in remembered_arrays(model).items()
+        for name, (spec, array) in restart_arrays(model).items()
     ]  # fmt: skip
     variables.append(Variable("checksum", (), np.uint32, {}, lambda: iter(())))
     pieces = Layout(attributes, sizes, variables, wide=True).head()
-    if model.context.team.leads:
+    if model.context.communicator.is_root:
         write_whole(path, _with_checksum(pieces))
     else:
         pass_on(pieces)
@@ -102,12 +103,12 @@ def read_checkpoint(path: Path) -> Checkpoint:
 
 def load_checkpoint(checkpoint: Checkpoint, model: "Model") -> None:
     """Each rank reads its own part."""
-    from arpspy.model.memory import recall
+    from arpspy.model.restart_state import restore
 
     try:
         with netCDF4.Dataset(checkpoint.path) as file:
             file.set_auto_maskandscale(False)
-            recall(model, checkpoint.settings, file.variables, checkpoint.attributes)
+            restore(model, checkpoint.settings, file.variables, checkpoint.attributes)
     except OSError as error:
         raise InputError(f"{checkpoint.path} cannot be read: {error.strerror}") from error
 

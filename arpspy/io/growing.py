@@ -6,9 +6,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from arpspy.classic import Bytes
-from arpspy.durable import pass_on, sync, write_whole
 from arpspy.errors import OutputError
+from arpspy.formats.atomic_write import pass_on, sync, write_whole
+from arpspy.formats.netcdf3 import Bytes
 
 
 class Extent(NamedTuple):
@@ -16,21 +16,21 @@ class Extent(NamedTuple):
     size: int  # bytes
 
 
-class Opening(NamedTuple):
-    leads: bool = True  # whether this rank is the one that writes
+class OpenMode(NamedTuple):
+    is_root: bool = True  # whether this rank is the one that writes
     kept: Extent | None = None  # of a file that is carried on; whatever follows is cut off
 
 
-NEW = Opening()
+NEW = OpenMode()
 
 
 class GrowingFile:
     """Writes are unbuffered, so a record can be read as soon as `append` returns."""
 
-    def __init__(self, path: Path, head: Iterable[Bytes], opening: Opening = NEW) -> None:
-        self.path, self._leads = path, opening.leads
+    def __init__(self, path: Path, head: Iterable[Bytes], opening: OpenMode = NEW) -> None:
+        self.path, self._is_root = path, opening.is_root
         self.extent = Extent(0, 0)
-        if not self._leads:
+        if not self._is_root:
             pass_on(() if opening.kept else head)
             return
         if not opening.kept:
@@ -46,7 +46,7 @@ class GrowingFile:
 
     def append(self, pieces: Iterable[Bytes]) -> None:
         """Add one record, or else leave the file as it was."""
-        if not self._leads:
+        if not self._is_root:
             pass_on(pieces)
             return
         records = self.extent.records + 1
@@ -69,13 +69,13 @@ class GrowingFile:
 
     def sync(self) -> None:
         try:
-            if self._leads:
+            if self._is_root:
                 sync(self._file.fileno())
         except OSError as error:
             raise OutputError(f"{self.path}: cannot write it: {error.strerror}") from error
 
     def close(self) -> None:
-        if self._leads:
+        if self._is_root:
             self._file.close()
 
     def _cut_back(self) -> None:

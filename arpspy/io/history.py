@@ -7,19 +7,19 @@ from pathlib import Path
 
 import numpy as np
 
-from arpspy.arrays import Field, X, Y, Z
-from arpspy.classic import Variable
-from arpspy.config.case import Case
+from arpspy.case.loading import Case
 from arpspy.config.options.domain import mapped
 from arpspy.config.settings import Settings
-from arpspy.grid.context import Context
-from arpspy.grid.fields import FieldSpec, Role, fields_of
-from arpspy.grid.state import State
+from arpspy.formats.netcdf3 import Variable
 from arpspy.io.cf import coordinate, field_attributes
-from arpspy.io.growing import NEW, Opening
+from arpspy.io.growing import NEW, OpenMode
 from arpspy.io.netcdf import RecordFile
-from arpspy.model.readout import field_slabs, shape_of
-from arpspy.projection import georeference
+from arpspy.model.output_fields import field_slabs, shape_of
+from arpspy.numerics.arrays import Field, X, Y, Z
+from arpspy.numerics.projection import georeference
+from arpspy.state.context import Context
+from arpspy.state.fields import FieldSpec, Role, fields_of
+from arpspy.state.state import State
 
 AXES = {"z": Z, "y": Y, "x": X}
 
@@ -44,7 +44,7 @@ class History(RecordFile):
         case: Case,
         context: Context,
         state: State,
-        opening: Opening = NEW,
+        opening: OpenMode = NEW,
         **attributes: object,
     ) -> None:
         self._context = context

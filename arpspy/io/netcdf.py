@@ -12,13 +12,13 @@ from typing import Any
 
 import netCDF4
 
-from arpspy.classic import RECORD_COUNT_OFFSET, Layout, Values, Variable, encoded
-from arpspy.config.case import Case
+from arpspy.case.loading import Case
 from arpspy.config.printing import format_namelist
-from arpspy.durable import write_whole
 from arpspy.errors import InputError
+from arpspy.formats.atomic_write import write_whole
+from arpspy.formats.netcdf3 import RECORD_COUNT_OFFSET, Layout, Values, Variable, encoded
 from arpspy.io.cf import file_attributes, time_variable
-from arpspy.io.growing import NEW, GrowingFile, Opening
+from arpspy.io.growing import NEW, GrowingFile, OpenMode
 from arpspy.version import __version__
 
 
@@ -31,7 +31,7 @@ class RecordFile(GrowingFile):
         case: Case,
         sizes: Mapping[str, int],
         variables: Sequence[Variable],
-        opening: Opening = NEW,
+        opening: OpenMode = NEW,
         **attributes: object,
     ) -> None:
         variables = [time_variable(case.settings.start.date.isoformat(" ")), *variables]

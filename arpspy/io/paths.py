@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arpspy.config.case import Case
-from arpspy.durable import UNFINISHED, unfinished
+from arpspy.case.loading import Case
 from arpspy.errors import InputError, OutputError
+from arpspy.formats.atomic_write import UNFINISHED, unfinished
 from arpspy.io.pictures import clear_pictures
 
 ASIDE = ".old"

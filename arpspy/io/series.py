@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arpspy.classic import Variable
-from arpspy.config.case import Case
-from arpspy.io.growing import NEW, GrowingFile, Opening
+from arpspy.case.loading import Case
+from arpspy.formats.netcdf3 import Variable
+from arpspy.io.growing import NEW, GrowingFile, OpenMode
 from arpspy.io.netcdf import RecordFile, record_names
 from arpspy.model.budget.terms import budgets_of
 from arpspy.model.statistics import Series, series_of
@@ -53,7 +53,7 @@ class StatisticsFile(RecordFile):
     """A file that is carried on keeps its own series, though a later arpspy may have more."""
 
     def __init__(
-        self, path: Path, case: Case, opening: Opening = NEW, terms: Sequence[Series] = ()
+        self, path: Path, case: Case, opening: OpenMode = NEW, terms: Sequence[Series] = ()
     ) -> None:
         described = {
             series.name: {"units": series.unit, "long_name": series.description}
@@ -71,7 +71,7 @@ class StatisticsFile(RecordFile):
 class TextTable(GrowingFile):
     """Fixed columns under the run's title. A species that arpspy lacks reads zero."""
 
-    def __init__(self, path: Path, title: str, layout: Layout, opening: Opening = NEW) -> None:
+    def __init__(self, path: Path, title: str, layout: Layout, opening: OpenMode = NEW) -> None:
         self._columns = layout.columns
         head = f"'{title:{TITLE_WIDTH}.{TITLE_WIDTH}}'\n '{layout.heading}'\n"
         super().__init__(path, [head.encode(errors="replace")], opening)

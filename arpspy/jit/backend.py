@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from llvmlite import binding, ir
 
-from arpspy.jit.parcel import ADDRESS
+from arpspy.jit.arguments import ADDRESS
 
 MOST_UNROLLED = 12  # a loop of known length up to this is unrolled before it can be vectorised
 BODY = "body"

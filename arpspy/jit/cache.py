@@ -18,8 +18,8 @@ from pathlib import Path
 import llvmlite
 
 from arpspy.jit import backend
+from arpspy.jit.arguments import PackedArguments
 from arpspy.jit.backend import MachineCode
-from arpspy.jit.parcel import Parcel
 
 PACKAGE = Path(__file__).parent.parent
 COMPILER = [PACKAGE / "jit" / f"{name}.py" for name in ("frontend", "helpers", "hints")]
@@ -39,7 +39,7 @@ def announcing(announce: Callable[[], None]) -> Iterator[None]:
         _announcers.remove(announce)
 
 
-def bitcode(function: Callable[..., None], parcel: Parcel, by_rows: bool) -> bytes:
+def bitcode(function: Callable[..., None], parcel: PackedArguments, by_rows: bool) -> bytes:
     def translate() -> bytes:
         from arpspy.jit import frontend
 
@@ -49,7 +49,10 @@ def bitcode(function: Callable[..., None], parcel: Parcel, by_rows: bool) -> byt
 
 
 def machine_code(
-    function: Callable[..., None], parcel: Parcel, by_rows: bool, constants: Mapping[int, int]
+    function: Callable[..., None],
+    parcel: PackedArguments,
+    by_rows: bool,
+    constants: Mapping[int, int],
 ) -> MachineCode:
     path = _path(function, parcel.kind, constants, backend.processor())
 

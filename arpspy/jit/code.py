@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from arpspy.jit import backend, cache
-from arpspy.jit.parcel import INTEGER, Parcel
+from arpspy.jit.arguments import INTEGER, PackedArguments
 
 ENTRY = ctypes.CFUNCTYPE(None, ctypes.c_char_p, *[ctypes.c_int64] * 3)
 REGION_WORDS = 6
@@ -41,10 +41,10 @@ _loading = threading.Lock()
 
 
 def code_for(
-    function: Callable[..., None], parcel: Parcel, by_rows: bool, tailored: bool = False
+    function: Callable[..., None], parcel: PackedArguments, by_rows: bool, specialised: bool = False
 ) -> Code:
     """Tailored code takes every integer but the rows, and so every shape, to be constant."""
-    constants = _integers(parcel) if tailored else {}
+    constants = _integers(parcel) if specialised else {}
     key = function, parcel.kind, *constants.values()
     with _loading:
         if key not in _loaded:
@@ -58,7 +58,7 @@ def code_for(
     return _loaded[key]
 
 
-def _integers(parcel: Parcel) -> dict[int, int]:
+def _integers(parcel: PackedArguments) -> dict[int, int]:
     words = np.frombuffer(parcel.words, np.int64).tolist()
     integers = {n: words[n] for n, role in enumerate(parcel.roles) if role == INTEGER}
     south, north, _, _, width, ahead = range(len(words) - REGION_WORDS, len(words))

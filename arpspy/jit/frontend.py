@@ -16,8 +16,8 @@ from numba.core.compiler import Compiler
 from numba.core.registry import cpu_target
 from numba.np.arrayobj import populate_array
 
+from arpspy.jit.arguments import ADDRESS, ArrayKind, Kind, PackedArguments, TupleKind
 from arpspy.jit.backend import BODY, WORD_TYPE, body_type, keep_only
-from arpspy.jit.parcel import ADDRESS, ArrayKind, Kind, Parcel, TupleKind
 
 # Arithmetic is strict IEEE, with no fast-math flag: results then do not depend on the vector
 # width, the number of threads or the size of a tile. Kernels allocate nothing, so they need no
@@ -31,7 +31,7 @@ FLAGS: dict[str, Any] = {
 }
 
 
-def translate(function: Callable[..., None], parcel: Parcel, by_rows: bool) -> bytes:
+def translate(function: Callable[..., None], parcel: PackedArguments, by_rows: bool) -> bytes:
     """`by_rows` says that the last argument is a Region, whose rows the caller then sets."""
     dispatcher, signature = inlined(function), tuple(_numba_type(parcel.kind))
     dispatcher.compile(signature)

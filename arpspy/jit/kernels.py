@@ -4,10 +4,10 @@ import functools
 from collections.abc import Callable
 from typing import Any, cast, overload
 
-from arpspy.jit import crew, meter, program
+from arpspy.jit import profiler, program, thread_pool
+from arpspy.jit.arguments import PackedArguments, joined, pack
 from arpspy.jit.code import Launch, code_for
 from arpspy.jit.helpers import Function
-from arpspy.jit.parcel import Parcel, joined, pack
 
 Reach = tuple[int, int] | Callable[..., tuple[int, int]]
 WIDEST_REACH = (3, 3)
@@ -15,11 +15,11 @@ WIDEST_REACH = (3, 3)
 # Packing takes longer than a small kernel runs. So recent calls are known by their arguments' ids.
 MOST_REMEMBERED = 1500
 _remembered: dict[tuple[object, ...], Callable[[], None]] = {}
-_last_packed: dict["Kernel", dict[int, tuple[Parcel, object]]] = {}
+_last_packed: dict["Kernel", dict[int, tuple[PackedArguments, object]]] = {}
 
 
 class Kernel:
-    tailored = False
+    specialised = False
 
     def __init__(self, function: Callable[..., None], reach: Reach | None) -> None:
         functools.update_wrapper(self, function)
@@ -28,26 +28,26 @@ class Kernel:
     def __call__(self, *arguments: Any) -> None:
         if program.is_recording():
             if self._reach is None:
-                program.in_turn(self, *arguments)
+                program.host_call(self, *arguments)
             else:
-                program.record(self._launch(arguments, Kernel.tailored))
+                program.record(self._launch(arguments, Kernel.specialised))
             return
-        call = self, crew.thread_count(), meter.current(), *map(id, arguments)
+        call = self, thread_pool.thread_count(), profiler.current(), *map(id, arguments)
         if (run := _remembered.get(call)) is None:
             if len(_remembered) > MOST_REMEMBERED:
                 _remembered.clear()
-            run = _remembered[call] = crew.prepare(self._launch(arguments, False))
+            run = _remembered[call] = thread_pool.prepare(self._launch(arguments, False))
         run()
 
-    def _launch(self, arguments: tuple[Any, ...], tailored: bool) -> Launch:
+    def _launch(self, arguments: tuple[Any, ...], specialised: bool) -> Launch:
         packed, reach = self._pack(arguments), self._reach
-        code = code_for(self._function, packed, reach is not None, tailored)
+        code = code_for(self._function, packed, reach is not None, specialised)
         south, north = (0, 1) if reach is None else arguments[-1][:2]
         rows = reach(*arguments) if callable(reach) else reach or (0, 0)
         fetches = "fetch_ahead" in self._function.__code__.co_names
         return Launch(self._function, code, packed.words, south, north, rows, fetches, arguments)
 
-    def _pack(self, arguments: tuple[Any, ...]) -> Parcel:
+    def _pack(self, arguments: tuple[Any, ...]) -> PackedArguments:
         """Most arguments are those of the last call, and need not be packed again."""
         last = _last_packed.get(self, {})
         packed = {id(a): last.get(id(a)) or (pack(a), a) for a in arguments}
@@ -74,12 +74,12 @@ def serial_kernel(function: Function) -> Function:
     return cast(Function, Kernel(function, None))
 
 
-def tailor_kernels(tailored: bool) -> None:
+def specialise_kernels(specialised: bool) -> None:
     """Whether programs are from now on compiled for the very shape of their arrays.
 
     That changes no bit and gains a tenth in speed, but takes some seconds for each new grid.
     """
-    Kernel.tailored = tailored
+    Kernel.specialised = specialised
 
 
 def release_arguments() -> None:

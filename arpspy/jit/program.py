@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from arpspy.jit import crew
+from arpspy.jit import thread_pool
 from arpspy.jit.code import ENTRY, Code, Launch
 from arpspy.jit.helpers import Function
-from arpspy.jit.waves import arrange
+from arpspy.jit.loop_tiling import arrange
 
 Call = Launch | Callable[[], None]
 
@@ -29,7 +29,7 @@ _recorder = _Recorder()
 
 
 class Program:
-    """What `plan` would do, if it does nothing but call kernels and `in_turn`.
+    """What `plan` would do, if it does nothing but call kernels and `host_call`.
 
     It holds the arrays and the numbers that the kernels were given. They run in waves, with the
     same result as one after another.
@@ -46,8 +46,8 @@ class Program:
         self._threads = 0
 
     def run(self) -> None:
-        if self._threads != crew.thread_count():
-            self._arrange(crew.thread_count())
+        if self._threads != thread_pool.thread_count():
+            self._arrange(thread_pool.thread_count())
         for part in self._parts:
             part()
             if _recorder.failures:
@@ -57,28 +57,30 @@ class Program:
         parts: list[Callable[[], None]] = []
         for are_launches, group in itertools.groupby(self._calls, lambda c: isinstance(c, Launch)):
             calls: list[Any] = list(group)
-            parts += [crew.Job(calls, arrange(calls, threads)).run] if are_launches else calls
+            parts += (
+                [thread_pool.Job(calls, arrange(calls, threads)).run] if are_launches else calls
+            )
         self._threads, self._parts = threads, parts
 
 
-def steady(method: Function) -> Function:
+def recordable(method: Function) -> Function:
     """Marks a scheme's method as one that a `Program` may record.
 
-    It does nothing but call kernels and `in_turn`, with the same arguments at whatever time.
+    It does nothing but call kernels and `host_call`, with the same arguments at whatever time.
     """
-    setattr(method, "steady", True)  # noqa: B010
+    setattr(method, "recordable", True)  # noqa: B010
     return method
 
 
-def enlist(method: Callable[..., None], *arguments: Any) -> None:
-    """Call a method if it is steady, and otherwise leave it to be called in its turn."""
-    if hasattr(method, "steady"):
+def schedule_method(method: Callable[..., None], *arguments: Any) -> None:
+    """Call a method if it is recordable, and otherwise leave it to be called in its turn."""
+    if hasattr(method, "recordable"):
         method(*arguments)
     else:
-        in_turn(method, *arguments)
+        host_call(method, *arguments)
 
 
-def in_turn(function: Callable[..., None], *arguments: Any) -> None:
+def host_call(function: Callable[..., None], *arguments: Any) -> None:
     """Call any function now or, in a `Program`, whenever the kernels before it have finished."""
     if _recorder.calls is None:
         function(*arguments)
@@ -86,8 +88,8 @@ def in_turn(function: Callable[..., None], *arguments: Any) -> None:
         _recorder.calls.append(functools.partial(function, *arguments))
 
 
-def at_edges(function: Callable[[], None], arrays: Sequence[Any], rows: int) -> None:
-    """Like `in_turn`, for a function that touches only so many rows at each end of these arrays.
+def host_call_at_edges(function: Callable[[], None], arrays: Sequence[Any], rows: int) -> None:
+    """Like `host_call`, for a function that touches only so many rows at each end of these arrays.
 
     A wave need not stop for it. Such calls are made in order, by the thread that runs the program.
     """
@@ -104,7 +106,9 @@ def at_edges(function: Callable[[], None], arrays: Sequence[Any], rows: int) -> 
 
     entry, touched = ENTRY(call), (*arrays, _IN_ORDER)
     code = Code(ctypes.cast(entry, ctypes.c_void_p).value or 0, entry, [True] * len(touched))
-    record(Launch(at_edges, code, bytes(8), 0, len(arrays[0]), (0, 0), False, touched, rows))
+    record(
+        Launch(host_call_at_edges, code, bytes(8), 0, len(arrays[0]), (0, 0), False, touched, rows)
+    )
 
 
 def is_recording() -> bool:

@@ -10,35 +10,35 @@ from arpspy.config.settings import Settings
 from arpspy.config.sounding import Sounding
 from arpspy.config.start_files import StartFiles
 from arpspy.config.surface_map import SurfaceMap
-from arpspy.dynamics.acoustic import Acoustics
-from arpspy.dynamics.advection import Advection
+from arpspy.dynamics.acoustic.small_steps import AcousticSteps
+from arpspy.dynamics.advection.advection import Advection
 from arpspy.dynamics.base_wind import BaseWind
+from arpspy.dynamics.boundaries.lateral import LateralBoundaries
 from arpspy.dynamics.buoyancy import Buoyancy
 from arpspy.dynamics.faces import follow_ground
-from arpspy.dynamics.leapfrog import Leapfrog
-from arpspy.dynamics.runge_kutta import RungeKutta
-from arpspy.dynamics.sides import Sides
-from arpspy.dynamics.stage import (
+from arpspy.dynamics.storm_tracking import StormTracking
+from arpspy.dynamics.timestepping.leapfrog import Leapfrog
+from arpspy.dynamics.timestepping.runge_kutta import RungeKutta
+from arpspy.dynamics.timestepping.stage import (
     Stage,
     advance_slow_fields,
     begin_tendency,
     fast_fields,
     hold_damping,
 )
-from arpspy.dynamics.tracking import Steering
-from arpspy.grid.state import State
 from arpspy.initial.from_files import has_field, set_fallen_rain
 from arpspy.initial.state import set_initial_state
-from arpspy.jit import Program, enlist, release_arguments
+from arpspy.jit import Program, release_arguments, schedule_method
 from arpspy.model.assembly import make_context, make_state
-from arpspy.model.blowup import Watch
-from arpspy.model.budget.keeper import Keeper
-from arpspy.model.clock import Clock
-from arpspy.model.outside import make_outside
-from arpspy.model.schemes import implicit_mixing, make_schemes
-from arpspy.physics.land.ground import Ground
-from arpspy.physics.turbulence.mixing import Mixing
-from arpspy.team import ALONE, Team
+from arpspy.model.boundary_data import make_boundary_data
+from arpspy.model.budget.tracker import BudgetTracker
+from arpspy.model.registry import implicit_mixing, make_schemes
+from arpspy.model.stability_check import StabilityCheck
+from arpspy.parallel.communicator import SERIAL, Communicator
+from arpspy.physics.surface.land_surface import BulkSurfaceFluxes
+from arpspy.physics.turbulence.mixing import TurbulentMixing
+from arpspy.state.clock import Clock
+from arpspy.state.state import State
 
 MOST_PROGRAMS = 200  # an adaptive step needs a dozen for each length that it takes
 
@@ -50,32 +50,34 @@ class Model:
         sounding: Sounding | None = None,
         elevation: Elevation | None = None,
         surface_map: SurfaceMap | None = None,
-        team: Team = ALONE,
+        communicator: Communicator = SERIAL,
         start: StartFiles | None = None,
         boundaries: Sequence[BoundaryFile] = (),
     ) -> None:
-        context = make_context(settings, sounding, elevation, surface_map, team, start)
+        context = make_context(settings, sounding, elevation, surface_map, communicator, start)
         self.context = context
-        self._outside = (
-            make_outside(context, start, boundaries) if settings.forcing.external else None
+        self._boundary_data = (
+            make_boundary_data(context, start, boundaries) if settings.forcing.external else None
         )
         self.clock = Clock(settings.time)
         leapfrog = settings.time.integrator == Integrator.LEAPFROG
         self.scheme = (Leapfrog if leapfrog else RungeKutta)(context, make_state(context))
         self._forcing = {name: context.grid.zeros() for name in fast_fields(settings)}
-        self._watch = Watch(context)
-        self._base_wind, self._steering = BaseWind(context), Steering(context)
-        self._sides = Sides(context)
+        self._stability_check = StabilityCheck(context)
+        self._base_wind, self._steering = BaseWind(context), StormTracking(context)
+        self._sides = LateralBoundaries(context)
         self._buoyancy = Buoyancy(context)
         self._advection = Advection(context)
         self.faces = self._advection.faces
-        self._schemes = schemes = make_schemes(context, self._advection, self._outside)
+        self._schemes = schemes = make_schemes(context, self._advection, self._boundary_data)
         implicit = implicit_mixing(context, schemes.sources)
         schemes.forces.extend([self._advection, self._sides, *implicit, self._buoyancy])
         schemes.small_step_terms.insert(0, self._sides)
         schemes.adjustments.insert(0, self._sides)
-        self._budgets = Keeper(context, self.clock, schemes)
-        self._acoustics = Acoustics(context, self._buoyancy.density_theta, schemes.small_step_terms)
+        self._budgets = BudgetTracker(context, self.clock, schemes)
+        self._acoustics = AcousticSteps(
+            context, self._buoyancy.density_theta, schemes.small_step_terms
+        )
         self._programs: dict[tuple[Stage, bool], Program] = {}
         self._start(start)
         weakref.finalize(self, release_arguments)
@@ -94,14 +96,14 @@ class Model:
 
     def step(self) -> None:
         """Advance by one large step. Raises UnstableError if the solution has blown up."""
-        if self._outside:
-            self._outside.move_to(self.time)
-        for stage in self.scheme.stages(self.time, self.context.pace.step):
+        if self._boundary_data:
+            self._boundary_data.move_to(self.time)
+        for stage in self.scheme.stages(self.time, self.context.time_step.step):
             self._program(stage).run()
         self.scheme.finish()
-        self.clock.advance(self.context.pace.step)
-        self._watch.check(self.state, self.time)
-        self._steering.steer(self.state, self.clock.beats)
+        self.clock.advance(self.context.time_step.step)
+        self._stability_check.check(self.state, self.time)
+        self._steering.steer(self.state, self.clock.ticks)
         if self._base_wind.changes(self.time):
             self._change_base_wind()
 
@@ -113,28 +115,33 @@ class Model:
 
     def _take(self, stage: Stage) -> None:
         """Recorded once for each kind of stage: see `jit.Program`."""
-        context, schemes, instant, new = self.context, self._schemes, stage.instant, stage.new
+        context, schemes, levels, new = (
+            self.context,
+            self._schemes,
+            stage.time_levels,
+            stage.new,
+        )
         # A slow field's tendency is summed where its new level will be.
         tendency = State(context.grid, new.specs, {s.name: q for s, q in new} | self._forcing)
         if stage.opening:
             stage.opening()
-        self._buoyancy.weigh(instant.current)
+        self._buoyancy.weigh(levels.current)
         begin_tendency(context, stage, tendency)
         for source in [*schemes.sources, *schemes.dampers] if stage.damping else ():
-            enlist(source.add_tendency, tendency, stage.damping)
+            schedule_method(source.add_tendency, tendency, stage.damping)
         hold_damping(context, stage, tendency)
-        self._advection.find_flow(instant.current.wind)
+        self._advection.find_flow(levels.current.wind)
         for force in schemes.forces:
-            enlist(force.add_tendency, tendency, instant)
+            schedule_method(force.add_tendency, tendency, levels)
         advance_slow_fields(context, stage)
         self._acoustics.advance(stage, tendency)
-        for adjustment in schemes.adjustments if instant.final else schemes.estimates:
-            enlist(adjustment.adjust, new, instant)
+        for adjustment in schemes.adjustments if levels.final else schemes.estimates:
+            schedule_method(adjustment.adjust, new, levels)
         self._fill_halos(new)
-        if instant.final:
-            self._watch.scan(new)
+        if levels.final:
+            self._stability_check.scan(new)
             for closing in schemes.closings:
-                enlist(closing.adjust, new, instant)
+                schedule_method(closing.adjust, new, levels)
 
     def _program(self, stage: Stage) -> Program:
         kind = stage, self._budgets.due()
@@ -168,8 +175,8 @@ class Model:
         self._meet_boundaries(state)
         self._buoyancy.weigh(state)
         for source in self._schemes.sources:
-            if isinstance(source, Ground):
+            if isinstance(source, BulkSurfaceFluxes):
                 source.start(state)
-            elif isinstance(source, Mixing):
+            elif isinstance(source, TurbulentMixing):
                 source.start(state, tke_given=history is not None and has_field(history, "tke"))
         self._fill_halos(state)

@@ -6,26 +6,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arpspy.config.options.boundaries import permeable
-from arpspy.config.options.cumulus import convects
+from arpspy.config.options.boundaries import has_open_boundary
+from arpspy.config.options.cumulus import has_cumulus
 from arpspy.config.options.declare import Condition
 from arpspy.config.options.dynamics import adapts
 from arpspy.config.options.ice import has_ice
 from arpspy.config.settings import Settings
-from arpspy.grid.context import Context
-from arpspy.grid.fields import always
-from arpspy.grid.state import State
 from arpspy.model.budget import terms
-from arpspy.model.budget.borders import INFLOWS
-from arpspy.model.readout import SPECS
-from arpspy.model.survey import Survey
+from arpspy.model.budget.boundary_fluxes import INFLOWS
+from arpspy.model.domain_statistics import DomainStatistics
+from arpspy.model.output_fields import SPECS
+from arpspy.state.context import Context
+from arpspy.state.fields import always
+from arpspy.state.state import State
 
 
 class Series(NamedTuple):
     name: str
     unit: str
     description: str
-    measure: Callable[[Survey], float]
+    measure: Callable[[DomainStatistics], float]
     exists: Condition = always
 
 
@@ -69,7 +69,7 @@ SERIES = (
     Series("rain_total", "kg", "mass of rain that has reached the ground",
            lambda s: s.fallen("surface_rain")),
     Series("rainc_total", "kg", "mass of convective rain that has reached the ground",
-           lambda s: s.fallen("convective_rain"), convects),
+           lambda s: s.fallen("convective_rain"), has_cumulus),
 
     Series("kemean", "m2 s-2", "mean kinetic energy per unit mass", lambda s: s.specific_energy),
     Series("umean", "m s-1", "mean wind in x", lambda s: s.moments["u"].mean),
@@ -105,26 +105,31 @@ def budget_series(context: Context) -> list[Series]:
     """The terms of the budgets, which depend on the schemes that a model has."""
     settings, budgets = context.settings, terms.budgets_of(context.settings)
 
-    def series(term: terms.Term, budget: str, measure: Callable[[Survey], float]) -> Series:
+    def series(
+        term: terms.Term, budget: str, measure: Callable[[DomainStatistics], float]
+    ) -> Series:
         return Series(term.account(budget), *terms.describe(term, budget), measure)
 
     found = [
-        series(terms.BOUNDARIES, budget, partial(Survey.fallen, name=INFLOWS[budget]))
+        series(terms.BOUNDARIES, budget, partial(DomainStatistics.fallen, name=INFLOWS[budget]))
         for budget in budgets
-        if permeable(settings)
+        if has_open_boundary(settings)
     ]
-    if terms.WATER in budgets and ("surface_rain" in context.stored or convects(settings)):
+    if terms.WATER in budgets and ("surface_rain" in context.stored or has_cumulus(settings)):
         found.append(series(terms.RAIN, terms.WATER, lambda s: 0 - s.all_rain))
     if budgets:
         found.append(series(terms.PRESSURE, terms.KINETIC, lambda s: s.small_step_work))
     return found + [
-        Series(name, *description, partial(Survey.account, name=name))
-        for name, description in context.accounts.descriptions.items()
+        Series(name, *description, partial(DomainStatistics.account, name=name))
+        for name, description in context.budget_totals.descriptions.items()
     ]
 
 
 def measure(context: Context, state: State) -> dict[str, float]:
     """The value of every series. Those of a state that is blowing up may be infinite or NaN."""
-    survey, series = Survey(context, state), series_of(context.settings) + budget_series(context)
+    statistics, series = (
+        DomainStatistics(context, state),
+        series_of(context.settings) + budget_series(context),
+    )
     with np.errstate(all="ignore"):
-        return {s.name: float(s.measure(survey)) for s in series}
+        return {s.name: float(s.measure(statistics)) for s in series}

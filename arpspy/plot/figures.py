@@ -16,8 +16,8 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from arpspy.analysis.history import open_history
-from arpspy.durable import write_whole
 from arpspy.errors import InputError
+from arpspy.formats.atomic_write import write_whole
 from arpspy.plot import plans
 from arpspy.plot.animation import FRAME_RATE, Film
 from arpspy.plot.page import styled

@@ -6,8 +6,8 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from arpspy.analysis.interpolation import Array
+from arpspy.numerics.projection import MapGrid
 from arpspy.plot.layers import KILOMETRE
-from arpspy.projection import MapGrid
 
 COLOUR = "#262626"
 POINTS = 721  # along a line

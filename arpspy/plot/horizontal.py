@@ -10,13 +10,13 @@ from matplotlib.figure import Figure
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.sampling import on_isentrope
 from arpspy.analysis.snapshot import Snapshot
+from arpspy.numerics.projection import map_of_history
 from arpspy.plot import layers
 from arpspy.plot.graticule import add_graticule
 from arpspy.plot.layers import KILOMETRE, PLAIN, Dress, Plane
 from arpspy.plot.page import name_panel, new_page
 from arpspy.plot.quantities import describe, duration, length, number
 from arpspy.plot.scales import colour_scale, extremes, round_levels, signed_levels
-from arpspy.projection import map_of_history
 
 RAIN_EDGE = 1.0  # g/kg
 RAIN_COLOUR = "#00803c"

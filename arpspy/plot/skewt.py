@@ -10,7 +10,6 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from arpspy import thermo
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.snapshot import Snapshot, require
 from arpspy.config.sounding import Sounding
@@ -21,6 +20,7 @@ from arpspy.plot.layers import KILOMETRE
 from arpspy.plot.page import new_page
 from arpspy.plot.quantities import duration, number
 from arpspy.plot.scales import round_levels
+from arpspy.thermodynamics import moist_air
 
 HECTOPASCAL = 100.0
 SIDE, HODOGRAPH_SIDE, GAP = 5.0, 2.9, 1.25  # inches
@@ -91,7 +91,7 @@ def diagram(ascent: Ascent) -> Figure:
     box = (left, bottom, across * SIDE / width, up)
     skew = plots.SkewT(figure, rotation=45, rect=box, aspect="auto")
     pressure = ascent.pressure / HECTOPASCAL
-    celsius = ascent.theta * thermo.exner_from_pressure(ascent.pressure) - FREEZING_POINT
+    celsius = ascent.theta * moist_air.exner_from_pressure(ascent.pressure) - FREEZING_POINT
     vapour = np.where(ascent.vapour > 0, ascent.vapour, np.nan)
     p, temperature = units.Quantity(pressure, "hPa"), units.Quantity(celsius, "degC")
     dew_point = calc.dewpoint(p * vapour / (EPSILON + vapour))

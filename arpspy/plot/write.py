@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from arpspy.analysis.history import open_history
 from arpspy.analysis.same_grid import require_same_grid
 from arpspy.analysis.snapshot import Snapshot
-from arpspy.durable import write_whole
 from arpspy.errors import InputError, OutputError
+from arpspy.formats.atomic_write import write_whole
 from arpspy.io.pictures import list_picture, picture_folder
 from arpspy.plot import comparison, gallery, plans, selection, series, surface
 from arpspy.plot.animation import Film

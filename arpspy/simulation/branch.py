@@ -3,8 +3,8 @@
 import math
 from dataclasses import replace
 
-from arpspy.config.case import Case
-from arpspy.config.changes import KEPT_IN_A_BRANCH, changes
+from arpspy.case.changes import KEPT_IN_A_BRANCH, changes
+from arpspy.case.loading import Case
 from arpspy.config.settings import Settings
 from arpspy.config.shipped import find_file
 from arpspy.errors import InputError
@@ -66,7 +66,7 @@ def _misfits(case: Case, source: Checkpoint) -> list[str]:
         keys |= {"wbc", "ebc"} if settings.domain.cells_x == 1 else set()
         keys |= {"sbc", "nbc"} if settings.domain.cells_y == 1 else set()
 
-    from arpspy.grid.fields import FIELDS
+    from arpspy.state.fields import FIELDS
 
     if any(f.condensate and f.name in source.arrays and not f.exists(settings) for f in FIELDS):
         keys |= {"mphyopt", "cnvctopt"}

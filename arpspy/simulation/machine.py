@@ -7,16 +7,16 @@ from collections.abc import Iterator
 from fractions import Fraction
 from pathlib import Path
 
-from arpspy.team import ALONE, Team
+from arpspy.parallel.communicator import SERIAL, Communicator
 
 CONTROL_GROUPS = Path("/sys/fs/cgroup")
 MEMBERSHIP = Path("/proc/self/cgroup")
 
 
-def usable_cores(team: Team = ALONE) -> int:
+def usable_cores(communicator: Communicator = SERIAL) -> int:
     """A core that several of the team may use counts for each in part."""
     own = _allowed_cores()
-    on_node = team.gather_on_node(own)
+    on_node = communicator.gather_on_node(own)
     users = Counter(core for cores in on_node for core in cores)
     share = int(sum(Fraction(1, users[core]) for core in own))
     quotas = [math.ceil(quota / period) // len(on_node) for quota, period in _limits("", "cpu.max")]

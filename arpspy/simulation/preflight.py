@@ -6,18 +6,18 @@ import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
-from arpspy.config.case import Case
+from arpspy.case.loading import Case
 from arpspy.config.options.domain import Ground
 from arpspy.config.options.dynamics import Integrator, Precision
 from arpspy.config.settings import Settings
 from arpspy.errors import InputError
-from arpspy.grid.fields import Role, fields_of
-from arpspy.grid.layout import choose_layout
+from arpspy.grid.decomposition import choose_decomposition
 from arpspy.io.history import history_values
+from arpspy.parallel.communicator import SERIAL, Communicator
 from arpspy.simulation.machine import usable_memory
 from arpspy.simulation.schedule import make_timetable
 from arpspy.simulation.stability import Number, StepLimits, stability_numbers, step_limits
-from arpspy.team import ALONE, Team
+from arpspy.state.fields import Role, fields_of
 
 WORK_ARRAYS = 17  # with the tendencies of the wind and π′
 TERRAIN_ARRAYS = 32  # the base state and the metrics, which on flat ground are profiles
@@ -34,10 +34,10 @@ class Preflight:
     limits: StepLimits | None = None  # of a step that adapts
 
 
-def preflight(case: Case, folder: Path, team: Team = ALONE) -> Preflight:
+def preflight(case: Case, folder: Path, communicator: Communicator = SERIAL) -> Preflight:
     """Raises an InputError for a run that cannot start."""
     settings = case.settings
-    memory = require_memory(case, team)
+    memory = require_memory(case, communicator)
     try:
         numbers = tuple(stability_numbers(settings, case.sounding))
         limits = step_limits(settings, case.sounding) if settings.time.adapts else None
@@ -69,21 +69,21 @@ def array_count(settings: Settings, hilly: bool) -> int:
     # Three time levels, and what tintegopt = 2 holds over its stages.
     copies = 3 + (settings.time.integrator == Integrator.RUNGE_KUTTA)
     copies += 2 * settings.forcing.external  # the outer state, at two times
-    stored = sum(not spec.surface for spec in fields_of(settings, Role.CARRIED, Role.DIAGNOSED))
-    predicted = len(fields_of(settings, Role.PREDICTED))
+    stored = sum(not spec.surface for spec in fields_of(settings, Role.PERSISTENT, Role.DIAGNOSTIC))
+    predicted = len(fields_of(settings, Role.PROGNOSTIC))
     return copies * predicted + stored + WORK_ARRAYS + TERRAIN_ARRAYS * hilly
 
 
-def require_memory(case: Case, team: Team = ALONE) -> float:
+def require_memory(case: Case, communicator: Communicator = SERIAL) -> float:
     """The bytes that this process needs. Those on one node must fit together."""
     settings, domain = case.settings, case.settings.domain
     hilly = settings.terrain.kind == Ground.ANALYTIC and settings.terrain.height != 0
     arrays = array_count(settings, hilly or bool(case.elevation or settings.map))
-    tile = choose_layout(settings, team.size).tile(team.rank)
+    tile = choose_decomposition(settings, communicator.size).tile(communicator.rank)
     own = INTERPRETER_BYTES + arrays * math.prod(tile.shape) * _value_bytes(settings)
-    needed = sum(team.gather_on_node(own))
+    needed = sum(communicator.gather_on_node(own))
     if needed > (usable := usable_memory()):
-        user = "process" if team.size == 1 else "node"
+        user = "process" if communicator.size == 1 else "node"
         raise InputError(
             f"{case.path}: a grid of {domain.cells_x} x {domain.cells_y} x {domain.cells_z} cells "
             f"needs about {size_text(needed)} of memory, and this {user} may use "

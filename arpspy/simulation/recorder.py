@@ -6,19 +6,19 @@ from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
-from arpspy.durable import announce
+from arpspy.formats.atomic_write import announce
 from arpspy.io.arps_listing import Listing
 from arpspy.io.arps_run import ArpsFiles
 from arpspy.io.checkpoint import write_checkpoint
-from arpspy.io.growing import GrowingFile, Opening
+from arpspy.io.growing import GrowingFile, OpenMode
 from arpspy.io.history import History
 from arpspy.io.paths import Paths, clear, remove, set_aside
 from arpspy.io.series import ENERGY, MAXMIN, StatisticsFile, TextTable
-from arpspy.model.memory import remembered_arrays
 from arpspy.model.model import Model
+from arpspy.model.restart_state import restart_arrays
 from arpspy.model.statistics import budget_series, measure
 from arpspy.simulation.branch import own_after
-from arpspy.simulation.resume import Beginning
+from arpspy.simulation.resume import StartingPoint
 from arpspy.simulation.schedule import Schedule, Timetable
 
 SLOW_DISK = 50e6  # bytes a second, taken for a checkpoint until one has been timed
@@ -28,23 +28,23 @@ File = TypeVar("File", bound=GrowingFile)
 
 class Recorder:
     def __init__(
-        self, beginning: Beginning, model: Model, paths: Paths, timetable: Timetable
+        self, starting_point: StartingPoint, model: Model, paths: Paths, timetable: Timetable
     ) -> None:
-        self._case = case = beginning.case
+        self._case = case = starting_point.case
         self._model, self._paths, self._timetable = model, paths, timetable
-        self._team = team = model.context.team
+        self._communicator = communicator = model.context.communicator
         self._history: History | None = None
         self._tables: list[tuple[Schedule, StatisticsFile | TextTable]] = []
         self._files: dict[str, GrowingFile] = {}
-        resumed = beginning.checkpoint if beginning.resumes else None
-        self._saved_beat = model.clock.beats if resumed else None
+        resumed = starting_point.checkpoint if starting_point.resumes else None
+        self._saved_tick = model.clock.ticks if resumed else None
         self._saving_seconds: float | None = None
         self._listing: Listing | None = None
-        team.lead(lambda: self._make_room(beginning))
+        communicator.on_root(lambda: self._make_room(starting_point))
         self._arps_files = ArpsFiles(model, self._listing)
 
         kept, title = resumed.extents if resumed else {}, case.settings.job.title
-        openings = {name: Opening(team.leads, kept.get(name)) for name in Paths._fields}
+        openings = {name: OpenMode(communicator.is_root, kept.get(name)) for name in Paths._fields}
         with ExitStack() as stack:
 
             def add(name: str, file: File) -> File:
@@ -63,14 +63,14 @@ class Recorder:
                 if schedule := getattr(timetable, name):
                     table = TextTable(getattr(paths, name), title, layout, openings[name])
                     self._tables.append((schedule, add(name, table)))
-            team.lead(lambda: remove(paths.leftovers()))
+            communicator.on_root(lambda: remove(paths.leftovers()))
             if not resumed:
                 self._write_records()
             self._stack = stack.pop_all()
 
     def write_due(self) -> None:
-        due = self._model.clock.beats in self._timetable.checkpoints
-        if due and self._team.leads and self._model.clock.beats == self._timetable.last:
+        due = self._model.clock.ticks in self._timetable.checkpoints
+        if due and self._communicator.is_root and self._model.clock.ticks == self._timetable.last:
             announce(self._paths.checkpoint(self._model.time))  # until then the run is unfinished
         self._write_records()
         if due:
@@ -84,47 +84,47 @@ class Recorder:
         """The records that it covers reach the disk first, and old checkpoints go last."""
         model, began = self._model, time.monotonic()
         path = self._paths.checkpoint(model.time)
-        if model.clock.beats != self._saved_beat:
+        if model.clock.ticks != self._saved_tick:
             for file in self._files.values():
                 file.sync()
             extents = {name: file.extent for name, file in self._files.items()}
             write_checkpoint(path, self._case, model, extents)
-            self._team.lead(self._prune)
-            self._saved_beat, self._saving_seconds = model.clock.beats, time.monotonic() - began
+            self._communicator.on_root(self._prune)
+            self._saved_tick, self._saving_seconds = model.clock.ticks, time.monotonic() - began
         return path
 
     def checkpoint_seconds(self, longest_guess: float) -> float:
         if self._saving_seconds is not None:
             return self._saving_seconds
-        return min(self._remembered_bytes * self._team.size / SLOW_DISK, longest_guess)
+        return min(self._restart_bytes * self._communicator.size / SLOW_DISK, longest_guess)
 
     @cached_property
-    def _remembered_bytes(self) -> int:
-        return sum(array.nbytes for _, array in remembered_arrays(self._model).values())
+    def _restart_bytes(self) -> int:
+        return sum(array.nbytes for _, array in restart_arrays(self._model).values())
 
     def close(self) -> None:
         self._stack.close()
 
     def _write_records(self) -> None:
         """ARPS's files come first, since the last records show that a run has finished."""
-        model, beats = self._model, self._model.clock.beats
-        if beats in self._timetable.history or beats == self._timetable.first:
+        model, ticks = self._model, self._model.clock.ticks
+        if ticks in self._timetable.history or ticks == self._timetable.first:
             self._arps_files.write()
-        if due := [table for schedule, table in self._tables if beats in schedule]:
+        if due := [table for schedule, table in self._tables if ticks in schedule]:
             values = measure(model.context, model.state)
             for table in due:
                 table.write_row(model.time, values)
-        if beats in self._timetable.history:
+        if ticks in self._timetable.history:
             self.write_history()
 
-    def _make_room(self, beginning: Beginning) -> None:
+    def _make_room(self, starting_point: StartingPoint) -> None:
         """Checkpoints go before the files that they cover, so that a kill leaves none stranded."""
         paths, settings = self._paths, self._case.settings
         self._listing = listing = Listing(self._case, paths)
-        if beginning.resumes:
+        if starting_point.resumes:
             remove(paths.checkpoints(now := self._model.time + settings.time.seconds_in(0.5)))
             listing.clear(after=now)
-        elif beginning.replaces:
+        elif starting_point.replaces:
             remove(paths.checkpoints(own_after(settings)))
             listing.clear()
             clear(paths)

@@ -6,12 +6,12 @@ from typing import Any, Literal, NamedTuple
 
 import netCDF4
 
+from arpspy.case.changes import KEPT_ON_RESUMING, changes
+from arpspy.case.loading import Case, recorded_settings
 from arpspy.config.boundary_files import BoundaryFile, find_boundary_files
-from arpspy.config.case import Case, recorded_settings
-from arpspy.config.changes import KEPT_ON_RESUMING, changes
 from arpspy.config.settings import Settings
-from arpspy.durable import unfinished
 from arpspy.errors import InputError
+from arpspy.formats.atomic_write import unfinished
 from arpspy.io.checkpoint import Checkpoint, DamagedError, read_checkpoint
 from arpspy.io.paths import ASIDE, Paths, claim, make_folder, result_paths
 from arpspy.simulation.branch import branch, inheriting, own_after
@@ -19,7 +19,7 @@ from arpspy.simulation.branch import branch, inheriting, own_after
 OTHERWISE = "start again with --overwrite, or choose another folder with -o"
 
 
-class Beginning(NamedTuple):
+class StartingPoint(NamedTuple):
     case: Case
     checkpoint: Checkpoint | None = None  # None for a cold start
     resumes: bool = False  # whether the files carry on from the checkpoint, or are made anew
@@ -42,30 +42,32 @@ def run_status(
 ) -> Literal["absent", "partial", "finished"]:
     """How far the case has come. Raises an InputError for results that it could not resume."""
     paths = result_paths(case, folder)
-    if (beginning := _take_up(case, paths, thorough=False)) is None:
+    if (starting_point := _take_up(case, paths, thorough=False)) is None:
         return "absent"
-    return "partial" if beginning.reached is None else "finished"
+    return "partial" if starting_point.reached is None else "finished"
 
 
-def begin(case: Case, paths: Paths, overwrite: bool, resume: bool) -> Beginning:
+def begin(case: Case, paths: Paths, overwrite: bool, resume: bool) -> StartingPoint:
     """Nothing is written or removed yet."""
-    beginning = _begin(case, paths, overwrite, resume)
-    return beginning._replace(boundaries=find_boundary_files(beginning.case.settings, case.path))
+    starting_point = _begin(case, paths, overwrite, resume)
+    return starting_point._replace(
+        boundaries=find_boundary_files(starting_point.case.settings, case.path)
+    )
 
 
-def _begin(case: Case, paths: Paths, overwrite: bool, resume: bool) -> Beginning:
-    beginning = _take_up(case, paths) if resume else None
-    case, source = (beginning.case, None) if beginning else branch(case)
+def _begin(case: Case, paths: Paths, overwrite: bool, resume: bool) -> StartingPoint:
+    starting_point = _take_up(case, paths) if resume else None
+    case, source = (starting_point.case, None) if starting_point else branch(case)
     own = paths.checkpoints(own_after(case.settings))
-    if own and not (beginning or overwrite or any(map(os.path.lexists, paths))):
+    if own and not (starting_point or overwrite or any(map(os.path.lexists, paths))):
         notice = f"{own[0]} has no results beside it; it and any before it get the ending {ASIDE}"
         make_folder(paths.folder)
-        return Beginning(case, source, notices=(notice,))
-    claim([*paths, *own], overwrite or beginning is not None, resumable=True)
-    return beginning or Beginning(case, source, replaces=overwrite)
+        return StartingPoint(case, source, notices=(notice,))
+    claim([*paths, *own], overwrite or starting_point is not None, resumable=True)
+    return starting_point or StartingPoint(case, source, replaces=overwrite)
 
 
-def _take_up(case: Case, paths: Paths, thorough: bool = True) -> Beginning | None:
+def _take_up(case: Case, paths: Paths, thorough: bool = True) -> StartingPoint | None:
     """None if the folder has no results. Unless `thorough`, finished results need no checksum."""
     results = [_read_result(path) for path in (paths.history, paths.statistics) if path.is_file()]
     if case.settings.start.branches:
@@ -85,9 +87,9 @@ def _take_up(case: Case, paths: Paths, thorough: bool = True) -> Beginning | Non
     if checkpoint and _ends(case.settings, checkpoint.time):
         finished, last_time = True, max(last_time, checkpoint.time)
     if finished:
-        return Beginning(case, checkpoint, True, last_time, notices)
+        return StartingPoint(case, checkpoint, True, last_time, notices)
     if checkpoint:
-        return Beginning(case, checkpoint, True, None, notices)
+        return StartingPoint(case, checkpoint, True, None, notices)
     if results and _ends(results[0].settings, last_time) and not cut_short:
         raise InputError(
             f"{paths.folder}: the run there finished at {last_time:g} s, and has no whole "
@@ -97,7 +99,7 @@ def _take_up(case: Case, paths: Paths, thorough: bool = True) -> Beginning | Non
     if not results and (output.writes_history or output.statistics_interval > 0):
         raise InputError(f"{paths.folder}: the files there are not from this case; {OTHERWISE}")
     notice = f"{paths.folder} has results but no whole checkpoint, so the run starts again"
-    return Beginning(*branch(case), notices=(*notices, notice), replaces=True)
+    return StartingPoint(*branch(case), notices=(*notices, notice), replaces=True)
 
 
 def _killed_at_the_end(case: Case, paths: Paths, last_time: float) -> bool:
@@ -108,7 +110,7 @@ def _killed_at_the_end(case: Case, paths: Paths, last_time: float) -> bool:
 
 def _ends(settings: Settings, time: float) -> bool:
     clock = settings.time
-    return time >= 0 and clock.beats_in(time - clock.start) >= clock.beat_count
+    return time >= 0 and clock.ticks_in(time - clock.start) >= clock.tick_count
 
 
 def _read_result(path: Path) -> Result:

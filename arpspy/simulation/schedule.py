@@ -1,4 +1,4 @@
-"""When things happen, in beats counted from t = 0. With a fixed step, a beat is a step."""
+"""When things happen, in ticks counted from t = 0. With a fixed step, a tick is a step."""
 
 import math
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from arpspy.config.settings import Settings
 
 @dataclass(frozen=True)
 class Schedule:
-    """Every `interval` beats from `origin` on, and at the `listed` beats. Zero means never."""
+    """Every `interval` ticks from `origin` on, and at the `listed` ticks. Zero means never."""
 
     interval: int = 0
     origin: int = 0
@@ -23,20 +23,20 @@ class Schedule:
         return step in self.listed or step in self._regular(step)
 
     def count(self, first: int, last: int) -> int:
-        """How often it fires from beat `first` to beat `last`."""
+        """How often it fires from tick `first` to tick `last`."""
         regular = self._regular(last)
         extra = [step for step in self.listed if first <= step <= last and step not in regular]
         return len(regular) - len(self._regular(first - 1)) + len(extra)
 
     def steps(self, first: int, last: int) -> set[int]:
-        """Those at which it fires, from beat `first` to beat `last`."""
+        """Those at which it fires, from tick `first` to tick `last`."""
         return {step for step in (*self._regular(last), *self.listed) if first <= step <= last}
 
-    def after(self, beat: int) -> float:
+    def after(self, tick: int) -> float:
         """The next at which it fires, or infinity."""
-        coming = [listed for listed in self.listed if listed > beat]
+        coming = [listed for listed in self.listed if listed > tick]
         if self.interval > 0:
-            coming.append(self.origin + self.interval * len(self._regular(beat)))
+            coming.append(self.origin + self.interval * len(self._regular(tick)))
         return min(coming, default=math.inf)
 
     def _regular(self, last: int) -> range:
@@ -55,8 +55,8 @@ class Timetable(NamedTuple):
 
 def make_timetable(settings: Settings) -> Timetable:
     time, output = settings.time, settings.output
-    first = time.beats_in(time.start)
-    last = first + time.beat_count
+    first = time.ticks_in(time.start)
+    last = first + time.tick_count
     start, ends = frozenset({first}), frozenset({first, last})
 
     def unless_too_short(interval: float) -> int:
@@ -64,10 +64,10 @@ def make_timetable(settings: Settings) -> Timetable:
 
     history = statistics = maxmin = energy = checkpoints = Schedule()
     if output.writes_history and output.schedule == Times.LISTED:
-        history = Schedule(listed=ends.union(map(time.beats_in, output.listed_times)))
+        history = Schedule(listed=ends.union(map(time.ticks_in, output.listed_times)))
     elif output.writes_history:
         interval = unless_too_short(output.history_interval)
-        history = Schedule(interval, time.beats_in(output.history_start), ends)
+        history = Schedule(interval, time.ticks_in(output.history_start), ends)
     if output.statistics_interval > 0:
         interval = time.period(output.statistics_interval)
         statistics, maxmin = Schedule(interval, listed=ends), Schedule(interval, listed=start)

@@ -12,24 +12,24 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from arpspy.config.case import Case, load_case
+from arpspy.case.loading import Case, load_case
 from arpspy.config.report import suggestion
 from arpspy.errors import InputError, OutputError, UnstableError
 from arpspy.io.lock import RunLock
 from arpspy.io.paths import make_folder, result_paths
-from arpspy.launcher import launched_team
+from arpspy.parallel.communicator import SERIAL
+from arpspy.parallel.launcher import launched_communicator
 from arpspy.simulation.interrupts import held_interrupt
 from arpspy.simulation.schedule import Schedule, make_timetable
-from arpspy.simulation.tailoring import worth_tailoring
+from arpspy.simulation.specialisation import worth_specialising
 from arpspy.simulation.threads import choose_threads
-from arpspy.team import ALONE
 
 if TYPE_CHECKING:
     from arpspy.model.model import Model
-    from arpspy.simulation.pacing import Pacer
+    from arpspy.numerics.stencil import Field
+    from arpspy.simulation.adaptive_step import AdaptiveStep
     from arpspy.simulation.recorder import Recorder
-    from arpspy.simulation.resume import Beginning
-    from arpspy.stencil import Field
+    from arpspy.simulation.resume import StartingPoint
 
 log = logging.getLogger("arpspy")
 
@@ -61,7 +61,7 @@ class Simulation:
             raise TypeError("a case that is already loaded takes no overrides")
         if overwrite and resume:
             raise InputError("--overwrite and --resume contradict each other; give one of them")
-        self._team = team = launched_team() if mpi else ALONE
+        self._communicator = communicator = launched_communicator() if mpi else SERIAL
         case = path if isinstance(path, Case) else load_case(path, overrides)
         self._paths = result_paths(case, output)
         self._callbacks: list[tuple[Schedule | None, Callback]] = []
@@ -69,18 +69,18 @@ class Simulation:
         self._lock: RunLock | None = None
         self._closed = False
         self._tell("notice", case.notices)
-        self._threads = choose_threads(case.settings.domain, threads, team)
-        self._tailored = worth_tailoring(case.settings)
+        self._threads = choose_threads(case.settings.domain, threads, communicator)
+        self._specialised = worth_specialising(case.settings)
 
         from arpspy.simulation.preflight import preflight
 
-        self._tell("warning", preflight(case, self._paths.folder, team).warnings)
-        self._beginning = team.lead(lambda: self._claim(case, overwrite, resume))
-        self._tell("notice", self._beginning.notices)
-        self._case = self._beginning.case
+        self._tell("warning", preflight(case, self._paths.folder, communicator).warnings)
+        self._starting_point = communicator.on_root(lambda: self._claim(case, overwrite, resume))
+        self._tell("notice", self._starting_point.notices)
+        self._case = self._starting_point.case
         self._timetable = make_timetable(self._case.settings)
         self._paths = result_paths(case, self._paths.folder.absolute())
-        if self._beginning.reached is not None:
+        if self._starting_point.reached is not None:
             self._unlock()
 
     @property
@@ -91,20 +91,21 @@ class Simulation:
     @property
     def origin(self) -> Path | None:
         """The checkpoint that the run was resumed or branched from."""
-        checkpoint = self._beginning.checkpoint
+        checkpoint = self._starting_point.checkpoint
         return checkpoint.path if checkpoint else None
 
     @property
     def time(self) -> float:
         """Model time in seconds."""
-        reached = self._beginning.reached
+        reached = self._starting_point.reached
         return self._model.time if reached is None or self._recorder else reached
 
     @property
     def finished(self) -> bool:
         """Whether the run has reached `tstop`."""
         return (
-            self._beginning.reached is not None or self._model.clock.beats >= self._timetable.last
+            self._starting_point.reached is not None
+            or self._model.clock.ticks >= self._timetable.last
         )
 
     @property
@@ -119,7 +120,7 @@ class Simulation:
     def field(self, name: str) -> "Field":
         """A copy of a field as history holds it, (z, y, x) or (y, x), even if it is not written."""
         from arpspy.io.history import named_fields
-        from arpspy.model.readout import read_field
+        from arpspy.model.output_fields import read_field
 
         fields = named_fields(self._case.settings)
         if name not in fields:
@@ -148,8 +149,8 @@ class Simulation:
         """Step to `tstop`, or to `until` seconds: with a fixed step, to the nearest one."""
         if until is None and self.finished:
             return
-        last = self._timetable.last if until is None else self._case.settings.time.beats_in(until)
-        while self._model.clock.beats < last:
+        last = self._timetable.last if until is None else self._case.settings.time.ticks_in(until)
+        while self._model.clock.ticks < last:
             self._step(Schedule(listed=frozenset({last})))
 
     def checkpoint(self) -> Path:
@@ -177,11 +178,15 @@ class Simulation:
     @cached_property
     def _model(self) -> "Model":
         from arpspy.io.checkpoint import load_checkpoint
-        from arpspy.model.memory import clock_start
         from arpspy.model.model import Model
+        from arpspy.model.restart_state import clock_start
         from arpspy.simulation.branch import starting_at
 
-        case, checkpoint, reached = self._case, self._beginning.checkpoint, self._beginning.reached
+        case, checkpoint, reached = (
+            self._case,
+            self._starting_point.checkpoint,
+            self._starting_point.reached,
+        )
         if reached is not None and (checkpoint is None or checkpoint.time < reached):
             raise InputError("the run has finished, and no checkpoint holds its last state")
         self._set_up_kernels()
@@ -190,43 +195,45 @@ class Simulation:
             start = clock_start(settings, checkpoint.settings, checkpoint.attributes)
             settings = starting_at(settings, start)
         model = Model(
-            settings, case.sounding, case.elevation, case.surface_map, self._team, case.start_files,
-            self._beginning.boundaries,
+            settings, case.sounding, case.elevation, case.surface_map, self._communicator,
+            case.start_files, self._starting_point.boundaries,
         )  # fmt: skip
         if checkpoint:
             load_checkpoint(checkpoint, model)
         return model
 
     @cached_property
-    def _pacer(self) -> "Pacer":
-        from arpspy.simulation.pacing import Pacer
+    def _adaptive_step(self) -> "AdaptiveStep":
+        from arpspy.simulation.adaptive_step import AdaptiveStep
 
-        return Pacer(self._model, self._beginning)
+        return AdaptiveStep(self._model, self._starting_point)
 
     def _set_up_kernels(self) -> None:
         """Before every step, since another simulation in this process may have had its turn."""
-        from arpspy.jit import tailor_kernels, use_threads
+        from arpspy.jit import specialise_kernels, use_threads
 
         use_threads(self._threads)
-        tailor_kernels(self._tailored)
+        specialise_kernels(self._specialised)
 
     def _step(self, pause: Schedule) -> None:
-        """A step that adapts passes no beat of `pause`."""
+        """A step that adapts passes no tick of `pause`."""
         model = self._model
         self._set_up_kernels()
         with self._writing() as recorder:
             if self._case.settings.time.adapts:
-                self._pacer.choose_step([pause, *(due for due, _ in self._callbacks if due)])
+                self._adaptive_step.choose_step(
+                    [pause, *(due for due, _ in self._callbacks if due)]
+                )
             self._advance(recorder)
         for schedule, callback in self._callbacks:
-            if schedule is None or model.clock.beats in schedule:
+            if schedule is None or model.clock.ticks in schedule:
                 callback(self)
 
     def _tell(self, kind: str, messages: Iterable[str]) -> None:
-        for message in messages if self._team.leads else ():
+        for message in messages if self._communicator.is_root else ():
             log.warning("%s: %s", kind, message)
 
-    def _claim(self, case: Case, overwrite: bool, resume: bool) -> "Beginning":
+    def _claim(self, case: Case, overwrite: bool, resume: bool) -> "StartingPoint":
         from arpspy.simulation.resume import begin
 
         make_folder(self._paths.folder)
@@ -238,7 +245,7 @@ class Simulation:
             raise
 
     def _hold_lock(self) -> None:
-        if self._team.leads and not self._lock:
+        if self._communicator.is_root and not self._lock:
             self._lock = RunLock(self._paths.history.absolute())
 
     def _unlock(self) -> None:
@@ -264,7 +271,7 @@ class Simulation:
     def _start_recording(self) -> "Recorder":
         from arpspy.simulation.recorder import Recorder
 
-        self._recorder = Recorder(self._beginning, self._model, self._paths, self._timetable)
+        self._recorder = Recorder(self._starting_point, self._model, self._paths, self._timetable)
         return self._recorder
 
     def _advance(self, recorder: "Recorder") -> None:

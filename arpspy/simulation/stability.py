@@ -19,9 +19,9 @@ from arpspy.config.sounding import Sounding
 from arpspy.constants import CP, CV, GRAVITY, R_DRY
 from arpspy.errors import InputError
 from arpspy.grid.levels import flat_levels
-from arpspy.initial.atmosphere import Air, make_air
-from arpspy.stencil import Field
-from arpspy.thermo import virtual_factor
+from arpspy.initial.atmosphere import BaseProfiles, make_base_profiles
+from arpspy.numerics.stencil import Field
+from arpspy.thermodynamics.moist_air import virtual_factor
 
 # The largest stable Δt Σ |U|/Δ at each order of advection, under leapfrog and under Runge-Kutta.
 COURANT_LIMITS = {2: (1.0, 1.732), 3: (0.479, 1.625), 4: (0.728, 1.262), 5: (0.487, 1.434)}
@@ -89,7 +89,7 @@ class Column(NamedTuple):
 
 
 def stability_numbers(settings: Settings, sounding: Sounding | None) -> list[Number]:
-    domain, air = settings.domain, make_air(settings, sounding)
+    domain, air = settings.domain, make_base_profiles(settings, sounding)
     levels = flat_levels(domain)
     directions = (("x", domain.dx, domain.cells_x), ("y", domain.dy, domain.cells_y))
     factor = _largest_map_factor(settings)
@@ -129,7 +129,7 @@ def _largest_map_factor(settings: Settings) -> float:
     return float(chart.factor(domain.length_x * shares, domain.length_y * shares[:, None]).max())
 
 
-def _require_stable_top(settings: Settings, air: Air, column: Column) -> None:
+def _require_stable_top(settings: Settings, air: BaseProfiles, column: Column) -> None:
     lid = settings.domain.lid_height
     below, above = air.theta(np.array([column.height[-1], lid]))
     if GRAVITY * math.log(above / below) < LEAST_RADIATING_FREQUENCY**2 * (lid - column.height[-1]):
@@ -152,7 +152,7 @@ def courant_limit(settings: Settings) -> float:
     return min(limit, 1.0 if staged else 0.5) if advection.limited else limit
 
 
-def _advective(settings: Settings, air: Air, column: Column) -> Number:
+def _advective(settings: Settings, air: BaseProfiles, column: Column) -> Number:
     winds = {"x": air.u(column.height), "y": air.v(column.height)}
     rate = np.max(sum(abs(winds[axis]) / spacing for axis, spacing in column.spacings.items()))
     step = settings.time.step
@@ -160,7 +160,7 @@ def _advective(settings: Settings, air: Air, column: Column) -> Number:
     return Number("advective Courant number", value, "dtbig", step)
 
 
-def _acoustic(settings: Settings, air: Air, column: Column) -> Number:
+def _acoustic(settings: Settings, air: BaseProfiles, column: Column) -> Number:
     """Forward-backward steps need (c Δτ)² Σ 1/Δ² + 2 α Δτ Σ 1/Δ² < 1, over explicit directions."""
     acoustics, step = settings.acoustics, settings.small_step
     inverse_squares = column.horizontal + (0 if acoustics.implicit else column.vertical)
@@ -175,7 +175,7 @@ def _acoustic(settings: Settings, air: Air, column: Column) -> Number:
     return Number("acoustic Courant number", value, "dtsml", step, alternative)
 
 
-def _sound_speed(settings: Settings, air: Air, column: Column) -> Field:
+def _sound_speed(settings: Settings, air: BaseProfiles, column: Column) -> Field:
     acoustics, z = settings.acoustics, column.height
     if acoustics.sound_speed == SoundSpeed.CONSTANT:
         return np.full_like(z, acoustics.constant_speed)
@@ -193,7 +193,7 @@ def _divergence_damping(settings: Settings, column: Column) -> float:
     return 2 * settings.small_step * (horizontal * column.horizontal + vertical)
 
 
-def _gravity_wave(settings: Settings, air: Air, column: Column) -> Number:
+def _gravity_wave(settings: Settings, air: BaseProfiles, column: Column) -> Number:
     """ω Δt, with ω² = N² k²/(k² + m²) for the shortest waves in layers of every depth."""
     z, log_theta = column.height, np.log(air.theta(column.height))
     k_squared, frequency_squared = 4 * column.horizontal, 0.0

@@ -11,19 +11,19 @@ import numpy as np
 
 from arpspy.analysis.interpolation import Array, cubic_in_height, midpoints
 from arpspy.analysis.linear_problem import coriolis_parameter, plain_at_sides, unfold_walls
-from arpspy.config.case import Case
+from arpspy.case.loading import Case
 from arpspy.config.options.boundaries import Side
 from arpspy.config.options.domain import mapped
 from arpspy.config.settings import Settings
 from arpspy.errors import InputError
-from arpspy.initial.atmosphere import make_air
+from arpspy.initial.atmosphere import make_base_profiles
 from arpspy.io.history import History, named_fields
 from arpspy.model.assembly import make_context, make_state
-from arpspy.model.readout import read_field
+from arpspy.model.output_fields import read_field
 from arpspy.simulation.preflight import require_memory
 from arpspy.theory.linear import Wave, check_problem, directions_of, linear_wave
 from arpspy.theory.upstream import OfHeight, Upstream, turning
-from arpspy.thermo import pressure_from_exner, virtual_factor
+from arpspy.thermodynamics.moist_air import pressure_from_exner, virtual_factor
 
 LEAST_TURNING = 1.0  # degrees
 GREATEST_LINEAR_HEIGHT = 0.3  # N h/U
@@ -45,7 +45,7 @@ class SteadyWave:
         try:
             self._context = make_context(settings, case.sounding, case.elevation, case.surface_map)
             self._state = make_state(self._context)
-            self._air = make_air(settings, case.sounding)
+            self._air = make_base_profiles(settings, case.sounding)
             self._terrain = self._fixed("terrain")
             self._upstream = self._make_upstream()
             self._mountain = unfold_walls(

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from arpspy.jit.arguments import arrays_in
 from arpspy.jit.code import Launch
-from arpspy.jit.parcel import arrays_in
-from arpspy.stencil import Field, Region
+from arpspy.numerics.stencil import Field, Region
 
 # The parts of a step, by the modules that hold their kernels. The first match counts.
 PARTS = {

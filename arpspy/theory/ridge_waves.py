@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.integrate import quad
 
 from arpspy.constants import CP, GRAVITY, R_DRY
-from arpspy.long_flow import Array, LongFlow
+from arpspy.numerics.long_flow import Array, LongFlow
 
 
 @dataclass(frozen=True)

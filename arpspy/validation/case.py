@@ -13,7 +13,7 @@ from arpspy.config.report import suggestion
 from arpspy.config.text import excerpt
 from arpspy.errors import InputError
 from arpspy.validation import cases
-from arpspy.validation.marks import Reading
+from arpspy.validation.criteria import Reading
 from arpspy.validation.trial import Trial
 
 

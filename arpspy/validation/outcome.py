@@ -14,7 +14,7 @@ import numpy as np
 from arpspy.errors import ArpspyError
 from arpspy.plot.page import STYLE
 from arpspy.validation.case import Case, Picture
-from arpspy.validation.marks import Mark, Reading
+from arpspy.validation.criteria import Mark, Reading
 from arpspy.validation.trial import Trial
 
 COLUMNS = ("measure", "value", "limit", "published", "result")

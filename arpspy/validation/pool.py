@@ -12,9 +12,9 @@ from importlib import import_module
 from multiprocessing.connection import Connection, wait
 from typing import NamedTuple
 
-from arpspy.simulation.processes import THREAD_COUNTS, ending_text
+from arpspy.simulation.subprocesses import THREAD_COUNTS, ending_text
 from arpspy.validation.case import Case
-from arpspy.validation.marks import Reading
+from arpspy.validation.criteria import Reading
 from arpspy.validation.outcome import Failure, Image, Outcome, examine
 from arpspy.validation.trial import Trial
 
@@ -65,7 +65,7 @@ class _Job:
     ) -> None:
         context = multiprocessing.get_context("spawn")
         self.pipe, far_end = context.Pipe(duplex=False)
-        self._outcome, self._watch, self._began = Outcome(case), watch, time.monotonic()
+        self._outcome, self._stability_check, self._began = Outcome(case), watch, time.monotonic()
         self._complete = False
         arguments = (case.check.__module__, case.name, full, draw, scratch, far_end)
         self._process = context.Process(target=_work, args=arguments, daemon=True)
@@ -81,7 +81,7 @@ class _Job:
             return False
         match message:
             case Headway():
-                self._watch(self._outcome.case, message)
+                self._stability_check(self._outcome.case, message)
             case Reading():
                 self._outcome.readings.append(message)
             case Image():

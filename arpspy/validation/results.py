@@ -9,7 +9,7 @@ from pathlib import Path
 from arpspy.errors import InputError, OutputError
 from arpspy.io.paths import make_folder
 from arpspy.io.pictures import clear_pictures, list_picture, picture_folder
-from arpspy.validation.marks import Mark
+from arpspy.validation.criteria import Mark
 from arpspy.validation.outcome import Failure, Outcome
 from arpspy.validation.page import report_page
 

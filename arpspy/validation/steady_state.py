@@ -7,7 +7,7 @@ import numpy as np
 
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.snapshot import Snapshot
-from arpspy.config.case import Case
+from arpspy.case.loading import Case
 from arpspy.plot.layers import KILOMETRE
 from arpspy.simulation.steady import SteadyWave
 from arpspy.validation.figures import Span

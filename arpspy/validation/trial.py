@@ -12,7 +12,7 @@ import xarray as xr
 
 from arpspy.analysis.history import open_history, open_statistics
 from arpspy.analysis.snapshot import Snapshot
-from arpspy.config.case import load_case
+from arpspy.case.loading import load_case
 from arpspy.config.settings import Settings
 from arpspy.config.shipped import find_input
 from arpspy.config.sounding import Sounding
@@ -58,7 +58,7 @@ class Trial:
 
     def __init__(self, name: str, full: bool = False, watch: Watcher = lambda *_: None) -> None:
         self.name, self.full = name, full
-        self._watch = watch
+        self._stability_check = watch
         self._count = 0
         self._cleanup = ExitStack()
         scratch = tempfile.TemporaryDirectory(prefix=f"arpspy-{name}-")
@@ -72,10 +72,12 @@ class Trial:
         self._count += 1
 
         def report(simulation: Simulation) -> None:
-            self._watch(self._count, (simulation.time - clock.start) / (clock.stop - clock.start))
+            self._stability_check(
+                self._count, (simulation.time - clock.start) / (clock.stop - clock.start)
+            )
 
         with Simulation(loaded, output=self.folder / f"run{self._count}", threads=1) as simulation:
-            self._watch(self._count, 0.0)
+            self._stability_check(self._count, 0.0)
             simulation.add_callback(report, max(clock.step, clock.stop / REPORTS_PER_RUN))
             simulation.run()
         if (path := simulation.history_path) is None:

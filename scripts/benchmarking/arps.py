@@ -2,7 +2,7 @@
 
 import f90nml
 
-from arpspy.config.case import Case, format_namelist
+from arpspy.case.loading import Case, format_namelist
 
 INPUT = "case.input"
 # ARPS exits with 0 after most of its errors, so only its closing message shows a whole run.

@@ -13,12 +13,12 @@ import math
 import f90nml
 import numpy as np
 
-from arpspy.config.case import Case
+from arpspy.case.loading import Case
 from arpspy.config.settings import Settings
 from arpspy.config.table import values_of
 from arpspy.errors import InputError
-from arpspy.initial.atmosphere import make_air
-from arpspy.thermo import pressure_from_exner
+from arpspy.initial.atmosphere import make_base_profiles
+from arpspy.thermodynamics.moist_air import pressure_from_exner
 
 LAST_WORDS = "Program terminated normally"
 
@@ -107,7 +107,7 @@ def sounding(case: Case) -> str:
 
     The first line has p (hPa), θ and qv (g/kg) at the ground, and the others z, θ, qv, u and v.
     """
-    domain, air = case.settings.domain, make_air(case.settings, case.sounding)
+    domain, air = case.settings.domain, make_base_profiles(case.settings, case.sounding)
     above_ground = np.append(0.0, domain.dz * (np.arange(domain.cells_z + 1) + 0.5))
     z = domain.reference_height + above_ground
     theta, vapour = air.theta(z), 1000 * air.vapour(z)

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from arpspy.simulation import tailoring
+from arpspy.simulation import specialisation
 
 from . import arps, cm1
 from .process import Sample, bytes_in, measure
@@ -35,7 +35,7 @@ def warm(run: Run) -> None:
     """Take the first few steps of a run, and so compile its kernels as it would."""
     settings = run.job.case.settings
     brief = run.job.changed(f"tstop={settings.time.start + WARMING_STEPS * settings.time.step}")
-    as_whole = {tailoring.VARIABLE: str(int(tailoring.worth_tailoring(settings)))}
+    as_whole = {specialisation.VARIABLE: str(int(specialisation.worth_specialising(settings)))}
     with tempfile.TemporaryDirectory(prefix="arpspy-benchmark-") as name:
         _run_arpspy(run._replace(job=brief), Path(name), as_whole)
 

@@ -61,7 +61,7 @@ def _growth(
     if long.cell_steps == short.cell_steps:
         yield "The long runs are no longer than the short ones, so nothing is compared."
         return
-    small, large = _pace(small_short, small_long), _pace(short, long)
+    small, large = _time_step(small_short, small_long), _time_step(short, long)
     yield (
         f"Long less short, in ns/cell/step: {large:.1f} on the large grid and {small:.1f} on "
         f"the small, a ratio of {large / small:.2f}"
@@ -69,6 +69,6 @@ def _growth(
     yield f"Peak memory on the large grid, long to short: {long.peak_bytes / short.peak_bytes:.3f}"
 
 
-def _pace(short: Figures, long: Figures) -> float:
+def _time_step(short: Figures, long: Figures) -> float:
     """Nanoseconds for each cell and step. Start-up, which would flatter a large grid, drops out."""
     return 1e9 * (long.median - short.median) / (long.cell_steps - short.cell_steps)

@@ -6,8 +6,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from arpspy.case.loading import Case
 from arpspy.cli.case import read_case
-from arpspy.config.case import Case
 
 
 class Program(StrEnum):

@@ -10,13 +10,13 @@ from arpspy.analysis.history import open_history
 from arpspy.analysis.skill.scoring import score
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.analysis.trajectories import trace
-from arpspy.config.case import load_case
+from arpspy.case.loading import load_case
 from arpspy.constants import EARTH_RADIUS
 from arpspy.errors import InputError
 from arpspy.io.history import History
 from arpspy.model.assembly import make_context, make_state
+from arpspy.numerics.projection import map_of_history
 from arpspy.plot import horizontal
-from arpspy.projection import map_of_history
 from tests.support import MAPS
 from tests.tiny import write_tiny
 

@@ -10,8 +10,8 @@ import pytest
 from click.testing import CliRunner
 
 import arpspy
+from arpspy.case.loading import load_case
 from arpspy.cli import main
-from arpspy.config.case import load_case
 from tests.tiny import contents as files
 from tests.tiny import write_tiny
 

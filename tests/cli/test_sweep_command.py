@@ -13,13 +13,13 @@ import pytest
 from click.testing import CliRunner
 
 import arpspy
+from arpspy.case.loading import load_case
 from arpspy.cli import main
-from arpspy.config.case import load_case
 from arpspy.config.shipped import shipped_inputs, shipped_soundings
-from arpspy.simulation.sweep.family import run_sweep
-from arpspy.simulation.sweep.inputs import check_inputs
-from arpspy.simulation.sweep.ledger import Ledger
-from arpspy.simulation.sweep.members import Member, combine
+from arpspy.experiments.sweep.family import run_sweep
+from arpspy.experiments.sweep.inputs import check_inputs
+from arpspy.experiments.sweep.ledger import Ledger
+from arpspy.experiments.sweep.members import Member, combine
 from tests.tiny import write_tiny
 
 SWEEP = [sys.executable, "-m", "arpspy", "sweep", "tiny.input"]

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from arpspy.config.case import load_case, make_settings
+from arpspy.case.loading import load_case, make_settings
 from arpspy.errors import InputError
 from arpspy.grid.terrain import terrain_height
 from arpspy.model.assembly import make_context

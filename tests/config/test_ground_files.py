@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from arpspy.arps_files.kinds import Format, Kind
-from arpspy.arps_files.reading import open_arps
-from arpspy.arps_files.writing import write_arps
+from arpspy.case.changes import KEPT_ON_RESUMING, changes, fingerprints
+from arpspy.case.loading import load_case
 from arpspy.config.arps_attributes import arps_attributes, arps_sizes
-from arpspy.config.case import load_case
-from arpspy.config.changes import KEPT_ON_RESUMING, changes, fingerprints
 from arpspy.errors import InputError
+from arpspy.formats.arps_files.kinds import Format, Kind
+from arpspy.formats.arps_files.reading import open_arps
+from arpspy.formats.arps_files.writing import write_arps
 from arpspy.model.model import Model
-from arpspy.model.readout import read_plane
+from arpspy.model.output_fields import read_plane
 from tests.parallel.test_resuming import assert_resumes_exactly
 from tests.tiny import write_tiny
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
+from arpspy.case.loading import load_case, make_settings
 from arpspy.cli import main
-from arpspy.config.case import load_case, make_settings
 from arpspy.config.options.names import DROPPED
 from arpspy.config.shipped import shipped_soundings
 from arpspy.errors import InputError

@@ -8,8 +8,8 @@ from click.testing import CliRunner
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from arpspy.case.loading import make_settings
 from arpspy.cli import main
-from arpspy.config.case import make_settings
 from tests.tiny import INPUT
 
 GROUPS = {

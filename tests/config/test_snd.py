@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from arpspy.config.case import load_case
+from arpspy.case.loading import load_case
 from arpspy.constants import GRAVITY, KAPPA, R_DRY
 from arpspy.errors import InputError
-from arpspy.thermo import saturation_humidity, virtual_factor
+from arpspy.thermodynamics.moist_air import saturation_humidity, virtual_factor
 
 HEIGHT = np.linspace(300, 12300, 121)
 VAPOUR = 0.002

@@ -2,7 +2,7 @@ import netCDF4
 import numpy as np
 import pytest
 
-from arpspy.config.case import load_case, make_settings
+from arpspy.case.loading import load_case, make_settings
 from arpspy.config.surface_map import surface_properties
 from arpspy.errors import InputError
 from tests.tiny import write_tiny

@@ -5,9 +5,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import arpspy
-from arpspy.config.case import make_settings
+from arpspy.case.loading import make_settings
 from arpspy.constants import EARTH_ROTATION_RATE
-from arpspy.dynamics.tracking import Steering
+from arpspy.dynamics.storm_tracking import StormTracking
 from arpspy.errors import InputError
 from arpspy.model.statistics import measure
 from tests.support import CHANNEL, advance, make_model, physical, relative_error, set_field
@@ -75,7 +75,7 @@ def test_coriolis_and_statistics_use_the_present_velocity():
 def follow(keys, velocity, start, steps):
     """Steer after an updraft that crosses the ground steadily. Gives the frame, and its place."""
     model = make_model(CHANNEL | {"nx": 43, "ny": 43, "runmod": 1, "nz": 7} | keys)
-    frame, steering = model.context.frame, Steering(model.context)
+    frame, steering = model.context.frame, StormTracking(model.context)
     for step in range(1, steps + 1):
         place = start + step * 6.0 * np.array(velocity) - (frame.origin + 6.0 * frame.velocity)
 

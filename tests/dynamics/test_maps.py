@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from arpspy.constants import CP, EARTH_RADIUS, EARTH_ROTATION_RATE
-from arpspy.dynamics.coriolis import LocalRotation
-from arpspy.grid.context import Instant
+from arpspy.dynamics.coriolis import LocalCoriolis
 from arpspy.grid.grid import face_means
 from arpspy.model.assembly import make_state
-from arpspy.model.readout import SPECS, read_field
-from arpspy.physics.land.sun import find_sun
-from arpspy.stencil import X, Y, Z
+from arpspy.model.output_fields import SPECS, read_field
+from arpspy.numerics.stencil import X, Y, Z
+from arpspy.physics.radiation.solar_position import find_sun
+from arpspy.state.context import TimeLevels
 from tests.support import CHANNEL, MAPS, STORM, advance, make_model, physical, set_field
 
 pytestmark = pytest.mark.long
@@ -79,8 +79,8 @@ def test_moist_air_over_a_mountain_stays_at_rest(name):
 
 def turning_of(model):
     tendency = make_state(model.context)
-    instant = Instant._make([model.state] * len(Instant._fields))
-    LocalRotation(model.context).add_tendency(tendency, instant)
+    time_levels = TimeLevels._make([model.state] * len(TimeLevels._fields))
+    LocalCoriolis(model.context).add_tendency(tendency, time_levels)
     return tendency
 
 

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from arpspy.constants import CP
-from arpspy.dynamics.advection import Advection
-from arpspy.dynamics.smoothing import Smoothing
-from arpspy.dynamics.stage import Stage
-from arpspy.grid.context import Instant
+from arpspy.dynamics.advection.advection import Advection
+from arpspy.dynamics.damping.numerical_diffusion import NumericalDiffusion
+from arpspy.dynamics.timestepping.stage import Stage
 from arpspy.model.assembly import make_state
-from arpspy.stencil import X, Y, Z
+from arpspy.numerics.stencil import X, Y, Z
+from arpspy.state.context import TimeLevels
 from tests.support import STORM, make_model
 
 PERIODIC = STORM | {"wbc": 2, "ebc": 2, "sbc": 2, "nbc": 2, "dy": 1300.0, "pdetrnd": 0}
@@ -83,7 +83,7 @@ def test_advection(order, keys):
     context, state, tendency = model.context, model.state, make_state(model.context)
     advection = Advection(context)
     advection.find_flow(state.wind)
-    advection.add_tendency(tendency, Instant(0.0, state, state, 1.0))
+    advection.add_tendency(tendency, TimeLevels(0.0, state, state, 1.0))
     for spec, q in state:
         net = 0
         for flux, d in zip(advection.flow, (X, Y, Z), strict=True):
@@ -99,7 +99,7 @@ def test_advection(order, keys):
 def test_smoothing(ground):
     model = rough_model(ground | {"dy": 1000.0, "cfcm4v": 1e-3})
     context, state, tendency = model.context, model.state, make_state(model.context)
-    Smoothing(context).add_tendency(tendency, Instant(0.0, state, state, 1.0))
+    NumericalDiffusion(context).add_tendency(tendency, TimeLevels(0.0, state, state, 1.0))
     mass = context.grid.broadcast(context.mass[X])
     departure, change = state.u - context.grid.broadcast(context.base.u), 0
     for d in (X, Y, Z):
@@ -118,7 +118,7 @@ def test_a_small_step_solves_its_equations(ground):
     model._buoyancy.weigh(old)
     density_theta = model._buoyancy.density_theta
     density_theta[...] = 300 + old.theta
-    model._acoustics.advance(Stage(Instant(0.0, old, old, step), new, 1, None), forcing)
+    model._acoustics.advance(Stage(TimeLevels(0.0, old, old, step), new, 1, None), forcing)
     context.halo.fill_all((field, spec.stagger) for spec, field in new)
 
     height = grid.height() + 0 * old.exner

@@ -15,11 +15,11 @@ from scipy.io import netcdf_file
 import arpspy
 from arpspy.analysis.history import open_statistics
 from arpspy.cli import main
+from arpspy.experiments.sweep.family import list_sweep
+from arpspy.experiments.sweep.members import combine
 from arpspy.io.checkpoint import read_checkpoint
+from arpspy.numerics.projection import map_of_history
 from arpspy.plot import figures
-from arpspy.projection import map_of_history
-from arpspy.simulation.sweep.family import list_sweep
-from arpspy.simulation.sweep.members import combine
 
 KEPT = Path(__file__).with_name("format1")
 PEAK_W = 0.7263082  # m/s, at 40 s

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from arpspy.config.case import make_settings
+from arpspy.case.loading import make_settings
 from arpspy.grid.cells import divergence, gradient_x, gradient_y, gradient_z
 from arpspy.grid.grid import Grid, face_means
 from arpspy.grid.halo import Halo
 from arpspy.grid.tile import make_tile
 from arpspy.jit import kernel
-from arpspy.stencil import Vector, X, Y, Z, point
+from arpspy.numerics.stencil import Vector, X, Y, Z, point
 
 pytestmark = pytest.mark.parametrize("stagger", [None, X, Y, Z])
 grounds = pytest.mark.parametrize("hill", [0.0, 900.0])

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from arpspy.config.case import make_settings
+from arpspy.case.loading import make_settings
 from arpspy.grid.grid import Grid
 from arpspy.grid.tile import make_tile
-from arpspy.stencil import X, Z
+from arpspy.numerics.stencil import X, Z
 
 HILL = {
     "nx": 11, "ny": 9, "nz": 9, "dy": 500.0, "zrefsfc": 300.0, "zflat": 2400.0,

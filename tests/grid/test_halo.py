@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from arpspy.config.case import make_settings
+from arpspy.case.loading import make_settings
 from arpspy.grid.halo import Halo
 from arpspy.grid.tile import make_tile
-from arpspy.stencil import FIRST_COLUMN, X, Y, Z
+from arpspy.numerics.stencil import FIRST_COLUMN, X, Y, Z
 
 WALL, PERIODIC, ZERO_GRADIENT, OPEN = 1, 2, 3, 4
 PAIRS = [(side, side) for side in (WALL, PERIODIC, ZERO_GRADIENT, OPEN)]
@@ -44,7 +44,7 @@ def test_halos_are_mirrored_or_wrapped(stagger, cells):
         if tile.rotated:
             along_x, along_y = along_y, along_x
         directions = list(zip((Y, Z, X), (along_y, (WALL, WALL), along_x), strict=True))
-        predicted = tuple(tile.axis(d).predicted(stagger == d) for d, _ in directions)
+        predicted = tuple(tile.axis(d).prognostic(stagger == d) for d, _ in directions)
         field = np.full(tile.shape, np.nan)
         field[predicted] = expected = np.random.default_rng(1).normal(size=field[predicted].shape)
         compared = []

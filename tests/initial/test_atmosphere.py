@@ -4,18 +4,18 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from arpspy.config.case import make_settings
+from arpspy.case.loading import make_settings
 from arpspy.config.sounding import Sounding
 from arpspy.constants import CP, EPSILON, GRAVITY, KAPPA, R_DRY
 from arpspy.errors import InputError
-from arpspy.initial.atmosphere import make_air
-from arpspy.thermo import pressure_from_exner, saturation_humidity
+from arpspy.initial.atmosphere import make_base_profiles
+from arpspy.thermodynamics.moist_air import pressure_from_exner, saturation_humidity
 
 Z = np.linspace(-400.0, 7900.0, 38)
 
 
 def air_of(sounding=None, **keys):
-    return make_air(make_settings(**keys), sounding)
+    return make_base_profiles(make_settings(**keys), sounding)
 
 
 def two_rows():

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from arpspy.config.case import make_settings
+from arpspy.case.loading import make_settings
 from arpspy.constants import CP, CV, EPSILON, GRAVITY, KAPPA, R_DRY
-from arpspy.initial.atmosphere import make_air
+from arpspy.initial.atmosphere import make_base_profiles
 from arpspy.model.assembly import make_context
-from arpspy.stencil import X, Y, Z
-from arpspy.thermo import dry_density
+from arpspy.numerics.stencil import X, Y, Z
+from arpspy.thermodynamics.moist_air import dry_density
 
 STORM = {"nx": 11, "ny": 11, "inibasopt": 5, "moist": 1, "viniopt": 3, "ubar0": 20.0, "vbar0": 5.0}
 HILL = {
@@ -42,7 +42,7 @@ def test_every_column_is_in_discrete_hydrostatic_balance(ground):
     theta = theta * (1 + vapour / EPSILON) / (1 + vapour)
     force = CP * 0.5 * (theta[:, 1:] + theta[:, :-1]) * np.diff(exner, axis=1) / np.diff(z, axis=1)
     assert_allclose(force, -GRAVITY, rtol=1e-11)
-    true = make_air(context.settings, None).exner(z)
+    true = make_base_profiles(context.settings, None).exner(z)
     assert_array_equal(exner[:, 0], true[:, 0])
 
 
@@ -57,7 +57,7 @@ def test_discrete_balance_converges_to_the_atmosphere_at_second_order():
 
 def test_densities_and_sound_speed_obey_the_gas_law():
     context = context_of(**HILL)
-    base, inside = context.base, context.grid.tile.predicted()
+    base, inside = context.base, context.grid.tile.prognostic()
     expected = dry_density(base.pressure, base.theta, base.vapour)
     assert_allclose(base.dry_density[inside], expected[inside])
     assert_allclose(base.density[inside], (base.dry_density * (1 + base.vapour))[inside])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from arpspy.config.case import make_settings
+from arpspy.case.loading import make_settings
 from arpspy.constants import CP, GRAVITY
 from arpspy.initial.state import set_initial_state
 from arpspy.model.assembly import make_context, make_state

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.testing import assert_allclose, assert_array_equal
 
-from arpspy.config.case import make_settings
+from arpspy.case.loading import make_settings
 from arpspy.grid.tile import make_tile
 from arpspy.initial.noise import SubtractiveGenerator, noise
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from arpspy.config.case import load_case, make_settings
+from arpspy.case.loading import load_case, make_settings
 from arpspy.config.shipped import find_input
 from arpspy.constants import CP, GRAVITY
 from arpspy.errors import InputError
-from arpspy.initial.atmosphere import make_air
+from arpspy.initial.atmosphere import make_base_profiles
 from arpspy.initial.state import set_initial_state
 from arpspy.model.assembly import make_context, make_state
 from tests.support import CHANNEL, advance, make_model, physical
@@ -26,20 +26,29 @@ def start(**keys):
 
 def test_layers_have_their_stability_and_the_surface_its_theta():
     keys = {"buoyancy_frequency": (0.01, 0.02, 0), "layer_tops": (2000, 3000), "surface_theta": 288}
-    air, z = make_air(make_settings(inibasopt=4, **keys), None), np.arange(-500.0, 4001, 500)
+    air, z = (
+        make_base_profiles(make_settings(inibasopt=4, **keys), None),
+        np.arange(-500.0, 4001, 500),
+    )
     stability = GRAVITY * np.diff(np.log(air.theta(z))) / 500
     assert_allclose(stability, [1e-4] * 5 + [4e-4] * 2 + [0] * 2, atol=1e-12)
     assert air.theta(z)[1] == 288
 
 
 def test_an_isothermal_atmosphere_takes_the_surface_theta_as_its_temperature():
-    air, z = make_air(make_settings(inibasopt=3, surface_theta=280), None), np.array([0, 9000.0])
+    air, z = (
+        make_base_profiles(make_settings(inibasopt=3, surface_theta=280), None),
+        np.array([0, 9000.0]),
+    )
     assert_allclose(air.theta(z) * air.exner(z), 280, rtol=1e-7)
 
 
 def test_a_piecewise_wind_is_steady_beyond_its_ends():
     keys = {"wind_heights": (0, 1000, 3000), "wind_u": (5, 10, 0), "wind_v": (0, 0, 8)}
-    air, z = make_air(make_settings(inibasopt=4, **keys), None), np.array([-9, 500, 2000, 9000])
+    air, z = (
+        make_base_profiles(make_settings(inibasopt=4, **keys), None),
+        np.array([-9, 500, 2000, 9000]),
+    )
     assert_allclose([air.u(z), air.v(z)], [[5, 7.5, 5, 0], [0, 0, 4, 8]])
 
 

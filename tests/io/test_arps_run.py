@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import arpspy
-from arpspy.arps_files.reading import open_arps
-from arpspy.config.case import load_case
+from arpspy.case.loading import load_case
+from arpspy.formats.arps_files.reading import open_arps
 from arpspy.io.arps_listing import Listing
 from arpspy.io.paths import result_paths
 from tests.parallel.launch import launched

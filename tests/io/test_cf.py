@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 
 import arpspy
-from arpspy.config.case import load_case
+from arpspy.case.loading import load_case
 from arpspy.io.history import History
 from arpspy.model.model import Model
 from tests.support import MAPS

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 import scipy.io
 
-from arpspy.classic import Variable
-from arpspy.config.case import load_case
+from arpspy.case.loading import load_case
 from arpspy.errors import OutputError
+from arpspy.formats.netcdf3 import Variable
 from arpspy.io.netcdf import RecordFile
 from arpspy.io.series import MAXMIN, TextTable, fitted
 from tests.support import disk_of

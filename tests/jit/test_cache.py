@@ -6,7 +6,7 @@ import pytest
 
 from arpspy import jit
 from arpspy.jit import cache, code
-from arpspy.jit.parcel import pack
+from arpspy.jit.arguments import pack
 
 
 def _add(target, source, scale):

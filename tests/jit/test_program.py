@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from arpspy import jit
-from arpspy.config.case import make_settings
-from arpspy.jit import waves
+from arpspy.case.loading import make_settings
+from arpspy.jit import loop_tiling
 from arpspy.model.model import Model
-from arpspy.stencil import Region, at, fetch_ahead
+from arpspy.numerics.stencil import Region, at, fetch_ahead
 from tests.parallel.tilings import CASES
 from tests.support import advance
 
@@ -20,13 +20,13 @@ ROWS = 40
 @pytest.fixture(autouse=True)
 def short_waves(monkeypatch):
     """One row at a time, even on a small grid, so that a reach that is too short shows."""
-    monkeypatch.setattr(waves, "SMALL_BYTES", 0)
-    monkeypatch.setattr(waves, "STRIDE_BYTES", 1)
-    waves._arrange.cache_clear()
+    monkeypatch.setattr(loop_tiling, "SMALL_BYTES", 0)
+    monkeypatch.setattr(loop_tiling, "STRIDE_BYTES", 1)
+    loop_tiling._arrange.cache_clear()
     yield
-    waves._arrange.cache_clear()
+    loop_tiling._arrange.cache_clear()
     jit.use_threads(1)
-    jit.tailor_kernels(False)
+    jit.specialise_kernels(False)
 
 
 def _mix(target, source, low, high, region):
@@ -63,9 +63,9 @@ def outcome(seed, kernel, recorded):
         for n, arguments in enumerate(calls):
             kernel(*arguments)
             if n % 9 == 4:
-                jit.at_edges(partial(swap_ends, arguments[0]), arguments[:1], 2)
+                jit.host_call_at_edges(partial(swap_ends, arguments[0]), arguments[:1], 2)
             if n == 30:
-                jit.in_turn(np.add, arrays[0], arrays[1][::-1], arrays[0])
+                jit.host_call(np.add, arrays[0], arrays[1][::-1], arrays[0])
 
     jit.Program(plan).run() if recorded else plan()
     return np.array(arrays)
@@ -74,7 +74,7 @@ def outcome(seed, kernel, recorded):
 @pytest.mark.parametrize("threads", [1, 2, 3])
 @pytest.mark.parametrize("cache", [1500, 10**7])
 def test_random_stencils(threads, cache, monkeypatch):
-    monkeypatch.setattr(waves, "CACHE_BYTES", cache)
+    monkeypatch.setattr(loop_tiling, "CACHE_BYTES", cache)
     for seed in range(8):
         jit.use_threads(1)
         expected = outcome(seed, mix, recorded=False)
@@ -98,8 +98,8 @@ def test_an_error_at_the_edges_reaches_the_caller_and_stops_later_calls():
     array, made = np.zeros((ROWS, 1, 8)), []
 
     def plan():
-        jit.at_edges(lambda: 1 / 0, [array], 2)
-        jit.at_edges(lambda: made.append(1), [array], 2)
+        jit.host_call_at_edges(lambda: 1 / 0, [array], 2)
+        jit.host_call_at_edges(lambda: made.append(1), [array], 2)
 
     with pytest.raises(ZeroDivisionError):
         jit.Program(plan).run()
@@ -118,9 +118,9 @@ def fields_after_steps(name, recorded=True):
     advance(model, 36)
     tile = model.context.grid.tile
     found = {
-        spec.name: field[tile.predicted(spec.stagger)].tobytes() for spec, field in model.state
+        spec.name: field[tile.prognostic(spec.stagger)].tobytes() for spec, field in model.state
     }
-    return found | model.context.accounts.totals
+    return found | model.context.budget_totals.totals
 
 
 @pytest.mark.parametrize(
@@ -128,7 +128,7 @@ def fields_after_steps(name, recorded=True):
     [pytest.param(n, marks=[pytest.mark.long] * (n not in ("open", "periodic"))) for n in CASES],
 )
 def test_the_model_is_the_same_recorded_or_not(name):
-    """This holds every kernel to its reach, and every steady method to its promise."""
+    """This holds every kernel to its reach, and every recordable method to its promise."""
     expected = fields_after_steps(name, recorded=False)
     for threads in (1, 2):
         jit.use_threads(threads)
@@ -139,5 +139,5 @@ def test_the_model_is_the_same_recorded_or_not(name):
 @pytest.mark.parametrize("name", ["open", "single_flat", "fifth_order"])
 def test_tailoring_changes_no_bit(name):
     expected = fields_after_steps(name)
-    jit.tailor_kernels(True)
+    jit.specialise_kernels(True)
     assert fields_after_steps(name) == expected

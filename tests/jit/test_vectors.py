@@ -5,7 +5,7 @@ import re
 import pytest
 
 from arpspy.jit import backend, cache, code
-from arpspy.jit.parcel import pack
+from arpspy.jit.arguments import pack
 from tests.support import STORM, advance, make_model
 
 # These work down a few columns at a side.

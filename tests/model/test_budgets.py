@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from arpspy.grid.accounts import Accounts
 from arpspy.model.budget import terms
 from arpspy.model.statistics import measure
+from arpspy.state.budget_totals import BudgetTotals
 from tests.support import STORM, advance, make_model, physical
 
 AMOUNTS = {
@@ -74,7 +74,7 @@ def test_a_scheme_that_goes_unmeasured_shows_in_the_residual(monkeypatch):
 
 def test_a_scheme_that_is_not_listed_has_a_term_of_its_own(monkeypatch):
     listed = budgets(RAINING, steps=5)["kinetic"]
-    monkeypatch.delitem(terms.TERMS, terms.Sponge)
+    monkeypatch.delitem(terms.TERMS, terms.RayleighSponge)
     assert budgets(RAINING, steps=5)["kinetic"]["other"] == listed["sponge"] != 0
 
 
@@ -86,9 +86,9 @@ def test_nothing_crosses_closed_sides_and_keeping_budgets_changes_no_bit():
 
 
 def test_samples_of_a_linear_rate_add_up_exactly():
-    accounts = Accounts()
-    accounts.open("term", "kg", "")
+    budget_totals = BudgetTotals()
+    budget_totals.open("term", "kg", "")
     for time in (0.0, 1.0, 2.0, 9.0):
-        accounts.sample({"term": 3 + 2 * time}, time, began=time)
-    accounts.now = 9.0
-    np.testing.assert_allclose(accounts.total("term"), 3 * 9 + 9**2)
+        budget_totals.sample({"term": 3 + 2 * time}, time, began=time)
+    budget_totals.now = 9.0
+    np.testing.assert_allclose(budget_totals.total("term"), 3 * 9 + 9**2)

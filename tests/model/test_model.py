@@ -78,7 +78,7 @@ def test_one_thread_and_two_give_identical_bits(keys, stirred):
         runs.append(advance(make_model(keys), 120))
     for spec in runs[0].state.specs:
         assert physical(runs[0], spec.name).tobytes() == physical(runs[1], spec.name).tobytes()
-    assert runs[0].context.accounts.totals == runs[1].context.accounts.totals
+    assert runs[0].context.budget_totals.totals == runs[1].context.budget_totals.totals
     assert physical(runs[0], stirred).max() > 1e-5
 
 
@@ -101,7 +101,7 @@ def test_a_run_calls_no_kernel_of_a_scheme_that_it_lacks(monkeypatch):
         jit.kernels.Kernel, "__call__", lambda kernel, *_: modules.add(kernel.__module__)
     )
     model = advance(make_model(STORM), 2)
-    assert "arpspy.physics.kessler" in modules
+    assert "arpspy.physics.microphysics.kessler" in modules
     lacking = ("ice", "land", "cumulus", "fluxes", "complete", "tracer")
     assert not [name for name in modules if name.split(".")[2] in lacking]
     assert "snow" not in model.state

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from arpspy import thermo
-from arpspy.config.case import make_settings
+from arpspy.case.loading import make_settings
 from arpspy.model.assembly import make_context, make_state
-from arpspy.model.readout import SPECS, read_field
+from arpspy.model.output_fields import SPECS, read_field
 from arpspy.model.statistics import measure
+from arpspy.thermodynamics import moist_air
 
 KEYS = {"nx": 9, "ny": 8, "nz": 10, "dy": 700.0, "inibasopt": 4, "moist": 1, "mphyopt": 1}
 KEYS |= {"grdtrns": 1, "umove": 4.0, "vmove": -9.0}
@@ -37,12 +37,12 @@ def test_against_plain_numpy(keys):
     u, v, w, theta, vapour, rain = map(read, ("u", "v", "w", "theta", "vapour", "rain"))
     volume = 1000 * 700 * np.diff(read("face_height"), axis=0)
     base = read("base_density") * volume
-    dry = thermo.dry_density(read("pressure"), read("total_theta"), vapour) * volume
+    dry = moist_air.dry_density(read("pressure"), read("total_theta"), vapour) * volume
     energy = (centred(u**2, 2) + centred(v**2, 1) + centred(w**2, 0)) / 2
     expected = {
         "uvmax": np.hypot(centred(u, 2) + 4, centred(v, 1) - 9)[:4].max(),
         "qvmax": vapour.max(),
-        "refmax": thermo.reflectivity(read("base_density"), rain).max(),
+        "refmax": moist_air.reflectivity(read("base_density"), rain).max(),
         "kinetic_energy": (base * energy).sum(),
         "dry_mass": dry.sum(),
         "water_mass": (dry * (vapour + read("cloud") + rain)).sum(),

@@ -4,9 +4,9 @@ import sys
 
 import pytest
 
-from arpspy.launcher import find_launch
+from arpspy.parallel.communicator import Communicator
+from arpspy.parallel.launcher import find_launch
 from arpspy.simulation import machine
-from arpspy.team import Team
 from tests.tiny import write_tiny
 
 
@@ -60,7 +60,7 @@ def test_mpi4py_is_needed_only_under_a_launcher(tmp_path):
     [([range(8)] * 2, 4), ([range(8)] * 3, 2), ([range(4), range(4, 8)], 4), ([range(2)] * 4, 1)],
 )
 def test_ranks_on_a_node_share_out_its_cores(monkeypatch, on_node, share):
-    class Node(Team):
+    class Node(Communicator):
         def gather_on_node(self, value):
             return [set(cores) for cores in on_node]
 

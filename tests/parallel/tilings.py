@@ -7,13 +7,13 @@ import sys
 
 import numpy as np
 
-from arpspy.config.case import make_settings
-from arpspy.grid.fields import Role, fields_of
-from arpspy.jit import waves
+from arpspy.case.loading import make_settings
+from arpspy.jit import loop_tiling
 from arpspy.model.model import Model
-from arpspy.model.readout import read_field
+from arpspy.model.output_fields import read_field
 from arpspy.model.statistics import measure
-from arpspy.team import ALONE
+from arpspy.parallel.communicator import SERIAL
+from arpspy.state.fields import Role, fields_of
 from tests.support import MAPS, STORM, advance
 
 STEPS = 12
@@ -72,9 +72,9 @@ CASES = {
 }  # fmt: skip
 
 
-def fingerprints(keys, team):
+def fingerprints(keys, communicator):
     settings = make_settings(**keys)
-    model = advance(Model(settings, team=team), STEPS)
+    model = advance(Model(settings, communicator=communicator), STEPS)
     context, state = model.context, model.state
     values = {s.name: read_field(context, state, s) for s in fields_of(settings, *Role)}
     assert np.abs(values["w"]).max() > 0.01
@@ -83,23 +83,23 @@ def fingerprints(keys, team):
 
 
 def main(names):
-    from arpspy.mpi import team_with
+    from arpspy.parallel.mpi import communicator_with
 
-    waves.SMALL_BYTES, waves.STRIDE_BYTES = 0, 1  # as on a large grid
-    world = team_with("all")
-    teams = {size: team_with(world.rank < size) for size in (2, 3, 4)}
+    loop_tiling.SMALL_BYTES, loop_tiling.STRIDE_BYTES = 0, 1  # as on a large grid
+    world = communicator_with("all")
+    communicators = {size: communicator_with(world.rank < size) for size in (2, 3, 4)}
     differences = {}
     for name in names:
         keys = CASES[name]
         counts = [(2, 1), (1, 3), (2, 2), (4, 1), (1, 4)]
         if keys.get("runmod", 1) > 1:
-            counts = [(n, 1) if keys["runmod"] == 2 else (1, n) for n in teams]
-        serial = world.lead(lambda keys=keys: fingerprints(keys, ALONE))
+            counts = [(n, 1) if keys["runmod"] == 2 else (1, n) for n in communicators]
+        serial = world.on_root(lambda keys=keys: fingerprints(keys, SERIAL))
         for x, y in counts:
             if world.rank < x * y:
-                found = fingerprints(keys | {"nproc_x": x, "nproc_y": y}, teams[x * y])
+                found = fingerprints(keys | {"nproc_x": x, "nproc_y": y}, communicators[x * y])
                 differences[f"{name} {x} x {y}"] = [n for n in serial if found[n] != serial[n]]
-    if world.leads:
+    if world.is_root:
         print(json.dumps(differences))
 
 

@@ -5,7 +5,7 @@ import pytest
 
 import arpspy
 from arpspy.analysis.history import open_statistics
-from arpspy.physics.land import radiation
+from arpspy.physics.radiation import surface_radiation
 from tests.support import relative_error
 
 pytestmark = pytest.mark.long
@@ -27,12 +27,12 @@ def test_the_true_water_path_raises_the_net_radiation(reference, tmp_path, name,
 
 @pytest.mark.parametrize("name", ["wangara", "fife"])
 def test_with_a_tenfold_water_path_the_budget_is_fortrans(reference, tmp_path, monkeypatch, name):
-    irradiate = radiation.irradiate
+    irradiate = surface_radiation.irradiate
 
     def dimmed(budget, sky, *rest):
         irradiate(budget, sky._replace(path=10 * sky.path), *rest)
 
-    monkeypatch.setattr(radiation, "irradiate", dimmed)
+    monkeypatch.setattr(surface_radiation, "irradiate", dimmed)
     ours, theirs = both(reference, tmp_path, name)
     net = relative_error(ours.net_radiation.values, theirs["net_radiation_W_m2"])
     given = relative_error(

@@ -8,7 +8,7 @@ import arpspy
 from arpspy.analysis.momentum_flux import momentum_flux
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.constants import CP, GRAVITY, R_DRY
-from arpspy.thermo import dry_density
+from arpspy.thermodynamics.moist_air import dry_density
 from tests.support import relative_error
 
 pytestmark = pytest.mark.long

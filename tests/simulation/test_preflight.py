@@ -3,7 +3,7 @@ import re
 import pytest
 
 import arpspy
-from arpspy.config.case import load_case
+from arpspy.case.loading import load_case
 from arpspy.config.shipped import shipped_inputs
 from arpspy.errors import InputError, UnstableError
 from arpspy.simulation.preflight import preflight

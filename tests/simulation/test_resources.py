@@ -3,7 +3,7 @@ import pytest
 import arpspy
 from arpspy.config.options.domain import Domain, Geometry
 from arpspy.errors import InputError
-from arpspy.jit import crew
+from arpspy.jit import thread_pool
 from arpspy.simulation import machine
 from arpspy.simulation.threads import choose_threads
 
@@ -28,9 +28,9 @@ def test_who_decides_the_threads(monkeypatch):
 def test_a_simulation_keeps_its_threads_when_another_has_had_more(tiny):
     with arpspy.Simulation(tiny) as simulation:
         simulation.step()
-        crew.use_threads(2)
+        thread_pool.use_threads(2)
         simulation.step()
-        assert crew.thread_count() == simulation.threads == 1
+        assert thread_pool.thread_count() == simulation.threads == 1
 
 
 def test_a_limit_on_an_enclosing_group_counts(tmp_path, monkeypatch):

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import arpspy
-from arpspy.config.case import load_case
+from arpspy.case.loading import load_case
 from arpspy.errors import InputError, OutputError
 from arpspy.io import checkpoint
 from arpspy.io.paths import result_paths

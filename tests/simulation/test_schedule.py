@@ -1,6 +1,6 @@
 import pytest
 
-from arpspy.config.case import make_settings
+from arpspy.case.loading import make_settings
 from arpspy.simulation.schedule import make_timetable
 
 

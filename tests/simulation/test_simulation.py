@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import arpspy
-from arpspy.config.case import load_case
+from arpspy.case.loading import load_case
 from arpspy.errors import InputError
 from arpspy.model.model import Model
 from arpspy.simulation.preflight import preflight

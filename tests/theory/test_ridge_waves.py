@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from arpspy.constants import GRAVITY, R_DRY
-from arpspy.long_flow import LongFlow
+from arpspy.numerics.long_flow import LongFlow
 from arpspy.theory.ridge_waves import HydrostaticWave, LongWave
 
 LINEAR = HydrostaticWave(1.0, 1.0e4, 20.0, 250.0)

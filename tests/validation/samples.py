@@ -5,8 +5,8 @@ import signal
 import time
 
 from arpspy.validation.case import Picture, case
+from arpspy.validation.criteria import Reading, at_least, at_most
 from arpspy.validation.figures import graphs
-from arpspy.validation.marks import Reading, at_least, at_most
 
 
 @case(seconds=1, full_seconds=75)

@@ -6,13 +6,13 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
+from arpspy.case.loading import load_case
 from arpspy.cli import main
-from arpspy.config.case import load_case
 from arpspy.config.shipped import find_input
 from arpspy.dynamics import coriolis
 from arpspy.model.model import Model
 from arpspy.validation.case import shipped_cases
-from arpspy.validation.marks import Mark
+from arpspy.validation.criteria import Mark
 from arpspy.validation.outcome import Failure, Image, examine
 from arpspy.validation.trial import Trial
 

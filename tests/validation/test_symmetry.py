@@ -3,7 +3,7 @@
 import pytest
 
 from arpspy.validation.cases.symmetry import rsym3, rsym4
-from arpspy.validation.marks import Mark
+from arpspy.validation.criteria import Mark
 from arpspy.validation.trial import Trial
 
 pytestmark = pytest.mark.long

@@ -14,7 +14,7 @@ from arpspy.analysis.skill.stations import sole_time
 from arpspy.analysis.skill.units import convert
 from arpspy.analysis.snapshot import Snapshot, require
 from arpspy.errors import InputError
-from arpspy.projection import GRID_MAPPING
+from arpspy.numerics.projection import GRID_MAPPING
 
 USUAL_FIELDS = ("u", "v", "w", "ptprt", "qr", "rain")
 AXES = {

@@ -14,7 +14,7 @@ from arpspy.analysis.interpolation import Array
 from arpspy.analysis.skill.observations import Mask, Places
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.errors import InputError
-from arpspy.projection import map_of_history, turned
+from arpspy.numerics.projection import map_of_history, turned
 
 SLACK = 1.0e-4  # of a cell, which single precision may have rounded
 TIME_SLACK = 1.0e-2  # s

@@ -14,7 +14,7 @@ from arpspy.analysis.interpolation import Array
 from arpspy.analysis.skill.units import field_values, is_code, units_of
 from arpspy.analysis.snapshot import lacking
 from arpspy.errors import InputError
-from arpspy.projection import map_of_history
+from arpspy.numerics.projection import map_of_history
 
 Mask = NDArray[np.bool_]
 

@@ -23,7 +23,7 @@ from arpspy.analysis.skill.sheet import Cell, cell_value, decimal_mark, number, 
 from arpspy.analysis.skill.units import MISSING_CODES, SIZES, conversion, convert, is_code
 from arpspy.config.text import excerpt
 from arpspy.errors import InputError
-from arpspy.projection import GRID_MAPPING
+from arpspy.numerics.projection import GRID_MAPPING
 
 ROLES = {
     "station": "station station_id station_name stid stn site id name",

@@ -56,7 +56,7 @@ class OpenWind(StrEnum):
 
 
 class OpenPressure(IntEnum):
-    PREDICTED = 1
+    PROGNOSTIC = 1
     RELAXED = 2
 
 
@@ -69,15 +69,15 @@ def any_open(settings: "Settings") -> bool:
     return Side.OPEN in settings.boundaries.sides
 
 
-def relaxed(settings: "Settings") -> bool:
+def has_relaxation_zone(settings: "Settings") -> bool:
     return any_open(settings) and settings.boundaries.open_pressure == OpenPressure.RELAXED
 
 
 def has_zone(settings: "Settings") -> bool:
-    return relaxed(settings) or settings.forcing.external
+    return has_relaxation_zone(settings) or settings.forcing.external
 
 
-def measures_exit_speed(settings: "Settings") -> bool:
+def uses_orlanski_speed(settings: "Settings") -> bool:
     boundaries = settings.boundaries
     return (
         Side.OPEN in boundaries.sides
@@ -86,7 +86,7 @@ def measures_exit_speed(settings: "Settings") -> bool:
     )
 
 
-def permeable(settings: "Settings") -> bool:
+def has_open_boundary(settings: "Settings") -> bool:
     """Whether air can enter or leave the domain."""
     boundaries = settings.boundaries
     through_sides = bool({Side.OPEN, Side.ZERO_GRADIENT, Side.EXTERNAL} & {*boundaries.sides})
@@ -94,10 +94,10 @@ def permeable(settings: "Settings") -> bool:
     return through_sides or through_top or boundaries.bottom == Floor.ZERO_GRADIENT
 
 
-def vented(settings: "Settings") -> bool:
+def corrects_mass_flux(settings: "Settings") -> bool:
     """Whether the net flow through the sides holds the pressure, which nothing else then does."""
     boundaries = settings.boundaries
-    held_otherwise = boundaries.detrend_pressure or relaxed(settings)
+    held_otherwise = boundaries.detrend_pressure or has_relaxation_zone(settings)
     return any_open(settings) and boundaries.hold_pressure and not held_otherwise
 
 
@@ -140,7 +140,7 @@ class Boundaries:
         "rlxlbc", GROUP, 0.0, "Pull of inflow to the base state", least=0, most=1, when=any_open
     )
     open_pressure: OpenPressure = option(
-        "rbc_plbc", GROUP, OpenPressure.PREDICTED,
+        "rbc_plbc", GROUP, OpenPressure.PROGNOSTIC,
         "Pressure outside open sides; 2 copies it from inside, and adds a relaxation zone",
     )  # fmt: skip
     zone_width: int = option(

@@ -21,11 +21,11 @@ class CumulusScheme(IntEnum):
     KAIN_FRITSCH_ETA = 5
 
 
-def convects(settings: "Settings") -> bool:
+def has_cumulus(settings: "Settings") -> bool:
     return settings.microphysics.moist and settings.microphysics.cumulus != CumulusScheme.NONE
 
 
-def rains_at_once(settings: "Settings") -> bool:
+def has_grid_scale_rain(settings: "Settings") -> bool:
     return settings.microphysics.rains_at_once
 
 
@@ -33,13 +33,13 @@ def rains_at_once(settings: "Settings") -> bool:
 class Cumulus:
     interval: float = option(
         "confrq", GROUP, 600.0, "Time between calls of the cumulus scheme", unit="s", above=0,
-        when=convects,
+        when=has_cumulus,
     )  # fmt: skip
     condensation_interval: float = option(
         "qpfgfrq", GROUP, 120.0, "Time between calls of grid-scale rain, for cnvctopt = 1",
-        unit="s", above=0, when=rains_at_once,
+        unit="s", above=0, when=has_grid_scale_rain,
     )  # fmt: skip
     least_ascent: float = option(
         "wcldbs", GROUP, 0.005, "Ascent at cloud base that sets off convection", unit="m/s"
     )
-    downdrafts: bool = option("idownd", GROUP, True, "Convective downdrafts", when=convects)
+    downdrafts: bool = option("idownd", GROUP, True, "Convective downdrafts", when=has_cumulus)

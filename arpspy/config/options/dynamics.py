@@ -95,7 +95,7 @@ def adapts(settings: "Settings") -> bool:
 
 @dataclass(frozen=True)
 class Time:
-    """Schedules count in beats. A beat is one fixed step, or a small part of one that adapts."""
+    """Schedules count in ticks. A tick is one fixed step, or a small part of one that adapts."""
 
     step: float = option("dtbig", "timestep", 6.0, "The large time step", unit="s", above=0)
     start: float = option("tstart", "timestep", 0.0, "Start, from initime", unit="s", least=0)
@@ -133,22 +133,22 @@ class Time:
     def shortest(self) -> float:
         return (self.given_shortest or self.step / 10) if self.adapts else self.step
 
-    def beats_in(self, interval: float) -> int:
-        """The whole number of beats nearest to `interval` seconds; halves round up."""
+    def ticks_in(self, interval: float) -> int:
+        """The whole number of ticks nearest to `interval` seconds; halves round up."""
         if not self.adapts:
             return self.steps_in(interval)
         return math.floor(interval * self._beats_per_second + 0.5)
 
-    def seconds_in(self, beats: float) -> float:
-        return beats / self._beats_per_second if self.adapts else beats * self.step
+    def seconds_in(self, ticks: float) -> float:
+        return ticks / self._beats_per_second if self.adapts else ticks * self.step
 
     def period(self, interval: float) -> int:
-        """The beats between events that are `interval` seconds apart, but at least `dtbig`."""
-        return self.beats_in(max(interval, self.step))
+        """The ticks between events that are `interval` seconds apart, but at least `dtbig`."""
+        return self.ticks_in(max(interval, self.step))
 
     @property
     def _beats_per_second(self) -> float:
-        """A power of ten. A beat is a millisecond, or less where `dtbig` is under a second."""
+        """A power of ten. A tick is a millisecond, or less where `dtbig` is under a second."""
         return 10.0 ** max(3, 3 - math.floor(math.log10(self.step)))
 
     def steps_in(self, interval: float) -> int:
@@ -156,10 +156,10 @@ class Time:
         return math.floor(interval / self.step + 0.5)
 
     @property
-    def beat_count(self) -> int:
+    def tick_count(self) -> int:
         """Beats in the run. Fixed steps end within a hundredth of one of `stop`, or past it."""
         if self.adapts:
-            return self.beats_in(self.stop) - self.beats_in(self.start) or self.beats_in(self.step)
+            return self.ticks_in(self.stop) - self.ticks_in(self.start) or self.ticks_in(self.step)
         return self.step_count
 
     @property

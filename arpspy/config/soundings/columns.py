@@ -9,7 +9,7 @@ from arpspy.config.report import Place, Report
 from arpspy.config.sounding import Profile, Sounding
 from arpspy.constants import CP, GRAVITY, R_DRY
 from arpspy.errors import InputError
-from arpspy.thermo import (
+from arpspy.thermodynamics.moist_air import (
     exner_from_pressure,
     pressure_from_exner,
     saturation_humidity,

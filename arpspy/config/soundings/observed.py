@@ -18,7 +18,7 @@ from arpspy.config.soundings.columns import (
 from arpspy.config.soundings.rows import counted
 from arpspy.constants import EPSILON, FREEZING_POINT, GRAVITY, R_DRY
 from arpspy.errors import InputError
-from arpspy.thermo import OVER_WATER, buck_pressure, exner_from_pressure
+from arpspy.thermodynamics.moist_air import OVER_WATER, buck_pressure, exner_from_pressure
 
 MISSING = (-9999.0, -999.0)
 COLUMNS = (

@@ -3,30 +3,30 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from arpspy.grid.context import Instant
-from arpspy.grid.state import State
-from arpspy.jit import steady
-from arpspy.model.budget.gauges import Gauges
+from arpspy.jit import recordable
+from arpspy.model.budget.integrals import BudgetIntegrals
 from arpspy.model.budget.terms import Effect, Term, terms_of
-from arpspy.stencil import Field
+from arpspy.numerics.stencil import Field
+from arpspy.state.context import TimeLevels
+from arpspy.state.state import State
 
 
 class Probe:
     """It may be listed as a source, to read the tendency, or as an adjustment, the new level."""
 
-    def __init__(self, gauges: Gauges, effect: Effect, due: Callable[[], bool]) -> None:
-        self._gauges, self._effect, self._due = gauges, effect, due
-        self._planes = gauges.planes()
+    def __init__(self, integrals: BudgetIntegrals, effect: Effect, due: Callable[[], bool]) -> None:
+        self._integrals, self._effect, self._due = integrals, effect, due
+        self._planes = integrals.planes()
 
-    @steady  # as steps that are sampled have programs of their own
-    def add_tendency(self, tendency: State, instant: Instant) -> None:
+    @recordable  # as steps that are sampled have programs of their own
+    def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
         if self._due():
-            self._gauges.read(self._effect, self._planes, tendency, instant.current)
+            self._integrals.read(self._effect, self._planes, tendency, levels.current)
 
     adjust = add_tendency
 
     def columns(self) -> dict[str, Field]:
-        return self._gauges.columns(self._effect, self._planes)
+        return self._integrals.columns(self._effect, self._planes)
 
 
 class Entry(NamedTuple):
@@ -44,10 +44,10 @@ class Entry(NamedTuple):
 class Wiring:
     """Puts probes around schemes. One scheme's later reading is the next one's earlier."""
 
-    def __init__(self, gauges: Gauges, due: Callable[[], bool], of_rates: bool) -> None:
+    def __init__(self, integrals: BudgetIntegrals, due: Callable[[], bool], of_rates: bool) -> None:
         """Tendencies start from zero. What adjustments do to the wind counts as the pressure's."""
-        self._gauges, self._due = gauges, due
-        self._effects = set(Effect) if of_rates else set(Effect) - {Effect.PUSH}
+        self._integrals, self._due = integrals, due
+        self._effects = set(Effect) if of_rates else set(Effect) - {Effect.MOMENTUM}
         self.entries: list[Entry] = []
         self.latest: dict[Effect, Probe | None] = dict.fromkeys(Effect if of_rates else ())
 
@@ -59,7 +59,7 @@ class Wiring:
             later: dict[Effect, Probe | None] = {}
             for term in filter(wanted, terms):
                 for effect in filter(self._effects.__contains__, term.effects):
-                    if effect is Effect.CLIP:  # what is negative beforehand is what it makes
+                    if effect is Effect.CLIPPING:  # what is negative beforehand is what it makes
                         wired.append(probe := self._probe(effect))
                         self.entries.append(Entry(term, None, probe))
                         continue
@@ -73,4 +73,4 @@ class Wiring:
         schemes[:] = wired
 
     def _probe(self, effect: Effect) -> Probe:
-        return Probe(self._gauges, effect, self._due)
+        return Probe(self._integrals, effect, self._due)

@@ -3,24 +3,24 @@
 Sound makes it too uneven to be sampled. So the work of T, m v·T Δt, is added up in every step.
 """
 
-from arpspy.grid.context import Context, Instant
-from arpspy.grid.state import State
-from arpspy.jit import steady
-from arpspy.model.budget.gauges import add_work, work_of_columns
-from arpspy.stencil import Field
+from arpspy.jit import recordable
+from arpspy.model.budget.integrals import add_work, work_of_columns
+from arpspy.numerics.stencil import Field
+from arpspy.state.context import Context, TimeLevels
+from arpspy.state.state import State
 
 
 class SlowWork:
     """It must be the last of the forces."""
 
     def __init__(self, context: Context) -> None:
-        self._context, self._pace = context, context.pace
+        self._context, self._time_step = context, context.time_step
         self._planes = _planes(context)
 
-    @steady
-    def add_tendency(self, tendency: State, instant: Instant) -> None:
-        if instant.final:
-            add_work(self._context, self._planes, instant.current, self._pace.step, tendency)
+    @recordable
+    def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
+        if levels.final:
+            add_work(self._context, self._planes, levels.current, self._time_step.step, tendency)
 
 
 def slow_work(context: Context) -> Field:

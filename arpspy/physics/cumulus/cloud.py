@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arpspy.constants import CP, GRAVITY
+from arpspy.numerics.stencil import Field
 from arpspy.physics.cumulus.column import (
     LOW_LEVELS_TOP,
     Environment,
@@ -14,8 +15,7 @@ from arpspy.physics.cumulus.column import (
     total,
     virtual_theta,
 )
-from arpspy.stencil import Field
-from arpspy.thermo import equivalent_theta
+from arpspy.thermodynamics.moist_air import equivalent_theta
 
 INVERSION_RANGE = 300.0, 1200.0  # m, in which a maximum of temperature feeds the cloud
 LEAST_DEPTH = 3000.0  # m
@@ -24,7 +24,7 @@ NEWTON_STEPS = 6  # enough for 1e-4 K; a fixed number keeps each column independ
 OUTFLOW_LEVEL = 3  # the working level at 700 m
 
 
-class Parcel(NamedTuple):
+class LiftedParcel(NamedTuple):
     theta_e: Field
     temperature: Field  # at which it condenses
     base: Field  # the level at which it does
@@ -38,7 +38,7 @@ class Cloud(NamedTuple):
     deep: Field  # whether it is deep and buoyant enough to rain
 
 
-def lift(levels: Levels, air: Environment) -> Parcel:
+def lift(levels: Levels, air: Environment) -> LiftedParcel:
     """The air that feeds the cloud: from the top of a low inversion, or else of the greatest θe."""
     z, temperature = levels.heights, air.theta * air.exner
     lowest, highest = INVERSION_RANGE
@@ -51,10 +51,10 @@ def lift(levels: Levels, air: Environment) -> Parcel:
     condensing = _condensation_temperature(warmth, pick(air.pressure, source), vapour)
     base = levels.nearest(z[source] + CP / GRAVITY * (warmth - condensing))
     theta_e = equivalent_theta(pick(air.theta, source), condensing, pick(air.vapour, source))
-    return Parcel(theta_e, condensing, np.maximum(base, 1))
+    return LiftedParcel(theta_e, condensing, np.maximum(base, 1))
 
 
-def rise(levels: Levels, air: Environment, parcel: Parcel) -> Cloud:
+def rise(levels: Levels, air: Environment, parcel: LiftedParcel) -> Cloud:
     """The moist adiabat. The cloud ends with the first unbroken run of buoyant levels."""
     z, k = levels.heights, levels.numbers
     temperature = moist_adiabat(parcel, air.exner, air.pressure)
@@ -102,7 +102,7 @@ def saturation(pressure: Field, temperature: Field) -> Field:
     return 0.622 * e / (pressure - e)
 
 
-def moist_adiabat(parcel: Parcel, exner: Field, pressure: Field) -> Field:
+def moist_adiabat(parcel: LiftedParcel, exner: Field, pressure: Field) -> Field:
     """The temperature of saturated air with the parcel's θe. Newton's method on ln θe, which is
     convex, descends to it steadily from a start that is too warm."""
     t = np.minimum(parcel.theta_e * exner, parcel.temperature)

@@ -8,8 +8,8 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from arpspy.constants import CP, GRAVITY, R_DRY
-from arpspy.stencil import Field
-from arpspy.thermo import pressure_from_exner
+from arpspy.numerics.stencil import Field
+from arpspy.thermodynamics.moist_air import pressure_from_exner
 
 LOW_LEVELS_TOP = 3000.0  # m
 FINE, COARSE = 200.0, 500.0  # m: the depths of layers below that height and above it

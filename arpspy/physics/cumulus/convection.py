@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from arpspy.grid.context import Context, Instant
 from arpspy.grid.grid import face_means, shifted
-from arpspy.grid.state import State
+from arpspy.numerics.stencil import Direction, Field, X, Y, Z
 from arpspy.physics.cumulus.column import Levels, ModelColumns, total
-from arpspy.physics.cumulus.held import Timer, release
+from arpspy.physics.cumulus.held_rates import Timer, release
 from arpspy.physics.cumulus.kuo import convect
-from arpspy.stencil import Direction, Field, X, Y, Z
+from arpspy.state.context import Context, TimeLevels
+from arpspy.state.state import State
 
 SPIN_UP = 300.0  # s without convection, while the start's sound waves die away
 BATCH = 1024  # columns at a time, so that their arrays stay in cache
@@ -23,12 +23,12 @@ class KuoConvection:
         self._timer = Timer(context, context.settings.cumulus.interval, SPIN_UP)
         self._levels = Levels(context.settings.domain.depth)
 
-    def add_tendency(self, tendency: State, instant: Instant) -> None:
+    def add_tendency(self, tendency: State, time_levels: TimeLevels) -> None:
         stored = self._context.stored
-        if self._timer.due(instant):
-            self._renew(instant.current)
+        if self._timer.due(time_levels):
+            self._renew(time_levels.current)
         rates = stored.convective_condensation, stored.convective_drying
-        release(self._context, tendency, instant.current, *rates)
+        release(self._context, tendency, time_levels.current, *rates)
 
     def _renew(self, state: State) -> None:
         context = self._context
@@ -46,7 +46,7 @@ class KuoConvection:
             stored.dry_density[:, levels],
             stored.vapour_flux[:, None] if "vapour_flux" in stored else np.zeros((1, 1, 1)),
         )
-        every = np.mgrid[tile.y.predicted(), tile.x.predicted()].reshape(2, -1)
+        every = np.mgrid[tile.y.prognostic(), tile.x.prognostic()].reshape(2, -1)
         for j, i in np.array_split(every, range(BATCH, every.shape[1], BATCH), axis=1):
             model = ModelColumns(*(self._gather(field, j, i) for field in sources))
             condensing, drying = convect(model, self._levels, options, self._timer.duration)

@@ -1,13 +1,13 @@
 """Grid-scale rain with no cloud: vapour beyond saturation falls out at once."""
 
-from arpspy.elementary import exp, like
 from arpspy.grid.cells import Cells, thickness
-from arpspy.grid.context import Context, Instant
-from arpspy.grid.state import State
 from arpspy.jit import kernel, pointwise
-from arpspy.physics.cumulus.held import Timer, release
-from arpspy.physics.water import Ambient, air_at, ambient_of
-from arpspy.stencil import ONE, ZERO, Field, Real, Region, at, point
+from arpspy.numerics.elementary import exp, like
+from arpspy.numerics.stencil import ONE, ZERO, Field, Real, Region, at, point
+from arpspy.physics.cumulus.held_rates import Timer, release
+from arpspy.physics.microphysics.ambient import Ambient, air_at, ambient_of
+from arpspy.state.context import Context, TimeLevels
+from arpspy.state.state import State
 
 
 class GridScaleRain:
@@ -18,11 +18,11 @@ class GridScaleRain:
         self._context = context
         self._timer = Timer(context, context.settings.cumulus.condensation_interval)
 
-    def add_tendency(self, tendency: State, instant: Instant) -> None:
+    def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
         context = self._context
         base, grid, stored = context.base, context.grid, context.stored
-        if self._timer.due(instant):
-            state = instant.lagged
+        if self._timer.due(levels):
+            state = levels.lagged
             ambient = ambient_of(state, base)
             _rain_out(
                 stored.condensation, stored.rain_rate, state.theta, state.vapour, ambient,
@@ -30,7 +30,7 @@ class GridScaleRain:
                 grid.real(context.settings.condensation_humidity),
                 grid.real(1 / self._timer.duration), grid.tile.region,
             )  # fmt: skip
-        release(context, tendency, instant.current, stored.condensation, stored.condensation)
+        release(context, tendency, levels.current, stored.condensation, stored.condensation)
 
 
 @kernel

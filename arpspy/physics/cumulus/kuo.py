@@ -11,7 +11,8 @@ from numpy.polynomial.polynomial import polyval
 
 from arpspy.config.options.cumulus import Cumulus
 from arpspy.constants import CP, GRAVITY, LATENT_HEAT_OF_VAPORISATION
-from arpspy.physics.cumulus.cloud import Cloud, Parcel, downdraft, lift, rise
+from arpspy.numerics.stencil import Field
+from arpspy.physics.cumulus.cloud import Cloud, LiftedParcel, downdraft, lift, rise
 from arpspy.physics.cumulus.column import (
     LOW_LEVELS_TOP,
     Environment,
@@ -23,7 +24,6 @@ from arpspy.physics.cumulus.column import (
     pick,
     total,
 )
-from arpspy.stencil import Field
 
 LEAST_SUPPLY = 1.0e-3  # kg/(m² s)
 LEAST_WARMTH = 0.1  # K: the cloud's mean excess over its surroundings
@@ -80,7 +80,7 @@ def efficiency(shear: Field) -> Field:
 
 
 def _share_out(
-    model: ModelColumns, levels: Levels, air: Environment, parcel: Parcel, supply: Field,
+    model: ModelColumns, levels: Levels, air: Environment, parcel: LiftedParcel, supply: Field,
     downdrafts: bool, interval: float,
 ) -> Convection:  # fmt: skip
     cloud = rise(levels, air, parcel)

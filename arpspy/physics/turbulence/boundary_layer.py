@@ -5,13 +5,10 @@ from typing import NamedTuple
 
 from arpspy.config.options.fluxes import Depth
 from arpspy.config.options.mixing import TkeModel
-from arpspy.elementary import exp, like
-from arpspy.grid.context import Context, Instant
 from arpspy.grid.grid import Grid
-from arpspy.grid.state import State
 from arpspy.jit import kernel, pointwise
-from arpspy.physics.turbulence.stability import Heat, total_theta
-from arpspy.stencil import (
+from arpspy.numerics.elementary import exp, like
+from arpspy.numerics.stencil import (
     ONE,
     ZERO,
     Coefficient,
@@ -26,6 +23,9 @@ from arpspy.stencil import (
     column,
     point,
 )
+from arpspy.physics.turbulence.stability import Heat, total_theta
+from arpspy.state.context import Context, TimeLevels
+from arpspy.state.state import State
 
 VON_KARMAN = 0.4
 VIRTUAL_FACTOR = 0.608
@@ -86,7 +86,7 @@ def convective_length(local: Real, scale: Real, layer: ConvectiveLayer | None, p
     return length if is_convective(depth, at(layer.lowest_layer, p)) else local
 
 
-class LayerDepth:
+class BoundaryLayerDepth:
     """Sets `pbl_depth`. It is a source only so that it comes before the mixing that reads it."""
 
     def __init__(self, context: Context) -> None:
@@ -96,8 +96,8 @@ class LayerDepth:
         if not self._diagnosed:
             context.stored.pbl_depth[...] = options.given_depth
 
-    def add_tendency(self, tendency: State, instant: Instant) -> None:
-        context, state = self._context, instant.lagged
+    def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
+        context, state = self._context, levels.lagged
         if self._diagnosed:
             _find_depth(
                 context.stored.pbl_depth, Heat(state.theta, context.base.theta),

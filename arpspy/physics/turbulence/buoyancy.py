@@ -1,21 +1,10 @@
 """The TKE that buoyancy makes or destroys, from the vertical fluxes of heat and water."""
 
 from arpspy.constants import CP, GRAVITY, LATENT_HEAT_OF_VAPORISATION, R_DRY
-from arpspy.elementary import exp, fused, unmasked
 from arpspy.grid.cells import Cells, gradient_z, spacing, thickness
 from arpspy.jit import kernel, pointwise
-from arpspy.physics.turbulence.diffusion import Conduction, conductance, total_gradient
-from arpspy.physics.turbulence.stability import (
-    Heat,
-    Moisture,
-    Species,
-    cloudy_stretch,
-    is_cloudy,
-    temperature,
-    total_theta,
-    water_rise,
-)
-from arpspy.stencil import (
+from arpspy.numerics.elementary import exp, fused, unmasked
+from arpspy.numerics.stencil import (
     HALF,
     ONE,
     OWN_ROW,
@@ -29,6 +18,17 @@ from arpspy.stencil import (
     before,
     column,
     point,
+)
+from arpspy.physics.turbulence.diffusion import Conduction, conductance, total_gradient
+from arpspy.physics.turbulence.stability import (
+    Heat,
+    Moisture,
+    Species,
+    cloudy_stretch,
+    is_cloudy,
+    temperature,
+    total_theta,
+    water_rise,
 )
 
 VAPOUR_LIGHTNESS = 0.61  # Rv/Rd − 1, as Klemp and Wilhelmson round it

@@ -6,10 +6,10 @@ plus its base state, which varies with true height alone.
 
 from typing import Any, NamedTuple
 
-from arpspy.elementary import fused
 from arpspy.grid.cells import Cells, divergence, gradient_x, gradient_y, spacing, thickness
 from arpspy.jit import by_type, kernel, pointwise
-from arpspy.stencil import (
+from arpspy.numerics.elementary import fused
+from arpspy.numerics.stencil import (
     ADJACENT,
     HALF,
     ONE,

@@ -14,12 +14,8 @@ from typing import NamedTuple
 
 from arpspy.config.options.dynamics import Integrator
 from arpspy.grid.cells import Cells, spacing, thickness
-from arpspy.grid.context import Context, Instant
-from arpspy.grid.state import State
-from arpspy.jit import kernel, pointwise, steady
-from arpspy.physics.turbulence.diffusion import CENTRED, Diffusivity
-from arpspy.physics.turbulence.mixing import Mixing
-from arpspy.stencil import (
+from arpspy.jit import kernel, pointwise, recordable
+from arpspy.numerics.stencil import (
     ADJACENT,
     HALF,
     ONE,
@@ -37,9 +33,13 @@ from arpspy.stencil import (
     face_mean,
     point,
 )
+from arpspy.physics.turbulence.diffusion import CENTRED, Diffusivity
+from arpspy.physics.turbulence.mixing import TurbulentMixing
+from arpspy.state.context import Context, TimeLevels
+from arpspy.state.state import State
 
 # Adds to the tendency of pressure what changes of θ and vapour do to it.
-Swelling = Callable[[State, Field, Coefficient, Instant], None]
+Swelling = Callable[[State, Field, Coefficient, TimeLevels], None]
 
 
 class Volumes(NamedTuple):
@@ -52,17 +52,17 @@ class Volumes(NamedTuple):
     free: Field  # profile: 0 where the value is prescribed, as w is on the ground and the lid
 
 
-class Sweep(NamedTuple):
+class TridiagonalWork(NamedTuple):
     ratio: Field
     last_ratio: Field  # planes, which carry a level's values to the next
     last_flux: Field
 
 
 class ImplicitMixing:
-    def __init__(self, context: Context, mixing: Mixing, swell: Swelling | None) -> None:
+    def __init__(self, context: Context, mixing: TurbulentMixing, swell: Swelling | None) -> None:
         grid, z = context.grid, context.grid.tile.z
         self._grid, self._mixing, self._swell = grid, mixing, swell
-        self._sweep = Sweep(grid.zeros(), grid.plane(), grid.plane())
+        self._sweep = TridiagonalWork(grid.zeros(), grid.plane(), grid.plane())
         self._change = grid.zeros()
         self._apart: dict[str, Coefficient] = {"theta": grid.zeros()}  # for the pressure
         if context.settings.microphysics.moist:
@@ -79,25 +79,25 @@ class ImplicitMixing:
             cells = cells._replace(stagger=None)
             self._volumes[stagger] = Volumes(cells, direction, below, corner, free)
 
-    @steady
-    def add_tendency(self, tendency: State, instant: Instant) -> None:
+    @recordable
+    def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
         real, region = self._grid.real, self._grid.tile.region
         for spec, rate in tendency:
             if (diffusivity := self._mixing.vertical_diffusivity(spec)) is not None:
-                span = real(instant.span if spec.stagger else instant.scalar_span)
+                dt = real(levels.dt if spec.stagger else levels.scalar_dt)
                 _correct(
                     rate, self._apart.get(spec.name, self._change), self._sweep, diffusivity,
-                    self._volumes[spec.stagger], span, self._least_share,
+                    self._volumes[spec.stagger], dt, self._least_share,
                     region._replace(top=region.top + (spec.stagger == Z)),
                 )  # fmt: skip
         if self._swell:
-            self._swell(tendency, self._apart["theta"], self._apart.get("vapour", ZERO), instant)
+            self._swell(tendency, self._apart["theta"], self._apart.get("vapour", ZERO), levels)
 
 
 @kernel(reach=ADJACENT)
 def _correct(
-    tendency: Field, change: Field, sweep: Sweep, diffusivity: Diffusivity, volumes: Volumes,
-    span: Real, least_share: Real, region: Region,
+    tendency: Field, change: Field, sweep: TridiagonalWork, diffusivity: Diffusivity,
+    volumes: Volumes, dt: Real, least_share: Real, region: Region,
 ) -> None:  # fmt: skip
     """Add `change` = R̃ − R. The unknowns are its fluxes G, so that it conserves at any K:
 
@@ -112,7 +112,7 @@ def _correct(
             for n in range(region.width):
                 p = point(j, k, n)
                 down, here = before(p, Z), column(p)
-                coupling = _coupling(diffusivity, volumes, span, least_share, p)
+                coupling = _coupling(diffusivity, volumes, dt, least_share, p)
                 upper = _lightness(diffusivity, volumes, p)
                 lower = _lightness(diffusivity, volumes, down)
                 weight = coupling / (ONE + coupling * (upper + lower * (ONE - last_ratio[here])))
@@ -141,13 +141,13 @@ def _lightness(diffusivity: Diffusivity, volumes: Volumes, p: Point) -> Real:
 
 @pointwise
 def _coupling(
-    diffusivity: Diffusivity, volumes: Volumes, span: Real, least_share: Real, p: Point
+    diffusivity: Diffusivity, volumes: Volumes, dt: Real, least_share: Real, p: Point
 ) -> Real:
     """The implicit share of τ ρ K/δz on the lower face."""
     q, (a, b), distance = before(p, volumes.below), volumes.corner, spacing(volumes.cells, p)
     one = _dynamic(diffusivity, q) + _dynamic(diffusivity, before(before(q, a), b))
     other = _dynamic(diffusivity, before(q, a)) + _dynamic(diffusivity, before(q, b))
-    whole = span * HALF * HALF * (one + other) / distance
+    whole = dt * HALF * HALF * (one + other) / distance
     explicit = HALF * HALF * face_mean(diffusivity.density, q, b) * distance
     return max(least_share * whole, whole - explicit)
 

@@ -4,10 +4,8 @@ import numpy as np
 
 from arpspy.config.options.mixing import Closure
 from arpspy.grid.axis import Edge
-from arpspy.grid.context import Context, Instant
-from arpspy.grid.fields import FieldSpec
-from arpspy.grid.state import State
-from arpspy.jit import steady
+from arpspy.jit import recordable
+from arpspy.numerics.stencil import Coefficient, Field, Vector, X, Y, Z
 from arpspy.physics.turbulence.boundary_layer import make_convective_layer
 from arpspy.physics.turbulence.buoyancy import add_buoyancy_production
 from arpspy.physics.turbulence.diffusion import (
@@ -25,13 +23,15 @@ from arpspy.physics.turbulence.stability import air_of, find_stability
 from arpspy.physics.turbulence.strain import Strain, find_strain
 from arpspy.physics.turbulence.stress import strain_to_stress
 from arpspy.physics.turbulence.tke import close_tke, make_tke_constants, start_tke
-from arpspy.stencil import Coefficient, Field, Vector, X, Y, Z
+from arpspy.state.context import Context, TimeLevels
+from arpspy.state.fields import FieldSpec
+from arpspy.state.state import State
 
 TKE_DIFFUSIVITY = 2.0  # as a multiple of Km
 
 
-class Mixing:
-    """Mixes the lagged time level, base state included. A run with no closure has no `Mixing`."""
+class TurbulentMixing:
+    """Mixes the lagged time level, base state included."""
 
     def __init__(self, context: Context) -> None:
         grid, stored, options = context.grid, context.stored, context.settings.turbulence
@@ -84,9 +84,9 @@ class Mixing:
             start_tke(None if tke_given else state.tke, self._viscosity, self._scales)
             self._context.halo.fill_centred(state.tke, *self._distinct)
 
-    @steady
-    def add_tendency(self, tendency: State, instant: Instant) -> None:
-        state, closure = instant.lagged, self._options.closure
+    @recordable
+    def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
+        state, closure = levels.lagged, self._options.closure
         self._find_strain(state)
         if closure == Closure.TKE:
             self._close_by_tke(tendency, state)
@@ -95,7 +95,7 @@ class Mixing:
         self._mix_momentum(tendency)
         self._mix_heat_and_water(tendency, state)
         if closure == Closure.TKE:
-            self._add_buoyancy_production(tendency, instant.current)
+            self._add_buoyancy_production(tendency, levels.current)
             self._diffuse(
                 tendency, state, {"tke": None}, self._conduction(self._dynamic, TKE_DIFFUSIVITY)
             )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from arpspy.config.options.mixing import Closure
 from arpspy.config.settings import Settings
 from arpspy.grid.grid import Grid
-from arpspy.stencil import Coefficient, Field, Real
+from arpspy.numerics.stencil import Coefficient, Field, Real
 
 IMPLICIT_LIMIT = 1000.0  # 1/s
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from arpspy.jit import kernel
+from arpspy.numerics.stencil import NORTH, ZERO, Field, Real, Region, at, point
 from arpspy.physics.turbulence.scales import Scales, Viscosity
 from arpspy.physics.turbulence.strain import Strain, squared_deformation
-from arpspy.stencil import NORTH, ZERO, Field, Real, Region, at, point
 
 SMAGORINSKY_CONSTANT = 0.21
 

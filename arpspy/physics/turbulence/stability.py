@@ -2,15 +2,11 @@
 
 from typing import NamedTuple, TypeAlias
 
-from arpspy.air import saturation_humidity
 from arpspy.constants import CP, EPSILON, GRAVITY, LATENT_HEAT_OF_VAPORISATION, R_DRY
-from arpspy.elementary import unmasked
-from arpspy.grid.base_state import BaseState
 from arpspy.grid.cells import Cells, thickness
-from arpspy.grid.state import State
 from arpspy.jit import kernel, pointwise
-from arpspy.physics.stretches import no_ends, stretch, widened
-from arpspy.stencil import (
+from arpspy.numerics.elementary import unmasked
+from arpspy.numerics.stencil import (
     HALF,
     ONE,
     OWN_ROW,
@@ -26,6 +22,10 @@ from arpspy.stencil import (
     before,
     point,
 )
+from arpspy.physics.microphysics.active_range import active_range, no_ends, widened
+from arpspy.state.base_state import BaseState
+from arpspy.state.state import State
+from arpspy.thermodynamics.pointwise import saturation_humidity
 
 Species: TypeAlias = tuple[Field, ...]
 
@@ -76,7 +76,7 @@ def cloudy_stretch(moisture: Moisture | None, j: int, k: int, width: int) -> ran
     if moisture is not None:
         for n in range(width):
             ends = widened(ends, n, is_cloudy(moisture, point(j, k, n)))
-    return stretch(ends)
+    return active_range(ends)
 
 
 @pointwise

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from arpspy.grid.cells import Cells, gradient_x, gradient_y, gradient_z
 from arpspy.jit import kernel, pointwise
-from arpspy.stencil import (
+from arpspy.numerics.stencil import (
     HALF,
     SOUTH,
     TWO,

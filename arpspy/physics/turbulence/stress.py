@@ -1,9 +1,7 @@
 """The turbulent flux of momentum, whose divergence is ρ ∂u_i/∂t = ∂(ρ Km D_ij)/∂x_j."""
 
 from arpspy.jit import kernel, pointwise
-from arpspy.physics.turbulence.scales import Viscosity
-from arpspy.physics.turbulence.strain import Strain, four_point_mean
-from arpspy.stencil import (
+from arpspy.numerics.stencil import (
     SOUTH,
     Direction,
     Field,
@@ -18,6 +16,8 @@ from arpspy.stencil import (
     fetch_ahead,
     point,
 )
+from arpspy.physics.turbulence.scales import Viscosity
+from arpspy.physics.turbulence.strain import Strain, four_point_mean
 
 
 @kernel(reach=SOUTH)

@@ -12,10 +12,22 @@ import numpy as np
 from arpspy.config.options.mixing import TkeModel, TkeScheme, Turbulence
 from arpspy.grid.grid import Grid
 from arpspy.jit import kernel, pointwise
+from arpspy.numerics.stencil import (
+    NORTH,
+    ONE,
+    TWO,
+    ZERO,
+    Field,
+    Point,
+    Real,
+    Region,
+    at,
+    fetch_ahead,
+    point,
+)
 from arpspy.physics.turbulence.boundary_layer import ConvectiveLayer, convective_length
 from arpspy.physics.turbulence.scales import Scales, Viscosity
 from arpspy.physics.turbulence.strain import Strain, squared_deformation
-from arpspy.stencil import NORTH, ONE, TWO, ZERO, Field, Point, Real, Region, at, fetch_ahead, point
 
 VISCOSITY_CONSTANT = 0.1
 STABLE_LENGTH_CONSTANT = 0.76

@@ -5,8 +5,8 @@ from arpspy.analysis.snapshot import Snapshot
 from arpspy.constants import KAPPA
 from arpspy.theory.compressible_waves import IsothermalChannel
 from arpspy.validation.case import Findings, Picture, case
+from arpspy.validation.criteria import at_most, between
 from arpspy.validation.figures import beside_theory, draw_convergence, graphs
-from arpspy.validation.marks import at_most, between
 from arpspy.validation.measures import convergence_order, relative_error
 from arpspy.validation.trial import Run, Trial
 

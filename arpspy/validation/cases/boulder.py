@@ -6,8 +6,8 @@ from matplotlib.figure import Figure
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.plot.quantities import duration
 from arpspy.validation.case import Findings, Picture, case
+from arpspy.validation.criteria import Reading, at_least
 from arpspy.validation.figures import section, sections
-from arpspy.validation.marks import Reading, at_least
 from arpspy.validation.trial import Trial
 
 ALOFT = 8000.0

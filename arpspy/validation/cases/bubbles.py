@@ -5,8 +5,8 @@ import numpy as np
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.constants import GRAVITY
 from arpspy.validation.case import Findings, Picture, case
+from arpspy.validation.criteria import Reading, at_least, near
 from arpspy.validation.figures import section, sections
-from arpspy.validation.marks import Reading, at_least, near
 from arpspy.validation.measures import relative_error
 from arpspy.validation.trial import Run, Trial
 

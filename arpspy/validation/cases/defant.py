@@ -6,8 +6,8 @@ from arpspy.analysis.interpolation import Array
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.theory.sea_breeze import SeaBreeze
 from arpspy.validation.case import Findings, Picture, case
+from arpspy.validation.criteria import Reading, near
 from arpspy.validation.figures import section, sections
-from arpspy.validation.marks import Reading, near
 from arpspy.validation.measures import relative_error
 from arpspy.validation.trial import Trial
 

@@ -11,8 +11,8 @@ from scipy import ndimage
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.plot.horizontal import field_map, low_level_map
 from arpspy.validation.case import Findings, Picture, case
+from arpspy.validation.criteria import at_least, at_most, between
 from arpspy.validation.figures import MODEL, graphs
-from arpspy.validation.marks import at_least, at_most, between
 from arpspy.validation.trial import Trial
 
 MINUTE = 60.0

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.validation.case import Findings, Picture, case
+from arpspy.validation.criteria import Reading, between, near
 from arpspy.validation.figures import THEORY, draw_convergence, graphs, section, sections
-from arpspy.validation.marks import Reading, between, near
 from arpspy.validation.measures import convergence_order, relative_error
 from arpspy.validation.trial import Trial
 

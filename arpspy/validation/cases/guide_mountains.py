@@ -8,13 +8,13 @@ from arpspy.analysis.interpolation import Array
 from arpspy.analysis.momentum_flux import momentum_flux
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.constants import R_DRY, REFERENCE_PRESSURE
-from arpspy.long_flow import LongFlow
+from arpspy.numerics.long_flow import LongFlow
 from arpspy.plot.layers import KILOMETRE
 from arpspy.plot.vertical import GROUND_COLOUR
 from arpspy.theory.ridge_waves import HydrostaticWave, LongWave
 from arpspy.validation.case import Findings, Picture, case
+from arpspy.validation.criteria import Reading, at_least, at_most, between
 from arpspy.validation.figures import MODEL, THEORY, beside_theory, graphs
-from arpspy.validation.marks import Reading, at_least, at_most, between
 from arpspy.validation.measures import relative_error
 from arpspy.validation.trial import Run, Trial
 

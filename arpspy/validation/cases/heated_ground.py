@@ -8,8 +8,8 @@ from arpspy.analysis.interpolation import Array
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.constants import CP
 from arpspy.validation.case import Findings, Picture, case
+from arpspy.validation.criteria import Reading, between, near
 from arpspy.validation.figures import graphs, section, sections
-from arpspy.validation.marks import Reading, between, near
 from arpspy.validation.trial import Run, Trial
 
 HOUR = 3600.0

@@ -6,8 +6,8 @@ from arpspy.analysis.diagnosis import Diagnosis, diagnose
 from arpspy.analysis.nonhydrostatic import anomaly
 from arpspy.plot.diagnosis import budget_terms
 from arpspy.validation.case import Findings, Picture, case
+from arpspy.validation.criteria import Reading, at_least, at_most
 from arpspy.validation.figures import graphs, section, sections
-from arpspy.validation.marks import Reading, at_least, at_most
 from arpspy.validation.measures import relative_error
 from arpspy.validation.trial import Trial
 

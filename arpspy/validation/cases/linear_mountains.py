@@ -8,8 +8,8 @@ from arpspy.analysis.snapshot import Snapshot
 from arpspy.plot.layers import KILOMETRE
 from arpspy.theory.lee_waves import trapped_wavelengths, wavelength_of
 from arpspy.validation.case import Findings, Picture, case
+from arpspy.validation.criteria import Reading, at_least, at_most, between, near
 from arpspy.validation.figures import MODEL, THEORY, beside_theory, graphs
-from arpspy.validation.marks import Reading, at_least, at_most, between, near
 from arpspy.validation.measures import correlation, relative_error
 from arpspy.validation.steady_state import Window, steady_wave
 from arpspy.validation.trial import Trial

@@ -4,11 +4,11 @@ import numpy as np
 
 from arpspy.analysis.energy import total_energy
 from arpspy.analysis.snapshot import Snapshot
-from arpspy.reversible import equivalent_theta
-from arpspy.stencil import Field
+from arpspy.numerics.stencil import Field
+from arpspy.thermodynamics.reversible import equivalent_theta
 from arpspy.validation.case import Findings, Picture, case
+from arpspy.validation.criteria import Reading, at_least, at_most, near
 from arpspy.validation.figures import section, sections
-from arpspy.validation.marks import Reading, at_least, at_most, near
 from arpspy.validation.trial import Run, Trial
 
 EDGE = 0.5  # K of θe′, the lowest contour that outlines the thermal

@@ -8,8 +8,8 @@ from arpspy.analysis.snapshot import Snapshot
 from arpspy.theory.beltrami import Beltrami
 from arpspy.theory.inertial import inertial_wind
 from arpspy.validation.case import Findings, Picture, case
+from arpspy.validation.criteria import at_most, between
 from arpspy.validation.figures import MODEL, THEORY, draw_convergence, graphs
-from arpspy.validation.marks import at_most, between
 from arpspy.validation.measures import convergence_order
 from arpspy.validation.trial import Run, Trial
 

@@ -8,8 +8,8 @@ from arpspy.analysis.snapshot import Snapshot
 from arpspy.plot.layers import KILOMETRE, Plane
 from arpspy.plot.quantities import describe, duration, length
 from arpspy.validation.case import Findings, Picture, case
+from arpspy.validation.criteria import Reading, at_least, between
 from arpspy.validation.figures import sections
-from arpspy.validation.marks import Reading, at_least, between
 from arpspy.validation.measures import correlation, relative_error
 from arpspy.validation.steady_state import Window, steady_wave
 from arpspy.validation.trial import Trial

@@ -6,8 +6,8 @@ from arpspy.analysis.interpolation import Array
 from arpspy.constants import EARTH_ROTATION_RATE
 from arpspy.theory.channel_waves import Channel
 from arpspy.validation.case import Findings, Picture, case
+from arpspy.validation.criteria import Reading, at_most, near
 from arpspy.validation.figures import beside_theory
-from arpspy.validation.marks import Reading, at_most, near
 from arpspy.validation.measures import relative_error
 from arpspy.validation.trial import Run, Trial
 

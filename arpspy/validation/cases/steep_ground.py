@@ -5,8 +5,8 @@ import numpy as np
 from arpspy.analysis.interpolation import Array
 from arpspy.theory.potential_flow import PotentialFlow
 from arpspy.validation.case import Findings, Picture, case
+from arpspy.validation.criteria import Reading, at_most, near
 from arpspy.validation.figures import MODEL, THEORY, beside_theory, graphs, section, sections
-from arpspy.validation.marks import Reading, at_most, near
 from arpspy.validation.measures import relative_error
 from arpspy.validation.trial import Run, Trial
 

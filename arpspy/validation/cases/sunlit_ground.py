@@ -6,8 +6,8 @@ from arpspy.analysis.interpolation import Array
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.constants import CP, LATENT_HEAT_OF_VAPORISATION
 from arpspy.validation.case import Findings, Picture, case
+from arpspy.validation.criteria import Reading, at_least, at_most, between, near
 from arpspy.validation.figures import graphs, section, sections
-from arpspy.validation.marks import Reading, at_least, at_most, between, near
 from arpspy.validation.trial import Run, Trial
 
 HOUR = 3600.0

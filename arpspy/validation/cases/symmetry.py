@@ -9,7 +9,7 @@ from arpspy.analysis.snapshot import Snapshot
 from arpspy.plot.horizontal import field_map
 from arpspy.plot.vertical import Cut, field_section
 from arpspy.validation.case import Findings, Picture, case
-from arpspy.validation.marks import Mark, at_least, at_most
+from arpspy.validation.criteria import Mark, at_least, at_most
 from arpspy.validation.trial import Run, Trial
 
 TOLERANCE = 1e-10

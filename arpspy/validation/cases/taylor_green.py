@@ -5,8 +5,8 @@ import numpy as np
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.theory.taylor_green import mean_square_vorticity
 from arpspy.validation.case import Findings, Picture, case
+from arpspy.validation.criteria import Reading, at_most, near
 from arpspy.validation.figures import MODEL, THEORY, graphs
-from arpspy.validation.marks import Reading, at_most, near
 from arpspy.validation.trial import Run, Trial
 
 REYNOLDS = 100.0

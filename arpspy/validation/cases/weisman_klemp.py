@@ -7,8 +7,8 @@ from arpspy.analysis.snapshot import Snapshot
 from arpspy.plot.layers import KILOMETRE, Plane
 from arpspy.plot.quantities import describe, duration
 from arpspy.validation.case import Findings, Picture, case
+from arpspy.validation.criteria import Mark, at_least, at_most, near
 from arpspy.validation.figures import MODEL, THEORY, graphs, section, sections
-from arpspy.validation.marks import Mark, at_least, at_most, near
 from arpspy.validation.measures import relative_error
 from arpspy.validation.trial import Run, Trial
 

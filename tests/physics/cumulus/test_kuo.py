@@ -3,20 +3,25 @@
 import numpy as np
 import pytest
 
-from arpspy.config.case import make_settings
+from arpspy.case.loading import make_settings
 from arpspy.config.options.cumulus import Cumulus
 from arpspy.constants import CP, GRAVITY, LATENT_HEAT_OF_VAPORISATION
 from arpspy.errors import InputError
-from arpspy.grid.context import Instant
-from arpspy.grid.state import State
 from arpspy.model.assembly import make_context, make_state
 from arpspy.model.statistics import measure
 from arpspy.physics.cumulus import cloud, kuo
 from arpspy.physics.cumulus.column import Levels, ModelColumns, kept, midway
 from arpspy.physics.cumulus.convection import KuoConvection
 from arpspy.physics.cumulus.grid_scale import GridScaleRain
-from arpspy.physics.cumulus.held import Timer
-from arpspy.thermo import dry_density, equivalent_theta, pressure_from_exner, saturation_humidity
+from arpspy.physics.cumulus.held_rates import Timer
+from arpspy.state.context import TimeLevels
+from arpspy.state.state import State
+from arpspy.thermodynamics.moist_air import (
+    dry_density,
+    equivalent_theta,
+    pressure_from_exner,
+    saturation_humidity,
+)
 from tests.support import CHANNEL, advance, make_model, physical
 
 DEPTH, INTERVAL = 16000.0, 600.0
@@ -135,7 +140,7 @@ def test_the_tendencies_balance_the_rain_over_terrain(scheme):
     state.vapour[...] = base.vapour * generator.uniform(0.8, 1.4, grid.tile.shape)
     state.w[...] = generator.uniform(0, 0.6, grid.tile.shape)
     stored.dry_density[...] = base.dry_density
-    scheme(context).add_tendency(tendency, Instant(600.0, state, state, 60.0))
+    scheme(context).add_tendency(tendency, TimeLevels(600.0, state, state, 60.0))
 
     inside = grid.tile.physical()
     mass = (stored.dry_density * grid.thickness())[inside]
@@ -152,8 +157,8 @@ def test_calls_follow_the_steps_and_skip_later_stages():
     context = make_context(make_settings(**COARSE))
     timer, state = Timer(context, 100.0, delay=90.0), State(context.grid, ())
     times = [30.0 * step + stage for step in range(10) for stage in (0, 10, 15)]
-    instants = [Instant(t, state, state, 60.0, first=t % 30 == 0) for t in times]
-    assert [instant.time for instant in instants if timer.due(instant)] == [180, 270]
+    instants = [TimeLevels(t, state, state, 60.0, first=t % 30 == 0) for t in times]
+    assert [time_levels.time for time_levels in instants if timer.due(time_levels)] == [180, 270]
     assert (timer.duration, Timer(context, 1.0).duration) == (90, 60)
 
 

@@ -5,13 +5,13 @@
 import numpy as np
 import pytest
 
-from arpspy.config.case import make_settings
+from arpspy.case.loading import make_settings
 from arpspy.constants import CV, EPSILON, R_DRY
-from arpspy.dynamics.pressure import Expansion
-from arpspy.grid.context import Instant
-from arpspy.physics.turbulence.boundary_layer import LayerDepth
+from arpspy.dynamics.pressure import DiabaticPressureTendency
+from arpspy.physics.turbulence.boundary_layer import BoundaryLayerDepth
 from arpspy.physics.turbulence.implicit import ImplicitMixing
 from arpspy.simulation.stability import stability_numbers
+from arpspy.state.context import TimeLevels
 from tests.physics.turbulence.test_mixing import HILL, NEUTRAL, Box, assert_close
 from tests.support import CHANNEL, advance, make_model, physical, set_field
 
@@ -24,7 +24,7 @@ def profile(box, field):
 
 
 def find_depth(box):
-    LayerDepth(box.context).add_tendency(None, Instant(0.0, box.state, box.state, 2.0))
+    BoundaryLayerDepth(box.context).add_tendency(None, TimeLevels(0.0, box.state, box.state, 2.0))
     return box.stored.pbl_depth[box.cells[::2]]
 
 
@@ -84,7 +84,7 @@ def solved(box, span=2.0, swell=None):
     """The tendencies before and after the implicit correction."""
     explicit, implicit = box.rates(), box.rates()
     solver = ImplicitMixing(box.context, box.mixing, swell)
-    solver.add_tendency(implicit, Instant(0.0, box.state, box.state, span))
+    solver.add_tendency(implicit, TimeLevels(0.0, box.state, box.state, span))
     return explicit, implicit
 
 
@@ -146,7 +146,7 @@ def test_a_fast_wind_is_stable_at_huge_viscosity_and_mass_is_kept(keys):
 def test_the_pressure_hears_of_the_implicit_heating():
     """∂π′/∂t = (R/cv) (π/θm) ∂θm/∂t."""
     box = Box(**LAYER).stir()
-    explicit, implicit = solved(box, 1.0e3, Expansion(box.context).add_heating)
+    explicit, implicit = solved(box, 1.0e3, DiabaticPressureTendency(box.context).add_heating)
     state = box.state
     swelling = (implicit.theta - explicit.theta) / (box.base("theta") + state.theta)
     swelling += (implicit.vapour - explicit.vapour) / (EPSILON + state.vapour)

@@ -5,15 +5,16 @@
 import numpy as np
 import pytest
 
-from arpspy import jit, thermo
-from arpspy.config.case import make_settings
+from arpspy import jit
+from arpspy.case.loading import make_settings
 from arpspy.constants import CP, EPSILON, GRAVITY, LATENT_HEAT_OF_VAPORISATION, R_DRY
-from arpspy.grid.context import Instant
 from arpspy.grid.grid import face_means
 from arpspy.model.assembly import make_context, make_state
+from arpspy.numerics.stencil import X, Y, Z
 from arpspy.physics.turbulence.diffusion import Conduction, diffuse_on_flat_ground
-from arpspy.physics.turbulence.mixing import Mixing
-from arpspy.stencil import X, Y, Z
+from arpspy.physics.turbulence.mixing import TurbulentMixing
+from arpspy.state.context import TimeLevels
+from arpspy.thermodynamics import moist_air
 from tests.support import STORM, make_model
 
 NEUTRAL, STABLE = 2, 5  # inibasopt
@@ -39,7 +40,7 @@ class Box:
         self.state = make_state(self.context)
         self.cells = self.grid.tile.physical()
         self.stored.dry_density[...] = 1
-        self.mixing = Mixing(self.context)
+        self.mixing = TurbulentMixing(self.context)
 
     def stir(self):
         random = np.random.default_rng(1)
@@ -58,7 +59,7 @@ class Box:
             self.context.halo.fill(field, spec.stagger)
         self.context.halo.fill(self.stored.dry_density)
         tendency = make_state(self.context)
-        self.mixing.add_tendency(tendency, Instant(0.0, self.state, self.state, 2.0))
+        self.mixing.add_tendency(tendency, TimeLevels(0.0, self.state, self.state, 2.0))
         return tendency
 
     def base(self, name):
@@ -220,7 +221,7 @@ def stability_of(box):
     state, latent = box.state, LATENT_HEAT_OF_VAPORISATION
     theta = box.base("theta") + state.theta
     t = theta * (box.base("exner") + state.exner)
-    saturation = thermo.saturation_humidity(box.base("pressure"), t)
+    saturation = moist_air.saturation_humidity(box.base("pressure"), t)
 
     def slope(values):
         return (up(values) - up(values, -1)) / 400
@@ -244,7 +245,7 @@ def buoyancy_production_of(box, diffusivity):
 
     alpha = 0.622 * latent * state.vapour / (R_DRY * t)
     capacity = face_means(1 + latent * alpha / (CP * t), Z)
-    heat = flux(thermo.equivalent_theta(theta, t, state.vapour), capacity)
+    heat = flux(moist_air.equivalent_theta(theta, t, state.vapour), capacity)
     water = state.cloud + state.rain
     cloudy = (1 + 0.61 * alpha) / box.base("theta") * heat
     cloudy -= diffusivity * (up(water) - up(water, -1)) / 400

@@ -1,0 +1,1 @@
+"""Checks that take several options together."""

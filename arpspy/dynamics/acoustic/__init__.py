@@ -1,0 +1,1 @@
+"""The acoustic (small) time steps of the split-explicit scheme."""

@@ -1,0 +1,39 @@
+"""How a process joins the small steps."""
+
+from typing import NamedTuple
+
+from arpspy.dynamics.acoustic.vertical_solver import VerticalSystem
+from arpspy.jit import recordable
+from arpspy.numerics.stencil import Field
+from arpspy.state.context import TimeLevels
+from arpspy.state.state import State
+
+
+class SmallStep(NamedTuple):
+    """What the small steps of one stage work on."""
+
+    time_levels: TimeLevels
+    state: State  # whose own π′ is the latest only when the last small step is done
+    forcing: State
+    exner: Field  # the latest π′
+    earlier: Field  # that of the small step before
+    system: VerticalSystem
+
+
+class SmallStepTerm:
+    """A small step moves the horizontal wind, and then solves for w and π′ between rigid ends.
+
+    Terms wrap that solve in layers: the last in the list is first before it, and last after it.
+    """
+
+    @recordable
+    def start(self, small_step: SmallStep) -> None:
+        """Before the first small step of a stage."""
+
+    @recordable
+    def before_solve(self, small_step: SmallStep) -> None:
+        """When the horizontal wind is new, and w and π′ are not."""
+
+    @recordable
+    def after_solve(self, small_step: SmallStep) -> None:
+        """When all are new."""

@@ -1,0 +1,1 @@
+"""Advection of momentum and scalars, with its flux limiters."""

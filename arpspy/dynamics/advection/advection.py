@@ -1,0 +1,176 @@
+"""Advection of every prognostic field by the resolved wind.
+
+    ∂q/∂t = −(1/m) Σ F (q̂ − q)
+
+The sum runs over the six faces of a volume, F being the base state's mass flux out through a
+face, q̂ the value there and m the volume's mass. This is the flux form less its divergence term:
+a uniform field stays exactly uniform.
+
+A scalar keeps that form at every order, which conserves its sum. So does the wind, at odd orders.
+"""
+
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any
+
+from arpspy.config.options.dynamics import Integrator, ScalarScheme
+from arpspy.config.settings import Settings
+from arpspy.dynamics.advection.face_values import Stencil, carried, make_stencil, rows_reached
+from arpspy.dynamics.advection.momentum import advect_wind, make_blend
+from arpspy.dynamics.advection.scalars import advect_scalars, make_weights
+from arpspy.dynamics.faces import Faces, level_following_w, make_faces
+from arpspy.dynamics.timestepping.stage import fast_fields
+from arpspy.grid.grid import Grid
+from arpspy.jit import kernel, pointwise, recordable
+from arpspy.numerics.stencil import (
+    NORTH,
+    ZERO,
+    Coefficient,
+    Direction,
+    Field,
+    Point,
+    Real,
+    Region,
+    Vector,
+    X,
+    Y,
+    Z,
+    after,
+    at,
+    fetch_ahead,
+    point,
+    staggered,
+    weighted,
+)
+from arpspy.state.context import Context, TimeLevels
+from arpspy.state.fields import Role, fields_of
+from arpspy.state.state import State
+
+
+def limited_fields(settings: Settings) -> tuple[str, ...]:
+    """The fields that a limiter carries through the last stage of a step."""
+    if not settings.advection.limited:
+        return ()
+    positive = settings.advection.scalars == ScalarScheme.POSITIVE_DEFINITE
+    others = ("exner", "theta") if positive else ("exner",)
+    specs = fields_of(settings, Role.PROGNOSTIC)
+    return tuple(spec.name for spec in specs if not spec.stagger and spec.name not in others)
+
+
+class Advection:
+    def __init__(self, context: Context) -> None:
+        settings, grid, orders = context.settings, context.grid, context.settings.advection
+        self._context = context
+        self.faces = make_faces(context, grid.broadcast(context.base.dry_density))
+        self.flow = Vector(*context.scratch(3))
+        self._lags = orders.upwind and settings.time.integrator == Integrator.LEAPFROG
+        self._staggers = {spec.name: spec.stagger for spec in fields_of(settings, Role.PROGNOSTIC)}
+        if settings.equations.boussinesq:
+            del self._staggers["exner"]
+        limited, make = limited_fields(settings), cache(partial(_along_each, grid))
+        self._left_to_limiter = {*limited} - {*fast_fields(settings)}
+        for_wind = make_stencil if orders.upwind else make_blend
+        self.stencils = {
+            name: make(for_wind, stagger, orders.of_momentum)
+            if stagger
+            else make(make_stencil, None, orders.of_scalars)
+            for name, stagger in self._staggers.items()
+        } | {name: make(make_stencil, None, orders.of_limited_scalars) for name in limited}
+        self._weights = make_weights(grid)
+
+    def find_flow(self, wind: Vector) -> None:
+        """Work out the mass fluxes. They lie in scratch arrays, so their use must follow."""
+        _mass_fluxes(self.flow, wind, self.faces, self._context.grid.tile.whole_region)
+
+    @recordable
+    def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
+        grid, mass, state = self._context.grid, self._context.mass, levels.current
+        alike: dict[int, list[str]] = {}  # the scalars, by their stencils
+        for name, stagger in self._staggers.items():
+            if levels.final and name in self._left_to_limiter:
+                continue
+            if stagger and not self._context.settings.advection.upwind:
+                advect_wind(
+                    tendency[name], state[name], self.flow, self.stencils[name], mass[stagger],
+                    stagger, grid.tile.region,
+                )  # fmt: skip
+            elif stagger or self._lags:
+                self.carry(name, tendency[name], state[name], self.damped(levels, name))
+            else:
+                alike.setdefault(id(self.stencils[name]), []).append(name)
+        for names in alike.values():
+            rates, scalars = (tuple(fields[name] for name in names) for fields in (tendency, state))
+            advect_scalars(
+                rates, scalars, self._weights, self.flow, self.stencils[names[0]], mass[None],
+                grid.tile.region,
+            )  # fmt: skip
+
+    def damped(self, levels: TimeLevels, name: str) -> Field | None:
+        """The level that an upwind flux damps, where that is not the current one."""
+        return levels.lagged[name] if self._lags else None
+
+    def carry(
+        self, name: str, target: Field, q: Field, lagged: Field | None, dt: float = 1.0
+    ) -> None:
+        """Add `dt` times the advection of q, a level of the field `name`, to `target`."""
+        grid, stagger = self._context.grid, self._staggers[name]
+        _advect(
+            target, q, lagged, self.flow, self.stencils[name], self._context.mass[stagger],
+            stagger, grid.real(dt), grid.tile.region,
+        )  # fmt: skip
+
+
+def _along_each(
+    grid: Grid, make: Callable[..., Any], stagger: Direction | None, orders: tuple[int, int]
+) -> Vector:
+    """None for the unused direction of a 2-D run."""
+    horizontal, vertical = orders
+    return Vector._make(
+        None if grid.tile.axis(d).unused else make(grid, stagger, d, order)
+        for d, order in ((X, horizontal), (Y, horizontal), (Z, vertical))
+    )
+
+
+@kernel(reach=NORTH)
+def _mass_fluxes(flow: Vector, wind: Vector, faces: Faces, region: Region) -> None:
+    eastward, northward, upward = flow
+    for j in range(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = j, k, n
+                eastward[p] = at(faces.x, p) * at(wind.x, p)
+                northward[p] = at(faces.y, p) * at(wind.y, p)
+                crossing = at(wind.z, p) - level_following_w(wind, faces.slopes, p)
+                upward[p] = at(faces.z, p) * crossing
+
+
+@kernel(reach=lambda *arguments: rows_reached(arguments[4].y))
+def _advect(
+    tendency: Field, q: Field, lagged: Field | None, flow: Vector, stencils: Vector,
+    mass: Coefficient, stagger: Direction | None, dt: Real, region: Region,
+) -> None:  # fmt: skip
+    for j in range(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            fetch_ahead(region, q, j, k)
+            for n in range(region.width):
+                p = point(j, k, n)
+                outflow = (
+                    _outflow(q, lagged, flow.x, stencils.x, stagger, p, X)
+                    + _outflow(q, lagged, flow.y, stencils.y, stagger, p, Y)
+                    + _outflow(q, lagged, flow.z, stencils.z, stagger, p, Z)
+                )
+                tendency[p] -= outflow * (dt / at(mass, p))
+
+
+@pointwise
+def _outflow(
+    q: Field, lagged: Field | None, flux: Field, stencil: Stencil | None, stagger: Direction | None,
+    p: Point, d: Direction,
+) -> Real:  # fmt: skip
+    """F (q̂ − q), summed over the two faces that lie along d."""
+    if stencil is None:
+        return ZERO
+    ahead, own = after(p, d), at(q, p)
+    upper = carried(q, lagged, own, staggered(flux, ahead, stagger), stencil, ahead, d)
+    lower = carried(q, lagged, own, staggered(flux, p, stagger), stencil, p, d)
+    return weighted(upper - lower, stencil.inside, p)

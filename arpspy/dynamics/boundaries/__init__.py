@@ -1,0 +1,1 @@
+"""Lateral, top and bottom boundary conditions."""

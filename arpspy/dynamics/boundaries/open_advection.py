@@ -1,0 +1,92 @@
+"""Advection across an open side, in the ring of prognostic cells outside the physical edge.
+
+∂q/∂t = −U (q − q_inner)/Δ   on outflow,        ∂q/∂t = −r |U| (q − q̄)/Δ   on inflow
+"""
+
+from typing import NamedTuple
+
+from arpspy.jit import kernel, pointwise
+from arpspy.numerics.stencil import (
+    ADJACENT,
+    HALF,
+    SOUTH,
+    ZERO,
+    Coefficient,
+    Direction,
+    Field,
+    Point,
+    Real,
+    Region,
+    X,
+    Y,
+    at,
+    before,
+    cell_mean,
+    point,
+)
+from arpspy.state.context import Context, TimeLevels
+from arpspy.state.state import State
+
+
+class OpenSide(NamedTuple):
+    """One open side."""
+
+    position: int  # of the ring
+    sign: int  # of a wind component that points outward
+    rate: Real  # sign/Δ
+    relaxation: Real
+
+
+class OpenAdvection:
+    def __init__(self, context: Context, normal: Direction, sign: int) -> None:
+        grid, axis = context.grid, context.grid.tile.axis(normal)
+        self._normal, self._base, self._region = normal, context.base, grid.tile.region
+        index = axis.end if sign > 0 else axis.first - 1
+        rate = grid.real(sign / (grid.dx if normal == X else grid.dy))
+        relaxation = grid.real(context.settings.boundaries.inflow_relaxation)
+        self._side = OpenSide(index, sign, rate, relaxation)
+        if normal == Y:
+            self._region = self._region._replace(south=index, north=index + 1)
+
+    def advect(self, tendency: State, levels: TimeLevels) -> None:
+        state = levels.current
+        advect, wind = (_across_x, state.u) if self._normal == X else (_across_y, state.v)
+        for spec, q in levels.lagged:
+            if spec.stagger != self._normal:
+                base, stagger = self._base.of(spec.name), spec.stagger or (0, 0, 0)
+                advect(tendency[spec.name], q, base, wind, stagger, self._side, self._region)
+
+
+@kernel(reach=SOUTH)
+def _across_x(
+    tendency: Field, q: Field, base: Coefficient, u: Field, stagger: Direction, side: OpenSide,
+    region: Region,
+) -> None:  # fmt: skip
+    for j in range(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            p = j, k, side.position
+            tendency[p] -= _loss(q, base, u, stagger, side, p, X)
+
+
+@kernel(reach=ADJACENT)
+def _across_y(
+    tendency: Field, q: Field, base: Coefficient, v: Field, stagger: Direction, side: OpenSide,
+    region: Region,
+) -> None:  # fmt: skip
+    for j in range(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                tendency[p] -= _loss(q, base, v, stagger, side, p, Y)
+
+
+@pointwise
+def _loss(
+    q: Field, base: Coefficient, wind: Field, stagger: Direction, side: OpenSide, p: Point,
+    d: Direction,
+) -> Real:  # fmt: skip
+    rate = side.rate * HALF * (cell_mean(wind, p, d) + cell_mean(wind, before(p, stagger), d))
+    inner = before(p, (side.sign * d[0], 0, side.sign * d[2]))
+    carried = rate * (at(q, p) - at(q, inner))
+    relaxed = -side.relaxation * rate * (at(q, p) - at(base, p))
+    return carried if rate > ZERO else relaxed

@@ -1,0 +1,29 @@
+"""Pressure with no gradient across open sides (`rbc_plbc = 2`)."""
+
+from arpspy.dynamics.acoustic.terms import SmallStep, SmallStepTerm
+from arpspy.dynamics.boundaries.lateral import PlaneIndex, plane_index
+from arpspy.grid.axis import Edge
+from arpspy.numerics.stencil import X, Y
+from arpspy.state.context import Context
+
+
+class ZeroGradientPressure(SmallStepTerm):
+    """After each small step the ring takes π′ from the cell inside it."""
+
+    def __init__(self, context: Context) -> None:
+        self._halo = context.halo
+        self._copies: list[tuple[PlaneIndex, PlaneIndex]] = []
+        for normal in (X, Y):
+            for edge, face, sign in context.grid.tile.axis(normal).ends:
+                if edge is Edge.OPEN:
+                    inner = face - max(sign, 0)
+                    self._copies.append(
+                        (plane_index(normal, inner + sign), plane_index(normal, inner))
+                    )
+
+    def after_solve(self, small_step: SmallStep) -> None:
+        for ring, inner in self._copies:
+            # The copy is no change that the divergence damping should feel.
+            small_step.earlier[ring] += small_step.exner[inner] - small_step.exner[ring]
+            small_step.exner[ring] = small_step.exner[inner]
+        self._halo.join(small_step.earlier)

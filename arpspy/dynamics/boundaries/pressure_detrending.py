@@ -1,0 +1,42 @@
+"""Removes the drift of mean pressure that open sides allow (`pdetrnd`)."""
+
+import numpy as np
+
+from arpspy.jit import host_call, kernel, recordable
+from arpspy.numerics.stencil import ONE, OWN_ROW, Coefficient, Field, Region, at, column, point
+from arpspy.state.context import Context, TimeLevels
+from arpspy.state.state import State
+
+
+class PressureDetrending:
+    """A uniform π′ exerts no force, so taking the mean away leaves the flow as it is."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        rows, _, length = context.grid.tile.shape
+        self._sums = np.zeros((rows, length))
+        self.taken = 0.0  # in the last step
+
+    @recordable
+    def adjust(self, new: State, levels: TimeLevels) -> None:
+        sum_columns(self._sums, new.exner, ONE, self._context.grid.tile.region)
+        host_call(self._take_mean, new)
+
+    def _take_mean(self, new: State) -> None:
+        grid, reductions = self._context.grid, self._context.reductions
+        rows, _, columns = grid.tile.physical()
+        cells = reductions.column_count * grid.tile.z.cells
+        mean = grid.real(reductions.sum(self._sums[rows, columns]) / cells)
+        new.exner[...] -= mean
+        self.taken = float(mean)
+
+
+@kernel(reach=OWN_ROW)
+def sum_columns(sums: Field, field: Field, weight: Coefficient, region: Region) -> None:
+    for j in range(region.south, region.north):
+        for i in range(sums.shape[1]):
+            sums[j, i] = 0
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                sums[column(p)] += at(weight, p) * at(field, p)

@@ -1,0 +1,56 @@
+"""The zone along open sides in which the fields are drawn toward a target (Davies 1976).
+
+    ∂φ/∂t = −ν (φ − φ_target),        ν = ν₀/(1 + (d/d₀)²)
+
+d counts cells from the nearest open side's ring, and ν is zero from the zone's width on.
+"""
+
+import numpy as np
+
+from arpspy.grid.axis import Axis, Edge
+from arpspy.grid.grid import face_means
+from arpspy.jit import recordable
+from arpspy.numerics.relaxation import relax
+from arpspy.numerics.stencil import Direction, Field, X, Y, Z
+from arpspy.state.context import Context, TimeLevels
+from arpspy.state.fields import Role, fields_of
+from arpspy.state.state import State
+
+
+class RelaxationZone:
+    """Relaxes all but TKE to the base state."""
+
+    def __init__(self, context: Context) -> None:
+        rates, specs = zone_rates(context), fields_of(context.settings, Role.PROGNOSTIC)
+        self._terms = [
+            (s.name, context.base.of(s.name), rates[s.stagger]) for s in specs if s.name != "tke"
+        ]
+        self._region = context.grid.tile.region
+
+    @recordable
+    def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
+        for name, target, rate in self._terms:
+            relax(tendency[name], levels.lagged[name], target, rate, self._region)
+
+
+def zone_rates(context: Context) -> dict[Direction | None, Field]:
+    """A plane of ν for each kind of point."""
+    grid, in_cells = context.grid, _rate_in_cells(context)
+    centred = grid.plane(in_cells)
+    x, y = (grid.plane(face_means(in_cells, stagger)) for stagger in (X, Y))
+    return {None: centred, X: x, Y: y, Z: centred}
+
+
+def _rate_in_cells(context: Context) -> Field:
+    tile, options = context.grid.tile, context.settings.boundaries
+    depth = np.minimum(_depth(tile.x)[None, None, :], _depth(tile.y)[:, None, None])
+    weight = 1 / (1 + (depth / options.zone_half_width) ** 2)
+    return np.where(depth < options.zone_width, options.zone_rate * weight, 0.0)
+
+
+def _depth(part: Axis) -> Field:
+    """Zero in the ring of an open side, and one in the first physical cell."""
+    numbers, axis, nowhere = part.numbers(), part.domain, np.full(part.length, np.inf)
+    from_low = numbers + 1 if axis.low is Edge.OPEN else nowhere
+    from_high = axis.cells - numbers if axis.high is Edge.OPEN else nowhere
+    return np.minimum(from_low, from_high)

@@ -1,0 +1,147 @@
+"""Sides that are forced from outside (`lbcopt = 2`), after Davies (1976).
+
+The outer state is linear in time between two that are given. The ring takes its values, and the
+zone within and the Rayleigh layer are drawn toward it. What it lacks, and w, have no gradient
+across the sides.
+"""
+
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from arpspy.dynamics.acoustic.terms import SmallStep, SmallStepTerm
+from arpspy.dynamics.boundaries.lateral import PlaneIndex, plane_index
+from arpspy.dynamics.boundaries.relaxation_zone import zone_rates
+from arpspy.dynamics.damping.rayleigh_sponge import RayleighSponge
+from arpspy.grid.axis import Edge
+from arpspy.jit import kernel
+from arpspy.numerics.stencil import Coefficient, Field, Real, Region, X, Y, at, point
+from arpspy.state.context import Context, TimeLevels
+from arpspy.state.fields import Role, fields_of
+from arpspy.state.state import State
+
+
+class BoundaryTime(NamedTuple):
+    """The outer state at one time."""
+
+    time: float
+    fill: Callable[[State], None]
+
+
+class BoundaryData:
+    """Holds the two given states between which a step lies."""
+
+    def __init__(
+        self, context: Context, names: Sequence[str], given: Sequence[BoundaryTime]
+    ) -> None:
+        specs = [
+            spec for spec in fields_of(context.settings, Role.PROGNOSTIC) if spec.name in names
+        ]
+        self._real, self._given = context.grid.real, given
+        self._times = [state.time for state in given]
+        self.earlier, self.later = State(context.grid, specs), State(context.grid, specs)
+        self._interval = -2  # none yet
+
+    def move_to(self, time: float) -> None:
+        interval = min(max(bisect_right(self._times, time) - 1, 0), len(self._times) - 2)
+        if interval == self._interval:
+            return
+        if interval == self._interval + 1:
+            self.earlier, self.later = self.later, self.earlier
+        else:
+            self._given[interval].fill(self.earlier)
+        self._given[interval + 1].fill(self.later)
+        self._interval = interval
+
+    def share(self, time: float) -> Real:
+        """Of the way from the earlier state to the later."""
+        start, end = self._times[self._interval : self._interval + 2]
+        return self._real((time - start) / (end - start))
+
+    def values(self, name: str, where: PlaneIndex, time: float) -> Field:
+        earlier = self.earlier[name][where]
+        return earlier + self.share(time) * (self.later[name][where] - earlier)
+
+    def draw(
+        self, name: str, tendency: State, levels: TimeLevels, rate: Field, region: Region
+    ) -> None:
+        _relax(
+            tendency[name], levels.lagged[name], self.earlier[name], self.later[name],
+            self.share(levels.start), rate, region,
+        )  # fmt: skip
+
+
+class SpecifiedBoundaries(SmallStepTerm):
+    """It must be the last adjustment of every stage."""
+
+    def __init__(self, context: Context, boundary_data: BoundaryData) -> None:
+        self._boundary_data = boundary_data
+        self._edges = [
+            (normal, face, sign)
+            for normal in (X, Y)
+            for edge, face, sign in context.grid.tile.axis(normal).ends
+            if edge is Edge.OPEN
+        ]
+        self._rings = [
+            plane_index(normal, face + min(sign, 0)) for normal, face, sign in self._edges
+        ]
+        self._pressures: list[Field] = []
+
+    def start(self, small_step: SmallStep) -> None:
+        middle = small_step.time_levels.start + small_step.time_levels.dt / 2
+        self._pressures = [
+            self._boundary_data.values("exner", ring, middle) for ring in self._rings
+        ]
+        self.after_solve(small_step)
+
+    def after_solve(self, small_step: SmallStep) -> None:
+        for ring, exner in zip(self._rings, self._pressures, strict=True):
+            small_step.exner[ring] = small_step.earlier[ring] = exner
+
+    def adjust(self, new: State, levels: TimeLevels) -> None:
+        boundary_data, time = self._boundary_data, levels.start + levels.dt
+        for (normal, face, sign), ring in zip(self._edges, self._rings, strict=True):
+            for spec, field in new:
+                outer = plane_index(normal, face + sign) if spec.stagger == normal else ring
+                if spec.name in boundary_data.later and spec.name != "w":
+                    field[outer] = boundary_data.values(spec.name, outer, time)
+                else:
+                    field[outer] = field[plane_index(normal, face - max(sign, 0))]
+
+
+class SpecifiedRelaxationZone:
+    def __init__(self, context: Context, boundary_data: BoundaryData) -> None:
+        self._boundary_data, self._region = boundary_data, context.grid.tile.region
+        rates = zone_rates(context)
+        self._rates = {s.name: rates[s.stagger] for s in boundary_data.later.specs if s.name != "w"}
+
+    def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
+        for name, rate in self._rates.items():
+            self._boundary_data.draw(name, tendency, levels, rate, self._region)
+
+
+class SpecifiedSponge(RayleighSponge):
+    """`raydmp = 2`. Where the outer state has no w, that is drawn toward zero."""
+
+    def __init__(self, context: Context, boundary_data: BoundaryData) -> None:
+        super().__init__(context)
+        self._boundary_data = boundary_data
+        self._drawn = {n: self._rates.pop(n) for n in [*self._rates] if n in boundary_data.later}
+
+    def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
+        super().add_tendency(tendency, levels)
+        for name, rate in self._drawn.items():
+            self._boundary_data.draw(name, tendency, levels, rate, self._region)
+
+
+@kernel
+def _relax(
+    tendency: Field, q: Field, earlier: Field, later: Field, share: Real, rate: Coefficient,
+    region: Region,
+) -> None:  # fmt: skip
+    for j in range(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                target = at(earlier, p) + share * (at(later, p) - at(earlier, p))
+                tendency[p] -= at(rate, p) * (at(q, p) - target)

@@ -1,0 +1,72 @@
+"""A top and a bottom that air may cross: periodic, or with zero gradient."""
+
+from arpspy.config.options.boundaries import Floor, Lid
+from arpspy.dynamics.acoustic.terms import SmallStep, SmallStepTerm
+from arpspy.dynamics.acoustic.vertical_solver import VerticalSystem
+from arpspy.jit import kernel, recordable
+from arpspy.numerics.stencil import OWN_ROW, Field, Region, at, column, point
+from arpspy.state.context import Context
+
+
+class ZeroGradientEnds(SmallStepTerm):
+    """∂w/∂z = 0. The solver already gives the end cells no vertical divergence."""
+
+    def __init__(self, context: Context) -> None:
+        z, boundaries = context.grid.tile.z, context.settings.boundaries
+        self._copies = [(z.first, z.first + 1)] * (boundaries.bottom == Floor.ZERO_GRADIENT)
+        self._copies += [(z.end, z.end - 1)] * (boundaries.top == Lid.ZERO_GRADIENT)
+
+    def after_solve(self, small_step: SmallStep) -> None:
+        for end, inner in self._copies:
+            small_step.state.w[:, end] = small_step.state.w[:, inner]
+
+
+class PeriodicTopBottom(SmallStepTerm):
+    """The face where a periodic top meets the bottom, stepped as the explicit solver steps any."""
+
+    def __init__(self, context: Context) -> None:
+        self._w, self._region = context.grid.plane(), context.grid.tile.region
+
+    @recordable
+    def before_solve(self, small_step: SmallStep) -> None:
+        w, forcing = small_step.state.w, small_step.forcing.w
+        _accelerate(
+            self._w,
+            w,
+            forcing,
+            small_step.exner,
+            small_step.earlier,
+            small_step.system,
+            self._region,
+        )
+
+    @recordable
+    def after_solve(self, small_step: SmallStep) -> None:
+        _cross(small_step.state.w, small_step.exner, self._w, small_step.system, self._region)
+
+
+@kernel(reach=OWN_ROW)
+def _accelerate(
+    new: Field, w: Field, forcing: Field, exner: Field, earlier: Field, system: VerticalSystem,
+    region: Region,
+) -> None:  # fmt: skip
+    for j in range(region.south, region.north):
+        for n in range(region.width):
+            p, highest = point(j, region.bottom, n), point(j, region.top - 1, n)
+            above = at(exner, p) + at(system.damping, p) * (at(exner, p) - at(earlier, p))
+            change = at(exner, highest) - at(earlier, highest)
+            below = at(exner, highest) + at(system.damping, highest) * change
+            forced = at(w, p) + system.step * at(forcing, p)
+            new[column(p)] = forced - at(system.gain, p) * (above - below)
+
+
+@kernel(reach=OWN_ROW)
+def _cross(w: Field, exner: Field, new: Field, system: VerticalSystem, region: Region) -> None:
+    for j in range(region.south, region.north):
+        for n in range(region.width):
+            p, highest = point(j, region.bottom, n), point(j, region.top - 1, n)
+            w[p] = w[point(j, region.top, n)] = at(new, p)
+            flux = system.step * at(system.faces.z, p) * at(new, p)
+            gain, loss = at(system.stiffness, p) * flux, at(system.stiffness, highest) * flux
+            exner[p] += gain
+            exner[highest] -= loss

@@ -1,0 +1,1 @@
+"""Numerical diffusion, and the absorbing layers under the model top."""

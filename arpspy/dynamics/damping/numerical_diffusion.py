@@ -1,0 +1,195 @@
+"""Computational mixing, which removes the shortest waves from the perturbations.
+
+    ∂(m φ)/∂t = r₂ δ(m δφ) − r₄ δ³(m δφ)
+
+in each direction of the grid, with δ an undivided difference and m the base state's mass.
+At sixth order the last term is + r₄ δ⁵(m δφ). Its monotone forms drop every flux that does not run
+down the gradient (Xue 2000).
+"""
+
+from typing import Any, NamedTuple
+
+from arpspy.config.options.mixing import Filter
+from arpspy.jit import kernel, pointwise, recordable
+from arpspy.numerics.elementary import plus
+from arpspy.numerics.stencil import (
+    HALF,
+    TWO,
+    ZERO,
+    Coefficient,
+    Direction,
+    Field,
+    Point,
+    Real,
+    Region,
+    Vector,
+    X,
+    Y,
+    Z,
+    after,
+    at,
+    before,
+    face_difference,
+    fetch_ahead,
+    point,
+)
+from arpspy.state.context import Context, TimeLevels
+from arpspy.state.fields import Role, fields_of
+from arpspy.state.state import State
+
+
+class FaceRates(NamedTuple):
+    """The higher-order flux through a face, as weights on m δφ there and on the faces about it."""
+
+    own: Real
+    near: Real
+    far: Real | None
+    monotone: bool | None
+
+
+class Rates(NamedTuple):
+    """Weights on the differences of m δφ between the nearest faces, and between the next ones."""
+
+    near: Real  # r₂ + 3 r₄
+    far: Real | None  # −r₄
+    by_face: FaceRates | None = None  # replaces r₄ in all but the plain fourth-order form
+
+
+class Background(NamedTuple):
+    """What varies along a direction, beside the field. Along flat levels, nothing does."""
+
+    base: Coefficient
+    mass: Coefficient
+
+
+class NumericalDiffusion:
+    def __init__(self, context: Context) -> None:
+        self._grid = context.grid
+        scalar_factor = context.settings.smoothing.scalar_factor
+        self._terms = {
+            spec.name: (
+                Background(context.base.of(spec.name), context.mass[spec.stagger]),
+                _rates(context, 1.0 if spec.stagger else scalar_factor),
+            )
+            for spec in fields_of(context.settings, Role.PROGNOSTIC)
+            if spec.name != "exner"
+        }
+
+    @recordable
+    def add_tendency(self, tendency: State, time_levels: TimeLevels) -> None:
+        for name, (upward, rates) in self._terms.items():
+            sideways, region = None if self._grid.flat else upward, self._grid.tile.region
+            _smooth(tendency[name], time_levels.lagged[name], sideways, upward, rates, region)
+
+
+def _rates(context: Context, factor: float) -> Vector:
+    grid, smoothing = context.grid, context.settings.smoothing
+    length = context.settings.domain.horizontal_spacing
+    second, fourth = factor * smoothing.second_order, factor * smoothing.fourth_order
+
+    def weights(second_rate: float, fourth_rate: float) -> Rates:
+        if fourth_rate and smoothing.filter != Filter.FOURTH_ORDER:
+            own, near, far = (
+                grid.real(fourth_rate * weight) if weight else None
+                for weight in ((6, -4, 1) if smoothing.sixth_order else (2, -1, 0))
+            )
+            by_face = FaceRates(own, near, far, smoothing.monotone or None)
+            return Rates(grid.real(second_rate), None, by_face)
+        far = grid.real(-fourth_rate) if fourth_rate else None
+        return Rates(grid.real(second_rate + 3 * fourth_rate), far)
+
+    def horizontal(spacing: float) -> Rates:
+        return weights(
+            second * smoothing.second_horizontal * (length / spacing) ** 2,
+            fourth * smoothing.fourth_horizontal * (length / spacing) ** 4,
+        )
+
+    vertical = weights(second * smoothing.second_vertical, fourth * smoothing.fourth_vertical)
+    return Vector(horizontal(grid.dx), horizontal(grid.dy), vertical)
+
+
+def _reach(
+    tendency: Field, q: Field, sideways: Any, upward: Any, rates: Vector, region: Region
+) -> tuple[int, int]:
+    rows = 3 if rates.y.by_face else 1 if rates.y.far is None else 2
+    return rows, rows
+
+
+@kernel(reach=_reach)
+def _smooth(
+    tendency: Field, q: Field, sideways: Background | None, upward: Background, rates: Vector,
+    region: Region,
+) -> None:  # fmt: skip
+    for j in range(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            fetch_ahead(region, q, j, k)
+            for n in range(region.width):
+                p = point(j, k, n)
+                tendency[p] += (
+                    _change(q, sideways, rates.x, p, X)
+                    + _change(q, sideways, rates.y, p, Y)
+                    + _change(q, upward, rates.z, p, Z)
+                )
+
+
+@pointwise
+def _change(q: Field, background: Background | None, rates: Rates, p: Point, d: Direction) -> Real:
+    ahead, behind = after(p, d), before(p, d)
+    if background is None:
+        neighbours = at(q, ahead) + at(q, behind)
+        near = neighbours - TWO * at(q, p)
+        far = (at(q, after(ahead, d)) + at(q, before(behind, d))) - neighbours
+    else:
+        near = _step(q, background, ahead, d) - _step(q, background, p, d)
+        far = _step(q, background, after(ahead, d), d) - _step(q, background, behind, d)
+    inflow = plus(rates.near * near, rates.far, p, far)
+    inflow = _with_face_fluxes(inflow, q, background, rates.by_face, p, d)
+    if background is None:
+        return inflow
+    return inflow * (HALF / at(background.mass, p))
+
+
+@pointwise
+def _with_face_fluxes(
+    inflow: Real, q: Field, background: Background | None, rates: FaceRates | None, p: Point,
+    d: Direction,
+) -> Real:  # fmt: skip
+    if rates is None:
+        return inflow
+    upper = _backward_flux(q, background, rates, after(p, d), d)
+    return inflow + (upper - _backward_flux(q, background, rates, p, d))
+
+
+@pointwise
+def _backward_flux(
+    q: Field, background: Background | None, rates: FaceRates, p: Point, d: Direction
+) -> Real:
+    own, twice = _step(q, background, p, d), after(d, d)
+    flux = rates.own * own + _pair(q, background, rates.near, p, d, d)
+    return _downhill(flux + _pair(q, background, rates.far, p, d, twice), own, rates.monotone)
+
+
+@pointwise
+def _pair(
+    q: Field, background: Background | None, rate: Real | None, p: Point, d: Direction, gap: Point
+) -> Real:
+    if rate is None:
+        return ZERO
+    return rate * (_step(q, background, after(p, gap), d) + _step(q, background, before(p, gap), d))
+
+
+@pointwise
+def _downhill(flux: Real, step: Real, monotone: bool | None) -> Real:
+    if monotone is None:
+        return flux
+    return flux if ((flux > ZERO) & (step > ZERO)) | ((flux < ZERO) & (step < ZERO)) else ZERO
+
+
+@pointwise
+def _step(q: Field, background: Background | None, p: Point, d: Direction) -> Real:
+    """δφ on face p; times 2 m, where that varies."""
+    if background is None:
+        return face_difference(q, p, d)
+    back = before(p, d)
+    change = (at(q, p) - at(background.base, p)) - (at(q, back) - at(background.base, back))
+    return (at(background.mass, p) + at(background.mass, back)) * change

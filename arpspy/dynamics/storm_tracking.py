@@ -1,0 +1,190 @@
+"""Steers the grid so that it follows a storm (`grdtrns` 2 and 3).
+
+A tracker names a velocity, and the grid gathers speed toward it. A sudden change would leave the
+older leapfrog level displaced from the newer one, and so excite the computational mode.
+"""
+
+import numpy as np
+
+from arpspy.config.options.dynamics import Motion
+from arpspy.dynamics.timestepping.stage import copy
+from arpspy.grid.axis import Edge
+from arpspy.jit import kernel, pointwise
+from arpspy.numerics.stencil import (
+    ZERO,
+    Coefficient,
+    Field,
+    Point,
+    Real,
+    Region,
+    X,
+    Y,
+    Z,
+    after,
+    at,
+    before,
+    column,
+    point,
+)
+from arpspy.state.context import Context
+from arpspy.state.state import State
+
+ACCELERATION = 0.1  # m/s², of the grid
+LARGEST_CHANGE = 10.0  # m/s, that one search for cells may ask for
+CELL_UPDRAFT = 5.0  # m/s; air that rises faster belongs to a cell
+
+
+class StormTracking:
+    def __init__(self, context: Context) -> None:
+        options = context.settings.frame
+        self._frame, self._time_step = context.frame, context.time_step
+        self._trackers: list[CellTracker | PatternTracker] = []
+        if options.tracks_cells:
+            self._trackers.append(CellTracker(context))
+        if options.motion == Motion.FOLLOW_UPDRAFTS:
+            self._trackers.append(PatternTracker(context))
+
+    def steer(self, state: State, ticks: int) -> None:
+        """Account for the step just made, and choose the grid's velocity for the next."""
+        frame = self._frame
+        frame.origin += self._time_step.step * frame.velocity
+        for tracker in self._trackers:
+            tracker.track(state, ticks)
+        if self._trackers:
+            lag = frame.goal - frame.velocity
+            frame.velocity = frame.goal - (lag - _at_most(lag, ACCELERATION * self._time_step.step))
+
+
+class CellTracker:
+    """Finds the centre X of the cells' upward mass flux, and asks for the velocity
+
+        c = dX/dt + (X − the middle of the grid)/T
+
+    which would bring that to the middle in the time T.
+    """
+
+    def __init__(self, context: Context) -> None:
+        grid, domain = context.grid, context.settings.domain
+        self._context, self._options = context, context.settings.frame
+        self._period = context.settings.time.period(self._options.search_interval)
+        self._flux = np.zeros((grid.tile.y.length, grid.tile.x.length))
+        self._positions = [position[:, 0, :] for position in grid.positions()]
+        self._middle = 0.5 * np.array([domain.cells_x * domain.dx, domain.cells_y * domain.dy])
+        self._steers = _free_directions(context) & (self._options.motion == Motion.FOLLOW_CELLS)
+
+    def track(self, state: State, ticks: int) -> None:
+        if ticks % self._period:
+            return
+        frame, interval = self._context.frame, self._context.settings.time.seconds_in(self._period)
+        centre = self._find_centre(state)
+        # Cells that were not there at the last search are taken to move with the grid.
+        velocity = (frame.origin + centre - frame.cell_centre) / interval
+        velocity = np.where(np.isnan(velocity), frame.goal, velocity)
+        frame.cell_centre = frame.origin + centre
+        if np.isfinite(centre).all():
+            wanted = velocity + (centre - self._middle) / self._options.centring_time
+            frame.goal = frame.goal + _at_most(self._steers * (wanted - frame.goal), LARGEST_CHANGE)
+
+    def _find_centre(self, state: State) -> Field:
+        context, flux = self._context, self._flux
+        flux.fill(0)
+        threshold = context.grid.real(CELL_UPDRAFT)
+        _sum_cells(flux, state.w, context.mass[Z], threshold, context.grid.tile.region)
+        moments = [_total(context, flux * position) for position in self._positions]
+        return np.array(moments) / (_total(context, flux) or np.nan)
+
+
+class PatternTracker:
+    """Asks for the mean, over a window of time, of the velocity (U, V) that best fits
+
+        ∂S/∂t + U ∂S/∂x + V ∂S/∂y = 0,        S = max(w, 0)⁴
+
+    by least squares at low levels (Gal-Chen 1982). The power picks out the main updraft.
+    """
+
+    def __init__(self, context: Context) -> None:
+        grid, options, time = context.grid, context.settings.frame, context.settings.time
+        self._context, self._period = context, time.period(options.window)
+        heights = grid.levels[1:-1] - grid.levels[0]
+        levels = max(1, int(np.count_nonzero(heights <= options.pattern_depth)))
+        bottom = grid.tile.z.first + 1
+        self._region = grid.tile.region._replace(bottom=bottom, top=bottom + levels)
+        self._sums = np.zeros((5, grid.tile.y.length, grid.tile.x.length))
+        self._cell = np.array([grid.dx, grid.dy])
+        self._steers = _free_directions(context)
+
+    def track(self, state: State, ticks: int) -> None:
+        frame, time = self._context.frame, self._context.settings.time
+        weight = time.ticks_in(self._context.time_step.step)
+        frame.drift += weight * (frame.velocity + self._find_drift(state))
+        if ticks % self._period == 0:
+            count = min(self._period, ticks - time.ticks_in(time.start))
+            frame.goal = np.where(self._steers, frame.drift / count, frame.goal)
+            frame.drift.fill(0)
+
+    def _find_drift(self, state: State) -> Field:
+        """Relative to the grid. A fit of over one cell in a step is noise, and counts as zero."""
+        context, tile = self._context, self._context.grid.tile
+        self._sums.fill(0)
+        _sum_products(self._sums, state.w, context.stored.earlier_w, self._region)
+        copy(context.stored.earlier_w, state.w, tile.all_rows)
+        xx, xy, yy, tx, ty = totals = [_total(context, plane) for plane in self._sums]
+        if not np.isfinite(totals).all():
+            return np.zeros(2)
+        cells = np.linalg.lstsq([[xx, xy], [xy, yy]], [-tx, -ty], rcond=None)[0]
+        cell_per_step = self._cell / context.time_step.step
+        along, across = cell_per_step * np.where(np.hypot(*cells) <= 1, cells, 0.0)
+        return np.array([-across, along] if tile.rotated else [along, across])
+
+
+def _free_directions(context: Context) -> Field:
+    """Whether the grid may change speed in x, and in y: the flow must vary, and meet no wall."""
+    tile = context.grid.tile
+    axes = (tile.x.domain, tile.y.domain)[:: -1 if tile.rotated else 1]
+    return np.array([axis.cells > 1 and Edge.WALL not in (axis.low, axis.high) for axis in axes])
+
+
+def _at_most(vector: Field, length: float) -> Field:
+    return vector * (length / max(length, float(np.hypot(*vector))))
+
+
+def _total(context: Context, plane: Field) -> float:
+    rows, _, columns = context.grid.tile.physical()
+    return context.reductions.sum(plane[rows, columns])
+
+
+@kernel
+def _sum_cells(flux: Field, w: Field, mass: Coefficient, threshold: Real, region: Region) -> None:
+    for j in range(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                flux[column(p)] += at(mass, p) * at(w, p) if at(w, p) > threshold else ZERO
+
+
+@kernel
+def _sum_products(sums: Field, w: Field, earlier: Field, region: Region) -> None:
+    """The terms of the normal equations, from undivided differences centred in space and time."""
+    for j in range(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                t = _pattern(w, p) - _pattern(earlier, p)
+                x = 0.25 * (_both(w, earlier, after(p, X)) - _both(w, earlier, before(p, X)))
+                y = 0.25 * (_both(w, earlier, after(p, Y)) - _both(w, earlier, before(p, Y)))
+                sums[0, j, p[2]] += x * x
+                sums[1, j, p[2]] += x * y
+                sums[2, j, p[2]] += y * y
+                sums[3, j, p[2]] += t * x
+                sums[4, j, p[2]] += t * y
+
+
+@pointwise
+def _pattern(w: Field, p: Point) -> Real:
+    """In double precision, for the products reach the eighth power of w."""
+    return max(np.float64(at(w, p)), 0.0) ** 4
+
+
+@pointwise
+def _both(w: Field, earlier: Field, p: Point) -> Real:
+    return _pattern(w, p) + _pattern(earlier, p)

@@ -1,0 +1,1 @@
+"""The large time step: leapfrog with the Asselin filter, or Runge-Kutta."""

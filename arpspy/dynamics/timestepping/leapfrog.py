@@ -1,0 +1,77 @@
+"""Leapfrog time stepping with the filter of Asselin (1972)."""
+
+from collections.abc import Iterator
+
+from arpspy.dynamics.timestepping.stage import Stage, copy, fast_fields
+from arpspy.jit import kernel
+from arpspy.numerics.elementary import fused
+from arpspy.numerics.stencil import OWN_ROW, Field, Real, Region
+from arpspy.state.context import Context, StepStart, TimeLevels
+from arpspy.state.state import State
+
+
+class Leapfrog:
+    """One stage, from level n − 1 to n + 1. A cold start begins with a forward step.
+
+    The filter of one step waits to open the next, which then finds its three levels in cache.
+    """
+
+    def __init__(self, context: Context, state: State) -> None:
+        self._settings = context.settings
+        self._strength = context.grid.real(context.settings.time.asselin_coefficient)
+        self._all_rows = context.grid.tile.all_rows
+        self.state, self._origin = state, StepStart()
+        self._previous, self._new = (State(context.grid, state.specs) for _ in range(2))
+        self.started = self._unfiltered = False
+        self._forward: set[str] = set()
+        if context.settings.scalars_step_forward:
+            self._forward = {spec.name for spec in state.specs} - {*fast_fields(context.settings)}
+
+    @property
+    def previous(self) -> State:
+        if self._unfiltered:
+            self._filter()
+            self._unfiltered = False
+        return self._previous
+
+    @property
+    def levels(self) -> tuple[State, ...]:
+        """Those that the next step reads."""
+        return self.previous, self.state
+
+    def stages(self, time: float, step: float) -> Iterator[Stage]:
+        lagged, dt = (self._previous, 2 * step) if self.started else (self.state, step)
+        self._origin.time, share = time, step / dt if self._forward else 1.0
+        levels = TimeLevels(
+            0.0, self.state, lagged, dt, scalar_share=share, lag=dt - step, origin=self._origin
+        )
+        opening, self._unfiltered = self._filter if self._unfiltered else None, False
+        yield Stage(levels, self._new, self._settings.small_step_count, levels, opening=opening)
+
+    def finish(self) -> None:
+        """Make the new level current."""
+        self._previous, self.state, self._new = self.state, self._new, self._previous
+        self._unfiltered = self.started
+        if not self.started:
+            self._start_forward_fields()
+        self.started = True
+
+    def _filter(self) -> None:
+        """Halo and all. `_new` still holds the oldest level."""
+        for spec, middle in self._previous:
+            if spec.name not in self._forward:
+                old, new = self._new[spec.name], self.state[spec.name]
+                _filter(middle, old, new, self._strength, self._all_rows)
+        self._start_forward_fields()
+
+    def _start_forward_fields(self) -> None:
+        for name in sorted(self._forward):
+            copy(self._previous[name], self.state[name], self._all_rows)
+
+
+@kernel(reach=OWN_ROW)
+def _filter(middle: Field, old: Field, new: Field, strength: Real, region: Region) -> None:
+    for j in range(region.south, region.north):
+        level, earlier, later = middle[j].flat, old[j].flat, new[j].flat
+        for n in range(middle[j].size):
+            level[n] = fused(strength, (earlier[n] - level[n]) + (later[n] - level[n]), level[n])

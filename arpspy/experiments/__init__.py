@@ -1,0 +1,1 @@
+"""Families of runs: parameter sweeps and factor separation."""

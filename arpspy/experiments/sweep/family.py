@@ -1,0 +1,139 @@
+"""Runs the members of a sweep that have work left, each as an `arpspy run` of its own."""
+
+import math
+import os
+import subprocess
+import sys
+import time
+from collections import deque
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from types import MappingProxyType
+
+from arpspy.errors import InputError, OutputError
+from arpspy.experiments.sweep.inputs import Input, check_inputs
+from arpspy.experiments.sweep.ledger import Ledger
+from arpspy.experiments.sweep.members import Member
+from arpspy.experiments.sweep.summary import Row, Status
+from arpspy.parallel.launcher import SWITCH, find_launch
+from arpspy.simulation.stopping import SIGNALS, Stopper
+from arpspy.simulation.subprocesses import THREAD_COUNTS, default_jobs, ending_text
+from arpspy.simulation.threads import offered_threads
+
+POLL_SECONDS = 0.05
+# By exit code. A signal kills a process only if it comes before the run has begun.
+ENDINGS = {0: Status.FINISHED, 3: Status.UNSTABLE} | dict.fromkeys(
+    (75, 130, *(-number for number in SIGNALS)), Status.STOPPED
+)
+NOTHING: Mapping[str, object] = MappingProxyType({})
+
+
+def list_sweep(
+    path: Path, members: Sequence[Member], folder: Path, shared: Mapping[str, object] = NOTHING
+) -> list[Row]:
+    """Check every member's input, and say how far each has come."""
+    return Ledger(folder, check_inputs(path, members, shared, folder)).rows()
+
+
+def run_sweep(
+    path: Path,
+    members: Sequence[Member],
+    folder: Path,
+    shared: Mapping[str, object] = NOTHING,
+    *,
+    jobs: int | None = None,
+    index: int | None = None,
+    walltime: float = math.inf,
+    overwrite: bool = False,
+    watch: Callable[[Row], None] = lambda _: None,
+) -> list[Row]:
+    """Run what is missing of all the members, or of one, and return a row for each of them all.
+
+    A member is the input at `path` with the `shared` overrides and then its own, and runs in
+    `folder / name`. `watch` hears when one starts and ends. A signal, or the end of `walltime`
+    seconds, leaves members stopped or waiting; only bad input and a full disk raise.
+    """
+    if index is not None and not 0 <= index < len(members):
+        raise InputError(f"--index: expected a member from 0 to {len(members) - 1}, found {index}")
+    if (launch := find_launch()) and launch.size:
+        raise InputError(
+            f"{launch.launcher} started {launch.size} copies of the sweep, which starts its own "
+            f"processes; start one, or use a job array. To let copies share it out, set {SWITCH}=0"
+        )
+    with Stopper(walltime) as stopper:
+        inputs = check_inputs(path, members, shared, folder)
+        chosen = inputs if index is None else [inputs[index]]
+        ledger, offered = Ledger(folder, inputs), offered_threads()
+        ledger.claim(chosen, overwrite)
+        left = sum(not ledger.row(each).status.final for each in chosen)
+        jobs = min(jobs or default_jobs(max(each.memory for each in chosen)), max(left, 1))
+        threads, deadline = max(1, offered // jobs), stopper.began + walltime
+
+        waiting = deque(chosen)
+        running: list[_Process] = []
+        try:
+            while waiting or running:
+                if stopper.reason():
+                    waiting.clear()
+                    for process in running:
+                        process.ask_to_stop()
+                if waiting and len(running) < jobs:
+                    if ledger.take(each := waiting.popleft()):
+                        running.append(_Process(each, threads, deadline))
+                        watch(ledger.row(each))
+                    continue
+                time.sleep(POLL_SECONDS)
+                for process in [process for process in running if process.ended]:
+                    running.remove(process)
+                    ledger.settle(process.input, *process.outcome())
+                    watch(ledger.row(process.input))
+        finally:
+            for process in running:
+                process.kill()
+        return ledger.rows()
+
+
+class _Process:
+    """A member's run, with its output added to the member's log."""
+
+    def __init__(self, each: Input, threads: int, deadline: float) -> None:
+        self.input, self._asked = each, False
+        command = [sys.executable, "-P", "-m", "arpspy", "run", "--resume"]
+        command += [str(each.input_path), "-o", str(each.folder)]
+        if deadline < math.inf:  # the run knows best how long its checkpoint takes
+            minutes, seconds = divmod(max(1, int(deadline - time.monotonic())), 60)
+            command += ["--walltime", f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"]
+        environment = {**os.environ, **dict.fromkeys(THREAD_COUNTS, str(threads)), SWITCH: "0"}
+        try:
+            with each.log_path.open("ab") as log:
+                self._log_start = log.tell()
+                self._process = subprocess.Popen(
+                    command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=environment
+                )
+        except OSError as error:
+            raise OutputError(f"{each.folder}: cannot start its run: {error}") from error
+
+    @property
+    def ended(self) -> bool:
+        return self._process.poll() is not None
+
+    def ask_to_stop(self) -> None:
+        if not self._asked:
+            self._asked = True
+            self._process.terminate()
+
+    def kill(self) -> None:
+        self._process.kill()
+        self._process.wait()
+
+    def outcome(self) -> tuple[Status, str]:
+        """The status, and the cause of a failure."""
+        status = ENDINGS.get(code := self._process.wait(), Status.FAILED)
+        if status in (Status.FINISHED, Status.STOPPED):
+            return status, ""
+        try:
+            lines = self.input.log_path.read_bytes()[self._log_start :].decode(errors="replace")
+        except OSError:
+            lines = ""
+        errors = (line[7:] for line in lines.splitlines() if line.startswith("error: "))
+        return status, next(errors, f"its process ended early: {ending_text(code)}")

@@ -1,0 +1,109 @@
+"""Which rows of earlier launches a launch must wait for, as they touch the same arrays."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.lib.array_utils import byte_bounds
+from numpy.typing import NDArray
+
+from arpspy.jit.arguments import arrays_in
+from arpspy.jit.code import Launch
+
+Indices = NDArray[np.int64]
+
+DISTANT = 8  # rows. Only a kernel that joins periodic ends reaches farther.
+
+
+class Access(NamedTuple):
+    """What a launch touches. Arrays go by number, so that other arrays can share an order."""
+
+    south: int
+    north: int
+    reach: tuple[int, int]
+    reads: frozenset[int]
+    writes: frozenset[int]
+    fetches: bool
+    edge: int
+
+    @property
+    def joins_ends(self) -> bool:
+        """Whether it needs rows that a wave passes far apart."""
+        return self.edge > 0 or max(self.reach) > DISTANT
+
+
+class Dependencies(NamedTuple):
+    """Before a launch takes row j, each of these must be done with rows j + low to j + high."""
+
+    launches: Indices
+    low: Indices
+    high: Indices
+
+    def since(self, start: int) -> "Dependencies":
+        """For a sequence that begins at launch `start`."""
+        kept = self.launches >= start
+        return Dependencies(self.launches[kept] - start, self.low[kept], self.high[kept])
+
+
+def describe_accesses(
+    launches: Sequence[Launch],
+) -> tuple[tuple[Access, ...], Indices, tuple[int, ...]]:
+    """The accesses, and each array's address and the bytes in one of its rows."""
+    arrays = [list(arrays_in(launch.arguments)) for launch in launches]
+    distinct = {id(array): array for of_launch in arrays for array in of_launch}
+    starts = _starts(distinct)
+    row_bytes: dict[int, int] = {}
+    for key, array in distinct.items():
+        has_rows = array.ndim > 1 and len(array) > 1
+        row_bytes.setdefault(starts[key], array.nbytes // len(array) if has_rows else 0)
+    numbers = {start: number for number, start in enumerate(row_bytes)}
+    accesses = []
+    for launch, of_launch in zip(launches, arrays, strict=True):
+        reads, writes = uses = set[int](), set[int]()
+        for array, written in zip(of_launch, launch.code.writes, strict=True):
+            uses[written].add(numbers[starts[id(array)]])
+        rows = launch.south, launch.north
+        accesses.append(
+            Access(
+                *rows,
+                launch.reach,
+                frozenset(reads),
+                frozenset(writes),
+                launch.fetches,
+                launch.edge,
+            )
+        )
+    return tuple(accesses), np.array([*row_bytes]), tuple(row_bytes.values())
+
+
+def _starts(arrays: dict[int, Any]) -> dict[int, int]:
+    """The address at which each array begins, or else the first of those that it overlaps."""
+    starts, start, end = {}, 0, 0
+    for (low, high), key in sorted((byte_bounds(array), key) for key, array in arrays.items()):
+        start, end = low if low >= end else start, max(end, high)
+        starts[key] = start
+    return starts
+
+
+def find_dependencies(accesses: Sequence[Access], arrays: int) -> list[Dependencies]:
+    reads, writes = np.zeros((2, len(accesses), arrays), np.bool_)
+    for n, access in enumerate(accesses):
+        reads[n, [*access.reads]] = writes[n, [*access.writes]] = True
+    south, north = np.array([access.reach for access in accesses]).T
+    found = []
+    for n, access in enumerate(accesses):
+        # It reads what they wrote, writes what they wrote, or writes what they read.
+        feeding, overwritten, reading = (
+            np.flatnonzero(theirs[:n, [*own]].any(axis=1))
+            for theirs, own in (
+                (writes, access.reads),
+                (writes, access.writes),
+                (reads, access.writes),
+            )
+        )
+        low = np.full(len(feeding), -south[n]), 0 * overwritten, -north[reading]
+        high = np.full(len(feeding), north[n]), 0 * overwritten, south[reading]
+        found.append(
+            Dependencies(*map(np.concatenate, ((feeding, overwritten, reading), low, high)))
+        )
+    return found

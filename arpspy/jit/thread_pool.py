@@ -1,0 +1,125 @@
+"""The threads that run kernels. Each works through a table of tasks, without Python."""
+
+import ctypes
+import functools
+import os
+import queue
+import sys
+import threading
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from arpspy.jit import profiler
+from arpspy.jit.arguments import pack
+from arpspy.jit.code import Launch, code_for
+from arpspy.jit.dependencies import Indices
+from arpspy.jit.loop_tiling import BARRIER
+from arpspy.jit.runner import BARRIER_CODE, Services, work_through
+
+_threads = 1
+_posting = threading.Lock()  # every thread must find the jobs of several callers in one order
+
+
+def use_threads(count: int) -> None:
+    """Share each kernel among `count` threads from now on."""
+    global _threads
+    _threads = count
+
+
+def thread_count() -> int:
+    return _threads
+
+
+def prepare(launch: Launch) -> Callable[[], None]:
+    """What runs a single launch, and holds its arguments."""
+    rows = launch.north - launch.south
+    count = _threads if rows >= 2 * _threads else 1
+    if count == 1 and profiler.current() is None:
+        return lambda: launch.code.call(launch.words, launch.south, launch.north, 0)
+    return Job([launch], _bands(launch.south, rows, count)).run
+
+
+@functools.cache
+def _bands(south: int, rows: int, count: int) -> list[Indices]:
+    edges = south + rows * np.arange(count + 1) // count
+    return [np.array([(0, *edges[n : n + 2], 0), (BARRIER, 0, 0, 0)]) for n in range(count)]
+
+
+class Job:
+    """Launches, and each thread's table of tasks. Those of several threads end with a barrier."""
+
+    def __init__(self, launches: Sequence[Launch], tasks: Sequence[Indices]) -> None:
+        self._launches, self._tasks = launches, tasks
+        parcels = (np.frombuffer(launch.words, np.uint8).ctypes.data for launch in launches)
+        codes = [(launch.code.address, at) for launch, at in zip(launches, parcels, strict=True)]
+        self._codes = np.array([*codes, (BARRIER_CODE, 0)], np.int64)
+        self._spent = np.zeros(len(self._codes), np.int64)  # ns, by the first thread
+        self._prepare()
+
+    def run(self) -> None:
+        crew, watching = _crew(len(self._tasks) - 1, os.getpid()), profiler.current()
+        try:
+            with _posting:
+                for inbox, words in zip(crew, self._words[1:], strict=True):
+                    inbox.put((words, self))
+            _runner()(self._timed_words if watching else self._words[0], 0, 0, 0)
+        except BaseException:  # an interrupt must leave no thread waiting for this one
+            self._abandon()
+            raise
+        if watching:
+            watching(self._launches, self._spent[:-1].tolist())
+            self._spent[:] = 0
+
+    def _prepare(self) -> None:
+        """`state` holds, for each thread and then for all, the arrivals at barriers so far."""
+        state = self._state = np.zeros((len(self._tasks) + 1, 16), np.int64)
+
+        def words(thread: int, clock: int) -> bytes:
+            services = Services(clock, profiler.CLOCK_ID, _REST_ADDRESS, len(self._tasks))
+            tasks, own = self._tasks[thread], state[thread]
+            return pack((tasks, self._codes, own, state[-1], self._spent, services)).words
+
+        self._words = [words(thread, 0) for thread in range(len(self._tasks))]
+        self._timed_words = words(0, profiler.CLOCK)
+
+    def _abandon(self) -> None:
+        self._state[-1, 0] = np.iinfo(np.int64).max // 2
+        _abandoned.append(self._state)
+        self._prepare()
+
+
+_abandoned: list[Indices] = []  # which other threads may yet read
+
+
+# For a thread that has waited long at a barrier, as another may need its core.
+if sys.platform == "win32":
+    _REST = ctypes.windll.kernel32.SwitchToThread
+else:
+    _REST = ctypes.CDLL(None).sched_yield
+_REST_ADDRESS = int(ctypes.cast(_REST, ctypes.c_void_p).value or 0)
+
+
+@functools.cache
+def _runner() -> Any:
+    table, row = np.zeros((1, 1), np.int64), np.zeros(1, np.int64)
+    parcel = pack((table, table, row, row, row, Services(0, 0, 0, 0)))
+    return code_for(work_through, parcel, by_rows=False).call
+
+
+@functools.cache
+def _crew(size: int, process: int) -> list[queue.SimpleQueue[Any]]:
+    """The inboxes of this many threads. A forked process has none of its parent's."""
+    if not size:
+        return []
+    inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    threading.Thread(target=_serve, args=(inbox, _runner()), daemon=True).start()
+    return [*_crew(size - 1, process), inbox]
+
+
+def _serve(inbox: queue.SimpleQueue[Any], runner: Any) -> None:
+    while True:
+        words, job = inbox.get()
+        runner(words, 0, 0, 0)
+        del job  # whose arrays had to last until now

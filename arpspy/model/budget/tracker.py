@@ -1,0 +1,148 @@
+"""Keeps the accounts of a run's budgets.
+
+Pielke (Mesoscale Meteorological Modeling, section 12.5.2) asks that a budget's terms be worked out
+as the model works out its own. So no term is derived again here: probes read the tendencies before
+and after each scheme. That is done in one step of every `budget_steps`, and in each of the first
+few, when a sudden start makes the rates uneven.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+import numpy as np
+
+from arpspy.config.options.boundaries import has_open_boundary
+from arpspy.config.options.dynamics import Integrator
+from arpspy.dynamics.boundaries.pressure_detrending import PressureDetrending
+from arpspy.model.budget import terms
+from arpspy.model.budget.boundary_fluxes import BoundaryFluxes
+from arpspy.model.budget.integrals import BudgetIntegrals, add_work, work_of_columns
+from arpspy.model.budget.probes import Wiring
+from arpspy.model.budget.slow_work import SlowWork
+from arpspy.model.budget.terms import Effect, Term
+from arpspy.model.domain_statistics import DomainStatistics
+from arpspy.model.registry import Schemes
+from arpspy.numerics.stencil import ONE, Field
+from arpspy.state.clock import Clock
+from arpspy.state.context import Context, TimeLevels
+from arpspy.state.state import State
+
+EARLY_STEPS = 30  # which are all sampled
+
+
+class BudgetTracker:
+    """It joins the schemes as the very last. With `budget_steps = 0` it does nothing."""
+
+    def __init__(self, context: Context, clock: Clock, schemes: Schemes) -> None:
+        settings = context.settings
+        self._context, self._clock, self._budget_totals = context, clock, context.budget_totals
+        self._budgets = terms.budgets_of(settings)
+        if not self._budgets:
+            return
+        self._integrals = integrals = BudgetIntegrals(context)
+        self._boundary_fluxes = (
+            BoundaryFluxes(context, integrals) if has_open_boundary(settings) else None
+        )
+        self._leaps = settings.time.integrator == Integrator.LEAPFROG
+        self._detrending = next(
+            (a for a in schemes.closings if isinstance(a, PressureDetrending)), None
+        )
+        self._planes = integrals.planes()
+
+        self._rates, self._changes = (Wiring(integrals, self.due, rates) for rates in (True, False))
+        self._rates.wire(schemes.sources, self._counts)
+        self._rates.wire(schemes.dampers, self._counts)
+        if settings.time.integrator == Integrator.RUNGE_KUTTA:  # those were read in another stage
+            self._rates.latest.clear()
+        self._rates.wire(schemes.forces, self._counts)
+        self._changes.wire(schemes.adjustments, self._counts)
+        schemes.forces.append(SlowWork(context))
+        schemes.closings.append(self)
+
+        measured = [entry.term for entry in (*self._rates.entries, *self._changes.entries)]
+        measured += [terms.FILTER] * self._leaps
+        measured += [terms.DETRENDING] * bool(self._detrending)
+        measured += [terms.BASE_WIND] * (not settings.steady_wind)
+        for term in measured:
+            for budget in self._shared(term):
+                self._budget_totals.open(term.account(budget), *terms.describe(term, budget))
+
+    def adjust(self, new: State, levels: TimeLevels) -> None:
+        time, step = self._clock.time, self._context.time_step.step
+        self._budget_totals.now = time + step
+        if math.isnan(self._budget_totals.first_kinetic_energy):
+            first = DomainStatistics(self._context, levels.lagged)
+            self._budget_totals.first_kinetic_energy = first.kinetic_energy
+        if self._boundary_fluxes:
+            self._boundary_fluxes.add_up(levels.current, self._clock.steps_taken)
+        if self.due():
+            rates = self._totals(self._find_rates(new, levels))
+            self._budget_totals.sample(rates, time + (0 if self._leaps else step / 2), time)
+        if self._detrending and self._counts(terms.DETRENDING):
+            self._account_for(self._detrending, levels)
+
+    @contextmanager
+    def shifting(self, state: State) -> Iterator[None]:
+        """Account for a change of the base wind that is made within the block."""
+        if not self._budgets:
+            yield
+            return
+        before = self._work(state, state)
+        yield
+        gain = 0.5 * (self._work(state, state) - before)
+        for name, total in self._totals(self._named(terms.BASE_WIND, gain)).items():
+            self._budget_totals.totals[name] += total
+
+    def due(self) -> bool:
+        """Whether this step is sampled."""
+        period, steps = self._context.settings.output.budget_steps, self._clock.steps_taken
+        return bool(self._budgets) and (steps % period == 0 or steps < EARLY_STEPS)
+
+    def _find_rates(self, new: State, levels: TimeLevels) -> dict[str, Field]:
+        rates: dict[str, Field] = defaultdict(lambda: np.zeros(()))
+        for wiring, dt in ((self._rates, 1.0), (self._changes, levels.scalar_dt)):
+            for entry in wiring.entries:
+                for name, gain in self._named(entry.term, entry.columns()).items():
+                    rates[name] = rates[name] + gain / dt
+        if self._leaps and levels.lagged is not levels.current:
+            now, strength = levels.current, self._context.settings.time.asselin_coefficient
+            bend = self._work(new, now, less=now) - self._work(now, now, less=levels.lagged)
+            rates |= self._named(terms.FILTER, strength * bend / levels.dt)
+        return rates
+
+    def _work(self, change: State, state: State, less: State | None = None) -> Field:
+        planes = self._planes[:2]
+        for plane in planes:
+            plane.fill(0)
+        add_work(self._context, planes, state, 1.0, change, less)
+        return work_of_columns(self._context.grid.tile, planes)
+
+    def _account_for(self, detrending: PressureDetrending, levels: TimeLevels) -> None:
+        """The π′ that it takes is uneven, and is added up in every step. Its worth is not."""
+        budget_totals = self._budget_totals
+        if self.due():
+            self._integrals.compression(self._planes, ONE, levels.current)
+            worth = self._integrals.columns(Effect.PRESSURE, self._planes)
+            budget_totals.weights |= self._totals(self._named(terms.DETRENDING, worth))
+        taken = detrending.taken * self._context.time_step.step / levels.dt
+        for name in map(terms.DETRENDING.account, self._shared(terms.DETRENDING)):
+            budget_totals.totals[name] -= taken * budget_totals.weights[name]
+
+    def _shared(self, term: Term) -> list[str]:
+        return [budget for budget in term.budgets if budget in self._budgets]
+
+    def _counts(self, term: Term) -> bool:
+        return bool(self._shared(term))
+
+    def _named(self, term: Term, gains: Mapping[str, Field] | Field) -> dict[str, Field]:
+        """By account, from one plane for each budget, or one for them all."""
+        if not isinstance(gains, Mapping):
+            gains = dict.fromkeys(term.budgets, gains)
+        return {term.account(b): gains[b] for b in self._shared(term) if b in gains}
+
+    def _totals(self, planes: Mapping[str, Field]) -> dict[str, float]:
+        grid = self._context.grid
+        sums = self._context.reductions.sums(np.array(list(planes.values())))
+        return {name: grid.dx * grid.dy * total for name, total in zip(planes, sums, strict=True)}

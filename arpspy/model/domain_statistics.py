@@ -1,0 +1,253 @@
+"""Extremes and totals of one state, over the physical points of the whole domain."""
+
+import math
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from arpspy.model import column_reductions
+from arpspy.model.budget.boundary_fluxes import INFLOWS
+from arpspy.model.budget.slow_work import slow_work
+from arpspy.model.budget.terms import ADVECTION, BASE_WIND, FILTER, KINETIC
+from arpspy.model.output_fields import pressure_perturbation, read_plane
+from arpspy.numerics.stencil import ONE, ZERO, Coefficient, Direction, Field, Vector, X, Y, Z
+from arpspy.state.context import Context
+from arpspy.state.frame import MovingFrame
+from arpspy.state.state import State
+from arpspy.thermodynamics.moist_air import reflectivity
+
+LOW_LEVELS_TOP = 2000.0  # m above sea level
+CENTRES: Direction = (0, 0, 0)
+
+
+class Range(NamedTuple):
+    least: float
+    most: float
+
+
+class Moments(NamedTuple):
+    mean: float
+    mean_square: float
+
+
+class WindPeaks(NamedTuple):
+    speed: float
+    vorticity: float
+
+
+class DomainStatistics:
+    """Each measure is worked out when it is first asked for. Vectors are in the user's axes."""
+
+    def __init__(self, context: Context, state: State) -> None:
+        self._context, self._state = context, state
+        self._grid, self._tile = context.grid, context.grid.tile
+        self._area = context.grid.dx * context.grid.dy
+
+    @cached_property
+    def wind(self) -> Vector:
+        u, v, w = (self._range(*pair) for pair in zip(self._state.wind, (X, Y, Z), strict=True))
+        return (
+            Vector(Range(0 - v.most, 0 - v.least), u, w) if self._tile.rotated else Vector(u, v, w)
+        )
+
+    @cached_property
+    def theta(self) -> Range:
+        return self._range(self._state.theta)
+
+    @cached_property
+    def pressure(self) -> Range:
+        return self._range(self._pressure_field)
+
+    def most(self, name: str) -> float:
+        """The peak of a scalar, or zero if the run lacks it."""
+        return self._range(self._state[name]).most if name in self._state else 0.0
+
+    @cached_property
+    def low_wind(self) -> WindPeaks:
+        return self._wind_peaks(self._tile.z.first, self._first_upper_level)
+
+    @cached_property
+    def upper_wind(self) -> WindPeaks:
+        return self._wind_peaks(self._first_upper_level, self._tile.z.end)
+
+    @cached_property
+    def reflectivity(self) -> float:
+        """Without ice, reflectivity grows with the rain content ρ̄ qr, so the two peak together."""
+        if "hail" in self._state:
+            return self._reflectivity_with_ice()
+        if "rain" not in self._state:
+            return 0.0
+        content = self._range(self._state.rain, factor=self._context.base.density)
+        return float(reflectivity(1.0, content.most))
+
+    @cached_property
+    def base_mass(self) -> float:
+        mass = self._grid.broadcast(self._context.mass[None])
+        loads = mass[:, self._tile.z.physical()].sum(axis=1, dtype=np.float64)
+        return self._total(np.broadcast_to(loads, self._tile.shape[::2]), of_map=True)
+
+    @cached_property
+    def moments(self) -> dict[str, Moments]:
+        """Means of u, v, w and θ′, weighted by the dry mass of the base state."""
+        weight = self._context.mass[None]
+        found = {}
+        for name, direction in (("u", X), ("v", Y), ("w", Z), ("theta", CENTRES)):
+            sums = self._column_moments(weight, [self._state[name]], direction)
+            found[name] = Moments(*(self._total(p, of_map=True) / self.base_mass for p in sums))
+        if self._tile.rotated:
+            found["u"], found["v"] = found["v"]._replace(mean=0 - found["v"].mean), found["u"]
+        return found
+
+    @property
+    def specific_energy(self) -> float:
+        return 0.5 * sum(self.moments[name].mean_square for name in "uvw")
+
+    @property
+    def kinetic_energy(self) -> float:
+        return self.specific_energy * self.base_mass
+
+    @cached_property
+    def masses(self) -> tuple[float, float]:
+        """Of the dry air, and of the water that it carries."""
+        state, dry = self._state, self.base_mass
+        weight = self._context.mass[None]
+        if not (boussinesq := self._context.settings.equations.boussinesq):
+            weight = self._dry_air
+            dry = self._total(self._column_moments(ONE, [weight], CENTRES)[0])
+        if "vapour" not in state:
+            return dry, 0.0
+        water, _ = self._column_moments(weight, [*state.water], CENTRES)
+        return dry, self._total(water, of_map=boussinesq)
+
+    @cached_property
+    def total_energy(self) -> float:
+        context, water = self._context, self._state.water or (ZERO,)
+        energy, _ = self._planes(0.0, np.float64)
+        column_reductions.column_energy(
+            energy, self._pressure_field, context.base.pressure, self._dry_air, water,
+            context.geopotential, self._grid.cells[None], self._tile.region,
+        )  # fmt: skip
+        return self._total(energy) + self.kinetic_energy
+
+    @property
+    def all_rain(self) -> float:
+        return self.fallen("surface_rain") + self.fallen("convective_rain")
+
+    @property
+    def small_step_work(self) -> float:
+        context, budget_totals = self._context, self._context.budget_totals
+        if math.isnan(budget_totals.first_kinetic_energy):  # no step has been taken
+            return 0.0
+        others = (term.account(KINETIC) for term in (FILTER, BASE_WIND))
+        explained = sum(
+            budget_totals.total(name) for name in others if name in budget_totals.totals
+        )
+        explained += self._area * context.reductions.sum(slow_work(context))
+        return self.kinetic_energy - budget_totals.first_kinetic_energy - explained
+
+    def account(self, name: str) -> float:
+        """A term of a budget, less what has come through the boundaries if it is advection."""
+        total = self._context.budget_totals.total(name)
+        if name == ADVECTION.account(KINETIC):
+            total -= self.fallen(INFLOWS[KINETIC])
+        return total
+
+    def fallen(self, name: str) -> float:
+        """The total of a plane that gathers rain or inflow, or zero if the run lacks it."""
+        stored = self._context.stored
+        return self._total(stored[name]) if name in stored else 0.0
+
+    def ground_mean(self, name: str) -> float:
+        """The mean of a field of the ground."""
+        return self._total(read_plane(self._context, self._state, name)) / self._ground_area
+
+    @cached_property
+    def _ground_area(self) -> float:
+        return self._total(np.ones(self._tile.shape[::2]))
+
+    @cached_property
+    def _pressure_field(self) -> Field:
+        """It lies in a shared work array, so a survey must be finished before the model goes on."""
+        return pressure_perturbation(self._context, self._state)
+
+    @cached_property
+    def _first_upper_level(self) -> int:
+        """Counted on the flat-ground levels, so that every tile agrees."""
+        centres = 0.5 * (self._grid.levels[1:] + self._grid.levels[:-1])
+        return self._tile.z.first + max(1, int((centres < LOW_LEVELS_TOP).sum()))
+
+    def _reflectivity_with_ice(self) -> float:
+        state, echo = self._state, self._context.scratch(2)[1]
+        falling = (state.rain > 0) | (state.snow > 0) | (state.hail > 0)
+        density = np.broadcast_to(self._grid.broadcast(self._context.base.density), echo.shape)
+        ice = state.snow[falling] + state.hail[falling]
+        echo.fill(0)
+        echo[falling] = reflectivity(density[falling], state.rain[falling], ice)
+        return self._range(echo).most
+
+    @cached_property
+    def _dry_air(self) -> Field:
+        context, state, base = self._context, self._state, self._context.base
+        weight = context.scratch(3)[2]
+        column_reductions.dry_air_mass(
+            weight, self._pressure_field, state.exner, state.theta,
+            state.vapour if "vapour" in state else base.zero,
+            column_reductions.BaseThermodynamics(base.pressure, base.exner, base.theta),
+            self._grid.cells[None], self._tile.region,
+        )  # fmt: skip
+        return weight
+
+    @property
+    def frame(self) -> MovingFrame:
+        return self._context.frame
+
+    @property
+    def time_step(self) -> float:
+        return self._context.time_step.step
+
+    def _range(
+        self, values: Field, stagger: Direction | None = None, factor: Coefficient = ONE
+    ) -> Range:
+        depth, peak = self._planes(-np.inf, self._grid.real)
+        region = self._tile.region
+        region = region._replace(top=region.top + (stagger == Z))
+        column_reductions.column_range(depth, peak, factor, values, region)
+        faces = stagger == X, stagger == Y
+        return Range(0 - self._peak(depth, *faces), self._peak(peak, *faces))
+
+    def _wind_peaks(self, bottom: int, top: int) -> WindPeaks:
+        if bottom == top:
+            return WindPeaks(0.0, 0.0)
+        grid, state = self._grid, self._state
+        speed_squared, vorticity = self._planes(-np.inf, grid.real)
+        along, across = self._tile.turn(*self.frame.velocity)
+        column_reductions.column_wind_peaks(
+            speed_squared, vorticity, state.u, state.v, (grid.real(along), grid.real(across)),
+            grid.cells[None], self._tile.region._replace(bottom=bottom, top=top),
+        )  # fmt: skip
+        return WindPeaks(self._peak(speed_squared) ** 0.5, self._peak(vorticity, True, True))
+
+    def _column_moments(
+        self, weight: Coefficient, fields: list[Field], d: Direction
+    ) -> list[Field]:
+        first, second = self._planes(0.0, np.float64)
+        for values in fields:
+            column_reductions.column_moments(first, second, weight, values, d, self._tile.region)
+        return [first, second]
+
+    def _planes(self, start: float, dtype: Any) -> list[Field]:
+        planes = self._context.scratch_planes[dtype]
+        for plane in planes:
+            plane.fill(start)
+        return planes
+
+    def _peak(self, plane: Field, x_faces: bool = False, y_faces: bool = False) -> float:
+        inside = plane[self._tile.y.physical(y_faces), self._tile.x.physical(x_faces)]
+        return self._context.reductions.maximum(inside.max())
+
+    def _total(self, plane: Field, of_map: bool = False) -> float:
+        """The integral of a quantity per unit area of the ground, or else of the map."""
+        rows, _, columns = self._tile.physical()
+        inside = plane[rows, columns] if of_map else self._grid.on_ground(plane)
+        return self._area * self._context.reductions.sum(inside)

@@ -1,0 +1,1 @@
+"""Stencils, elementary functions, interpolation and map projections."""

@@ -1,0 +1,1 @@
+"""The MPI processes that share a run, and their messages."""

@@ -1,0 +1,1 @@
+"""Prescribed forcing of the prognostic fields."""

@@ -1,0 +1,49 @@
+"""Ground whose potential temperature is prescribed: θ = θ̄ + M sin(2πx/λ) sin(2πt/T).
+
+Its heat enters the lowest cell by the constant diffusivity of `tmixopt = 1`, across half a cell.
+"""
+
+import math
+
+import numpy as np
+
+from arpspy.jit import kernel
+from arpspy.numerics.stencil import Field, Real, Region, at, point
+from arpspy.state.context import Context, TimeLevels
+from arpspy.state.state import State
+
+
+class SurfaceWave:
+    def __init__(self, context: Context) -> None:
+        settings, grid = context.settings, context.grid
+        wave, mixing, lowest = settings.prescribed, settings.turbulence, grid.tile.region.bottom
+        self._real, self._frequency = grid.real, 2 * math.pi / wave.period
+        self._region = grid.tile.region._replace(top=lowest + 1)
+
+        x, y = grid.positions()
+        along = x if settings.domain.varies_in_x else y
+        self._shape = grid.plane(wave.amplitude * np.sin(2 * np.pi * along / wave.wavelength))
+        self._offset = grid.plane(-0.5 * grid.broadcast(context.base.theta_step)[:, [lowest]])
+        diffusivity = mixing.constant_viscosity / mixing.prandtl_number
+        self._rate = grid.plane(2 * diffusivity / grid.thickness()[:, [lowest]] ** 2)
+
+    def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
+        swing = self._real(math.sin(self._frequency * levels.time))
+        _conduct(
+            tendency.theta, levels.lagged.theta, self._offset, self._shape, swing, self._rate,
+            self._region,
+        )  # fmt: skip
+
+
+@kernel
+def _conduct(
+    tendency: Field, theta: Field, offset: Field, shape: Field, swing: Real, rate: Field,
+    region: Region,
+) -> None:  # fmt: skip
+    """`offset` is θ̄ of the ground less θ̄ of the cell, since mixing acts on the whole θ."""
+    for j in range(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                contrast = at(offset, p) + swing * at(shape, p) - at(theta, p)
+                tendency[p] += at(rate, p) * contrast

@@ -1,1 +1,0 @@
-"""The ground under the air: the surface layer, soil and vegetation, and sunshine."""

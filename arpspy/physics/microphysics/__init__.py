@@ -1,0 +1,1 @@
+"""Cloud microphysics: hydrometeors, their conversions and their sedimentation."""

@@ -1,0 +1,155 @@
+"""Saturation adjustment between vapour and cloud water, after Soong and Ogura (1973).
+
+Saturation is over ice below the freezing point, yet the latent heat stays that of vaporisation.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
+
+from arpspy.config.options.moisture import complete_equations
+from arpspy.constants import CP, EPSILON
+from arpspy.jit import kernel, pointwise
+from arpspy.numerics.elementary import like, polynomial
+from arpspy.numerics.stencil import ONE, OWN_ROW, ZERO, Coefficient, Field, Real, Region, at, point
+from arpspy.physics.microphysics.active_range import active_range, clear_row, no_ends, widened
+from arpspy.physics.microphysics.ambient import Ambient, air_at, expansion_of, flushed
+from arpspy.physics.microphysics.bryan_fritsch import ReversibleCondensation
+from arpspy.state.context import Context
+from arpspy.state.state import State
+from arpspy.thermodynamics.moist_air import latent_heat
+from arpspy.thermodynamics.moist_air import saturation_humidity as saturation_of_arrays
+from arpspy.thermodynamics.pointwise import moist_factor, saturation_humidity, saturation_slope
+
+MIDDLE, REACH = 248.15, 75  # K: the latent heat follows the temperature over this range
+
+
+def _fit_warming(degree: int) -> tuple[float, ...]:
+    """L/cp as a polynomial in (T − MIDDLE)/REACH."""
+    fit = Chebyshev.interpolate(lambda x: latent_heat(MIDDLE + REACH * x) / CP, degree)
+    return tuple(map(float, fit.convert(kind=Polynomial).coef))
+
+
+WARMING_SINGLE, WARMING_DOUBLE = _fit_warming(6), _fit_warming(14)
+
+
+class SaturationBound(NamedTuple):
+    """Cloud forms at qs = humidity · q_sat, which is never less than this cheap bound:
+
+    qs ≥ floor (1 − slope [T̄ − T]⁺ − 4 [π′/π̄]⁺)
+
+    It is the tangent at the base state, lowered and steepened to pass under the kink at freezing.
+    """
+
+    humidity: Real
+    floor: Coefficient
+    slope: Coefficient  # 1/K
+
+
+class SaturationAdjustment:
+    def __init__(self, context: Context) -> None:
+        grid, base, humidity = context.grid, context.base, context.settings.condensation_humidity
+        pressure, temperature = map(grid.broadcast, (base.pressure, base.theta * base.exner))
+        saturated, colder = (saturation_of_arrays(pressure, temperature - d) for d in (0, 1))
+        # Air too cold to hold any vapour makes the bound nan or zero, and then no row is skipped.
+        with np.errstate(all="ignore"):
+            slope = 1.25 * np.log(saturated / colder)
+        floor = 0.99 * humidity * saturated
+        self._threshold = SaturationBound(
+            grid.real(humidity), *map(grid.coefficient, (floor, slope))
+        )
+        self._work = grid.plane(), grid.plane(), grid.plane()
+        self._context = context
+
+    def adjust(
+        self, state: State, evaporated: Coefficient, ambient: Ambient, dt: float,
+        final: bool = True,
+    ) -> None:  # fmt: skip
+        """Take up the rain that has `evaporated`, adjust, and store the expansion by both."""
+        grid, expansion = self._context.grid, expansion_of(self._context, final)
+        _condense(
+            state.theta, state.vapour, state.cloud, expansion, *self._work,
+            evaporated, ambient, self._threshold, grid.real(1 / dt), grid.tile.region,
+        )  # fmt: skip
+
+
+def make_saturation_adjustment(context: Context) -> SaturationAdjustment | ReversibleCondensation:
+    complete = complete_equations(context.settings)
+    return ReversibleCondensation(context) if complete else SaturationAdjustment(context)
+
+
+@kernel(reach=OWN_ROW)
+def _condense(
+    theta: Field, vapour: Field, cloud: Field, expansion: Field, warmings: Field,
+    temperatures: Field, saturations: Field, evaporated: Coefficient, ambient: Ambient,
+    threshold: SaturationBound, inverse_dt: Real, region: Region,
+) -> None:  # fmt: skip
+    """One Newton step towards saturation, with L fixed by the temperature on entry:
+
+        Δqv = −Δqc = min[qc, (qs − qv)/(1 + (L/cp) dqs/dT)],    Δθ = −L Δqv/(cp π)
+
+    `expansion` gets Δθm/(θm τ), built from the increments so that nothing cancels. That θm is the
+    new one: in a steady updraft it is the θm that advection cools, so no air is made. A row takes
+    three loops, joined by work planes, because a processor overlaps only short chains of work.
+    """
+    for j in range(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            row = range(region.width)
+            clear_row(expansion, j, k, row)
+            columns = _may_change(theta, vapour, cloud, evaporated, ambient, threshold, j, k, row)
+            for n in columns:
+                p = point(j, k, n)
+                _, exner, whole_theta = air_at(ambient, theta[p], p)
+                warming = _warming(whole_theta * exner)
+                warmings[p[0], p[2]] = warming
+                temperatures[p[0], p[2]] = whole_theta * exner - warming * at(evaporated, p)
+            for n in columns:
+                p = point(j, k, n)
+                pressure, _, _ = air_at(ambient, theta[p], p)
+                saturations[p[0], p[2]] = saturation_humidity(pressure, temperatures[p[0], p[2]])
+            for n in columns:
+                p = point(j, k, n)
+                _, exner, whole_theta = air_at(ambient, theta[p], p)
+                qv, qc, from_rain = vapour[p], flushed(cloud[p]), at(evaporated, p)
+                qs, warming = threshold.humidity * saturations[p[0], p[2]], warmings[p[0], p[2]]
+                clipped = max(-qv, ZERO)
+                stiffness = ONE + warming * saturation_slope(qs, temperatures[p[0], p[2]])
+                from_cloud = min(qc, (qs - (qv + clipped + from_rain)) / stiffness)
+
+                gain = from_rain + from_cloud
+                heating = -warming / exner * gain
+                theta[p] = theta[p] + heating
+                vapour[p] = max(qv + clipped + gain, ZERO)
+                cloud[p] = flushed(qc - from_cloud)
+
+                change = heating * moist_factor(vapour[p])
+                change += whole_theta * like(qv, 1 / EPSILON) * (clipped + gain)
+                moist_theta = (whole_theta + heating) * moist_factor(vapour[p])
+                expansion[p] = change * (inverse_dt / moist_theta)
+
+
+@pointwise
+def _warming(t: Real) -> Real:
+    """L/cp, with the temperature rounded to a whole degree Celsius as in ARPS."""
+    x = np.rint(t - like(t, MIDDLE)) * like(t, 1 / REACH)
+    return polynomial(min(max(x, -ONE), ONE), WARMING_SINGLE, WARMING_DOUBLE)
+
+
+@pointwise
+def _may_change(
+    theta: Field, vapour: Field, cloud: Field, evaporated: Coefficient, ambient: Ambient,
+    threshold: SaturationBound, j: int, k: int, row: range,
+) -> range:  # fmt: skip
+    """Where there is cloud or evaporation, or vapour is negative or not surely below saturation."""
+    ends = no_ends()
+    for n in row:
+        p = point(j, k, n)
+        _, exner, whole_theta = air_at(ambient, theta[p], p)
+        base_exner = at(ambient.base_exner, p)
+        cooling = max(at(ambient.base_theta, p) * base_exner - whole_theta * exner, ZERO)
+        compression = max(at(ambient.exner, p), ZERO) * (like(exner, 4) / base_exner)
+        bound = at(threshold.floor, p) * (ONE - at(threshold.slope, p) * cooling - compression)
+        wet = (cloud[p] != ZERO) | (at(evaporated, p) != ZERO)
+        ends = widened(ends, n, wet | (vapour[p] < ZERO) | (not vapour[p] <= bound))
+    return active_range(ends)

@@ -1,0 +1,1 @@
+"""Solar and terrestrial radiation."""

@@ -1,0 +1,1 @@
+"""Surface fluxes: prescribed, or from a land-surface model."""

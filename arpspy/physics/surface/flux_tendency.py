@@ -1,0 +1,89 @@
+"""Puts the surface fluxes into the air, whichever scheme has set them.
+
+They are upward-positive, at cell centres, and per unit of level area. Each is divided by the dry
+mass that the cell holds now, so that what leaves the ground is found in the air.
+"""
+
+from arpspy.config.options.fluxes import Spreading
+from arpspy.constants import GRAVITY
+from arpspy.grid.cells import Cells, thickness
+from arpspy.jit import kernel
+from arpspy.numerics.stencil import (
+    HALF,
+    Coefficient,
+    Direction,
+    Field,
+    Region,
+    X,
+    Y,
+    at,
+    face_mean,
+    point,
+)
+from arpspy.physics.surface.flux_distribution import FluxDistribution
+from arpspy.physics.surface.flux_smoothing import FluxSmoothing
+from arpspy.physics.turbulence.buoyancy import VAPOUR_LIGHTNESS
+from arpspy.physics.turbulence.diffusion import CENTRED
+from arpspy.state.context import Context, TimeLevels
+from arpspy.state.state import State
+
+FLUXES = {  # by the field that each changes
+    "u": "momentum_flux_x", "v": "momentum_flux_y", "theta": "heat_flux", "vapour": "vapour_flux",
+}  # fmt: skip
+
+
+class SurfaceFluxTendency:
+    def __init__(self, context: Context) -> None:
+        grid, options = context.grid, context.settings.boundary_layer
+        self._context = context
+        self._region = grid.tile.region._replace(top=grid.tile.region.bottom + 1)
+        self._volumes = {
+            name: (grid.cells[stagger]._replace(stagger=None), stagger or CENTRED)
+            for name, stagger in zip(FLUXES, (X, Y, None, None), strict=True)
+        }
+        self._smoothing = FluxSmoothing(context, FLUXES) if options.smooth_fluxes else None
+        self._spreading = FluxDistribution(context) if options.spreading != Spreading.NONE else None
+
+    def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
+        stored = self._context.stored
+        fluxes = {name: stored[plane] for name, plane in FLUXES.items()}
+        if self._smoothing:
+            fluxes = self._smoothing.smoothed(fluxes)
+        for name, (cells, stagger) in self._volumes.items():
+            if name in tendency:
+                enter_lowest_cell(
+                    tendency[name], fluxes[name], stored.dry_density, cells, stagger, self._region
+                )
+        if self._spreading:
+            self._spreading.spread(tendency, fluxes, levels.lagged)
+        if "tke" in tendency:
+            _stir(
+                tendency.tke, fluxes["theta"], fluxes["vapour"], self._context.base.theta,
+                stored.dry_density, self._region,
+            )  # fmt: skip
+
+
+@kernel
+def enter_lowest_cell(
+    tendency: Field, flux: Field, density: Field, cells: Cells, stagger: Direction, region: Region
+) -> None:
+    """∂φ/∂t = F/(ρ Δz) in the lowest cell, with F and ρ averaged to a wind's own point."""
+    for j in range(region.south, region.north):
+        for n in range(region.width):
+            p = point(j, region.bottom, n)
+            mass = face_mean(density, p, stagger) * thickness(cells, p)
+            tendency[p] += face_mean(flux, p, stagger) / mass
+
+
+@kernel
+def _stir(
+    tendency: Field, heat: Field, vapour: Field, base_theta: Coefficient, density: Field,
+    region: Region,
+) -> None:  # fmt: skip
+    """The ground's half of the lowest cell's buoyancy production: ½ g (w′θ′/θ̄ + 0.61 w′qv′)."""
+    real = tendency.dtype.type
+    for j in range(region.south, region.north):
+        for n in range(region.width):
+            p = point(j, region.bottom, n)
+            lightening = at(heat, p) / at(base_theta, p) + real(VAPOUR_LIGHTNESS) * at(vapour, p)
+            tendency[p] += HALF * real(GRAVITY) * lightening / at(density, p)

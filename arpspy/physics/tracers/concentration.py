@@ -1,0 +1,59 @@
+"""What the passive tracer gains from point sources and loses by decay. It has no weight.
+
+∂c/∂t = E/V − λ c,        with V the volume of the cell that holds a source of strength E
+"""
+
+import math
+
+import numpy as np
+
+from arpspy.config.options.dynamics import Integrator
+from arpspy.config.options.tracer import PointSource
+from arpspy.grid.grid import Grid
+from arpspy.numerics.stencil import Point
+from arpspy.state.context import Context, TimeLevels
+from arpspy.state.state import State
+
+
+class Concentration:
+    """Integrated exactly over each update, so a source emits the same whatever the step."""
+
+    def __init__(self, context: Context) -> None:
+        grid, time, tracer = context.grid, context.settings.time, context.settings.tracer
+        self._decay_rate = tracer.decay_rate
+        # In steps, from the level at which the last stage finds its tendencies to the step's end.
+        self._time_step, self._lead = (
+            context.time_step,
+            1 if time.integrator == Integrator.LEAPFROG else 0.5,
+        )
+        area = grid.dx * grid.dy / grid.map_factor**2
+        volume = np.broadcast_to(area * grid.thickness(), grid.tile.shape)
+        self._sources = [
+            (source, cell, source.strength / float(volume[cell]))
+            for source in tracer.sources
+            if (cell := _cell_of(source, grid)) is not None
+        ]
+
+    def adjust(self, new: State, levels: TimeLevels) -> None:
+        dt, rate = levels.scalar_dt, self._decay_rate
+        now = levels.time + self._lead * self._time_step.step
+        if rate:
+            new.tracer[...] *= math.exp(-rate * dt)
+        for source, cell, gain in self._sources:
+            first, last = max(source.start, now - dt), min(source.end, now)
+            if (active := last - first) > 0:
+                kept = -math.expm1(-rate * active) / rate if rate else active
+                new.tracer[cell] += gain * kept * math.exp(-rate * (now - last))
+
+
+def _cell_of(source: PointSource, grid: Grid) -> Point | None:
+    """Its index in this tile's arrays, if the tile holds it."""
+    tile, (x, y, z) = grid.tile, source.cell
+    along, across = (y, x) if tile.rotated else (x, y)
+    index = []
+    for axis, number in ((tile.y, across), (tile.z, z), (tile.x, along)):
+        local = 0 if axis.cells == 1 else number - axis.offset
+        if not 0 <= local < axis.cells:
+            return None
+        index.append(axis.first + local)
+    return index[0], index[1], index[2]

@@ -1,7 +1,0 @@
-"""Reads analyses, parent runs and terrain into one form."""
-
-from arpspy.preparation.sources.columns import Columns, Source
-from arpspy.preparation.sources.opening import open_source
-from arpspy.preparation.sources.terrain import Terrain, open_terrain
-
-__all__ = ["Columns", "Source", "Terrain", "open_source", "open_terrain"]

@@ -1,0 +1,1 @@
+"""Initial and boundary data from analyses, and conversion between file formats."""

@@ -1,0 +1,209 @@
+"""From an input and a source of weather to the files that the run starts from and is forced by."""
+
+import logging
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from pathlib import Path
+from types import MappingProxyType
+
+import numpy as np
+
+from arpspy.case.loading import format_namelist, load_keys
+from arpspy.config.arps_attributes import arps_attributes, arps_sizes
+from arpspy.config.options.land import WATER_SOIL, has_ground
+from arpspy.errors import InputError
+from arpspy.formats.arps_files.kinds import Kind
+from arpspy.formats.arps_files.writing import write_arps
+from arpspy.formats.atomic_write import write_whole
+from arpspy.preprocessing.preparation import contents
+from arpspy.preprocessing.preparation.air import make_air, species
+from arpspy.preprocessing.preparation.base_state import mean_state
+from arpspy.preprocessing.preparation.checks import (
+    check_grid,
+    check_ground,
+    check_lid,
+    check_names,
+    remarks,
+)
+from arpspy.preprocessing.preparation.keys import Keys
+from arpspy.preprocessing.preparation.mesh import Mesh, Plane
+from arpspy.preprocessing.preparation.relief import steepest_slope
+from arpspy.preprocessing.preparation.sources import Source, Terrain, open_source, open_terrain
+from arpspy.preprocessing.preparation.staging import staged
+from arpspy.preprocessing.preparation.surface import (
+    MODERATE_WATER,
+    make_ground,
+    soil_planes,
+    surface_planes,
+)
+from arpspy.preprocessing.preparation.timetable import make_timetable, spelt
+from arpspy.preprocessing.preparation.wind import make_wind
+
+log = logging.getLogger("arpspy")
+
+PathName = str | os.PathLike[str]
+File = tuple[Kind, datetime | None, contents.Variables]  # the date is that of a boundary file
+SMOOTHING_PASSES = 2
+TERRAIN_KEY = "terrain"  # in `names`: the variable of the terrain file
+
+
+@dataclass(frozen=True)
+class Prepared:
+    input: Path  # the one to run: that which was given, if its keys use the files
+    changes: Mapping[str, object]  # the keys that it had to set otherwise
+    files: tuple[Path, ...]
+    source: str
+    dates: tuple[datetime, ...]  # of the boundary files
+    ground: tuple[float, float]  # the lowest and highest, in m
+    steepest_slope: float
+    notices: tuple[str, ...]
+
+
+def prepare(
+    path: PathName,
+    sources: PathName | Iterable[PathName],
+    /,
+    *,
+    terrain: PathName | None = None,
+    names: Mapping[str, str] = MappingProxyType({}),
+    offset: tuple[float, float] | None = None,
+    smooth: int = SMOOTHING_PASSES,
+    output: PathName | None = None,
+    overwrite: bool = False,
+    **overrides: object,
+) -> Prepared:
+    """Write the terrain, surface, soil, initial and boundary files for the grid of an input.
+
+    `sources` are analyses, or the history of a parent run. `names` gives their variables by hand.
+    `offset` places a grid with no map: its south-west corner in the parent's x and y, in metres.
+    `smooth` counts the passes of the terrain's filter. The files go to `output`, or else beside
+    the input. Other keywords override namelist keys, and notices go to the logger `arpspy`.
+    """
+    prepared = prepare_case(
+        Path(path), sources, overrides, terrain=terrain, names=names, offset=offset, smooth=smooth,
+        output=output, overwrite=overwrite,
+    )  # fmt: skip
+    for notice in prepared.notices:
+        log.warning("notice: %s", notice)
+    return prepared
+
+
+def prepare_case(
+    path: Path,
+    sources: PathName | Iterable[PathName],
+    overrides: Mapping[str, object],
+    *,
+    terrain: PathName | None,
+    names: Mapping[str, str],
+    offset: tuple[float, float] | None,
+    smooth: int,
+    output: PathName | None,
+    overwrite: bool,
+    on_date: Callable[[datetime], object] = lambda date: None,
+) -> Prepared:
+    keys, names = Keys(*load_keys(path, overrides)), dict(names)
+    if smooth < 0:
+        raise InputError(f"--smooth: expected 0 or more passes, found {smooth}")
+    variable = names.pop(TERRAIN_KEY, "")
+    files = [sources] if isinstance(sources, str | os.PathLike) else sources
+    source = open_source(read := [Path(file) for file in files], names)
+    check_grid(keys.settings, source, offset, terrain is not None)
+    fine = None if terrain is None else open_terrain(Path(terrain), variable)
+    work = _Preparation(keys, source, fine, offset or (0.0, 0.0), smooth)
+
+    folder = path.parent if output is None else Path(os.path.expanduser(output))  # noqa: PTH111
+    changes = keys.changes(work.timetable, work.with_ground)
+    targets = {item: keys.path(folder, *item) for item in work.items()}
+    paths, ready = list(targets.values()), path
+    if changes or overrides or folder.resolve() != path.parent.resolve():
+        paths.append(ready := folder / f"{keys.settings.job.prefix}.ready.input")
+    check_names(paths, [*read, path, *([Path(terrain)] if terrain else [])])
+    settings, _ = load_keys(path, {**overrides, **keys.for_fortran(), **changes})
+    sizes = arps_sizes(settings)
+    with staged(paths, overwrite) as drafts:
+        for kind, date, variables in work.files():
+            draft, attributes = drafts[targets[kind, date]], arps_attributes(settings, kind)
+            write_arps(draft, kind, keys.format(kind), sizes, attributes, variables)
+            del variables  # so that memory holds one time
+            if date:
+                on_date(date)
+        if ready != path:
+            heading = f"! {path.name}, with the keys that use the prepared files.\n"
+            write_whole(drafts[ready], [(heading + format_namelist(settings)).encode()])
+    ground = work.mesh.ground
+    return Prepared(
+        ready, changes, tuple(targets.values()), source.description, tuple(work.timetable.dates),
+        (float(ground.min()), float(ground.max())), steepest_slope(work.mesh),
+        tuple(dict.fromkeys([*source.notices, *work.notices])),
+    )  # fmt: skip
+
+
+class _Preparation:
+    """All that is settled by the source's first time, before anything is written."""
+
+    def __init__(
+        self,
+        keys: Keys,
+        source: Source,
+        terrain: Terrain | None,
+        offset: tuple[float, float],
+        smooth: int,
+    ) -> None:
+        self._keys, self._source, settings = keys, source, keys.settings
+        origin = settings.start.date if "initime" in keys.given else source.times[0]
+        start, clock = origin + timedelta(seconds=settings.time.start), settings.time
+        interval = keys.given.get("tintvebd")
+        self.timetable = make_timetable(source, start, clock.stop - clock.start, interval)
+        plane = Plane(settings, offset)
+        self._columns = columns = plane.columns(source, start)
+        ground = make_ground(plane, columns, terrain, smooth)
+        check_ground(settings, ground.height)
+        self.mesh = Mesh(plane, ground.height)
+        check_lid(self.mesh, source, columns, start)
+        self._base = mean_state(self.mesh, columns)
+        everywhere = np.full(plane.shape, settings.land.soil_type == WATER_SOIL)
+        self._sea = everywhere if ground.sea is None else ground.sea
+        self.with_ground = bool(settings.map or columns.soil)
+        self.notices = [*ground.notices, *remarks(self.mesh, columns)]
+        if ground.sea is None and self.with_ground and has_ground(settings):
+            self.notices.append("nothing tells sea from land, so styp and vtyp hold everywhere")
+        if self.timetable.steady:
+            self.notices.append(f"the source has one time, {spelt(start)}, so the sides are steady")
+
+    def items(self) -> list[tuple[Kind, datetime | None]]:
+        kinds = [Kind.TERRAIN, Kind.GRID_BASE, Kind.HISTORY]
+        kinds += [Kind.SURFACE, Kind.SOIL] * self.with_ground
+        return [(k, None) for k in kinds] + [(Kind.BOUNDARY, d) for d in self.timetable.dates]
+
+    def files(self) -> Iterator[File]:
+        mesh, (start, *later) = self.mesh, self.timetable.dates
+        yield Kind.TERRAIN, None, {"HTERAIN": mesh.ground}
+        yield Kind.GRID_BASE, None, contents.grid_and_base(mesh, self._base)
+        yield from self._first(start)
+        for date in [] if self.timetable.steady else later:
+            yield Kind.BOUNDARY, date, self._weather(date) | {"CTIME": date}
+
+    def _first(self, start: datetime) -> Iterator[File]:
+        mesh, settings, columns = self.mesh, self._keys.settings, self._columns
+        del self._columns
+        air = make_air(mesh, self._base, columns)
+        if self.with_ground:
+            given = "qsoilint" in self._keys.given
+            water = settings.soil.top_and_deep_water if given else (MODERATE_WATER, MODERATE_WATER)
+            planes = soil_planes(mesh, air, columns, self._sea, water)
+            yield Kind.SURFACE, None, contents.surface(surface_planes(settings, self._sea))
+            yield Kind.SOIL, None, contents.soil(mesh, planes)
+        weather = contents.weather(mesh, air, make_wind(mesh, air, self._source, start, columns))
+        clear = {name.upper(): np.zeros_like(weather["PT"]) for name in species(settings)}
+        yield Kind.HISTORY, None, clear | weather | {"Time": settings.time.start}
+        for date in self.timetable.dates if self.timetable.steady else [start]:
+            yield Kind.BOUNDARY, date, weather | {"CTIME": date}
+
+    def _weather(self, date: datetime) -> contents.Variables:
+        mesh, source = self.mesh, self._source
+        columns = mesh.plane.columns(source, date)
+        check_lid(mesh, source, columns, date)
+        air = make_air(mesh, self._base, columns)
+        return contents.weather(mesh, air, make_wind(mesh, air, source, date, columns))

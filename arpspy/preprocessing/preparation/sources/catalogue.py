@@ -1,0 +1,139 @@
+"""Decides which variable of which file is which quantity, and reads it in SI units."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from arpspy.errors import InputError
+from arpspy.preprocessing.preparation.sources.columns import Array
+from arpspy.preprocessing.preparation.sources.interpolation import Indices
+from arpspy.preprocessing.preparation.sources.quantities import CONVENTIONS, QUANTITIES, Quantity
+from arpspy.preprocessing.preparation.sources.records import Record
+from arpspy.preprocessing.preparation.sources.units import Conversion, Units, choices, conversion
+
+
+class Layers(NamedTuple):
+    """A window of one quantity, lowest level first."""
+
+    values: Array  # (level, row, column)
+    pressures: Array  # empty for a single plane
+
+
+class Catalogue:
+    """`names` maps a quantity's key to VARIABLE or VARIABLE:UNIT, or a convention to its word."""
+
+    def __init__(self, records: Sequence[Record], names: Mapping[str, str], owner: str) -> None:
+        _check_keys(names)
+        self._found: dict[str, dict[datetime | None, list[Record]]] = {}
+        for key, quantity in QUANTITIES.items():
+            if key in names:
+                chosen = _named(records, quantity, names[key], owner)
+            else:
+                chosen = recognised(records, quantity)
+            for record in chosen:
+                self._found.setdefault(key, defaultdict(list))[record.time].append(record)
+
+    def times(self, key: str) -> list[datetime]:
+        return sorted(time for time in self._found.get(key, ()) if time)
+
+    def records(self, key: str, time: datetime | None = None) -> list[Record]:
+        """Those that hold at a time, or at any time."""
+        found = self._found.get(key, {})
+        if time is None:
+            return [record for records in found.values() for record in records]
+        if QUANTITIES[key].steady and found and time not in found:
+            return next(iter(found.values()))
+        return found.get(time, [])
+
+    def read(self, key: str, time: datetime, rows: Indices, columns: Indices) -> Layers:
+        quantity = QUANTITIES[key]
+        planes: dict[float, tuple[Record, Array]] = {}
+        for record in self.records(key, time):
+            scale, offset = conversion_of(record, quantity.units, key)
+            values = record.mesh.read(record.reader, rows, columns) * scale + offset
+            require_within(values, quantity.limits, record, key)
+            for pressure, plane in zip(record.pressures or (0.0,), values, strict=True):
+                first, known = planes.setdefault(pressure, (record, plane))
+                slack = 1e-3 * np.nanmax(np.abs(known), initial=0)  # as much as packing loses
+                if not np.allclose(known, plane, rtol=0, atol=slack, equal_nan=True):
+                    raise InputError(
+                        f"{record.path}: {record.name} at {time:%Y-%m-%d %H:%M} is also in "
+                        f"{first.path}, with other values"
+                    )
+        levels = sorted(planes, reverse=True)
+        values = np.array([planes[level][1] for level in levels])
+        return Layers(values, np.array(levels if quantity.aloft else []))
+
+
+def conversion_of(record: Record, units: Units, key: str) -> Conversion:
+    if found := conversion(record.unit, units):
+        return found
+    fault = f"has the unknown unit '{record.unit}'" if record.unit else "has no unit"
+    raise InputError(
+        f"{record.path}: {record.name} {fault}. Name it as {key}={record.name}:UNIT, "
+        f"with one of {choices(units)}"
+    )
+
+
+def require_within(values: Array, limits: tuple[float, float], record: Record, key: str) -> None:
+    wrong = values[(values < limits[0]) | (values > limits[1])]
+    if wrong.size:
+        raise InputError(
+            f"{record.path}: {record.name}, read in '{record.unit}', gives {wrong[0]:.6g} in SI "
+            f"units, outside {limits[0]:g} to {limits[1]:g}. Either missing values are not marked, "
+            f"or the unit is wrong: name it as {key}={record.name}:UNIT"
+        )
+
+
+def listing(records: Sequence[Record]) -> str:
+    return ", ".join(sorted({record.name for record in records})) or "none"
+
+
+def _check_keys(names: Mapping[str, str]) -> None:
+    for key, word in names.items():
+        if key in CONVENTIONS and word not in CONVENTIONS[key]:
+            raise InputError(f"{key}={word}: expected {' or '.join(CONVENTIONS[key])}")
+        if key not in CONVENTIONS and key not in QUANTITIES:
+            known = ", ".join([*QUANTITIES, *CONVENTIONS])
+            raise InputError(f"{key}={word}: nothing is called {key}. These can be named: {known}")
+
+
+def _fits(record: Record, quantity: Quantity) -> bool:
+    return bool(record.pressures) == quantity.aloft and record.above_ground in (
+        None,
+        quantity.above_ground,
+    )
+
+
+def _named(records: Sequence[Record], quantity: Quantity, word: str, owner: str) -> list[Record]:
+    name, _, unit = word.partition(":")
+    fitting = [record for record in records if _fits(record, quantity)]
+    chosen = [replace(each, unit=unit or each.unit) for each in fitting if each.name == name]
+    if not chosen:
+        where = "on pressure levels" if quantity.aloft else "at the ground"
+        raise InputError(
+            f"{owner}: there is no variable {name} {where}, to serve as {quantity.key}. "
+            f"There are: {listing(fitting)}"
+        )
+    return chosen
+
+
+def recognised(records: Sequence[Record], quantity: Quantity) -> list[Record]:
+    """At each time, the records that answer to the best name, or else to a standard name."""
+    names, standard_names = quantity.names.lower().split(), quantity.standard_names.split()
+    ranked: dict[datetime | None, dict[int, list[Record]]] = defaultdict(lambda: defaultdict(list))
+    for record in records:
+        if not _fits(record, quantity):
+            continue
+        if record.name.lower() in names:
+            ranked[record.time][names.index(record.name.lower())].append(record)
+        elif (
+            record.standard_name in standard_names and record.above_ground == quantity.above_ground
+        ):
+            rank = len(names) + standard_names.index(record.standard_name)
+            ranked[record.time][rank].append(record)
+    return [record for ranks in ranked.values() for record in ranks[min(ranks)]]

@@ -1,0 +1,103 @@
+"""Lists the messages of a GRIB file. Nothing is written beside it."""
+
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyproj
+
+from arpspy.errors import InputError
+from arpspy.preprocessing.preparation.sources.columns import Array
+from arpspy.preprocessing.preparation.sources.mesh import Mesh
+from arpspy.preprocessing.preparation.sources.records import Record
+
+PASCALS = {"isobaricInhPa": 100.0, "isobaricInPa": 1.0}
+PLANES = ("surface", "meanSea", "heightAboveGround", "depthBelowLandLayer")
+GEOGRAPHIC, PROJECTED = ("regular_ll", "regular_gg"), ("lambert", "polar_stereographic")
+MISSING = 1e30
+
+
+def grib_records(path: Path) -> list[Record]:
+    stream, failures = _open(path)
+    meshes: dict[str, Mesh] = {}
+    records = []
+    try:
+        for address, message in stream.items():
+            kind = message["typeOfLevel"]
+            if kind not in (*PASCALS, *PLANES) or message["stepType"] != "instant":
+                continue
+            if (grid := message["md5GridSection"]) not in meshes:
+                meshes[grid] = _mesh(path, message)
+            level = message["level:float"]
+            stamp = f"{message['validityDate']:08d}{message['validityTime']:04d}"
+            record = Record(
+                path=path,
+                name=message["shortName"],
+                standard_name="",
+                unit=message["units"],
+                time=datetime.strptime(stamp, "%Y%m%d%H%M"),
+                pressures=(round(level * PASCALS[kind], 2),) if kind in PASCALS else (),
+                above_ground=level if kind == "heightAboveGround" else None,
+                along_grid=bool(message.get("uvRelativeToGrid", 0)),
+                mesh=meshes[grid],
+                reader=partial(_read, path, address),
+            )
+            records.append(record)
+    except failures as error:
+        raise InputError(f"{path}: the GRIB file is truncated or damaged: {error}") from error
+    if not records:
+        raise InputError(f"{path}: no message is on a pressure level or at the ground")
+    return records
+
+
+def _open(path: Path) -> tuple[Any, tuple[type[Exception], ...]]:
+    """The messages, and the ways in which reading them can fail.
+
+    cfgrib's stream finds both fields of a message that holds two, as NCEP's winds do.
+    """
+    try:
+        from cfgrib.messages import FileStream
+        from eccodes import CodesInternalError
+    except (ImportError, RuntimeError) as error:
+        raise InputError(
+            f"{path}: reading GRIB needs cfgrib and ecCodes; install arpspy's [grib] extra"
+        ) from error
+    return FileStream(str(path), errors="raise"), (
+        CodesInternalError,
+        EOFError,
+        KeyError,
+        ValueError,
+    )
+
+
+def _mesh(path: Path, message: Any) -> Mesh:
+    kind = message["gridType"]
+    if kind not in GEOGRAPHIC + PROJECTED:
+        raise InputError(
+            f"{path}: the grid is {kind}, and not one of {', '.join(GEOGRAPHIC + PROJECTED)}"
+        )
+    if message["jPointsAreConsecutive"] or message.get("alternativeRowScanning", 0):
+        raise InputError(f"{path}: the points are not stored row by row in one direction")
+    columns, rows = message["Ni"], message["Nj"]
+    if kind in GEOGRAPHIC:
+        return Mesh(message["longitudes"][:columns], message["latitudes"][::columns])
+    crs = pyproj.CRS(message["projString"])
+    x, y = pyproj.Proj(crs)(
+        message["longitudeOfFirstGridPointInDegrees"], message["latitudeOfFirstGridPointInDegrees"]
+    )
+    dx = message["DxInMetres"] * (-1 if message["iScansNegatively"] else 1)
+    dy = message["DyInMetres"] * (1 if message["jScansPositively"] else -1)
+    return Mesh(x + dx * np.arange(columns), y + dy * np.arange(rows), crs)
+
+
+def _read(path: Path, address: object, rows: slice, columns: slice) -> Array:
+    stream, failures = _open(path)
+    try:
+        message = stream[address]
+        message["missingValue"] = MISSING
+        window = message["values"].reshape(1, message["Nj"], message["Ni"])[:, rows, columns]
+    except failures as error:
+        raise InputError(f"{path}: the GRIB file is truncated or damaged: {error}") from error
+    return np.where(window == MISSING, np.nan, window)

@@ -1,0 +1,123 @@
+"""What a set of analysis files holds, checked before any value is read."""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from arpspy.errors import InputError
+from arpspy.preprocessing.preparation.sources.catalogue import Catalogue, conversion_of, listing
+from arpspy.preprocessing.preparation.sources.columns import Array
+from arpspy.preprocessing.preparation.sources.files import records_of
+from arpspy.preprocessing.preparation.sources.quantities import HUMIDITIES, QUANTITIES
+from arpspy.preprocessing.preparation.sources.records import Record
+
+MOIST_TOP = 3e4  # Pa: humidity may be lacking above this level
+
+
+class Holdings:
+    def __init__(self, paths: Sequence[Path], names: Mapping[str, str]) -> None:
+        records = [record for path in paths for record in records_of(path)]
+        self.owner = str(paths[0]) + (f" and {len(paths) - 1} more" if paths[1:] else "")
+        self.catalogue = catalogue = Catalogue(records, names, self.owner)
+        self.notices: list[str] = []
+        self.times = sorted({time for key in ("temperature", "u") for time in catalogue.times(key)})
+        self.humidity = self._choose_humidity(names)
+        self._require_variables(records)
+        first = catalogue.records("temperature")[0]
+        self.mesh = first.mesh
+        self._require_consistency(first)
+        self.along_grid = self._winds_follow_grid(names.get("winds"))
+        usual = "water" if self.mesh.crs else "mixed"  # as regional and global models have it
+        self.mixed_phase = names.get("saturation", usual) == "mixed"
+        if self.humidity == "relative_humidity" and "saturation" not in names:
+            over, other = ("ice in cold air", "water") if self.mixed_phase else ("water", "mixed")
+            self.notice(f"relative humidity is taken over {over}; if not, name saturation={other}")
+
+    def notice(self, text: str) -> None:
+        if (notice := f"{self.owner}: {text}") not in self.notices:
+            self.notices.append(notice)
+
+    def _choose_humidity(self, names: Mapping[str, str]) -> str:
+        """One that was named, else the one that is most often there, else the most direct."""
+
+        def merit(key: str) -> tuple[bool, int]:
+            moist = (p for each in self.catalogue.records(key) for p in each.pressures)
+            return key in names, sum(pressure >= MOIST_TOP for pressure in moist)
+
+        return max(HUMIDITIES, key=merit)
+
+    def anchor(self, time: datetime) -> list[str]:
+        """The pressure and height from which heights can be integrated; empty if there are none."""
+        for keys in (["surface_pressure", "ground_height"], ["sea_level_pressure"]):
+            if all(self.catalogue.records(key, time) for key in keys):
+                return keys
+        return []
+
+    def _require_variables(self, records: Sequence[Record]) -> None:
+        problems = []
+        for key in ("temperature", "u", "v", self.humidity, "height"):
+            lacking = [time for time in self.times if not self.catalogue.records(key, time)]
+            if key == "height":
+                lacking = [time for time in lacking if not self.anchor(time)]
+            found = self.catalogue.records(key)
+            if found and not self.catalogue.times(key):
+                problems.append(f"{found[0].path}: {found[0].name} has no time coordinate")
+            elif found and lacking:
+                problems.append(f"{self.owner}: there is no {key} at {lacking[0]:%Y-%m-%d %H:%M}")
+            elif not found and (lacking or key != "height"):
+                what = " or ".join(HUMIDITIES) if key in HUMIDITIES else key
+                other = ", nor surface_pressure and ground_height to integrate it from"
+                problems.append(
+                    f"{self.owner}: there is no {what} on pressure levels"
+                    f"{other if key == 'height' else ''}. Name it as {key}=VARIABLE or "
+                    f"{key}=VARIABLE:UNIT. On pressure levels there are: "
+                    + listing([record for record in records if record.pressures])
+                )
+        if problems:
+            raise InputError(*problems)
+
+    def _require_consistency(self, first: Record) -> None:
+        meshes = {first.mesh}
+        for key in QUANTITIES.keys() - (set(HUMIDITIES) - {self.humidity}):
+            for record in self.catalogue.records(key):
+                conversion_of(record, QUANTITIES[key].units, key)
+                if record.mesh not in meshes and not record.mesh.matches(first.mesh):
+                    raise InputError(
+                        f"{record.path}: {record.name} is not on the grid of {first.name} in "
+                        f"{first.path}: it has {_grid(record)}, against {_grid(first)}"
+                    )
+                meshes.add(record.mesh)
+        for time in self.times:
+            if len(self.levels(time)) < 2:
+                raise InputError(
+                    f"{self.owner}: at {time:%Y-%m-%d %H:%M}, temperature, wind and height share "
+                    "fewer than two pressure levels"
+                )
+
+    def _winds_follow_grid(self, word: str | None) -> bool:
+        said = self.catalogue.records("u")[0].along_grid
+        if word or self.mesh.crs is None:
+            return word == "grid"
+        if said is None:
+            self.notice("winds are taken to lie along the file's grid; if not, name winds=earth")
+        return said is not False
+
+    def levels(self, time: datetime) -> Array:
+        """Those that have both temperature and height, within the range of the wind's."""
+        temperature, height, u, v = (
+            {
+                pressure
+                for record in self.catalogue.records(key, time)
+                for pressure in record.pressures
+            }
+            for key in ("temperature", "height", "u", "v")
+        )
+        top, bottom = max(min(u), min(v)), min(max(u), max(v))
+        shared = temperature & (height or temperature)
+        return np.array(sorted((p for p in shared if top <= p <= bottom), reverse=True))
+
+
+def _grid(record: Record) -> str:
+    return f"{len(record.mesh.x)} × {len(record.mesh.y)} points over {record.mesh.extent()}"

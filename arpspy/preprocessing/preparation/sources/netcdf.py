@@ -1,0 +1,186 @@
+"""Lists the gridded variables of a NetCDF file that follows CF, or nearly does."""
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime, timedelta
+from functools import partial
+from pathlib import Path
+
+import netCDF4
+import numpy as np
+import pyproj
+import xarray as xr
+
+from arpspy.analysis.files import open_records
+from arpspy.errors import InputError
+from arpspy.preprocessing.preparation.sources.columns import Array
+from arpspy.preprocessing.preparation.sources.mesh import Mesh
+from arpspy.preprocessing.preparation.sources.records import Record
+from arpspy.preprocessing.preparation.sources.units import LENGTH, PRESSURE, choices, conversion
+
+# The units, standard names or names that mark an axis.
+LONGITUDE = {"degrees_east", "degree_east", "degrees_e", "degree_e", "longitude", "lon"}
+LATITUDE = {"degrees_north", "degree_north", "degrees_n", "degree_n", "latitude", "lat"}
+MAP_X = {"projection_x_coordinate", "grid_longitude", "rlon", "x"}
+MAP_Y = {"projection_y_coordinate", "grid_latitude", "rlat", "y"}
+LEVEL = {"air_pressure", "pressure_level", "plev", "isobaricinhpa"}
+LONE_LEVEL = LEVEL | {"level", "lev", "isobaric"}
+PROJECTION_TEXTS = ("proj_params", "proj4_params", "proj4", "proj4text", "proj4string")
+GREENWICH = {"longitude_of_prime_meridian": 0.0}  # spares pyproj a slow search by name
+# ERA5's final and preliminary versions, of which each time has one.
+VERSION = "expver"
+
+
+def netcdf_records(path: Path) -> list[Record]:
+    with open_records(path) as dataset:
+        meshes: dict[tuple[str, str, str], Mesh] = {}
+        records: list[Record] = []
+        for name in dataset.data_vars:
+            variable = dataset[name]
+            x, y = _axis(variable, LONGITUDE | MAP_X), _axis(variable, LATITUDE | MAP_Y)
+            if x and y and variable.dtype.kind in "fiu":
+                key = x, y, str(variable.attrs.get("grid_mapping", ""))
+                if key not in meshes:
+                    meshes[key] = _mesh(path, dataset, *key)
+                records += _records(path, variable, meshes[key], y, x)
+    if not records:
+        raise InputError(
+            f"{path}: no variable lies on axes of latitude and longitude, or of a projection"
+        )
+    return records
+
+
+def _marks(coordinate: xr.DataArray) -> set[str]:
+    words = coordinate.name, coordinate.attrs.get("units"), coordinate.attrs.get("standard_name")
+    return {str(word).lower() for word in words}
+
+
+def _unit(variable: xr.DataArray) -> str:
+    return str(variable.attrs.get("units", ""))
+
+
+def _axis(variable: xr.DataArray, marks: set[str]) -> str:
+    axes = (name for name in variable.dims if name in variable.coords)
+    return next((str(name) for name in axes if _marks(variable[name]) & marks), "")
+
+
+def _mesh(path: Path, dataset: xr.Dataset, x: str, y: str, mapping: str) -> Mesh:
+    if min(dataset.sizes[x], dataset.sizes[y]) < 2:
+        raise InputError(f"{path}: the grid needs two points or more along both {x} and {y}")
+    if _marks(dataset[x]) & LONGITUDE and _marks(dataset[y]) & LATITUDE:
+        return Mesh(dataset[x].values, dataset[y].values)
+    mappings = [
+        variable.attrs
+        for name, variable in dataset.variables.items()
+        if name == mapping or (not mapping and "grid_mapping_name" in variable.attrs)
+    ]
+    if len(mappings) != 1:
+        raise InputError(f"{path}: {x} and {y} are not in degrees, and there is no grid_mapping")
+    texts = [mappings[0][key] for key in PROJECTION_TEXTS if key in mappings[0]]
+    try:
+        crs = pyproj.CRS(texts[0]) if texts else pyproj.CRS.from_cf(GREENWICH | mappings[0])
+    except (pyproj.exceptions.CRSError, KeyError) as error:
+        raise InputError(f"{path}: the grid_mapping is not understood: {error}") from error
+    if crs.is_geographic:
+        return Mesh(dataset[x].values, dataset[y].values, crs)
+    metres = conversion(_unit(dataset[x]), LENGTH)
+    if metres is None:
+        raise InputError(f"{path}: {x} has the unit '{_unit(dataset[x])}', not {choices(LENGTH)}")
+    scale = metres.scale / crs.axis_info[0].unit_conversion_factor
+    along_x, along_y = (dataset[axis].values.astype(float) * scale for axis in (x, y))
+    return Mesh(along_x, along_y, crs)
+
+
+def _records(path: Path, variable: xr.DataArray, mesh: Mesh, y: str, x: str) -> Iterator[Record]:
+    """None at all if the variable has a further axis, such as depth or ensemble member."""
+    level, pressures = _pressures(path, variable)
+    standard_name = str(variable.attrs.get("standard_name", ""))
+    for moment, time in _times(path, variable):
+        for layer, above_ground in _heights(variable):
+            index = moment | layer
+            further = [str(d) for d in variable.dims if d not in (*index, level, y, x, VERSION)]
+            if any(variable.sizes[dimension] > 1 for dimension in further):
+                return
+            index |= dict.fromkeys(further, 0)
+            reader = partial(_read, path, str(variable.name), index, (level, y, x))
+            yield Record(
+                path, str(variable.name), standard_name, _unit(variable), time, pressures,
+                above_ground, _along_grid(standard_name), mesh, reader,
+            )  # fmt: skip
+
+
+def _along_grid(standard_name: str) -> bool | None:
+    return standard_name.startswith(("x_", "y_", "grid_")) if standard_name else None
+
+
+def _pressures(path: Path, variable: xr.DataArray) -> tuple[str, tuple[float, ...]]:
+    """The axis of pressure, if there is one, and its values. A lone level may be a scalar."""
+    for name, coordinate in variable.coords.items():
+        if coordinate.ndim != 1 and (coordinate.ndim or not _marks(coordinate) & LONE_LEVEL):
+            continue
+        if pascals := conversion(_unit(coordinate), PRESSURE):
+            values = np.atleast_1d(coordinate.values).astype(float) * pascals.scale
+            return "".join(map(str, coordinate.dims)), tuple(np.round(values, 2).tolist())
+        if _marks(coordinate) & LEVEL:
+            raise InputError(
+                f"{path}: {name} has the unit '{_unit(coordinate)}', not {choices(PRESSURE)}"
+            )
+    return "", ()
+
+
+def _entries(coordinate: xr.DataArray) -> Iterator[tuple[dict[str, int], float]]:
+    for index, value in np.ndenumerate(coordinate.values):
+        yield dict(zip(map(str, coordinate.dims), index, strict=True)), float(value)
+
+
+def _heights(variable: xr.DataArray) -> list[tuple[dict[str, int], float | None]]:
+    for name, coordinate in variable.coords.items():
+        if str(name).lower().startswith("height") and coordinate.ndim <= 1:
+            # A scalar coordinate is handed to every variable, so ask whether this one claims it.
+            claimed = str(variable.encoding.get("coordinates", "")).split()
+            if coordinate.ndim or name in claimed:
+                return list(_entries(coordinate))
+    return [({}, None)]
+
+
+def _times(path: Path, variable: xr.DataArray) -> list[tuple[dict[str, int], datetime | None]]:
+    """The times at which the values hold, which in a forecast are not the time of its start."""
+    clocks = [clock for clock in variable.coords.values() if " since " in _unit(clock)]
+    if not clocks:
+        return [({}, None)]
+    clock = min(clocks, key=lambda c: bool(_marks(c) & {"forecast_reference_time", "reftime"}))
+    return [(index, date_of(path, clock, value)) for index, value in _entries(clock)]
+
+
+def date_of(path: Path, clock: xr.DataArray, value: float) -> datetime:
+    """To the nearest second."""
+    try:
+        calendar = str(clock.attrs.get("calendar", "standard"))
+        (date,) = np.ravel(np.asarray(netCDF4.num2date([value], _unit(clock), calendar)))
+        return datetime(*date.timetuple()[:6]) + timedelta(seconds=round(date.microsecond / 1e6))
+    except (ValueError, OverflowError, AttributeError) as error:
+        raise InputError(
+            f"{path}: {clock.name} = {value:g} {_unit(clock)} is not a date"
+        ) from error
+
+
+def _read(
+    path: Path,
+    name: str,
+    index: Mapping[str, int],
+    axes: tuple[str, str, str],
+    rows: slice,
+    columns: slice,
+) -> Array:
+    window: dict[str, int | slice] = {**index, axes[1]: rows, axes[2]: columns}
+    try:
+        with netCDF4.Dataset(path) as file:
+            dimensions = file[name].dimensions
+            stored = file[name][tuple(window.get(axis, slice(None)) for axis in dimensions)]
+    except (OSError, RuntimeError) as error:
+        raise InputError(f"{path}: {name} cannot be read: {error}") from error
+    kept = [axis for axis in dimensions if axis not in index]
+    order = [kept.index(axis) for axis in (VERSION, *axes) if axis in kept]
+    values = np.ma.filled(stored.astype(float), np.nan).transpose(order)
+    if VERSION in kept:
+        values = np.fmax.reduce(values)
+    return values.reshape(-1, *values.shape[-2:])

@@ -1,0 +1,23 @@
+"""A variable in a file, described but not yet read."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from arpspy.preprocessing.preparation.sources.mesh import Mesh, Reader
+
+
+@dataclass(frozen=True)
+class Record:
+    """One variable at one time. `reader` gives (level, row, column), with NaN where missing."""
+
+    path: Path
+    name: str
+    standard_name: str
+    unit: str
+    time: datetime | None
+    pressures: tuple[float, ...]  # Pa; empty for a single plane
+    above_ground: float | None  # m
+    along_grid: bool | None  # for winds; None if the file does not say
+    mesh: Mesh
+    reader: Reader

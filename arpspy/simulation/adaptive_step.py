@@ -1,0 +1,77 @@
+"""Chooses each large step of a run with `adaptive_step = 'on'`.
+
+The flow allows a step from a ladder of lengths. That is then shortened, so that equal steps reach
+the next time at which something is due. Both rules keep the step the same for long.
+"""
+
+import math
+from collections.abc import Iterable
+
+from arpspy.config.options.cumulus import has_cumulus, has_grid_scale_rain
+from arpspy.config.options.dynamics import Motion, Time
+from arpspy.config.options.land import has_soil
+from arpspy.config.settings import Settings
+from arpspy.model.cfl import CflEstimator
+from arpspy.model.model import Model
+from arpspy.simulation.resume import StartingPoint
+from arpspy.simulation.schedule import Schedule, make_timetable
+from arpspy.simulation.stability import step_limits
+
+RUNGS = 8  # for each doubling, so the step grows by at most 9% at a time
+HEADROOM = 1.03  # over a rung, before it is climbed
+
+
+class AdaptiveStep:
+    def __init__(self, model: Model, starting_point: StartingPoint) -> None:
+        settings = starting_point.case.settings
+        self._model, self._time = model, settings.time
+        self._cfl = CflEstimator(model.context, model.faces)
+        self._limits = step_limits(settings, starting_point.case.sounding)
+        _, last, *written = make_timetable(settings)
+        given = (settings.time.ticks_in(time) for time, _ in starting_point.boundaries)
+        listed = Schedule(listed=frozenset({last, *given}))
+        self._schedules = [listed, *written, *_renewals(settings)]
+
+    def choose_step(self, others: Iterable[Schedule]) -> None:
+        """Set the model's next step. It passes no tick of the run's schedules, or of `others`."""
+        model, time, time_step = self._model, self._time, self._model.context.time_step
+        bearable = self._limits.longest(*self._cfl.read(model.state))
+        if not model.clock.steps_taken:
+            bearable = min(bearable, time.step)
+        time_step.allowed = allowed_step(time, time_step.allowed, bearable)
+        now = model.clock.ticks
+        gap = min(schedule.after(now) for schedule in (*self._schedules, *others)) - now
+        time_step.step = time.seconds_in(even_share(gap, max(1, time.ticks_in(time_step.allowed))))
+
+
+def allowed_step(time: Time, last: float, bearable: float) -> float:
+    """Down the ladder as far as need be, or up by one rung."""
+
+    def rung(step: float, above: int = 0) -> float:
+        number = math.floor(RUNGS * math.log2(step / time.step) + 1.0e-9)
+        return time.step * 2 ** ((number + above) / RUNGS)
+
+    if bearable < last:
+        step = rung(max(bearable, time.shortest / 2))
+    else:
+        higher = rung(last, above=1)
+        step = higher if bearable >= HEADROOM * higher else last
+    return min(max(step, time.shortest), time.longest)
+
+
+def even_share(gap: float, most: int) -> int:
+    """The first of the fewest steps that fill a gap, equal to a tick and none over `most`."""
+    return math.ceil(gap / math.ceil(gap / most)) if gap < math.inf else most
+
+
+def _renewals(settings: Settings) -> list[Schedule]:
+    """Of the schemes that act only now and then."""
+    cumulus, frame = settings.cumulus, settings.frame
+    intervals = [
+        (has_soil(settings), settings.radiation.interval),
+        (has_cumulus(settings), cumulus.interval),
+        (has_grid_scale_rain(settings), cumulus.condensation_interval),
+        (frame.tracks_cells, frame.search_interval),
+        (frame.motion == Motion.FOLLOW_UPDRAFTS, frame.window),
+    ]
+    return [Schedule(settings.time.period(interval)) for acts, interval in intervals if acts]

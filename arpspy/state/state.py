@@ -1,0 +1,56 @@
+"""Named arrays, allocated from the field table."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from arpspy.grid.grid import Grid
+from arpspy.numerics.stencil import Field, Vector
+from arpspy.state.fields import FieldSpec
+
+
+class State:
+    """Fields by name: `state.theta`, or `state["theta"]`. A field that the run lacks is absent.
+
+    Winds and water are whole values; `theta` and `exner` are departures from the base state.
+    """
+
+    def __init__(
+        self, grid: Grid, specs: Iterable[FieldSpec], shared: Mapping[str, Field] | None = None
+    ) -> None:
+        """`shared` gives arrays that exist already."""
+        self.specs = tuple(specs)
+        for spec in self.specs:
+            if shared and spec.name in shared:
+                setattr(self, spec.name, shared[spec.name])
+            elif spec.surface:
+                setattr(self, spec.name, grid.plane(0, spec.double))
+            else:
+                setattr(self, spec.name, grid.zeros())
+        self._items = [(spec, self[spec.name]) for spec in self.specs]
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Field: ...
+
+    def __getitem__(self, name: str) -> Field:
+        return self.__dict__[name]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.__dict__
+
+    def __iter__(self) -> Iterator[tuple[FieldSpec, Field]]:
+        return iter(self._items)
+
+    @cached_property
+    def wind(self) -> Vector:
+        return Vector(self.u, self.v, self.w)
+
+    @cached_property
+    def condensate(self) -> tuple[Field, ...]:
+        return tuple(field for spec, field in self if spec.condensate)
+
+    @cached_property
+    def water(self) -> tuple[Field, ...]:
+        """Vapour, and then the condensate. A dry run has none."""
+        return (self.vapour, *self.condensate) if "vapour" in self else ()

@@ -1,0 +1,1 @@
+"""Moist thermodynamics, on numpy arrays and at one point of a kernel."""
