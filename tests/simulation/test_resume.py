@@ -1,5 +1,4 @@
 import errno
-import fcntl
 import os
 import shutil
 from pathlib import Path
@@ -203,10 +202,10 @@ def test_a_second_run_is_kept_out(tiny, monkeypatch):
                 arpspy.Simulation(tiny, **keys)
         arpspy.Simulation(tiny, runname="other").close()
 
-    def unsupported(*_):
+    def unsupported(*_, **__):
         raise OSError(errno.ENOSYS, "no locks here")
 
-    monkeypatch.setattr(fcntl, "flock", unsupported)
+    monkeypatch.setattr("filelock.lock_descriptor", unsupported)
     assert arpspy.run(tiny).exists()
 
 
