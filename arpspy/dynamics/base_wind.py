@@ -24,27 +24,29 @@ class BaseWind:
         self._applied = (1.0, 0.0, 0.0)
 
     def changes(self, time: float) -> bool:
-        return self._wanted(time) != self._applied
+        return self._target(time) != self._applied
 
     def update(self, time: float, levels: Sequence[State] = ()) -> None:
         """The walls, the ground and the halo of the `levels` are left to be set."""
         if not self.changes(time):
             return
         context, grid, velocity = self._context, self._context.grid, self._context.frame.velocity
-        share, *gains = self._applied = self._wanted(time)
-        for (name, base), gain in zip(self._winds.items(), gains, strict=True):
+        ramp, *speed_changes = self._applied = self._target(time)
+        for (name, base), speed_change in zip(self._winds.items(), speed_changes, strict=True):
             # Taking one away and adding the other leaves undisturbed air exactly undisturbed.
             for level in levels:
                 level[name][...] -= grid.broadcast(base)
-            np.multiply(self._full[name], grid.real(share), out=base)
-            base -= grid.real(gain)
+            np.multiply(self._full[name], grid.real(ramp), out=base)
+            base -= grid.real(speed_change)
             for level in levels:
                 level[name][...] += grid.broadcast(base)
         for wind, speed in zip(context.ground_wind, grid.tile.turn(*velocity), strict=True):
             wind[...] = -speed
 
-    def _wanted(self, time: float) -> tuple[float, float, float]:
-        """The share of the full wind, and what the grid has gained in speed each way."""
+    def _target(self, time: float) -> tuple[float, float, float]:
+        """The fraction of the full wind, and the change of the grid's velocity in x and y."""
         context, ramp_time = self._context, self._context.settings.start.ramp_time
-        gains = context.frame.velocity - context.settings.frame.velocity
-        return time / ramp_time if time < ramp_time else 1.0, *context.grid.tile.turn(*gains)
+        speed_changes = context.frame.velocity - context.settings.frame.velocity
+        return time / ramp_time if time < ramp_time else 1.0, *context.grid.tile.turn(
+            *speed_changes
+        )

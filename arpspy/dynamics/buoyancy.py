@@ -1,4 +1,4 @@
-"""The density of the air, and the gravity waves that it drives.
+"""Density, buoyancy with water loading, and vertical advection of the base state's θ.
 
 θρ = θ (1 + qv/ε)/(1 + all water)        ∂w/∂t = g (θρ/θ̄ρ − 1)        ∂θ′/∂t = −w ∂θ̄/∂z
 """
@@ -77,16 +77,16 @@ class Buoyancy:
         """Work out θρ and the dry density, which most of a step goes on to use."""
         context = self._context
         if "vapour" in state:
-            air = DensityInputs(state.theta, state.exner, state.vapour, state.condensate)
+            inputs = DensityInputs(state.theta, state.exner, state.vapour, state.condensate)
         else:
-            air = DensityInputs(state.theta, state.exner, ZERO, (ZERO,))
+            inputs = DensityInputs(state.theta, state.exner, ZERO, (ZERO,))
         results = self._excess, self.density_theta, context.stored.dry_density
-        _density(*results, air, self._base, self._compressible, context.grid.tile.wide_region)
+        _density(*results, inputs, self._base, self._compressible, context.grid.tile.wide_region)
         context.halo.fill(context.stored.dry_density)
 
     @recordable
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
-        """This force comes last: in a hydrostatic run it discards what w has been given."""
+        """Must come last: in a hydrostatic run it discards the other tendencies of w."""
         context = self._context
         _buoyancy_tendency(
             tendency.w, tendency.theta, levels.current.w, self._excess, self._stratification,
@@ -96,29 +96,40 @@ class Buoyancy:
 
 @kernel(reach=OWN_ROW)
 def _density(
-    excess: Field, density_theta: Field, dry_density: Field, air: DensityInputs,
+    excess: Field, density_theta: Field, dry_density: Field, inputs: DensityInputs,
     base: BaseDensityInputs, compressible: Real, region: Region,
 ) -> None:  # fmt: skip
-    """All in terms of departures, so that undisturbed air has no buoyancy to the last bit."""
+    """θρ, its relative perturbation and the dry density, at cell centres.
+
+        θρ = θm/(1 + all water),        θm = θ (1 + qv/ε),        ρd = ρ̄d (π/π̄)^(cv/R) θ̄m/θm
+
+    All is in terms of perturbations, so that undisturbed air has no buoyancy to the last bit.
+    """
     epsilon = excess.dtype.type(EPSILON)
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                vapour, base_vapour = at(air.vapour, p), at(base.vapour, p)
+                vapour, base_vapour = at(inputs.vapour, p), at(base.vapour, p)
                 base_cloud = at(base.cloud, p)
-                condensate = _total(air.condensate, p) - base_cloud
-                warmth = at(air.theta, p) * (ONE / at(base.theta, p))
-                dampness = (vapour - base_vapour) * (ONE / (epsilon + base_vapour))
-                moist_excess = warmth + dampness + warmth * dampness  # θm/θ̄m − 1
+                condensate = _total(inputs.condensate, p) - base_cloud
+                theta_excess = at(inputs.theta, p) * (ONE / at(base.theta, p))
+                vapour_excess = (vapour - base_vapour) * (ONE / (epsilon + base_vapour))
+                moist_excess = (
+                    theta_excess + vapour_excess + theta_excess * vapour_excess
+                )  # θm/θ̄m − 1
                 base_mass = ONE + base_vapour + base_cloud
-                load = ((vapour - base_vapour) + condensate) * (ONE / base_mass)
-                lightness = (moist_excess - load) / (ONE + load)
-                excess[p] = lightness
-                density_theta[p] = at(base.density_theta, p) * (ONE + compressible * lightness)
-                squeeze = density_ratio(compressible * at(air.exner, p) * (ONE / at(base.exner, p)))
+                water_loading = ((vapour - base_vapour) + condensate) * (ONE / base_mass)
+                density_theta_excess = (moist_excess - water_loading) / (ONE + water_loading)
+                excess[p] = density_theta_excess
+                density_theta[p] = at(base.density_theta, p) * (
+                    ONE + compressible * density_theta_excess
+                )
+                compression = density_ratio(
+                    compressible * at(inputs.exner, p) * (ONE / at(base.exner, p))
+                )
                 dry_density[p] = (
-                    at(base.dry_density, p) * squeeze / (ONE + compressible * moist_excess)
+                    at(base.dry_density, p) * compression / (ONE + compressible * moist_excess)
                 )
 
 
@@ -135,7 +146,10 @@ def _buoyancy_tendency(
     w_tendency: Field, theta_tendency: Field, w: Field, excess: Field, stratification: Coefficient,
     mass: Coefficient, gravity: Real, inertia: Real, region: Region,
 ) -> None:  # fmt: skip
-    """The two means are each other's transpose, so gravity waves keep their energy."""
+    """∂w/∂t += g (θρ/θ̄ρ − 1) on w points, and ∂θ′/∂t −= w ∂θ̄/∂z at cell centres.
+
+    The two means are each other's transpose, so gravity waves keep their energy.
+    """
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
@@ -150,5 +164,5 @@ def base_theta_advection(
 ) -> Real:
     """w ∂θ̄/∂z in cell p, where `stratification` is ρ̄ δθ̄ on its lower and upper faces."""
     above = after(p, Z)
-    lifted = at(stratification, p) * at(w, p) + at(stratification, above) * at(w, above)
-    return lifted * (HALF / at(mass, p))
+    weighted_w = at(stratification, p) * at(w, p) + at(stratification, above) * at(w, above)
+    return weighted_w * (HALF / at(mass, p))

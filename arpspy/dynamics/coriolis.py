@@ -1,4 +1,4 @@
-"""The forces that turn the wind and do no work: Coriolis's, −2Ω × v, and those of curvature."""
+"""The Coriolis force, −2Ω × v, and the curvature terms of the map and of the Earth."""
 
 import math
 from typing import NamedTuple
@@ -34,7 +34,7 @@ from arpspy.state.state import State
 
 
 class ReferenceWind(NamedTuple):
-    """The grid-relative winds that feel no force."""
+    """The grid-relative winds at which the force is zero."""
 
     u: Coefficient  # for f: the base wind, which a pressure gradient balances, or else the ground's
     v: Coefficient
@@ -45,11 +45,11 @@ class ReferenceWind(NamedTuple):
 class LocalRotation(NamedTuple):
     """The Earth under each column, in the model's orientation."""
 
-    spin: Vector  # planes of 2Ω
+    two_omega: Vector  # planes of 2Ω
     factor_x: Field  # ∂m/∂x
     factor_y: Field
-    roundness: Real  # 1/R, for the horizontal wind
-    lift: Real  # and for w
+    curvature: Real  # 1/R, for the horizontal wind
+    vertical_curvature: Real  # and for w
 
 
 def needs_local_coriolis(settings: Settings) -> bool:
@@ -71,12 +71,14 @@ class FPlaneCoriolis:
         latitude, twice_rate = math.radians(settings.projection.latitude), 2 * EARTH_ROTATION_RATE
         complete = settings.rotation.complete
         horizontal = grid.tile.turn(0.0, twice_rate * math.cos(latitude) * complete)
-        self._spin = Vector(*map(grid.real, (*horizontal, twice_rate * math.sin(latitude))))
-        self._calm, self._region = _calm(context), grid.tile.region
+        self._two_omega = Vector(*map(grid.real, (*horizontal, twice_rate * math.sin(latitude))))
+        self._reference, self._region = _reference_wind(context), grid.tile.region
 
     @recordable
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
-        _turn(tendency.wind, levels.current.wind, self._spin, self._calm, self._region)
+        _f_plane_tendency(
+            tendency.wind, levels.current.wind, self._two_omega, self._reference, self._region
+        )
 
 
 class LocalCoriolis:
@@ -84,31 +86,32 @@ class LocalCoriolis:
 
     def __init__(self, context: Context) -> None:
         settings, grid, tile = context.settings, context.grid, context.grid.tile
-        *spin, upward = map(tile.spread, _spin(settings))
+        *two_omega, upward = map(tile.spread, _two_omega(settings))
         along, across = tile.turn(*map(tile.spread, _factor_gradient(settings)))
-        roundness = settings.rotation.local * settings.rotation.earth_curvature / EARTH_RADIUS
-        self._globe = LocalRotation(
-            Vector(*map(grid.plane, (*tile.turn(*spin), upward))),
+        curvature = settings.rotation.local * settings.rotation.earth_curvature / EARTH_RADIUS
+        self._earth = LocalRotation(
+            Vector(*map(grid.plane, (*tile.turn(*two_omega), upward))),
             grid.plane(along),
             grid.plane(across),
-            grid.real(roundness),
-            grid.real(roundness * settings.rotation.complete),
+            grid.real(curvature),
+            grid.real(curvature * settings.rotation.complete),
         )
-        self._mass, self._calm, self._region = context.mass[None], _calm(context), tile.region
+        self._mass, self._region = context.mass[None], tile.region
+        self._reference = _reference_wind(context)
 
     @recordable
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
         wind = levels.current.wind
-        _turn_locally(tendency.wind, wind, self._mass, self._globe, self._calm, self._region)
+        _local_tendency(tendency.wind, wind, self._mass, self._earth, self._reference, self._region)
 
 
-def _calm(context: Context) -> ReferenceWind:
+def _reference_wind(context: Context) -> ReferenceWind:
     ground, base = context.ground_wind, (context.base.u, context.base.v)
     balanced = ground if context.settings.rotation.acts_on_total_wind else base
     return ReferenceWind(*balanced, *ground)
 
 
-def _spin(settings: Settings) -> list[Field]:
+def _two_omega(settings: Settings) -> list[Field]:
     """2Ω along x, y and z, at the cells (y, x) of the whole domain."""
     rotation, domain, chart = settings.rotation, settings.domain, settings.map
     x, y = np.broadcast_arrays(*domain.centres)
@@ -137,52 +140,54 @@ def _factor_gradient(settings: Settings) -> list[Field]:
 
 
 @kernel(reach=ADJACENT)
-def _turn(
-    tendency: Vector, wind: Vector, spin: Vector, calm: ReferenceWind, region: Region
+def _f_plane_tendency(
+    tendency: Vector, wind: Vector, two_omega: Vector, reference: ReferenceWind, region: Region
 ) -> None:
+    """∂v/∂t = −2Ω × (v − v_reference), on u, v and w points, with four-point means."""
     u_tendency, v_tendency, w_tendency = tendency
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                v = _moved(wind.y, p, Y, X) - _moved(calm.v, p, Y, X)
-                u_tendency[p] += spin.z * v - spin.y * _moved(wind.z, p, Z, X)
-                u = _moved(wind.x, p, X, Y) - _moved(calm.u, p, X, Y)
-                v_tendency[p] += spin.x * _moved(wind.z, p, Z, Y) - spin.z * u
-                u = _moved(wind.x, p, X, Z) - at(calm.ground_u, p)
-                v = _moved(wind.y, p, Y, Z) - at(calm.ground_v, p)
-                w_tendency[p] += spin.y * u - spin.x * v
+                v = _mean_to(wind.y, p, Y, X) - _mean_to(reference.v, p, Y, X)
+                u_tendency[p] += two_omega.z * v - two_omega.y * _mean_to(wind.z, p, Z, X)
+                u = _mean_to(wind.x, p, X, Y) - _mean_to(reference.u, p, X, Y)
+                v_tendency[p] += two_omega.x * _mean_to(wind.z, p, Z, Y) - two_omega.z * u
+                u = _mean_to(wind.x, p, X, Z) - at(reference.ground_u, p)
+                v = _mean_to(wind.y, p, Y, Z) - at(reference.ground_v, p)
+                w_tendency[p] += two_omega.y * u - two_omega.x * v
 
 
 @pointwise
-def _moved(component: Coefficient, p: Point, source: Direction, target: Direction) -> Real:
+def _mean_to(component: Coefficient, p: Point, source: Direction, target: Direction) -> Real:
     """The four-point mean that takes a component from its own faces to another's."""
     behind = before(p, target)
     return HALF * (cell_mean(component, p, source) + cell_mean(component, behind, source))
 
 
 @kernel(reach=ADJACENT)
-def _turn_locally(
+def _local_tendency(
     tendency: Vector,
     wind: Vector,
     mass: Coefficient,
-    globe: LocalRotation,
-    calm: ReferenceWind,
+    earth: LocalRotation,
+    reference: ReferenceWind,
     region: Region,
 ) -> None:
-    """Each cell's force is at right angles to its mean wind, and is shared between its faces.
+    """∂v/∂t = −2Ω × v + curvature terms, computed at cell centres and averaged to the faces.
 
-    So the work, summed over the domain with the faces' masses, is zero (Arakawa and Lamb 1977).
+    Each cell's force is at right angles to its mean wind. So the work, summed over the domain with
+    the faces' masses, is zero (Arakawa and Lamb 1977).
     """
     u_tendency, v_tendency, w_tendency = tendency
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                here = _force(wind, mass, globe, calm, p)
-                west = _force(wind, mass, globe, calm, before(p, X))
-                south = _force(wind, mass, globe, calm, before(p, Y))
-                below = _force(wind, mass, globe, calm, before(p, Z))
+                here = _force(wind, mass, earth, reference, p)
+                west = _force(wind, mass, earth, reference, before(p, X))
+                south = _force(wind, mass, earth, reference, before(p, Y))
+                below = _force(wind, mass, earth, reference, before(p, Z))
                 u_tendency[p] += HALF * (here[0] + west[0]) / face_mean(mass, p, X)
                 v_tendency[p] += HALF * (here[1] + south[1]) / face_mean(mass, p, Y)
                 w_tendency[p] += HALF * (here[2] + below[2]) / face_mean(mass, p, Z)
@@ -190,16 +195,16 @@ def _turn_locally(
 
 @pointwise
 def _force(
-    wind: Vector, mass: Coefficient, globe: LocalRotation, calm: ReferenceWind, p: Point
+    wind: Vector, mass: Coefficient, earth: LocalRotation, reference: ReferenceWind, p: Point
 ) -> tuple[Real, Real, Real]:
     """On the air of one cell. G = u ∂m/∂y − v ∂m/∂x is the rate at which the map's axes turn."""
     u, v, w = cell_mean(wind.x, p, X), cell_mean(wind.y, p, Y), cell_mean(wind.z, p, Z)
-    f, spin_x, spin_y = at(globe.spin.z, p), at(globe.spin.x, p), at(globe.spin.y, p)
-    f_u, f_v = f * (u - cell_mean(calm.u, p, X)), f * (v - cell_mean(calm.v, p, Y))
-    u, v = u - at(calm.ground_u, p), v - at(calm.ground_v, p)
-    turning = u * at(globe.factor_y, p) - v * at(globe.factor_x, p)
+    f, spin_x, spin_y = at(earth.two_omega.z, p), at(earth.two_omega.x, p), at(earth.two_omega.y, p)
+    f_u, f_v = f * (u - cell_mean(reference.u, p, X)), f * (v - cell_mean(reference.v, p, Y))
+    u, v = u - at(reference.ground_u, p), v - at(reference.ground_v, p)
+    map_rotation = u * at(earth.factor_y, p) - v * at(earth.factor_x, p)
     return (
-        at(mass, p) * (f_v + turning * v - (spin_y + globe.roundness * u) * w),
-        at(mass, p) * ((spin_x - globe.roundness * v) * w - f_u - turning * u),
-        at(mass, p) * (spin_y * u - spin_x * v + globe.lift * (u * u + v * v)),
+        at(mass, p) * (f_v + map_rotation * v - (spin_y + earth.curvature * u) * w),
+        at(mass, p) * ((spin_x - earth.curvature * v) * w - f_u - map_rotation * u),
+        at(mass, p) * (spin_y * u - spin_x * v + earth.vertical_curvature * (u * u + v * v)),
     )

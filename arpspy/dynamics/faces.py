@@ -1,4 +1,4 @@
-"""Flow through the faces of the cells, for advection and for the pressure equation alike.
+"""Mass fluxes through cell faces in terrain-following coordinates, for advection and pressure.
 
 The ground under a side face is interpolated to the order of the advection, and the slope of a
 level is the difference of those heights. Uniform flow then has no divergence, and air that
@@ -37,7 +37,7 @@ from arpspy.state.context import Context
 class Slopes(NamedTuple):
     x: Field  # plane: ∂h/∂x at cell centres
     y: Field
-    decay: Field  # profile: the share of that slope which each level of w points has
+    decay: Field  # profile: the fraction of that slope which each level of w points has
 
 
 class Faces(NamedTuple):
@@ -83,12 +83,12 @@ def level_following_w(wind: Vector, slopes: Slopes | None, p: Point) -> Real:
     """The w of air that stays on the lower face of cell p: u ∂z/∂x + v ∂z/∂y."""
     if slopes is None:
         return ZERO
-    above, below = climb(wind, slopes, p), climb(wind, slopes, before(p, Z))
+    above, below = terrain_w(wind, slopes, p), terrain_w(wind, slopes, before(p, Z))
     return HALF * at(slopes.decay, p) * (above + below)
 
 
 @pointwise
-def climb(wind: Vector, slopes: Slopes, p: Point) -> Real:
+def terrain_w(wind: Vector, slopes: Slopes, p: Point) -> Real:
     """u ∂h/∂x + v ∂h/∂y at the centre of cell p."""
     along = at(slopes.x, p) * (at(wind.x, p) + at(wind.x, after(p, X)))
     return HALF * (along + at(slopes.y, p) * (at(wind.y, p) + at(wind.y, after(p, Y))))
@@ -96,9 +96,9 @@ def climb(wind: Vector, slopes: Slopes, p: Point) -> Real:
 
 @kernel(reach=NORTH)
 def follow_ground(wind: Vector, slopes: Slopes, region: Region) -> None:
-    """Set w at the ground so that no air crosses it."""
+    """The free-slip lower boundary condition: w = u ∂h/∂x + v ∂h/∂y on the lowest w points."""
     w = wind.z
     for j in range(region.south, region.north):
         for n in range(region.width):
             p = point(j, region.bottom, n)
-            w[p] = climb(wind, slopes, p)
+            w[p] = terrain_w(wind, slopes, p)

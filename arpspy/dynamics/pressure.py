@@ -43,43 +43,43 @@ class ThermodynamicState(NamedTuple):
     base_exner: Coefficient
 
 
-def _response(context: Context) -> Coefficient:
-    softness = (sound_speed(context) / true_sound_speed(context)) ** 2
-    return context.grid.coefficient(R_DRY / CV * softness)
+def _coefficient(context: Context) -> Coefficient:
+    speed_ratio_squared = (sound_speed(context) / true_sound_speed(context)) ** 2
+    return context.grid.coefficient(R_DRY / CV * speed_ratio_squared)
 
 
 class DiabaticPressureTendency:
-    """Heated air pushes outward. This source must come after all that change θ or vapour."""
+    """The diabatic term of the π′ equation. It must follow all that change θ or vapour."""
 
     def __init__(self, context: Context) -> None:
         self._context = context
-        self._response = _response(context)
+        self._coefficient = _coefficient(context)
 
     @recordable
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
         heating = Heating(tendency.theta, ZERO, ZERO)
         if "vapour" in tendency:
             heating = Heating(tendency.theta, tendency.vapour, self._context.stored.expansion)
-        self._respond(tendency, heating, levels.current)
+        self._add(tendency, heating, levels.current)
 
     def add_heating(
         self, tendency: State, theta: Field, vapour: Coefficient, levels: TimeLevels
     ) -> None:
         """For rates of change of θ and vapour that are found after this source has run."""
-        self._respond(tendency, Heating(theta, vapour, ZERO), levels.current)
+        self._add(tendency, Heating(theta, vapour, ZERO), levels.current)
 
-    def _respond(self, tendency: State, heating: Heating, state: State) -> None:
+    def _add(self, tendency: State, heating: Heating, state: State) -> None:
         context, vapour = self._context, state.vapour if "vapour" in state else ZERO
         air = ThermodynamicState(
             state.theta, state.exner, vapour, context.base.theta, context.base.exner
         )
         _diabatic_pressure_tendency(
-            tendency.exner, heating, air, self._response, context.grid.tile.region
+            tendency.exner, heating, air, self._coefficient, context.grid.tile.region
         )
 
 
 class TwoStepExpansion:
-    """Where water steps forward and π′ leaps, gives π′ the microphysics of both steps in its leap.
+    """Averages the microphysical heating of the two forward steps in one leapfrog step of π′.
 
     With twice that of the last step alone, cloud would evaporate under the pressure of the even
     levels and take that pressure from the odd ones, and leapfrog's computational mode would grow.
@@ -98,13 +98,13 @@ class NonlinearDivergence:
 
     def __init__(self, context: Context) -> None:
         self._grid = context.grid
-        self._response = _response(context)
+        self._coefficient = _coefficient(context)
 
     @recordable
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
         state, cells, region = levels.current, self._grid.cells[None], self._grid.tile.region
         _nonlinear_divergence_tendency(
-            tendency.exner, state.exner, state.wind, self._response, cells, region
+            tendency.exner, state.exner, state.wind, self._coefficient, cells, region
         )
 
 
@@ -113,36 +113,44 @@ def _diabatic_pressure_tendency(
     tendency: Field,
     heating: Heating,
     air: ThermodynamicState,
-    response: Coefficient,
+    coefficient: Coefficient,
     region: Region,
 ) -> None:
+    """∂π′/∂t += (R/cv) π [ (dθ/dt)/θ + (dqv/dt)/(ε + qv) + microphysics ], at cell centres."""
     epsilon = tendency.dtype.type(EPSILON)
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                swelling = (
+                expansion_rate = (
                     at(heating.theta, p) / (at(air.base_theta, p) + at(air.theta, p))
                     + at(heating.vapour, p) / (epsilon + at(air.vapour, p))
                     + at(heating.microphysics, p)
                 )
                 exner = at(air.base_exner, p) + at(air.exner, p)
-                tendency[p] += at(response, p) * exner * swelling
+                tendency[p] += at(coefficient, p) * exner * expansion_rate
 
 
 @kernel(reach=ADJACENT)
 def _nonlinear_divergence_tendency(
-    tendency: Field, exner: Field, wind: Vector, response: Coefficient, cells: Cells, region: Region
+    tendency: Field,
+    exner: Field,
+    wind: Vector,
+    coefficient: Coefficient,
+    cells: Cells,
+    region: Region,
 ) -> None:
+    """∂π′/∂t −= (R/cv) π′ ∇·v, at cell centres."""
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                tendency[p] -= at(response, p) * at(exner, p) * divergence(wind, cells, p)
+                tendency[p] -= at(coefficient, p) * at(exner, p) * divergence(wind, cells, p)
 
 
 @kernel(reach=OWN_ROW)
 def _average(latest: Field, earlier: Field, region: Region) -> None:
+    """Replace `latest` by its mean with `earlier`, and save it in `earlier`, at cell centres."""
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):

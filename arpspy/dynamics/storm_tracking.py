@@ -1,6 +1,6 @@
-"""Steers the grid so that it follows a storm (`grdtrns` 2 and 3).
+"""Domain translation: moves the grid so that it follows a storm (`grdtrns` 2 and 3).
 
-A tracker names a velocity, and the grid gathers speed toward it. A sudden change would leave the
+A tracker sets a target velocity, and the grid accelerates to it. A sudden change would leave the
 older leapfrog level displaced from the newer one, and so excite the computational mode.
 """
 
@@ -52,7 +52,9 @@ class StormTracking:
             tracker.track(state, ticks)
         if self._trackers:
             lag = frame.goal - frame.velocity
-            frame.velocity = frame.goal - (lag - _at_most(lag, ACCELERATION * self._time_step.step))
+            frame.velocity = frame.goal - (
+                lag - _limit_length(lag, ACCELERATION * self._time_step.step)
+            )
 
 
 class CellTracker:
@@ -70,7 +72,7 @@ class CellTracker:
         self._flux = np.zeros((grid.tile.y.length, grid.tile.x.length))
         self._positions = [position[:, 0, :] for position in grid.positions()]
         self._middle = 0.5 * np.array([domain.cells_x * domain.dx, domain.cells_y * domain.dy])
-        self._steers = _free_directions(context) & (self._options.motion == Motion.FOLLOW_CELLS)
+        self._free = _free_directions(context) & (self._options.motion == Motion.FOLLOW_CELLS)
 
     def track(self, state: State, ticks: int) -> None:
         if ticks % self._period:
@@ -82,8 +84,10 @@ class CellTracker:
         velocity = np.where(np.isnan(velocity), frame.goal, velocity)
         frame.cell_centre = frame.origin + centre
         if np.isfinite(centre).all():
-            wanted = velocity + (centre - self._middle) / self._options.centring_time
-            frame.goal = frame.goal + _at_most(self._steers * (wanted - frame.goal), LARGEST_CHANGE)
+            target = velocity + (centre - self._middle) / self._options.centring_time
+            frame.goal = frame.goal + _limit_length(
+                self._free * (target - frame.goal), LARGEST_CHANGE
+            )
 
     def _find_centre(self, state: State) -> Field:
         context, flux = self._context, self._flux
@@ -111,7 +115,7 @@ class PatternTracker:
         self._region = grid.tile.region._replace(bottom=bottom, top=bottom + levels)
         self._sums = np.zeros((5, grid.tile.y.length, grid.tile.x.length))
         self._cell = np.array([grid.dx, grid.dy])
-        self._steers = _free_directions(context)
+        self._free = _free_directions(context)
 
     def track(self, state: State, ticks: int) -> None:
         frame, time = self._context.frame, self._context.settings.time
@@ -119,7 +123,7 @@ class PatternTracker:
         frame.drift += weight * (frame.velocity + self._find_drift(state))
         if ticks % self._period == 0:
             count = min(self._period, ticks - time.ticks_in(time.start))
-            frame.goal = np.where(self._steers, frame.drift / count, frame.goal)
+            frame.goal = np.where(self._free, frame.drift / count, frame.goal)
             frame.drift.fill(0)
 
     def _find_drift(self, state: State) -> Field:
@@ -144,7 +148,7 @@ def _free_directions(context: Context) -> Field:
     return np.array([axis.cells > 1 and Edge.WALL not in (axis.low, axis.high) for axis in axes])
 
 
-def _at_most(vector: Field, length: float) -> Field:
+def _limit_length(vector: Field, length: float) -> Field:
     return vector * (length / max(length, float(np.hypot(*vector))))
 
 
@@ -155,6 +159,7 @@ def _total(context: Context, plane: Field) -> float:
 
 @kernel
 def _sum_cells(flux: Field, w: Field, mass: Coefficient, threshold: Real, region: Region) -> None:
+    """Σ m w over the w points of each column where w exceeds the threshold."""
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
@@ -164,14 +169,21 @@ def _sum_cells(flux: Field, w: Field, mass: Coefficient, threshold: Real, region
 
 @kernel
 def _sum_products(sums: Field, w: Field, earlier: Field, region: Region) -> None:
-    """The terms of the normal equations, from undivided differences centred in space and time."""
+    """Column sums of Sx², Sx Sy, Sy², St Sx and St Sy, on w points (Gal-Chen 1982).
+
+    The terms of the normal equations, from undivided differences centred in space and time.
+    """
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
                 t = _pattern(w, p) - _pattern(earlier, p)
-                x = 0.25 * (_both(w, earlier, after(p, X)) - _both(w, earlier, before(p, X)))
-                y = 0.25 * (_both(w, earlier, after(p, Y)) - _both(w, earlier, before(p, Y)))
+                x = 0.25 * (
+                    _pattern_sum(w, earlier, after(p, X)) - _pattern_sum(w, earlier, before(p, X))
+                )
+                y = 0.25 * (
+                    _pattern_sum(w, earlier, after(p, Y)) - _pattern_sum(w, earlier, before(p, Y))
+                )
                 sums[0, j, p[2]] += x * x
                 sums[1, j, p[2]] += x * y
                 sums[2, j, p[2]] += y * y
@@ -186,5 +198,5 @@ def _pattern(w: Field, p: Point) -> Real:
 
 
 @pointwise
-def _both(w: Field, earlier: Field, p: Point) -> Real:
+def _pattern_sum(w: Field, earlier: Field, p: Point) -> Real:
     return _pattern(w, p) + _pattern(earlier, p)

@@ -20,7 +20,7 @@ class Edge(Enum):
 class Axis:
     """Indices `first` to `end - 1` are this tile's cells, and `first` to `end` their faces.
 
-    An open edge owns one more prognostic cell, the ring, whose outer face radiates.
+    An open edge owns one more prognostic cell, the boundary cell, whose outer face radiates.
     """
 
     cells: int
@@ -40,11 +40,11 @@ class Axis:
         """One of `count` parts, of which the first few may have one cell more than the rest."""
         if count == 1:
             return self
-        share, spare = divmod(self.cells, count)
-        cells, closed = share + (number < spare), self.low is not Edge.PERIODIC
+        size, remainder = divmod(self.cells, count)
+        cells, closed = size + (number < remainder), self.low is not Edge.PERIODIC
         low = self.low if closed and number == 0 else Edge.NEIGHBOUR
         high = self.high if closed and number == count - 1 else Edge.NEIGHBOUR
-        offset = number * share + min(number, spare)
+        offset = number * size + min(number, remainder)
         return Axis(cells, self.first, length(cells), low, high, offset, self)
 
     @property
@@ -65,7 +65,7 @@ class Axis:
         return slice(self.first, self.end + (faces and not self.unused))
 
     def prognostic(self, faces: bool = False) -> slice:
-        """The physical points and the ring."""
+        """The physical points and the boundary cells."""
         inside = self.physical(faces)
         return slice(inside.start - (self.low is Edge.OPEN), inside.stop + (self.high is Edge.OPEN))
 

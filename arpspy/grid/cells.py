@@ -70,26 +70,26 @@ class Cells(NamedTuple):
 
 @pointwise
 def thickness(cells: Cells, p: Point) -> Real:
-    return _stretched(at(cells.thickness, p), cells.relief, p)
+    return _terrain_thickness(at(cells.thickness, p), cells.relief, p)
 
 
 @pointwise
 def spacing(cells: Cells, p: Point) -> Real:
     """The height of point p above the one below."""
-    return _spread(at(cells.spacing, p), cells.relief, p)
+    return _terrain_spacing(at(cells.spacing, p), cells.relief, p)
 
 
 @pointwise
 def gradient_x(q: Coefficient, cells: Cells, p: Point) -> Real:
     """∂q/∂x at constant height, on the west face: along the level, less slope times ∂q/∂z."""
     along = weighted(face_difference(q, p, X) * cells.inverse_dx, cells.map.x, p)
-    return along - _climb_x(q, cells, cells.relief, p)
+    return along - _slope_term_x(q, cells, cells.relief, p)
 
 
 @pointwise
 def gradient_y(q: Coefficient, cells: Cells, p: Point) -> Real:
     along = weighted(face_difference(q, p, Y) * cells.inverse_dy, cells.map.y, p)
-    return along - _climb_y(q, cells, cells.relief, p)
+    return along - _slope_term_y(q, cells, cells.relief, p)
 
 
 @pointwise
@@ -107,44 +107,46 @@ def divergence(flux: Vector, cells: Cells, p: Point) -> Real:
 
 
 @pointwise
-def _stretched(flat: Real, relief: TerrainMetrics | None, p: Point) -> Real:
+def _terrain_thickness(flat: Real, relief: TerrainMetrics | None, p: Point) -> Real:
     if relief is None:
         return flat
     return fused(at(relief.height, p), at(relief.thickness, p), flat)
 
 
 @pointwise
-def _spread(flat: Real, relief: TerrainMetrics | None, p: Point) -> Real:
+def _terrain_spacing(flat: Real, relief: TerrainMetrics | None, p: Point) -> Real:
     if relief is None:
         return flat
     return fused(at(relief.height, p), at(relief.spacing, p), flat)
 
 
 @pointwise
-def _climb_x(q: Coefficient, cells: Cells, relief: TerrainMetrics | None, p: Point) -> Real:
+def _slope_term_x(q: Coefficient, cells: Cells, relief: TerrainMetrics | None, p: Point) -> Real:
     if relief is None:
         return ZERO
-    return at(relief.slope_x, p) * _rise(q, cells, relief, p, X)
+    return at(relief.slope_x, p) * _vertical_gradient(q, cells, relief, p, X)
 
 
 @pointwise
-def _climb_y(q: Coefficient, cells: Cells, relief: TerrainMetrics | None, p: Point) -> Real:
+def _slope_term_y(q: Coefficient, cells: Cells, relief: TerrainMetrics | None, p: Point) -> Real:
     if relief is None:
         return ZERO
-    return at(relief.slope_y, p) * _rise(q, cells, relief, p, Y)
+    return at(relief.slope_y, p) * _vertical_gradient(q, cells, relief, p, Y)
 
 
 @pointwise
-def _rise(q: Coefficient, cells: Cells, relief: TerrainMetrics, p: Point, d: Direction) -> Real:
+def _vertical_gradient(
+    q: Coefficient, cells: Cells, relief: TerrainMetrics, p: Point, d: Direction
+) -> Real:
     """b ∂q/∂z on a side face; one-sided next to the ground and the lid."""
     upper = at(relief.upper_weight, p)
-    above = shared_gradient(q, cells, relief, after(p, Z), d)
-    below = shared_gradient(q, cells, relief, p, d)
+    above = edge_gradient(q, cells, relief, after(p, Z), d)
+    below = edge_gradient(q, cells, relief, p, d)
     return fused(at(relief.decay, p) * upper, above, at(relief.decay, p) * (ONE - upper) * below)
 
 
 @pointwise
-def shared_gradient(
+def edge_gradient(
     q: Coefficient, cells: Cells, relief: TerrainMetrics, p: Point, d: Direction
 ) -> Real:
     """∂q/∂z on the lower edge of a side face, over terrain."""
@@ -158,23 +160,27 @@ def shared_gradient(
 def _divergence(flux: Vector, cells: Cells, relief: TerrainMetrics | None, p: Point) -> Real:
     above = after(p, Z)
     if relief is None:
-        sideways = (
+        horizontal = (
             cell_difference(flux.x, p, X) * cells.inverse_dx
             + cell_difference(flux.y, p, Y) * cells.inverse_dy
         )
-        upward = at(cells.passable, above) * at(flux.z, above)
-        upward -= at(cells.passable, p) * at(flux.z, p)
-        return sideways + upward * (ONE / thickness(cells, p))
-    sideways = (
-        _sideways(flux.x, cells, cells.map.width_x, p, X) * cells.inverse_dx
-        + _sideways(flux.y, cells, cells.map.width_y, p, Y) * cells.inverse_dy
+        vertical = at(cells.passable, above) * at(flux.z, above)
+        vertical -= at(cells.passable, p) * at(flux.z, p)
+        return horizontal + vertical * (ONE / thickness(cells, p))
+    horizontal = (
+        _horizontal_difference(flux.x, cells, cells.map.width_x, p, X) * cells.inverse_dx
+        + _horizontal_difference(flux.y, cells, cells.map.width_y, p, Y) * cells.inverse_dy
     )
-    upward = _across_level(flux, cells, relief, above) - _across_level(flux, cells, relief, p)
-    return (weighted(sideways, cells.map.squared, p) + upward) / thickness(cells, p)
+    vertical = _contravariant_flux(flux, cells, relief, above) - _contravariant_flux(
+        flux, cells, relief, p
+    )
+    return (weighted(horizontal, cells.map.squared, p) + vertical) / thickness(cells, p)
 
 
 @pointwise
-def _sideways(flux: Field, cells: Cells, width: Field | None, p: Point, d: Direction) -> Real:
+def _horizontal_difference(
+    flux: Field, cells: Cells, width: Field | None, p: Point, d: Direction
+) -> Real:
     ahead, here = after(p, d), thickness(cells, p)
     outward = at(flux, ahead) * (here + thickness(cells, ahead))
     inward = at(flux, p) * (here + thickness(cells, before(p, d)))
@@ -182,7 +188,7 @@ def _sideways(flux: Field, cells: Cells, width: Field | None, p: Point, d: Direc
 
 
 @pointwise
-def _across_level(flux: Vector, cells: Cells, relief: TerrainMetrics, p: Point) -> Real:
+def _contravariant_flux(flux: Vector, cells: Cells, relief: TerrainMetrics, p: Point) -> Real:
     """The flux through the sloping lower face: Fz − (∂z/∂x) Fx − (∂z/∂y) Fy."""
     along = _along_slope(flux.x, relief.slope_x, p, X) + _along_slope(flux.y, relief.slope_y, p, Y)
     return at(cells.passable, p) * (at(flux.z, p) - at(relief.face_decay, p) * along)

@@ -1,4 +1,4 @@
-"""How the domain is divided into tiles, one for each process."""
+"""Domain decomposition: how the domain is divided into tiles, one for each MPI rank."""
 
 from dataclasses import dataclass
 
@@ -50,7 +50,10 @@ def choose_decomposition(settings: Settings, ranks: int) -> Decomposition:
     allowed = [
         layout
         for layout in fitting
-        if all(wish <= 1 or wish == n for wish, n in zip(asked, layout.counts, strict=True))
+        if all(
+            requested <= 1 or requested == n
+            for requested, n in zip(asked, layout.counts, strict=True)
+        )
     ]
     if not allowed:
         choices = ", ".join("{} x {}".format(*layout.counts) for layout in fitting)

@@ -1,4 +1,4 @@
-"""Pieces the tiles' arrays together, a few levels at a time, so that no process holds a whole one.
+"""Gathers and scatters the tiles' arrays, a few levels at a time, so no rank holds a whole one.
 
 The whole domain's arrays are (z, y, x) or (y, x), in the model's orientation.
 """
@@ -25,7 +25,7 @@ class GatherScatter:
         self._tile, self._communicator = tile, communicator
         self._y, self._x = tile.y.domain, tile.x.domain
         self._with_halo = slice(0, self._y.length), slice(0, self._x.end + HALO)
-        self._predicted = self._y.prognostic(), self._x.prognostic()
+        self._prognostic = self._y.prognostic(), self._x.prognostic()
 
     def physical_slabs(self, array: Field, stagger: Direction | None) -> Iterator[Field]:
         """The physical columns of every level of an array [j, k, i]."""
@@ -57,13 +57,13 @@ class GatherScatter:
             array[:, :, :width] = np.swapaxes(stored[slice(None), *window], 0, 1)
 
     def gather(self, plane: Field) -> Field:
-        """On every member, the whole domain's prognostic columns of a tile's plane."""
-        own, place = self._piece(self._predicted)
-        return _assemble(self._communicator.gather((place, plane[own])), _sizes(self._predicted))
+        """On every rank, the whole domain's prognostic columns of a tile's plane."""
+        own, place = self._piece(self._prognostic)
+        return _assemble(self._communicator.gather((place, plane[own])), _sizes(self._prognostic))
 
-    def share(self, plane: Field) -> Field:
+    def scatter(self, plane: Field) -> Field:
         """This tile's part of a plane that `gather` gave."""
-        return plane[self._piece(self._predicted)[1]]
+        return plane[self._piece(self._prognostic)[1]]
 
     def _slabs(self, array: Field, window: Window) -> Iterator[Field]:
         (rows, columns), place = self._piece(window)

@@ -1,4 +1,4 @@
-"""Fills the points around a tile, from a boundary condition or from a neighbour."""
+"""Fills the halo (ghost cells) of a tile, from a boundary condition or by halo exchange."""
 
 from collections.abc import Iterable, Sequence
 from functools import partial
@@ -43,7 +43,7 @@ class Halo:
         self._joined = any(len(rows) for rows in self._joins)
 
     def fill(self, field: Field, stagger: Direction | None = None) -> None:
-        """Set every point of `field` that is not predicted."""
+        """Set every point of `field` that is not prognostic."""
         self.fill_all([(field, stagger)])
 
     def fill_all(self, fields: Iterable[tuple[Field, Direction | None]]) -> None:
@@ -61,7 +61,7 @@ class Halo:
 
     def join(self, *fields: Field) -> None:
         """Set only the first cell beyond each edge where the domain carries on; corners aside."""
-        self._swap(fields, (X, Y), 1, self._region)
+        self._exchange_halos(fields, (X, Y), 1, self._region)
         if self._joined:
             for field in fields:
                 _fill_slabs(field, self._joins.x, self._joins.z, self._region)
@@ -70,23 +70,23 @@ class Halo:
     def _fill(self, fields: Sequence[tuple[Field, Vector]], region: Region) -> None:
         """Columns, then levels, then rows, so that corners get both of their conditions."""
         arrays = [field for field, _ in fields]
-        self._swap(arrays, (X,), HALO, region)
+        self._exchange_halos(arrays, (X,), HALO, region)
         for field, sources in fields:
             _fill_slabs(field, sources.x, sources.z, region)
-        self._swap(arrays, (Y,), HALO, region)
+        self._exchange_halos(arrays, (Y,), HALO, region)
         for field, sources in fields:
             _fill_across(field, sources.y)
 
-    def _swap(
+    def _exchange_halos(
         self, fields: Sequence[Field], along: tuple[Direction, ...], depth: int, region: Region
     ) -> None:
         shared = tuple(d for d in along if d in self._shared)
         if self._exchange and shared:
-            swap = partial(self._exchange.swap, fields, shared, depth, region)
+            exchange = partial(self._exchange.exchange, fields, shared, depth, region)
             if X in shared:
-                host_call(swap)
+                host_call(exchange)
             else:
-                host_call_at_edges(swap, fields, 2 * HALO)
+                host_call_at_edges(exchange, fields, 2 * HALO)
 
 
 def _fill_across(field: Field, ends: list[tuple[Field, Region]]) -> None:
@@ -117,6 +117,10 @@ def _joins(axis: Axis) -> NDArray[np.int64]:
 
 @kernel(reach=OWN_ROW)
 def _fill_slabs(field: Field, columns: Field, levels: Field, region: Region) -> None:
+    """Fill the ghost cells in x and then z: a[target] = 2 a[pivot] − a[source].
+
+    `columns` and `levels` are tables from `Axis.halo_sources`, which allow for the staggering.
+    """
     for j in range(region.south, region.north):
         slab, bottom, top = field[j], np.uint64(region.bottom), np.uint64(region.top)
         for n in range(len(columns)):
@@ -139,7 +143,10 @@ def _farthest(field: Field, inner: Field, rows: Field, region: Region) -> tuple[
 
 @kernel(reach=_farthest)
 def _fill_rows(field: Field, inner: Field, rows: Field, region: Region) -> None:
-    """`inner` is the same field, of which no row is both read and written."""
+    """Fill the ghost cells in y: a[target] = 2 a[pivot] − a[source].
+
+    `inner` is the same field, of which no row is both read and written.
+    """
     for j in range(region.south, region.north):
         target, source, pivot = _indices(rows, j - rows[0, 0])
         for k in range(field.shape[1]):

@@ -23,7 +23,7 @@ def flat_levels(domain: Domain) -> Field:
 
 
 def terrain_decay(domain: Domain, levels: Field) -> Field:
-    """The share of the relief that each level follows: 1 at the ground, 0 from `zflat` up."""
+    """The fraction of the relief that each level follows: 1 at the ground, 0 from `zflat` up."""
     flat = max(levels[1], levels[levels <= domain.flat_height + 1e-6].max(initial=levels[0]))
     return np.maximum(0.0, (flat - levels) / (flat - levels[0]))
 

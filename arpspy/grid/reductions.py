@@ -1,4 +1,4 @@
-"""Sums and extremes over the whole domain. No result depends on how the domain is divided."""
+"""Global reductions: sums and extremes that do not depend on the domain decomposition."""
 
 import math
 
@@ -17,9 +17,9 @@ class Reductions:
 
     def maximum(self, local: float) -> float:
         """The largest of every tile's value, or NaN if any is NaN. A zero has no sign."""
-        lost = math.isnan(local)
-        largest, any_lost = self._communicator.largest([0.0 if lost else float(local), lost])
-        return math.nan if any_lost else largest + 0.0
+        is_nan = math.isnan(local)
+        largest, any_nan = self._communicator.largest([0.0 if is_nan else float(local), is_nan])
+        return math.nan if any_nan else largest + 0.0
 
     def minimum(self, local: float) -> float:
         return 0 - self.maximum(-local)

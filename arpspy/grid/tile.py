@@ -1,4 +1,4 @@
-"""This process's share of the domain, and the layout of its arrays."""
+"""One rank's subdomain (tile), and the layout of its arrays."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +11,7 @@ from arpspy.config.settings import Settings
 from arpspy.grid.axis import Axis, Edge
 from arpspy.numerics.stencil import FIRST_COLUMN, VECTOR_LENGTH, Direction, Field, Region, X, Y, Z
 
-HALO = FIRST_COLUMN + 1  # the ring of an open side, and three points for the widest stencil
+HALO = FIRST_COLUMN + 1  # an open side's boundary cell, and three for the widest stencil
 VERTICAL_HALO = 3
 
 EDGES = {
@@ -83,7 +83,7 @@ class Tile:
         return y, z, x
 
     def prognostic(self, stagger: Direction | None = None) -> tuple[slice, slice, slice]:
-        """The index of the physical points and of the ring outside open sides."""
+        """The index of the physical points and of the boundary cells outside open sides."""
         x, y, z = (self.axis(d).prognostic(stagger == d) for d in (X, Y, Z))
         return y, z, x
 
@@ -135,7 +135,7 @@ def make_tile(settings: Settings) -> Tile:
 
 
 def padded_length(cells: int) -> int:
-    """Of a row: its cells, two rings and the last face, in whole vectors, and then the halo."""
+    """Of a row: its cells, two boundary cells and the last face, in whole vectors, plus halo."""
     return -(-(cells + 3) // VECTOR_LENGTH) * VECTOR_LENGTH + 2 * HALO
 
 

@@ -46,17 +46,17 @@ def make_base_profiles(settings: Settings, sounding: Sounding | None) -> BasePro
     if start.atmosphere == Atmosphere.SOUNDING:
         if sounding is None:
             raise InputError("inibasopt = 1 needs a sounding, and none was given")
-        air = _from_sounding(settings, sounding)
+        base = _from_sounding(settings, sounding)
     elif settings.moisture.well_mixed:
-        air = _well_mixed(settings)
+        base = _well_mixed(settings)
     else:
-        air = _analytic(settings)
+        base = _analytic(settings)
     if settings.profiles.sets_wind:
-        air = _with_piecewise_wind(air, settings.profiles)
+        base = _with_piecewise_wind(base, settings.profiles)
     if start.perturbation == Perturbation.BELTRAMI:
-        air = air._replace(u=np.zeros_like, v=np.zeros_like)
+        base = base._replace(u=np.zeros_like, v=np.zeros_like)
     frame_u, frame_v = settings.frame.velocity_removed
-    return air._replace(u=lambda z: air.u(z) - frame_u, v=lambda z: air.v(z) - frame_v)
+    return base._replace(u=lambda z: base.u(z) - frame_u, v=lambda z: base.v(z) - frame_v)
 
 
 def layered_theta(layers: Layers, sea_level_theta: float) -> OfHeight:
@@ -64,11 +64,11 @@ def layered_theta(layers: Layers, sea_level_theta: float) -> OfHeight:
     edges = (-np.inf, *layers.tops, np.inf)
 
     def theta(z: Field) -> Field:
-        rise = sum(
+        increase = sum(
             frequency**2 * (np.clip(z, bottom, top) - np.clip(0.0, bottom, top))
             for frequency, (bottom, top) in zip(layers.frequencies, pairwise(edges), strict=True)
         )
-        return sea_level_theta * np.exp(rise / GRAVITY)
+        return sea_level_theta * np.exp(increase / GRAVITY)
 
     return theta
 
@@ -87,7 +87,7 @@ def hydrostatic_fall(height: Field, density_theta: Field, axis: int = 0) -> Fiel
     return np.moveaxis(fall.cumsum(axis=0), 0, axis)
 
 
-def require_air(settings: Settings, height: Field, amount: Field) -> None:
+def require_positive_pressure(settings: Settings, height: Field, amount: Field) -> None:
     """Refuse a lid above the top of the atmosphere, where `amount` (p or π) reaches zero."""
     if (amount <= 0).any():
         raise InputError(
@@ -118,7 +118,7 @@ def _analytic(settings: Settings) -> BaseProfiles:
     vapour: OfHeight = np.zeros_like
     if start.atmosphere == Atmosphere.CONSTANT_DENSITY:
         pressure = REFERENCE_PRESSURE * (1 - GRAVITY * height / (R_DRY * theta(height)))
-        require_air(settings, height, pressure)
+        require_positive_pressure(settings, height, pressure)
         exner = _interpolated(height, exner_from_pressure(pressure))
     else:
         exner = balanced_exner(settings, theta)
@@ -158,10 +158,10 @@ def _analytic_theta(start: Start, profiles: Profiles) -> OfHeight:
 
 def _weisman_klemp_theta(start: Start, z: Field) -> Field:
     """Weisman and Klemp (1982), equation 1."""
-    rise = (start.tropopause_theta - start.surface_theta) * _weisman_klemp_shape(start, z)
+    increase = (start.tropopause_theta - start.surface_theta) * _weisman_klemp_shape(start, z)
     above = np.maximum(z - start.tropopause_height, 0.0)
     growth = np.exp(GRAVITY * above / (CP * start.tropopause_temperature))
-    return (start.surface_theta + rise) * growth
+    return (start.surface_theta + increase) * growth
 
 
 def _weisman_klemp_vapour(start: Start, theta: OfHeight, exner: OfHeight) -> OfHeight:
@@ -185,13 +185,13 @@ def _analytic_wind(start: Start, speed: float) -> OfHeight:
     return lambda z: np.full_like(z, speed if start.wind == Wind.UNIFORM else 0.0)
 
 
-def _with_piecewise_wind(air: BaseProfiles, profiles: Profiles) -> BaseProfiles:
+def _with_piecewise_wind(base: BaseProfiles, profiles: Profiles) -> BaseProfiles:
     heights = np.array(profiles.wind_heights)
     u, v = (
         _interpolated(heights, np.array([element(speeds, n) for n in range(len(heights))]))
         for speeds in (profiles.wind_u, profiles.wind_v)
     )
-    return air._replace(u=u, v=v)
+    return base._replace(u=u, v=v)
 
 
 def _table_heights(settings: Settings, anchor: float) -> Field:
@@ -211,7 +211,7 @@ def _balanced(
     """The hydrostatic π that has the given pressure at the anchor's height."""
     fall = hydrostatic_fall(height, density_theta)
     exner = exner_from_pressure(anchor_pressure) - (fall - np.interp(anchor, height, fall))
-    require_air(settings, height, exner)
+    require_positive_pressure(settings, height, exner)
     return _interpolated(height, exner)
 
 

@@ -12,10 +12,10 @@ from arpspy.initial.atmosphere import (
     BaseProfiles,
     hydrostatic_fall,
     make_base_profiles,
-    require_air,
+    require_positive_pressure,
 )
 from arpspy.initial.cloudy import vapour_of
-from arpspy.initial.from_files import air_of_file
+from arpspy.initial.from_files import profiles_from_file
 from arpspy.numerics.stencil import Coefficient, Direction, Field, X, Y, Z
 from arpspy.state.base_state import BaseState
 from arpspy.thermodynamics.moist_air import pressure_from_exner, virtual_factor
@@ -29,31 +29,31 @@ def make_base_state(
     def stored(values: Field) -> Coefficient:
         return grid.coefficient(grid.with_halo_levels(values))
 
-    air, height = make_base_profiles(settings, sounding), physical_heights(grid)
-    rise = _periodic_rise(air, grid)
+    profiles, height = make_base_profiles(settings, sounding), physical_heights(grid)
+    theta_offset = _periodic_theta_offset(profiles, grid)
     if files:
-        air = air_of_file(grid, files.base, air)
-    theta, vapour = air.theta(height), air.vapour(height)
+        profiles = profiles_from_file(grid, files.base, profiles)
+    theta, vapour = profiles.theta(height), profiles.vapour(height)
     cloud = np.zeros_like(vapour)
     if cloudy := settings.moisture.well_mixed:
-        vapour, cloud = _saturate(settings, air, height, theta)
+        vapour, cloud = _saturate(settings, profiles, height, theta)
     if settings.equations.boussinesq:
-        exner = air.exner(height)
+        exner = profiles.exner(height)
         ground = np.full_like(height, settings.domain.reference_height)
-        bulk_vapour, bulk_exner = air.vapour(ground), air.exner(ground)
-        density_theta = air.theta(ground) * virtual_factor(bulk_vapour)
+        bulk_vapour, bulk_exner = profiles.vapour(ground), profiles.exner(ground)
+        density_theta = profiles.theta(ground) * virtual_factor(bulk_vapour)
     else:
         density_theta = theta * virtual_factor(vapour, cloud)
-        exner = _balanced_exner(settings, air, height, density_theta)
+        exner = _balanced_exner(settings, profiles, height, density_theta)
         bulk_vapour, bulk_exner = vapour, exner
     density_temperature = density_theta * bulk_exner
     density = pressure_from_exner(bulk_exner) / (R_DRY * density_temperature)
     zero = grid.profile(0.0)
     return BaseState(
-        u=stored(_wind(air, grid, X)[0]),
-        v=stored(_wind(air, grid, Y)[1]),
-        theta=grid.coefficient(grid.with_halo_levels(theta) + rise),
-        theta_step=grid.coefficient(_theta_step(air, grid, theta)),
+        u=stored(_wind(profiles, grid, X)[0]),
+        v=stored(_wind(profiles, grid, Y)[1]),
+        theta=grid.coefficient(grid.with_halo_levels(theta) + theta_offset),
+        theta_step=grid.coefficient(_theta_step(profiles, grid, theta)),
         vapour=stored(vapour),
         cloud=stored(cloud) if cloudy else zero,
         exner=stored(exner),
@@ -72,39 +72,39 @@ def physical_heights(grid: Grid, stagger: Direction | None = None) -> Field:
 
 
 def _balanced_exner(
-    settings: Settings, air: BaseProfiles, height: Field, density_theta: Field
+    settings: Settings, profiles: BaseProfiles, height: Field, density_theta: Field
 ) -> Field:
-    exner = air.exner(height[:, :1]) - hydrostatic_fall(height, density_theta, axis=1)
-    require_air(settings, height, exner)
+    exner = profiles.exner(height[:, :1]) - hydrostatic_fall(height, density_theta, axis=1)
+    require_positive_pressure(settings, height, exner)
     return exner
 
 
 def _saturate(
-    settings: Settings, air: BaseProfiles, height: Field, theta: Field
+    settings: Settings, profiles: BaseProfiles, height: Field, theta: Field
 ) -> tuple[Field, Field]:
     """Vapour and cloud that are in equilibrium at the grid's own hydrostatic pressure."""
-    water, vapour = settings.moisture.total_water, air.vapour(height)
+    water, vapour = settings.moisture.total_water, profiles.vapour(height)
     for _ in range(SATURATION_PASSES):
         density_theta = theta * virtual_factor(vapour, water - vapour)
-        exner = _balanced_exner(settings, air, height, density_theta)
+        exner = _balanced_exner(settings, profiles, height, density_theta)
         vapour = vapour_of(settings, exner, theta, water)
     return vapour, water - vapour
 
 
-def _wind(air: BaseProfiles, grid: Grid, stagger: Direction) -> tuple[Field, Field]:
+def _wind(profiles: BaseProfiles, grid: Grid, stagger: Direction) -> tuple[Field, Field]:
     height = physical_heights(grid, stagger)
-    return grid.tile.turn(air.u(height), air.v(height))
+    return grid.tile.turn(profiles.u(height), profiles.v(height))
 
 
-def _periodic_rise(air: BaseProfiles, grid: Grid) -> Field:
+def _periodic_theta_offset(profiles: BaseProfiles, grid: Grid) -> Field:
     """Beyond a periodic top only θ′ repeats: θ̄ goes on rising, so that mixing meets no jump."""
     z = grid.tile.z
-    ground, lid = air.theta(grid.levels[[0, -1]])
-    laps = (z.numbers() // z.cells)[None, :, None]
-    return laps * (lid - ground) * (z.low is Edge.PERIODIC)
+    ground, lid = profiles.theta(grid.levels[[0, -1]])
+    periods = (z.numbers() // z.cells)[None, :, None]
+    return periods * (lid - ground) * (z.low is Edge.PERIODIC)
 
 
-def _theta_step(air: BaseProfiles, grid: Grid, theta: Field) -> Field:
+def _theta_step(profiles: BaseProfiles, grid: Grid, theta: Field) -> Field:
     """θ̄ of the cell above each w point, less that of the cell below.
 
     Air that follows sloping ground rises through the stratification, so the step at the ground and
@@ -112,7 +112,7 @@ def _theta_step(air: BaseProfiles, grid: Grid, theta: Field) -> Field:
     """
     z, mirrored = grid.tile.z, grid.with_halo_levels(theta)
     step = mirrored - shifted(mirrored, Z)
-    ends = air.theta(physical_heights(grid, Z)[:, [0, -1]])
+    ends = profiles.theta(physical_heights(grid, Z)[:, [0, -1]])
     step[:, z.first] = 2 * (theta[:, 0] - ends[:, 0])
     step[:, z.end] = 2 * (ends[:, 1] - theta[:, -1])
     return step

@@ -19,17 +19,17 @@ def tracer_blob(context: Context) -> Field:
         return np.zeros(grid.tile.shape)
     x, y = grid.positions()
     x, y, height = x - bubble.centre_x, y - bubble.centre_y, grid.height()
-    across = squared_distance(geometry, x, y, bubble.radius_x, bubble.radius_y)
-    along = ((height - bubble.centre_z) / bubble.radius_z) ** 2
+    horizontal = squared_distance(geometry, x, y, bubble.radius_x, bubble.radius_y)
+    vertical = ((height - bubble.centre_z) / bubble.radius_z) ** 2
     if kind == Blob.COLUMN:
-        shape = (across < 1) & (height <= bubble.radius_z)
+        shape = (horizontal < 1) & (height <= bubble.radius_z)
     elif kind == Blob.BOX:
         within = {"x": abs(x) <= bubble.radius_x, "y": abs(y) <= bubble.radius_y}
-        shape = along <= 1
+        shape = vertical <= 1
         for direction in geometry.directions_of(bubble.radius_x, bubble.radius_y):
             shape = shape & within[direction]
     else:
-        distance = np.sqrt(across + along)
+        distance = np.sqrt(horizontal + vertical)
         profile = np.cos(np.pi / 2 * distance) ** 2 if kind == Blob.SMOOTH_ELLIPSOID else 1.0
         shape = np.where(distance < 1, profile, 0.0)
     return np.broadcast_to(settings.tracer.strengths[0] * shape, grid.tile.shape)

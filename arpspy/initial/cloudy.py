@@ -21,8 +21,12 @@ HALVINGS = 56  # of a bracket, which is then as narrow as double precision allow
 def vapour_of(settings: Settings, exner: Field, theta: Field, water: Quantity) -> Field:
     """The part of the total water that the run's own saturation leaves as vapour."""
     saturation = saturation_ratio if complete_equations(settings) else saturation_humidity
-    most = settings.condensation_humidity * saturation(pressure_from_exner(exner), theta * exner)
-    return np.where(most < 0, water, np.minimum(most, water))  # negative where water boils
+    saturated = settings.condensation_humidity * saturation(
+        pressure_from_exner(exner), theta * exner
+    )
+    return np.where(
+        saturated < 0, water, np.minimum(saturated, water)
+    )  # negative where water boils
 
 
 def well_mixed_theta(settings: Settings, exner: Field) -> Field:
@@ -47,10 +51,10 @@ def theta_for_density(settings: Settings, exner: Field, target: Field, water: Fi
     return _root(excess, target)
 
 
-def _root(rising: Callable[[Field], Field], guess: Field) -> Field:
+def _root(increasing: Callable[[Field], Field], guess: Field) -> Field:
     """Every element's own root, by bisection, which the kink at saturation cannot upset."""
-    root, reach = guess, guess / 2
+    root, half_width = guess, guess / 2
     for _ in range(HALVINGS):
-        reach = reach / 2
-        root = root - np.sign(rising(root)) * reach
+        half_width = half_width / 2
+        root = root - np.sign(increasing(root)) * half_width
     return root

@@ -1,4 +1,4 @@
-"""The base state and the fields of ARPS's files, on a tile. Their ghost cells are its ring.
+"""The base state and fields from ARPS's files, whose ghost cells become a tile's boundary cells.
 
 ARPS balances its base pressure by other differences than ours. So that is built anew from the
 lowest level, and a file's pressure keeps its ratio to the base pressure that came with it.
@@ -27,13 +27,13 @@ FILE_NAMES = {"u": "U", "v": "V", "w": "W", "theta": "PT", "exner": "P", "tke": 
 RAIN_NAMES = {"surface_rain": "RAING", "convective_rain": "RAINC"}
 
 
-def air_of_file(grid: Grid, base: ArpsFile, column: BaseProfiles) -> BaseProfiles:
+def profiles_from_file(grid: Grid, base: ArpsFile, column: BaseProfiles) -> BaseProfiles:
     """The file's own θ̄, vapour and pressure in each column, and the wind of one `column`."""
     faces = grid.height(Z)[:, grid.tile.z.physical(faces=True)]
     nodes = grid.height()[:, grid.tile.z.physical()]
 
     def read(name: str, stagger: Direction | None = None) -> Field:
-        values = _window(base, name, grid.tile, stagger, ring=False)
+        values = _window(base, name, grid.tile, stagger, boundary_cells=False)
         return values[:1, :, :1] if grid.flat else values
 
     def of_height(values: Field) -> OfHeight:
@@ -84,11 +84,11 @@ def read_field(
     file's `base`, or else from the model's own."""
     grid, tile = context.grid, context.grid.tile
     stagger = {"u": X, "v": Y, "w": Z}.get(name)
-    turned = tile.rotated and stagger in (X, Y)
-    stored = FILE_NAMES[{"u": "v", "v": "u"}[name] if turned else name]
+    rotated = tile.rotated and stagger in (X, Y)
+    stored = FILE_NAMES[{"u": "v", "v": "u"}[name] if rotated else name]
     levels = tile.z.physical(stagger == Z)
 
-    def undisturbed() -> Any:
+    def base_value() -> Any:
         if base is not None:
             return _window(base, f"{stored}BAR", tile, stagger) if f"{stored}BAR" in base else 0.0
         own = context.base.theta if name == "theta" else context.base.pressure
@@ -97,29 +97,32 @@ def read_field(
     whole = stored in file
     values = _window(file, stored if whole else f"{stored}PRT", tile, stagger)
     if name == "theta":
-        values = values - undisturbed() if whole else values
+        values = values - base_value() if whole else values
     elif name == "exner":
-        ratio = values / undisturbed() + (not whole)
+        ratio = values / base_value() + (not whole)
         values = grid.broadcast(context.base.exner)[:, levels] * (ratio ** (R_DRY / CP) - 1)
     elif not whole:
-        values = values + undisturbed()
-    target[:, levels] = -values if turned and name == "v" else values
+        values = values + base_value()
+    target[:, levels] = -values if rotated and name == "v" else values
 
 
 def _window(
-    file: ArpsFile, name: str, tile: Tile, stagger: Direction | None, ring: bool = True
+    file: ArpsFile, name: str, tile: Tile, stagger: Direction | None, boundary_cells: bool = True
 ) -> Field:
     """The physical levels of a variable in every column of the tile, [j, k, i], as doubles."""
-    rows, columns = _indices(tile.y, stagger == Y, ring), _indices(tile.x, stagger == X, ring)
+    rows, columns = (
+        _indices(tile.y, stagger == Y, boundary_cells),
+        _indices(tile.x, stagger == X, boundary_cells),
+    )
     spans = [slice(int(index.min()), int(index.max()) + 1) for index in (rows, columns)]
     values = file.read(name, (slice(1, -1), *spans[:: -1 if tile.rotated else 1]))
     values = values.transpose((2, 0, 1) if tile.rotated else (1, 0, 2))
     return values[rows - rows.min()][:, :, columns - columns.min()].astype(np.float64)
 
 
-def _indices(axis: Axis, faces: bool, ring: bool) -> Field:
+def _indices(axis: Axis, faces: bool, boundary_cells: bool) -> Field:
     """In a file, whose first index is a ghost point."""
     whole = axis.domain
-    if whole.low is Edge.PERIODIC or not ring:
+    if whole.low is Edge.PERIODIC or not boundary_cells:
         return repeated_cells(axis) + 1
     return np.clip(axis.numbers() + 1, 0, whole.cells + 1 + faces)

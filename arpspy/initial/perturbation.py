@@ -1,4 +1,4 @@
-"""The disturbances of potential temperature that set a run going."""
+"""Initial perturbations of potential temperature: warm bubbles, cold pools, waves and noise."""
 
 import numpy as np
 
@@ -26,7 +26,7 @@ def theta_perturbation(context: Context) -> Field:
     return total
 
 
-def give_buoyancy(context: Context, state: State, excess: Field) -> None:
+def set_buoyancy(context: Context, state: State, excess: Field) -> None:
     """Make θρ/θ̄ρ − 1 equal to `excess`, at the base state's pressure and total water."""
     settings, base, inside = context.settings, context.base, excess != 0
     theta, exner, vapour, cloud = (
@@ -35,10 +35,10 @@ def give_buoyancy(context: Context, state: State, excess: Field) -> None:
     )
     target = theta * virtual_factor(vapour, cloud) * (1 + excess[inside].astype(float))
     water = vapour + cloud
-    disturbed = theta_for_density(settings, exner, target, water)
-    state.theta[inside] = disturbed - theta
+    perturbed = theta_for_density(settings, exner, target, water)
+    state.theta[inside] = perturbed - theta
     if "vapour" in state:
-        vapour = vapour_of(settings, exner, disturbed, water)
+        vapour = vapour_of(settings, exner, perturbed, water)
         state.vapour[inside], state.cloud[inside] = vapour, water - vapour
 
 
@@ -54,11 +54,11 @@ def _shape(context: Context, bubble: Bubble) -> Field:
     if kind == Perturbation.GRAVITY_WAVE:
         return np.sin(np.pi * z / domain.depth) * _pulse(context, (x / bubble.radius_x) ** 2)
 
-    across = squared_distance(domain.geometry, x, y, bubble.radius_x, bubble.radius_y)
-    along = ((z - bubble.centre_z) / bubble.radius_z) ** 2
+    horizontal = squared_distance(domain.geometry, x, y, bubble.radius_x, bubble.radius_y)
+    vertical = ((z - bubble.centre_z) / bubble.radius_z) ** 2
     if kind == Perturbation.CYLINDER:
-        return np.where((across < 1) & (along < 1), 1.0, 0.0)
-    distance = np.sqrt(across + along)
+        return np.where((horizontal < 1) & (vertical < 1), 1.0, 0.0)
+    distance = np.sqrt(horizontal + vertical)
     inside, shape = distance < 1, np.zeros_like(distance)
     shape[inside] = np.cos(np.pi / 2 * distance[inside]) ** 2
     return shape

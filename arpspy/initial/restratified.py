@@ -7,7 +7,7 @@ from arpspy.initial.atmosphere import (
     hydrostatic_fall,
     layered_theta,
     make_base_profiles,
-    require_air,
+    require_positive_pressure,
 )
 from arpspy.initial.base import physical_heights
 from arpspy.state.context import Context
@@ -25,7 +25,7 @@ def add_stratification(context: Context, state: State) -> None:
     theta_at = layered_theta(settings.departure.layers, base.theta(np.zeros(1)).item())
     theta, base_theta, lowest = theta_at(height), base.theta(height), height[:, :1]
     exner = balanced_exner(settings, theta_at)(lowest) - hydrostatic_fall(height, theta, axis=1)
-    require_air(settings, height, exner)
+    require_positive_pressure(settings, height, exner)
     base_exner = base.exner(lowest) - hydrostatic_fall(height, base_theta, axis=1)
     state.theta[...] += grid.with_halo_levels(theta - base_theta)
     state.exner[...] += grid.with_halo_levels(exner - base_exner)

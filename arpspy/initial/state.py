@@ -5,7 +5,7 @@ from arpspy.config.start_files import StartFiles
 from arpspy.initial.blob import tracer_blob
 from arpspy.initial.flows import add_flow
 from arpspy.initial.from_files import set_from_history
-from arpspy.initial.perturbation import give_buoyancy, theta_perturbation
+from arpspy.initial.perturbation import set_buoyancy, theta_perturbation
 from arpspy.initial.restratified import add_stratification
 from arpspy.state.context import Context
 from arpspy.state.state import State
@@ -22,12 +22,12 @@ def set_initial_state(context: Context, state: State, files: StartFiles | None =
     if files:
         set_from_history(context, state, files)
         return
-    predicted = tile.y.prognostic(), tile.z.prognostic(), tile.x.prognostic()
-    state.theta[predicted] = theta_perturbation(context)[predicted]
+    prognostic = tile.y.prognostic(), tile.z.prognostic(), tile.x.prognostic()
+    state.theta[prognostic] = theta_perturbation(context)[prognostic]
     if reference := context.settings.moisture.bubble_theta:
-        give_buoyancy(context, state, state.theta / reference)
+        set_buoyancy(context, state, state.theta / reference)
     if "tracer" in state:
-        state.tracer[predicted] = tracer_blob(context)[predicted]
+        state.tracer[prognostic] = tracer_blob(context)[prognostic]
     departure = context.settings.departure
     state.w[...] += departure.w
     if departure.air == InitialAir.LAYERED:

@@ -53,8 +53,8 @@ def test_a_bubble_is_a_squared_cosine_that_reaches_into_an_open_sides_ring():
     tile = context.grid.tile
     theta = state.theta[tile.physical()]
     assert theta[CENTRE] == 2
-    ring = state.theta[tile.y.first + 2, tile.z.first + 2, tile.x.first - 1]
-    assert_allclose([theta[2, 2, 3], theta[3, 2, 1], theta[2, 3, 1], ring], 1)
+    boundary_cell = state.theta[tile.y.first + 2, tile.z.first + 2, tile.x.first - 1]
+    assert_allclose([theta[2, 2, 3], theta[3, 2, 1], theta[2, 3, 1], boundary_cell], 1)
     assert not theta[:, :, 5:].any()
 
 

@@ -1,4 +1,4 @@
-"""How a process joins the small steps."""
+"""The interface for terms that act on the acoustic step."""
 
 from typing import NamedTuple
 
@@ -23,7 +23,7 @@ class SmallStep(NamedTuple):
 class SmallStepTerm:
     """A small step moves the horizontal wind, and then solves for w and π′ between rigid ends.
 
-    Terms wrap that solve in layers: the last in the list is first before it, and last after it.
+    `before_solve` is called in reverse order of the list of terms, and `after_solve` in order.
     """
 
     @recordable

@@ -15,8 +15,13 @@ from typing import Any
 
 from arpspy.config.options.dynamics import Integrator, ScalarScheme
 from arpspy.config.settings import Settings
-from arpspy.dynamics.advection.face_values import Stencil, carried, make_stencil, rows_reached
-from arpspy.dynamics.advection.momentum import advect_wind, make_blend
+from arpspy.dynamics.advection.face_values import (
+    Stencil,
+    advective_flux,
+    make_stencil,
+    rows_reached,
+)
+from arpspy.dynamics.advection.momentum import advect_wind, make_momentum_stencil
 from arpspy.dynamics.advection.scalars import advect_scalars, make_weights
 from arpspy.dynamics.faces import Faces, level_following_w, make_faces
 from arpspy.dynamics.timestepping.stage import fast_fields
@@ -48,7 +53,7 @@ from arpspy.state.state import State
 
 
 def limited_fields(settings: Settings) -> tuple[str, ...]:
-    """The fields that a limiter carries through the last stage of a step."""
+    """The fields that a flux limiter advects in the last stage of a step."""
     if not settings.advection.limited:
         return ()
     positive = settings.advection.scalars == ScalarScheme.POSITIVE_DEFINITE
@@ -58,6 +63,8 @@ def limited_fields(settings: Settings) -> tuple[str, ...]:
 
 
 class Advection:
+    """Adds the advective tendency of every prognostic field that no flux limiter handles."""
+
     def __init__(self, context: Context) -> None:
         settings, grid, orders = context.settings, context.grid, context.settings.advection
         self._context = context
@@ -69,7 +76,7 @@ class Advection:
             del self._staggers["exner"]
         limited, make = limited_fields(settings), cache(partial(_along_each, grid))
         self._left_to_limiter = {*limited} - {*fast_fields(settings)}
-        for_wind = make_stencil if orders.upwind else make_blend
+        for_wind = make_stencil if orders.upwind else make_momentum_stencil
         self.stencils = {
             name: make(for_wind, stagger, orders.of_momentum)
             if stagger
@@ -85,7 +92,7 @@ class Advection:
     @recordable
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
         grid, mass, state = self._context.grid, self._context.mass, levels.current
-        alike: dict[int, list[str]] = {}  # the scalars, by their stencils
+        by_stencil: dict[int, list[str]] = {}  # the scalars, by their stencils
         for name, stagger in self._staggers.items():
             if levels.final and name in self._left_to_limiter:
                 continue
@@ -95,21 +102,21 @@ class Advection:
                     stagger, grid.tile.region,
                 )  # fmt: skip
             elif stagger or self._lags:
-                self.carry(name, tendency[name], state[name], self.damped(levels, name))
+                self.advect(name, tendency[name], state[name], self.dissipation_level(levels, name))
             else:
-                alike.setdefault(id(self.stencils[name]), []).append(name)
-        for names in alike.values():
+                by_stencil.setdefault(id(self.stencils[name]), []).append(name)
+        for names in by_stencil.values():
             rates, scalars = (tuple(fields[name] for name in names) for fields in (tendency, state))
             advect_scalars(
                 rates, scalars, self._weights, self.flow, self.stencils[names[0]], mass[None],
                 grid.tile.region,
             )  # fmt: skip
 
-    def damped(self, levels: TimeLevels, name: str) -> Field | None:
+    def dissipation_level(self, levels: TimeLevels, name: str) -> Field | None:
         """The level that an upwind flux damps, where that is not the current one."""
         return levels.lagged[name] if self._lags else None
 
-    def carry(
+    def advect(
         self, name: str, target: Field, q: Field, lagged: Field | None, dt: float = 1.0
     ) -> None:
         """Add `dt` times the advection of q, a level of the field `name`, to `target`."""
@@ -133,6 +140,10 @@ def _along_each(
 
 @kernel(reach=NORTH)
 def _mass_fluxes(flow: Vector, wind: Vector, faces: Faces, region: Region) -> None:
+    """F = ρ̄ A × the velocity normal to each face, on u, v and w points.
+
+    The vertical flux is contravariant: it uses w − u ∂z/∂x − v ∂z/∂y.
+    """
     eastward, northward, upward = flow
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
@@ -149,6 +160,10 @@ def _advect(
     tendency: Field, q: Field, lagged: Field | None, flow: Vector, stencils: Vector,
     mass: Coefficient, stagger: Direction | None, dt: Real, region: Region,
 ) -> None:  # fmt: skip
+    """tendency −= (dt/m) Σ F (q̂ − q), for one field on the points that `stagger` names.
+
+    Face values are those of Wicker and Skamarock (2002).
+    """
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             fetch_ahead(region, q, j, k)
@@ -171,6 +186,6 @@ def _outflow(
     if stencil is None:
         return ZERO
     ahead, own = after(p, d), at(q, p)
-    upper = carried(q, lagged, own, staggered(flux, ahead, stagger), stencil, ahead, d)
-    lower = carried(q, lagged, own, staggered(flux, p, stagger), stencil, p, d)
+    upper = advective_flux(q, lagged, own, staggered(flux, ahead, stagger), stencil, ahead, d)
+    lower = advective_flux(q, lagged, own, staggered(flux, p, stagger), stencil, p, d)
     return weighted(upper - lower, stencil.inside, p)

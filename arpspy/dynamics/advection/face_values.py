@@ -1,4 +1,4 @@
-"""The value q̂ that a flow carries through a face, from the pairs of cells on either side of it.
+"""Advective fluxes of second to sixth order, centred or upwind-biased, from face values q̂.
 
 With qₙ the n-th cell ahead of the face, q₋ₙ the n-th behind it and s the sign of the flow,
 
@@ -36,7 +36,7 @@ class Stencil(NamedTuple):
 
     centred: Pairs
     damping: Pairs
-    inside: Coefficient | None  # 0 in the ring of an open side, which has its own one-sided rule
+    inside: Coefficient | None  # 0 in an open side's boundary cells, which are advected upstream
 
 
 def make_stencil(grid: Grid, stagger: Direction | None, d: Direction, order: int) -> Stencil:
@@ -47,25 +47,25 @@ def make_stencil(grid: Grid, stagger: Direction | None, d: Direction, order: int
     def pairs(table: Field) -> Pairs:
         return Pairs(*(grid.line(table[counts - 1, n], d) if n < most else None for n in range(3)))
 
-    inside = grid.line(outside_ring(axis, stagger == d), d) if d != Z else None
+    inside = grid.line(interior_mask(axis, stagger == d), d) if d != Z else None
     return Stencil(pairs(CENTRED), pairs(DAMPING) if order % 2 else Pairs(), inside)
 
 
 def points_either_side(part: Axis, on_faces: bool, direction: Direction) -> Field:
     """How far a stencil about each lower face may reach. Side walls mirror, and set no limit."""
     index, axis = np.arange(part.length) + part.offset, part.domain
-    predicted = axis.prognostic(on_faces)
+    prognostic = axis.prognostic(on_faces)
     limits = (Edge.OPEN, Edge.ZERO_GRADIENT, *([Edge.WALL] if direction == Z else []))
     reach = np.full(part.length, axis.length + 3)
     if axis.low in limits:
-        reach = np.minimum(reach, index - predicted.start)
+        reach = np.minimum(reach, index - prognostic.start)
     if axis.high in limits:
-        reach = np.minimum(reach, predicted.stop - index)
+        reach = np.minimum(reach, prognostic.stop - index)
     return reach
 
 
-def outside_ring(axis: Axis, on_faces: bool) -> Field:
-    """0 in the ring of an open side, and 1 elsewhere."""
+def interior_mask(axis: Axis, on_faces: bool) -> Field:
+    """0 in the boundary cells of an open side, and 1 elsewhere."""
     inside = np.ones(axis.length)
     if axis.low is Edge.OPEN:
         inside[axis.first - 1] = on_faces
@@ -75,31 +75,32 @@ def outside_ring(axis: Axis, on_faces: bool) -> Field:
 
 
 def rows_reached(stencil: Stencil | None) -> tuple[int, int]:
-    """By a kernel with this stencil in y."""
+    """How many rows south and north a kernel reads, with this stencil in y."""
     rows = sum(weights is not None for weights in stencil.centred) if stencil else 0
     return rows, rows
 
 
 @pointwise
-def carried(
-    q: Field, lagged: Field | None, datum: Real, flux: Real, stencil: Stencil, p: Point,
+def advective_flux(
+    q: Field, lagged: Field | None, reference: Real, flux: Real, stencil: Stencil, p: Point,
     d: Direction,
 ) -> Real:  # fmt: skip
-    """F (q̂ − datum) on face p. The damping acts on `lagged`, or on q itself if that is None."""
+    """F (q̂ − reference) on face p. The damping acts on `lagged`, or on q itself if that is None."""
     (ahead, behind), weights = _pairs(p, d), stencil.centred
-    deficit = at(weights.near, p) * _short_of(q, datum, ahead[0], behind[0])
-    deficit = plus(deficit, weights.middle, p, _short_of(q, datum, ahead[1], behind[1]))
-    deficit = plus(deficit, weights.far, p, _short_of(q, datum, ahead[2], behind[2]))
-    return _damped(
+    deficit = at(weights.near, p) * _pair_deficit(q, reference, ahead[0], behind[0])
+    deficit = plus(deficit, weights.middle, p, _pair_deficit(q, reference, ahead[1], behind[1]))
+    deficit = plus(deficit, weights.far, p, _pair_deficit(q, reference, ahead[2], behind[2]))
+    return _with_dissipation(
         -flux * deficit, _either(lagged, q), flux, stencil.damping.near, stencil.damping, p, d
     )
 
 
 @pointwise
-def _damped(
+def _with_dissipation(
     centred: Real, q: Field, flux: Real, near: Coefficient | None, weights: Pairs, p: Point,
     d: Direction,
 ) -> Real:  # fmt: skip
+    """Add the upwind term |F| Σ dₙ (qₙ − q₋ₙ) to a centred flux, at odd orders."""
     if near is None:
         return centred
     ahead, behind = _pairs(p, d)
@@ -111,14 +112,15 @@ def _damped(
 
 @pointwise
 def _pairs(p: Point, d: Direction) -> tuple[tuple[Point, ...], tuple[Point, ...]]:
+    """The three cells ahead of face p and the three behind it, nearest first."""
     twice = after(d, d)
     behind = before(p, d)
     return (p, after(p, d), after(p, twice)), (behind, before(behind, d), before(behind, twice))
 
 
 @pointwise
-def _short_of(q: Field, datum: Real, ahead: Point, behind: Point) -> Real:
-    return (datum - at(q, ahead)) + (datum - at(q, behind))
+def _pair_deficit(q: Field, reference: Real, ahead: Point, behind: Point) -> Real:
+    return (reference - at(q, ahead)) + (reference - at(q, behind))
 
 
 @pointwise

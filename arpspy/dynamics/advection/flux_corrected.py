@@ -1,6 +1,6 @@
-"""Flux-corrected transport (Zalesak 1979).
+"""Monotone advection by flux-corrected transport, FCT (Zalesak 1979).
 
-A step with upstream face values makes no new extreme, but smears. To it each face adds as much of
+A first-order upstream step makes no new extreme, but is diffusive. To it each face adds as much of
 its antidiffusive flux, high order less upstream, as keeps both of its cells within the range of
 their neighbours, before and after that step.
 """
@@ -11,11 +11,11 @@ from arpspy.dynamics.advection.face_values import Stencil
 from arpspy.dynamics.advection.limiter_fluxes import (
     AdvectingFlow,
     ScalarLevels,
-    exchange,
     find_fluxes,
-    share,
+    inflow_outflow,
+    limiter_coefficient,
 )
-from arpspy.dynamics.timestepping.stage import settled
+from arpspy.dynamics.timestepping.stage import flush_to_zero
 from arpspy.jit import kernel, pointwise
 from arpspy.numerics.stencil import (
     ZERO,
@@ -38,35 +38,36 @@ from arpspy.numerics.stencil import (
 from arpspy.state.context import Context
 
 
-class Shares(NamedTuple):
-    """How much of the antidiffusive fluxes into a cell, and out of it, the cell can bear."""
+class LimiterCoefficients(NamedTuple):
+    """Zalesak's R⁺ and R⁻: the allowed fractions of a cell's antidiffusive fluxes."""
 
-    gain: Field
-    loss: Field
+    incoming: Field
+    outgoing: Field
 
 
 def correct_fluxes(
     context: Context,
     new: Field,
     levels: ScalarLevels,
-    carrier: AdvectingFlow,
+    advecting: AdvectingFlow,
     floor: Real,
     work: list[Field],
 ) -> None:
     """Add to `new` the change that advection makes to `levels.start`."""
     tile, start = context.grid.tile, levels.start
-    fluxes, upstream, shares = Vector(*work[:3]), work[3], Shares(*work[4:6])
-    find_fluxes(fluxes, levels.middle, levels.lagged, start, carrier, tile.flux_region)
-    _upstream_change(upstream, start, carrier, tile.region)
+    fluxes, upstream, limiter = Vector(*work[:3]), work[3], LimiterCoefficients(*work[4:6])
+    find_fluxes(fluxes, levels.middle, levels.lagged, start, advecting, tile.flux_region)
+    _upstream_change(upstream, start, advecting, tile.region)
     context.halo.fill(upstream)
-    _find_shares(*shares, start, upstream, fluxes, carrier, tile.region)
-    context.halo.fill_centred(*shares)
-    _add_change(new, upstream, fluxes, shares, carrier, floor, tile.region)
+    _limiter_coefficients(*limiter, start, upstream, fluxes, advecting, tile.region)
+    context.halo.fill_centred(*limiter)
+    _add_change(new, upstream, fluxes, limiter, advecting, floor, tile.region)
 
 
 @kernel
-def _upstream_change(change: Field, q: Field, carrier: AdvectingFlow, region: Region) -> None:
-    flow, stencils = carrier.flow, carrier.stencils
+def _upstream_change(change: Field, q: Field, advecting: AdvectingFlow, region: Region) -> None:
+    """The low-order (donor-cell) change at cell centres: −(Δt/m) Σ F (q_upstream − q)."""
+    flow, stencils = advecting.flow, advecting.stencils
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
@@ -76,7 +77,7 @@ def _upstream_change(change: Field, q: Field, carrier: AdvectingFlow, region: Re
                     + _upstream_outflow(q, flow.y, stencils.y, p, Y)
                     + _upstream_outflow(q, flow.z, stencils.z, p, Z)
                 )
-                change[p] = -outflow * (carrier.dt / at(carrier.mass, p))
+                change[p] = -outflow * (advecting.dt / at(advecting.mass, p))
 
 
 @pointwise
@@ -93,26 +94,33 @@ def _upstream_outflow(
 
 
 @kernel
-def _find_shares(
-    gain: Field, loss: Field, q: Field, upstream: Field, fluxes: Vector, carrier: AdvectingFlow,
-    region: Region,
+def _limiter_coefficients(
+    incoming: Field, outgoing: Field, q: Field, upstream: Field, fluxes: Vector,
+    advecting: AdvectingFlow, region: Region,
 ) -> None:  # fmt: skip
+    """R⁺ and R⁻ at cell centres (Zalesak 1979).
+
+        R⁺ = min(1, (q_max − q_low)/P⁺),        R⁻ = min(1, (q_low − q_min)/P⁻)
+
+    P⁺ and P⁻ sum the antidiffusive fluxes into and out of the cell.
+    """
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                smeared = at(q, p) + at(upstream, p)
-                bounds = _widen((smeared, smeared), q, upstream, p)
+                low_order = at(q, p) + at(upstream, p)
+                bounds = _widen((low_order, low_order), q, upstream, p)
                 bounds = _widen_along(bounds, q, upstream, p, X)
                 bounds = _widen_along(bounds, q, upstream, p, Y)
-                least, most = _widen_along(bounds, q, upstream, p, Z)
-                entering, leaving = exchange(fluxes, carrier, p)
-                gain[p] = share(most - smeared, entering)
-                loss[p] = share(smeared - least, leaving)
+                q_min, q_max = _widen_along(bounds, q, upstream, p, Z)
+                inflow, outflow = inflow_outflow(fluxes, advecting, p)
+                incoming[p] = limiter_coefficient(q_max - low_order, inflow)
+                outgoing[p] = limiter_coefficient(low_order - q_min, outflow)
 
 
 @pointwise
 def _widen(bounds: tuple[Real, Real], q: Field, change: Field, p: Point) -> tuple[Real, Real]:
+    """Extend (q_min, q_max) to cell p, before and after the low-order step."""
     old, new = at(q, p), at(q, p) + at(change, p)
     return min(bounds[0], min(old, new)), max(bounds[1], max(old, new))
 
@@ -126,35 +134,40 @@ def _widen_along(
 
 @kernel
 def _add_change(
-    new: Field, upstream: Field, fluxes: Vector, shares: Shares, carrier: AdvectingFlow,
-    floor: Real, region: Region,
+    new: Field, upstream: Field, fluxes: Vector, limiter: LimiterCoefficients,
+    advecting: AdvectingFlow, floor: Real, region: Region,
 ) -> None:  # fmt: skip
-    stencils = carrier.stencils
+    """q += the low-order change − (Δt/m) Σ C A, at cell centres (Zalesak 1979).
+
+    A is the antidiffusive flux out through a face, and C its limiter coefficient.
+    """
+    stencils = advecting.stencils
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
                 outflow = (
-                    _limited_outflow(fluxes.x, shares, stencils.x, p, X)
-                    + _limited_outflow(fluxes.y, shares, stencils.y, p, Y)
-                    + _limited_outflow(fluxes.z, shares, stencils.z, p, Z)
+                    _limited_outflow(fluxes.x, limiter, stencils.x, p, X)
+                    + _limited_outflow(fluxes.y, limiter, stencils.y, p, Y)
+                    + _limited_outflow(fluxes.z, limiter, stencils.z, p, Z)
                 )
-                correction = outflow * (carrier.dt / at(carrier.mass, p))
-                new[p] = settled((new[p] + at(upstream, p)) - correction, floor)
+                correction = outflow * (advecting.dt / at(advecting.mass, p))
+                new[p] = flush_to_zero((new[p] + at(upstream, p)) - correction, floor)
 
 
 @pointwise
 def _limited_outflow(
-    flux: Field, shares: Shares, stencil: Stencil | None, p: Point, d: Direction
+    flux: Field, limiter: LimiterCoefficients, stencil: Stencil | None, p: Point, d: Direction
 ) -> Real:
     if stencil is None:
         return ZERO
-    net = _limited(flux, shares, after(p, d), d) - _limited(flux, shares, p, d)
+    net = _limited(flux, limiter, after(p, d), d) - _limited(flux, limiter, p, d)
     return weighted(net, stencil.inside, p)
 
 
 @pointwise
-def _limited(flux: Field, shares: Shares, p: Point, d: Direction) -> Real:
-    forward = min(at(shares.gain, p), at(shares.loss, before(p, d)))
-    backward = min(at(shares.loss, p), at(shares.gain, before(p, d)))
+def _limited(flux: Field, limiter: LimiterCoefficients, p: Point, d: Direction) -> Real:
+    """C A on face p, where C = min(R⁺ of the receiving cell, R⁻ of the donor cell)."""
+    forward = min(at(limiter.incoming, p), at(limiter.outgoing, before(p, d)))
+    backward = min(at(limiter.outgoing, p), at(limiter.incoming, before(p, d)))
     return at(flux, p) * (forward if at(flux, p) > ZERO else backward)

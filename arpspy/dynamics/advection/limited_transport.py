@@ -1,4 +1,4 @@
-"""Limited advection of θ, water and TKE, which ends a step that has made all their other changes.
+"""Flux-limited advection of θ, water and TKE, after all their other changes in a step.
 
 It comes last so that the limiter knows what each cell has left, and so that scalars which step
 forward under leapfrog can use the mean of the old and the new wind. That centres them in time: with
@@ -39,14 +39,16 @@ class LimitedTransport:
         self._fast_theta = settings.acoustics.theta_on_small_step
         # The first three scratch arrays hold the flow.
         self._work = context.scratch(9 if self._monotone else 7)[3:]
-        self._whole_theta = settings.advection.carries_whole_theta and not self._fast_theta
+        self._advects_total_theta = settings.advection.carries_whole_theta and not self._fast_theta
         if self._monotone:
             self._start, self._middle = context.scratch(11)[9:]
             self._stratification = stratification(context)
-            # A constant changes nothing but the rounding, so both whole forms shed one.
+            # A constant changes nothing but the rounding, so one is subtracted from the total θ.
             theta = grid.broadcast(context.base.theta)
             least = context.reductions.minimum(theta.min())
-            self._base_theta = grid.coefficient(theta - least) if self._whole_theta else None
+            self._base_theta = (
+                grid.coefficient(theta - least) if self._advects_total_theta else None
+            )
 
     @recordable
     def adjust(self, new: State, time_levels: TimeLevels) -> None:
@@ -57,49 +59,52 @@ class LimitedTransport:
             self._prepare_theta(new.theta, wind.z, time_levels)
         dt = context.grid.real(time_levels.scalar_dt)
         for name in self._names:
-            carrier = AdvectingFlow(
+            advecting = AdvectingFlow(
                 advection.flow, advection.stencils[name], context.mass[None], dt
             )
             levels = ScalarLevels(
-                new[name], time_levels.current[name], advection.damped(time_levels, name)
+                new[name], time_levels.current[name], advection.dissipation_level(time_levels, name)
             )
-            if name not in ("theta", "tke"):  # TKE is clipped, as its dissipation may overdraw it
+            if name not in ("theta", "tke"):  # TKE is clipped, as its dissipation may exceed it
                 fill_negative(context, new[name], self._work[0])
             if self._monotone:
                 floor = context.grid.real("-inf" if name == "theta" else 0)
                 levels = self._monotone_levels(name, levels, dt)
-                correct_fluxes(context, new[name], levels, carrier, floor, self._work)
+                correct_fluxes(context, new[name], levels, advecting, floor, self._work)
             else:
-                limit_outflow(context, levels, carrier, self._work)
+                limit_outflow(context, levels, advecting, self._work)
 
     def _mean_wind(self, new: State, time_levels: TimeLevels) -> Vector:
         mean = Vector(*self._work[:3])
         self._context.halo.fill_all(zip(new.wind, (X, Y, Z), strict=True))
         for target, old, fresh in zip(mean, time_levels.current.wind, new.wind, strict=True):
-            self._blend(target, old, fresh, 1 / 2)
+            self._interpolate(target, old, fresh, 1 / 2)
         return mean
 
     def _prepare_theta(self, theta: Field, w: Field, time_levels: TimeLevels) -> None:
-        """Take back whatever θ′ has been given that the limited step gives it again."""
+        """Remove from θ′ the advection already applied that the limited step applies again."""
         dt = time_levels.scalar_dt
         if self._fast_theta:  # the small steps needed its advection
             current, lagged = (
                 time_levels.current.theta,
-                self._advection.damped(time_levels, "theta"),
+                self._advection.dissipation_level(time_levels, "theta"),
             )
-            self._advection.carry("theta", theta, current, lagged, -dt)
-        elif self._whole_theta or self._forward:
-            self._lift(theta, time_levels.current.w, -dt)
-            if not self._whole_theta:
-                self._lift(theta, w, dt)
+            self._advection.advect("theta", theta, current, lagged, -dt)
+        elif self._advects_total_theta or self._forward:
+            self._advect_base_theta(theta, time_levels.current.w, -dt)
+            if not self._advects_total_theta:
+                self._advect_base_theta(theta, w, dt)
 
     def _monotone_levels(self, name: str, levels: ScalarLevels, dt: float) -> ScalarLevels:
         start, middle, lagged = levels
         self._context.halo.fill(start)
-        if name == "theta" and self._whole_theta:
-            start, middle = self._whole(self._start, start), self._whole(self._middle, middle)
+        if name == "theta" and self._advects_total_theta:
+            start, middle = (
+                self._total_theta(self._start, start),
+                self._total_theta(self._middle, middle),
+            )
             # The limiter writes its fourth work array only after it has its fluxes.
-            lagged = None if lagged is None else self._whole(self._work[3], lagged)
+            lagged = None if lagged is None else self._total_theta(self._work[3], lagged)
         if self._forward:
             return ScalarLevels(start, self._predict_middle(name, middle, start, dt), None)
         return ScalarLevels(start, middle, lagged)
@@ -107,48 +112,53 @@ class LimitedTransport:
     def _predict_middle(self, name: str, old: Field, start: Field, dt: float) -> Field:
         """The first two stages of Runge-Kutta, which the limited step completes."""
         estimate = old
-        for target, part in zip(self._work[4:], (1 / 3, 1 / 2), strict=True):
-            self._blend(target, old, start, part)
-            self._advection.carry(name, target, estimate, None, part * dt)
+        for target, fraction in zip(self._work[4:], (1 / 3, 1 / 2), strict=True):
+            self._interpolate(target, old, start, fraction)
+            self._advection.advect(name, target, estimate, None, fraction * dt)
             self._context.halo.fill(target)
             estimate = target
         return estimate
 
-    def _whole(self, target: Field, theta: Field) -> Field:
+    def _total_theta(self, target: Field, theta: Field) -> Field:
         _add(target, theta, self._base_theta, self._context.grid.tile.all_rows)
         return target
 
-    def _blend(self, target: Field, first: Field, second: Field, part: float) -> None:
+    def _interpolate(self, target: Field, first: Field, second: Field, fraction: float) -> None:
         grid = self._context.grid
-        _blend(target, first, second, grid.real(part), grid.tile.all_rows)
+        _interpolate(target, first, second, grid.real(fraction), grid.tile.all_rows)
 
-    def _lift(self, theta: Field, w: Field, dt: float) -> None:
+    def _advect_base_theta(self, theta: Field, w: Field, dt: float) -> None:
         grid, mass = self._context.grid, self._context.mass[None]
-        _lift(theta, w, self._stratification, mass, grid.real(dt), grid.tile.region)
+        _advect_base_theta(theta, w, self._stratification, mass, grid.real(dt), grid.tile.region)
 
 
 @kernel(reach=OWN_ROW)
-def _blend(target: Field, first: Field, second: Field, part: Real, region: Region) -> None:
-    for j in range(region.south, region.north):
-        for k in range(target.shape[1]):
-            for i in range(target.shape[2]):
-                target[j, k, i] = first[j, k, i] + part * (second[j, k, i] - first[j, k, i])
-
-
-@kernel(reach=OWN_ROW)
-def _add(target: Field, departure: Field, base: Coefficient, region: Region) -> None:
-    for j in range(region.south, region.north):
-        for k in range(target.shape[1]):
-            for i in range(target.shape[2]):
-                target[j, k, i] = departure[j, k, i] + at(base, (j, k, i))
-
-
-@kernel(reach=OWN_ROW)
-def _lift(
-    theta: Field, w: Field, layering: Coefficient, mass: Coefficient, dt: Real, region: Region
+def _interpolate(
+    target: Field, first: Field, second: Field, fraction: Real, region: Region
 ) -> None:
+    """first + fraction (second − first), on any kind of point, halo included."""
+    for j in range(region.south, region.north):
+        for k in range(target.shape[1]):
+            for i in range(target.shape[2]):
+                target[j, k, i] = first[j, k, i] + fraction * (second[j, k, i] - first[j, k, i])
+
+
+@kernel(reach=OWN_ROW)
+def _add(target: Field, perturbation: Field, base: Coefficient, region: Region) -> None:
+    """θ = θ′ + θ̄, at cell centres, halo included."""
+    for j in range(region.south, region.north):
+        for k in range(target.shape[1]):
+            for i in range(target.shape[2]):
+                target[j, k, i] = perturbation[j, k, i] + at(base, (j, k, i))
+
+
+@kernel(reach=OWN_ROW)
+def _advect_base_theta(
+    theta: Field, w: Field, stratification: Coefficient, mass: Coefficient, dt: Real, region: Region
+) -> None:
+    """θ′ −= Δt w ∂θ̄/∂z, at cell centres."""
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                theta[p] -= dt * base_theta_advection(w, layering, mass, p)
+                theta[p] -= dt * base_theta_advection(w, stratification, mass, p)

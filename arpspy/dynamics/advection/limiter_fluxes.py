@@ -1,8 +1,8 @@
-"""What the flux limiters share: a scalar's high-order fluxes, and their sums about a cell."""
+"""Common to the flux limiters: a scalar's high-order fluxes, and their sums about a cell."""
 
 from typing import NamedTuple
 
-from arpspy.dynamics.advection.face_values import Stencil, carried
+from arpspy.dynamics.advection.face_values import Stencil, advective_flux
 from arpspy.jit import kernel, pointwise
 from arpspy.numerics.stencil import (
     ONE,
@@ -26,7 +26,7 @@ from arpspy.numerics.stencil import (
 
 
 class AdvectingFlow(NamedTuple):
-    """The flow that carries the scalars through one update."""
+    """The flow that advects the scalars through one update."""
 
     flow: Vector
     stencils: Vector
@@ -44,56 +44,61 @@ class ScalarLevels(NamedTuple):
 
 @kernel(reach=(3, 2))
 def find_fluxes(
-    fluxes: Vector, q: Field, lagged: Field | None, datum: Field | None, carrier: AdvectingFlow,
-    region: Region,
+    fluxes: Vector, q: Field, lagged: Field | None, low_order: Field | None,
+    advecting: AdvectingFlow, region: Region,
 ) -> None:  # fmt: skip
-    """F q̂ on the lower faces, less the upstream flux of `datum` if there is one."""
-    flow, stencils = carrier.flow, carrier.stencils
+    """The high-order flux F q̂ on the west, south and lower faces of each cell.
+
+    Given `low_order`, its upstream flux is subtracted, which leaves the antidiffusive flux.
+    """
+    flow, stencils = advecting.flow, advecting.stencils
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             fetch_ahead(region, q, j, k)
             for n in range(region.width):
                 p = point(j, k, n)
-                _set_flux(fluxes.x, q, lagged, datum, flow.x, stencils.x, p, X)
+                _set_flux(fluxes.x, q, lagged, low_order, flow.x, stencils.x, p, X)
             for n in range(region.width):
                 p = point(j, k, n)
-                _set_flux(fluxes.y, q, lagged, datum, flow.y, stencils.y, p, Y)
+                _set_flux(fluxes.y, q, lagged, low_order, flow.y, stencils.y, p, Y)
             for n in range(region.width):
                 p = point(j, k, n)
-                _set_flux(fluxes.z, q, lagged, datum, flow.z, stencils.z, p, Z)
+                _set_flux(fluxes.z, q, lagged, low_order, flow.z, stencils.z, p, Z)
 
 
 @pointwise
 def _set_flux(
-    flux: Field, q: Field, lagged: Field | None, datum: Field | None, flow: Field,
+    flux: Field, q: Field, lagged: Field | None, low_order: Field | None, flow: Field,
     stencil: Stencil | None, p: Point, d: Direction,
 ) -> None:  # fmt: skip
     if stencil is None:
         return
-    air = at(flow, p)
-    flux[p] = carried(q, lagged, _upstream(datum, air, p, d), air, stencil, p, d)
+    mass_flux = at(flow, p)
+    flux[p] = advective_flux(
+        q, lagged, _upstream(low_order, mass_flux, p, d), mass_flux, stencil, p, d
+    )
 
 
 @pointwise
-def _upstream(q: Field | None, air: Real, p: Point, d: Direction) -> Real:
+def _upstream(q: Field | None, mass_flux: Real, p: Point, d: Direction) -> Real:
     if q is None:
         return ZERO
     behind, ahead = at(q, before(p, d)), at(q, p)
-    return behind if air > ZERO else ahead
+    return behind if mass_flux > ZERO else ahead
 
 
 @pointwise
-def exchange(fluxes: Vector, carrier: AdvectingFlow, p: Point) -> tuple[Real, Real]:
-    """How much the fluxes that enter cell p would add to it, and those that leave would take."""
-    x = _exchange_along(fluxes.x, carrier.stencils.x, p, X)
-    y = _exchange_along(fluxes.y, carrier.stencils.y, p, Y)
-    z = _exchange_along(fluxes.z, carrier.stencils.z, p, Z)
-    scale = carrier.dt / at(carrier.mass, p)
+def inflow_outflow(fluxes: Vector, advecting: AdvectingFlow, p: Point) -> tuple[Real, Real]:
+    """The changes of q in cell p from all incoming and all outgoing fluxes: Zalesak's P⁺, P⁻."""
+    x = _inflow_outflow_along(fluxes.x, advecting.stencils.x, p, X)
+    y = _inflow_outflow_along(fluxes.y, advecting.stencils.y, p, Y)
+    z = _inflow_outflow_along(fluxes.z, advecting.stencils.z, p, Z)
+    scale = advecting.dt / at(advecting.mass, p)
     return scale * (x[0] + y[0] + z[0]), scale * (x[1] + y[1] + z[1])
 
 
 @pointwise
-def _exchange_along(
+def _inflow_outflow_along(
     flux: Field, stencil: Stencil | None, p: Point, d: Direction
 ) -> tuple[Real, Real]:
     if stencil is None:
@@ -103,6 +108,6 @@ def _exchange_along(
 
 
 @pointwise
-def share(available: Real, wanted: Real) -> Real:
-    """The part of what is wanted that can be had. Neither amount is negative."""
-    return available / wanted if wanted > available else ONE
+def limiter_coefficient(available: Real, demanded: Real) -> Real:
+    """min(1, available/demanded). Neither amount is negative."""
+    return available / demanded if demanded > available else ONE

@@ -1,18 +1,19 @@
-"""Keeps water and TKE from going negative, without making any.
+"""Positive-definite advection and conservative hole filling, for water and TKE.
 
-Advection scales down the fluxes that leave a cell, until together they take no more than it holds
-(Skamarock and Weisman 2009). What smoothing or mixing overdraws, the cell's neighbours make good.
+The flux limiter scales down the fluxes that leave a cell, until together they remove no more than
+it contains (Skamarock and Weisman 2009). Negative values left by numerical diffusion or mixing are
+filled by borrowing from neighbouring cells.
 """
 
 from arpspy.dynamics.advection.face_values import Stencil
 from arpspy.dynamics.advection.limiter_fluxes import (
     AdvectingFlow,
     ScalarLevels,
-    exchange,
     find_fluxes,
-    share,
+    inflow_outflow,
+    limiter_coefficient,
 )
-from arpspy.dynamics.timestepping.stage import settled
+from arpspy.dynamics.timestepping.stage import flush_to_zero
 from arpspy.jit import kernel, pointwise
 from arpspy.numerics.stencil import (
     ADJACENT,
@@ -40,76 +41,101 @@ from arpspy.numerics.stencil import (
 from arpspy.state.context import Context
 
 
-def fill_negative(context: Context, q: Field, levy: Field) -> None:
-    """Raise negative cells to zero. Each takes the same part of all that its neighbours hold.
+def fill_negative(context: Context, q: Field, fraction: Field) -> None:
+    """Raise negative cells to zero. Each borrows the same fraction from all its neighbours.
 
-    Those are two deep along each axis, as smoothing digs its holes two cells from a peak.
+    Those are two deep along each axis, as numerical diffusion undershoots two cells from a peak.
     """
     region = context.grid.tile.region
     context.halo.fill(q)
-    _borrowed_fraction(levy, q, context.mass[None], region)
-    context.halo.fill(levy)
-    _fill_negative(q, levy, region)
+    _borrowed_fraction(fraction, q, context.mass[None], region)
+    context.halo.fill(fraction)
+    _fill_negative(q, fraction, region)
 
 
 def limit_outflow(
-    context: Context, levels: ScalarLevels, carrier: AdvectingFlow, work: list[Field]
+    context: Context, levels: ScalarLevels, advecting: AdvectingFlow, work: list[Field]
 ) -> None:
     """Advect `levels.start` in place. It needs no halo."""
     tile, (q, middle, lagged) = context.grid.tile, levels
-    fluxes, allowed = Vector(*work[:3]), work[3]
-    find_fluxes(fluxes, middle, lagged, None, carrier, tile.flux_region)
-    _find_allowance(allowed, q, middle, fluxes, carrier, tile.region)
-    context.halo.fill(allowed)
-    _add_change(q, middle, fluxes, allowed, carrier, tile.region)
+    fluxes, limiter = Vector(*work[:3]), work[3]
+    find_fluxes(fluxes, middle, lagged, None, advecting, tile.flux_region)
+    _outflow_limiter(limiter, q, middle, fluxes, advecting, tile.region)
+    context.halo.fill(limiter)
+    _add_change(q, middle, fluxes, limiter, advecting, tile.region)
 
 
 @kernel(reach=(2, 2))
-def _borrowed_fraction(levy: Field, q: Field, mass: Coefficient, region: Region) -> None:
+def _borrowed_fraction(fraction: Field, q: Field, mass: Coefficient, region: Region) -> None:
+    """f = min(1, −m q/Σ m q⁺) at cell centres where q < 0, and zero elsewhere.
+
+    The sum is over the twelve neighbours, and q⁺ = max(q, 0).
+    """
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                held = _held(q, mass, p, X) + _held(q, mass, p, Y) + _held(q, mass, p, Z)
-                owed = -at(mass, p) * at(q, p)
-                levy[p] = share(max(owed, ZERO), held) * (ONE if owed > ZERO else ZERO)
+                available = (
+                    _neighbour_mass(q, mass, p, X)
+                    + _neighbour_mass(q, mass, p, Y)
+                    + _neighbour_mass(q, mass, p, Z)
+                )
+                deficit = -at(mass, p) * at(q, p)
+                negative = ONE if deficit > ZERO else ZERO
+                fraction[p] = limiter_coefficient(max(deficit, ZERO), available) * negative
 
 
 @pointwise
-def _held(q: Field, mass: Coefficient, p: Point, d: Direction) -> Real:
+def _neighbour_mass(q: Field, mass: Coefficient, p: Point, d: Direction) -> Real:
     behind, ahead = before(p, d), after(p, d)
-    near = _stock(q, mass, behind) + _stock(q, mass, ahead)
-    return near + (_stock(q, mass, before(behind, d)) + _stock(q, mass, after(ahead, d)))
+    near = _positive_mass(q, mass, behind) + _positive_mass(q, mass, ahead)
+    far = _positive_mass(q, mass, before(behind, d)) + _positive_mass(q, mass, after(ahead, d))
+    return near + far
 
 
 @pointwise
-def _stock(q: Field, mass: Coefficient, p: Point) -> Real:
+def _positive_mass(q: Field, mass: Coefficient, p: Point) -> Real:
     return at(mass, p) * max(at(q, p), ZERO)
 
 
 @kernel(reach=(2, 2))
-def _fill_negative(q: Field, levy: Field, region: Region) -> None:
+def _fill_negative(q: Field, fraction: Field, region: Region) -> None:
+    """q ← max(q, 0) max(1 − Σ f, 0), at cell centres, with f summed over the twelve neighbours."""
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                paid = _both_sides(levy, p, X) + _both_sides(levy, p, Y) + _both_sides(levy, p, Z)
-                q[p] = max(q[p], ZERO) * max(ONE - paid, ZERO)
+                borrowed = (
+                    _neighbour_sum(fraction, p, X)
+                    + _neighbour_sum(fraction, p, Y)
+                    + _neighbour_sum(fraction, p, Z)
+                )
+                q[p] = max(q[p], ZERO) * max(ONE - borrowed, ZERO)
 
 
 @pointwise
-def _both_sides(values: Field, p: Point, d: Direction) -> Real:
+def _neighbour_sum(values: Field, p: Point, d: Direction) -> Real:
     behind, ahead = before(p, d), after(p, d)
     near = at(values, behind) + at(values, ahead)
     return near + (at(values, before(behind, d)) + at(values, after(ahead, d)))
 
 
 @kernel(reach=NORTH)
-def _find_allowance(
-    allowed: Field, q: Field, middle: Field, fluxes: Vector, carrier: AdvectingFlow, region: Region
+def _outflow_limiter(
+    limiter: Field,
+    q: Field,
+    middle: Field,
+    fluxes: Vector,
+    advecting: AdvectingFlow,
+    region: Region,
 ) -> None:
-    """The divergence term is no flux, so it counts toward what a cell holds."""
-    flow, stencils = carrier.flow, carrier.stencils
+    """The flux limiter coefficient at cell centres (Skamarock and Weisman 2009).
+
+        R = min(1, (q + q_middle (Δt/m) Σ F)/outflow)
+
+    The divergence term Σ F is not a flux of q, so it counts toward what is available.
+    """
+    flow, stencils = advecting.flow, advecting.stencils
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             fetch_ahead(region, q, j, k)
@@ -120,8 +146,10 @@ def _find_allowance(
                     + _divergence(flow.y, stencils.y, p, Y)
                     + _divergence(flow.z, stencils.z, p, Z)
                 )
-                held = at(q, p) + at(middle, p) * divergence * (carrier.dt / at(carrier.mass, p))
-                allowed[p] = share(max(held, ZERO), exchange(fluxes, carrier, p)[1])
+                dt_per_mass = advecting.dt / at(advecting.mass, p)
+                available = at(q, p) + at(middle, p) * divergence * dt_per_mass
+                _, outflow = inflow_outflow(fluxes, advecting, p)
+                limiter[p] = limiter_coefficient(max(available, ZERO), outflow)
 
 
 @pointwise
@@ -133,9 +161,15 @@ def _divergence(flow: Field, stencil: Stencil | None, p: Point, d: Direction) ->
 
 @kernel(reach=ADJACENT)
 def _add_change(
-    q: Field, middle: Field, fluxes: Vector, allowed: Field, carrier: AdvectingFlow, region: Region
+    q: Field,
+    middle: Field,
+    fluxes: Vector,
+    limiter: Field,
+    advecting: AdvectingFlow,
+    region: Region,
 ) -> None:
-    flow, stencils = carrier.flow, carrier.stencils
+    """q −= (Δt/m) Σ (R F q̂ − F q_middle), at cell centres, with the R of each donor cell."""
+    flow, stencils = advecting.flow, advecting.stencils
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             fetch_ahead(region, q, j, k)
@@ -143,28 +177,28 @@ def _add_change(
                 p = point(j, k, n)
                 own = at(middle, p)
                 outflow = (
-                    _outflow(fluxes.x, allowed, flow.x, own, stencils.x, p, X)
-                    + _outflow(fluxes.y, allowed, flow.y, own, stencils.y, p, Y)
-                    + _outflow(fluxes.z, allowed, flow.z, own, stencils.z, p, Z)
+                    _outflow(fluxes.x, limiter, flow.x, own, stencils.x, p, X)
+                    + _outflow(fluxes.y, limiter, flow.y, own, stencils.y, p, Y)
+                    + _outflow(fluxes.z, limiter, flow.z, own, stencils.z, p, Z)
                 )
-                q[p] = settled(q[p] - outflow * (carrier.dt / at(carrier.mass, p)), ZERO)
+                q[p] = flush_to_zero(q[p] - outflow * (advecting.dt / at(advecting.mass, p)), ZERO)
 
 
 @pointwise
 def _outflow(
-    flux: Field, allowed: Field, flow: Field, own: Real, stencil: Stencil | None, p: Point,
+    flux: Field, limiter: Field, flow: Field, own: Real, stencil: Stencil | None, p: Point,
     d: Direction,
 ) -> Real:  # fmt: skip
     """F (q̂ − q) over the two faces along d, with F q̂ limited."""
     if stencil is None:
         return ZERO
     ahead = after(p, d)
-    upper = _limited(flux, allowed, ahead, d) - at(flow, ahead) * own
-    lower = _limited(flux, allowed, p, d) - at(flow, p) * own
+    upper = _limited(flux, limiter, ahead, d) - at(flow, ahead) * own
+    lower = _limited(flux, limiter, p, d) - at(flow, p) * own
     return weighted(upper - lower, stencil.inside, p)
 
 
 @pointwise
-def _limited(flux: Field, allowed: Field, p: Point, d: Direction) -> Real:
-    behind, ahead = at(allowed, before(p, d)), at(allowed, p)
+def _limited(flux: Field, limiter: Field, p: Point, d: Direction) -> Real:
+    behind, ahead = at(limiter, before(p, d)), at(limiter, p)
     return at(flux, p) * (behind if at(flux, p) > ZERO else ahead)

@@ -35,7 +35,7 @@ from arpspy.numerics.stencil import (
 # +1, −1, +2, −2, +3, −3.
 LEVELS_X, LEVELS_Y, LEVELS_Z, LEVELS = 0, 6, 12, 18
 
-Shares = tuple[Real, Real, Real, Real]
+PairWeights = tuple[Real, Real, Real, Real]
 
 
 def make_weights(grid: Grid) -> Field:
@@ -51,57 +51,65 @@ def advect_scalars(
     tendencies: tuple[Field, ...], scalars: tuple[Field, ...], weights: Field, flow: Vector,
     stencils: Vector, mass: Coefficient, region: Region,
 ) -> None:  # fmt: skip
+    """∂q/∂t = −(1/m) Σ F (q̂ − q) = −Σ Wₙ (qₙ − q), for each scalar, at cell centres.
+
+    The mass fluxes F lie on the faces. Face values are those of Wicker and Skamarock (2002).
+    """
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             fetch_ahead(region, flow.x, j, k)
-            _weigh(weights, LEVELS_X, flow.x, stencils.x, mass, j, k, region.width, X)
-            _weigh(weights, LEVELS_Y, flow.y, stencils.y, mass, j, k, region.width, Y)
-            _weigh(weights, LEVELS_Z, flow.z, stencils.z, mass, j, k, region.width, Z)
+            _stencil_weights(weights, LEVELS_X, flow.x, stencils.x, mass, j, k, region.width, X)
+            _stencil_weights(weights, LEVELS_Y, flow.y, stencils.y, mass, j, k, region.width, Y)
+            _stencil_weights(weights, LEVELS_Z, flow.z, stencils.z, mass, j, k, region.width, Z)
             for index in range(len(scalars)):
-                _apply(tendencies[index], scalars[index], weights, stencils, j, k, region.width)
+                _add_advection(
+                    tendencies[index], scalars[index], weights, stencils, j, k, region.width
+                )
 
 
 @pointwise
-def _weigh(
+def _stencil_weights(
     weights: Field, level: int, flux: Field, stencil: Stencil | None, mass: Coefficient, j: int,
     k: int, width: int, d: Direction,
 ) -> None:  # fmt: skip
     if stencil is None:
         return
     rows = weights[j, level:]
-    _weigh_row(
+    _row_weights(
         rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], flux, stencil, mass, j, k, width, d
     )
 
 
 @rowwise
-def _weigh_row(
+def _row_weights(
     ahead_1: Field, behind_1: Field, ahead_2: Field, behind_2: Field, ahead_3: Field,
     behind_3: Field, flux: Field, stencil: Stencil, mass: Coefficient, j: int, k: int, width: int,
     d: Direction,
 ) -> None:  # fmt: skip
-    """The upper face's n-th pair is the neighbours n and 1 − n; the lower's is n − 1 and −n."""
+    """Wₙ along d for one row.
+
+    The upper face's n-th pair is the neighbours n and 1 − n; the lower's is n − 1 and −n.
+    """
     centred, damping = stencil.centred, stencil.damping
     for n in range(width):
         p = point(j, k, n)
         scale = weighted(ONE / at(mass, p), stencil.inside, p)
         faces = p, after(p, d)
         fluxes = scale * at(flux, p), scale * at(flux, faces[1])
-        near = _shares(fluxes, faces, centred.near, damping.near)
-        middle = _shares(fluxes, faces, centred.middle, damping.middle)
-        far = _shares(fluxes, faces, centred.far, damping.far)
-        _keep(ahead_1, behind_1, p[2], centred.near, near, middle)
-        _keep(ahead_2, behind_2, p[2], centred.middle, middle, far)
-        _keep(ahead_3, behind_3, p[2], centred.far, far, (ZERO, ZERO, ZERO, ZERO))
+        near = _pair_weights(fluxes, faces, centred.near, damping.near)
+        middle = _pair_weights(fluxes, faces, centred.middle, damping.middle)
+        far = _pair_weights(fluxes, faces, centred.far, damping.far)
+        _store_weights(ahead_1, behind_1, p[2], centred.near, near, middle)
+        _store_weights(ahead_2, behind_2, p[2], centred.middle, middle, far)
+        _store_weights(ahead_3, behind_3, p[2], centred.far, far, (ZERO, ZERO, ZERO, ZERO))
 
 
 @pointwise
-def _shares(
+def _pair_weights(
     fluxes: tuple[Real, Real], faces: tuple[Point, Point], centred: Coefficient | None,
     damping: Coefficient | None,
-) -> Shares:  # fmt: skip
-    """F times the weights of a pair's two cells: behind and ahead of the lower face, then of the
-    upper."""
+) -> PairWeights:  # fmt: skip
+    """F cₙ ∓ |F| dₙ for the cells behind and ahead of the lower face, and then of the upper."""
     if centred is None:
         return ZERO, ZERO, ZERO, ZERO
     (lower, upper), (low, high) = fluxes, faces
@@ -113,46 +121,60 @@ def _shares(
 
 
 @pointwise
-def _keep(
-    ahead: Field, behind: Field, i: int, needed: Coefficient | None, own: Shares, farther: Shares
+def _store_weights(
+    ahead: Field,
+    behind: Field,
+    i: int,
+    needed: Coefficient | None,
+    own: PairWeights,
+    farther: PairWeights,
 ) -> None:
+    """W₊ₙ and W₋ₙ: each neighbour's weight in the upper flux, less that in the lower."""
     if needed is not None:
-        ahead[i], behind[i] = own[3] - farther[1], farther[2] - own[0]
+        lower_behind, _, _, upper_ahead = own
+        _, lower_ahead, upper_behind, _ = farther
+        ahead[i] = upper_ahead - lower_ahead
+        behind[i] = upper_behind - lower_behind
 
 
 @rowwise
-def _apply(
+def _add_advection(
     tendency: Field, q: Field, weights: Field, stencils: Vector, j: int, k: int, width: int
 ) -> None:
     for n in range(width):
         p = point(j, k, n)
         tendency[p] += (
-            _inflow(q, weights, LEVELS_X, stencils.x, p, X)
-            + _inflow(q, weights, LEVELS_Y, stencils.y, p, Y)
-            + _inflow(q, weights, LEVELS_Z, stencils.z, p, Z)
+            _advection(q, weights, LEVELS_X, stencils.x, p, X)  # −u ∂q/∂x
+            + _advection(q, weights, LEVELS_Y, stencils.y, p, Y)  # −v ∂q/∂y
+            + _advection(q, weights, LEVELS_Z, stencils.z, p, Z)  # −w ∂q/∂z
         )
 
 
 @pointwise
-def _inflow(
+def _advection(
     q: Field, weights: Field, level: int, stencil: Stencil | None, p: Point, d: Direction
 ) -> Real:
+    """−Σ Wₙ (qₙ − q) over the neighbours along d."""
     if stencil is None:
         return ZERO
     twice = after(d, d)
-    total = _from_pair(q, weights, level, p, d)
-    total = _also(total, stencil.centred.middle, _from_pair(q, weights, level + 2, p, twice))
-    return _also(total, stencil.centred.far, _from_pair(q, weights, level + 4, p, after(twice, d)))
+    near = _pair_term(q, weights, level, p, d)
+    middle = _pair_term(q, weights, level + 2, p, twice)  # from third order
+    far = _pair_term(q, weights, level + 4, p, after(twice, d))  # from fifth order
+    return _add_if_used(
+        _add_if_used(near, stencil.centred.middle, middle), stencil.centred.far, far
+    )
 
 
 @pointwise
-def _from_pair(q: Field, weights: Field, level: int, p: Point, gap: Direction) -> Real:
+def _pair_term(q: Field, weights: Field, level: int, p: Point, gap: Direction) -> Real:
+    """W₊ₙ (q − q₊ₙ) + W₋ₙ (q − q₋ₙ), for the two neighbours `gap` away."""
     ahead, behind = at(weights, (p[0], level, p[2])), at(weights, (p[0], level + 1, p[2]))
     return ahead * (at(q, p) - at(q, after(p, gap))) + behind * (at(q, p) - at(q, before(p, gap)))
 
 
 @pointwise
-def _also(total: Real, needed: Coefficient | None, term: Real) -> Real:
+def _add_if_used(total: Real, needed: Coefficient | None, term: Real) -> Real:
     if needed is None:
         return total
     return total + term

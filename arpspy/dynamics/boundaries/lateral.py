@@ -1,8 +1,9 @@
-"""The lateral boundaries: walls that stop the flow, and open sides that let it and waves out.
+"""Lateral boundary conditions: rigid walls, zero gradient, and open (radiating) sides.
 
-An open side owns a ring of prognostic cells outside the physical edge. There every field is
-advected upstream on outflow, and drawn toward the base state on inflow. The normal wind on the
-ring's outer face obeys a wave equation instead of its own (`wave_exit`).
+An open side has one line of boundary cells, which are prognostic, outside the physical edge. There
+every field is advected upstream on outflow, and relaxed toward the base state on inflow
+(`open_advection`). The normal wind on their outer faces obeys a radiation condition, of Klemp and
+Wilhelmson or of Orlanski (`radiation_condition`).
 """
 
 from arpspy.config.options.boundaries import OpenWind
@@ -28,12 +29,10 @@ class LateralBoundaries(SmallStepTerm):
     def __init__(self, context: Context) -> None:
         grid = context.grid
         self._walls: list[tuple[str, PlaneIndex]] = []
-        self._level_sides: list[
-            tuple[str, PlaneIndex, PlaneIndex, Real]
-        ] = []  # those with zero gradient
+        self._zero_gradient_sides: list[tuple[str, PlaneIndex, PlaneIndex, Real]] = []
         diffusivity, _ = context.settings.damping_diffusivities
-        self._rings: list[OpenAdvection] = []
-        self._exits: list[RadiationCondition] = []
+        self._open_advection: list[OpenAdvection] = []
+        self._radiating_sides: list[RadiationCondition] = []
         copied = context.settings.boundaries.open_wind == OpenWind.ZERO_GRADIENT
         speed = fixed_speed(context)  # every tile takes part, with an open side or not
         for normal, name in NORMAL_WIND.items():
@@ -41,19 +40,21 @@ class LateralBoundaries(SmallStepTerm):
                 if edge is Edge.WALL:
                     self._walls.append((name, plane_index(normal, face)))
                 elif edge is Edge.ZERO_GRADIENT:
-                    # It feels no pressure, only the damping of its mirrored divergence.
+                    # No pressure gradient acts here, only divergence damping.
                     faces = plane_index(normal, face), plane_index(normal, face - sign)
                     area = (grid.dx if normal == X else grid.dy) ** 2
-                    share = grid.real(2 * diffusivity * context.settings.small_step / area)
-                    self._level_sides.append((name, *faces, share))
+                    fraction = grid.real(2 * diffusivity * context.settings.small_step / area)
+                    self._zero_gradient_sides.append((name, *faces, fraction))
                 elif edge is Edge.OPEN and not context.settings.forcing.external:
-                    self._rings.append(OpenAdvection(context, normal, sign))
+                    self._open_advection.append(OpenAdvection(context, normal, sign))
                     if copied:
                         faces = plane_index(normal, face + sign), plane_index(normal, face)
-                        self._level_sides.append((name, *faces, grid.real(1)))
+                        self._zero_gradient_sides.append((name, *faces, grid.real(1)))
                     else:
-                        outer_faces = _strip(grid, normal, sign, face + sign)
-                        self._exits.append(RadiationCondition(context, name, outer_faces, speed))
+                        outer_faces = _boundary_faces(grid, normal, sign, face + sign)
+                        self._radiating_sides.append(
+                            RadiationCondition(context, name, outer_faces, speed)
+                        )
 
     def close_walls(self, state: State) -> None:
         for name, faces in self._walls:
@@ -61,14 +62,14 @@ class LateralBoundaries(SmallStepTerm):
 
     @recordable
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
-        for ring in self._rings:
-            ring.advect(tendency, levels)
+        for side in self._open_advection:
+            side.advect(tendency, levels)
 
     @recordable
     def start(self, small_step: SmallStep) -> None:
         """Replace whatever tendency the wind through the sides has been given."""
         tendency, levels = small_step.forcing, small_step.time_levels
-        for side in self._exits:
+        for side in self._radiating_sides:
             side.set_tendency(tendency, levels)
         if self._walls:
             host_call(self.close_walls, tendency)
@@ -76,26 +77,26 @@ class LateralBoundaries(SmallStepTerm):
     @recordable
     def before_solve(self, small_step: SmallStep) -> None:
         tendency, state = small_step.forcing, small_step.state
-        if self._level_sides:
-            host_call(self._level, state)
-        for side in self._exits:
-            side.renew_tendency(tendency, state)
+        if self._zero_gradient_sides:
+            host_call(self._apply_zero_gradient, state)
+        for side in self._radiating_sides:
+            side.update_tendency(tendency, state)
 
     @recordable
     def adjust(self, new: State, levels: TimeLevels) -> None:
-        for side in self._exits:
+        for side in self._radiating_sides:
             side.measure_speed(new, levels)
 
-    def _level(self, state: State) -> None:
-        for name, faces, inner_faces, share in self._level_sides:
-            state[name][faces] += share * (state[name][inner_faces] - state[name][faces])
+    def _apply_zero_gradient(self, state: State) -> None:
+        for name, faces, inner_faces, fraction in self._zero_gradient_sides:
+            state[name][faces] += fraction * (state[name][inner_faces] - state[name][faces])
 
 
 def plane_index(normal: Direction, index: int) -> PlaneIndex:
     return tuple(index if along else slice(None) for along in normal)
 
 
-def _strip(grid: Grid, normal: Direction, sign: int, index: int) -> BoundaryFaces:
+def _boundary_faces(grid: Grid, normal: Direction, sign: int, index: int) -> BoundaryFaces:
     region, columns = grid.tile.region, grid.tile.x.prognostic(faces=True)
     across = region._replace(south=index, north=index + 1, width=columns.stop - columns.start)
     return BoundaryFaces(

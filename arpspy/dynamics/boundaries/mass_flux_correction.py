@@ -1,4 +1,4 @@
-"""Keeps the mean pressure between open sides, by setting the net flow through them.
+"""The mass flux correction, which holds the mean pressure through the net flow at open sides.
 
 A uniform π′ exerts no force, so no condition on the normal wind can sense it, and any small error
 in the net outflow adds up for ever. The pressure equation, summed over the domain, says
@@ -6,7 +6,7 @@ in the net outflow adds up for ever. The pressure equation, summed over the doma
     d/dt Σ π′/C = −Σ A U + sources
 
 where the second sum runs over the outermost faces. After each step one outward wind is added to
-them all, which draws Σ A U toward (Σ π′/C)/T. An excess of pressure then leaves in about a time T.
+them all, which relaxes Σ A U toward (Σ π′/C)/T. Excess pressure then decays in about a time T.
 """
 
 import numpy as np
@@ -21,8 +21,8 @@ from arpspy.state.context import Context, TimeLevels
 from arpspy.state.state import State
 
 # A sharper correction would make sound, which Orlanski's measured speed amplifies.
-SHARE = 0.1  # of the way that the outflow is drawn in one step
-VENTING_STEPS = 60  # T in large steps, for which the approach is near critical damping
+RELAXATION = 0.1  # the fraction of the outflow's error that is removed in one step
+ADJUSTMENT_STEPS = 60  # T in large steps, for which the approach is near critical damping
 
 
 class MassFluxCorrection:
@@ -30,40 +30,40 @@ class MassFluxCorrection:
         grid, tile = context.grid, context.grid.tile
         self._context = context
         faces, stiffness = pressure_equation(context)
-        self._capacity = 1 / (stiffness * grid.real(VENTING_STEPS * context.settings.time.step))
+        self._capacity = 1 / (stiffness * grid.real(ADJUSTMENT_STEPS * context.settings.time.step))
         self._columns = tile.y.prognostic(), tile.x.prognostic()
         self._sides = []
         for normal, name in NORMAL_WIND.items():
             area = np.broadcast_to(grid.broadcast(faces.x if normal == X else faces.y), tile.shape)
             for edge, face, sign in tile.axis(normal).ends:
                 if edge is Edge.OPEN:
-                    outer, ring = (
+                    outer, boundary_cells = (
                         plane_index(normal, face + sign),
                         plane_index(normal, face + min(sign, 0)),
                     )
-                    self._sides.append((name, sign, outer, ring, np.array(area[outer])))
+                    self._sides.append((name, sign, outer, boundary_cells, np.array(area[outer])))
         # One sum for each column, so that the total does not depend on the tiles.
         self._sums = np.zeros((tile.y.length, 1, tile.x.length))
-        for _, _, _, ring, area in self._sides:
-            self._add_flow(ring, area, np.ones_like(area), 1.0)
+        for _, _, _, boundary_cells, area in self._sides:
+            self._add_flow(boundary_cells, area, np.ones_like(area), 1.0)
         self._area = self._total()
 
     @recordable
     def adjust(self, new: State, levels: TimeLevels) -> None:
         grid = self._context.grid
         sum_columns(self._sums[:, 0], new.exner, self._capacity, grid.tile.region)
-        for name, sign, outer, ring, area in self._sides:
-            self._add_flow(ring, area, new[name][outer], -float(sign))
-        host_call(self._draw, new)
+        for name, sign, outer, boundary_cells, area in self._sides:
+            self._add_flow(boundary_cells, area, new[name][outer], -float(sign))
+        host_call(self._correct_outflow, new)
 
-    def _draw(self, new: State) -> None:
-        wind = self._context.grid.real(SHARE * self._total() / self._area)
+    def _correct_outflow(self, new: State) -> None:
+        wind = self._context.grid.real(RELAXATION * self._total() / self._area)
         for name, sign, outer, _, _ in self._sides:
             new[name][outer] += sign * wind
 
-    def _add_flow(self, ring: PlaneIndex, area: Field, wind: Field, sign: float) -> None:
-        sums, region = self._sums[ring], self._context.grid.tile.region
-        if isinstance(ring[0], int):  # a sheet [k, i], to be turned like the others, [j, k]
+    def _add_flow(self, boundary_cells: PlaneIndex, area: Field, wind: Field, sign: float) -> None:
+        sums, region = self._sums[boundary_cells], self._context.grid.tile.region
+        if isinstance(boundary_cells[0], int):  # a slice [k, i], transposed to match [j, k]
             sums, area, wind = sums.T, area.T, wind.T
         _add_flow(sums, area, wind, sign, region)
 
@@ -73,6 +73,7 @@ class MassFluxCorrection:
 
 @serial_kernel
 def _add_flow(sums: Field, area: Field, wind: Field, sign: float, region: Region) -> None:
+    """Add ±Σ A U, over the outer faces of one side, to the sum of each boundary column."""
     for n in range(len(sums)):
         for k in range(region.bottom, region.top):
             sums[n, 0] += sign * area[n, k] * wind[n, k]

@@ -1,4 +1,4 @@
-"""Advection across an open side, in the ring of prognostic cells outside the physical edge.
+"""Advection across an open side, in the boundary cells outside the physical edge.
 
 ∂q/∂t = −U (q − q_inner)/Δ   on outflow,        ∂q/∂t = −r |U| (q − q̄)/Δ   on inflow
 """
@@ -31,7 +31,7 @@ from arpspy.state.state import State
 class OpenSide(NamedTuple):
     """One open side."""
 
-    position: int  # of the ring
+    position: int  # of the boundary cells
     sign: int  # of a wind component that points outward
     rate: Real  # sign/Δ
     relaxation: Real
@@ -62,10 +62,14 @@ def _across_x(
     tendency: Field, q: Field, base: Coefficient, u: Field, stagger: Direction, side: OpenSide,
     region: Region,
 ) -> None:  # fmt: skip
+    """∂q/∂t −= U (q − q_inner)/Δx on outflow, or r |U| (q − q̄)/Δx on inflow.
+
+    It acts in the west or east boundary cells, with u averaged to the points of q.
+    """
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             p = j, k, side.position
-            tendency[p] -= _loss(q, base, u, stagger, side, p, X)
+            tendency[p] -= _outflow_term(q, base, u, stagger, side, p, X)
 
 
 @kernel(reach=ADJACENT)
@@ -73,20 +77,24 @@ def _across_y(
     tendency: Field, q: Field, base: Coefficient, v: Field, stagger: Direction, side: OpenSide,
     region: Region,
 ) -> None:  # fmt: skip
+    """∂q/∂t −= V (q − q_inner)/Δy on outflow, or r |V| (q − q̄)/Δy on inflow.
+
+    It acts in the south or north boundary cells, with v averaged to the points of q.
+    """
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                tendency[p] -= _loss(q, base, v, stagger, side, p, Y)
+                tendency[p] -= _outflow_term(q, base, v, stagger, side, p, Y)
 
 
 @pointwise
-def _loss(
+def _outflow_term(
     q: Field, base: Coefficient, wind: Field, stagger: Direction, side: OpenSide, p: Point,
     d: Direction,
 ) -> Real:  # fmt: skip
     rate = side.rate * HALF * (cell_mean(wind, p, d) + cell_mean(wind, before(p, stagger), d))
     inner = before(p, (side.sign * d[0], 0, side.sign * d[2]))
-    carried = rate * (at(q, p) - at(q, inner))
-    relaxed = -side.relaxation * rate * (at(q, p) - at(base, p))
-    return carried if rate > ZERO else relaxed
+    upstream = rate * (at(q, p) - at(q, inner))
+    relaxation = -side.relaxation * rate * (at(q, p) - at(base, p))
+    return upstream if rate > ZERO else relaxation

@@ -8,7 +8,7 @@ from arpspy.state.context import Context
 
 
 class ZeroGradientPressure(SmallStepTerm):
-    """After each small step the ring takes π′ from the cell inside it."""
+    """After each small step the boundary cells take π′ from their inner neighbours."""
 
     def __init__(self, context: Context) -> None:
         self._halo = context.halo
@@ -22,8 +22,10 @@ class ZeroGradientPressure(SmallStepTerm):
                     )
 
     def after_solve(self, small_step: SmallStep) -> None:
-        for ring, inner in self._copies:
-            # The copy is no change that the divergence damping should feel.
-            small_step.earlier[ring] += small_step.exner[inner] - small_step.exner[ring]
-            small_step.exner[ring] = small_step.exner[inner]
+        for boundary_cells, inner in self._copies:
+            # Shift the earlier level too, so that divergence damping ignores the copy.
+            small_step.earlier[boundary_cells] += (
+                small_step.exner[inner] - small_step.exner[boundary_cells]
+            )
+            small_step.exner[boundary_cells] = small_step.exner[inner]
         self._halo.join(small_step.earlier)

@@ -20,9 +20,9 @@ class PressureDetrending:
     @recordable
     def adjust(self, new: State, levels: TimeLevels) -> None:
         sum_columns(self._sums, new.exner, ONE, self._context.grid.tile.region)
-        host_call(self._take_mean, new)
+        host_call(self._subtract_mean, new)
 
-    def _take_mean(self, new: State) -> None:
+    def _subtract_mean(self, new: State) -> None:
         grid, reductions = self._context.grid, self._context.reductions
         rows, _, columns = grid.tile.physical()
         cells = reductions.column_count * grid.tile.z.cells
@@ -33,6 +33,7 @@ class PressureDetrending:
 
 @kernel(reach=OWN_ROW)
 def sum_columns(sums: Field, field: Field, weight: Coefficient, region: Region) -> None:
+    """Σ weight × field over the cell centres of each column, in double precision."""
     for j in range(region.south, region.north):
         for i in range(sums.shape[1]):
             sums[j, i] = 0

@@ -1,12 +1,12 @@
-"""The top of Klemp and Durran (1983), through which hydrostatic gravity waves leave.
+"""The upper radiation condition of Klemp and Durran (1983), for hydrostatic gravity waves.
 
     π̂′ = N ŵ/(cp θ̄ K)        for each horizontal wavenumber K > 0, and ŵ = 0 for K = 0
 
-The column solver first holds the lid shut. Its system is linear, so a w at the lid adds a known
+The column solver first takes w = 0 on top. Its system is linear, so a w at the lid adds a known
 multiple r of itself to the top cell's π′, and the condition is solved for ŵ with that in it.
 
 The condition is exact for Boussinesq air, with π′ and w at one height. In compressible air π′ is
-out of phase by Γ/m, with Eckart's Γ = ½ (N²/g − g/c²). So the π′ of the top cell is carried up
+out of phase by Γ/m, with Eckart's Γ = ½ (N²/g − g/c²). So the π′ of the top cell is extended up
 hydrostatically through Δz/2 + Γ/m², for the m = N/U of a wave that stands in the base wind.
 """
 
@@ -29,14 +29,14 @@ class RadiatingTop(SmallStepTerm):
         self._columns = tile.y.prognostic(), tile.x.prognostic()
         theta = self._top(base.theta)
         thickness = self._top(grid.thickness()).mean()
-        rise = self._top(base.theta_step, above=1).mean() / thickness
+        theta_gradient = self._top(base.theta_step, above=1).mean() / thickness
         density_theta = self._top(base.density_theta).mean()
-        stability = GRAVITY * rise / theta.mean()
+        stability = GRAVITY * theta_gradient / theta.mean()
         eckart = 0.5 * (stability / GRAVITY - GRAVITY / self._top(base.sound_speed).mean() ** 2)
         eckart *= not context.settings.equations.boussinesq
         wind_squared = np.mean(self._top(base.u) ** 2 + self._top(base.v) ** 2)
-        climb = np.clip(thickness / 2 + eckart * wind_squared / stability, 0, thickness)
-        self._exner_per_kelvin = GRAVITY * climb / (CP * density_theta * theta.mean())
+        distance = np.clip(thickness / 2 + eckart * wind_squared / stability, 0, thickness)
+        self._exner_per_kelvin = GRAVITY * distance / (CP * density_theta * theta.mean())
 
         fourier = context.settings.boundaries.top_transform == Transform.FOURIER
         waves = [fourier or axis.domain.low is Edge.PERIODIC for axis in (tile.y, tile.x)]
@@ -51,7 +51,7 @@ class RadiatingTop(SmallStepTerm):
         stiffness = self._top(system.stiffness)
         dt = system.wind_weight * system.step
         coupling = system.pressure_weight * dt * stiffness
-        coupling *= self._top(system.gain) * self._top(system.pivot)
+        coupling *= self._top(system.gradient_factor) * self._top(system.pivot)
         outflow = self._top(system.faces.z, above=1) * (1 - coupling * self._top(system.faces.z))
         response = -dt * np.mean(stiffness * outflow)
         self._transfer = self._admittance / (1 - response * self._admittance)
@@ -61,8 +61,8 @@ class RadiatingTop(SmallStepTerm):
         state, tile = small_step.state, self._context.grid.tile
         w = self._filter(self._top(small_step.exner) + self._to_lid)
         rows, columns = self._columns
-        state.w[rows, tile.z.end, columns] = self._context.gather_scatter.share(w)
-        _let_through(state.w, small_step.exner, self._flux, small_step.system, self._region)
+        state.w[rows, tile.z.end, columns] = self._context.gather_scatter.scatter(w)
+        _top_flux_correction(state.w, small_step.exner, self._flux, small_step.system, self._region)
 
     def _top(self, values: Field, above: int = 0) -> Field:
         """The whole domain's values in the top cell, or on the lid above it."""
@@ -87,16 +87,19 @@ class RadiatingTop(SmallStepTerm):
 
 
 def _wavenumbers(count: int, spacing: float, periodic: bool) -> Field:
-    """As the grid's differences see them."""
+    """The modified wavenumbers of second-order differences."""
     return 2 / spacing * np.sin(np.pi * np.arange(count) / (count if periodic else 2 * count))
 
 
 @kernel
-def _let_through(
-    w: Field, exner: Field, carry: Field, system: VerticalSystem, region: Region
+def _top_flux_correction(
+    w: Field, exner: Field, work: Field, system: VerticalSystem, region: Region
 ) -> None:
-    """Add the column's answer to the flux through the lid: the solver's downward sweep again."""
-    dt, flux = system.wind_weight * system.step, carry[region.south]
+    """Add each column's response to w at the top, by repeating the back substitution.
+
+    Δw = a b τ C G A Δw_above/diagonal  on w points,        Δπ′ = −τ b C δ(A Δw)  in cells
+    """
+    dt, flux = system.wind_weight * system.step, work[region.south]
     weight = system.pressure_weight * dt
     for j in range(region.south, region.north):
         for n in range(region.width):
@@ -106,9 +109,10 @@ def _let_through(
             for n in range(region.width):
                 p = point(j, k, n)
                 i, stiffness = p[2], at(system.vertical_stiffness, p)
-                value = weight * stiffness * at(system.gain, p) * at(system.pivot, p) * flux[i]
-                below = at(system.faces.z, p) * value
-                gain = dt * stiffness * (below - flux[i])
-                w[p] += value
-                exner[p] += gain
+                coupling = weight * stiffness * at(system.gradient_factor, p)
+                w_change = coupling * at(system.pivot, p) * flux[i]
+                below = at(system.faces.z, p) * w_change
+                exner_change = dt * stiffness * (below - flux[i])
+                w[p] += w_change
+                exner[p] += exner_change
                 flux[i] = below

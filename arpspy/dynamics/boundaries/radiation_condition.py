@@ -1,4 +1,4 @@
-"""The wave equation for the outward wind U on the outermost face b of an open side.
+"""The radiation condition for the outward wind U on the outermost face of an open side.
 
     ∂U/∂t = −c ∂U/∂n   for c > 0,        ∂U/∂t = r c (U − Ū)/Δ   for c < 0
 
@@ -37,7 +37,7 @@ from arpspy.state.state import State
 
 
 class BoundaryFaces(NamedTuple):
-    """A sheet of points along one side."""
+    """The outermost faces along one side."""
 
     region: Region
     first: int  # the column in which the region starts
@@ -48,16 +48,16 @@ class BoundaryFaces(NamedTuple):
 
 def fixed_speed(context: Context) -> float:
     boundaries = context.settings.boundaries
-    worked_out = boundaries.open_wind == OpenWind.HYDROSTATIC_SPEED
-    return hydrostatic_speed(context) if worked_out else boundaries.phase_speed
+    computed = boundaries.open_wind == OpenWind.HYDROSTATIC_SPEED
+    return hydrostatic_speed(context) if computed else boundaries.phase_speed
 
 
 def hydrostatic_speed(context: Context) -> float:
     """The fastest of any column. In each cell N Δz = √(g Δz δθ̄/θ̄)."""
     grid, base = context.grid, context.base
     steps = grid.broadcast(base.theta_step).astype(np.float64)
-    rise = np.maximum(steps + shifted(steps, Z, -1), 0) / (2 * grid.broadcast(base.theta))
-    layers = np.broadcast_to(np.sqrt(GRAVITY * grid.thickness() * rise), grid.tile.shape)
+    relative_step = np.maximum(steps + shifted(steps, Z, -1), 0) / (2 * grid.broadcast(base.theta))
+    layers = np.broadcast_to(np.sqrt(GRAVITY * grid.thickness() * relative_step), grid.tile.shape)
     depths = np.cumsum(layers[grid.tile.physical()], axis=1)
     return context.reductions.maximum(depths.max()) / np.pi
 
@@ -91,9 +91,9 @@ class RadiationCondition:
         elif self._scheme == OpenScheme.FIXED_SPEED:
             self._radiate_at_fixed_speed(tendency, levels.lagged, self._real(levels.dt))
         else:
-            self.renew_tendency(tendency, levels.lagged)
+            self.update_tendency(tendency, levels.lagged)
 
-    def renew_tendency(self, tendency: State, state: State) -> None:
+    def update_tendency(self, tendency: State, state: State) -> None:
         if self._scheme == OpenScheme.FIXED_SPEED_SMALL_STEP:
             self._radiate_at_fixed_speed(tendency, state, self._small_step)
 
@@ -123,7 +123,10 @@ def _radiate_at_fixed_speed(
     tendency: Field, wind: Field, base: Coefficient, phase_speed: Real, faces: BoundaryFaces,
     relaxation: Real, dt: Real, region: Region,
 ) -> None:  # fmt: skip
-    """Forward and upstream. The rate is capped where one update would overshoot."""
+    """∂U/∂t = −(U + c*) ∂U/∂n, on the outermost faces (Klemp and Wilhelmson 1978).
+
+    Forward and upstream. The rate is capped where one update would overshoot.
+    """
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for i in range(faces.first, faces.first + region.width):
@@ -141,7 +144,10 @@ def _radiate_at_measured_speed(
     tendency: Field, lagged: Field, current: Field, base: Coefficient, speed: Field,
     faces: BoundaryFaces, relaxation: Real, half_dt: Real, region: Region,
 ) -> None:  # fmt: skip
-    """Centred in time, with U on the face itself as the mean of its old and new values."""
+    """∂U/∂t = −c ∂U/∂n, on the outermost faces, with the diagnosed c of Orlanski (1976).
+
+    Centred in time, with U on the face itself as the mean of its old and new values.
+    """
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for i in range(faces.first, faces.first + region.width):
@@ -159,7 +165,11 @@ def _measure_speed(
     speed: Field, lagged: Field, current: Field, new: Field, faces: BoundaryFaces, half_dt: Real,
     averaged: bool, region: Region,
 ) -> None:  # fmt: skip
-    """The speed at which that same scheme would have made the last change on the next face in."""
+    """Orlanski's (1976) phase speed c = −(∂U/∂t)/(∂U/∂n), one face inside the boundary.
+
+    It inverts the scheme of `_radiate_at_measured_speed`, with a Courant number of at most one. If
+    `averaged`, c is the vertical mean of its outward part (Durran and Klemp 1983).
+    """
     fastest = ONE / (half_dt * faces.inverse_spacing)
     for j in range(region.south, region.north):
         for i in range(faces.first, faces.first + region.width):
@@ -167,9 +177,9 @@ def _measure_speed(
             outward_sum = ZERO * fastest
             for k in range(region.bottom, region.top):
                 p = before((j, k, i), faces.outward)
-                fall = at(lagged, p) - at(new, p)
+                decrease = at(lagged, p) - at(new, p)
                 slope = at(lagged, p) + at(new, p) - TWO * at(current, before(p, faces.outward))
-                courant = min(max(fall / slope, -ONE), ONE) if slope != ZERO else ZERO
+                courant = min(max(decrease / slope, -ONE), ONE) if slope != ZERO else ZERO
                 speed[row, k, column] = courant * fastest
                 outward_sum += max(courant * fastest, ZERO)
             if averaged:

@@ -1,8 +1,8 @@
-"""The zone along open sides in which the fields are drawn toward a target (Davies 1976).
+"""The Davies (1976) relaxation zone along open sides, which nudges the fields to a target.
 
     ∂φ/∂t = −ν (φ − φ_target),        ν = ν₀/(1 + (d/d₀)²)
 
-d counts cells from the nearest open side's ring, and ν is zero from the zone's width on.
+d counts cells from the nearest boundary cell, and ν is zero from the zone's width on.
 """
 
 import numpy as np
@@ -49,7 +49,7 @@ def _rate_in_cells(context: Context) -> Field:
 
 
 def _depth(part: Axis) -> Field:
-    """Zero in the ring of an open side, and one in the first physical cell."""
+    """Zero in the boundary cells of an open side, and one in the first physical cell."""
     numbers, axis, nowhere = part.numbers(), part.domain, np.full(part.length, np.inf)
     from_low = numbers + 1 if axis.low is Edge.OPEN else nowhere
     from_high = axis.cells - numbers if axis.high is Edge.OPEN else nowhere

@@ -1,8 +1,8 @@
-"""Sides that are forced from outside (`lbcopt = 2`), after Davies (1976).
+"""Specified (externally forced) lateral boundaries, `lbcopt = 2`, after Davies (1976).
 
-The outer state is linear in time between two that are given. The ring takes its values, and the
-zone within and the Rayleigh layer are drawn toward it. What it lacks, and w, have no gradient
-across the sides.
+The boundary data are linear in time between two given states. The boundary cells take their values,
+and the relaxation zone and the Rayleigh damping layer are relaxed toward them. Fields that the data
+lack, and w, have zero gradient across the sides.
 """
 
 from bisect import bisect_right
@@ -22,7 +22,7 @@ from arpspy.state.state import State
 
 
 class BoundaryTime(NamedTuple):
-    """The outer state at one time."""
+    """The boundary data at one time."""
 
     time: float
     fill: Callable[[State], None]
@@ -53,21 +53,21 @@ class BoundaryData:
         self._given[interval + 1].fill(self.later)
         self._interval = interval
 
-    def share(self, time: float) -> Real:
-        """Of the way from the earlier state to the later."""
+    def time_weight(self, time: float) -> Real:
+        """The weight of the later state in linear interpolation."""
         start, end = self._times[self._interval : self._interval + 2]
         return self._real((time - start) / (end - start))
 
     def values(self, name: str, where: PlaneIndex, time: float) -> Field:
         earlier = self.earlier[name][where]
-        return earlier + self.share(time) * (self.later[name][where] - earlier)
+        return earlier + self.time_weight(time) * (self.later[name][where] - earlier)
 
-    def draw(
+    def relax(
         self, name: str, tendency: State, levels: TimeLevels, rate: Field, region: Region
     ) -> None:
         _relax(
             tendency[name], levels.lagged[name], self.earlier[name], self.later[name],
-            self.share(levels.start), rate, region,
+            self.time_weight(levels.start), rate, region,
         )  # fmt: skip
 
 
@@ -82,7 +82,7 @@ class SpecifiedBoundaries(SmallStepTerm):
             for edge, face, sign in context.grid.tile.axis(normal).ends
             if edge is Edge.OPEN
         ]
-        self._rings = [
+        self._boundary_cells = [
             plane_index(normal, face + min(sign, 0)) for normal, face, sign in self._edges
         ]
         self._pressures: list[Field] = []
@@ -90,19 +90,24 @@ class SpecifiedBoundaries(SmallStepTerm):
     def start(self, small_step: SmallStep) -> None:
         middle = small_step.time_levels.start + small_step.time_levels.dt / 2
         self._pressures = [
-            self._boundary_data.values("exner", ring, middle) for ring in self._rings
+            self._boundary_data.values("exner", boundary_cells, middle)
+            for boundary_cells in self._boundary_cells
         ]
         self.after_solve(small_step)
 
     def after_solve(self, small_step: SmallStep) -> None:
-        for ring, exner in zip(self._rings, self._pressures, strict=True):
-            small_step.exner[ring] = small_step.earlier[ring] = exner
+        for boundary_cells, exner in zip(self._boundary_cells, self._pressures, strict=True):
+            small_step.exner[boundary_cells] = small_step.earlier[boundary_cells] = exner
 
     def adjust(self, new: State, levels: TimeLevels) -> None:
         boundary_data, time = self._boundary_data, levels.start + levels.dt
-        for (normal, face, sign), ring in zip(self._edges, self._rings, strict=True):
+        for (normal, face, sign), boundary_cells in zip(
+            self._edges, self._boundary_cells, strict=True
+        ):
             for spec, field in new:
-                outer = plane_index(normal, face + sign) if spec.stagger == normal else ring
+                outer = (
+                    plane_index(normal, face + sign) if spec.stagger == normal else boundary_cells
+                )
                 if spec.name in boundary_data.later and spec.name != "w":
                     field[outer] = boundary_data.values(spec.name, outer, time)
                 else:
@@ -117,31 +122,34 @@ class SpecifiedRelaxationZone:
 
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
         for name, rate in self._rates.items():
-            self._boundary_data.draw(name, tendency, levels, rate, self._region)
+            self._boundary_data.relax(name, tendency, levels, rate, self._region)
 
 
 class SpecifiedSponge(RayleighSponge):
-    """`raydmp = 2`. Where the outer state has no w, that is drawn toward zero."""
+    """`raydmp = 2`. Where the boundary data have no w, that is relaxed toward zero."""
 
     def __init__(self, context: Context, boundary_data: BoundaryData) -> None:
         super().__init__(context)
         self._boundary_data = boundary_data
-        self._drawn = {n: self._rates.pop(n) for n in [*self._rates] if n in boundary_data.later}
+        self._specified_rates = {
+            n: self._rates.pop(n) for n in [*self._rates] if n in boundary_data.later
+        }
 
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
         super().add_tendency(tendency, levels)
-        for name, rate in self._drawn.items():
-            self._boundary_data.draw(name, tendency, levels, rate, self._region)
+        for name, rate in self._specified_rates.items():
+            self._boundary_data.relax(name, tendency, levels, rate, self._region)
 
 
 @kernel
 def _relax(
-    tendency: Field, q: Field, earlier: Field, later: Field, share: Real, rate: Coefficient,
+    tendency: Field, q: Field, earlier: Field, later: Field, time_weight: Real, rate: Coefficient,
     region: Region,
 ) -> None:  # fmt: skip
+    """∂q/∂t −= ν (q − q_target), on the points of q, with a target linear in time (Davies 1976)."""
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                target = at(earlier, p) + share * (at(later, p) - at(earlier, p))
+                target = at(earlier, p) + time_weight * (at(later, p) - at(earlier, p))
                 tendency[p] -= at(rate, p) * (at(q, p) - target)

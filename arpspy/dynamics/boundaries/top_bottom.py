@@ -30,7 +30,7 @@ class PeriodicTopBottom(SmallStepTerm):
     @recordable
     def before_solve(self, small_step: SmallStep) -> None:
         w, forcing = small_step.state.w, small_step.forcing.w
-        _accelerate(
+        _periodic_w_step(
             self._w,
             w,
             forcing,
@@ -42,14 +42,17 @@ class PeriodicTopBottom(SmallStepTerm):
 
     @recordable
     def after_solve(self, small_step: SmallStep) -> None:
-        _cross(small_step.state.w, small_step.exner, self._w, small_step.system, self._region)
+        _periodic_exner_step(
+            small_step.state.w, small_step.exner, self._w, small_step.system, self._region
+        )
 
 
 @kernel(reach=OWN_ROW)
-def _accelerate(
+def _periodic_w_step(
     new: Field, w: Field, forcing: Field, exner: Field, earlier: Field, system: VerticalSystem,
     region: Region,
 ) -> None:  # fmt: skip
+    """w⁺ = w + τ Fw − G δπ′, with divergence damping, on the face that top and bottom share."""
     for j in range(region.south, region.north):
         for n in range(region.width):
             p, highest = point(j, region.bottom, n), point(j, region.top - 1, n)
@@ -57,16 +60,22 @@ def _accelerate(
             change = at(exner, highest) - at(earlier, highest)
             below = at(exner, highest) + at(system.damping, highest) * change
             forced = at(w, p) + system.step * at(forcing, p)
-            new[column(p)] = forced - at(system.gain, p) * (above - below)
+            new[column(p)] = forced - at(system.gradient_factor, p) * (above - below)
 
 
 @kernel(reach=OWN_ROW)
-def _cross(w: Field, exner: Field, new: Field, system: VerticalSystem, region: Region) -> None:
+def _periodic_exner_step(
+    w: Field, exner: Field, new: Field, system: VerticalSystem, region: Region
+) -> None:
+    """Set w⁺ on that face, and add ±τ C A w⁺ to π′ in the lowest and the highest cell."""
     for j in range(region.south, region.north):
         for n in range(region.width):
             p, highest = point(j, region.bottom, n), point(j, region.top - 1, n)
             w[p] = w[point(j, region.top, n)] = at(new, p)
             flux = system.step * at(system.faces.z, p) * at(new, p)
-            gain, loss = at(system.stiffness, p) * flux, at(system.stiffness, highest) * flux
-            exner[p] += gain
-            exner[highest] -= loss
+            bottom_change, top_change = (
+                at(system.stiffness, p) * flux,
+                at(system.stiffness, highest) * flux,
+            )
+            exner[p] += bottom_change
+            exner[highest] -= top_change

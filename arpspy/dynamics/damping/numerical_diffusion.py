@@ -1,4 +1,4 @@
-"""Computational mixing, which removes the shortest waves from the perturbations.
+"""Numerical diffusion (computational mixing, hyperdiffusion) of the perturbations.
 
     ∂(m φ)/∂t = r₂ δ(m δφ) − r₄ δ³(m δφ)
 
@@ -77,9 +77,19 @@ class NumericalDiffusion:
 
     @recordable
     def add_tendency(self, tendency: State, time_levels: TimeLevels) -> None:
-        for name, (upward, rates) in self._terms.items():
-            sideways, region = None if self._grid.flat else upward, self._grid.tile.region
-            _smooth(tendency[name], time_levels.lagged[name], sideways, upward, rates, region)
+        for name, (background, rates) in self._terms.items():
+            horizontal_background, region = (
+                None if self._grid.flat else background,
+                self._grid.tile.region,
+            )
+            _diffusion_tendency(
+                tendency[name],
+                time_levels.lagged[name],
+                horizontal_background,
+                background,
+                rates,
+                region,
+            )
 
 
 def _rates(context: Context, factor: float) -> Vector:
@@ -109,39 +119,50 @@ def _rates(context: Context, factor: float) -> Vector:
 
 
 def _reach(
-    tendency: Field, q: Field, sideways: Any, upward: Any, rates: Vector, region: Region
+    tendency: Field,
+    q: Field,
+    horizontal_background: Any,
+    background: Any,
+    rates: Vector,
+    region: Region,
 ) -> tuple[int, int]:
     rows = 3 if rates.y.by_face else 1 if rates.y.far is None else 2
     return rows, rows
 
 
 @kernel(reach=_reach)
-def _smooth(
-    tendency: Field, q: Field, sideways: Background | None, upward: Background, rates: Vector,
-    region: Region,
+def _diffusion_tendency(
+    tendency: Field, q: Field, horizontal_background: Background | None, background: Background,
+    rates: Vector, region: Region,
 ) -> None:  # fmt: skip
+    """∂φ/∂t += [ r₂ δ(m δφ) − r₄ δ³(m δφ) ]/m along each direction, on the points of q.
+
+    φ = q − q̄. The sixth-order and monotone forms are those of Xue (2000).
+    """
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             fetch_ahead(region, q, j, k)
             for n in range(region.width):
                 p = point(j, k, n)
                 tendency[p] += (
-                    _change(q, sideways, rates.x, p, X)
-                    + _change(q, sideways, rates.y, p, Y)
-                    + _change(q, upward, rates.z, p, Z)
+                    _diffusion(q, horizontal_background, rates.x, p, X)
+                    + _diffusion(q, horizontal_background, rates.y, p, Y)
+                    + _diffusion(q, background, rates.z, p, Z)
                 )
 
 
 @pointwise
-def _change(q: Field, background: Background | None, rates: Rates, p: Point, d: Direction) -> Real:
+def _diffusion(
+    q: Field, background: Background | None, rates: Rates, p: Point, d: Direction
+) -> Real:
     ahead, behind = after(p, d), before(p, d)
     if background is None:
         neighbours = at(q, ahead) + at(q, behind)
         near = neighbours - TWO * at(q, p)
         far = (at(q, after(ahead, d)) + at(q, before(behind, d))) - neighbours
     else:
-        near = _step(q, background, ahead, d) - _step(q, background, p, d)
-        far = _step(q, background, after(ahead, d), d) - _step(q, background, behind, d)
+        near = _difference(q, background, ahead, d) - _difference(q, background, p, d)
+        far = _difference(q, background, after(ahead, d), d) - _difference(q, background, behind, d)
     inflow = plus(rates.near * near, rates.far, p, far)
     inflow = _with_face_fluxes(inflow, q, background, rates.by_face, p, d)
     if background is None:
@@ -164,9 +185,10 @@ def _with_face_fluxes(
 def _backward_flux(
     q: Field, background: Background | None, rates: FaceRates, p: Point, d: Direction
 ) -> Real:
-    own, twice = _step(q, background, p, d), after(d, d)
+    """The higher-order diffusive flux through face p, positive toward lower indices."""
+    own, twice = _difference(q, background, p, d), after(d, d)
     flux = rates.own * own + _pair(q, background, rates.near, p, d, d)
-    return _downhill(flux + _pair(q, background, rates.far, p, d, twice), own, rates.monotone)
+    return _downgradient(flux + _pair(q, background, rates.far, p, d, twice), own, rates.monotone)
 
 
 @pointwise
@@ -175,18 +197,21 @@ def _pair(
 ) -> Real:
     if rate is None:
         return ZERO
-    return rate * (_step(q, background, after(p, gap), d) + _step(q, background, before(p, gap), d))
+    return rate * (
+        _difference(q, background, after(p, gap), d) + _difference(q, background, before(p, gap), d)
+    )
 
 
 @pointwise
-def _downhill(flux: Real, step: Real, monotone: bool | None) -> Real:
+def _downgradient(flux: Real, step: Real, monotone: bool | None) -> Real:
+    """The monotone flux limiter: zero in place of an upgradient flux."""
     if monotone is None:
         return flux
     return flux if ((flux > ZERO) & (step > ZERO)) | ((flux < ZERO) & (step < ZERO)) else ZERO
 
 
 @pointwise
-def _step(q: Field, background: Background | None, p: Point, d: Direction) -> Real:
+def _difference(q: Field, background: Background | None, p: Point, d: Direction) -> Real:
     """δφ on face p; times 2 m, where that varies."""
     if background is None:
         return face_difference(q, p, d)

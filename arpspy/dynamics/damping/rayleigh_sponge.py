@@ -1,4 +1,4 @@
-"""The Rayleigh layer, which absorbs gravity waves before they reach the lid.
+"""Rayleigh damping: the sponge layer, which absorbs gravity waves before they reach the lid.
 
 ∂φ/∂t = −ν (φ − φ̄),        ν = ν₀ sin²(π/2 · (z − z_base)/(z_lid − z_base))
 """

@@ -1,8 +1,8 @@
-"""The absorbing layer of Klemp, Dudhia and Hassiotis (2008).
+"""Implicit Rayleigh damping of w: the absorbing layer of Klemp, Dudhia and Hassiotis (2008).
 
     w ← w/(1 + τ R),        R = R₀ sin²(π/2 · (z − z_base)/(z_lid − z_base))
 
-It acts in each small step, after the implicit solve, and π′ answers the damped w. That order is
+It acts in each small step, after the implicit solve, and π′ is given the damped w. That order is
 what absorbs hydrostatic waves too, which plain friction on w would not.
 """
 
@@ -18,27 +18,30 @@ class VerticalDamping(SmallStepTerm):
     def __init__(self, context: Context) -> None:
         grid, sponge = context.grid, context.settings.sponge
         rate = layer_rate(grid.height(Z), sponge.w_base_height, grid.levels[-1], sponge.w_rate)
-        self._rate, self._carry = grid.coefficient(rate), grid.plane()
+        self._rate, self._work = grid.coefficient(rate), grid.plane()
         self._region = damped_region(context, rate, reach=1)
 
     @recordable
     def after_solve(self, small_step: SmallStep) -> None:
         state = small_step.state
-        _damp(state.w, small_step.exner, self._carry, self._rate, small_step.system, self._region)
+        _damp(state.w, small_step.exner, self._work, self._rate, small_step.system, self._region)
 
 
 @kernel(reach=OWN_ROW)
 def _damp(
-    w: Field, exner: Field, carry: Field, rate: Coefficient, system: VerticalSystem, region: Region
+    w: Field, exner: Field, work: Field, rate: Coefficient, system: VerticalSystem, region: Region
 ) -> None:
-    dt, lost_above = system.wind_weight * system.step, carry[region.south]
+    """w ← w/(1 + τ R) on w points, and π′ −= τ b C δ(A Δw) in cells (Klemp et al. 2008)."""
+    dt, removed_above = system.wind_weight * system.step, work[region.south]
     for j in range(region.south, region.north):
-        lost_above[:] = ZERO
+        removed_above[:] = ZERO
         for k in range(region.top - 1, region.bottom - 1, -1):
             for n in range(region.width):
                 p = point(j, k, n)
                 damped = w[p] / (ONE + system.step * at(rate, p))
-                lost = at(system.faces.z, p) * (w[p] - damped)
-                gain = dt * at(system.vertical_stiffness, p) * (lost_above[p[2]] - lost)
-                w[p], lost_above[p[2]] = damped, lost
-                exner[p] += gain
+                removed_flux = at(system.faces.z, p) * (w[p] - damped)
+                exner_change = (
+                    dt * at(system.vertical_stiffness, p) * (removed_above[p[2]] - removed_flux)
+                )
+                w[p], removed_above[p[2]] = damped, removed_flux
+                exner[p] += exner_change

@@ -1,4 +1,4 @@
-"""Leapfrog time stepping with the filter of Asselin (1972)."""
+"""Leapfrog time stepping with the Robert-Asselin filter (Asselin 1972)."""
 
 from collections.abc import Iterator
 
@@ -13,12 +13,12 @@ from arpspy.state.state import State
 class Leapfrog:
     """One stage, from level n − 1 to n + 1. A cold start begins with a forward step.
 
-    The filter of one step waits to open the next, which then finds its three levels in cache.
+    The Asselin filter is deferred to the start of the next step, which reads the same levels.
     """
 
     def __init__(self, context: Context, state: State) -> None:
         self._settings = context.settings
-        self._strength = context.grid.real(context.settings.time.asselin_coefficient)
+        self._coefficient = context.grid.real(context.settings.time.asselin_coefficient)
         self._all_rows = context.grid.tile.all_rows
         self.state, self._origin = state, StepStart()
         self._previous, self._new = (State(context.grid, state.specs) for _ in range(2))
@@ -30,7 +30,7 @@ class Leapfrog:
     @property
     def previous(self) -> State:
         if self._unfiltered:
-            self._filter()
+            self._asselin_filter()
             self._unfiltered = False
         return self._previous
 
@@ -41,11 +41,11 @@ class Leapfrog:
 
     def stages(self, time: float, step: float) -> Iterator[Stage]:
         lagged, dt = (self._previous, 2 * step) if self.started else (self.state, step)
-        self._origin.time, share = time, step / dt if self._forward else 1.0
+        self._origin.time, fraction = time, step / dt if self._forward else 1.0
         levels = TimeLevels(
-            0.0, self.state, lagged, dt, scalar_share=share, lag=dt - step, origin=self._origin
+            0.0, self.state, lagged, dt, scalar_share=fraction, lag=dt - step, origin=self._origin
         )
-        opening, self._unfiltered = self._filter if self._unfiltered else None, False
+        opening, self._unfiltered = self._asselin_filter if self._unfiltered else None, False
         yield Stage(levels, self._new, self._settings.small_step_count, levels, opening=opening)
 
     def finish(self) -> None:
@@ -56,12 +56,12 @@ class Leapfrog:
             self._start_forward_fields()
         self.started = True
 
-    def _filter(self) -> None:
+    def _asselin_filter(self) -> None:
         """Halo and all. `_new` still holds the oldest level."""
         for spec, middle in self._previous:
             if spec.name not in self._forward:
                 old, new = self._new[spec.name], self.state[spec.name]
-                _filter(middle, old, new, self._strength, self._all_rows)
+                _asselin_filter(middle, old, new, self._coefficient, self._all_rows)
         self._start_forward_fields()
 
     def _start_forward_fields(self) -> None:
@@ -70,8 +70,11 @@ class Leapfrog:
 
 
 @kernel(reach=OWN_ROW)
-def _filter(middle: Field, old: Field, new: Field, strength: Real, region: Region) -> None:
+def _asselin_filter(
+    middle: Field, old: Field, new: Field, coefficient: Real, region: Region
+) -> None:
+    """φⁿ += ε (φⁿ⁻¹ − 2 φⁿ + φⁿ⁺¹), on any kind of point, halo included (Asselin 1972)."""
     for j in range(region.south, region.north):
         level, earlier, later = middle[j].flat, old[j].flat, new[j].flat
         for n in range(middle[j].size):
-            level[n] = fused(strength, (earlier[n] - level[n]) + (later[n] - level[n]), level[n])
+            level[n] = fused(coefficient, (earlier[n] - level[n]) + (later[n] - level[n]), level[n])

@@ -1,4 +1,4 @@
-"""The three-stage Runge-Kutta scheme of Wicker and Skamarock (2002).
+"""The three-stage Runge-Kutta scheme (RK3) of Wicker and Skamarock (2002).
 
 q* = qⁿ + (Δt/3) F(qⁿ),        q** = qⁿ + (Δt/2) F(q*),        qⁿ⁺¹ = qⁿ + Δt F(q**)
 """

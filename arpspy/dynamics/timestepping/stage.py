@@ -1,4 +1,4 @@
-"""One pass of a time scheme: tendencies at one level carry the fields from another to a new one."""
+"""One stage of a time scheme: tendencies at one time level advance the fields from another."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -31,7 +31,7 @@ def fast_fields(settings: Settings) -> tuple[str, ...]:
 
 
 def begin_tendency(context: Context, stage: Stage, tendency: State) -> None:
-    """From zero, or from the mixing and damping that an earlier stage has put aside."""
+    """From zero, or from the mixing and damping that an earlier stage has saved."""
     for spec, field in tendency:
         if stage.held is None or stage.damping:
             clear(field, context.grid.tile.region)
@@ -40,7 +40,7 @@ def begin_tendency(context: Context, stage: Stage, tendency: State) -> None:
 
 
 def hold_damping(context: Context, stage: Stage, tendency: State) -> None:
-    """Put the tendencies so far aside, if later stages are to use them."""
+    """Save the tendencies so far, if later stages are to use them."""
     for spec, field in stage.held if stage.held and stage.damping else ():
         copy(field, tendency[spec.name], context.grid.tile.region)
 
@@ -59,29 +59,32 @@ def advance_slow_fields(context: Context, stage: Stage) -> None:
 
 @kernel(reach=OWN_ROW)
 def _advance(new: Field, start: Field, dt: Real, floor: Real, region: Region) -> None:
+    """q = q_start + Δt F, at cell centres. On entry `new` holds the tendency F."""
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                new[p] = settled(fused(dt, new[p], at(start, p)), floor)
+                new[p] = flush_to_zero(fused(dt, new[p], at(start, p)), floor)
 
 
 @pointwise
-def settled(value: Real, floor: Real) -> Real:
+def flush_to_zero(value: Real, floor: Real) -> Real:
     """Zero in place of a value that is negligible, or below the floor."""
     return ZERO if (abs(value) < like(value, NEGLIGIBLE)) | (value < floor) else value
 
 
 @kernel(reach=OWN_ROW)
 def copy(target: Field, source: Field, region: Region) -> None:
+    """Copy the region's rows, with all their levels and columns."""
     for j in range(region.south, region.north):
-        slab, given = target[j].flat, source[j].flat
+        slab, values = target[j].flat, source[j].flat
         for n in range(target[j].size):
-            slab[n] = given[n]
+            slab[n] = values[n]
 
 
 @kernel(reach=OWN_ROW)
 def clear(field: Field, region: Region) -> None:
+    """Set the region's rows to zero, with all their levels and columns."""
     for j in range(region.south, region.north):
         slab = field[j].flat
         for n in range(field[j].size):
