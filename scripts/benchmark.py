@@ -1,4 +1,4 @@
-"""Time arpspy on one input or on named works, in turns with the peers whose executables are given.
+"""Time arpspy on one input or on named benchmarks, alternating with any reference models given.
 
 Times are wall-clock for the whole process, with arpspy's compile cache warm.
 """
@@ -8,13 +8,19 @@ import shutil
 import sys
 from pathlib import Path
 
-from benchmarking.machine import describe, survey
-from benchmarking.process import Sample
+from benchmarking.definitions import (
+    REFERENCE_MODELS,
+    Benchmark,
+    BenchmarkInput,
+    TimedProgram,
+    TimedRun,
+)
+from benchmarking.machine import describe, measure_machine
+from benchmarking.process import Timing
 from benchmarking.record import save
-from benchmarking.running import make, peer_files, warm
-from benchmarking.suite import ON_REQUEST, named_works, own_work
+from benchmarking.running import make, reference_files, warm
+from benchmarking.suite import ON_REQUEST, custom_benchmark, named_benchmarks
 from benchmarking.summary import report
-from benchmarking.work import PEERS, Job, Program, Run, Work
 
 from arpspy.config.shipped import find_input
 from arpspy.errors import InputError
@@ -34,12 +40,12 @@ def program(text: str) -> Path:
 
 
 def parse_arguments() -> argparse.Namespace:
-    works = named_works()
-    titles = {name: work.title for name, work in works.items()}
-    titles["all"] = f"Every work but {', '.join(ON_REQUEST)}"
+    benchmarks = named_benchmarks()
+    titles = {name: benchmark.title for name, benchmark in benchmarks.items()}
+    titles["all"] = f"Every benchmark but {', '.join(ON_REQUEST)}"
     parser = argparse.ArgumentParser(
         description=__doc__,
-        epilog="works:\n" + "\n".join(f"  {name:10}{title}" for name, title in titles.items()),
+        epilog="benchmarks:\n" + "\n".join(f"  {name:10}{title}" for name, title in titles.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument
@@ -54,66 +60,68 @@ def parse_arguments() -> argparse.Namespace:
     add("--json", type=Path, metavar="FILE", help="save every sample, as soon as it is taken")
     options = parser.parse_args()
     if options.work and (options.input or options.threads > 1 or options.ranks > 1):
-        parser.error("a named work has its own input, threads and ranks")
+        parser.error("a named benchmark has its own input, threads and ranks")
     if options.cm1 and not options.work:
         parser.error("CM1 runs only in --work cm1 and --work all")
     return options
 
 
-def choose_works(options: argparse.Namespace, absent: set[Program]) -> dict[str, Work]:
+def choose_benchmarks(
+    options: argparse.Namespace, absent: set[TimedProgram]
+) -> dict[str, Benchmark]:
     if options.work:
-        works = {
-            name: work
-            for name, work in named_works(options.set).items()
+        benchmarks = {
+            name: benchmark
+            for name, benchmark in named_benchmarks(options.set).items()
             if name in options.work or ("all" in options.work and name not in ON_REQUEST)
         }
     else:
-        job = Job(options.input or find_input("may20"), tuple(options.set))
-        works = {job.input.stem: own_work(job, options.threads, options.ranks)}
-    return {name: work.without(absent) for name, work in works.items()}
+        job = BenchmarkInput(options.input or find_input("may20"), tuple(options.set))
+        benchmarks = {job.input.stem: custom_benchmark(job, options.threads, options.ranks)}
+    return {name: benchmark.without(absent) for name, benchmark in benchmarks.items()}
 
 
-def prepare(runs: list[Run]) -> None:
+def prepare(runs: list[TimedRun]) -> None:
     """Find what is wrong with any input before the first long run, and compile."""
     for run in runs:
-        if run.program in PEERS:
-            peer_files(run)
+        if run.program in REFERENCE_MODELS:
+            reference_files(run)
     print("Warming arpspy's compile cache with untimed runs", flush=True)
     for run in runs:
-        if run.program == Program.ARPSPY:
+        if run.program == TimedProgram.ARPSPY:
             warm(run)
 
 
 def main() -> None:
     options = parse_arguments()
-    given = {Program.ARPS: options.arps, Program.CM1: options.cm1}
-    executables = {peer: path for peer, path in given.items() if path}
-    works = choose_works(options, set(PEERS) - set(executables))
-    names: dict[Run, str] = {}
-    for name, work in works.items():
-        for label, run in work.runs.items():
+    given = {TimedProgram.ARPS: options.arps, TimedProgram.CM1: options.cm1}
+    executables = {reference: path for reference, path in given.items() if path}
+    benchmarks = choose_benchmarks(options, set(REFERENCE_MODELS) - set(executables))
+    names: dict[TimedRun, str] = {}
+    for name, benchmark in benchmarks.items():
+        for label, run in benchmark.runs.items():
             names.setdefault(run, f"{name}: {label}")
-    samples: dict[Run, list[Sample]] = {run: [] for run in names}
-    machine = survey()
+    samples: dict[TimedRun, list[Timing]] = {run: [] for run in names}
+    machine = measure_machine()
     print(describe(machine), flush=True)
 
     def keep() -> None:
         if options.json:
-            save(options.json, machine, works, samples)
+            save(options.json, machine, benchmarks, samples)
 
     keep()
     prepare(list(names))
     for repeat in range(1, options.repeats + 1):
         for run, name in names.items():
             sample = make(run, executables)
-            if sample.compiled and run.program != Program.COLD:
+            if sample.compiled and run.program != TimedProgram.COLD:
                 print(f"{name} had kernels left to compile, and is run again", flush=True)
                 sample = make(run, executables)
             samples[run].append(sample)
             keep()
             print(f"{name}, run {repeat}: {sample.seconds:.2f} s", flush=True)
-    for name, work in works.items():
-        print(f"\n{name}: {work.title}", *report(work, samples), sep="\n")
+    for name, benchmark in benchmarks.items():
+        print(f"\n{name}: {benchmark.title}", *report(benchmark, samples), sep="\n")
 
 
 if __name__ == "__main__":

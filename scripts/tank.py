@@ -37,7 +37,7 @@ COURANT = 0.25
 ITERATIONS = 30  # each shrinks the error of the implicit step by about the Courant number
 
 
-class State(NamedTuple):
+class TankState(NamedTuple):
     h: Array  # in the cells
     u: Array  # on their faces, from one end of the tank to the other
 
@@ -66,23 +66,23 @@ class Tank:
     def dt(self) -> float:
         return COURANT * self.dx / self.wave_speed
 
-    def hump(self, height: float = 0.1) -> State:
+    def hump(self, height: float = 0.1) -> TankState:
         """Water at rest, heaped up left of the middle. It parts into two waves."""
         shape = np.exp(-(((self.x / self.length - 0.35) / 0.06) ** 2))
-        return State(self.depth + height * shape, np.zeros(self.cells + 1))
+        return TankState(self.depth + height * shape, np.zeros(self.cells + 1))
 
-    def amounts(self, state: State) -> Array:
+    def amounts(self, state: TankState) -> Array:
         """Mass and energy, for each metre of the tank's width."""
         energy = state.h * (_between(state.u**2) + GRAVITY * state.h) / 2
         return DENSITY * self.dx * np.array([state.h.sum(), energy.sum()])
 
-    def flux(self, state: State) -> Array:
+    def flux(self, state: TankState) -> Array:
         """F on the faces. Each u² counts half in either cell, so F has the mean of their depths."""
         h = self._padded(state.h)
         depth = np.where(state.u > 0, h[:-1], h[1:]) if self.upstream else _between(h)
         return depth * state.u
 
-    def head(self, state: State) -> Array:
+    def head(self, state: TankState) -> Array:
         """B in the cells, and in one more beyond each end.
 
         At a wall B has no slope, so u stays zero. At an open end B is that of a wave on its way
@@ -94,19 +94,19 @@ class Tank:
             head[[0, -1]] = 2 * at_ends - head[[1, -2]]
         return head
 
-    def step(self, old: State) -> tuple[State, Array]:
+    def step(self, old: TankState) -> tuple[TankState, Array]:
         """The next state, and the mass and energy that came in through the ends meanwhile.
 
         F and B are quadratic in the state, so Simpson's rule gives their exact means.
         """
         new, ratio = old, self.dt / self.dx
         for _ in range(ITERATIONS):
-            middle = State((old.h + new.h) / 2, (old.u + new.u) / 2)
+            middle = TankState((old.h + new.h) / 2, (old.u + new.u) / 2)
             flux, head = ((f(old) + 4 * f(middle) + f(new)) / 6 for f in (self.flux, self.head))
-            new = State(old.h - ratio * np.diff(flux), old.u - ratio * np.diff(head))
+            new = TankState(old.h - ratio * np.diff(flux), old.u - ratio * np.diff(head))
         return new, self._inflow(flux, _between(head))
 
-    def printed_inflow(self, state: State) -> Array:
+    def printed_inflow(self, state: TankState) -> Array:
         """The second mistake: h u and h u (u²/2 + g h) from the nearest values at one instant."""
         h, u = state.h[[0, -1]], state.u[[0, -1]]
         return self._inflow(h * u, u**2 / 2 + GRAVITY * h)
@@ -120,7 +120,7 @@ class Tank:
         return np.concatenate([values[[west]], values, values[[east]]])
 
 
-class Run(NamedTuple):
+class TankRun(NamedTuple):
     """Each has a row for each time. The budgets have a column for mass and one for energy."""
 
     times: Array
@@ -138,7 +138,7 @@ class Run(NamedTuple):
         return np.maximum.accumulate(np.abs(self.residual))
 
 
-def run(tank: Tank, state: State, seconds: float, as_printed: bool = False) -> Run:
+def run(tank: Tank, state: TankState, seconds: float, as_printed: bool = False) -> TankRun:
     times = tank.dt * np.arange(round(seconds / tank.dt) + 1, dtype=np.float64)
     depths, amounts, inflows = [state.h], [tank.amounts(state)], [np.zeros(2)]
     for _ in times[1:]:
@@ -146,14 +146,16 @@ def run(tank: Tank, state: State, seconds: float, as_printed: bool = False) -> R
         depths.append(state.h)
         amounts.append(tank.amounts(state))
         inflows.append(tank.printed_inflow(state) if as_printed else inflow)
-    return Run(times, np.array(depths), np.array(amounts) - amounts[0], np.cumsum(inflows, axis=0))
+    return TankRun(
+        times, np.array(depths), np.array(amounts) - amounts[0], np.cumsum(inflows, axis=0)
+    )
 
 
 def _between(values: Array) -> Array:
     return (values[:-1] + values[1:]) / 2
 
 
-def print_budgets(runs: Mapping[str, Run]) -> None:
+def print_budgets(runs: Mapping[str, TankRun]) -> None:
     for column, title in enumerate(("Mass (kg/m)", "Energy (J/m)")):
         print(f"{title:28}{'change':>12}{'inflow':>12}{'residual':>12}{'at worst':>12}")
         for name, each in runs.items():
@@ -161,7 +163,7 @@ def print_budgets(runs: Mapping[str, Run]) -> None:
             print(f"  {name:26}" + "".join(f"{term[-1, column]:12.5g}" for term in terms))
 
 
-def draw(tank: Tank, runs: Mapping[str, Run]) -> Figure:
+def draw(tank: Tank, runs: Mapping[str, TankRun]) -> Figure:
     """The surface in the first three runs, and the residuals of them all."""
     figure = Figure(figsize=(10, 6), layout="constrained")
     top, bottom = figure.subfigures(2, squeeze=False).flat

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
-from arpspy.analysis.arps_family import Family, find_family, logged_heights
+from arpspy.analysis.arps_file_set import FileSet, find_file_set, logged_heights
 from arpspy.analysis.interpolation import midpoints
 from arpspy.formats.arps_files.reading import ArpsFile
 from arpspy.formats.arps_files.variables import SPECIES, TABLE
@@ -21,57 +21,60 @@ from arpspy.state.fields import FIELDS
 from arpspy.thermodynamics import moist_air
 
 SPECS = {spec.history_name: spec for spec in FIELDS}
-OF_THE_FILE = ("Conventions", "Title", "History", "FMTVER", "PACKED", "nzsoil", "nstyp")
+FILE_ATTRIBUTES = ("Conventions", "Title", "History", "FMTVER", "PACKED", "nzsoil", "nstyp")
 
 
-class Term(NamedTuple):
+class SignedVariable(NamedTuple):
     name: str
     sign: int = 1
     leading: tuple[int, ...] = ()  # the soil's type and level
 
 
-def _alike(*names: str) -> dict[str, list[list[Term]]]:
-    return {name.lower(): [[Term(name.upper())]] for name in names}
+def _same_name(*names: str) -> dict[str, list[list[SignedVariable]]]:
+    return {name.lower(): [[SignedVariable(name.upper())]] for name in names}
 
 
-def _total(name: str) -> list[list[Term]]:
-    return [[Term(name)], [Term(f"{name}PRT"), Term(f"{name}BAR")]]
+def _total(name: str) -> list[list[SignedVariable]]:
+    return [[SignedVariable(name)], [SignedVariable(f"{name}PRT"), SignedVariable(f"{name}BAR")]]
 
 
-def _departure(name: str) -> list[list[Term]]:
-    return [[Term(f"{name}PRT")], [Term(name), Term(f"{name}BAR", -1)]]
+def _perturbation(name: str) -> list[list[SignedVariable]]:
+    return [
+        [SignedVariable(f"{name}PRT")],
+        [SignedVariable(name), SignedVariable(f"{name}BAR", -1)],
+    ]
 
 
 # For each field of RUN.nc, the sums of ARPS's variables that give it, the best first.
-CHANGING = {
+TIME_DEPENDENT = {
     **{name.lower(): _total(name) for name in ("U", "V", "PT", "P", "QV")},
-    "w": [[Term("W")], [Term("WPRT")]],
-    "ptprt": _departure("PT"),
-    "pprt": _departure("P"),
-    **_alike(*SPECIES, "tke", "kmh", "kmv", "rainc", "snowdpth", "radfrc", *RADIATION),
-    "rain": [[Term("RAING"), Term("RAINC")]],
-    "prcrate": [[Term("PRCRATE1")]],
-    "prcratec": [[Term("PRCRATE3")]],
-    "tsfc": [[Term("TSOIL", 1, (0, 0))]],
-    "tdeep": [[Term("TSOIL", 1, (0, -1))]],
-    "wetsfc": [[Term("QSOIL", 1, (0, 0))]],
-    "wetdp": [[Term("QSOIL", 1, (0, -1))]],
-    "wetcanp": [[Term("WETCANP", 1, (0,))]],
-    **{name: [[Term(name.upper(), -1)]] for name in FLUXES},
+    "w": [[SignedVariable("W")], [SignedVariable("WPRT")]],
+    "ptprt": _perturbation("PT"),
+    "pprt": _perturbation("P"),
+    **_same_name(*SPECIES, "tke", "kmh", "kmv", "rainc", "snowdpth", "radfrc", *RADIATION),
+    "rain": [[SignedVariable("RAING"), SignedVariable("RAINC")]],
+    "prcrate": [[SignedVariable("PRCRATE1")]],
+    "prcratec": [[SignedVariable("PRCRATE3")]],
+    "tsfc": [[SignedVariable("TSOIL", 1, (0, 0))]],
+    "tdeep": [[SignedVariable("TSOIL", 1, (0, -1))]],
+    "wetsfc": [[SignedVariable("QSOIL", 1, (0, 0))]],
+    "wetdp": [[SignedVariable("QSOIL", 1, (0, -1))]],
+    "wetcanp": [[SignedVariable("WETCANP", 1, (0,))]],
+    **{name: [[SignedVariable(name.upper(), -1)]] for name in FLUXES},
 }
-FIXED = {
-    **_alike("ubar", "vbar", "ptbar", "pbar", "qvbar", "vegtyp", "lai", "roufns", "veg"),
-    "soiltyp": [[Term("SOILTYP", 1, (0,))]],
+TIME_INVARIANT = {
+    **_same_name("ubar", "vbar", "ptbar", "pbar", "qvbar", "vegtyp", "lai", "roufns", "veg"),
+    "soiltyp": [[SignedVariable("SOILTYP", 1, (0,))]],
 }
 
 
 def open_arps_history(path: Path) -> xr.Dataset:
     """The physical points. Only the heights and the base state are read at once."""
-    family = find_family(path)
-    first = family.records[0]
-    attributes = {**family.fixed[-1].attributes, **first.attributes}
-    history = _grid(family, attributes)
-    history.update(dict(_fields(family)))
+    file_set = find_file_set(path)
+    first = file_set.records[0]
+    attributes = {**file_set.fixed[-1].attributes, **first.attributes}
+    history = _grid(file_set, attributes)
+    history.update(dict(_fields(file_set)))
     if "qvbar" not in history:
         history["qvbar"] = _described(
             "qvbar", history["pbar"].dims, np.zeros(history["pbar"].shape)
@@ -80,20 +83,20 @@ def open_arps_history(path: Path) -> xr.Dataset:
     density = moist_air.dry_density(pressure, theta, vapour) * (1 + vapour)
     history["rhobar"] = _described("rhobar", history["pbar"].dims, density.astype(np.float32))
     if _on_map(attributes):
-        _place(history, attributes)
+        _add_projection(history, attributes)
     comments = (attributes.get(f"cmnt{n + 1:02}", "") for n in range(attributes.get("nocmnt", 0)))
     history.attrs = file_attributes(
         str(attributes.get("RUNNAME", "")),
         f"ARPS's history {path.name}",
         "\n".join(filter(None, map(str.strip, comments))),
-    ) | {name: value for name, value in attributes.items() if name not in OF_THE_FILE}
+    ) | {name: value for name, value in attributes.items() if name not in FILE_ATTRIBUTES}
     history.encoding["source"] = str(path.absolute())
     return history
 
 
-def _grid(family: Family, attributes: dict[str, Any]) -> xr.Dataset:
-    first = family.records[0]
-    if holder := next((file for file in family.fixed if "ZP" in file), None):
+def _grid(file_set: FileSet, attributes: dict[str, Any]) -> xr.Dataset:
+    first = file_set.records[0]
+    if holder := next((file for file in file_set.fixed if "ZP" in file), None):
         heights = holder.read("ZP", (slice(1, -1),) * 3)
         reference = float(holder.read("z_stag", 1))
     else:
@@ -110,7 +113,7 @@ def _grid(family: Family, attributes: dict[str, Any]) -> xr.Dataset:
         for name, at in positions.items()
     }
     clock = time_variable(attributes["INITIAL_TIME"].replace("_", " ")).attributes
-    axes["time"] = "time", np.array([file.seconds for file in family.records], float), clock
+    axes["time"] = "time", np.array([file.seconds for file in file_set.records], float), clock
     fields = {
         "terrain": _described("terrain", ("y", "x"), heights[0]),
         "zp": _described("zp", ("z_stag", "y", "x"), heights),
@@ -127,13 +130,13 @@ def _flat_levels(heights: NDArray[Any], reference: float) -> NDArray[Any]:
     return np.asarray(low - (high - low) * drop / rise if rise > 0.01 * abs(drop) else low)
 
 
-def _fields(family: Family) -> Iterator[tuple[str, xr.Variable]]:
-    records = [(file, *family.fixed) for file in family.records]
-    for table, sources in ((CHANGING, records), (FIXED, [tuple(family.fixed)])):
+def _fields(file_set: FileSet) -> Iterator[tuple[str, xr.Variable]]:
+    records = [(file, *file_set.fixed) for file in file_set.records]
+    for table, sources in ((TIME_DEPENDENT, records), (TIME_INVARIANT, [tuple(file_set.fixed)])):
         for name, sums in table.items():
             for terms in sums:
-                if all(_holder(files, term.name) for files in sources for term in terms):
-                    array = _Sum(sources, terms, timed=table is CHANGING)
+                if all(_file_with(files, term.name) for files in sources for term in terms):
+                    array = _Sum(sources, terms, timed=table is TIME_DEPENDENT)
                     values = indexing.LazilyIndexedArray(array)
                     yield name, _described(name, array.dimensions, values)
                     break
@@ -153,18 +156,18 @@ def _on_map(attributes: dict[str, Any]) -> bool:
     return abs(attributes.get("MAPPROJ", 0)) in (1, 2, 3)
 
 
-def _place(history: xr.Dataset, given: dict[str, Any]) -> None:
-    chart = place_map(
+def _add_projection(history: xr.Dataset, given: dict[str, Any]) -> None:
+    projection = place_map(
         given["MAPPROJ"], (given["TRUELAT1"], given["TRUELAT2"]), given["TRUELON"],
         (given["CTRLAT"], given["CTRLON"]),
         (float(history["x_stag"][-1]), float(history["y_stag"][-1])),
     )  # fmt: skip
     for field in history.data_vars.values():
         field.attrs |= georeference(tuple(map(str, field.dims)))
-    history.update(chart.variables(history.coords))
+    history.update(projection.variables(history.coords))
 
 
-def _holder(files: Sequence[ArpsFile], name: str) -> ArpsFile | None:
+def _file_with(files: Sequence[ArpsFile], name: str) -> ArpsFile | None:
     return next((file for file in files if name in file), None)
 
 
@@ -172,10 +175,10 @@ class _Sum(BackendArray):
     """Reads only the window that is indexed, of one record after another."""
 
     def __init__(
-        self, sources: Sequence[Sequence[ArpsFile]], terms: list[Term], timed: bool
+        self, sources: Sequence[Sequence[ArpsFile]], terms: list[SignedVariable], timed: bool
     ) -> None:
         self._terms, self._timed = terms, timed
-        self._files = [[_holder(files, term.name) for term in terms] for files in sources]
+        self._files = [[_file_with(files, term.name) for term in terms] for files in sources]
         name, skipped = terms[0].name, len(terms[0].leading)
         stored = next(file.shape(name) for file in sources[0] if name in file)[skipped:]
         self.dimensions = ("time",) * timed + TABLE[name].dimensions[skipped:]
@@ -189,7 +192,7 @@ class _Sum(BackendArray):
     def _read(self, key: tuple[Any, ...]) -> NDArray[Any]:
         values = np.zeros(np.broadcast_to(0, self.shape)[key].shape, self.dtype)
         records = np.arange(len(self._files))[key[0] if self._timed else 0]
-        window = tuple(map(_past_the_ghost, key[self._timed :], self.shape[self._timed :]))
+        window = tuple(map(_skip_ghost_point, key[self._timed :], self.shape[self._timed :]))
         for position, record in np.ndenumerate(records):
             for file, term in zip(self._files[record], self._terms, strict=True):
                 if file and values.size:
@@ -197,7 +200,7 @@ class _Sum(BackendArray):
         return values
 
 
-def _past_the_ghost(key: Any, length: int) -> int | slice:
+def _skip_ghost_point(key: Any, length: int) -> int | slice:
     chosen = range(1, length + 1)[key]
     return (
         slice(chosen.start, chosen.stop, chosen.step) if isinstance(chosen, range) else int(chosen)

@@ -1,4 +1,4 @@
-"""Budgets of mass, water and energy, from the terms that a run has summed as it went."""
+"""Budgets of mass, water and energy, from the terms that a run has accumulated."""
 
 import math
 from collections.abc import Mapping
@@ -9,9 +9,9 @@ import xarray as xr
 
 from arpspy.analysis.derived import CONDENSATES
 from arpspy.analysis.interpolation import Array
-from arpspy.analysis.recorded import is_boussinesq
+from arpspy.analysis.run_settings import is_boussinesq
 from arpspy.analysis.snapshot import Snapshot
-from arpspy.analysis.storm import fallen_rain
+from arpspy.analysis.storm import accumulated_rain
 
 # Each budget: the series of its amount, its title and its unit.
 BUDGETS = {
@@ -93,7 +93,7 @@ def amounts(state: Snapshot) -> dict[str, float]:
         if "qv" in state:
             species = (name for name in ("qv", *CONDENSATES) if name in state)
             totals["water_mass"] = sum((mass * state[name]).sum() for name in species)
-    if (rain := fallen_rain(state)) is not None:
+    if (rain := accumulated_rain(state)) is not None:
         totals["rain_total"] = (rain * area).sum()
     if "evapacc" in state:
         totals["vapour_given"] = (state["evapacc"] * area).sum()

@@ -20,7 +20,7 @@ import xarray as xr
 
 from arpspy.analysis.history import GRID
 from arpspy.analysis.interpolation import Array
-from arpspy.analysis.snapshot import CONTRIBUTION, Snapshot, lacking
+from arpspy.analysis.snapshot import CONTRIBUTION, Snapshot, missing_fields
 from arpspy.formats.netcdf3 import Variable
 from arpspy.io.netcdf import write_records
 
@@ -36,7 +36,7 @@ CATEGORIES = {"soiltyp", "vegtyp"}
 Histories = Mapping[str, xr.Dataset]  # by `name_of` the factors, the base first, the full run last
 
 
-class Size(NamedTuple):
+class PartStatistics(NamedTuple):
     """Of one field in one part at one time. Every point of the grid counts alike."""
 
     time: float
@@ -74,7 +74,7 @@ def separable(members: Histories, unknown: Collection[str] = ()) -> tuple[list[s
         name
         for name in fields
         if (name in ZERO_IF_ABSENT and name not in unknown)
-        or not any(lacking(member, name) for member in members.values())
+        or not any(missing_fields(member, name) for member in members.values())
     ]
     return kept, [name for name in fields if name not in kept]
 
@@ -88,7 +88,7 @@ def write_part(
     """
     own = members[name_of(chosen)]
     terms = [((-1) ** (len(chosen) - len(t)), members[name_of(t)]) for t in subsets(chosen)]
-    forms = {name: _form(members, name) for name in fields} | {n: own[n].variable for n in GRID}
+    forms = {name: _template(members, name) for name in fields} | {n: own[n].variable for n in GRID}
 
     def values(name: str, record: int = 0) -> Array:
         if name in GRID:
@@ -116,14 +116,14 @@ def write_part(
     write_records(path, attributes, own.sizes, variables, values)
 
 
-def measure(parts: Histories, full: xr.Dataset, record: int) -> Iterator[Size]:
+def measure(parts: Histories, full: xr.Dataset, record: int) -> Iterator[PartStatistics]:
     """The size of each field in each part as it was written, and how well the parts add up."""
     time = float(full["time"][record])
     for name, form in parts[BASE].data_vars.items():
         if "time" not in form.dims:
             continue
         field = str(name)
-        size = partial(_size, time, field, str(form.attrs.get("units", "")))
+        size = partial(_statistics, time, field, str(form.attrs.get("units", "")))
         whole = _values(full, field, record)
         residual = -whole
         for part, history in parts.items():
@@ -134,9 +134,9 @@ def measure(parts: Histories, full: xr.Dataset, record: int) -> Iterator[Size]:
         yield size(RESIDUAL, residual)
 
 
-def _size(time: float, field: str, units: str, part: str, values: Array) -> Size:
+def _statistics(time: float, field: str, units: str, part: str, values: Array) -> PartStatistics:
     rms = math.sqrt(np.mean(values**2))
-    return Size(time, field, part, rms, float(values.min()), float(values.max()), units)
+    return PartStatistics(time, field, part, rms, float(values.min()), float(values.max()), units)
 
 
 def _values(history: xr.Dataset, name: str, record: int) -> Array:
@@ -144,7 +144,7 @@ def _values(history: xr.Dataset, name: str, record: int) -> Array:
     return state[name] if name in state else np.zeros(())
 
 
-def _form(members: Histories, name: str) -> xr.Variable:
+def _template(members: Histories, name: str) -> xr.Variable:
     """The field in the member where it has a time axis, if any, and the higher precision."""
     forms = (member.variables[name] for member in members.values() if name in member.variables)
     return max(forms, key=lambda form: (form.ndim, form.dtype.itemsize))

@@ -14,8 +14,8 @@ from arpspy.analysis.drag import linear_drag, surface_drag
 from arpspy.analysis.history import open_history, open_statistics
 from arpspy.analysis.momentum_flux import momentum_flux
 from arpspy.analysis.nonhydrostatic import residual_share
-from arpspy.analysis.recorded import settings_of, sides_of
-from arpspy.analysis.snapshot import Snapshot, is_contribution, lacking
+from arpspy.analysis.run_settings import settings_of, sides_of
+from arpspy.analysis.snapshot import Snapshot, is_contribution, missing_fields
 from arpspy.config.options.boundaries import Side
 from arpspy.errors import InputError
 
@@ -59,7 +59,7 @@ def diagnose(path: str | PathLike[str]) -> Diagnosis:
     with open_history(path) as history, np.errstate(all="ignore"):
         if is_contribution(history):
             raise InputError(f"{path}: this holds differences between runs; diagnose a member")
-        notes, times = _lacks(history), history["time"].values
+        notes, times = _missing_field_notes(history), history["time"].values
         records = [_measure(Snapshot(history, record)) for record in range(times.size)]
         own = budgets.budgets_of_records(times, [record.pop("amounts") for record in records])
         sections = {
@@ -72,31 +72,31 @@ def diagnose(path: str | PathLike[str]) -> Diagnosis:
             "time": times,
             **_drifts(kept, history, rain_known=kept is not own),
             "from_history": _drifts(own, history, rain_known=False),
-            "budgets": {name: _account(name, budget) for name, budget in kept.items()},
+            "budgets": {name: _budget_report(name, budget) for name, budget in kept.items()},
             **_with_theory(Snapshot(history, -1), sections, notes),
             "nonhydrostatic": sections.get("nonhydrostatic"),
             "storm": sections["storm"],
             "base_state": _base_state(Snapshot(history, -1)),
             "notes": notes,
         }
-    return cast("Diagnosis", _plain(report))
+    return cast("Diagnosis", _json_value(report))
 
 
 def _allows(history: xr.Dataset, subject: str) -> bool:
-    return not any(lacking(history, name) for name in NEEDS[subject])
+    return not any(missing_fields(history, name) for name in NEEDS[subject])
 
 
-def _lacks(history: xr.Dataset) -> list[str]:
+def _missing_field_notes(history: xr.Dataset) -> list[str]:
     notes = []
     for subject, names in NEEDS.items():
-        if missing := sorted({root for name in names for root in lacking(history, name)}):
+        if missing := sorted({root for name in names for root in missing_fields(history, name)}):
             notes.append(f"no {subject}: the history lacks {', '.join(missing)}")
     if (settings := settings_of(history)) is None:
         notes.append("the history has no readable namelist: open sides and no rotation are assumed")
     elif settings.microphysics.moist and "qv" not in history:
         notes.append("the run's water was not written (mstout), so R′ and (dw/dt)/g leave it out")
     if "qr" in history and "rain" not in history:
-        notes.append("no depths of rain: the history lacks rain (rainout)")
+        notes.append("no rain accumulation: the history lacks rain (rainout)")
     return notes
 
 
@@ -154,7 +154,7 @@ def _drifts(found: dict[str, Budget], history: xr.Dataset, rain_known: bool) -> 
     return drifts | {"water_drift_without_clipping": unclipped}
 
 
-def _account(name: str, budget: Budget) -> Section:
+def _budget_report(name: str, budget: Budget) -> Section:
     return {
         "units": budgets.BUDGETS[name][2],
         "initial": budget.amount[0],
@@ -198,14 +198,14 @@ def _base_state(state: Snapshot) -> dict[str, float]:
     return measures | (storm.shear(state) if _allows(state.history, "shear") else {})
 
 
-def _plain(value: object) -> object:
+def _json_value(value: object) -> object:
     """Python's own types, with None for what is not finite."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: _json_value(item) for key, item in value.items()}
     if isinstance(value, list):
-        return [_plain(item) for item in value]
+        return [_json_value(item) for item in value]
     if isinstance(value, float):
         return value + 0.0 if math.isfinite(value) else None
     return value

@@ -1,4 +1,4 @@
-"""The force of the air's pressure on the ground, and what linear theory makes of it."""
+"""Surface pressure drag on the terrain, in the run and in linear theory."""
 
 import math
 from typing import NamedTuple
@@ -7,8 +7,8 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from arpspy.analysis.interpolation import Array, midpoints
-from arpspy.analysis.linear_problem import coriolis_parameter, plain_at_sides, unfold_walls
-from arpspy.analysis.recorded import is_boussinesq, settings_of, sides_of
+from arpspy.analysis.linear_problem import coriolis_parameter, mirror_at_walls, plain_at_sides
+from arpspy.analysis.run_settings import is_boussinesq, settings_of, sides_of
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.config.options.boundaries import Side
 from arpspy.config.options.domain import Ground
@@ -64,7 +64,7 @@ def linear_drag(state: Snapshot, heights: Array) -> LinearDrag:
     )
     spacings = [_spacing(state, axis) for axis in "xy"]
     sides = [sides_of(state.history, axis) for axis in "xy"]
-    mountain = unfold_walls(terrain - plain, air, top, spacings, sides)
+    mountain = mirror_at_walls(terrain - plain, air, top, spacings, sides)
     wave = linear_wave(mountain.relief, air, heights.clip(ground), *mountain.lines, top=top)
     return LinearDrag(mountain.own_part(wave.drag), mountain.own_part(wave.momentum_flux))
 
@@ -88,5 +88,7 @@ def _spacing(state: Snapshot, axis: str) -> float:
 
 def _profile(state: Snapshot, field: Array) -> OfHeight:
     """In the deepest column, and carried on in a straight line beyond its ends."""
-    line = make_interp_spline(state.deepest(state["height"]), state.deepest(field), k=1)
+    line = make_interp_spline(
+        state.lowest_terrain_column(state["height"]), state.lowest_terrain_column(field), k=1
+    )
     return lambda heights: np.asarray(line(heights))

@@ -1,4 +1,4 @@
-"""From a run's terrain and sides to the problem that the linear solver takes."""
+"""Sets up the linear mountain-wave problem from a run's terrain and lateral boundaries."""
 
 import math
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ from arpspy.theory.upstream import Upstream
 ROUNDING = 1.0e-9
 
 
-class Mountain(NamedTuple):
+class MirroredTerrain(NamedTuple):
     """The relief with its mirror image in any wall, and the run's own place in it."""
 
     relief: Array
@@ -33,13 +33,13 @@ class Mountain(NamedTuple):
         return np.where(vanishes | np.array(self.mirrored), 0.0, force)
 
 
-def unfold_walls(
+def mirror_at_walls(
     relief: Array,
     air: Upstream,
     top: float,
     spacings: Sequence[float],
     sides: Sequence[Sequence[Side]],
-) -> Mountain:
+) -> MirroredTerrain:
     """`spacings` and the pairs of `sides` are those of x, and then of y."""
     winds = air.hodograph(top)[1].T
     lines, starts, mirrored = [], [], []
@@ -57,7 +57,7 @@ def unfold_walls(
         lines.append(Line(relief.shape[axis], spacing, all(walls) or Side.PERIODIC in pair))
         starts.append(cells * walls[0])
         mirrored.append(any(walls))
-    return Mountain(
+    return MirroredTerrain(
         relief, (lines[0], lines[1]), (starts[1], starts[0]), (mirrored[0], mirrored[1])
     )
 

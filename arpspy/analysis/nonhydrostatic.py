@@ -1,4 +1,4 @@
-"""How far one record is from hydrostatic balance.
+"""Nonhydrostatic pressure and vertical acceleration in one record.
 
 The differences are the model's own, between the centres above and below each w point, so that a
 hydrostatic run has no residual.
@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from arpspy.analysis.interpolation import Array, midpoints
-from arpspy.analysis.recorded import is_boussinesq, settings_of
+from arpspy.analysis.run_settings import is_boussinesq, settings_of
 from arpspy.constants import CP, GRAVITY, KAPPA
 from arpspy.thermodynamics import moist_air
 

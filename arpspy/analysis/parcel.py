@@ -1,4 +1,4 @@
-"""A parcel lifted without mixing, and the energy that it gains: CAPE and CIN.
+"""Undiluted parcel ascent: CAPE, CIN, LCL, LFC and equilibrium level.
 
 It keeps its θ and vapour until it saturates, and then follows a pseudo-adiabat over liquid water.
 Its buoyancy is that of the virtual temperature, with no load of condensate.
@@ -18,7 +18,7 @@ from arpspy.thermodynamics.reversible import saturation_ratio
 STEPS = 2000  # in ln p, between the start and the top of the sounding
 
 
-class Parcel(NamedTuple):
+class ParcelAscent(NamedTuple):
     """The three levels are pressures in Pa, and NaN where the parcel has none in the sounding."""
 
     cape: float  # J/kg
@@ -30,7 +30,7 @@ class Parcel(NamedTuple):
     temperature: Array
 
 
-def lift_parcel(pressure: Array, temperature: Array, vapour: Array, start: int = 0) -> Parcel:
+def lift_parcel(pressure: Array, temperature: Array, vapour: Array, start: int = 0) -> ParcelAscent:
     """Lift the air of one level through a sounding, given from the ground up in Pa, K and kg/kg.
 
     CAPE is R ∫ (Tv − T̄v) d(−ln p) from the lowest level of free convection to the highest level of
@@ -55,12 +55,12 @@ def lift_parcel(pressure: Array, temperature: Array, vapour: Array, start: int =
     base = float(path[saturated][0]) if saturated.any() else math.nan
     free = np.flatnonzero(saturated & (force > 1e-6))
     if not free.size:
-        return Parcel(0.0, 0.0, base, math.nan, math.nan, path, lifted)
+        return ParcelAscent(0.0, 0.0, base, math.nan, math.nan, path, lifted)
     work, hindrance = (cumulative_trapezoid(f, rise, initial=0) for f in (force, force.clip(max=0)))
     first, last = free[[0, -1]]
     top = float(path[last]) if last < STEPS else math.nan
     cape = max(float(work[last] - work[first]), 0.0)
-    return Parcel(cape, float(hindrance[first]), base, float(path[first]), top, path, lifted)
+    return ParcelAscent(cape, float(hindrance[first]), base, float(path[first]), top, path, lifted)
 
 
 def _pseudo_adiabat(rise: float, temperature: Array) -> Array:

@@ -1,4 +1,4 @@
-"""Values between the cells: in columns at any x and y, and on a surface of constant θ."""
+"""Interpolation to arbitrary x, y and height, and to isentropic surfaces."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from arpspy.analysis.interpolation import Array
 
 
-class Between(NamedTuple):
+class Bracket(NamedTuple):
     """The two nodes on either side of each position, and the weight of the second."""
 
     first: NDArray[np.intp]
@@ -16,7 +16,7 @@ class Between(NamedTuple):
     weight: Array
 
 
-def between(nodes: Array, positions: Array, period: float | None = None) -> Between:
+def bracket(nodes: Array, positions: Array, period: float | None = None) -> Bracket:
     """Beyond the outermost nodes their values hold, unless the axis has a period."""
     count = len(nodes)
     if period is not None:
@@ -24,10 +24,10 @@ def between(nodes: Array, positions: Array, period: float | None = None) -> Betw
         nodes = np.append(nodes, nodes[0] + period) if nodes[-1] < nodes[0] + period else nodes
     index = np.interp(np.nan_to_num(positions), nodes, np.arange(len(nodes)))
     first = index.astype(np.intp)
-    return Between(first % count, (first + (index > first)) % count, index - first)
+    return Bracket(first % count, (first + (index > first)) % count, index - first)
 
 
-def in_columns(values: Array, y: Between, x: Between) -> Array:
+def in_columns(values: Array, y: Bracket, x: Bracket) -> Array:
     """Bilinear along the grid's levels: from (..., y, x) to (..., position)."""
     south, north = (
         (1 - x.weight) * values[..., row, x.first] + x.weight * values[..., row, x.second]

@@ -22,22 +22,22 @@ def is_contribution(history: xr.Dataset) -> bool:
     return CONTRIBUTION in history.attrs
 
 
-def lacking(history: xr.Dataset, name: str) -> list[str]:
+def missing_fields(history: xr.Dataset, name: str) -> list[str]:
     """The stored fields that `name` needs and that the history does not hold."""
     if name in history.variables:
         return []
     if name not in DERIVED or (is_contribution(history) and name not in ADDITIVE):
         return [name]
-    return sorted({root for need in DERIVED[name].needs for root in lacking(history, need)})
+    return sorted({root for need in DERIVED[name].needs for root in missing_fields(history, need)})
 
 
 def require(history: xr.Dataset, names: Iterable[str]) -> None:
     """Refuse the names that the history can neither read nor derive, each with its cause."""
     source = history.encoding.get("source", "the history")
-    offered = sorted(n for n in {*map(str, history), *DERIVED} if not lacking(history, n))
+    offered = sorted(n for n in {*map(str, history), *DERIVED} if not missing_fields(history, n))
     problems = []
     for name in names:
-        missing = lacking(history, name)
+        missing = missing_fields(history, name)
         if missing == [name] and name in DERIVED:
             problems.append(
                 f"{source}: {name} cannot be derived from differences between runs; "
@@ -74,12 +74,12 @@ class Snapshot:
         """Of the ground under the cells (y, x), in m²."""
         return np.outer(np.diff(self["y_stag"]), np.diff(self["x_stag"])) / self.map_factor**2
 
-    def outlines(self, name: str) -> bool:
-        """Whether a field's contours mark something out: those of a difference do not."""
+    def can_contour(self, name: str) -> bool:
+        """Whether threshold contours of a field mean anything. Those of a difference do not."""
         return name in self and not is_contribution(self.history)
 
     def __contains__(self, name: str) -> bool:
-        return not lacking(self.history, name)
+        return not missing_fields(self.history, name)
 
     def __getitem__(self, name: str) -> Array:
         """The field on its own points."""
@@ -128,6 +128,6 @@ class Snapshot:
         """The field on level surfaces, in metres above sea level; NaN inside the terrain."""
         return to_heights(*self.columns(name), heights)
 
-    def deepest(self, values: Array) -> Array:
+    def lowest_terrain_column(self, values: Array) -> Array:
         """The column of centred values that stands on the lowest ground."""
         return values.reshape(len(values), -1)[:, self["terrain"].argmin()]

@@ -1,11 +1,11 @@
-"""Measures of a storm, and of the air in which it grows."""
+"""Storm diagnostics: updraft helicity, cold pool, precipitation, CAPE, shear and helicity."""
 
 import math
 
 import numpy as np
 
 from arpspy.analysis.interpolation import Array, midpoints
-from arpspy.analysis.parcel import Parcel, lift_parcel
+from arpspy.analysis.parcel import ParcelAscent, lift_parcel
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.thermodynamics import moist_air
 
@@ -31,7 +31,7 @@ def cold_pool_depth(state: Snapshot) -> Array:
     return bottom + share * (top - bottom) - heights[0]
 
 
-def fallen_rain(state: Snapshot) -> Array | None:
+def accumulated_rain(state: Snapshot) -> Array | None:
     """Grid-scale and convective together, (y, x), in mm; None if neither was written."""
     parts = [state[name] for name in ("rain", "rainc") if name in state]
     return np.sum(parts, axis=0) if parts else None
@@ -53,22 +53,24 @@ def storm_measures(state: Snapshot) -> dict[str, float]:
         measures["cold_pool_depth_max"] = depth.max()
         measures["cold_pool_area"] = area[depth > 0].sum()
         measures["surface_ptprt_min"] = state["ptprt"][0].min()
-    if (rain := fallen_rain(state)) is not None:
+    if (rain := accumulated_rain(state)) is not None:
         measures |= {"rain_max": rain.max(), "rain_mean": (rain * area).sum() / area.sum()}
         measures["rain_total"] = (rain * area).sum()
     return {name: float(value) for name, value in measures.items()}
 
 
-def base_parcel(state: Snapshot) -> Parcel:
-    """The air of the base state's lowest level, lifted through its deepest column."""
-    pressure, theta, vapour = (state.deepest(state[name]) for name in ("pbar", "ptbar", "qvbar"))
+def surface_parcel(state: Snapshot) -> ParcelAscent:
+    """The surface parcel of the base state, in the column over the lowest terrain."""
+    pressure, theta, vapour = (
+        state.lowest_terrain_column(state[name]) for name in ("pbar", "ptbar", "qvbar")
+    )
     return lift_parcel(pressure, theta * moist_air.exner_from_pressure(pressure), vapour)
 
 
 def instability(state: Snapshot) -> dict[str, float]:
     """CAPE and CIN in J/kg, and the parcel's three levels in metres above the ground."""
-    parcel = base_parcel(state)
-    rise = -np.log(state.deepest(state["pbar"]))
+    parcel = surface_parcel(state)
+    rise = -np.log(state.lowest_terrain_column(state["pbar"]))
     levels = parcel.condensation_level, parcel.free_convection_level, parcel.equilibrium_level
     heights = np.interp(-np.log(levels), rise, _above_ground(state)).tolist()
     names = "cape", "cin", "lcl_height", "lfc_height", "el_height"
@@ -82,7 +84,7 @@ def shear(state: Snapshot) -> dict[str, float]:
     between the lowest and the highest 500 m of them. The lowest level's wind holds to the ground.
     """
     heights = _above_ground(state)
-    winds = state.deepest(state.centred("ubar") + 1j * state.centred("vbar"))
+    winds = state.lowest_terrain_column(state.centred("ubar") + 1j * state.centred("vbar"))
 
     def layer(bottom: float, top: float) -> Array:
         """u + iv in fine, even steps."""
@@ -106,4 +108,4 @@ def shear(state: Snapshot) -> dict[str, float]:
 
 
 def _above_ground(state: Snapshot) -> Array:
-    return state.deepest(state["height"] - state["terrain"])
+    return state.lowest_terrain_column(state["height"] - state["terrain"])

@@ -15,7 +15,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from arpspy.analysis.interpolation import Array
-from arpspy.analysis.sampling import at_own_heights, between, in_columns
+from arpspy.analysis.sampling import at_own_heights, bracket, in_columns
 from arpspy.analysis.snapshot import Snapshot, require
 from arpspy.errors import InputError
 
@@ -23,12 +23,12 @@ WIND = ("u", "v", "w")
 SIDES = {"x": ("west", "east"), "y": ("south", "north")}
 WALL, PERIODIC = 1, 2  # values of wbc, ebc, sbc and nbc
 COURANT = 0.5
-FEWEST_STEPS, MOST_STEPS = 4, 2000  # between two records
-MOST_DOUBT = 2.0  # cells
+MIN_STEPS, MAX_STEPS = 4, 2000  # between two records
+MAX_DISPLACEMENT_ERROR = 2.0  # cells
 COMPLETE = "complete"
 
 
-class Domain:
+class ParcelDomain:
     """Where parcels may be. Points are arrays of (x y z, parcel)."""
 
     def __init__(self, history: xr.Dataset) -> None:
@@ -49,8 +49,8 @@ class Domain:
         *_, y, x = state.dimensions(name)
         return in_columns(
             state[name],
-            between(self.grid[y], points[1], self.periods.get("y")),
-            between(self.grid[x], points[0], self.periods.get("x")),
+            bracket(self.grid[y], points[1], self.periods.get("y")),
+            bracket(self.grid[x], points[0], self.periods.get("x")),
         )
 
     def sample(self, states: Sequence[Snapshot], names: Sequence[str], points: Array) -> Array:
@@ -105,7 +105,7 @@ class Domain:
 class _Interval:
     """The flow between two records."""
 
-    def __init__(self, domain: Domain, first: Snapshot, second: Snapshot) -> None:
+    def __init__(self, domain: ParcelDomain, first: Snapshot, second: Snapshot) -> None:
         self.domain, self.states = domain, (first, second)
 
     def sample(self, names: Sequence[str], points: Array, time: Array | float) -> Array:
@@ -137,11 +137,11 @@ class _Interval:
             for name, size in zip(WIND, sizes, strict=True)
         )
         rate = max(np.max(each, initial=0.0, where=np.isfinite(each)) for each in rates)
-        steps = math.ceil(np.clip(rate * abs(end - start) / COURANT, FEWEST_STEPS, MOST_STEPS))
+        steps = math.ceil(np.clip(rate * abs(end - start) / COURANT, MIN_STEPS, MAX_STEPS))
         return np.linspace(start, end, steps + 1).tolist()
 
-    def doubt(self, points: Array) -> float:
-        """By how many cells a parcel would stray if the wind at it changed at once, not evenly."""
+    def displacement_error(self, points: Array) -> float:
+        """The error in cells if the wind at a parcel changed abruptly between the records."""
         first, second = self.domain.sample(self.states, WIND, points)
         gap = abs(self.states[1].time - self.states[0].time)
         cells = 0.5 * gap * np.abs(second - first) / self.domain.cell_sizes(points)
@@ -163,16 +163,16 @@ def trace(
     """
     names = list(dict.fromkeys((*WIND, *fields)))
     require(history, names)
-    domain, places = Domain(history), np.array(points, dtype=float, ndmin=2).T
+    domain, places = ParcelDomain(history), np.array(points, dtype=float, ndmin=2).T
     if places.ndim != 2 or len(places) != 3:
         raise InputError("each trajectory needs a starting point of x, y and z")
     if flat := [name for name in names if len(domain.grid.dimensions(name)) != 3]:
-        raise InputError(f"{', '.join(flat)} does not fill the air, so a parcel has no value of it")
+        raise InputError(f"{', '.join(flat)} is not a 3-D field, so a parcel has no value of it")
     domain.check(places)
     count = places.shape[1]
     fates, moving = [COMPLETE] * count, np.arange(count)
     rows: list[Array] = []
-    doubt = gap = 0.0
+    displacement_error = gap = 0.0
 
     def keep(interval: _Interval, times: Array) -> None:
         rows.append(np.full((4 + len(names), count), np.nan))
@@ -183,8 +183,11 @@ def trace(
             if not rows:
                 keep(interval, np.full(count, start))
             for now, then in pairwise(times):
-                if (here := interval.doubt(places)) > doubt:
-                    doubt, gap = here, abs(interval.states[1].time - interval.states[0].time)
+                if (here := interval.displacement_error(places)) > displacement_error:
+                    displacement_error, gap = (
+                        here,
+                        abs(interval.states[1].time - interval.states[0].time),
+                    )
                 ahead = interval.advance(places, now, then - now)
                 places, share, ended = domain.confine(places, ahead)
                 keep(interval, now + share * (then - now))
@@ -198,17 +201,19 @@ def trace(
                     break
             if not moving.size:
                 break
-    if doubt > MOST_DOUBT:
+    if displacement_error > MAX_DISPLACEMENT_ERROR:
         notify(
             f"Records {gap:g} s apart are too far apart for these trajectories: the wind changes "
-            f"enough between two to move a parcel by {doubt:.0f} cells. Lower thisdmp."
+            f"enough between two to move a parcel by {displacement_error:.0f} cells. Lower thisdmp."
         )
     columns = zip(("time", *"xyz", *names), np.moveaxis(np.array(rows), 1, 0), strict=True)
     paths = xr.Dataset({name: (("step", "parcel"), values) for name, values in columns})
     return paths.assign(fate=("parcel", fates)).assign_coords(parcel=1 + np.arange(count))
 
 
-def _intervals(domain: Domain, start: float, end: float) -> Iterator[tuple[_Interval, list[float]]]:
+def _intervals(
+    domain: ParcelDomain, start: float, end: float
+) -> Iterator[tuple[_Interval, list[float]]]:
     """Each pair of records on the way, with the times of its steps."""
     history = domain.grid.history
     times = history["time"].values

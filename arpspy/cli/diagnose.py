@@ -42,7 +42,7 @@ Row = tuple[str, str]
 def diagnose(
     history: Path, json_path: Path | None, output: Path | None, time: str | None, overwrite: bool
 ) -> None:
-    """Work out a run's budgets, drag and storm measures."""
+    """Compute a run's budgets, drag and storm diagnostics."""
     seconds = None if time is None else measure("--time", time, SECONDS)
 
     from arpspy.analysis import diagnosis
@@ -119,10 +119,10 @@ def _show_budgets(report: Diagnosis) -> None:
 
 def _drifts(report: Diagnosis) -> Iterator[Row]:
     if report["mass_drift"] is not None:
-        yield "Whole run's drift of dry mass", f"{report['mass_drift']:.2e}"
+        yield "Dry-mass drift over the run", f"{report['mass_drift']:.2e}"
     if report["water_drift"] is not None:
         rest = _text(report["water_drift_without_clipping"], form=".2e")
-        yield "Whole run's drift of water", f"{report['water_drift']:.2e}; without clipping {rest}"
+        yield "Water drift over the run", f"{report['water_drift']:.2e}; without clipping {rest}"
 
 
 def _at_record(report: Diagnosis, record: int) -> Iterator[Row]:
@@ -142,15 +142,15 @@ def _at_record(report: Diagnosis, record: int) -> Iterator[Row]:
             yield label, pair(lowest["x"][record], lowest["y"][record])
     if balance := report["nonhydrostatic"]:
         now = {name: series[record] for name, series in balance.items()}
-        yield "Greatest |R'|", _text(now["residual_max"], "Pa")
+        yield "Maximum |R'|", _text(now["residual_max"], "Pa")
         yield "rms R' over rms p'H", _text(now["rms_share"], form=".3g")
-        yield "Greatest |dw/dt|/g", _text(now["acceleration_max"], form=".3g")
+        yield "Maximum |dw/dt|/g", _text(now["acceleration_max"], form=".3g")
     for name, label, unit in (
-        ("updraft_helicity_max", "Greatest updraft helicity", "m2 s-2"),
-        ("vorticity_max", "Greatest vertical vorticity", "s-1"),
-        ("cold_pool_depth_max", "Deepest cold pool", "m"),
-        ("rain_max", "Deepest rain", "mm"),
-        ("rain_total", "Rain in all", "kg"),
+        ("updraft_helicity_max", "Maximum updraft helicity", "m2 s-2"),
+        ("vorticity_max", "Maximum vertical vorticity", "s-1"),
+        ("cold_pool_depth_max", "Maximum cold-pool depth", "m"),
+        ("rain_max", "Maximum rain accumulation", "mm"),
+        ("rain_total", "Total rain mass", "kg"),
     ):
         if has_storm(report) and any(report["storm"].get(name, ())):
             yield label, _text(report["storm"][name][record], unit)
@@ -162,5 +162,5 @@ def _base_state(report: Diagnosis) -> Iterator[Row]:
         both = f"{_text(base['cape'], form='.0f')}, {_text(base['cin'], 'J kg-1', 'z.0f')}"
         yield "Base state's CAPE, CIN", both
     if (base.get("shear_0_6km") or 0) > 1e-3:
-        yield "Its shear, 0 to 6 km", _text(base["shear_0_6km"], "m s-1", ".1f")
-        yield "Its helicity, 0 to 3 km", _text(base["helicity_0_3km"], "m2 s-2", "z.0f")
+        yield "Bulk shear, 0 to 6 km", _text(base["shear_0_6km"], "m s-1", ".1f")
+        yield "Storm-relative helicity, 0 to 3 km", _text(base["helicity_0_3km"], "m2 s-2", "z.0f")

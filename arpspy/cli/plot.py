@@ -84,7 +84,7 @@ from arpspy.io.pictures import picture_folder
     help="Kind of file.",
 )
 def plot(files: tuple[Path, ...], output: Path | None, **choices: Any) -> None:
-    """Draw a run or a sounding. With no options, the figures that suit it."""
+    """Draw a run or a sounding. With no options, the default figures."""
     from arpspy.plot.write import Request, write_pictures
 
     history, request = files[0], Request(others=files[1:], **choices)

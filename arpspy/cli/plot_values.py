@@ -1,4 +1,4 @@
-"""The values of `arpspy plot`'s options, from text with units to numbers in SI."""
+"""Parses the values of `arpspy plot`'s options, from text with units to numbers in SI."""
 
 import re
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""`arpspy validate`: the shipped cases, against their pass marks."""
+"""`arpspy validate`: the shipped cases, against their pass criteria."""
 
 import io
 import sys
@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-MARK_MISSED = 1
+CRITERION_MISSED = 1
 
 
 @click.command()
@@ -19,13 +19,13 @@ MARK_MISSED = 1
     "json_file",
     metavar="FILE",
     type=click.Path(path_type=Path),
-    help="Write a row for each mark.",
+    help="Write a row for each criterion.",
 )
 @click.option(
     "--report",
     metavar="DIR",
     type=click.Path(path_type=Path),
-    help="Write a page with the marks, the methods and the model beside theory.",
+    help="Write a page with the criteria, the methods and the figures.",
 )
 @click.option(
     "-j",
@@ -44,9 +44,9 @@ def validate(
     jobs: int | None,
     overwrite: bool,
 ) -> None:
-    """Run cases against their pass marks; without a name, all of them."""
+    """Run cases against their pass criteria; without a name, all of them."""
     from arpspy.cli.progress import clock_text
-    from arpspy.cli.verdicts import Board, show_cases, show_marks
+    from arpspy.cli.validate_output import ProgressDisplay, show_cases, show_criteria
     from arpspy.simulation.subprocesses import default_jobs
     from arpspy.validation.case import find_cases
     from arpspy.validation.pool import run_cases
@@ -67,19 +67,19 @@ def validate(
     expected = clock_text(max(sum(costs) / jobs, *costs))
     click.echo(f"Running {what}: about {expected}, and more if kernels must be compiled.")
     outcomes = []
-    board = Board(len(cases))
-    coming = run_cases(cases, jobs, full=full, draw=bool(report), watch=board.advance)
-    with board, closing(coming):
+    display = ProgressDisplay(len(cases))
+    coming = run_cases(cases, jobs, full=full, draw=bool(report), on_progress=display.advance)
+    with display, closing(coming):
         for outcome in coming:
-            board.finish(outcome)
+            display.finish(outcome)
             outcomes.append(outcome)
     outcomes.sort(key=lambda outcome: cases.index(outcome.case))
 
-    show_marks(outcomes)
+    show_criteria(outcomes)
     if json_file:
         write_json(json_file, outcomes)
         click.echo(f"Wrote {json_file}")
     if report:
         click.echo(f"Wrote {write_report(report, outcomes, full)}")
     if not all(outcome.passed for outcome in outcomes):
-        raise click.exceptions.Exit(MARK_MISSED)
+        raise click.exceptions.Exit(CRITERION_MISSED)

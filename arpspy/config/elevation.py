@@ -13,7 +13,7 @@ from arpspy.config.report import suggestion
 from arpspy.config.settings import Settings
 from arpspy.config.text import excerpt
 from arpspy.errors import InputError
-from arpspy.formats.arps_files.kinds import Format, Kind
+from arpspy.formats.arps_files.kinds import ArpsFormat, Kind
 from arpspy.formats.arps_files.reading import open_arps, open_if_arps
 
 USUAL_NAMES = ("terrain", "HTERAIN")  # in a history, and in a terrain file of ARPS
@@ -33,7 +33,7 @@ def read_terrain(path: Path, settings: Settings) -> Elevation:
     file, name = open_if_arps(path), settings.terrain.variable
     if file is not None:
         require_same_grid(file, settings)
-    if file is None or (name not in ("", "HTERAIN") and file.format == Format.NETCDF):
+    if file is None or (name not in ("", "HTERAIN") and file.format == ArpsFormat.NETCDF):
         return read_elevation(path, name, settings.domain)
     height = cells_of(file if "HTERAIN" in file else open_arps(path, Kind.TERRAIN), "HTERAIN")
     try:

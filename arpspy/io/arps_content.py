@@ -15,7 +15,7 @@ import numpy as np
 from arpspy.config.settings import Settings
 from arpspy.constants import CP, GRAVITY
 from arpspy.formats.arps_files.kinds import Kind
-from arpspy.io.ghosts import Levels, Plane, widened, with_ends
+from arpspy.io.ghost_points import Levels, Plane, widened, with_ends
 from arpspy.thermodynamics import moist_air
 
 Slabs: TypeAlias = Callable[[], Iterator[Plane]]
@@ -37,7 +37,7 @@ class Fields(Protocol):
 
 
 @dataclass(frozen=True)
-class Content:
+class ArpsContent:
     settings: Settings
     fields: Fields
     soil_types: int = 1  # for which there is room; the first fills each cell

@@ -1,4 +1,4 @@
-"""The list by which a run knows its own among the files of ARPS's layouts in its folder.
+"""The manifest of the ARPS-format files that a run has written in its folder.
 
 Fortran ARPS and `arpspy prepare` give their files the same names, so a name proves nothing. A file
 is the run's own while its content is what the list says. It is listed before it takes its name,
@@ -31,7 +31,7 @@ READ = {
 }  # fmt: skip
 
 
-class Entry(NamedTuple):
+class ListedFile(NamedTuple):
     name: str
     series: str  # the files of one series share a version
     version: int
@@ -43,7 +43,7 @@ class Listing:
     def __init__(self, case: Case, paths: Paths) -> None:
         self._case, self._folder = case, paths.folder
         self._path = paths.folder / f".{paths.history.stem}.arps"
-        self.draft = self._path.with_name(f"{self._path.name}-draft")  # where a file is made
+        self.temporary = self._path.with_name(f"{self._path.name}-draft")  # where a file is made
         self.entries = list(self._read())
 
     def clear(self, after: float = float("-inf")) -> None:
@@ -53,21 +53,23 @@ class Listing:
     def set_aside(self) -> None:
         self._drop(float("-inf"), set_aside)
 
-    def adopt(self, draft: Path, name: str, series: str, version: int, time: float) -> None:
-        """List a finished draft, and then give it its name."""
+    def commit(self, temporary: Path, name: str, series: str, version: int, time: float) -> None:
+        """List a finished temporary file, and then rename it."""
         with _reporting(self._folder / name):
-            with draft.open("r+b") as file:
+            with temporary.open("r+b") as file:
                 sync(file.fileno())
-            self.entries.append(Entry(name, series, version, time, file_digest(draft)))
+            self.entries.append(ListedFile(name, series, version, time, file_digest(temporary)))
             with self._path.open("ab") as file:
                 file.write(_line(self.entries[-1]))
                 file.flush()
                 sync(file.fileno())
-            draft.replace(self._folder / name)
+            temporary.replace(self._folder / name)
 
     def _drop(self, after: float, dispose: Callable[[list[Path]], None]) -> None:
-        drafts = self.draft, self.draft.with_name(self.draft.name + GZIP)
-        remove(filter(os.path.lexists, (*drafts, *map(unfinished, (*drafts, self._path)))))
+        temporaries = self.temporary, self.temporary.with_name(self.temporary.name + GZIP)
+        remove(
+            filter(os.path.lexists, (*temporaries, *map(unfinished, (*temporaries, self._path))))
+        )
         if not os.path.lexists(self._path):
             return
         later = [entry for entry in reversed(self.entries) if entry.time > after]
@@ -84,16 +86,16 @@ class Listing:
         else:
             remove([self._path])
 
-    def _holds(self, entry: Entry) -> bool:
+    def _holds(self, entry: ListedFile) -> bool:
         path = self._folder / entry.name
         return path.is_file() and file_digest(path) == entry.digest
 
-    def _read(self) -> Iterator[Entry]:
+    def _read(self) -> Iterator[ListedFile]:
         with _reporting(self._path), suppress(FileNotFoundError):
             for line in self._path.read_bytes().splitlines():
                 with suppress(ValueError, TypeError):  # a kill may have cut the last line short
                     name, series, version, time, digest = json.loads(line)
-                    yield Entry(Path(name).name, series, int(version), float(time), digest)
+                    yield ListedFile(Path(name).name, series, int(version), float(time), digest)
 
 
 def _inputs(case: Case) -> Callable[[Path], bool]:
@@ -111,7 +113,7 @@ def _inputs(case: Case) -> Callable[[Path], bool]:
     return is_input
 
 
-def _line(entry: Entry) -> bytes:
+def _line(entry: ListedFile) -> bytes:
     return json.dumps(entry).encode() + b"\n"
 
 

@@ -1,4 +1,4 @@
-"""The names that ARPS gives its files, and the marks by which they are known."""
+"""The names that ARPS gives its files, and the signatures that identify them."""
 
 import math
 import re
@@ -14,12 +14,15 @@ HISTORY = re.compile(
 )
 
 # gzip's mark, and the length of the first binary record of each kind, in either byte order.
-MARKS = (b"\x1f\x8b", *(n.to_bytes(4, order) for n in (8, 32, 40) for order in ("big", "little")))
+SIGNATURES = (
+    b"\x1f\x8b",
+    *(n.to_bytes(4, order) for n in (8, 32, 40) for order in ("big", "little")),
+)
 HEAD_BYTES = 1 << 16
 
 
 class HistoryName(NamedTuple):
-    """RUN.netTTTTTT or RUN.netgrdbas, or their binary kin, taken apart."""
+    """RUN.netTTTTTT or RUN.netgrdbas, or their binary equivalents, taken apart."""
 
     run: str
     ending: str
@@ -27,7 +30,7 @@ class HistoryName(NamedTuple):
     version: str
 
     @property
-    def family(self) -> tuple[str, str, str]:
+    def file_set(self) -> tuple[str, str, str]:
         """What the files of one run have in common."""
         return self.run, self.ending, self.version
 
@@ -51,7 +54,7 @@ def seems_from_arps(path: Path) -> bool:
     netcdf = head.startswith((b"CDF", b"\x89HDF"))
     if netcdf and b"arpspy_format" in head:
         return False
-    return bool(parse_name(path)) or head.startswith(MARKS) or (netcdf and b"FMTVER" in head)
+    return bool(parse_name(path)) or head.startswith(SIGNATURES) or (netcdf and b"FMTVER" in head)
 
 
 def history_name(run: str, code: int, seconds: float | None) -> str:

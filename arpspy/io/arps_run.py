@@ -16,14 +16,14 @@ from arpspy.config.options.land import has_ground
 from arpspy.config.settings import Settings
 from arpspy.formats.arps_files.attributes import MOTION
 from arpspy.formats.arps_files.dates import date_stamp
-from arpspy.formats.arps_files.kinds import Format, Kind
+from arpspy.formats.arps_files.kinds import ArpsFormat, Kind
 from arpspy.formats.arps_files.writing import stored_order, write_arps
 from arpspy.formats.atomic_write import pass_on, write_whole
 from arpspy.io import arps_names as names
-from arpspy.io.arps_content import Content
+from arpspy.io.arps_content import ArpsContent
 from arpspy.io.arps_listing import Listing
 from arpspy.io.arps_writing import compress, date_at, describe
-from arpspy.io.ghosts import Levels, ghosted, widened
+from arpspy.io.ghost_points import Levels, widened, with_ghost_points
 from arpspy.io.history import named_fields
 from arpspy.io.paths import remove
 from arpspy.model.model import Model
@@ -38,22 +38,22 @@ KEYS = {
 ONCE = (Kind.GRID_BASE, Kind.TERRAIN, Kind.SURFACE)
 
 
-class Due(NamedTuple):
+class DueFile(NamedTuple):
     kind: Kind
-    format: Format
+    format: ArpsFormat
     name: str
     series: str  # a pattern of the ends of the names that go with this one
 
 
-def wanted_files(settings: Settings, seconds: float) -> Iterator[Due]:
+def wanted_files(settings: Settings, seconds: float) -> Iterator[DueFile]:
     """Those that the keys ask for at a time of history."""
     run, asked, output = settings.job.prefix, settings.arps_output, settings.output
     if output.writes_arps_history:
-        code = Format(output.history_format)
+        code = ArpsFormat(output.history_format)
         series = rf"{names.ENDINGS[code]}(\d{{6,}}|{names.GRID_BASE})"
         if asked.base < SPLIT:
-            yield Due(Kind.GRID_BASE, code, names.history_name(run, code, None), series)
-        yield Due(Kind.HISTORY, code, names.history_name(run, code, seconds), series)
+            yield DueFile(Kind.GRID_BASE, code, names.history_name(run, code, None), series)
+        yield DueFile(Kind.HISTORY, code, names.history_name(run, code, seconds), series)
     for key, number in asked.dumps.items():
         kind = KEYS[key]
         if {Kind.SOIL: has_ground(settings), Kind.BOUNDARY: output.writes_history}.get(kind, True):
@@ -63,8 +63,8 @@ def wanted_files(settings: Settings, seconds: float) -> Iterator[Due]:
                 Kind.SOIL: f"soilvar.{names.stamp(seconds)}",
                 Kind.BOUNDARY: date_stamp(date_at(settings, seconds)),
             }[kind]
-            code = Format.BINARY if number == Format.BINARY else Format.NETCDF
-            yield Due(kind, code, f"{run}.{ending}", re.sub(r"\d+", r"\\d{6,}", ending))
+            code = ArpsFormat.BINARY if number == ArpsFormat.BINARY else ArpsFormat.NETCDF
+            yield DueFile(kind, code, f"{run}.{ending}", re.sub(r"\d+", r"\\d{6,}", ending))
 
 
 class ArpsFiles:
@@ -74,7 +74,7 @@ class ArpsFiles:
         """Only the root rank has the listing."""
         self._model, self._listing = model, listing
         self._settings, self._communicator = model.context.settings, model.context.communicator
-        self._content = Content(self._settings, _ModelFields(model))
+        self._content = ArpsContent(self._settings, _ModelFields(model))
         self._written = self._communicator.on_root(self._listed)
 
     def write(self) -> None:
@@ -91,7 +91,7 @@ class ArpsFiles:
             for entry in entries
         }
 
-    def _write(self, due: Due) -> None:
+    def _write(self, due: DueFile) -> None:
         frame, listing = self._model.context.frame, self._listing
         moved = frame.origin if self._settings.frame.follows else (0.0, 0.0)
         changed = dict(zip(MOTION, map(float, (*frame.velocity, *moved)), strict=True))
@@ -102,27 +102,27 @@ class ArpsFiles:
             for name in stored_order(due.kind, due.format, variables):
                 pass_on(variables[name]() if callable(variables[name]) else ())
         else:
-            write_arps(listing.draft, due.kind, due.format, sizes, attributes, variables)
+            write_arps(listing.temporary, due.kind, due.format, sizes, attributes, variables)
             self._publish(due, listing)
 
-    def _publish(self, due: Due, listing: Listing) -> None:
-        asked, draft = self._settings.arps_output, listing.draft
+    def _publish(self, due: DueFile, listing: Listing) -> None:
+        asked, temporary = self._settings.arps_output, listing.temporary
         of_history = due.kind in (Kind.HISTORY, Kind.GRID_BASE)
         version = self._version(due, listing)
         name = plain = due.name + names.version_ending(version)
         if of_history and asked.compressed == 1:
-            name, draft = name + names.GZIP, draft.with_name(draft.name + names.GZIP)
-            compress(listing.draft, draft)
-            remove([listing.draft])
-        listing.adopt(draft, name, due.series, version, self._model.time)
+            name, temporary = name + names.GZIP, temporary.with_name(temporary.name + names.GZIP)
+            compress(listing.temporary, temporary)
+            remove([listing.temporary])
+        listing.commit(temporary, name, due.series, version, self._model.time)
         marker = plain + names.READY
-        if of_history and asked.marked == 1 and not os.path.lexists(draft.with_name(marker)):
-            write_whole(listing.draft, [os.fsencode(name), b"\n"])
-            listing.adopt(listing.draft, marker, due.series, version, self._model.time)
+        if of_history and asked.marked == 1 and not os.path.lexists(temporary.with_name(marker)):
+            write_whole(listing.temporary, [os.fsencode(name), b"\n"])
+            listing.commit(listing.temporary, marker, due.series, version, self._model.time)
 
-    def _version(self, due: Due, listing: Listing) -> int:
+    def _version(self, due: DueFile, listing: Listing) -> int:
         """That of the rest of its series; for the first, one that no other file of its kind has."""
-        folder = listing.draft.parent
+        folder = listing.temporary.parent
         usual = next((e.version for e in listing.entries if e.series == due.series), None)
         if usual is None:
             run = re.escape(self._settings.job.prefix)
@@ -154,7 +154,7 @@ class _ModelFields:
         return name in named_fields(self.model.context.settings)
 
     def levels(self, name: str) -> Levels:
-        """What is predicted has a ring and a halo. The rest are defined on physical points."""
+        """Prognostic fields have ghost cells and a halo. Others have physical points only."""
         context, state = self.model.context, self.model.state
         spec = named_fields(context.settings)[name]
         if spec.role is Role.PROGNOSTIC or name == "pprt":
@@ -162,4 +162,4 @@ class _ModelFields:
             return (widened(name, level, context.settings) for level in levels)
         slabs = field_slabs(context, state, spec)
         planes = slabs if spec.surface else (level for slab in slabs for level in slab)
-        return ghosted(name, planes, context.settings, spec.surface)
+        return with_ghost_points(name, planes, context.settings, spec.surface)

@@ -11,9 +11,9 @@ from arpspy.config.arps_attributes import arps_attributes, arps_sizes
 from arpspy.config.settings import Settings
 from arpspy.config.table import values_of
 from arpspy.formats.arps_files.file import MOST_SOIL_LAYERS
-from arpspy.formats.arps_files.kinds import Format, Kind, Sizes
+from arpspy.formats.arps_files.kinds import ArpsFormat, Kind, Sizes
 from arpspy.formats.atomic_write import write_whole
-from arpspy.io.arps_content import SOIL_DEPTHS, Content
+from arpspy.io.arps_content import SOIL_DEPTHS, ArpsContent
 
 GZIP_LEVEL = 1  # higher levels gain little on floating-point fields
 GZIP_WRAPPER = 16
@@ -25,12 +25,12 @@ def date_at(settings: Settings, seconds: float) -> datetime:
 
 
 def describe(
-    content: Content, kind: Kind, code: Format, seconds: float, changed: Mapping[str, Any]
+    content: ArpsContent, kind: Kind, code: ArpsFormat, seconds: float, changed: Mapping[str, Any]
 ) -> tuple[Sizes, dict[str, Any], dict[str, Any]]:
     """The sizes, attributes and variables of one file. `changed` overrules the settings."""
     settings, output = content.settings, content.settings.output
     of_history = kind in (Kind.HISTORY, Kind.GRID_BASE)
-    roomy = of_history and code is Format.NETCDF  # elsewhere ARPS writes only the types in use
+    roomy = of_history and code is ArpsFormat.NETCDF  # elsewhere ARPS writes only the types in use
     types = min(max(values_of(settings)["nstyp"], 1), MOST_SOIL_LAYERS) if roomy else 1
     variables: dict[str, Any] = dict(replace(content, soil_types=types).of(kind))
     attributes = arps_attributes(settings, kind)

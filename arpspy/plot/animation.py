@@ -1,4 +1,4 @@
-"""A view through time as a GIF, written frame by frame."""
+"""An animated GIF of one view, written frame by frame."""
 
 import gc
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.errors import InputError
 from arpspy.plot import layers, selection, vertical
-from arpspy.plot.layers import Dress
+from arpspy.plot.layers import PlotOptions
 from arpspy.plot.scales import colour_scale, extremes
 from arpspy.plot.views import View
 
@@ -26,12 +26,12 @@ TRAILER = b";"
 
 
 @dataclass
-class Film:
+class Animation:
     """Every record up to `last`, with one scale for colours, arrows and isentropes."""
 
     view: View
     last: Snapshot
-    dress: Dress
+    options: PlotOptions
     rate: float = FRAME_RATE
     suffix: ClassVar[str] = ".gif"
 
@@ -45,12 +45,12 @@ class Film:
             if np.isfinite(values := self.view.values(state)).any():
                 limits += extremes(values)
             if wind := self.view.wind(state):
-                strong = max(strong, layers.strong_wind(*wind))
-        cut, dress = self.view.cut, self.dress
-        self.dress = dress._replace(
-            scale=colour_scale(np.array(limits), self.view.quantity.look),
-            strong_wind=strong,
-            isentropes=vertical.isentrope_interval(self.last, cut, dress) if cut else None,
+                strong = max(strong, layers.reference_speed(*wind))
+        cut, options = self.view.cut, self.options
+        self.options = options._replace(
+            scale=colour_scale(np.array(limits), self.view.quantity.style),
+            reference_speed=strong,
+            isentropes=vertical.isentrope_interval(self.last, cut, options) if cut else None,
             times=tuple(self.last.history["time"].values[: self.last.record + 1]),
         )
 
@@ -58,7 +58,7 @@ class Film:
         return (Snapshot(self.last.history, record) for record in range(self.last.record + 1))
 
     def frame(self, state: Snapshot) -> Figure:
-        return self.view.draw(state, self.dress)
+        return self.view.draw(state, self.options)
 
     def pieces(self) -> Iterator[bytes]:
         """The file's bytes. Pillow's own writer of sequences would hold every frame."""

@@ -1,4 +1,4 @@
-"""The parts of a factor separation side by side."""
+"""The contributions of a factor separation, side by side."""
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
@@ -12,8 +12,8 @@ from arpspy.analysis.contributions import BASE, FULL
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.plot import gallery, horizontal, layers, selection, vertical
-from arpspy.plot.layers import KILOMETRE, Plane
-from arpspy.plot.page import name_panel, new_page
+from arpspy.plot.layers import KILOMETRE, FieldSlice
+from arpspy.plot.layout import new_figure, title_panel
 from arpspy.plot.quantities import describe, duration, length
 from arpspy.plot.scales import colour_scale, extremes
 
@@ -28,7 +28,7 @@ def side_by_side(states: States, name: str) -> Iterator[gallery.Picture]:
     full = states[FULL]
     if name not in full:  # the factors remove it, so that their contributions cancel the base
         states = {part: state for part, state in states.items() if part != FULL}
-    states, axes = _largest(states, name), selection.long_axes(full)
+    states, axes = _largest(states, name), selection.horizontal_axes(full)
     height, cut = gallery.places(full, None, None)
     if len(states[BASE].dimensions(name)) == 2:
         if axes == "xy":
@@ -49,22 +49,22 @@ def _largest(states: States, name: str) -> States:
     return {part: s for part, s in states.items() if part not in parts[MOST_CONTRIBUTIONS:]}
 
 
-def _sections(states: States, name: str, cut: vertical.Cut) -> Figure:
-    planes = {part: vertical.plane_of(state, name, cut) for part, state in states.items()}
-    size = (3.3, 3.3 * vertical.drawn_shape(states[BASE], cut))
+def _sections(states: States, name: str, cut: vertical.GridSection) -> Figure:
+    planes = {part: vertical.slice_of(state, name, cut) for part, state in states.items()}
+    size = (3.3, 3.3 * vertical.drawn_aspect(states[BASE], cut))
     place = vertical.place_of(states[BASE], cut)
     return _panels(states, planes, place, size, partial(vertical.frame, cut=cut))
 
 
 def _maps(states: States, name: str, height: float | None) -> Figure:
-    planes = {part: horizontal.plane_of(state, name, height) for part, state in states.items()}
+    planes = {part: horizontal.slice_of(state, name, height) for part, state in states.items()}
     place = "at the ground" if height is None else f"z = {length(height)}"
     return _panels(states, planes, place, horizontal.map_size(states[BASE], 2.9), horizontal.frame)
 
 
 def _panels(
     states: States,
-    planes: Mapping[str, Plane],
+    planes: Mapping[str, FieldSlice],
     place: str,
     size: tuple[float, float],
     frame: Callable[[Axes, Snapshot], None],
@@ -75,18 +75,18 @@ def _panels(
     peaks = {part: np.abs(extremes(plane.values)).max() for part, plane in planes.items()}
     peaks = {part: peak for part, peak in peaks.items() if part not in (BASE, FULL)}
     least = max(peaks.values()) / GREATEST_MAGNIFICATION
-    scales = dict.fromkeys(planes, colour_scale(runs, quantity.look)) | {
-        part: colour_scale(np.array([peak, least]), planes[part].quantity.look)
+    scales = dict.fromkeys(planes, colour_scale(runs, quantity.style)) | {
+        part: colour_scale(np.array([peak, least]), planes[part].quantity.style)
         for part, peak in peaks.items()
     }
     subject = f"{quantity.title}, {place}, t = {duration(states[BASE].time)}"
     columns = 3 if len(planes) < 10 else 4
-    figure, panels = new_page(_titled(states), subject, size, len(planes), columns)
+    figure, panels = new_figure(_titled(states), subject, size, len(planes), columns)
     for axes, (part, plane) in zip(panels, planes.items(), strict=True):
         layers.shade(axes, plane, scales[part])
-        name_panel(axes, _label(part), panels)
+        title_panel(axes, _label(part), panels)
         frame(axes, states[part])
-    layers.add_key(panels)
+    layers.add_legend(panels)
     return figure
 
 
@@ -95,7 +95,7 @@ def _curves(states: States, name: str, axis: str) -> Figure:
     quantity, upright = describe(states[BASE].history, name), axis == "z"
     subject = f"{quantity.title}, t = {duration(states[BASE].time)}"
     size, columns = ((3.2, 3.8), 2) if upright else ((6.0, 2.2), 1)
-    figure, panels = new_page(_titled(states), subject, size, 2, columns, colour_bars=False)
+    figure, panels = new_figure(_titled(states), subject, size, 2, columns, colour_bars=False)
     order = slice(None, None, -1 if upright else 1)
     for part, state in states.items():
         curve: tuple[Array, Array] = state.columns(name) if upright else (state[name], state[axis])
@@ -107,7 +107,7 @@ def _curves(states: States, name: str, axis: str) -> Figure:
         axes.set(xlabel=xlabel, ylabel=ylabel)
         axes.grid(color="0.9")
         axes.legend(loc="best")
-        name_panel(axes, title, panels)
+        title_panel(axes, title, panels)
     return figure
 
 

@@ -9,7 +9,7 @@ from arpspy.analysis.momentum_flux import momentum_flux
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.plot.horizontal import Level, level_values, name_of_level
 from arpspy.plot.layers import KILOMETRE
-from arpspy.plot.page import name_panel, new_page
+from arpspy.plot.layout import new_figure, title_panel
 from arpspy.plot.quantities import describe, duration, length, typeset
 
 TIME_COLOURS = ("#b8b8b8", "#e6ab02", "#66a61e", "#1b9e9e", "#2166ac", "#1a1a1a")
@@ -44,7 +44,7 @@ def profiles(state: Snapshot, records: list[int], names: list[str], cell: int | 
     subject = "Domain means" if cell is None else f"Profiles{place_of_column(state, cell)}"
     size = (2.7, 3.4) if len(names) > 1 else (3.8, 4.4)
     columns = 2 if len(names) == 4 else 3
-    figure, panels = new_page(history, subject, size, len(names), columns, colour_bars=False)
+    figure, panels = new_figure(history, subject, size, len(names), columns, colour_bars=False)
     times = state.history["time"].values[records]
     for record, colour in zip(records, TIME_COLOURS[-len(records) :], strict=True):
         moment = Snapshot(history, record)
@@ -58,7 +58,7 @@ def profiles(state: Snapshot, records: list[int], names: list[str], cell: int | 
             )
     for axes, name in zip(panels, names, strict=True):
         quantity = describe(history, name)
-        name_panel(axes, quantity.title, panels)
+        title_panel(axes, quantity.title, panels)
         _against_height(axes, state, quantity.label)
     panels[0].legend(loc="best")
     return figure
@@ -67,21 +67,21 @@ def profiles(state: Snapshot, records: list[int], names: list[str], cell: int | 
 def transect(state: Snapshot, name: str, along: str, height: Level) -> Figure:
     """A field of a 2-D run along the ground, at one true height or on an isentrope."""
     subject = f"{name_of_level(height)}, t = {duration(state.time)}"
-    figure, (axes,) = new_page(state.history, subject, (6.0, 2.6), colour_bars=False)
+    figure, (axes,) = new_figure(state.history, subject, (6.0, 2.6), colour_bars=False)
     quantity = describe(state.history, name)
     values = quantity.factor * level_values(state, name, height).ravel()
     axes.plot(state[along] / KILOMETRE, values, color=TIME_COLOURS[-2])
     axes.set(xlabel=f"{along} (km)", ylabel=quantity.label)
     axes.set_xlim(*state[f"{along}_stag"][[0, -1]] / KILOMETRE)
     axes.grid(color="0.9")
-    name_panel(axes, quantity.title, [axes])
+    title_panel(axes, quantity.title, [axes])
     return figure
 
 
 def flux_profiles(state: Snapshot, records: list[int], direction: str) -> Figure:
     """The momentum flux against height at up to six times. A steady wave's is constant."""
     subject = f"Vertical flux of {direction} momentum"
-    figure, (axes,) = new_page(state.history, subject, (3.8, 4.4), colour_bars=False)
+    figure, (axes,) = new_figure(state.history, subject, (3.8, 4.4), colour_bars=False)
     times = state.history["time"].values[records]
     for record, colour in zip(records, TIME_COLOURS[-len(records) :], strict=True):
         moment = Snapshot(state.history, record)

@@ -21,8 +21,16 @@ from arpspy.io.pictures import list_picture, picture_folder
 from arpspy.plot import horizontal, layers, selection, vertical
 from arpspy.plot.gallery import Picture
 from arpspy.plot.layers import KILOMETRE
-from arpspy.plot.page import STYLE, name_panel, new_page
-from arpspy.plot.quantities import DIVERGING, Look, Quantity, duration, length, number, typeset
+from arpspy.plot.layout import STYLE, new_figure, title_panel
+from arpspy.plot.quantities import (
+    DIVERGING,
+    FieldStyle,
+    Quantity,
+    duration,
+    length,
+    number,
+    typeset,
+)
 from arpspy.plot.scales import extremes
 from arpspy.plot.series import COLOURS, power_of_ten, time_unit
 from arpspy.plot.write import save
@@ -43,13 +51,13 @@ STORM_PANELS = (
     ("Vertical vorticity", "s-1",
      {"vorticity_max": "maximum", "vorticity_min": "minimum",
       "surface_vorticity_max": "maximum at the ground"}),
-    ("Greatest depth of the cold pool", "m", {"cold_pool_depth_max": ""}),
-    ("Greatest depth of rain", "mm", {"rain_max": ""}),
-    ("Rain that has fallen", "kg", {"rain_total": ""}),
+    ("Maximum cold-pool depth", "m", {"cold_pool_depth_max": ""}),
+    ("Maximum rain accumulation", "mm", {"rain_max": ""}),
+    ("Accumulated rain", "kg", {"rain_total": ""}),
 )  # fmt: skip
 BALANCE_PANELS = (
     ("R′ as a share of p′H", "1", {"rms_share": "rms", "ratio_median": "median of |R′/p′H|"}),
-    ("Greatest |dw/dt|/g", "1", {"acceleration_max": ""}),
+    ("Maximum |dw/dt|/g", "1", {"acceleration_max": ""}),
 )
 
 
@@ -66,7 +74,7 @@ def write_diagnosis(report: Diagnosis, state: Snapshot, folder: Path) -> Iterato
 
 def diagnosis_pictures(report: Diagnosis, state: Snapshot) -> Iterator[Picture]:
     """Those that have something to show. Maps, sections and profiles are of the given record."""
-    history, axes, stamp = state.history, selection.long_axes(state), f"_t{state.time:.9g}s"
+    history, axes, stamp = state.history, selection.horizontal_axes(state), f"_t{state.time:.9g}s"
     lasts = len(report["time"]) > 1
     if any(len(budget["series"]["time"]) > 1 for budget in report["budgets"].values()):
         yield "budgets", partial(budget_terms, history, report["budgets"])
@@ -81,7 +89,7 @@ def diagnosis_pictures(report: Diagnosis, state: Snapshot) -> Iterator[Picture]:
             yield "nonhydrostatic_series", partial(draw, balance)
     if axes and has_storm(report):
         if lasts:
-            draw = partial(_in_time, history, "Storm measures", STORM_PANELS)
+            draw = partial(_in_time, history, "Storm diagnostics", STORM_PANELS)
             yield "storm_series", partial(draw, report["storm"])
         if axes == "xy" and "updraft_helicity_max" in report["storm"]:
             yield "storm" + stamp, partial(storm_maps, state)
@@ -95,9 +103,7 @@ def has_storm(report: Diagnosis) -> bool:
 
 def budget_terms(history: xr.Dataset, budgets: dict[str, Section]) -> Figure:
     """What each term has added since the start, beside the change and the residual."""
-    figure, panels = new_page(
-        history, "Budgets: gains since the start", (4.4, 2.6), len(budgets), 2
-    )
+    figure, panels = new_figure(history, "Budgets: accumulated terms", (4.4, 2.6), len(budgets), 2)
     acting = [
         term for each in budgets.values() for term, gain in each["terms"].items() if gain != 0
     ]
@@ -116,7 +122,7 @@ def budget_terms(history: xr.Dataset, budgets: dict[str, Section]) -> Figure:
         box = axes.get_position()
         axes.set_position((box.x0, box.y0, 0.94 * box.width, box.height))
         axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), labelspacing=0.3, handlelength=1.5)
-        name_panel(axes, BUDGETS[name][1], panels)
+        title_panel(axes, BUDGETS[name][1], panels)
         if (share := budget["residual_share"]) is not None:
             note = f"residual {number(100 * share, 2)} % of the largest term"
             axes.set_title(note, loc="right", y=1.0, size=8, color="0.35")
@@ -130,7 +136,7 @@ def drag_and_flux(report: Diagnosis, state: Snapshot) -> Figure:
     directions = [axis for axis in "xy" if peaks[axis] > 1e-3 * max(peaks.values())] or ["x"]
     count = len(directions) * (2 if drag else 1)
     subject = "Momentum flux" + " and pressure drag" * bool(drag)
-    figure, panels = new_page(state.history, subject, (3.7, 2.8), count, 2, colour_bars=False)
+    figure, panels = new_figure(state.history, subject, (3.7, 2.8), count, 2, colour_bars=False)
     free, heights = iter(panels), _values(flux["height"]) / KILOMETRE
     for axis in directions:
         axes, profile = next(free), _values(flux[axis][state.record])
@@ -142,7 +148,7 @@ def drag_and_flux(report: Diagnosis, state: Snapshot) -> Figure:
         axes.axvline(0, color="0.6", linewidth=0.7)
         axes.set(xlabel=f"flux ({units})", ylabel="z (km)", ylim=extremes(state["zp"] / KILOMETRE))
         axes.grid(color="0.9")
-        name_panel(axes, f"Upward flux of {axis} momentum, t = {duration(state.time)}", panels)
+        title_panel(axes, f"Upward flux of {axis} momentum, t = {duration(state.time)}", panels)
         if drag:
             curves: dict[str, tuple[Any, Section]] = {"drag": (drag[axis], {"color": COLOURS[0]})}
             if lowest := flux["lowest"]:
@@ -154,7 +160,7 @@ def drag_and_flux(report: Diagnosis, state: Snapshot) -> Figure:
             _draw(axes := next(free), report["time"], curves, drag["units"])
             axes.axhline(0, color="0.6", linewidth=0.7)
             axes.legend()
-            name_panel(axes, f"Drag in {axis}", panels)
+            title_panel(axes, f"Drag in {axis}", panels)
     return figure
 
 
@@ -162,48 +168,56 @@ def balance_sections(state: Snapshot) -> Figure:
     """The two parts of p′, their ratio and (dw/dt)/g, through the strongest updraft."""
     cut = selection.cut_through_updraft(state)
     subject = f"{vertical.place_of(state, cut)}, t = {duration(state.time)}"
-    size = (4.4, 4.4 * max(vertical.drawn_shape(state, cut), 0.4))
-    figure, panels = new_page(state.history, subject, size, len(BALANCE), 2)
+    size = (4.4, 4.4 * max(vertical.drawn_aspect(state, cut), 0.4))
+    figure, panels = new_figure(state.history, subject, size, len(BALANCE), 2)
     for axes, (name, title) in zip(panels, BALANCE.items(), strict=True):
-        plane = vertical.plane_of(state, name, cut)
+        plane = vertical.slice_of(state, name, cut)
         values = plane.values
         if name == "pprt_hydrostatic":
             values = np.pad(cut.of(anomaly(state, name)), 1, "edge")
         power, units = power_of_ten(extremes(np.abs(values))[1], plane.quantity.units)
         quantity = plane.quantity._replace(units=units.strip())
         layers.shade(axes, plane._replace(values=values / power, quantity=quantity))
-        name_panel(axes, title, panels)
+        title_panel(axes, title, panels)
         vertical.frame(axes, state, cut)
-    layers.add_key(panels)
+    layers.add_legend(panels)
     return figure
 
 
 def storm_maps(state: Snapshot) -> Figure:
     """Updraft helicity, the vorticity at the ground, the cold pool and the rain."""
-    template = horizontal.plane_of(state, "vorticity", None)
+    template = horizontal.slice_of(state, "vorticity", None)
     planes = {"Vertical vorticity on the lowest level": template}
 
-    def add(title: str, values: Array, units: str, look: Look) -> None:
-        quantity = Quantity(title, typeset(units), 1.0, look)
+    def add(title: str, values: Array, units: str, style: FieldStyle) -> None:
+        quantity = Quantity(title, typeset(units), 1.0, style)
         planes[title] = template._replace(values=np.pad(values, 1, "edge"), quantity=quantity)
 
     add(
         "Updraft helicity, 2 to 5 km",
         storm.updraft_helicity(state),
         "m2 s-2",
-        Look("UH", DIVERGING),
+        FieldStyle("UH", DIVERGING),
     )
     if "ptprt" in state:
-        add("Cold pool, θ′ < −1 K", storm.cold_pool_depth(state), "m", Look("depth", "PuBu", True))
-    if (rain := storm.fallen_rain(state)) is not None:
-        add("Rain that has fallen", rain, "mm", Look("rain", "YlGnBu", True))
-    subject, size = f"Storm measures, t = {duration(state.time)}", horizontal.map_size(state, 3.6)
-    figure, panels = new_page(state.history, subject, size, len(planes), 2)
+        add(
+            "Cold pool, θ′ < −1 K",
+            storm.cold_pool_depth(state),
+            "m",
+            FieldStyle("depth", "PuBu", True),
+        )
+    if (rain := storm.accumulated_rain(state)) is not None:
+        add("Accumulated rain", rain, "mm", FieldStyle("rain", "YlGnBu", True))
+    subject, size = (
+        f"Storm diagnostics, t = {duration(state.time)}",
+        horizontal.map_size(state, 3.6),
+    )
+    figure, panels = new_figure(state.history, subject, size, len(planes), 2)
     for axes, (title, plane) in zip(panels, planes.items(), strict=True):
         layers.shade(axes, plane)
-        name_panel(axes, title, panels)
+        title_panel(axes, title, panels)
         horizontal.frame(axes, state)
-    layers.add_key(panels)
+    layers.add_legend(panels)
     return figure
 
 
@@ -215,7 +229,7 @@ def _in_time(
 ) -> Figure:
     """The panels of a table whose first series is not zero throughout; or else its first."""
     shown = [panel for panel in table if any(section.get(next(iter(panel[2])), ()))] or table[:1]
-    figure, panels = new_page(history, subject, (3.9, 2.0), len(shown), 2, colour_bars=False)
+    figure, panels = new_figure(history, subject, (3.9, 2.0), len(shown), 2, colour_bars=False)
     for axes, (title, units, names) in zip(panels, shown, strict=True):
         curves = {
             label: (section[name], {"color": colour})
@@ -223,7 +237,7 @@ def _in_time(
             if name in section
         }
         _draw(axes, history["time"].values, curves, units)
-        name_panel(axes, title, panels)
+        title_panel(axes, title, panels)
         if len(curves) > 1:
             axes.legend()
     return figure

@@ -18,11 +18,11 @@ from matplotlib.figure import Figure
 from arpspy.analysis.history import open_history
 from arpspy.errors import InputError
 from arpspy.formats.atomic_write import write_whole
-from arpspy.plot import plans
-from arpspy.plot.animation import FRAME_RATE, Film
-from arpspy.plot.page import styled
-from arpspy.plot.parcels import Table
+from arpspy.plot import products
+from arpspy.plot.animation import FRAME_RATE, Animation
+from arpspy.plot.layout import styled
 from arpspy.plot.request import Request
+from arpspy.plot.trajectory_plots import TrajectoryCsv
 
 File = str | PathLike[str]
 Run = File | xr.Dataset
@@ -83,7 +83,7 @@ def trajectories(
     request = Request(_names(fields), time, trajectory=starts, until=until, backward=backward)
     with _planned(run, request) as (draw, table):
         if csv is not None:
-            assert isinstance(table, Table)
+            assert isinstance(table, TrajectoryCsv)
             write_whole(Path(csv), table.pieces())
         return draw()
 
@@ -130,7 +130,7 @@ def series(runs: File | Sequence[File], names: str | Sequence[str] = "wmax") -> 
     paths = [Path(runs)] if isinstance(runs, str | PathLike) else [Path(run) for run in runs]
     if not paths or not names:
         raise InputError("a time series needs at least one run and one name")
-    ((_, draw),) = plans.time_series(paths, Request(series=_names(names)), _warn)
+    ((_, draw),) = products.time_series(paths, Request(series=_names(names)), _warn)
     assert callable(draw)
     return draw()
 
@@ -142,10 +142,10 @@ def animation(
 
     `view` takes the keywords of `level` or of `section`. With no place, a 3-D run gets a map.
     """
-    with _planned(run, Request((field,), animate=True, fps=fps, **view)) as (film, *_):
-        assert isinstance(film, Film)
-        write_whole(Path(target), film.pieces())
-        return film.frame(film.last)
+    with _planned(run, Request((field,), animate=True, fps=fps, **view)) as (gif, *_):
+        assert isinstance(gif, Animation)
+        write_whole(Path(target), gif.pieces())
+        return gif.frame(gif.last)
 
 
 @contextmanager
@@ -153,12 +153,12 @@ def _planned(run: Run, request: Request) -> Iterator[list[Any]]:
     with styled():
         kind = request.kind(Path() if isinstance(run, xr.Dataset) else Path(run))
         if kind == "sounding" and not isinstance(run, xr.Dataset):
-            yield [product for _, product in plans.sounding_file(Path(run), _warn)]
+            yield [product for _, product in products.sounding_file(Path(run), _warn)]
             return
         with nullcontext(run) if isinstance(run, xr.Dataset) else open_history(run) as history:
-            if not (products := plans.OF_HISTORY[kind](history, request, _warn)):
+            if not (planned := products.OF_HISTORY[kind](history, request, _warn)):
                 raise InputError("nothing to draw; choose a field")
-            yield [product for _, product in products]
+            yield [product for _, product in planned]
 
 
 def _figure(run: Run, request: Request, which: int = 0) -> Figure:

@@ -1,4 +1,4 @@
-"""The figures that suit a run, and the usual places in it."""
+"""The default figures for a run, and the default height and section."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -19,9 +19,9 @@ TIME_HEIGHT_FIELDS = ("pt", "qv", "speed", "condensate", "tke")
 ICE_RUN_FIELDS = ("qc", "qr", "qi", "qs", "qh", "reflectivity")
 
 
-def suitable_pictures(state: Snapshot) -> Iterator[Picture]:
+def default_pictures(state: Snapshot) -> Iterator[Picture]:
     """The figures that the shape of the grid and the fields in the file call for."""
-    axes = selection.long_axes(state)
+    axes = selection.horizontal_axes(state)
     if not axes:
         if names := [name for name in PROFILE_FIELDS if name in state]:
             records = selection.records_up_to(state.record)
@@ -38,8 +38,8 @@ def suitable_pictures(state: Snapshot) -> Iterator[Picture]:
     if "cc" in state and np.any(state["cc"] > 0):
         plume = selection.cut_through_updraft(state, "cc")
         yield "tracer", partial(vertical.field_section, state, "cc", plume)
-    if any(name in state for name in surface.GROUND_FIELDS):
-        yield "surface", partial(surface.ground, state, axes)
+    if any(name in state for name in surface.SURFACE_FIELDS):
+        yield "surface", partial(surface.surface_fields, state, axes)
     for stem, name in (("surface_rain", "rain"), ("convective_rain", "rainc")):
         if name in state and np.any(state[name]):
             yield stem, _at_ground(state, name)
@@ -47,9 +47,9 @@ def suitable_pictures(state: Snapshot) -> Iterator[Picture]:
 
 def places(
     state: Snapshot, height: float | None, section: tuple[str, float] | None
-) -> tuple[float | None, vertical.Cut | None]:
+) -> tuple[float | None, vertical.GridSection | None]:
     """The height and the section given, once checked; with neither, the usual ones."""
-    axes = selection.long_axes(state)
+    axes = selection.horizontal_axes(state)
     if not axes and (height is not None or section):
         raise InputError("this run is a single column, so it has no height or section to choose")
     if height is not None:
@@ -61,17 +61,17 @@ def places(
     return height, cut
 
 
-def is_at_ground(state: Snapshot, name: str) -> bool:
+def is_surface_field(state: Snapshot, name: str) -> bool:
     """Whether a field lies on the ground, or fills the domain. Any other is refused."""
     grid = "".join(axis.removesuffix("_stag") for axis in state.dimensions(name))
-    if grid != "zyx" and not (grid == "yx" and selection.long_axes(state)):
+    if grid != "zyx" and not (grid == "yx" and selection.horizontal_axes(state)):
         raise InputError(f"{name} does not vary with height, so there is no section of it")
     return grid == "yx"
 
 
-def place_of(state: Snapshot, cut: vertical.Cut) -> str:
+def place_of(state: Snapshot, cut: vertical.GridSection) -> str:
     """A section's part of a file name."""
-    if cut.normal in selection.long_axes(state):
+    if cut.normal in selection.horizontal_axes(state):
         return f"{cut.normal}{state[cut.normal][cut.row]:.8g}m"
     return "section"
 
@@ -86,10 +86,10 @@ def _maps(state: Snapshot) -> Iterator[Picture]:
             yield "evolution", partial(horizontal.evolution, state, records, name, height)
 
 
-def _precipitation(state: Snapshot, cut: vertical.Cut) -> Iterator[Picture]:
+def _precipitation(state: Snapshot, cut: vertical.GridSection) -> Iterator[Picture]:
     name = "reflectivity"
     if name in state and np.any(state[name] > 0):
-        if selection.long_axes(state) == "xy":
+        if selection.horizontal_axes(state) == "xy":
             yield name, partial(horizontal.field_map, state, name, selection.mid_level(state))
         else:
             yield name, partial(vertical.field_section, state, name, cut)
@@ -98,7 +98,7 @@ def _precipitation(state: Snapshot, cut: vertical.Cut) -> Iterator[Picture]:
         yield "species", partial(vertical.section_panels, state, names, cut)
 
 
-def _plane_pictures(state: Snapshot, cut: vertical.Cut) -> Iterator[Picture]:
+def _plane_pictures(state: Snapshot, cut: vertical.GridSection) -> Iterator[Picture]:
     wind = f"{cut.wind}prt"
     if names := [name for name in (wind, "w", "ptprt", "pprt") if name in state]:
         yield "perturbations", partial(vertical.section_panels, state, names, cut)
@@ -115,7 +115,7 @@ def leading_field(state: Snapshot) -> list[str]:
 
 
 def _at_ground(state: Snapshot, name: str) -> Callable[[], Figure]:
-    axes = selection.long_axes(state)
+    axes = selection.horizontal_axes(state)
     if axes == "xy":
         return partial(horizontal.surface_map, state, name)
     return partial(curves.transect, state, name, axes, None)

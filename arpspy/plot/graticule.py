@@ -14,20 +14,20 @@ POINTS = 721  # along a line
 INSET = 0.045, 0.03  # of a label from the frame, as shares of the width and the height
 
 
-def add_graticule(axes: Axes, chart: MapGrid, width: float, height: float) -> None:
+def add_graticule(axes: Axes, projection: MapGrid, width: float, height: float) -> None:
     """For a domain of that size in metres. Parallels are named at the left, meridians below."""
     shares = np.linspace(0, 1, 41)
-    latitude, longitude = chart.lat_lon(width * shares, height * shares[:, None])
+    latitude, longitude = projection.lat_lon(width * shares, height * shares[:, None])
     middle = longitude[20, 20]
     longitude = middle + (longitude - middle + 180) % 360 - 180  # unbroken at the date line
     latitudes, longitudes = (_span(values) for values in (latitude, longitude))
     if np.ptp(longitudes) > 350:  # round a pole
         longitudes = np.linspace(-180, 180, POINTS)
     for value in _round_values(latitudes):
-        _line(axes, chart.position(value, longitudes), (width, height), _name(value, "SN"), 0)
+        _line(axes, projection.position(value, longitudes), (width, height), _name(value, "SN"), 0)
     for value in _round_values(longitudes):
         name = _name((value + 180) % 360 - 180, "WE")
-        _line(axes, chart.position(latitudes, value), (width, height), name, 1)
+        _line(axes, projection.position(latitudes, value), (width, height), name, 1)
 
 
 def _span(values: Array) -> Array:

@@ -13,8 +13,8 @@ from arpspy.analysis.snapshot import Snapshot
 from arpspy.numerics.projection import map_of_history
 from arpspy.plot import layers
 from arpspy.plot.graticule import add_graticule
-from arpspy.plot.layers import KILOMETRE, PLAIN, Dress, Plane
-from arpspy.plot.page import name_panel, new_page
+from arpspy.plot.layers import DEFAULT_OPTIONS, KILOMETRE, FieldSlice, PlotOptions
+from arpspy.plot.layout import new_figure, title_panel
 from arpspy.plot.quantities import describe, duration, length, number
 from arpspy.plot.scales import colour_scale, extremes, round_levels, signed_levels
 
@@ -40,15 +40,17 @@ def name_of_level(level: Level) -> str:
     return "At the ground" if level is None else f"z = {length(level)}"
 
 
-def field_map(state: Snapshot, name: str, height: Level, dress: Dress = PLAIN) -> Figure:
+def field_map(
+    state: Snapshot, name: str, height: Level, options: PlotOptions = DEFAULT_OPTIONS
+) -> Figure:
     """A field with the wind, and the edge of the rain or the height of an isentropic surface."""
-    figure, axes = _single_map(state, name, height, name_of_level(height), dress)
+    figure, axes = _single_map(state, name, height, name_of_level(height), options)
     if isinstance(height, Isentrope):
-        _relief(axes, state, height)
+        _isentrope_height(axes, state, height)
     else:
         _rain_edge(axes, state, height)
-    _wind(axes, state, height, dress)
-    layers.add_key([axes])
+    _wind(axes, state, height, options)
+    layers.add_legend([axes])
     return figure
 
 
@@ -58,19 +60,19 @@ def low_level_map(state: Snapshot) -> Figure:
     place = f"Lowest level, {length(above_ground)} above the ground"
     figure, axes = _single_map(state, "ptprt", None, place)
     if "w" in state:
-        w = plane_of(state, "w", None)
-        layers.outline_every(axes, w, signed_levels(w.values, 6), W_COLOUR, 0.9)
+        w = slice_of(state, "w", None)
+        layers.contour_at_interval(axes, w, signed_levels(w.values, 6), W_COLOUR, 0.9)
     _wind(axes, state, None)
-    layers.add_key([axes])
+    layers.add_legend([axes])
     return figure
 
 
-def surface_map(state: Snapshot, name: str, dress: Dress = PLAIN) -> Figure:
-    """A field that has no height, such as the rain that has fallen."""
-    figure, axes = _single_map(state, name, None, name_of_level(None), dress)
-    if dress.streamlines:
-        _wind(axes, state, None, dress)
-    layers.add_key([axes])
+def surface_map(state: Snapshot, name: str, options: PlotOptions = DEFAULT_OPTIONS) -> Figure:
+    """A field that has no height, such as accumulated rain."""
+    figure, axes = _single_map(state, name, None, name_of_level(None), options)
+    if options.streamlines:
+        _wind(axes, state, None, options)
+    layers.add_legend([axes])
     return figure
 
 
@@ -79,18 +81,18 @@ def evolution(state: Snapshot, records: list[int], name: str, height: float) -> 
     history = state.history
     subject = f"{describe(history, name).title} at z = {length(height)}"
     size, count = map_size(state, 2.9), len(records)
-    figure, panels = new_page(history, subject, size, count, 2 if count == 4 else 3)
+    figure, panels = new_figure(history, subject, size, count, 2 if count == 4 else 3)
     planes, times = [], history["time"].values[records]
     for axes, record in zip(panels, records, strict=True):
         moment = Snapshot(history, record)
-        planes.append(plane_of(moment, name, height))
+        planes.append(slice_of(moment, name, height))
         _rain_edge(axes, moment, height)
-        name_panel(axes, f"t = {duration(moment.time, times)}", panels)
-    scale = colour_scale(np.array([plane.values for plane in planes]), planes[0].quantity.look)
+        title_panel(axes, f"t = {duration(moment.time, times)}", panels)
+    scale = colour_scale(np.array([plane.values for plane in planes]), planes[0].quantity.style)
     for axes, plane in zip(panels, planes, strict=True):
         layers.shade(axes, plane, scale)
         frame(axes, state)
-    layers.add_key(panels)
+    layers.add_legend(panels)
     return figure
 
 
@@ -110,13 +112,13 @@ def out_to_edges(state: Snapshot, axis: str) -> Array:
 
 
 def _single_map(
-    state: Snapshot, name: str, height: Level, place: str, dress: Dress = PLAIN
+    state: Snapshot, name: str, height: Level, place: str, options: PlotOptions = DEFAULT_OPTIONS
 ) -> tuple[Figure, Axes]:
-    subject = f"{place}, t = {duration(state.time, dress.times)}"
-    figure, (axes,) = new_page(state.history, subject, map_size(state, 5.0))
-    plane = plane_of(state, name, height)
-    layers.shade(axes, plane, dress.scale)
-    name_panel(axes, plane.quantity.title, [axes])
+    subject = f"{place}, t = {duration(state.time, options.times)}"
+    figure, (axes,) = new_figure(state.history, subject, map_size(state, 5.0))
+    plane = slice_of(state, name, height)
+    layers.shade(axes, plane, options.scale)
+    title_panel(axes, plane.quantity.title, [axes])
     frame(axes, state)
     return figure, axes
 
@@ -128,38 +130,40 @@ def map_size(state: Snapshot, side: float) -> tuple[float, float]:
     return width, width * shape
 
 
-def plane_of(state: Snapshot, name: str, height: Level) -> Plane:
+def slice_of(state: Snapshot, name: str, height: Level) -> FieldSlice:
     quantity = describe(state.history, name)
     x, y = np.meshgrid(out_to_edges(state, "x"), out_to_edges(state, "y"))
     values = np.pad(level_values(state, name, height), 1, mode="edge")
-    return Plane(x, y, quantity.factor * values, quantity)
+    return FieldSlice(x, y, quantity.factor * values, quantity)
 
 
 def frame(axes: Axes, state: Snapshot) -> None:
-    terrain = plane_of(state, "terrain", None)
-    layers.outline_every(axes, terrain, round_levels(*extremes(terrain.values), 6), "#8c6d46", 0.7)
+    terrain = slice_of(state, "terrain", None)
+    layers.contour_at_interval(
+        axes, terrain, round_levels(*extremes(terrain.values), 6), "#8c6d46", 0.7
+    )
     axes.set(xlabel="x (km)", ylabel="y (km)")
     axes.set(xlim=extremes(terrain.across), ylim=extremes(terrain.up))
-    if chart := map_of_history(state.history):
-        add_graticule(axes, chart, state["x_stag"][-1], state["y_stag"][-1])
+    if projection := map_of_history(state.history):
+        add_graticule(axes, projection, state["x_stag"][-1], state["y_stag"][-1])
 
 
-def _relief(axes: Axes, state: Snapshot, surface: Isentrope) -> None:
+def _isentrope_height(axes: Axes, state: Snapshot, surface: Isentrope) -> None:
     """Labelled contours of an isentropic surface's height."""
-    heights = plane_of(state, "height", surface)
+    heights = slice_of(state, "height", surface)
     low, high = extremes(heights.values)
     levels = [level for level in round_levels(low, high, 8) if low < level < high]
     if levels and high - low > LEAST_RELIEF:
-        layers.outline(axes, heights, levels, "height of the surface (m)", RELIEF_COLOUR, 0.8)
+        layers.contour(axes, heights, levels, "height of the surface (m)", RELIEF_COLOUR, 0.8)
         contours = axes.collections[-1]
         assert isinstance(contours, ContourSet)
         axes.clabel(contours, fmt=number, fontsize=7)
 
 
 def _rain_edge(axes: Axes, state: Snapshot, height: Level) -> None:
-    if state.outlines("qr"):
-        rain = plane_of(state, "qr", height)
-        layers.outline_amount(axes, rain, RAIN_EDGE, "rain water", RAIN_COLOUR)
+    if state.can_contour("qr"):
+        rain = slice_of(state, "qr", height)
+        layers.contour_threshold(axes, rain, RAIN_EDGE, "rain water", RAIN_COLOUR)
 
 
 def wind_of(state: Snapshot, height: Level) -> list[Array]:
@@ -169,13 +173,15 @@ def wind_of(state: Snapshot, height: Level) -> list[Array]:
     return [level_values(state, name, height) for name in "uv"]
 
 
-def _wind(axes: Axes, state: Snapshot, height: Level, dress: Dress = PLAIN) -> None:
+def _wind(
+    axes: Axes, state: Snapshot, height: Level, options: PlotOptions = DEFAULT_OPTIONS
+) -> None:
     if not (wind := wind_of(state, height)):
         return
     x, y = state["x"] / KILOMETRE, state["y"] / KILOMETRE
-    if dress.streamlines:
+    if options.streamlines:
         layers.streamlines(axes, x, y, *wind)
         return
     columns, rows = layers.arrow_cells(axes, x.size, 0), layers.arrow_cells(axes, y.size, 1)
     u, v = (part[rows, columns] for part in wind)
-    layers.arrows(axes, x[columns], y[rows], u, v, dress.strong_wind)
+    layers.arrows(axes, x[columns], y[rows], u, v, options.reference_speed)

@@ -10,8 +10,8 @@ from arpspy.analysis.interpolation import Array
 from arpspy.analysis.snapshot import Snapshot, require
 from arpspy.errors import InputError
 from arpspy.plot import curves, gallery, horizontal, layers, selection
-from arpspy.plot.layers import KILOMETRE, Plane
-from arpspy.plot.page import name_panel, new_page
+from arpspy.plot.layers import KILOMETRE, FieldSlice
+from arpspy.plot.layout import new_figure, title_panel
 from arpspy.plot.quantities import describe, length
 from arpspy.plot.request import Request
 from arpspy.plot.series import time_unit
@@ -20,7 +20,7 @@ from arpspy.plot.series import time_unit
 REDUCTIONS: dict[str, Callable[..., Any]] = {"mean": np.ma.mean, "max": np.ma.max, "min": np.ma.min}
 
 
-class Strip(NamedTuple):
+class HovmollerLine(NamedTuple):
     """What is taken from each record: `values`, at `positions` in metres along `axis`."""
 
     axis: str
@@ -30,17 +30,17 @@ class Strip(NamedTuple):
     stem: str
 
 
-def strip_of(state: Snapshot, name: str, request: Request) -> Strip:
+def line_of(state: Snapshot, name: str, request: Request) -> HovmollerLine:
     require(state.history, [name])
     selection.require_records(state, "a Hovmöller diagram")
     if request.hovmoller not in ("x", "y", "z") or request.reduce not in (None, *REDUCTIONS):
         raise InputError("a Hovmöller diagram is along x, y or z, and of the mean, max or min")
     if request.reduce and (request.section or request.profile):
         raise InputError("--reduce has nothing to reduce once --section or --profile is given")
-    return (_upward if request.hovmoller == "z" else _sideways)(state, name, request)
+    return (_vertical_line if request.hovmoller == "z" else _horizontal_line)(state, name, request)
 
 
-def diagram(state: Snapshot, name: str, strip: Strip) -> Figure:
+def diagram(state: Snapshot, name: str, strip: HovmollerLine) -> Figure:
     """The records up to this one. Time runs up the page, or across it against height."""
     history, records = state.history, range(state.record + 1)
     quantity, (unit, seconds) = describe(history, name), time_unit(state.time)
@@ -51,9 +51,9 @@ def diagram(state: Snapshot, name: str, strip: Strip) -> Figure:
     parts = [(space, f"{strip.axis} (km)"), (time, f"time ({unit})")]
     (across, xlabel), (up, ylabel) = parts[::-1] if strip.axis == "z" else parts
     size = (6.0, 3.2) if strip.axis == "z" else (4.8, 4.8)
-    figure, (axes,) = new_page(history, strip.place[0].upper() + strip.place[1:], size)
-    layers.shade(axes, Plane(across, up, values, quantity))
-    name_panel(axes, quantity.title, [axes])
+    figure, (axes,) = new_figure(history, strip.place[0].upper() + strip.place[1:], size)
+    layers.shade(axes, FieldSlice(across, up, values, quantity))
+    title_panel(axes, quantity.title, [axes])
     axes.set(xlabel=xlabel, ylabel=ylabel)
     return figure
 
@@ -62,19 +62,21 @@ def _reduced(values: Array, how: str, axes: int | tuple[int, int]) -> Array:
     return REDUCTIONS[how](np.ma.masked_invalid(values), axis=axes).filled(np.nan)
 
 
-def _upward(state: Snapshot, name: str, request: Request) -> Strip:
+def _vertical_line(state: Snapshot, name: str, request: Request) -> HovmollerLine:
     if request.height is not None or request.section:
         raise InputError("--hovmoller z takes --profile X,Y, and no --height or --section")
-    if gallery.is_at_ground(state, name) or state["z"].size == 1:
+    if gallery.is_surface_field(state, name) or state["z"].size == 1:
         raise InputError(f"{name} has one level, so there is no diagram of it along z")
     if isinstance(request.profile, str | None):
         how, heights = request.reduce or "mean", curves.on_levels(state, name)[1]
-        place = f"{how} on level surfaces" if selection.long_axes(state) else "time and height"
-        return Strip(
+        place = (
+            f"{how} on level surfaces" if selection.horizontal_axes(state) else "time and height"
+        )
+        return HovmollerLine(
             "z", heights, lambda s: _reduced(s.at_heights(name, heights), how, (1, 2)), place, how
         )
     cell = selection.cell_at(state, request.profile)
-    return Strip(
+    return HovmollerLine(
         "z",
         curves.profile_of(state, name, cell)[1],
         lambda each: curves.profile_of(each, name, cell)[0],
@@ -83,14 +85,14 @@ def _upward(state: Snapshot, name: str, request: Request) -> Strip:
     )
 
 
-def _sideways(state: Snapshot, name: str, request: Request) -> Strip:
+def _horizontal_line(state: Snapshot, name: str, request: Request) -> HovmollerLine:
     axis, other = ("x", "y") if request.hovmoller == "x" else ("y", "x")
-    if axis not in selection.long_axes(state):
+    if axis not in selection.horizontal_axes(state):
         raise InputError(f"this run has one cell along {axis}, so there is no diagram along it")
     if request.profile or (request.section and request.section[0] != other):
         raise InputError(f"--hovmoller {axis} takes its row from --section {other}=POSITION")
     height, cut = gallery.places(state, request.height, request.section)
-    if gallery.is_at_ground(state, name):
+    if gallery.is_surface_field(state, name):
         height = None
     elif height is None:
         height = selection.mid_level(state)
@@ -107,4 +109,4 @@ def _sideways(state: Snapshot, name: str, request: Request) -> Strip:
         level = horizontal.level_values(each, name, height)
         return row.of(level) if row else _reduced(level, how, "yx".index(other))
 
-    return Strip(axis, state[axis], values, place, stem)
+    return HovmollerLine(axis, state[axis], values, place, stem)

@@ -1,4 +1,4 @@
-"""What a section is drawn with: shading, contours, arrows and the key to them."""
+"""Drawing primitives: filled contours, contour lines, vectors, streamlines and the legend."""
 
 from typing import Any, NamedTuple
 
@@ -15,10 +15,10 @@ KILOMETRE = 1000.0
 MISSING = "0.75"
 ARROW_SPACING = 0.18  # inches
 CALM = 1e-12  # m/s
-KEY_WIDTH = 1.7  # inches, of one entry
+LEGEND_ENTRY_WIDTH = 1.7  # inches, of one entry
 
 
-class Plane(NamedTuple):
+class FieldSlice(NamedTuple):
     """A field in its displayed units, and the position of each value in km. All are 2-D."""
 
     across: Array
@@ -27,27 +27,27 @@ class Plane(NamedTuple):
     quantity: Quantity
 
 
-class Dress(NamedTuple):
+class PlotOptions(NamedTuple):
     """How a map or section is drawn. Whatever is None is fitted to the values."""
 
     streamlines: bool = False  # in place of arrows
     isentropes: float | None = None  # their interval in K; 0 for none
     labelled: bool = False  # whether isentropes carry their values
     scale: Scale | None = None
-    strong_wind: float | None = None  # the speed of an arrow that reaches the next one
+    reference_speed: float | None = None  # the speed of an arrow that reaches the next one
     times: tuple[float, ...] = ()  # of a sequence, whose labels share a unit
 
 
-PLAIN = Dress()
+DEFAULT_OPTIONS = PlotOptions()
 
 
 def panel_inches(axes: Axes) -> tuple[float, float]:
     return axes.bbox.width / axes.figure.dpi, axes.bbox.height / axes.figure.dpi
 
 
-def shade(axes: Axes, plane: Plane, scale: Scale | None = None) -> None:
+def shade(axes: Axes, plane: FieldSlice, scale: Scale | None = None) -> None:
     """Filled contours with a colour bar, and the range. Grey shows where there is no value."""
-    levels, colours, ticks = scale or colour_scale(plane.values, plane.quantity.look)
+    levels, colours, ticks = scale or colour_scale(plane.values, plane.quantity.style)
     values = np.ma.masked_invalid(np.clip(plane.values, levels[0], levels[-1]))
     values[np.isinf(plane.values)] = np.ma.masked
     filled = axes.contourf(plane.across, plane.up, values, levels=levels, colors=colours)
@@ -69,8 +69,13 @@ def shade(axes: Axes, plane: Plane, scale: Scale | None = None) -> None:
     axes.set_title(note, loc="right", y=1.0, size=8, color="0.35")
 
 
-def outline(
-    axes: Axes, plane: Plane, levels: Array | list[float], key: str, colour: str, width: float = 0.9
+def contour(
+    axes: Axes,
+    plane: FieldSlice,
+    levels: Array | list[float],
+    key: str,
+    colour: str,
+    width: float = 0.9,
 ) -> None:
     """Contour lines, dashed where negative, with `key` in the legend if any is drawn."""
     low, high = extremes(plane.values)
@@ -85,16 +90,18 @@ def outline(
     axes.add_line(Line2D([], [], color=colour, linewidth=width, label=key))
 
 
-def outline_every(axes: Axes, plane: Plane, levels: Array, colour: str, width: float) -> None:
+def contour_at_interval(
+    axes: Axes, plane: FieldSlice, levels: Array, colour: str, width: float
+) -> None:
     """Evenly spaced contour lines, whose key gives the interval."""
     quantity = plane.quantity
-    key = f"{quantity.look.symbol} every {number(np.diff(levels).min())} {quantity.units}"
-    outline(axes, plane, levels, key, colour, width)
+    key = f"{quantity.style.symbol} every {number(np.diff(levels).min())} {quantity.units}"
+    contour(axes, plane, levels, key, colour, width)
 
 
-def outline_amount(axes: Axes, plane: Plane, amount: float, name: str, colour: str) -> None:
+def contour_threshold(axes: Axes, plane: FieldSlice, amount: float, name: str, colour: str) -> None:
     """The edge of the region that holds more than `amount`."""
-    outline(axes, plane, [amount], f"{name} {amount:g} {plane.quantity.units}", colour, 1.1)
+    contour(axes, plane, [amount], f"{name} {amount:g} {plane.quantity.units}", colour, 1.1)
 
 
 def arrow_cells(axes: Axes, count: int, axis: int) -> slice:
@@ -103,7 +110,7 @@ def arrow_cells(axes: Axes, count: int, axis: int) -> slice:
     return slice(stride // 2, None, stride)
 
 
-def strong_wind(first: Array, second: Array) -> float:
+def reference_speed(first: Array, second: Array) -> float:
     """The speed that sets the length of arrows: nearly the greatest, or zero in a calm."""
     speed = np.hypot(first, second)
     speed = speed[np.isfinite(speed) & (speed > CALM)]
@@ -118,7 +125,7 @@ def arrows(
     moving = np.isfinite(speed) & (speed > CALM)
     if not moving.any():
         return
-    strong = strong or strong_wind(first, second)
+    strong = strong or reference_speed(first, second)
     reference = round_levels(0.0, 2 * strong, 4)[1]
     across, up = np.meshgrid(across, up)
     field = axes.quiver(
@@ -140,12 +147,12 @@ def arrows(
 
 def streamlines(axes: Axes, across: Array, up: Array, first: Array, second: Array) -> None:
     """Curves along a wind on evenly spaced points. They stop where it has no value."""
-    if not strong_wind(first, second):
+    if not reference_speed(first, second):
         return
     first, second = np.ma.masked_invalid(first), np.ma.masked_invalid(second)
     across, up = (np.linspace(axis[0], axis[-1], axis.size) for axis in (across, up))
     wide, tall = (max(0.27 * inches, 1.1) for inches in panel_inches(axes))
-    look: dict[str, Any] = {"color": "0.15", "linewidth": 0.6}
+    style: dict[str, Any] = {"color": "0.15", "linewidth": 0.6}
     axes.streamplot(
         across,
         up,
@@ -155,16 +162,16 @@ def streamlines(axes: Axes, across: Array, up: Array, first: Array, second: Arra
         arrowsize=0.7,
         minlength=0.15,
         zorder=2,
-        **look,
+        **style,
     )
-    axes.add_line(Line2D([], [], label="streamlines", **look))
+    axes.add_line(Line2D([], [], label="streamlines", **style))
 
 
-def add_key(panels: list[Axes]) -> None:
+def add_legend(panels: list[Axes]) -> None:
     """One legend at the foot of the page for the contour lines of all its panels."""
     lines = {str(line.get_label()): line for axes in panels for line in axes.lines}
     keyed = [line for label, line in lines.items() if not label.startswith("_")]
     if keyed:
         figure = panels[0].figure
-        columns = max(4, int(figure.bbox.width / figure.dpi / KEY_WIDTH))
+        columns = max(4, int(figure.bbox.width / figure.dpi / LEGEND_ENTRY_WIDTH))
         figure.legend(handles=keyed, loc="lower center", ncols=columns, columnspacing=1.2)

@@ -14,7 +14,7 @@ from arpspy.analysis.snapshot import is_contribution
 DIVERGING = "RdBu_r"
 
 
-class Look(NamedTuple):
+class FieldStyle(NamedTuple):
     """`colours` is None where the values decide. An `amount` is white where there is none."""
 
     symbol: str
@@ -22,36 +22,36 @@ class Look(NamedTuple):
     amount: bool = False
 
 
-LOOKS = {
-    **{name: Look(name[0], DIVERGING) for name in ("w", "w_centre")},
-    **{name: Look(name[0]) for name in ("u", "v", "u_centre", "v_centre")},
-    **{name: Look(name, "PuBu", amount=True) for name in ("qc", "qi", "qs", "condensate")},
-    **{name: Look(name, "YlGnBu", amount=True) for name in ("qr", "qh", "qv", "rain")},
-    **{name: Look(name, "YlOrRd", amount=True) for name in ("tke", "kmh", "kmv", "speed")},
-    "cc": Look("tracer", "YlOrBr", amount=True),
-    "rainc": Look("rain", "YlGnBu", amount=True),
-    "rnflx": Look("Rn"),
-    "shflx": Look("H"),
-    "lhflx": Look("LE"),
-    "grdflx": Look("G"),
-    "tsfc": Look("T", "Spectral_r"),
-    "pbldpth": Look("depth"),
-    "uprt": Look("u′", DIVERGING),
-    "vprt": Look("v′", DIVERGING),
-    "ptprt": Look("θ′", DIVERGING),
-    "pprt": Look("p′", DIVERGING),
-    "pprt_nonhydrostatic": Look("R′", DIVERGING),
-    "pprt_hydrostatic": Look("p′H", DIVERGING),
-    "nonhydrostatic_ratio": Look("|R′/p′H|", "YlOrRd", amount=True),
-    "vertical_acceleration": Look("(dw/dt)/g", DIVERGING),
-    "vorticity": Look("ζ", DIVERGING),
-    "divergence": Look("divergence", DIVERGING),
-    "pt": Look("θ", "Spectral_r"),
-    "theta_e": Look("θₑ", "Spectral_r"),
-    "temperature": Look("T", "Spectral_r"),
-    "dry_density": Look("ρ"),
-    "relative_humidity": Look("RH", "YlGnBu", amount=True),
-    "reflectivity": Look("Z", "turbo", amount=True),
+STYLES = {
+    **{name: FieldStyle(name[0], DIVERGING) for name in ("w", "w_centre")},
+    **{name: FieldStyle(name[0]) for name in ("u", "v", "u_centre", "v_centre")},
+    **{name: FieldStyle(name, "PuBu", amount=True) for name in ("qc", "qi", "qs", "condensate")},
+    **{name: FieldStyle(name, "YlGnBu", amount=True) for name in ("qr", "qh", "qv", "rain")},
+    **{name: FieldStyle(name, "YlOrRd", amount=True) for name in ("tke", "kmh", "kmv", "speed")},
+    "cc": FieldStyle("tracer", "YlOrBr", amount=True),
+    "rainc": FieldStyle("rain", "YlGnBu", amount=True),
+    "rnflx": FieldStyle("Rn"),
+    "shflx": FieldStyle("H"),
+    "lhflx": FieldStyle("LE"),
+    "grdflx": FieldStyle("G"),
+    "tsfc": FieldStyle("T", "Spectral_r"),
+    "pbldpth": FieldStyle("depth"),
+    "uprt": FieldStyle("u′", DIVERGING),
+    "vprt": FieldStyle("v′", DIVERGING),
+    "ptprt": FieldStyle("θ′", DIVERGING),
+    "pprt": FieldStyle("p′", DIVERGING),
+    "pprt_nonhydrostatic": FieldStyle("R′", DIVERGING),
+    "pprt_hydrostatic": FieldStyle("p′H", DIVERGING),
+    "nonhydrostatic_ratio": FieldStyle("|R′/p′H|", "YlOrRd", amount=True),
+    "vertical_acceleration": FieldStyle("(dw/dt)/g", DIVERGING),
+    "vorticity": FieldStyle("ζ", DIVERGING),
+    "divergence": FieldStyle("divergence", DIVERGING),
+    "pt": FieldStyle("θ", "Spectral_r"),
+    "theta_e": FieldStyle("θₑ", "Spectral_r"),
+    "temperature": FieldStyle("T", "Spectral_r"),
+    "dry_density": FieldStyle("ρ"),
+    "relative_humidity": FieldStyle("RH", "YlGnBu", amount=True),
+    "reflectivity": FieldStyle("Z", "turbo", amount=True),
 }
 CUSTOMARY_UNITS = {"kg kg-1": (1e3, "g kg-1"), "kg/kg": (1e3, "g kg-1"), "s-1": (1e3, "10⁻³ s-1")}
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -63,15 +63,15 @@ class Quantity(NamedTuple):
     title: str
     units: str
     factor: float
-    look: Look
+    style: FieldStyle
 
     @property
     def label(self) -> str:
-        return f"{self.look.symbol} ({self.units})" if self.units else self.look.symbol
+        return f"{self.style.symbol} ({self.units})" if self.units else self.style.symbol
 
 
 def describe(dataset: xr.Dataset, name: str) -> Quantity:
-    """The look of a stored or derived field."""
+    """The title, units and style of a stored or derived field."""
     attributes = dataset[name].attrs if name in dataset.variables else DERIVED[name]._asdict()
     title, units = str(attributes.get("long_name", name)), str(attributes.get("units", ""))
     factor, units = CUSTOMARY_UNITS.get(units, (1.0, units))
@@ -79,10 +79,10 @@ def describe(dataset: xr.Dataset, name: str) -> Quantity:
         factor, units = 0.01, "hPa"
     if len(title.partition(" ")[0]) > 2:  # but not "x wind"
         title = title[0].upper() + title[1:]
-    look = LOOKS.get(name, Look(name))
+    style = STYLES.get(name, FieldStyle(name))
     if is_contribution(dataset) and name not in GRID:
-        look = Look(f"Δ{look.symbol}", DIVERGING)
-    return Quantity(title, typeset(units), factor, look)
+        style = FieldStyle(f"Δ{style.symbol}", DIVERGING)
+    return Quantity(title, typeset(units), factor, style)
 
 
 def typeset(units: str) -> str:

@@ -1,4 +1,4 @@
-"""What a user may ask `plot` for, and which choices go together."""
+"""The options of `arpspy plot`, and which combinations are valid."""
 
 from collections.abc import Sequence
 from pathlib import Path

@@ -7,7 +7,7 @@ from matplotlib import colormaps
 from matplotlib.ticker import MaxNLocator
 
 from arpspy.analysis.interpolation import Array
-from arpspy.plot.quantities import DIVERGING, Look
+from arpspy.plot.quantities import DIVERGING, FieldStyle
 
 WHITE = (1.0, 1.0, 1.0, 1.0)
 
@@ -42,20 +42,22 @@ def signed_levels(values: Array, bands: int) -> Array:
     return np.concatenate([-positive[::-1], positive])
 
 
-def colour_scale(values: Array, look: Look) -> Scale:
+def colour_scale(values: Array, style: FieldStyle) -> Scale:
     """Diverging and white about zero for a signed field, and sequential for any other."""
     low, high = extremes(values)
-    if look.colours == DIVERGING or (look.colours is None and low < 0 < high):
+    if style.colours == DIVERGING or (style.colours is None and low < 0 < high):
         levels = signed_levels(values, 20)
         half = len(levels) // 2
         colours = colormaps[DIVERGING](np.linspace(0.08, 0.92, len(levels) - 1))
         colours[half - 1] = WHITE
         stride = 5 if half > 10 else 2 if half > 6 else 1
-        marks = levels[half + stride - 1 :: stride]
-        return Scale(levels, colours, np.concatenate([-marks[::-1], [0.0], marks]))
-    levels = round_levels(0.0 if look.amount else low, max(high, 0.0) if look.amount else high, 18)
+        labelled = levels[half + stride - 1 :: stride]
+        return Scale(levels, colours, np.concatenate([-labelled[::-1], [0.0], labelled]))
+    levels = round_levels(
+        0.0 if style.amount else low, max(high, 0.0) if style.amount else high, 18
+    )
     ticks = levels[:: 1 if len(levels) < 10 else 2]
-    colours = colormaps[look.colours or "viridis"](np.linspace(0.1, 0.95, len(levels) - 1))
-    if look.amount:  # white up to a tenth of the first interval, so that light rain still shows
+    colours = colormaps[style.colours or "viridis"](np.linspace(0.1, 0.95, len(levels) - 1))
+    if style.amount:  # white up to a tenth of the first interval, so that light rain still shows
         return Scale(np.insert(levels, 1, levels[1] / 10), np.vstack([WHITE, colours]), ticks)
     return Scale(levels, colours, ticks)

@@ -1,4 +1,4 @@
-"""When and where to look: the record, the height and the section."""
+"""Selects the record, the height and the cross-section to plot."""
 
 from collections.abc import Callable, Sequence
 
@@ -8,13 +8,13 @@ import xarray as xr
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.errors import InputError
-from arpspy.plot.cuts import Cut, Line
+from arpspy.plot.cross_sections import GridSection, LineSection
 from arpspy.plot.scales import extremes, round_levels
 
 MID_LEVEL = 4000.0  # m above the ground, where a storm's updrafts are usually shown
 
 
-def long_axes(state: Snapshot) -> str:
+def horizontal_axes(state: Snapshot) -> str:
     """The directions with more than one cell: "xy" in 3-D, "x" or "y" in 2-D, "" in a column."""
     return "".join(axis for axis in "xy" if state[axis].size > 1)
 
@@ -24,7 +24,7 @@ def is_steady(history: xr.Dataset) -> bool:
     return "steady" in history.attrs
 
 
-def last_sound_record(history: xr.Dataset) -> int:
+def last_finite_record(history: xr.Dataset) -> int:
     """The last record in which every value is finite; failing that, the last of all."""
     last = history.sizes["time"] - 1
     fields = [field for field in history.values() if "time" in field.dims]
@@ -49,7 +49,7 @@ def state_at(history: xr.Dataset, time: float | None, notify: Callable[[str], No
         if abs(state.time - time) > 1e-3:
             notify(f"The record nearest to {time:g} s is at {state.time:g} s")
         return state
-    state = Snapshot(history, last_sound_record(history))
+    state = Snapshot(history, last_finite_record(history))
     end = float(history["time"][-1])
     if state.time != end:
         notify(f"The record at {end:g} s has values that are not finite; showing {state.time:g} s")
@@ -81,17 +81,19 @@ def check_height(state: Snapshot, height: float) -> None:
         raise InputError(f"height {height:g} m is outside the domain, {_span(state['zp'])} m")
 
 
-def cut_at(state: Snapshot, normal: str, position: float) -> Cut:
+def cut_at(state: Snapshot, normal: str, position: float) -> GridSection:
     """The section through the cells nearest to x = position or y = position."""
     faces = state[f"{normal}_stag"]
     if not faces[0] <= position <= faces[-1]:
         raise InputError(f"{normal} = {position:g} m is outside the domain, {_span(faces)} m")
-    return Cut("y" if normal == "x" else "x", int(np.abs(state[normal] - position).argmin()))
+    return GridSection(
+        "y" if normal == "x" else "x", int(np.abs(state[normal] - position).argmin())
+    )
 
 
 def whole_point(state: Snapshot, point: Sequence[float], axes: str = "xy") -> tuple[float, ...]:
     """A point with all its coordinates. Those along directions of one cell may be left out."""
-    needed = long_axes(state) + axes[2:]
+    needed = horizontal_axes(state) + axes[2:]
     if len(point) not in (len(axes), len(needed)):
         expected = ",".join(needed or axes).upper()
         raise InputError(f"a point in this run is {expected}, but {len(point)} numbers were given")
@@ -102,7 +104,7 @@ def whole_point(state: Snapshot, point: Sequence[float], axes: str = "xy") -> tu
 def cell_at(state: Snapshot, point: Sequence[float]) -> int:
     """The column nearest to a point, counted row by row."""
     i, j = (
-        cut_at(state, axis, position).row if axis in long_axes(state) else 0
+        cut_at(state, axis, position).row if axis in horizontal_axes(state) else 0
         for axis, position in zip("xy", whole_point(state, point), strict=True)
     )
     return j * state["x"].size + i
@@ -114,9 +116,9 @@ def stem_of_column(state: Snapshot, cell: int) -> str:
     return f"x{state['x'][i]:.8g}m_y{state['y'][j]:.8g}m"
 
 
-def line_between(state: Snapshot, ends: Sequence[float]) -> Line:
+def line_between(state: Snapshot, ends: Sequence[float]) -> LineSection:
     """The section from x₁, y₁ to x₂, y₂; in a 2-D run, from one distance to another."""
-    axes = long_axes(state)
+    axes = horizontal_axes(state)
     if len(ends) not in (4, 2 * len(axes)):
         raise InputError(f"a line is X1,Y1,X2,Y2, but {len(ends)} numbers were given")
     points = []
@@ -130,7 +132,7 @@ def line_between(state: Snapshot, ends: Sequence[float]) -> Line:
         points.append((x, y))
     if points[0] == points[1]:
         raise InputError("the two ends of the line are at the same place")
-    return Line(*points)
+    return LineSection(*points)
 
 
 def check_isentrope(state: Snapshot, theta: float) -> None:
@@ -139,17 +141,17 @@ def check_isentrope(state: Snapshot, theta: float) -> None:
         raise InputError(f"θ = {theta:g} K is outside the run's range, {low:.5g} to {high:.5g} K")
 
 
-def cut_through_updraft(state: Snapshot, name: str = "w") -> Cut:
+def cut_through_updraft(state: Snapshot, name: str = "w") -> GridSection:
     """The plane of a 2-D run, or the x-z section through the greatest w or other field.
 
     Where no air rises or w was not written, the section crosses the middle of the domain.
     """
-    if long_axes(state) != "xy":
-        return Cut(long_axes(state), 0)
+    if horizontal_axes(state) != "xy":
+        return GridSection(horizontal_axes(state), 0)
     if name not in state or extremes(state[name])[1] <= 0:
-        return Cut("x", state["y"].size // 2)
+        return GridSection("x", state["y"].size // 2)
     values = np.where(np.isfinite(state[name]), state[name], 0.0)
-    return Cut("x", int(values.max(axis=(0, 2)).argmax()))
+    return GridSection("x", int(values.max(axis=(0, 2)).argmax()))
 
 
 def _span(values: Array) -> str:

@@ -12,7 +12,7 @@ from arpspy.analysis.history import open_history, open_statistics
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.config.report import suggestion
 from arpspy.errors import InputError
-from arpspy.plot.page import name_panel, new_page
+from arpspy.plot.layout import new_figure, title_panel
 from arpspy.plot.quantities import SUPERSCRIPTS, describe
 from arpspy.plot.scales import extremes
 
@@ -22,9 +22,9 @@ PANELS = (
     ("Vertical velocity", "w", {"wmax": "maximum", "wmin": "minimum"}),
     ("Potential temperature perturbation", "θ′", {"ptmax": "maximum", "ptmin": "minimum"}),
     ("Pressure perturbation", "p′", {"pmax": "maximum", "pmin": "minimum"}),
-    ("Greatest mixing ratio", "q", {f"{name}max": label for name, label in SPECIES.items()}),
-    ("Greatest vertical vorticity", "ζ", {"vorux": "aloft", "vorlx": "low levels"}),
-    ("Rain that has fallen", "rain", {"rain_total": "grid scale", "rainc_total": "convective"}),
+    ("Maximum mixing ratio", "q", {f"{name}max": label for name, label in SPECIES.items()}),
+    ("Maximum vertical vorticity", "ζ", {"vorux": "aloft", "vorlx": "low levels"}),
+    ("Accumulated rain", "rain", {"rain_total": "grid scale", "rainc_total": "convective"}),
     ("x wind", "u", {"umax": "maximum", "umin": "minimum"}),
     ("y wind", "v", {"vmax": "maximum", "vmin": "minimum"}),
 )
@@ -77,7 +77,9 @@ def time_series(history: xr.Dataset, statistics: xr.Dataset) -> Figure:
     ]
     active = [panel for panel in present if any(statistics[name].any() for name in panel[2])]
     shown = active[:MOST_PANELS] or present[:1]
-    figure, panels = new_page(history, "Time series", (3.9, 2.0), len(shown), 2, colour_bars=False)
+    figure, panels = new_figure(
+        history, "Time series", (3.9, 2.0), len(shown), 2, colour_bars=False
+    )
     seconds = statistics["time"].values
     unit, size = time_unit(seconds[-1])
     marker = "o" if seconds.size < 15 else ""
@@ -91,7 +93,7 @@ def time_series(history: xr.Dataset, statistics: xr.Dataset) -> Figure:
         axes.set(xlabel=f"time ({unit})", ylabel=f"{symbol} ({units})")
         axes.set_xlim(seconds[0] / size, seconds[-1] / size)
         axes.grid(color="0.9")
-        name_panel(axes, title, panels)
+        title_panel(axes, title, panels)
         if len(curves) > 1:
             axes.legend(loc="best")
     return figure
@@ -114,7 +116,7 @@ def several_runs(
         runs.append(statistics[list(names)])
     heading = xr.Dataset(attrs={"title": titles.pop() if len(titles) == 1 else ""})
     size = (6.0, 3.0 if len(names) == 1 else 2.0)
-    figure, panels = new_page(heading, "Time series", size, len(names), colour_bars=False)
+    figure, panels = new_figure(heading, "Time series", size, len(names), colour_bars=False)
     unit, seconds = time_unit(max(float(run["time"][-1]) for run in runs))
     for axes, name in zip(panels, names, strict=True):
         quantity = describe(runs[0], name)
@@ -122,16 +124,18 @@ def several_runs(
         power, units = power_of_ten(extremes(np.abs(np.concatenate(curves)))[1], quantity.units)
         for index, (run, values) in enumerate(zip(runs, curves, strict=True)):
             marker = "o" if values.size < 15 else ""
-            axes.plot(run["time"] / seconds, values / power, marker=marker, ms=3, **pen(index))
+            axes.plot(
+                run["time"] / seconds, values / power, marker=marker, ms=3, **line_style(index)
+            )
         axes.set(xlabel=f"time ({unit})", ylabel=quantity._replace(units=units).label)
         axes.margins(x=0)
         axes.grid(color="0.9")
-        name_panel(axes, quantity.title, panels)
+        title_panel(axes, quantity.title, panels)
     panels[0].legend(list(panels[0].lines), _run_names(paths), ncols=1 + len(paths) // 13)
     return figure
 
 
-def pen(index: int) -> dict[str, Any]:
+def line_style(index: int) -> dict[str, Any]:
     """The colour and dashes of one curve among many."""
     dashes, colour = divmod(index, len(RUN_COLOURS))
     return {"color": RUN_COLOURS[colour], "linestyle": RUN_DASHES[dashes % len(RUN_DASHES)]}

@@ -11,11 +11,11 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from arpspy.analysis.history import open_history
+from arpspy.analysis.skill.accumulators import FieldScore
 from arpspy.analysis.skill.scoring import Score
-from arpspy.analysis.skill.tally import FieldScore
 from arpspy.config.text import excerpt
 from arpspy.io.pictures import list_picture, picture_folder
-from arpspy.plot.page import STYLE, name_panel, new_page
+from arpspy.plot.layout import STYLE, new_figure, title_panel
 from arpspy.plot.quantities import describe, number, typeset
 from arpspy.plot.series import time_unit
 from arpspy.plot.write import save
@@ -60,7 +60,7 @@ def _columns(count: int) -> int:
 
 def scatter(history: xr.Dataset, against: str, fields: dict[str, FieldScore]) -> Figure:
     count, subject = len(fields), f"Matched pairs, {against}"
-    figure, panels = new_page(history, subject, (3, 3), count, _columns(count), colour_bars=False)
+    figure, panels = new_figure(history, subject, (3, 3), count, _columns(count), colour_bars=False)
     for axes, (name, each) in zip(panels, fields.items(), strict=True):
         assert each.errors is not None
         stride = each.pairs["time"].size // MOST_DOTS + 1
@@ -78,7 +78,7 @@ def scatter(history: xr.Dataset, against: str, fields: dict[str, FieldScore]) ->
         lines += [f"{symbol} = {number(value, 3)}" for symbol, value in values.items()]
         box = {"facecolor": "white", "alpha": 0.7, "linewidth": 0}
         axes.text(0.04, 0.96, "\n".join(lines), transform=axes.transAxes, va="top", bbox=box)
-        name_panel(axes, describe(history, name).title, panels)
+        title_panel(axes, describe(history, name).title, panels)
     return figure
 
 
@@ -95,7 +95,7 @@ def station_series(history: xr.Dataset, against: str, name: str, each: FieldScor
     subject = f"{describe(history, name).title} at stations, {against}"
     subject += f": the first {count} of {len(series)}" * (count < len(series))
     size = (3.0, 1.6)
-    figure, panels = new_page(history, subject, size, count, _columns(count), colour_bars=False)
+    figure, panels = new_figure(history, subject, size, count, _columns(count), colour_bars=False)
     unit, seconds = time_unit(float(pairs["time"].max()))
     for axes, (title, rows) in zip(panels, series.items(), strict=False):
         time = pairs["time"][rows] / seconds
@@ -104,7 +104,7 @@ def station_series(history: xr.Dataset, against: str, name: str, each: FieldScor
         axes.set(xlabel=f"time ({unit})", ylabel=_label(name, each))
         if axes is not panels[0]:
             axes.sharex(panels[0])
-        name_panel(axes, title, panels)
+        title_panel(axes, title, panels)
     panels[0].legend()
     return figure
 
@@ -113,7 +113,7 @@ def thresholds(history: xr.Dataset, against: str, fields: dict[str, FieldScore])
     subject = f"Events {against}; a gap is a score that is undefined"
     columns = 4 if len(fields) > 3 else 2
     size = (3.0, 1.8)
-    figure, panels = new_page(history, subject, size, 2 * len(fields), columns, colour_bars=False)
+    figure, panels = new_figure(history, subject, size, 2 * len(fields), columns, colour_bars=False)
     for left, right, (name, each) in zip(panels[::2], panels[1::2], fields.items(), strict=True):
         levels = [event.threshold for event in each.events]
         for axes, kind, colour in ((left, "threat", RUN), (right, "bias", OBSERVED)):
@@ -123,13 +123,13 @@ def thresholds(history: xr.Dataset, against: str, fields: dict[str, FieldScore])
             top = 1.08 * max(1.0, values[np.isfinite(values)].max(initial=0))
             axes.set(xlabel=f"threshold of {_label(name, each)}", ylim=(0, top))
             axes.locator_params(axis="x", nbins=5)
-            name_panel(axes, f"{kind.capitalize()} score of {name}", panels)
+            title_panel(axes, f"{kind.capitalize()} score of {name}", panels)
     return figure
 
 
 def shift_maps(history: xr.Dataset, against: str, fields: dict[str, FieldScore]) -> Figure:
     subject = f"E with the run shifted, {against}; a star marks the least"
-    figure, panels = new_page(history, subject, (2.6, 2.6), len(fields), _columns(len(fields)))
+    figure, panels = new_figure(history, subject, (2.6, 2.6), len(fields), _columns(len(fields)))
     for axes, (name, each) in zip(panels, fields.items(), strict=True):
         assert each.shifts is not None
         found, label = each.shifts, f"E ({typeset(each.units) or 1})"
@@ -145,5 +145,5 @@ def shift_maps(history: xr.Dataset, against: str, fields: dict[str, FieldScore])
             axes.set(xlabel=f"shift in {'xy'[axis]} (km)", ylabel=label)
             best = (best[axis], found.best_E)
         axes.plot(*best, "*", color=OBSERVED, markersize=13)
-        name_panel(axes, f"{_label(name, each)}, n = {found.count}", panels)
+        title_panel(axes, f"{_label(name, each)}, n = {found.count}", panels)
     return figure

@@ -1,4 +1,4 @@
-"""The ground and the boundary layer: through time, along a 2-D run, or as maps."""
+"""Surface fluxes and the boundary layer: time series, transects and maps."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.plot import horizontal, layers
-from arpspy.plot.layers import KILOMETRE, Plane
-from arpspy.plot.page import name_panel, new_page
+from arpspy.plot.layers import KILOMETRE, FieldSlice
+from arpspy.plot.layout import new_figure, title_panel
 from arpspy.plot.quantities import describe, duration
 from arpspy.plot.series import time_unit
 
@@ -34,15 +34,15 @@ class Panel(NamedTuple):
     curves: tuple[Curve, ...]
 
 
-BUDGET = Panel("Energy budget of the ground", "flux (W m⁻²)", (
+BUDGET = Panel("Surface energy budget", "flux (W m⁻²)", (
     Curve("rnflx", "net_radiation", "net radiation", "#1a1a1a"),
     Curve("shflx", "sensible_heat", "sensible heat", "#b2182b"),
     Curve("lhflx", "latent_heat", "latent heat", "#2166ac"),
-    Curve("grdflx", "ground_heat", "into the ground", "#a6761d"),
+    Curve("grdflx", "ground_heat", "ground heat", "#a6761d"),
 ))  # fmt: skip
 SKIN = Panel("Skin temperature", "T (K)", (Curve("tsfc", "skin_temperature", "", "#b2182b"),))
-LAYER = Panel("Depth of the boundary layer", "depth (m)", (Curve(DEPTH, "", "", "#1a1a1a"),))
-GROUND_FIELDS = tuple(curve.field for panel in (BUDGET, SKIN, LAYER) for curve in panel.curves)
+LAYER = Panel("Boundary-layer depth", "depth (m)", (Curve(DEPTH, "", "", "#1a1a1a"),))
+SURFACE_FIELDS = tuple(curve.field for panel in (BUDGET, SKIN, LAYER) for curve in panel.curves)
 
 Lines = Mapping[Curve, tuple[Array, Array]]
 
@@ -63,27 +63,27 @@ def means_in_time(state: Snapshot, statistics: xr.Dataset) -> Lines:
 def budget(history: xr.Dataset, lines: Lines) -> Figure:
     unit, size = time_unit(max(seconds[-1] for seconds, _ in lines.values()))
     wide = history.sizes["x"] * history.sizes["y"] > 1
-    subject = "Means over the ground" if wide else "At the ground"
+    subject = "Surface means" if wide else "At the ground"
     scaled = {curve: (seconds / size, values) for curve, (seconds, values) in lines.items()}
     return _graphs(history, subject, f"time ({unit})", scaled)
 
 
-def ground(state: Snapshot, axes: str) -> Figure:
+def surface_fields(state: Snapshot, axes: str) -> Figure:
     """What the history holds of the ground at one time, along "x", "y" or both."""
     subject = f"At the ground, t = {duration(state.time)}"
     if axes != "xy":
         curves = [c for panel in (BUDGET, SKIN, LAYER) for c in panel.curves if c.field in state]
         lines = {c: (state[axes] / KILOMETRE, state[c.field].ravel()) for c in curves}
         return _graphs(state.history, subject, f"{axes} (km)", lines)
-    names = [name for name in GROUND_FIELDS if name in state]
+    names = [name for name in SURFACE_FIELDS if name in state]
     size, columns = horizontal.map_size(state, 2.9), 2 if len(names) == 4 else 3
-    figure, panels = new_page(state.history, subject, size, len(names), columns)
+    figure, panels = new_figure(state.history, subject, size, len(names), columns)
     for panel, name in zip(panels, names, strict=True):
-        plane = horizontal.plane_of(state, name, None)
+        plane = horizontal.slice_of(state, name, None)
         layers.shade(panel, plane)
-        name_panel(panel, plane.quantity.title, panels)
+        title_panel(panel, plane.quantity.title, panels)
         horizontal.frame(panel, state)
-    layers.add_key(panels)
+    layers.add_legend(panels)
     return figure
 
 
@@ -104,27 +104,27 @@ def time_height(state: Snapshot, names: list[str]) -> Figure:
         for name in names
     }
     names = [name for name in names if fields[name].any()] or names[:1]
-    figure, panels = new_page(history, "Time–height section", (6.0, 1.9), len(names))
+    figure, panels = new_figure(history, "Time–height section", (6.0, 1.9), len(names))
     across, up = np.meshgrid(times, heights[shown])
     for axes, name in zip(panels, names, strict=True):
         quantity = describe(history, name)
-        layers.shade(axes, Plane(across, up, quantity.factor * fields[name], quantity))
+        layers.shade(axes, FieldSlice(across, up, quantity.factor * fields[name], quantity))
         if depths.any():
             top = np.where(depths > 0, heights[0] + depths, np.nan)
             axes.plot(times, top, color="black", label="top of the boundary layer")
-        name_panel(axes, quantity.title, panels)
+        title_panel(axes, quantity.title, panels)
         axes.set(xlabel=f"time ({unit})", ylabel="z (km)", ylim=heights[shown][[0, -1]])
-    layers.add_key(panels)
+    layers.add_legend(panels)
     return figure
 
 
 def _graphs(history: xr.Dataset, subject: str, across: str, lines: Lines) -> Figure:
     shown = [panel for panel in (BUDGET, SKIN, LAYER) if lines.keys() & panel.curves]
-    figure, panels = new_page(history, subject, (6.0, 2.3), len(shown), colour_bars=False)
+    figure, panels = new_figure(history, subject, (6.0, 2.3), len(shown), colour_bars=False)
     for axes, panel in zip(panels, shown, strict=True):
         _draw(axes, {curve: lines[curve] for curve in panel.curves if curve in lines})
         axes.set(xlabel=across, ylabel=panel.axis)
-        name_panel(axes, panel.title, panels)
+        title_panel(axes, panel.title, panels)
         if panel is BUDGET:
             axes.axhline(0, color="0.4", linewidth=0.6)
             axes.legend(loc="best")

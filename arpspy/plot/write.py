@@ -15,11 +15,11 @@ from arpspy.analysis.snapshot import Snapshot
 from arpspy.errors import InputError, OutputError
 from arpspy.formats.atomic_write import write_whole
 from arpspy.io.pictures import list_picture, picture_folder
-from arpspy.plot import comparison, gallery, plans, selection, series, surface
-from arpspy.plot.animation import Film
-from arpspy.plot.page import styled
-from arpspy.plot.parcels import Table
+from arpspy.plot import comparison, gallery, products, selection, series, surface
+from arpspy.plot.animation import Animation
+from arpspy.plot.layout import styled
 from arpspy.plot.request import Request as Request
+from arpspy.plot.trajectory_plots import TrajectoryCsv
 
 
 def write_pictures(
@@ -28,14 +28,14 @@ def write_pictures(
     """Draw and save the figures one by one. A bad request is refused before any is written."""
     with ExitStack() as files:
         with styled():
-            products = _plan(path, request, files, notify)
-        if not products:
+            planned = _plan(path, request, files, notify)
+        if not planned:
             raise InputError(f"{path}: nothing to draw; choose a field, or write more in &output")
-        for stem, product in products:
+        for stem, product in planned:
             with styled():
-                if isinstance(product, Film | Table):
+                if isinstance(product, Animation | TrajectoryCsv):
                     target = folder / f"{stem}{product.suffix}"
-                    if isinstance(product, Table) and target.exists():
+                    if isinstance(product, TrajectoryCsv) and target.exists():
                         notify(f"Replacing {target}, with its picture")
                     _make_folder(target)
                     write_whole(target, product.pieces())
@@ -49,22 +49,22 @@ def write_pictures(
 
 def _plan(
     path: Path, request: Request, files: ExitStack, notify: Callable[[str], None]
-) -> Sequence[plans.Product]:
+) -> Sequence[products.Product]:
     kind = request.kind(path)
     if kind == "sounding":
-        return plans.sounding_file(path, notify)
+        return products.sounding_file(path, notify)
     if kind == "series":
-        return plans.time_series([path, *request.others], request, notify)
+        return products.time_series([path, *request.others], request, notify)
     history = files.enter_context(open_history(path))
     if request.against is not None:
         other = files.enter_context(open_history(request.against))
         return _plan_comparison(history, other, request, notify)
-    if kind in plans.OF_HISTORY:
-        return plans.OF_HISTORY[kind](history, request, notify)
+    if kind in products.OF_HISTORY:
+        return products.OF_HISTORY[kind](history, request, notify)
     state = selection.state_at(history, request.time, notify)
-    pictures = list(gallery.suitable_pictures(state))
+    pictures = list(gallery.default_pictures(state))
     if request.time is not None:
-        return [(stem + plans.moment(state), draw) for stem, draw in pictures]
+        return [(stem + products.moment(state), draw) for stem, draw in pictures]
     if selection.is_steady(history):
         return pictures
     statistics = series.statistics_of(path, history, notify)

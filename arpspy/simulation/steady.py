@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from arpspy.analysis.interpolation import Array, cubic_in_height, midpoints
-from arpspy.analysis.linear_problem import coriolis_parameter, plain_at_sides, unfold_walls
+from arpspy.analysis.linear_problem import coriolis_parameter, mirror_at_walls, plain_at_sides
 from arpspy.case.loading import Case
 from arpspy.config.options.boundaries import Side
 from arpspy.config.options.domain import mapped
@@ -48,7 +48,7 @@ class SteadyWave:
             self._air = make_base_profiles(settings, case.sounding)
             self._terrain = self._fixed("terrain")
             self._upstream = self._make_upstream()
-            self._mountain = unfold_walls(
+            self._mountain = mirror_at_walls(
                 self._terrain - self._plain(), self._upstream, self._top,
                 (settings.domain.dx, settings.domain.dy), _sides(settings),
             )  # fmt: skip

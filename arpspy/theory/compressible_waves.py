@@ -19,7 +19,7 @@ U, W, DENSITY, PRESSURE = range(4)  # the last two as shares of their base value
 WAVES = 128
 
 
-class Waves(NamedTuple):
+class ChannelPerturbations(NamedTuple):
     """Departures from the undisturbed air, as (z, x)."""
 
     u: Array
@@ -40,7 +40,7 @@ class IsothermalChannel:
     centre: float
     width: float
 
-    def waves(self, x: Array, z: Array, time: float) -> Waves:
+    def waves(self, x: Array, z: Array, time: float) -> ChannelPerturbations:
         k = 2 * np.pi / self.length * np.arange(-WAVES, WAVES + 1)
         pulse = np.sqrt(np.pi) * self.width / self.length * np.exp(-((k * self.width / 2) ** 2))
         along = np.exp(1j * np.outer(k, x - self.centre - self.wind * time))
@@ -51,7 +51,7 @@ class IsothermalChannel:
         u, w, density, pressure = (rows[:, None, :] * -1j * np.exp(1j * m * z)[:, None]).real
         growth = np.exp(GRAVITY * z / (2 * R_DRY * self.temperature))[:, None]
         warming = self.temperature * (pressure - density)
-        return Waves(
+        return ChannelPerturbations(
             u * growth, w * growth, warming * growth, REFERENCE_PRESSURE * pressure / growth
         )
 

@@ -13,14 +13,14 @@ from arpspy.constants import GRAVITY
 from arpspy.errors import InputError
 from arpspy.theory.spectrum import (
     Array,
+    FourierQuadrature,
     Spectral,
-    Spectrum,
     greatest_dip,
     periodic_spectrum,
     unbounded_spectrum,
 )
 from arpspy.theory.upstream import Upstream, make_column, require_wind
-from arpspy.theory.wave_column import Column, Modes
+from arpspy.theory.vertical_structure import LayeredAtmosphere, Modes
 
 MARGIN = 0.25  # of the domain; beyond an open side the ground falls to the plain within this
 VALUES_AT_ONCE = 2_000_000  # modes times layers
@@ -107,7 +107,7 @@ def linear_wave(
 
 
 def _sum_modes(
-    ground: Array, column: Column, x: Line, y: Line, varies: tuple[bool, bool]
+    ground: Array, column: LayeredAtmosphere, x: Line, y: Line, varies: tuple[bool, bool]
 ) -> list[Array]:
     """u′ and v′ on the faces; then at the centres u′, v′, w, η, p′/ρ̄ and the two slopes."""
     along, across = _spectra(column, (x, y), varies)
@@ -134,7 +134,9 @@ def _sum_modes(
     return sums
 
 
-def _spectra(column: Column, lines: tuple[Line, Line], varies: tuple[bool, bool]) -> list[Spectrum]:
+def _spectra(
+    column: LayeredAtmosphere, lines: tuple[Line, Line], varies: tuple[bool, bool]
+) -> list[FourierQuadrature]:
     """The paths dip in the direction of the mean wind, along any axis where it never reverses."""
     winds = np.array([(air.u, air.v) for air in (*column.layers, column.above)]).T
     means = [
@@ -147,13 +149,15 @@ def _spectra(column: Column, lines: tuple[Line, Line], varies: tuple[bool, bool]
     for line, mean, varying in zip(lines, means, varies, strict=True):
         if line.periodic:
             spectrum = periodic_spectrum(line.cells, line.spacing)
-            spectra.append(spectrum if varying else Spectrum(*(part[:1] for part in spectrum)))
+            spectra.append(
+                spectrum if varying else FourierQuadrature(*(part[:1] for part in spectrum))
+            )
         else:
             spectra.append(unbounded_spectrum(line.cells, line.spacing, mean / scale))
     return spectra
 
 
-def _analysis(spectrum: Spectrum, line: Line) -> Spectral:
+def _analysis(spectrum: FourierQuadrature, line: Line) -> Spectral:
     """The matrix (wavenumber, cell) that transforms the ground, with its skirts at open sides."""
     margin = 0 if line.periodic else int(np.ceil(MARGIN * line.cells))
     whole = spectrum.analysis(line.centres(margin), line.spacing)

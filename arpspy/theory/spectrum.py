@@ -19,15 +19,15 @@ BEND = 2.5  # nodes over which the path levels off
 END_NODES = 24  # crowded towards each end, where the integrand is not smooth
 
 
-class Spectrum(NamedTuple):
+class FourierQuadrature(NamedTuple):
     """Nodes and weights for (1/2π) ∫ dk from 0 to the grid's shortest wave."""
 
     wavenumbers: Spectral
     weights: Spectral
 
-    def two_sided(self) -> "Spectrum":
+    def two_sided(self) -> "FourierQuadrature":
         """With the negative wavenumbers too, on the same side of the real axis."""
-        return Spectrum(
+        return FourierQuadrature(
             np.concatenate([self.wavenumbers, -self.wavenumbers.conj()]),
             np.concatenate([self.weights, self.weights.conj()]),
         )
@@ -41,11 +41,11 @@ class Spectrum(NamedTuple):
         return np.exp(1j * np.outer(self.wavenumbers, positions))
 
 
-def periodic_spectrum(cells: int, spacing: float) -> Spectrum:
+def periodic_spectrum(cells: int, spacing: float) -> FourierQuadrature:
     numbers = np.arange(cells // 2 + 1, dtype=complex)
     share = np.where((numbers == 0) | (2 * numbers == cells), 0.5 + 0j, 1.0)
     length = cells * spacing
-    return Spectrum(2 * np.pi * numbers / length, share / length)
+    return FourierQuadrature(2 * np.pi * numbers / length, share / length)
 
 
 def greatest_dip(cells: int, spacing: float) -> float:
@@ -53,7 +53,7 @@ def greatest_dip(cells: int, spacing: float) -> float:
     return GREATEST_DIP * 2 * np.pi / (PADDING * cells * spacing)
 
 
-def unbounded_spectrum(cells: int, spacing: float, dip: float) -> Spectrum:
+def unbounded_spectrum(cells: int, spacing: float, dip: float) -> FourierQuadrature:
     """The trapezoidal rule on a path from 0 to π/Δx that runs along Im k = −dip.
 
     The path is the image of a straight line under the integral of a smooth top hat. That crowds
@@ -63,7 +63,9 @@ def unbounded_spectrum(cells: int, spacing: float, dip: float) -> Spectrum:
     step = np.pi / (spacing * count)
     line = np.arange(-END_NODES, count + END_NODES + 1) - 1j * dip / step
     (start, start_slope), (end, end_slope) = _ramp(line / BEND), _ramp((line - count) / BEND)
-    return Spectrum(step * BEND * (start - end), step * (start_slope - end_slope) / (2 * np.pi))
+    return FourierQuadrature(
+        step * BEND * (start - end), step * (start_slope - end_slope) / (2 * np.pi)
+    )
 
 
 def _ramp(z: Spectral) -> tuple[Spectral, Spectral]:

@@ -8,7 +8,7 @@ import numpy as np
 from arpspy.constants import CP, CV, GRAVITY, KAPPA, R_DRY, REFERENCE_PRESSURE
 from arpspy.errors import InputError
 from arpspy.theory.spectrum import Array
-from arpspy.theory.wave_column import Column, Stratum
+from arpspy.theory.vertical_structure import LayeredAtmosphere, LayerState
 
 OfHeight = Callable[[Array], Array]
 
@@ -89,7 +89,7 @@ def turning(air: Upstream, top: float) -> float:
     return float(np.degrees(np.ptp(np.unwrap(np.arctan2(v, u)))))
 
 
-def make_column(air: Upstream, heights: Array, top: float) -> Column:
+def make_column(air: Upstream, heights: Array, top: float) -> LayeredAtmosphere:
     """Thin layers from the ground to the top, with a face at each of the heights."""
     table, wind = air.hodograph(top)
     frequency = np.sqrt(np.abs(air.stability(table[:-1], table[1:])))
@@ -97,25 +97,25 @@ def make_column(air: Upstream, heights: Array, top: float) -> Column:
     count = np.clip((top - air.ground) * wavenumber / PHASE_PER_LAYER, FEWEST_LAYERS, MOST_LAYERS)
     thickest = min(THICKEST_LAYER, (top - air.ground) / count)
 
-    marks = np.unique([air.ground, *heights, top])
-    numbers = np.cumsum([0, *np.ceil(np.diff(marks) / thickest * (1 - 1e-9))]).astype(np.intp)
-    faces = np.interp(np.arange(numbers[-1] + 1), numbers, marks)
+    required = np.unique([air.ground, *heights, top])
+    numbers = np.cumsum([0, *np.ceil(np.diff(required) / thickest * (1 - 1e-9))]).astype(np.intp)
+    faces = np.interp(np.arange(numbers[-1] + 1), numbers, required)
     layers = _strata(air, 0.5 * (faces[1:] + faces[:-1]), faces[:-1], faces[1:])
     lower, upper = (np.clip(heights + side * thickest, air.ground, top) for side in (-0.5, 0.5))
     (above,) = _strata(air, faces[-1:], faces[-1:] - thickest, faces[-1:])
-    return Column(
+    return LayeredAtmosphere(
         np.diff(faces),
         layers,
         above._replace(shear_u=0.0, shear_v=0.0),
-        numbers[np.searchsorted(marks, heights)],
+        numbers[np.searchsorted(required, heights)],
         _strata(air, heights, lower, upper),
         air.coriolis,
         air.hydrostatic,
     )
 
 
-def _strata(air: Upstream, heights: Array, lower: Array, upper: Array) -> list[Stratum]:
+def _strata(air: Upstream, heights: Array, lower: Array, upper: Array) -> list[LayerState]:
     shears = ((wind(upper) - wind(lower)) / (upper - lower) for wind in (air.u, air.v))
     compressibility = (not air.boussinesq) * CV / (CP * R_DRY * air.temperature(heights))
     parts = (air.u(heights), air.v(heights), *shears, air.stability(lower, upper), compressibility)
-    return [Stratum(*values) for values in np.transpose(parts).tolist()]
+    return [LayerState(*values) for values in np.transpose(parts).tolist()]

@@ -1,1 +1,1 @@
-"""Cases that prove the model: each is a shipped input, a measurement and its pass marks."""
+"""Validation cases: each is a shipped input, a measurement and its pass criteria."""

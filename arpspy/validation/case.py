@@ -13,21 +13,21 @@ from arpspy.config.report import suggestion
 from arpspy.config.text import excerpt
 from arpspy.errors import InputError
 from arpspy.validation import cases
-from arpspy.validation.criteria import Reading
-from arpspy.validation.trial import Trial
+from arpspy.validation.criteria import Measurement
+from arpspy.validation.runner import CaseRunner
 
 
-class Picture(NamedTuple):
+class CaseFigure(NamedTuple):
     caption: str
     figure: Figure
 
 
-Findings = Iterator[Reading | Picture]
-Check = Callable[[Trial], Findings]
+Findings = Iterator[Measurement | CaseFigure]
+Check = Callable[[CaseRunner], Findings]
 
 
 @dataclass(frozen=True)
-class Case:
+class ValidationCase:
     """`seconds` is the time on one core, compiling aside; `full_seconds` is that with --full."""
 
     name: str
@@ -41,32 +41,34 @@ class Case:
         return self.full_seconds if full else self.seconds
 
 
-def case(seconds: float, full_seconds: float | None = None) -> Callable[[Check], Case]:
-    """Make a case of a function that runs the model and yields marks, readings and pictures.
+def case(seconds: float, full_seconds: float | None = None) -> Callable[[Check], ValidationCase]:
+    """Make a case of a function that runs the model and yields criteria, measurements and figures.
 
     The function has the name of its input. Its docstring is shown to the reader: the first line
     as the title, and the paragraphs after it as the method.
     """
 
-    def declare(check: Check) -> Case:
+    def declare(check: Check) -> ValidationCase:
         title, _, method = (inspect.getdoc(check) or "").partition("\n")
-        return Case(check.__name__, title, method.strip(), check, seconds, full_seconds or seconds)
+        return ValidationCase(
+            check.__name__, title, method.strip(), check, seconds, full_seconds or seconds
+        )
 
     return declare
 
 
-def shipped_cases() -> dict[str, Case]:
+def shipped_cases() -> dict[str, ValidationCase]:
     """Every case in the modules of `cases/`, in the order of their names."""
     found = {
         item.name: item
         for module in pkgutil.iter_modules(cases.__path__, f"{cases.__name__}.")
         for item in vars(import_module(module.name)).values()
-        if isinstance(item, Case)
+        if isinstance(item, ValidationCase)
     }
     return dict(sorted(found.items()))
 
 
-def find_cases(names: Iterable[str]) -> list[Case]:
+def find_cases(names: Iterable[str]) -> list[ValidationCase]:
     """The cases of these names, each once; or all of them, if there is no name."""
     known = shipped_cases()
     wanted = list(dict.fromkeys(name.removesuffix(".input") for name in names))

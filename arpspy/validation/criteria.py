@@ -1,4 +1,4 @@
-"""What a case measures, and the limits that it must keep."""
+"""Measurements, and the pass criteria that put limits on them."""
 
 import math
 from dataclasses import dataclass
@@ -6,8 +6,8 @@ from typing import SupportsFloat
 
 
 @dataclass(frozen=True)
-class Reading:
-    """A figure that is shown, but not judged. `published` says what others found."""
+class Measurement:
+    """A value that is reported without a limit. `published` says what others found."""
 
     measure: str
     value: float
@@ -16,8 +16,8 @@ class Reading:
 
 
 @dataclass(frozen=True)
-class Mark(Reading):
-    """A figure that must lie from `least` to `most`."""
+class Criterion(Measurement):
+    """A value that must lie from `least` to `most`."""
 
     least: float = -math.inf
     most: float = math.inf
@@ -42,19 +42,19 @@ def between(
     most: float,
     unit: str = "",
     published: str = "",
-) -> Mark:
-    return Mark(measure, float(value), unit, published, float(least), float(most))
+) -> Criterion:
+    return Criterion(measure, float(value), unit, published, float(least), float(most))
 
 
 def at_most(
     measure: str, value: SupportsFloat, most: float, unit: str = "", published: str = ""
-) -> Mark:
+) -> Criterion:
     return between(measure, value, -math.inf, most, unit, published)
 
 
 def at_least(
     measure: str, value: SupportsFloat, least: float, unit: str = "", published: str = ""
-) -> Mark:
+) -> Criterion:
     return between(measure, value, least, math.inf, unit, published)
 
 
@@ -65,7 +65,7 @@ def near(
     share: float,
     unit: str = "",
     published: str = "",
-) -> Mark:
+) -> Criterion:
     """Within `share` of the target, which is also the published figure unless one is given."""
     slack = share * abs(target)
     published = published or f"{target:.5g}"

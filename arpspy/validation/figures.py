@@ -11,20 +11,20 @@ from matplotlib.figure import Figure
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.plot import layers
-from arpspy.plot.layers import KILOMETRE, Plane
-from arpspy.plot.page import name_panel, new_page
+from arpspy.plot.layers import KILOMETRE, FieldSlice
+from arpspy.plot.layout import new_figure, title_panel
 from arpspy.plot.quantities import describe, duration
 from arpspy.plot.scales import colour_scale, extremes
 from arpspy.plot.vertical import GROUND_COLOUR
 
 Span = tuple[float, float]  # in km
 
-# Keywords for `Axes.plot`, so that the model and its yardstick look the same in every figure.
+# Keywords for `Axes.plot`, so that the model and its reference look the same in every figure.
 MODEL: dict[str, Any] = {"color": "#2166ac", "label": "arpspy"}
 THEORY: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1.0, "label": "theory"}
 
 
-def section(state: Snapshot, name: str, values: Array | None = None, row: int = 0) -> Plane:
+def section(state: Snapshot, name: str, values: Array | None = None, row: int = 0) -> FieldSlice:
     """A field in the x-z plane of one row. Other `values`, in SI units, may stand in for it.
 
     They lie on the field's levels and at the centres of its columns, as (z, y, x) or (z, x).
@@ -34,12 +34,12 @@ def section(state: Snapshot, name: str, values: Array | None = None, row: int = 
     values = values[:, row] if values.ndim == 3 else values
     quantity = describe(state.history, name)
     across = np.broadcast_to(state["x"] / KILOMETRE, heights.shape)
-    return Plane(across, heights / KILOMETRE, quantity.factor * values, quantity)
+    return FieldSlice(across, heights / KILOMETRE, quantity.factor * values, quantity)
 
 
 def sections(
     subject: str,
-    planes: Mapping[str, Plane],
+    planes: Mapping[str, FieldSlice],
     *,
     x: Span | None = None,
     z: Span | None = None,
@@ -55,15 +55,15 @@ def sections(
     With a shared scale, planes of one quantity have the same levels. They cover all the values,
     or else `limits`.
     """
-    figure, panels = new_page(xr.Dataset(), subject, size, len(planes), columns)
+    figure, panels = new_figure(xr.Dataset(), subject, size, len(planes), columns)
     shown = {title: _cropped(plane, x, z) for title, plane in planes.items()}
     for axes, (title, plane) in zip(panels, shown.items(), strict=True):
-        kin = [other for other in shown.values() if other.quantity == plane.quantity]
-        values = [other.values.ravel() for other in (kin if shared_scale else [plane])]
-        scale = colour_scale(np.hstack(limits or values), plane.quantity.look)
+        alike = [other for other in shown.values() if other.quantity == plane.quantity]
+        values = [other.values.ravel() for other in (alike if shared_scale else [plane])]
+        scale = colour_scale(np.hstack(limits or values), plane.quantity.style)
         layers.shade(axes, plane, scale)
-        layers.outline(axes, plane, scale.levels, "_", "0.2", 0.25)
-        name_panel(axes, title, panels)
+        layers.contour(axes, plane, scale.levels, "_", "0.2", 0.25)
+        title_panel(axes, title, panels)
         axes.set(xlabel="x (km)", xlim=x or extremes(plane.across))
         axes.set(ylabel=f"{up} (km)", ylim=z or extremes(plane.up))
         axes.set_facecolor("white")
@@ -87,9 +87,9 @@ def graphs(
     subject: str, titles: Sequence[str] = ("",), size: tuple[float, float] = (3.4, 2.8)
 ) -> tuple[Figure, list[Axes]]:
     """Empty, titled panels for curves, two to a row."""
-    figure, panels = new_page(xr.Dataset(), subject, size, len(titles), 2, colour_bars=False)
+    figure, panels = new_figure(xr.Dataset(), subject, size, len(titles), 2, colour_bars=False)
     for axes, title in zip(panels, titles, strict=True):
-        name_panel(axes, title, panels)
+        title_panel(axes, title, panels)
         axes.grid(color="0.9")
     return figure, panels
 
@@ -111,11 +111,11 @@ def draw_convergence(
     axes.legend()
 
 
-def _cropped(plane: Plane, x: Span | None, z: Span | None) -> Plane:
+def _cropped(plane: FieldSlice, x: Span | None, z: Span | None) -> FieldSlice:
     """The rows and columns that reach into the window, and one more on each side."""
     rows, columns = _reach(plane.up, z, axis=1), _reach(plane.across, x, axis=0)
     across, up, values = (part[rows, columns] for part in plane[:3])
-    return Plane(across, up, values, plane.quantity)
+    return FieldSlice(across, up, values, plane.quantity)
 
 
 def _reach(positions: Array, span: Span | None, axis: int) -> slice:

@@ -10,7 +10,7 @@ from urllib.parse import quote
 
 from arpspy.config.shipped import shipped_inputs
 from arpspy.config.text import read_text
-from arpspy.validation.outcome import COLUMNS, Outcome, cells, tally, verdict
+from arpspy.validation.outcome import COLUMNS, Outcome, cells, summary, verdict
 from arpspy.version import __version__
 
 STYLE_SHEET = Path(__file__).with_name("page.css")
@@ -43,17 +43,19 @@ def report_page(outcomes: Sequence[Outcome], links: Mapping[str, list[str]], ful
         "body",
         _element("h1", title),
         _element("p", origin, kind="aside"),
-        _element("p", tally(outcomes), kind=f"tally {verdict(all(o.passed for o in outcomes))}"),
+        _element(
+            "p", summary(outcomes), kind=f"summary {verdict(all(o.passed for o in outcomes))}"
+        ),
         _element("p", INTRODUCTION),
-        _table(("case", "flow", "marks met", "result"), map(_contents_row, outcomes)),
+        _table(("case", "flow", "criteria met", "result"), map(_contents_row, outcomes)),
         *(_section(outcome, links[outcome.case.name]) for outcome in outcomes),
     )
     return f"<!DOCTYPE html>\n{_element('html', head, body, lang='en')}\n"
 
 
 def _contents_row(outcome: Outcome) -> list[str]:
-    name, marks = outcome.case.name, outcome.marks
-    met = f"{sum(mark.passed for mark in marks)} of {len(marks)}"
+    name, criteria = outcome.case.name, outcome.criteria
+    met = f"{sum(criterion.passed for criterion in criteria)} of {len(criteria)}"
     return [_element("a", name, href=f"#{name}"), outcome.case.title, met, verdict(outcome.passed)]
 
 
@@ -63,7 +65,7 @@ def _section(outcome: Outcome, links: list[str]) -> Html:
         "section",
         _element("h2", _element("code", case.name), " ", case.title.removesuffix(".")),
         *(_element("p", *_prose(paragraph)) for paragraph in case.method.split("\n\n")),
-        _table(COLUMNS, map(cells, outcome.readings), kind="marks"),
+        _table(COLUMNS, map(cells, outcome.measurements), kind="criteria"),
         *(_element("p", cause, kind="failure") for cause in outcome.failures),
         *(_element("p", notice, kind="aside") for notice in outcome.notices),
         *(_figure(link, image.caption) for link, image in zip(links, outcome.images, strict=True)),

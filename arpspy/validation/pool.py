@@ -1,4 +1,4 @@
-"""Cases side by side, each in a process of its own, so that even a crash stops no other."""
+"""Runs cases in parallel, each in its own process, so that a crash stops no other."""
 
 import logging
 import multiprocessing
@@ -13,13 +13,13 @@ from multiprocessing.connection import Connection, wait
 from typing import NamedTuple
 
 from arpspy.simulation.subprocesses import THREAD_COUNTS, ending_text
-from arpspy.validation.case import Case
-from arpspy.validation.criteria import Reading
-from arpspy.validation.outcome import Failure, Image, Outcome, examine
-from arpspy.validation.trial import Trial
+from arpspy.validation.case import ValidationCase
+from arpspy.validation.criteria import Measurement
+from arpspy.validation.outcome import Failure, Image, Outcome, evaluate
+from arpspy.validation.runner import CaseRunner
 
 
-class Headway(NamedTuple):
+class CaseProgress(NamedTuple):
     """Which of its runs a case is making, and the share of that run that is done."""
 
     run: int
@@ -27,21 +27,21 @@ class Headway(NamedTuple):
 
 
 def run_cases(
-    cases: Iterable[Case],
+    cases: Iterable[ValidationCase],
     jobs: int,
     *,
     full: bool = False,
     draw: bool = False,
-    watch: Callable[[Case, Headway], None] = lambda *_: None,
+    on_progress: Callable[[ValidationCase, CaseProgress], None] = lambda *_: None,
 ) -> Generator[Outcome, None, None]:
     """Yield the outcomes as they come. The longest cases start first, so that all end together."""
     waiting = sorted(cases, key=lambda case: case.cost(full))
-    running: list[_Job] = []
+    running: list[_Worker] = []
     with tempfile.TemporaryDirectory(prefix="arpspy-") as scratch:
         try:
             while waiting or running:
                 while waiting and len(running) < jobs:
-                    running.append(_Job(waiting.pop(), full, draw, scratch, watch))
+                    running.append(_Worker(waiting.pop(), full, draw, scratch, on_progress))
                 ready = wait([job.pipe for job in running])
                 for job in [job for job in running if job.pipe in ready]:
                     if not job.receive():
@@ -52,26 +52,26 @@ def run_cases(
                 job.stop()
 
 
-class _Job:
+class _Worker:
     """A case's process, and what has been heard from it."""
 
     def __init__(
         self,
-        case: Case,
+        case: ValidationCase,
         full: bool,
         draw: bool,
         scratch: str,
-        watch: Callable[[Case, Headway], None],
+        on_progress: Callable[[ValidationCase, CaseProgress], None],
     ) -> None:
         context = multiprocessing.get_context("spawn")
         self.pipe, far_end = context.Pipe(duplex=False)
-        self._outcome, self._stability_check, self._began = Outcome(case), watch, time.monotonic()
+        self._outcome, self._on_progress, self._began = Outcome(case), on_progress, time.monotonic()
         self._complete = False
         arguments = (case.check.__module__, case.name, full, draw, scratch, far_end)
-        self._process = context.Process(target=_work, args=arguments, daemon=True)
-        with far_end, _inheritance():
+        self._process = context.Process(target=_run_case, args=arguments, daemon=True)
+        with far_end, _child_environment():
             self._process.start()
-        watch(case, Headway(1, 0.0))
+        on_progress(case, CaseProgress(1, 0.0))
 
     def receive(self) -> bool:
         """Take one message, and say whether more may come."""
@@ -80,10 +80,10 @@ class _Job:
         except (EOFError, OSError):
             return False
         match message:
-            case Headway():
-                self._stability_check(self._outcome.case, message)
-            case Reading():
-                self._outcome.readings.append(message)
+            case CaseProgress():
+                self._on_progress(self._outcome.case, message)
+            case Measurement():
+                self._outcome.measurements.append(message)
             case Image():
                 self._outcome.images.append(message)
             case str() if message not in self._outcome.notices:
@@ -97,7 +97,7 @@ class _Job:
         self.pipe.close()
         if not self._complete:
             ending = ending_text(self._process.exitcode or 0)
-            self._outcome.readings.append(Failure(cause=f"its process ended early: {ending}"))
+            self._outcome.measurements.append(Failure(cause=f"its process ended early: {ending}"))
         self._outcome.seconds = time.monotonic() - self._began
         return self._outcome
 
@@ -107,7 +107,7 @@ class _Job:
 
 
 @contextmanager
-def _inheritance() -> Iterator[None]:
+def _child_environment() -> Iterator[None]:
     """A process that starts in the block has one thread, and leaves Ctrl-C to its parent."""
     environment, handler = dict(os.environ), signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.environ.update(dict.fromkeys(THREAD_COUNTS, "1"))
@@ -120,8 +120,10 @@ def _inheritance() -> Iterator[None]:
         os.environ.update(environment)
 
 
-def _work(module: str, name: str, full: bool, draw: bool, scratch: str, pipe: Connection) -> None:
-    """Send the case's headway, notices and findings, and then None."""
+def _run_case(
+    module: str, name: str, full: bool, draw: bool, scratch: str, pipe: Connection
+) -> None:
+    """Send the case's progress, notices and findings, and then None."""
 
     class Notices(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
@@ -129,8 +131,8 @@ def _work(module: str, name: str, full: bool, draw: bool, scratch: str, pipe: Co
 
     logging.getLogger("arpspy").addHandler(Notices())
     tempfile.tempdir = scratch
-    trial = Trial(name, full, lambda run, share: pipe.send(Headway(run, share)))
+    runner = CaseRunner(name, full, lambda run, share: pipe.send(CaseProgress(run, share)))
     with suppress(BrokenPipeError):  # the parent is gone
-        for finding in examine(getattr(import_module(module), name), trial, draw):
+        for finding in evaluate(getattr(import_module(module), name), runner, draw):
             pipe.send(finding)
         pipe.send(None)

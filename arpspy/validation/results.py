@@ -9,7 +9,7 @@ from pathlib import Path
 from arpspy.errors import InputError, OutputError
 from arpspy.io.paths import make_folder
 from arpspy.io.pictures import clear_pictures, list_picture, picture_folder
-from arpspy.validation.criteria import Mark
+from arpspy.validation.criteria import Criterion
 from arpspy.validation.outcome import Failure, Outcome
 from arpspy.validation.page import report_page
 
@@ -35,8 +35,10 @@ def claim_results(json_file: Path | None, report: Path | None, overwrite: bool) 
 
 
 def write_json(path: Path, outcomes: Sequence[Outcome]) -> None:
-    """One row for each mark. JSON has no NaN or infinity, so null stands for them."""
-    rows = [_row(outcome.case.name, mark) for outcome in outcomes for mark in outcome.marks]
+    """One row for each criterion. JSON has no NaN or infinity, so null stands for them."""
+    rows = [
+        _row(outcome.case.name, criterion) for outcome in outcomes for criterion in outcome.criteria
+    ]
     _write(path, (json.dumps(rows, indent=2) + "\n").encode())
 
 
@@ -55,20 +57,20 @@ def write_report(folder: Path, outcomes: Sequence[Outcome], full: bool) -> Path:
     return page
 
 
-def _row(name: str, mark: Mark) -> dict[str, object]:
-    numbers = (mark.value, mark.least, mark.most)
+def _row(name: str, criterion: Criterion) -> dict[str, object]:
+    numbers = (criterion.value, criterion.least, criterion.most)
     value, least, most = (number if math.isfinite(number) else None for number in numbers)
     return {
         "case": name,
-        "measure": mark.measure,
+        "measure": criterion.measure,
         "value": value,
-        "unit": mark.unit,
-        "limit": mark.limit,
+        "unit": criterion.unit,
+        "limit": criterion.limit,
         "least": least,
         "most": most,
-        "published": mark.published,
-        "passed": mark.passed,
-        "failure": mark.cause if isinstance(mark, Failure) else None,
+        "published": criterion.published,
+        "passed": criterion.passed,
+        "failure": criterion.cause if isinstance(criterion, Failure) else None,
     }
 
 

@@ -11,7 +11,7 @@ from arpspy.case.loading import Case
 from arpspy.plot.layers import KILOMETRE
 from arpspy.simulation.steady import SteadyWave
 from arpspy.validation.figures import Span
-from arpspy.validation.trial import Run
+from arpspy.validation.runner import CaseRun
 
 
 class Window(NamedTuple):
@@ -34,7 +34,7 @@ class Window(NamedTuple):
         return state["w"][inside], theory[inside]
 
 
-def steady_wave(run: Run, hydrostatic: bool | None = None) -> SteadyWave:
+def steady_wave(run: CaseRun, hydrostatic: bool | None = None) -> SteadyWave:
     """What `arpspy linear` gives for the run's input; by default under the run's own equations."""
     settings = run.settings
     if hydrostatic is not None:

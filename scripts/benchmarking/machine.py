@@ -34,7 +34,7 @@ class Machine(NamedTuple):
     bandwidths: list[Bandwidth]
 
 
-def survey() -> Machine:
+def measure_machine() -> Machine:
     caches = _cache_sizes()
     last = caches[max(caches)]
     sizes = {"L2": caches[2] // 2, "last cache": last // 4, "memory": max(8 * last, 256 * MEBIBYTE)}

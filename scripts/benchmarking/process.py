@@ -13,7 +13,7 @@ from arpspy.cli.progress import COMPILING
 METER = (sys.executable, "-I", "-S", str(Path(__file__).absolute().with_name("meter.py")))
 
 
-class Sample(NamedTuple):
+class Timing(NamedTuple):
     seconds: float
     peak_bytes: int
     written_bytes: int = 0
@@ -27,7 +27,7 @@ def measure(
     last_words: str = "",
     environment: Mapping[str, str] | None = None,
     large_stack: bool = False,
-) -> Sample:
+) -> Timing:
     """Run a command in `folder`; stop unless it succeeds and its output holds `last_words`."""
     with tempfile.NamedTemporaryFile("r") as result, tempfile.TemporaryFile() as log:
         subprocess.run(
@@ -44,7 +44,7 @@ def measure(
     if not figures or int(figures[2]) or last_words not in output:
         ending = "\n".join(output.splitlines()[-15:])
         sys.exit(f"{name} did not finish its run. Its output ends:\n{ending}")
-    return Sample(float(figures[0]), int(figures[1]), compiled=COMPILING in output)
+    return Timing(float(figures[0]), int(figures[1]), compiled=COMPILING in output)
 
 
 def bytes_in(folder: Path) -> int:

@@ -4,15 +4,18 @@ import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from .definitions import Benchmark, TimedRun
 from .machine import Machine
-from .process import Sample
-from .work import Run, Work
+from .process import Timing
 
 
 def save(
-    path: Path, machine: Machine, works: Mapping[str, Work], samples: Mapping[Run, Sequence[Sample]]
+    path: Path,
+    machine: Machine,
+    benchmarks: Mapping[str, Benchmark],
+    samples: Mapping[TimedRun, Sequence[Timing]],
 ) -> None:
-    def entry(run: Run) -> dict[str, object]:
+    def entry(run: TimedRun) -> dict[str, object]:
         return {
             "program": run.program,
             "arguments": run.job.arguments,
@@ -26,8 +29,8 @@ def save(
     content = {
         "machine": machine._asdict() | {"bandwidths": [b._asdict() for b in machine.bandwidths]},
         "works": {
-            name: {label: entry(run) for label, run in work.runs.items()}
-            for name, work in works.items()
+            name: {label: entry(run) for label, run in benchmark.runs.items()}
+            for name, benchmark in benchmarks.items()
         },
     }
     path.write_text(json.dumps(content, indent=2) + "\n")

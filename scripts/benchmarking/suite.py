@@ -1,11 +1,11 @@
-"""The named works."""
+"""The named benchmarks."""
 
 from collections.abc import Sequence
 
 from arpspy.config.shipped import find_input
 
 from . import cm1
-from .work import Comparison, Job, Program, Run, Work
+from .definitions import Benchmark, BenchmarkInput, Comparison, TimedProgram, TimedRun
 
 ON_REQUEST = ("cold",)
 
@@ -28,52 +28,64 @@ LARGE = "nx=259 ny=259 nz=67 dx=500 dy=500 dz=250 dtbig=3 dtsml=0.5 tstop=120 hd
 SHORT, LONG = "tstop=120", "tstop=1200"
 
 
-def compared(title: str, job: Job, peer: Program = Program.ARPS, threads: int = 1) -> Work:
-    return Work(title, {"arpspy": Run(Program.ARPSPY, job, threads), peer: Run(peer, job)})
+def compared(
+    title: str, job: BenchmarkInput, reference: TimedProgram = TimedProgram.ARPS, threads: int = 1
+) -> Benchmark:
+    return Benchmark(
+        title,
+        {
+            "arpspy": TimedRun(TimedProgram.ARPSPY, job, threads),
+            reference: TimedRun(reference, job),
+        },
+    )
 
 
-def own_work(job: Job, threads: int, ranks: int) -> Work:
+def custom_benchmark(job: BenchmarkInput, threads: int, ranks: int) -> Benchmark:
     """Any input, on any number of threads and ranks."""
-    work = compared(f"{' '.join(job.arguments)}; arpspy threads: {threads}", job, threads=threads)
+    benchmark = compared(
+        f"{' '.join(job.arguments)}; arpspy threads: {threads}", job, threads=threads
+    )
     if ranks > 1:
-        work.runs[f"{ranks} ranks"] = Run(Program.ARPSPY, job, threads, ranks)
-        work.runs[f"{ranks} runs apart"] = Run(Program.APART, job, threads, ranks)
-    return work
+        benchmark.runs[f"{ranks} ranks"] = TimedRun(TimedProgram.ARPSPY, job, threads, ranks)
+        benchmark.runs[f"{ranks} runs apart"] = TimedRun(
+            TimedProgram.INDEPENDENT, job, threads, ranks
+        )
+    return benchmark
 
 
-def named_works(changes: Sequence[str] = ()) -> dict[str, Work]:
+def named_benchmarks(changes: Sequence[str] = ()) -> dict[str, Benchmark]:
     """The suite, with `changes` made to every input after its own."""
 
-    def job(name: str, *own: str) -> Job:
-        return Job(find_input(name), (*" ".join((SAME_OUTPUT, *own)).split(), *changes))
+    def job(name: str, *own: str) -> BenchmarkInput:
+        return BenchmarkInput(find_input(name), (*" ".join((SAME_OUTPUT, *own)).split(), *changes))
 
-    def storm(*own: str) -> Job:
+    def storm(*own: str) -> BenchmarkInput:
         return job("may20", MAY20, *own)
 
     runge_kutta = storm(*cm1.matching_changes(), "dtsml=1.5 tstop=3600")
     one_step = storm("tstop=6")
     growth = {
-        f"{size}, {length}": Run(Program.ARPSPY, storm(grid, stop))
+        f"{size}, {length}": TimedRun(TimedProgram.ARPSPY, storm(grid, stop))
         for size, grid in (("may20", ""), ("tenfold", _side_by_side(5, 2)))
         for length, stop in (("short", SHORT), ("long", LONG))
     }
     start = {
-        "--help": Run(Program.HELP, one_step),
-        "check": Run(Program.CHECK, one_step),
-        "first step": Run(Program.ARPSPY, one_step),
+        "--help": TimedRun(TimedProgram.HELP, one_step),
+        "check": TimedRun(TimedProgram.CHECK, one_step),
+        "first step": TimedRun(TimedProgram.ARPSPY, one_step),
     }
-    cold = {"empty cache": Run(Program.COLD, one_step), "first step": start["first step"]}
+    cold = {"empty cache": TimedRun(TimedProgram.COLD, one_step), "first step": start["first step"]}
     return {
         "may20": compared("The supercell with warm rain", storm()),
         "threads": compared("The same, with arpspy on two threads", storm(), threads=2),
         "ice": compared("The supercell with ice", storm(ICE)),
         "mwavl1a": compared("A mountain wave in 2-D", job("mwavl1a", MWAVL1A)),
         "terrain": compared("Flow over a hill in 3-D", job("hill3d", HILL)),
-        "cm1": compared("Storms with Runge-Kutta and fifth order", runge_kutta, Program.CM1),
+        "cm1": compared("Storms with Runge-Kutta and fifth order", runge_kutta, TimedProgram.CM1),
         "large": compared("The supercell's physics on 256 x 256 x 64 cells", storm(LARGE)),
-        "tenfold": Work("Ten supercells, on ten times the cells", growth, Comparison.GROWTH),
-        "start": Work("Starting", start, Comparison.START),
-        "cold": Work("Compiling the supercell's kernels", cold, Comparison.START),
+        "tenfold": Benchmark("Ten supercells, on ten times the cells", growth, Comparison.GROWTH),
+        "start": Benchmark("Starting", start, Comparison.START),
+        "cold": Benchmark("Compiling the supercell's kernels", cold, Comparison.START),
     }
 
 

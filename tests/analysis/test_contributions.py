@@ -75,13 +75,13 @@ def test_a_contribution_is_drawn_as_a_difference(hill_and_water):
     _, parts = hill_and_water
     joint = parts["hill+water"]
     assert joint.attrs["title"].endswith("Joint contribution of hill and water")
-    assert describe(joint, "qc").look == ("Δqc", DIVERGING, False)
-    assert describe(parts["base"], "qc").look.amount
+    assert describe(joint, "qc").style == ("Δqc", DIVERGING, False)
+    assert describe(parts["base"], "qc").style.amount
     assert "temperature" in Snapshot(parts["base"], 0)
     assert not Snapshot(joint, 0)["uprt"].any()
     with pytest.raises(InputError, match="speed cannot be derived from differences"):
         Snapshot(joint, 0)["speed"]
-    figure = vertical.field_section(Snapshot(parts["hill"], 0), "w", vertical.Cut("x", 0))
+    figure = vertical.field_section(Snapshot(parts["hill"], 0), "w", vertical.GridSection("x", 0))
     assert not figure.legends  # no isentropes
 
 

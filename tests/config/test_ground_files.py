@@ -8,7 +8,7 @@ from arpspy.case.changes import KEPT_ON_RESUMING, changes, fingerprints
 from arpspy.case.loading import load_case
 from arpspy.config.arps_attributes import arps_attributes, arps_sizes
 from arpspy.errors import InputError
-from arpspy.formats.arps_files.kinds import Format, Kind
+from arpspy.formats.arps_files.kinds import ArpsFormat, Kind
 from arpspy.formats.arps_files.reading import open_arps
 from arpspy.formats.arps_files.writing import write_arps
 from arpspy.model.model import Model
@@ -33,7 +33,7 @@ KEYS = {
 }  # fmt: skip
 
 
-def load(folder, format=Format.BINARY, keys=None, **changed):
+def load(folder, format=ArpsFormat.BINARY, keys=None, **changed):
     """A field that is changed to None is left out."""
     path = write_tiny(folder)
     settings = load_case(path).settings
@@ -45,7 +45,7 @@ def load(folder, format=Format.BINARY, keys=None, **changed):
     return load_case(path, KEYS | (keys or {}))
 
 
-@pytest.mark.parametrize("format", Format)
+@pytest.mark.parametrize("format", ArpsFormat)
 def test_each_cell_gets_the_state_of_its_commonest_soil(tmp_path, format):
     case = load(tmp_path, format)
     soil, land = case.surface_map.soil, INSIDE <= 12
@@ -81,7 +81,7 @@ def test_a_wrong_file_is_refused(tmp_path, keys, changed, message):
 
 def test_a_resumed_run_notices_another_soil(tmp_path):
     first = load(tmp_path)
-    same, other = load(tmp_path, Format.NETCDF), load(tmp_path, SNOWDPTH=0 * RAMP)
+    same, other = load(tmp_path, ArpsFormat.NETCDF), load(tmp_path, SNOWDPTH=0 * RAMP)
     found = [
         changes(c, first.settings, fingerprints(first), KEPT_ON_RESUMING) for c in (same, other)
     ]

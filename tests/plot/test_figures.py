@@ -14,7 +14,7 @@ from arpspy.cli import main
 from arpspy.config.shipped import shipped_soundings
 from arpspy.config.soundings.reading import read_sounding
 from arpspy.plot import animation, figures, vertical, write
-from arpspy.plot.cuts import Line
+from arpspy.plot.cross_sections import LineSection
 from arpspy.plot.request import Request
 from tests.analysis.histories import write_history
 
@@ -35,8 +35,8 @@ def stable(t, x, y, z):
 def test_a_line_has_true_heights_and_its_own_parts_of_the_wind(path):
     write_history(path, slope=0.1, u=5.0, v=10.0, w=lambda t, x, y, z: x + 2 * y + z)
     with open_history(path) as history:
-        state, line = Snapshot(history, 0), Line((1000, 1000), (7000, 9000))
-        w, along, across = (vertical.plane_of(state, n, line) for n in ("w", "along", "across"))
+        state, line = Snapshot(history, 0), LineSection((1000, 1000), (7000, 9000))
+        w, along, across = (vertical.slice_of(state, n, line) for n in ("w", "along", "across"))
     x, y = 1000 + 600 * w.across, 1000 + 800 * w.across
     np.testing.assert_allclose(w.values, x + 2 * y + 1000 * w.up)
     np.testing.assert_allclose(1000 * w.up[0], 0.1 * x[0])
@@ -120,9 +120,9 @@ def test_all_frames_share_a_colour_bar(path, place):
     target = path.with_suffix(".gif")
     figure = figures.animation(path, target, fps=4, **place)
     box = figure.axes[0].get_position()
-    with Image.open(target) as film:
-        assert (film.n_frames, film.info["duration"], film.info["loop"]) == (3, 250, 0)
-        frames = [np.array(film.seek(n) or film.convert("RGB")) for n in (0, 2)]
+    with Image.open(target) as gif:
+        assert (gif.n_frames, gif.info["duration"], gif.info["loop"]) == (3, 250, 0)
+        frames = [np.array(gif.seek(n) or gif.convert("RGB")) for n in (0, 2)]
     column = int((box.x1 + 0.14 / figure.get_figwidth()) * frames[0].shape[1])
     first, last = (frame[:, column].astype(int) for frame in frames)
     assert len(np.unique(first, axis=0)) > 10
@@ -143,7 +143,7 @@ def test_memory_does_not_grow_with_the_records(path, monkeypatch, choice):
     """Holding every record of one field would take 3.6 MB more for fifty than for five."""
     monkeypatch.setattr(write, "save", lambda figure, target: None)
     monkeypatch.setattr(write.gallery, "suitable_pictures", lambda state: [])
-    monkeypatch.setattr(animation.Film, "frame", lambda film, state: state["w"])
+    monkeypatch.setattr(animation.Animation, "frame", lambda gif, state: state["w"])
     monkeypatch.setattr(
         animation, "_indexed", lambda _: Image.effect_noise((300, 300), 99).convert("P")
     )

@@ -8,44 +8,44 @@ import pytest
 
 from arpspy.errors import InputError
 from scripts.benchmarking import arps, cm1
-from scripts.benchmarking.process import Sample, measure
-from scripts.benchmarking.suite import named_works
+from scripts.benchmarking.definitions import TimedProgram
+from scripts.benchmarking.process import Timing, measure
+from scripts.benchmarking.suite import named_benchmarks
 from scripts.benchmarking.summary import report
-from scripts.benchmarking.work import Program
 
-WORKS = named_works()
-STORMS = WORKS["cm1"].runs["CM1"].job
+BENCHMARKS = named_benchmarks()
+STORMS = BENCHMARKS["cm1"].runs["CM1"].job
 
 
-def lines(work, *samples):
-    return list(report(work, dict(zip(work.runs.values(), samples, strict=True))))
+def lines(benchmark, *samples):
+    return list(report(benchmark, dict(zip(benchmark.runs.values(), samples, strict=True))))
 
 
 def test_the_summary_has_medians_spread_and_the_peers_ratio():
-    own = [Sample(seconds, 262_144_000, 7_000_000) for seconds in (30.0, 10.0, 11.0)]
-    _, row, _, ratio = lines(WORKS["may20"], own, [Sample(60.0, 1), Sample(72.0, 1)])
+    own = [Timing(seconds, 262_144_000, 7_000_000) for seconds in (30.0, 10.0, 11.0)]
+    _, row, _, ratio = lines(BENCHMARKS["may20"], own, [Timing(60.0, 1), Timing(72.0, 1)])
     # 11 s over 131,072 cells and 1,200 steps is 69.9 ns.
     assert row.split() == ["arpspy", "11.00", "10.00", "30.00", "262", "7.0", "69.9", "2000"]
     assert ratio.endswith("Fortran ARPS to arpspy: 6.00")
 
 
 def test_start_up_drops_out_of_the_time_per_cell():
-    samples = Sample(2.0, 1), Sample(4.0, 1), Sample(9.0, 500), Sample(39.0, 505)
-    *_, pace, memory = lines(WORKS["tenfold"], *([sample] for sample in samples))
+    samples = Timing(2.0, 1), Timing(4.0, 1), Timing(9.0, 500), Timing(39.0, 505)
+    *_, pace, memory = lines(BENCHMARKS["tenfold"], *([sample] for sample in samples))
     assert pace.endswith("a ratio of 1.50")
     assert memory.endswith("1.010")
 
 
 def test_one_run_of_arps_serves_both_thread_counts():
-    one, two = WORKS["may20"].runs, WORKS["threads"].runs
+    one, two = BENCHMARKS["may20"].runs, BENCHMARKS["threads"].runs
     assert len({*one.values(), *two.values()}) == 3
 
 
 @pytest.mark.parametrize("name", ["may20", "ice", "mwavl1a", "terrain", "large"])
 def test_arps_is_given_the_same_work_and_no_more_output(name):
-    own, peer = WORKS[name].runs.values()
-    assert (own.job, peer.program) == (peer.job, Program.ARPS)
-    namelist = f90nml.reads(arps.files(peer.job.case)[arps.INPUT].decode())
+    own, reference = BENCHMARKS[name].runs.values()
+    assert (own.job, reference.program) == (reference.job, TimedProgram.ARPS)
+    namelist = f90nml.reads(arps.files(reference.job.case)[arps.INPUT].decode())
     assert namelist["output"]["trstout"] == namelist["output"]["tfmtprt"] == 0
     # ARPS skips this group, so nothing in it may change the physics.
     unchanged = {"precision": "single", "advection": "centred", "wind_ramp": 0, "hill_exponent": 1}

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from scripts.tank import DENSITY, GRAVITY, State, Tank, draw, print_budgets, run
+from scripts.tank import DENSITY, GRAVITY, Tank, TankState, draw, print_budgets, run
 
 SECONDS = 30.0
 
@@ -13,7 +13,7 @@ def rough(tank):
     random = np.random.default_rng(1)
     h, u = 1 + 0.1 * random.random(tank.cells), 0.3 * random.random(tank.cells + 1)
     u[[0, -1]] = 0.0 if tank.ends == "walls" else u[0]
-    return State(h, u)
+    return TankState(h, u)
 
 
 def closure(tank, **how):
@@ -46,7 +46,7 @@ def test_small_waves_travel_at_the_root_of_g_h(depth):
     wave = np.exp(2j * np.pi * tank.x / tank.length)
     faces = tank.dx * np.arange(tank.cells + 1)
     u = 1e-5 * np.sqrt(GRAVITY / depth) * np.cos(2 * np.pi * faces / tank.length)
-    result = run(tank, State(depth + 1e-5 * wave.real, u), 3.0)
+    result = run(tank, TankState(depth + 1e-5 * wave.real, u), 3.0)
     distance = np.angle((result.depths[-1] - depth) @ wave) * tank.length / (2 * np.pi)
     assert distance / result.times[-1] == pytest.approx(np.sqrt(GRAVITY * depth), rel=3e-4)
 

@@ -9,8 +9,8 @@ from arpspy.validation.measures import convergence_order, correlation, relative_
 
 @pytest.mark.parametrize("value", [math.nan, math.inf, -math.inf])
 def test_a_value_that_is_not_finite_never_passes(value):
-    marks = at_most("", value, 1), at_least("", value, 1), between("", value, 0, 1)
-    assert not any(mark.passed for mark in marks)
+    criteria = at_most("", value, 1), at_least("", value, 1), between("", value, 0, 1)
+    assert not any(criterion.passed for criterion in criteria)
 
 
 def test_a_target_that_is_not_a_number_is_never_met():

@@ -12,9 +12,9 @@ from arpspy.config.shipped import find_input
 from arpspy.dynamics import coriolis
 from arpspy.model.model import Model
 from arpspy.validation.case import shipped_cases
-from arpspy.validation.criteria import Mark
-from arpspy.validation.outcome import Failure, Image, examine
-from arpspy.validation.trial import Trial
+from arpspy.validation.criteria import Criterion
+from arpspy.validation.outcome import Failure, Image, evaluate
+from arpspy.validation.runner import CaseRunner
 
 BUDGET = 15  # seconds of the cases' own estimates; drawing and compiling come on top
 CASES = shipped_cases()
@@ -26,20 +26,24 @@ SPOILED = ["coriolis", "potential_flow"]  # below, so they must first be seen to
 
 
 def findings(name, draw=False):
-    return list(examine(CASES[name], Trial(name), draw))
+    return list(evaluate(CASES[name], CaseRunner(name), draw))
 
 
 def missed(found):
-    return [mark for mark in found if isinstance(mark, Mark) and not mark.passed]
+    return [
+        criterion
+        for criterion in found
+        if isinstance(criterion, Criterion) and not criterion.passed
+    ]
 
 
 def misses_a_measured_mark(name):
     """A failure to run does not count: a fault in the test itself would cause one too."""
-    return any(not isinstance(mark, Failure) for mark in missed(findings(name)))
+    return any(not isinstance(criterion, Failure) for criterion in missed(findings(name)))
 
 
 @pytest.mark.parametrize("name", sorted({*CHEAP, *SPOILED}))
-def test_a_cheap_case_meets_its_marks_and_draws(name):
+def test_a_cheap_case_meets_its_criteria_and_draws(name):
     found = findings(name, draw=True)
     assert missed(found) == []
     assert any(isinstance(finding, Image) for finding in found)
@@ -74,10 +78,10 @@ def test_every_case_is_described_and_offered_by_new():
 def test_a_sounding_in_the_working_folder_is_not_read(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("may20.snd").write_text("not a sounding")
-    with Trial("may20") as trial:
-        run = trial.run(nx=11, ny=11, tstop=6.0)
+    with CaseRunner("may20") as runner:
+        run = runner.run(nx=11, ny=11, tstop=6.0)
         assert run.last.time == 6
         with pytest.raises(LookupError, match="no record at 60 s"):
             run.at(60)
-    assert not trial.folder.exists()
+    assert not runner.folder.exists()
     assert [path.name for path in tmp_path.iterdir()] == ["may20.snd"]

@@ -9,17 +9,21 @@ from click.testing import CliRunner
 
 from arpspy.cli import main
 from arpspy.validation import case as catalogue
-from arpspy.validation.outcome import Outcome, examine
+from arpspy.validation.outcome import Outcome, evaluate
 from arpspy.validation.pool import run_cases
 from arpspy.validation.results import write_report
-from arpspy.validation.trial import Trial
+from arpspy.validation.runner import CaseRunner
 from tests.validation import samples
 
 
 @pytest.fixture(autouse=True)
 def sample_cases(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    cases = {name: item for name, item in vars(samples).items() if isinstance(item, catalogue.Case)}
+    cases = {
+        name: item
+        for name, item in vars(samples).items()
+        if isinstance(item, catalogue.ValidationCase)
+    }
     monkeypatch.setattr(catalogue, "shipped_cases", lambda: cases)
 
 
@@ -28,12 +32,12 @@ def validate(line):
 
 
 def test_a_sound_case_exits_0_with_its_table_rows_and_page():
-    result = validate("sound sound.input --full --json out/marks.json --report out")
+    result = validate("sound sound.input --full --json out/criteria.json --report out")
     assert result.exit_code == 0
     assert re.search(r"sound +error <i> +0.5 m +at most 1 +0.4 \[bold\] +passed", result.stdout)
-    assert "2 of 2 marks met, in 1 case." in result.stdout
+    assert "2 of 2 criteria met, in 1 case." in result.stdout
 
-    first, second = json.loads(Path("out/marks.json").read_text())
+    first, second = json.loads(Path("out/criteria.json").read_text())
     expected = {"case": "sound", "value": 0.5, "limit": "at most 1", "most": 1, "passed": True}
     assert expected.items() <= first.items()
     assert second["measure"] == "costly"
@@ -51,11 +55,11 @@ def test_a_sound_case_exits_0_with_its_table_rows_and_page():
 
 
 def test_each_failure_is_a_missed_mark_and_stops_no_other_case():
-    result = validate("wrong unstable killed --jobs 1 --json marks.json")
+    result = validate("wrong unstable killed --jobs 1 --json criteria.json")
     assert result.exit_code == 1
     assert re.findall(r"\d/3  MISSED  \S+  (\w+)", result.stdout) == ["killed", "unstable", "wrong"]
     assert re.search(r"^unstable: warning: .*dtsml", result.stdout, re.MULTILINE)
-    rows = json.loads(Path("marks.json").read_text(), parse_constant=pytest.fail)
+    rows = json.loads(Path("criteria.json").read_text(), parse_constant=pytest.fail)
     assert [(row["case"], row["value"], row["passed"]) for row in rows] == [
         ("wrong", 2, False), ("wrong", None, False),
         ("unstable", 0, True), ("unstable", None, False),
@@ -71,7 +75,7 @@ def test_each_failure_is_a_missed_mark_and_stops_no_other_case():
     [(samples.faulty, "ZeroDivisionError at samples.py"), (samples.idle, "no mark")],
 )
 def test_a_faulty_case_cannot_pass(case, cause):
-    outcome = Outcome(case, list(examine(case, Trial(case.name))))
+    outcome = Outcome(case, list(evaluate(case, CaseRunner(case.name))))
     assert not outcome.passed
     assert cause in outcome.failures[0]
 
@@ -94,7 +98,7 @@ def test_an_interruption_leaves_no_process_and_no_file(tmp_path, monkeypatch):
         ("sound --jobs 0", "--jobs"),
         ("--list --json new.json", "runs nothing"),
         ("sound --json old/index.html", "--overwrite"),
-        ("sound --report old --json new/marks.json", "--overwrite"),
+        ("sound --report old --json new/criteria.json", "--overwrite"),
         ("sound --json old --overwrite", "is a folder"),
         ("sound --report old/index.html --overwrite", "not a folder"),
         ("sound --json new --report new", "needs this name"),
@@ -111,8 +115,8 @@ def test_bad_input_exits_2_before_anything_is_run_or_written(line, cause):
 
 
 def test_a_new_report_removes_the_old_one_s_pictures_and_no_others():
-    *readings, image = examine(samples.sound, Trial("sound"), draw=True)
-    write_report(Path("out"), [Outcome(samples.sound, readings, [image])], full=False)
+    *measurements, image = evaluate(samples.sound, CaseRunner("sound"), draw=True)
+    write_report(Path("out"), [Outcome(samples.sound, measurements, [image])], full=False)
     Path("out/index_plots/mine.png").write_text("mine")
     assert validate("wrong --report out --overwrite").exit_code == 1
     assert [path.name for path in Path("out").rglob("*.png")] == ["mine.png"]

@@ -1,4 +1,4 @@
-"""Times of observations, as the run's seconds."""
+"""Parses the times of observations into seconds from the start of the run."""
 
 import re
 from datetime import UTC, datetime, timedelta
@@ -8,8 +8,8 @@ import xarray as xr
 from dateutil import parser
 
 from arpspy.analysis.interpolation import Array
+from arpspy.analysis.skill.quality_control import MISSING_CODES, convert, is_code
 from arpspy.analysis.skill.sheet import Cell, Sheet, cell_value, is_missing, number
-from arpspy.analysis.skill.units import MISSING_CODES, convert, is_code
 from arpspy.config.text import excerpt
 from arpspy.errors import InputError
 

@@ -9,9 +9,15 @@ import xarray as xr
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.same_grid import require_same_grid
 from arpspy.analysis.skill.dates import elapsed, start_of
-from arpspy.analysis.skill.observations import Batch, Observations, Places, Reading, on_the_map
+from arpspy.analysis.skill.observations import (
+    Batch,
+    Locations,
+    Observations,
+    ReadOptions,
+    on_the_map,
+)
+from arpspy.analysis.skill.quality_control import convert
 from arpspy.analysis.skill.stations import sole_time
-from arpspy.analysis.skill.units import convert
 from arpspy.analysis.snapshot import Snapshot, require
 from arpspy.errors import InputError
 from arpspy.numerics.projection import GRID_MAPPING
@@ -30,29 +36,29 @@ DEGREES = {
 CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
 
 
-def read_run(other: xr.Dataset, history: xr.Dataset, reading: Reading) -> Observations:
+def read_run(other: xr.Dataset, history: xr.Dataset, options: ReadOptions) -> Observations:
     """Every cell centre of the other run, or the level surface at the chosen height."""
     require_same_grid(history, other)
     usual = [name for name in USUAL_FIELDS if name in history and name in other]
-    sources = {field: reading.fields.get(field) or field for field in reading.fields or usual}
+    sources = {field: options.fields.get(field) or field for field in options.fields or usual}
     require(other, sources.values())
-    if not reading.events_only and any(field != source for field, source in sources.items()):
+    if not options.events_only and any(field != source for field, source in sources.items()):
         raise InputError("--field: to compare unlike fields of two runs, give --observed-threshold")
     times = other["time"].values + (start_of(other) - start_of(history)).total_seconds()
     if "steady" in other.attrs:
-        times = np.array([history["time"].values[-1] if reading.time is None else reading.time])
-    records = _records(other.encoding["source"], times, reading)
+        times = np.array([history["time"].values[-1] if options.time is None else options.time])
+    records = _records(other.encoding["source"], times, options)
     grid = Snapshot(other, 0)
     flat = [field for field, source in sources.items() if len(grid.dimensions(source)) == 2]
     deep = [field for field in sources if field not in flat]
-    height = grid["height"] if reading.height is None else np.array(reading.height)
+    height = grid["height"] if options.height is None else np.array(options.height)
     groups = [(deep, _spread(grid["x"], grid["y"][:, None], height))]
     groups.append((flat, _spread(grid["x"], grid["y"][:, None], np.array(np.nan))))
 
     def values(state: Snapshot, field: str) -> Array:
-        if reading.height is None or field in flat:
+        if options.height is None or field in flat:
             return state.centred(sources[field]).ravel()
-        return state.at_heights(sources[field], reading.height).ravel()
+        return state.at_heights(sources[field], options.height).ravel()
 
     def batches() -> Iterator[Batch]:
         for record in records:
@@ -64,14 +70,16 @@ def read_run(other: xr.Dataset, history: xr.Dataset, reading: Reading) -> Observ
     return Observations("run", list(sources), batches, [])
 
 
-def read_grid(path: Path, file: xr.Dataset, history: xr.Dataset, reading: Reading) -> Observations:
+def read_grid(
+    path: Path, file: xr.Dataset, history: xr.Dataset, options: ReadOptions
+) -> Observations:
     """Variables on x and y or on degrees, and perhaps on time and height, in any order."""
     names: dict[str, str] = {}
     for name, variable in file.data_vars.items():
         standard = str(variable.attrs.get("standard_name", ""))
-        field = reading.field_named(history, str(name))
-        field = field or (reading.field_named(history, standard) if standard else None)
-        if field and field != "direction" and (not reading.fields or field in reading.fields):
+        field = options.field_named(history, str(name))
+        field = field or (options.field_named(history, standard) if standard else None)
+        if field and field != "direction" and (not options.fields or field in options.fields):
             if field in names:
                 both = f"{names[field]} and {name} both give {field}"
                 raise InputError(f"{path}: {both}; choose with --field {field}={name}")
@@ -84,12 +92,12 @@ def read_grid(path: Path, file: xr.Dataset, history: xr.Dataset, reading: Readin
         for fields in groups.values():
             degrees = _degrees(file, file[names[fields[0]]], history)
             axes = _axes(path, file[names[fields[0]]], degrees)
-            places = _places(path, file, axes, degrees, history, reading)
+            places = _places(path, file, axes, degrees, history, options)
             if degrees and degrees[0].ndim == 2:
                 _require_earth_winds(path, [file[names[field]] for field in fields])
-            times = _times(path, file, axes, history, reading)
+            times = _times(path, file, axes, history, options)
             order = [axes[axis] for axis in "zyx" if axes.get(axis) in file.dims]
-            for record in _records(path, times, reading):
+            for record in _records(path, times, options):
                 values = {}
                 for field in fields:
                     variable = file[names[field]]
@@ -97,7 +105,7 @@ def read_grid(path: Path, file: xr.Dataset, history: xr.Dataset, reading: Readin
                     plane = variable.isel({d: n for d, n in rest.items() if d not in order})
                     raw = plane.transpose(*order).values.astype(float).ravel()
                     unit, where = str(variable.attrs.get("units", "")), f"{path}: {names[field]}"
-                    values[field] = reading.in_run_units(history, field, raw, unit, where)
+                    values[field] = options.in_run_units(history, field, raw, unit, where)
                 yield Batch(places, np.full(places.x.size, times[record]), values)
 
     others = [str(name) for name in file.data_vars if name not in names.values()]
@@ -105,17 +113,17 @@ def read_grid(path: Path, file: xr.Dataset, history: xr.Dataset, reading: Readin
     return Observations("grid", list(names), batches, notes)
 
 
-def _spread(x: Array, y: Array, height: Array, above_ground: bool = False) -> Places:
+def _spread(x: Array, y: Array, height: Array, above_ground: bool = False) -> Locations:
     x, y, height = (each.ravel() for each in np.broadcast_arrays(x, y, height))
-    return Places(x, y, height, above_ground)
+    return Locations(x, y, height, above_ground)
 
 
-def _records(source: Path | str, times: Array, reading: Reading) -> list[int]:
-    if reading.time is None:
+def _records(source: Path | str, times: Array, options: ReadOptions) -> list[int]:
+    if options.time is None:
         return list(range(times.size))
-    if not (records := np.flatnonzero(np.abs(times - reading.time) < 0.5).tolist()):
+    if not (records := np.flatnonzero(np.abs(times - options.time) < 0.5).tolist()):
         span = f"its {times.size} times run from {times.min():g} to {times.max():g} s"
-        raise InputError(f"{source}: there is no record at {reading.time:g} s; {span}")
+        raise InputError(f"{source}: there is no record at {options.time:g} s; {span}")
     return records
 
 
@@ -160,12 +168,12 @@ def _axes(path: Path, variable: xr.DataArray, degrees: list[xr.Variable]) -> dic
 
 def _places(
     path: Path, file: xr.Dataset, axes: dict[str, str], degrees: list[xr.Variable],
-    history: xr.Dataset, reading: Reading,
-) -> Places:  # fmt: skip
+    history: xr.Dataset, options: ReadOptions,
+) -> Locations:  # fmt: skip
     def metres(axis: str) -> Array:
         name, cells = axes.get(axis, ""), history.sizes[axis]
         if name in file.variables:
-            unit = reading.units.get(axis, str(file[name].attrs.get("units", "")))
+            unit = options.units.get(axis, str(file[name].attrs.get("units", "")))
             values = convert(file[name].values.astype(float), unit, "m", f"{path}: {name}")
             if unit or axis == "z" or cells == 1 or values.max() >= history[axis].values[0]:
                 return values
@@ -176,9 +184,9 @@ def _places(
             cause = f"it has no coordinate {axis}, and {file.sizes.get(name, 1)} points to {cells}"
         raise InputError(f"{path}: the grid does not match the run's: {cause}")
 
-    height = np.array(reading.height, float)
+    height = np.array(options.height, float)
     if "z" in axes:
-        if reading.height is not None:
+        if options.height is not None:
             raise InputError(f"--height: {path} gives heights of its own")
         height = metres("z").reshape(-1, 1, 1)
     # CF's standard name "height" means above the ground.
@@ -192,17 +200,17 @@ def _places(
 
 
 def _times(
-    path: Path, file: xr.Dataset, axes: dict[str, str], history: xr.Dataset, reading: Reading
+    path: Path, file: xr.Dataset, axes: dict[str, str], history: xr.Dataset, options: ReadOptions
 ) -> Array:
     name = axes.get("t", "time")
     if name not in file.variables or ("t" not in axes and file[name].size > 1):
         if "t" in axes and file.sizes[name] > 1:
             raise InputError(f"{path}: the dimension {name} has no coordinate to give its times")
-        return np.array([sole_time(path, history, reading)])
+        return np.array([sole_time(path, history, options)])
     time = file[name]
     if str(time.attrs.get("calendar", "standard")).lower() not in CALENDARS:
         raise InputError(f"{path}: the calendar is {time.attrs['calendar']}, not the Gregorian")
     if time.dtype.kind not in "fiu":
         raise InputError(f"{path}: {name} must be numbers, in a unit such as 'hours since DATE'")
-    unit = reading.units.get("time", str(time.attrs.get("units", "")))
+    unit = options.units.get("time", str(time.attrs.get("units", "")))
     return elapsed(time.values.astype(float).ravel(), unit, start_of(history), f"{path}: {name}")

@@ -11,7 +11,7 @@ from scipy.ndimage import map_coordinates
 
 from arpspy.analysis.history import open_statistics
 from arpspy.analysis.interpolation import Array
-from arpspy.analysis.skill.observations import Mask, Places
+from arpspy.analysis.skill.observations import Locations, Mask
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.errors import InputError
 from arpspy.numerics.projection import map_of_history, turned
@@ -24,7 +24,7 @@ WINDS = (("u", "v"), ("u_centre", "v_centre"), ("uprt", "vprt"))
 OUTSIDE = "outside the domain"
 
 
-class Placed(NamedTuple):
+class GridLocations(NamedTuple):
     """Fractional indices, which are whole at cell centres, and why some places have none."""
 
     i: Array
@@ -35,7 +35,7 @@ class Placed(NamedTuple):
     north: Array | None = None  # its angle from y, where winds are to be turned to the Earth's axes
 
 
-def place(grid: Snapshot, places: Places) -> Placed:
+def locate_on_grid(grid: Snapshot, places: Locations) -> GridLocations:
     """Where observations lie on the grid. The unused direction of a run has no bounds."""
     indices, unknown, outside = [], ~np.isfinite(places.x + places.y), np.zeros(places.x.size, bool)
     for axis, position in (("x", places.x), ("y", places.y)):
@@ -66,9 +66,9 @@ def place(grid: Snapshot, places: Places) -> Placed:
         "above the top": height > lid + slack,
     }
     north = None
-    if places.earth_winds and (chart := map_of_history(grid.history)):
-        north = chart.north((i + 0.5) * spacing(grid, "x"), (j + 0.5) * spacing(grid, "y"))
-    return Placed(i, j, k, {"no position": unknown, OUTSIDE: outside}, off_levels, north)
+    if places.earth_winds and (projection := map_of_history(grid.history)):
+        north = projection.north((i + 0.5) * spacing(grid, "x"), (j + 0.5) * spacing(grid, "y"))
+    return GridLocations(i, j, k, {"no position": unknown, OUTSIDE: outside}, off_levels, north)
 
 
 def spacing(grid: Snapshot, axis: str) -> float:
@@ -81,28 +81,28 @@ def _snapped(index: Array) -> Array:
     return np.where(np.abs(index - nearest) < SLACK, nearest, index)
 
 
-class Run:
-    """A history as observers see it: from the ground, unless they ride `with_grid`."""
+class ModelSampler:
+    """Samples a history at observations, which are ground-relative unless `with_grid`."""
 
     def __init__(self, path: Path, history: xr.Dataset, with_grid: bool) -> None:
         self.history, self.grid = history, Snapshot(history, 0)
         self.times = history["time"].values.astype(float)
         self.frame = None if with_grid else _frame(path, history)
         self.turns_winds = False  # whether it has done so for any observations
-        self._placed: dict[int, tuple[Places, Placed]] = {}
+        self._placed: dict[int, tuple[Locations, GridLocations]] = {}
 
     def _motion(self, name: str, time: Array) -> Array | float:
         return np.interp(time, self.frame["time"], self.frame[name]) if self.frame else 0.0
 
-    def locate(self, places: Places, time: Array) -> Placed:
+    def locate(self, places: Locations, time: Array) -> GridLocations:
         if self.frame:
             x, y = (
                 places.x - self._motion("xorigin", time),
                 places.y - self._motion("yorigin", time),
             )
-            return place(self.grid, places._replace(x=x, y=y))
+            return locate_on_grid(self.grid, places._replace(x=x, y=y))
         if id(places) not in self._placed:
-            self._placed[id(places)] = places, place(self.grid, places)
+            self._placed[id(places)] = places, locate_on_grid(self.grid, places)
         return self._placed[id(places)][1]
 
     def off_times(self, time: Array) -> dict[str, Mask]:
@@ -112,7 +112,7 @@ class Run:
         return {"no time": np.isnan(time), BEFORE: early, AFTER: late}
 
     def sample(
-        self, field: str, placed: Placed, time: Array, rows: NDArray[np.intp], moves: Array
+        self, field: str, placed: GridLocations, time: Array, rows: NDArray[np.intp], moves: Array
     ) -> Array:
         """The field at some `rows`, as [move, row], with the run moved by each (j, i) cells."""
         if field == "speed" and self.frame:

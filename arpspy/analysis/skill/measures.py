@@ -15,7 +15,7 @@ def ratio(top: float, bottom: float) -> float | None:
     return top / bottom if bottom else None
 
 
-class Moments:
+class RunningMoments:
     """Mean and spread along the last axis, merged batch by batch as in Chan et al. (1983)."""
 
     def __init__(self, count: int) -> None:
@@ -58,7 +58,7 @@ class Errors:
     skill: bool | None
 
 
-def errors(moments: Moments) -> Errors:
+def errors(moments: RunningMoments) -> Errors:
     """From the moments of the predictions, the observations and their difference."""
     mean, mean_obs, bias = moments.mean.tolist()
     sigma, sigma_obs, unbiased = moments.spread.tolist()
@@ -138,7 +138,7 @@ class Shifts:
     at_limit: bool  # so that a wider search may do better
 
 
-def shifts(differences: Moments, x: Array, y: Array) -> Shifts:
+def shifts(differences: RunningMoments, x: Array, y: Array) -> Shifts:
     """The best shift has the least E; among equals, it is the shortest."""
     total = differences.root_mean_square.reshape(y.size, x.size)
     unbiased = differences.spread.reshape(total.shape)

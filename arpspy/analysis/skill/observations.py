@@ -1,4 +1,4 @@
-"""What every reader of observations is told, and what it yields."""
+"""The options and the result that all readers of observations share."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping
@@ -11,15 +11,15 @@ from numpy.typing import NDArray
 
 from arpspy.analysis.derived import DERIVED
 from arpspy.analysis.interpolation import Array
-from arpspy.analysis.skill.units import field_values, is_code, units_of
-from arpspy.analysis.snapshot import lacking
+from arpspy.analysis.skill.quality_control import field_values, is_code, units_of
+from arpspy.analysis.snapshot import missing_fields
 from arpspy.errors import InputError
 from arpspy.numerics.projection import map_of_history
 
 Mask = NDArray[np.bool_]
 
 FAR = 1.0e9  # m: stands for a place that a map cannot show
-OTHER_NAMES = {
+ALIASES = {
     "temperature": "t temp air_temperature tair",
     "pt": "theta θ potential_temperature air_potential_temperature",
     "p": "pressure pres air_pressure",
@@ -35,8 +35,8 @@ OTHER_NAMES = {
 }
 
 
-class Reading(NamedTuple):
-    """The user's word on a file of observations. See `score`."""
+class ReadOptions(NamedTuple):
+    """The user's options for reading a file of observations. See `score`."""
 
     fields: Mapping[str, str]  # each chosen field, and its name in the file if that differs
     units: Mapping[str, str]
@@ -53,11 +53,11 @@ class Reading(NamedTuple):
         for field, source in self.fields.items():
             if name == plain_name(source):
                 return field
-        field = next((f for f, others in OTHER_NAMES.items() if name in others.split()), name)
+        field = next((f for f, others in ALIASES.items() if name in others.split()), name)
         if self.fields.get(field):
             return None
         stored = field in history.data_vars and "time" in history[field].dims
-        derived = field in DERIVED and not lacking(history, field)
+        derived = field in DERIVED and not missing_fields(history, field)
         return field if stored or derived or field == "direction" else None
 
     def in_run_units(
@@ -71,7 +71,7 @@ class Reading(NamedTuple):
         return field_values(values, unit, field, units_of(history, field), where)
 
 
-class Places(NamedTuple):
+class Locations(NamedTuple):
     """In metres. A height is NaN where none is given, which means the lowest level."""
 
     x: Array
@@ -84,7 +84,7 @@ class Places(NamedTuple):
 class Batch(NamedTuple):
     """Observations of some fields at the same places. Times are the run's seconds."""
 
-    places: Places
+    places: Locations
     time: Array
     values: Mapping[str, Array]  # in the run's units; NaN where missing
     reported: Mapping[str, Mask] | None = None  # where a table has an entry, if not everywhere
@@ -102,14 +102,14 @@ def on_the_map(
     path: Path, history: xr.Dataset, latitude: Array, longitude: Array
 ) -> tuple[Array, Array]:
     """x and y of places that are given in degrees. A missing one stays missing."""
-    if (chart := map_of_history(history)) is None:
+    if (projection := map_of_history(history)) is None:
         need = "give positions as x and y, from the domain's south-west corner"
         raise InputError(f"{path}: the run has no map for latitudes and longitudes; {need}")
     for name, values, most in (("latitude", latitude, 90), ("longitude", longitude, 360)):
         if (wrong := values[np.abs(values) > most]).size:
             raise InputError(f"{path}: {wrong[0]:g} is not a {name} in degrees")
     known = np.isfinite(latitude + longitude)
-    x, y = (np.clip(each, -FAR, FAR) for each in chart.position(latitude, longitude))
+    x, y = (np.clip(each, -FAR, FAR) for each in projection.position(latitude, longitude))
     return np.where(known, x, np.nan), np.where(known, y, np.nan)
 
 

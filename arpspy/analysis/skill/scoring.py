@@ -14,21 +14,26 @@ import xarray as xr
 
 from arpspy.analysis.files import open_records
 from arpspy.analysis.history import open_history
+from arpspy.analysis.skill.accumulators import (
+    SHIFTED_AT_ONCE,
+    FieldScore,
+    PairSample,
+    ScoreAccumulator,
+)
 from arpspy.analysis.skill.dates import start_of
 from arpspy.analysis.skill.grids import read_grid, read_run
-from arpspy.analysis.skill.matching import AFTER, BEFORE, OUTSIDE, WINDS, Run
+from arpspy.analysis.skill.matching import AFTER, BEFORE, OUTSIDE, WINDS, ModelSampler
 from arpspy.analysis.skill.measures import round_thresholds
 from arpspy.analysis.skill.mrbp import Agreement
-from arpspy.analysis.skill.observations import Observations, Reading
+from arpspy.analysis.skill.observations import Observations, ReadOptions
 from arpspy.analysis.skill.stations import read_stations
-from arpspy.analysis.skill.tally import SHIFTED_AT_ONCE, FieldScore, Sample, Tally
 from arpspy.analysis.snapshot import require
 from arpspy.errors import InputError
 from arpspy.io.arps_names import seems_from_arps
 
-NETCDF_MARKS = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+NETCDF_SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 MEASURED = ("x", "y", "z", "height", "agl", "time", "speed", "direction")
-WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 @dataclass(frozen=True)
@@ -95,7 +100,7 @@ def score(
     decimal, dates: settle numbers such as 1,234 and dates such as 01/02/2020.
     """
     chosen = [entry.partition("=") for entry in ([fields] if isinstance(fields, str) else fields)]
-    reading = Reading(
+    options = ReadOptions(
         fields={field.strip().lower(): source.strip() for field, _, source in chosen},
         units={name.lower(): unit for name, unit in (units or {}).items()},
         missing=tuple(str(code).lower() for code in missing),
@@ -105,83 +110,85 @@ def score(
         height=height,
         events_only=observed_threshold is not None,
     )
-    _check_options(reading, shift, sample, observed_threshold)
+    _check_options(options, shift, sample, observed_threshold)
     path = Path(observations)
     with open_history(run) as history, ExitStack() as files:
-        require(history, reading.fields)
-        if fixed := [f for f in reading.fields if f in history and "time" not in history[f].dims]:
+        require(history, options.fields)
+        if fixed := [f for f in options.fields if f in history and "time" not in history[f].dims]:
             raise InputError(f"--field: {fixed[0]} is part of the grid or base state, not a result")
-        source = _read(path, history, reading, files)
-        model = Run(Path(run), history, with_grid=source.kind == "run")
-        levels = _thresholds(source, thresholds, reading)
+        source = _read(path, history, options, files)
+        model = ModelSampler(Path(run), history, with_grid=source.kind == "run")
+        levels = _thresholds(source, thresholds, options)
         kept = None if all_pairs or source.kind == "stations" else sample
-        tallies = {
-            name: Tally(model, name, levels[name], observed_threshold, shift, kept)
+        accumulators = {
+            name: ScoreAccumulator(model, name, levels[name], observed_threshold, shift, kept)
             for name in source.fields
         }
-        groups = {group: Sample(sample) for group in _vectors(source, vectors)}
+        groups = {group: PairSample(sample) for group in _vectors(source, vectors)}
         for batch in source.batches():
-            predicted = {name: tallies[name].add(batch) for name in batch.values}
+            predicted = {name: accumulators[name].add(batch) for name in batch.values}
             for group, pairs in groups.items():
                 if predicted.keys() >= set(group):
                     ours = np.column_stack([predicted[name] for name in group])
                     theirs = np.column_stack([batch.values[name] for name in group])
                     whole = np.isfinite(ours).all(axis=1)
                     pairs.add({"predicted": ours[whole], "observed": theirs[whole]})
-        if not any(tally.moments.size for tally in tallies.values()):
-            raise InputError(f"{path}: {_why_none(source, model, tallies.values())}")
+        if not any(accumulator.moments.size for accumulator in accumulators.values()):
+            raise InputError(f"{path}: {_why_none(source, model, accumulators.values())}")
         return Score(
             str(run),
             str(path),
             source.kind,
-            {name: tally.result(sample) for name, tally in tallies.items()},
+            {name: accumulator.result(sample) for name, accumulator in accumulators.items()},
             {",".join(group): pairs.agreement(sample) for group, pairs in groups.items()},
-            source.notes + list(_notes(model, tallies, sample)),
+            source.notes + list(_notes(model, accumulators, sample)),
         )
 
 
-def _check_options(reading: Reading, shift: int, sample: int, threshold: float | None) -> None:
+def _check_options(options: ReadOptions, shift: int, sample: int, threshold: float | None) -> None:
     if shift < 0 or sample < 3:
         raise InputError("--shift must be at least 0, and --sample at least 3")
-    if reading.decimal not in (None, "point", "comma") or reading.dates not in (None, "dmy", "mdy"):
+    if options.decimal not in (None, "point", "comma") or options.dates not in (None, "dmy", "mdy"):
         raise InputError("--decimal must be point or comma, and --dates must be dmy or mdy")
-    if not all(math.isfinite(value or 0) for value in (reading.time, reading.height, threshold)):
+    if not all(math.isfinite(value or 0) for value in (options.time, options.height, threshold)):
         raise InputError("--time, --height and --observed-threshold must be finite")
-    if reading.events_only and len(reading.fields) != 1:
+    if options.events_only and len(options.fields) != 1:
         raise InputError("--observed-threshold needs one --field, such as w=reflectivity")
 
 
-def _read(path: Path, history: xr.Dataset, reading: Reading, files: ExitStack) -> Observations:
+def _read(path: Path, history: xr.Dataset, options: ReadOptions, files: ExitStack) -> Observations:
     try:
         with path.open("rb") as file:
             mark = file.read(4)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    if mark in WORKBOOK_MARKS:
+    if mark in WORKBOOK_SIGNATURES:
         raise InputError(f"{path}: is a workbook or an archive; save the sheet as CSV")
     if seems_from_arps(path):
-        source = read_run(files.enter_context(open_history(path)), history, reading)
-    elif mark not in NETCDF_MARKS:
-        source = read_stations(path, history, reading)
+        source = read_run(files.enter_context(open_history(path)), history, options)
+    elif mark not in NETCDF_SIGNATURES:
+        source = read_stations(path, history, options)
     else:
         try:
             other = files.enter_context(open_history(path))
         except InputError:
-            source = read_grid(path, files.enter_context(open_records(path)), history, reading)
+            source = read_grid(path, files.enter_context(open_records(path)), history, options)
         else:
-            source = read_run(other, history, reading)
-    absent = [field for field in reading.fields if field not in source.fields]
+            source = read_run(other, history, options)
+    absent = [field for field in options.fields if field not in source.fields]
     if absent or not source.fields:
         what = ", ".join(absent) or "any field of the run"
         advice = "name the column or variable, as in --field rain=gauge"
         raise InputError(" ".join([f"{path}: nothing observes {what}; {advice}.", *source.notes]))
-    if strays := reading.units.keys() - {*source.fields, *MEASURED}:
+    if strays := options.units.keys() - {*source.fields, *MEASURED}:
         raise InputError(f"--unit: {', '.join(sorted(strays))} is not among the fields scored")
     return source
 
 
 def _thresholds(
-    source: Observations, given: Mapping[str, Sequence[float]] | Sequence[float], reading: Reading
+    source: Observations,
+    given: Mapping[str, Sequence[float]] | Sequence[float],
+    options: ReadOptions,
 ) -> dict[str, list[float]]:
     scored = f"the fields scored are {', '.join(source.fields)}"
     if not isinstance(given, Mapping):
@@ -192,7 +199,7 @@ def _thresholds(
     for name, values in levels.items():
         if name not in source.fields or not np.isfinite(values).all():
             raise InputError(f"--threshold: cannot use {name} = {values}; {scored}")
-    if reading.events_only and not levels:
+    if options.events_only and not levels:
         raise InputError("--observed-threshold needs --threshold for the run's field")
     ranges = {name: (math.inf, -math.inf) for name in source.fields if name not in levels}
     for batch in source.batches() if ranges else ():
@@ -213,8 +220,10 @@ def _vectors(source: Observations, given: Iterable[Sequence[str]]) -> list[tuple
     return [("u", "v")] * ({"u", "v"} <= set(source.fields)) + groups
 
 
-def _why_none(source: Observations, run: Run, tallies: Iterable[Tally]) -> str:
-    causes = sum((tally.left_out for tally in tallies), Counter[str]())
+def _why_none(
+    source: Observations, run: ModelSampler, accumulators: Iterable[ScoreAccumulator]
+) -> str:
+    causes = sum((accumulator.left_out for accumulator in accumulators), Counter[str]())
     counts = ", ".join(f"{count} {cause}" for cause, count in causes.items())
     if causes.keys() & {BEFORE, AFTER} and causes.keys() <= {BEFORE, AFTER, "missing value"}:
         spans = [(np.nanmin(batch.time), np.nanmax(batch.time)) for batch in source.batches()]
@@ -231,13 +240,19 @@ def _why_none(source: Observations, run: Run, tallies: Iterable[Tally]) -> str:
     return f"no observation can be used: {counts}"
 
 
-def _notes(run: Run, tallies: Mapping[str, Tally], sample: int) -> Iterator[str]:
+def _notes(
+    run: ModelSampler, accumulators: Mapping[str, ScoreAccumulator], sample: int
+) -> Iterator[str]:
     if run.frame:
         yield "The grid moves: positions and winds are taken relative to the ground."
-    if run.turns_winds and tallies.keys() & {name for pair in WINDS for name in pair}:
+    if run.turns_winds and accumulators.keys() & {name for pair in WINDS for name in pair}:
         yield "Winds are turned from the map's axes: u is eastward, and v northward."
-    if thinned := [name for name, tally in tallies.items() if tally.moments.size > sample]:
+    if thinned := [
+        name for name, accumulator in accumulators.items() if accumulator.moments.size > sample
+    ]:
         yield f"MRBP is thinned to {sample} random pairs for {', '.join(thinned)}; see --sample."
-    if thinned := [name for name, tally in tallies.items() if tally.shifts_thinned]:
+    if thinned := [
+        name for name, accumulator in accumulators.items() if accumulator.shifts_thinned
+    ]:
         points = f"{SHIFTED_AT_ONCE} random points of a record or table"
         yield f"The search over shifts is thinned to {points} for {', '.join(thinned)}."

@@ -12,15 +12,15 @@ from arpspy.analysis.interpolation import Array
 from arpspy.analysis.skill.dates import column_times, start_of
 from arpspy.analysis.skill.observations import (
     Batch,
+    Locations,
     Mask,
     Observations,
-    Places,
-    Reading,
+    ReadOptions,
     on_the_map,
     plain_name,
 )
+from arpspy.analysis.skill.quality_control import MISSING_CODES, SIZES, conversion, convert, is_code
 from arpspy.analysis.skill.sheet import Cell, cell_value, decimal_mark, number, read_sheet
-from arpspy.analysis.skill.units import MISSING_CODES, SIZES, conversion, convert, is_code
 from arpspy.config.text import excerpt
 from arpspy.errors import InputError
 from arpspy.numerics.projection import GRID_MAPPING
@@ -41,14 +41,14 @@ ROLES = {
 }
 
 
-class Column(NamedTuple):
+class TableColumn(NamedTuple):
     heading: str
     unit: str
     cells: list[Cell]
 
 
-def read_stations(path: Path, history: xr.Dataset, reading: Reading) -> Observations:
-    table = _Table(path, history, reading)
+def read_stations(path: Path, history: xr.Dataset, options: ReadOptions) -> Observations:
+    table = _StationTable(path, history, options)
     places, time = table.places(), table.times()
     names = table.columns.get("station")
     station = np.array([cell.text for cell in names.cells] if names else [""] * time.size, object)
@@ -67,7 +67,7 @@ def read_stations(path: Path, history: xr.Dataset, reading: Reading) -> Observat
                 values[field], reported[field] = np.where(speed == 0, 0.0, -speed * part), given
         else:
             table.ignored.append("the wind's direction")
-    values = {field: values[field] for field in reading.fields or values if field in values}
+    values = {field: values[field] for field in options.fields or values if field in values}
     notes = [f"Not scored: {', '.join(map(excerpt, table.ignored))}."] if table.ignored else []
     batch = Batch(places, time, values, reported, station)
     return Observations("stations", list(values), lambda: iter([batch]), notes)
@@ -86,11 +86,11 @@ def _first_rows(station: np.ndarray, coordinates: Array, reported: dict[str, Mas
     return rows
 
 
-class _Table:
+class _StationTable:
     """The columns of a sheet, under the role or the field that each heading names."""
 
-    def __init__(self, path: Path, history: xr.Dataset, reading: Reading) -> None:
-        self.path, self.history, self.reading = path, history, reading
+    def __init__(self, path: Path, history: xr.Dataset, options: ReadOptions) -> None:
+        self.path, self.history, self.options = path, history, options
         self.sheet = read_sheet(path, lambda row: len({self._meaning(t)[0] for t in row} - {""}))
         rows, headings = self.sheet.rows, self.sheet.headings
         units = [""] * len(headings)
@@ -98,15 +98,15 @@ class _Table:
             units = [cell.text.strip("()[]-") for cell in rows.pop(0)]
         if not rows:
             raise InputError(f"{path}: there are no observations under the headings")
-        self.columns: dict[str, Column] = {}
+        self.columns: dict[str, TableColumn] = {}
         self.ignored: list[str] = []
         for index, heading in enumerate(headings):
             key, unit = self._meaning(heading)
             if key == "temperature" and unit and conversion(unit, "s"):
                 key = "time"  # t (s)
             if key and key not in self.columns:
-                unit = reading.units.get(key, unit or units[index])
-                self.columns[key] = Column(heading, unit, [row[index] for row in rows])
+                unit = options.units.get(key, unit or units[index])
+                self.columns[key] = TableColumn(heading, unit, [row[index] for row in rows])
             elif key not in ("", "station"):
                 both = f"'{excerpt(self.columns[key].heading)}' and '{excerpt(heading)}'"
                 raise InputError(f"{path}: the columns {both} both give {key}; rename one")
@@ -117,7 +117,7 @@ class _Table:
         texts += ("lat", "lon") * (GRID_MAPPING not in history.variables)
         numeric = (column for key, column in self.columns.items() if key not in texts)
         cells = (cell for column in numeric for cell in column.cells)
-        self.mark = decimal_mark(self.sheet, cells, reading.decimal)
+        self.mark = decimal_mark(self.sheet, cells, options.decimal)
 
     def _meaning(self, heading: str) -> tuple[str, str]:
         """The role or field, and the unit, in "x (km)", "x [km]", "x/km", "x in km" or "x_km"."""
@@ -132,12 +132,12 @@ class _Table:
             role = next((r for r, names in ROLES.items() if plain_name(name) in names.split()), "")
             if role == "height" and (datum := re.fullmatch(r"(?i)(.*?)\W*(agl|asl|msl)", unit)):
                 return "agl" if datum[2].lower() == "agl" else role, datum[1]
-            if key := plain_name(name) and (role or self.reading.field_named(self.history, name)):
+            if key := plain_name(name) and (role or self.options.field_named(self.history, name)):
                 return key, unit
         return "", ""
 
     def _numbers(self, cells: list[Cell]) -> Array:
-        return np.array([cell_value(self.sheet, c, self.mark, self.reading.missing) for c in cells])
+        return np.array([cell_value(self.sheet, c, self.mark, self.options.missing) for c in cells])
 
     def _metres(self, key: str) -> Array:
         column = self.columns[key]
@@ -156,7 +156,7 @@ class _Table:
             raise InputError(f"{self.path}: {key}: expected degrees, not '{excerpt(column.unit)}'")
         return -values if unit[1] in ("s", "w") else values
 
-    def places(self) -> Places:
+    def places(self) -> Locations:
         earth = {"lat", "lon"} <= self.columns.keys()
         if GRID_MAPPING not in self.history.variables:  # then x and y come first
             earth &= self.history["terrain"].size > 1 and not {"x", "y"} & self.columns.keys()
@@ -167,10 +167,10 @@ class _Table:
         if {"height", "agl"} <= self.columns.keys():
             raise InputError(f"{self.path}: give heights above sea level or the ground, not both")
         key = next((key for key in ("agl", "height") if key in self.columns), None)
-        if key and self.reading.height is not None:
+        if key and self.options.height is not None:
             raise InputError(f"--height: {self.path} gives heights of its own")
-        height = self._metres(key) if key else np.full(self.size, self.reading.height, float)
-        return Places(x, y, height, key == "agl", earth)
+        height = self._metres(key) if key else np.full(self.size, self.options.height, float)
+        return Locations(x, y, height, key == "agl", earth)
 
     def _x_and_y(self) -> list[Array]:
         position = []
@@ -197,28 +197,28 @@ class _Table:
     def times(self) -> Array:
         given = [self.columns[key] for key in ("date", "time") if key in self.columns]
         if not given:
-            return np.full(self.size, sole_time(self.path, self.history, self.reading))
-        if self.reading.time is not None:
+            return np.full(self.size, sole_time(self.path, self.history, self.options))
+        if self.options.time is not None:
             raise InputError(f"--time: {self.path} gives times of its own")
         cells = given[0].cells
         if len(given) == 2:
             cells = [_joined(*pair) for pair in zip(cells, given[1].cells, strict=True)]
-        spelling = (self.mark, self.reading.dates, self.reading.missing)
-        unit = self.reading.units.get("time", given[-1].unit)
+        spelling = (self.mark, self.options.dates, self.options.missing)
+        unit = self.options.units.get("time", given[-1].unit)
         return column_times(self.sheet, cells, unit, start_of(self.history), spelling)
 
     def values(self) -> tuple[dict[str, Array], dict[str, Mask]]:
         """Each field on every row, and the rows that report it."""
-        groups: dict[tuple[str, str], tuple[Column, list[int]]] = {
+        groups: dict[tuple[str, str], tuple[TableColumn, list[int]]] = {
             (field, column.unit): (column, list(range(self.size)))
             for field, column in self.columns.items()
             if field not in ROLES
         }
         if column := self.columns.get("value"):
             names, units = (self.columns.get(key) for key in ("variable", "unit"))
-            if not names and len(self.reading.fields) != 1:
+            if not names and len(self.options.fields) != 1:
                 raise InputError(f"{self.path}: say with --field what '{column.heading}' holds")
-            texts = [c.text for c in names.cells] if names else [*self.reading.fields] * self.size
+            texts = [c.text for c in names.cells] if names else [*self.options.fields] * self.size
             meanings = {text: self._meaning(text) for text in dict.fromkeys(texts)}
             strange = Counter(text for text in texts if meanings[text][0] in ("", *ROLES))
             self.ignored += [f"{count} of '{text}'" for text, count in strange.items()]
@@ -226,7 +226,7 @@ class _Table:
                 if field not in ("", *ROLES):
                     unit = (units.cells[row].text if units else "") or unit or column.unit
                     groups.setdefault((field, unit), (column, []))[1].append(row)
-        wanted = {*self.reading.fields}
+        wanted = {*self.options.fields}
         wanted |= {"speed", "direction"} if wanted & {"u", "v"} else set()
         values: dict[str, Array] = {}
         reported: dict[str, Mask] = {}
@@ -234,17 +234,17 @@ class _Table:
             if not wanted or field in wanted:
                 numbers = self._numbers([column.cells[row] for row in rows])
                 where = f"{self.path}: column '{excerpt(column.heading)}'"
-                numbers = self.reading.in_run_units(self.history, field, numbers, unit, where)
+                numbers = self.options.in_run_units(self.history, field, numbers, unit, where)
                 values.setdefault(field, np.full(self.size, np.nan))[rows] = numbers
                 reported.setdefault(field, np.zeros(self.size, bool))[rows] = True
         return values, reported
 
 
-def sole_time(path: Path, history: xr.Dataset, reading: Reading) -> float:
+def sole_time(path: Path, history: xr.Dataset, options: ReadOptions) -> float:
     """The time of observations that do not give their own."""
-    if reading.time is None and history.sizes["time"] > 1:
+    if options.time is None and history.sizes["time"] > 1:
         raise InputError(f"{path}: the observations have no time; give them one, or use --time")
-    return float(history["time"][0]) if reading.time is None else reading.time
+    return float(history["time"][0]) if options.time is None else options.time
 
 
 def _joined(date: Cell, time: Cell) -> Cell:

@@ -14,10 +14,10 @@ import numpy as np
 import xarray as xr
 
 from arpspy.analysis import contributions
-from arpspy.analysis.contributions import BASE, FULL, Histories, Size, name_of, subsets
+from arpspy.analysis.contributions import BASE, FULL, Histories, PartStatistics, name_of, subsets
 from arpspy.analysis.derived import DERIVED
 from arpspy.analysis.history import GRID, open_history
-from arpspy.analysis.snapshot import Snapshot, lacking, require
+from arpspy.analysis.snapshot import Snapshot, missing_fields, require
 from arpspy.case.loading import Case
 from arpspy.errors import InputError
 from arpspy.experiments.factors.design import Factor, Keys, declare, load_members, members_of
@@ -30,7 +30,7 @@ from arpspy.io.paths import claim, clear, remove
 from arpspy.io.spreadsheet import csv_text
 from arpspy.plot.contributions import side_by_side
 from arpspy.plot.gallery import LEADING_FIELDS
-from arpspy.plot.page import STYLE
+from arpspy.plot.layout import STYLE
 from arpspy.plot.write import save
 
 log = logging.getLogger("arpspy")
@@ -47,7 +47,7 @@ class Study(NamedTuple):
     members: list[Row]
     table: Path  # the sizes at every time
     parts: Mapping[str, Path] = MappingProxyType({})  # by names such as "base", "a" and "a+b"
-    sizes: Sequence[Size] = ()  # at the last time
+    sizes: Sequence[PartStatistics] = ()  # at the last time
     pictures: Sequence[Path] = ()
 
 
@@ -148,7 +148,9 @@ def _separate(
         members = {}
         for row in study.members:
             stored = files.enter_context(open_history(row.paths.history))
-            derived = [name for name in names if name in DERIVED and not lacking(stored, name)]
+            derived = [
+                name for name in names if name in DERIVED and not missing_fields(stored, name)
+            ]
             members[row.member.name] = files.enter_context(open_history(row.paths.history, derived))
         full = members[study.members[-1].member.name]
         fields = _choose_fields(members, cases)
@@ -175,7 +177,9 @@ def _choose_fields(members: Histories, cases: Mapping[str, Case]) -> list[str]:
     fields, left_out = contributions.separable(members, unwritten)
     if left_out:
         log.warning("notice: not every member has %s; left out", ", ".join(left_out))
-    if zeros := [name for name in fields if any(lacking(each, name) for each in members.values())]:
+    if zeros := [
+        name for name in fields if any(missing_fields(each, name) for each in members.values())
+    ]:
         log.warning("notice: %s: taken as zero in the members that have none", ", ".join(zeros))
     if any(not each["zp"].equals(members[BASE]["zp"]) for each in members.values()):
         log.warning(
@@ -195,12 +199,12 @@ def _legend(factor: Factor) -> str:
     return f"{factor.name}: on with {on}; off with {off}"
 
 
-def _tabulate(path: Path, parts: Histories, full: xr.Dataset) -> list[Size]:
+def _tabulate(path: Path, parts: Histories, full: xr.Dataset) -> list[PartStatistics]:
     """Write the sizes at every time, and return those at the last."""
-    last: list[Size] = []
+    last: list[PartStatistics] = []
 
     def lines() -> Iterator[bytes]:
-        yield csv_text([Size._fields]).encode()
+        yield csv_text([PartStatistics._fields]).encode()
         for record in range(full.sizes["time"]):
             last[:] = contributions.measure(parts, full, record)
             cells = ([c if isinstance(c, str) else f"{c:.9g}" for c in size] for size in last)

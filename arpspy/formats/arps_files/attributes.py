@@ -7,7 +7,7 @@ import numpy as np
 
 from arpspy.errors import InputError
 from arpspy.formats.arps_files.kinds import Kind
-from arpspy.formats.arps_files.variables import CONTENTS, DEPARTURES, SPECIES
+from arpspy.formats.arps_files.variables import CONTENTS, PERTURBATIONS, SPECIES
 
 UNWRITTEN = ("nzsoil", "nstyp", "mphyopt")  # not attributes in NetCDF
 MAP = ("TRUELAT1", "TRUELAT2", "TRUELON", "SCLFCT")
@@ -65,7 +65,7 @@ def with_flags(kind: Kind, attributes: Mapping[str, Any], names: Collection[str]
         kept |= {"TOTFLG": 1} | dict.fromkeys(LATER_FLAGS, 0)
     else:
         kept["ICEFLG"] = int(any(name in names for name in ("QI", "QS", "QG", "QH")))
-        flags |= {"TOTFLG": int(DEPARTURES.isdisjoint(names)), "nscalar": len(species)}
+        flags |= {"TOTFLG": int(PERTURBATIONS.isdisjoint(names)), "nscalar": len(species)}
         flags |= dict.fromkeys(POSITIONS, -1)
         flags |= {f"P_{name}": position for position, name in enumerate(species, 1)}
     return {**attributes, **flags, **{flag: attributes.get(flag, kept[flag]) for flag in kept}}

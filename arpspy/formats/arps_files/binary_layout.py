@@ -25,7 +25,7 @@ VERSION_LENGTH, LINE_LENGTH = 40, 80
 DATE = ("month", "day", "year", "hour", "minute", "second")
 
 
-class Row(NamedTuple):
+class RecordLayout(NamedTuple):
     integers: tuple[str, ...] = ()
     reals: tuple[str, ...] = ()
 
@@ -37,34 +37,34 @@ def _filled(length: int, *names: str, last: Sequence[str] = ()) -> tuple[str, ..
     return (*names, *[""] * (length - len(names) - len(last)), *last)
 
 
-PLANE_SIZES = Row(("nx", "ny"))
-GROUND_PLACE = Row(reals=_filled(20, *PLACE, *MAP))  # in surface and soil files
-TERRAIN_FLAGS = Row(_filled(20, "", "MAPPROJ"))
-TERRAIN_PLACE = Row(reals=_filled(20, *PLACE, "", "", *MAP))
-SURFACE_FLAGS = Row(
+PLANE_SIZES = RecordLayout(("nx", "ny"))
+GROUND_PLACE = RecordLayout(reals=_filled(20, *PLACE, *MAP))  # in surface and soil files
+TERRAIN_FLAGS = RecordLayout(_filled(20, "", "MAPPROJ"))
+TERRAIN_PLACE = RecordLayout(reals=_filled(20, *PLACE, "", "", *MAP))
+SURFACE_FLAGS = RecordLayout(
     _filled(20, "MAPPROJ", "STYPFLG", "VTYPFLG", "LAIFLG", "RFNSFLG", "VEGFLG", "NDVIFLG", "nstyp")
 )
-SOIL_SIZES = Row(("nx", "ny", "nzsoil"))
-SOIL_FLAGS = Row(_filled(
+SOIL_SIZES = RecordLayout(("nx", "ny", "nzsoil"))
+SOIL_FLAGS = RecordLayout(_filled(
     18, "MAPPROJ", "TSOILFLG", "QSOILFLG", "WCANPFLG", "", "SNOWDFLG", "STYPFLG", "ZPSOILFLG",
     last=["nstyp"],
 ))  # fmt: skip
-BOUNDARY_SIZES = Row(("nx", "ny", "nz"), ("DX", "DY", "DZ", "CTRLAT", "CTRLON"))
+BOUNDARY_SIZES = RecordLayout(("nx", "ny", "nz"), ("DX", "DY", "DZ", "CTRLAT", "CTRLON"))
 _HAIL_FIRST = {"QGBCFLG": "QHBCFLG", "QHBCFLG": "QGBCFLG"}
-BOUNDARY_FLAGS = Row(_filled(
+BOUNDARY_FLAGS = RecordLayout(_filled(
     40, *(_HAIL_FIRST.get(flag, flag) for flag in CONTENTS[Kind.BOUNDARY].values()),
     last=["nscalar"],
 ))  # fmt: skip
-HISTORY_COMMENTS = Row(("nocmnt",))
-HISTORY_SIZES = Row(("nx", "ny", "nz", "nzsoil"))
-HISTORY_SWITCHES = Row((*HISTORY_FLAGS, "nscalar", "", "MAPPROJ", *DATE))
-HISTORY_SPECIES = Row(_filled(30, *POSITIONS[:-1], last=["P_CC", "mphyopt"]))
-HISTORY_PLACE = Row(reals=_filled(
+HISTORY_COMMENTS = RecordLayout(("nocmnt",))
+HISTORY_SIZES = RecordLayout(("nx", "ny", "nz", "nzsoil"))
+HISTORY_SWITCHES = RecordLayout((*HISTORY_FLAGS, "nscalar", "", "MAPPROJ", *DATE))
+HISTORY_SPECIES = RecordLayout(_filled(30, *POSITIONS[:-1], last=["P_CC", "mphyopt"]))
+HISTORY_PLACE = RecordLayout(reals=_filled(
     30, *MOTION, *MAP, *SPECTRA, last=["TSTOP", "THISDMP", "LATITUD", "CTRLAT", "CTRLON"]
 ))  # fmt: skip
 HISTORY_EXTRAS = (
-    Row(_filled(20, "nstyp", "PRCFLG", "RADFLG", "FLXFLG", "", "SNOWFLG")),
-    Row(reals=_filled(20)),
+    RecordLayout(_filled(20, "nstyp", "PRCFLG", "RADFLG", "FLXFLG", "", "SNOWFLG")),
+    RecordLayout(reals=_filled(20)),
 )
 
 

@@ -1,4 +1,4 @@
-"""Looking through an unformatted file of ARPS, in either byte order."""
+"""Indexes an unformatted file of ARPS, in either byte order."""
 
 import math
 import struct
@@ -17,13 +17,13 @@ from arpspy.formats.arps_files.dates import boundary_date, history_date
 from arpspy.formats.arps_files.file import (
     MOST_SOIL_LAYERS,
     ArpsFile,
-    Known,
-    Planes,
+    ConstantStore,
+    PlaneStore,
     Store,
     check_sizes,
     plane_offsets,
 )
-from arpspy.formats.arps_files.kinds import Format, Kind, Sizes
+from arpspy.formats.arps_files.kinds import ArpsFormat, Kind, Sizes
 from arpspy.formats.arps_files.records import Records
 from arpspy.formats.arps_files.stream import ForeignFileError, Stream
 from arpspy.formats.arps_files.variables import CONTENTS, SPECIES, TABLE, dimension_lengths, flagged
@@ -68,7 +68,9 @@ def _boundary(path: Path, records: Records) -> ArpsFile:
     header = records.row(layout.BOUNDARY_SIZES)
     ctime = records.text(15, "its time")
     file = _unlabelled(path, Kind.BOUNDARY, header | records.row(layout.BOUNDARY_FLAGS), records)
-    return replace(file, stores={"CTIME": Known(ctime), **file.stores}, date=boundary_date(ctime))
+    return replace(
+        file, stores={"CTIME": ConstantStore(ctime), **file.stores}, date=boundary_date(ctime)
+    )
 
 
 def _versioned(path: Path, records: Records) -> ArpsFile:
@@ -130,7 +132,7 @@ def _history(path: Path, records: Records) -> ArpsFile:
             )
     if kind == Kind.GRID_BASE:
         return file
-    stores = {"Time": Known(np.float32(seconds)), **file.stores}
+    stores = {"Time": ConstantStore(np.float32(seconds)), **file.stores}
     when = history_date(header["INITIAL_TIME"], seconds)
     return replace(file, stores=stores, date=when, seconds=seconds)
 
@@ -179,14 +181,14 @@ def _file(path: Path, kind: Kind, header: Header, starts: Starts, byte_order: st
         if name in starts:
             stores[name] = _planes(name, starts[name], lengths, byte_order, kind == Kind.SOIL)
         elif name == "STYPFRCT" and "SOILTYP" in starts:
-            stores[name] = Known(np.float32(1), TABLE[name].shape(lengths))
+            stores[name] = ConstantStore(np.float32(1), TABLE[name].shape(lengths))
     attributes = plain({key: value for key, value in header.items() if key not in Sizes._fields})
-    return ArpsFile(path, kind, Format.BINARY, _sizes(header), attributes, stores)
+    return ArpsFile(path, kind, ArpsFormat.BINARY, _sizes(header), attributes, stores)
 
 
 def _planes(
     name: str, starts: list[int], lengths: Mapping[str, int], byte_order: str, singly: bool
-) -> Planes:
+) -> PlaneStore:
     shape, stored = TABLE[name].shape(lengths), layout.stored_shape(name, lengths)
     leading, plane_bytes = shape[:-2], WORD * math.prod(stored[-2:])
     if singly:
@@ -196,4 +198,4 @@ def _planes(
         offsets = np.broadcast_to(parts, leading)  # a single type is its own mean
     else:
         offsets = plane_offsets(starts[0], leading, plane_bytes)
-    return Planes(offsets, shape, stored[-1], byte_order + TABLE[name].dtype)
+    return PlaneStore(offsets, shape, stored[-1], byte_order + TABLE[name].dtype)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from arpspy.errors import InputError
 from arpspy.formats.arps_files import binary_layout as layout
-from arpspy.formats.arps_files.draft import Draft
+from arpspy.formats.arps_files.content import FileContent
 from arpspy.formats.arps_files.kinds import Kind
 from arpspy.formats.arps_files.variables import TABLE
 from arpspy.formats.netcdf3 import Bytes, encoded
@@ -18,21 +18,24 @@ from arpspy.formats.netcdf3 import Bytes, encoded
 LONGEST_RECORD = 2**31 - 9  # bytes; compilers split a longer one, each in its own way
 
 
-def binary_pieces(draft: Draft) -> Iterator[Bytes]:
-    for data in _header(draft):
+def binary_pieces(content: FileContent) -> Iterator[Bytes]:
+    for data in _header(content):
         yield from _record(len(data), [data])
-    labelled = draft.kind in (Kind.HISTORY, Kind.GRID_BASE)
-    records = list(layout.data_records(draft.kind, draft.names, draft.lengths))
+    labelled = content.kind in (Kind.HISTORY, Kind.GRID_BASE)
+    records = list(layout.data_records(content.kind, content.names, content.lengths))
     held: dict[str, NDArray[Any]] = {}  # the few planes that are stored in several records
-    for name in draft.names:
+    for name in content.names:
         if (name, ()) not in records:
-            held[name] = np.concatenate([slab.copy() for slab in draft.slabs(name)])
+            held[name] = np.concatenate([slab.copy() for slab in content.slabs(name)])
         while records and (records[0][0] in held or records[0][0] == name):
             current, part = records.pop(0)
-            entry, shape = TABLE[current], layout.stored_shape(current, draft.lengths)[len(part) :]
+            entry, shape = (
+                TABLE[current],
+                layout.stored_shape(current, content.lengths)[len(part) :],
+            )
             if labelled:
                 yield from _record(len(entry.label), [entry.label.encode()])
-            slabs = [held[current][part]] if part else draft.slabs(current)
+            slabs = [held[current][part]] if part else content.slabs(current)
             yield from _record(4 * math.prod(shape), encoded(_filled(slabs, shape), entry.dtype))
 
 
@@ -50,44 +53,46 @@ def _filled(slabs: Iterable[NDArray[Any]], shape: tuple[int, ...]) -> Iterator[N
 def _record(size: int, pieces: Iterable[Bytes]) -> Iterator[Bytes]:
     if size > LONGEST_RECORD:
         raise InputError(f"a field of {size} bytes is too large for ARPS's binary; use NetCDF")
-    yield (mark := struct.pack(">i", size))
+    yield (marker := struct.pack(">i", size))
     yield from pieces
-    yield mark
+    yield marker
 
 
-def _header(draft: Draft) -> list[bytes]:
-    values = {"SCLFCT": 1.0, **draft.attributes, **draft.sizes._asdict()}
-    rows: tuple[bytes | layout.Row, ...]
-    if draft.kind == Kind.TERRAIN:
+def _header(content: FileContent) -> list[bytes]:
+    values = {"SCLFCT": 1.0, **content.attributes, **content.sizes._asdict()}
+    rows: tuple[bytes | layout.RecordLayout, ...]
+    if content.kind == Kind.TERRAIN:
         rows = (layout.PLANE_SIZES, layout.TERRAIN_FLAGS, layout.TERRAIN_PLACE)
-    elif draft.kind == Kind.SURFACE:
+    elif content.kind == Kind.SURFACE:
         rows = (layout.PLANE_SIZES, layout.SURFACE_FLAGS, layout.GROUND_PLACE)
-    elif draft.kind == Kind.SOIL:
+    elif content.kind == Kind.SOIL:
         version = _text(layout.SOIL_VERSION, layout.VERSION_LENGTH)
         rows = (version, layout.SOIL_SIZES, layout.SOIL_FLAGS, layout.GROUND_PLACE)
-    elif draft.kind == Kind.BOUNDARY:
-        rows = (layout.BOUNDARY_SIZES, draft.ctime(), layout.BOUNDARY_FLAGS)
+    elif content.kind == Kind.BOUNDARY:
+        rows = (layout.BOUNDARY_SIZES, content.ctime(), layout.BOUNDARY_FLAGS)
     else:
-        values |= {name: getattr(draft.start, name) for name in layout.DATE}
-        if draft.kind == Kind.GRID_BASE:
+        values |= {name: getattr(content.start, name) for name in layout.DATE}
+        if content.kind == Kind.GRID_BASE:
             values["nscalar"] = 0
-        rows = _history_rows(draft, values)
+        rows = _history_rows(content, values)
     return [row if isinstance(row, bytes) else _packed(row, values) for row in rows]
 
 
-def _history_rows(draft: Draft, values: Mapping[str, Any]) -> tuple[bytes | layout.Row, ...]:
+def _history_rows(
+    content: FileContent, values: Mapping[str, Any]
+) -> tuple[bytes | layout.RecordLayout, ...]:
     comments = [values.get(f"cmnt{n + 1:02}", "") for n in range(values.get("nocmnt", 0))]
     return (
         _text(layout.HISTORY_VERSION, layout.VERSION_LENGTH), _text(values.get("RUNNAME", "")),
         layout.HISTORY_COMMENTS, *map(_text, comments),
-        struct.pack(">f", draft.seconds()) + _text("seconds", 10),
+        struct.pack(">f", content.seconds()) + _text("seconds", 10),
         layout.HISTORY_SIZES, layout.HISTORY_SWITCHES,
-        *([layout.HISTORY_SPECIES] if draft.kind == Kind.HISTORY else []),
+        *([layout.HISTORY_SPECIES] if content.kind == Kind.HISTORY else []),
         layout.HISTORY_PLACE, *(layout.HISTORY_EXTRAS if values["TOTFLG"] else ()),
     )  # fmt: skip
 
 
-def _packed(row: layout.Row, values: Mapping[str, Any]) -> bytes:
+def _packed(row: layout.RecordLayout, values: Mapping[str, Any]) -> bytes:
     return struct.pack(row.format(">"), *(values.get(key, 0) for key in row.integers + row.reals))
 
 

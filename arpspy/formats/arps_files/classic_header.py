@@ -26,7 +26,7 @@ LONGEST_HEADER = 2**20  # bytes; those of ARPS have a few thousand
 MOST_AXES = 32
 
 
-class Placed(NamedTuple):
+class VariableLocation(NamedTuple):
     dimensions: tuple[str, ...]
     dtype: str
     offset: int  # of its values, or of those in the first record
@@ -64,7 +64,7 @@ class Header:
         for name in in_order:
             self._stream.go_to(max(ends[name], 0), ascii(name)[1:-1][:40])
 
-    def _variable(self) -> Placed:
+    def _variable(self) -> VariableLocation:
         names, axes = list(self.lengths), [self._count() for _ in range(self._count())]
         if len(axes) > MOST_AXES or any(axis >= len(names) for axis in axes):
             raise _damaged("a variable has dimensions that the file lacks")
@@ -72,7 +72,9 @@ class Header:
         dtype, _, offset = self._dtype(), self._count(), self._number(self._offset_bytes)
         lengths = [self.lengths[names[axis]] for axis in axes]
         size = math.prod(length or 1 for length in lengths) * np.dtype(dtype).itemsize
-        return Placed(tuple(names[axis] for axis in axes), dtype, offset, size, lengths[:1] == [0])
+        return VariableLocation(
+            tuple(names[axis] for axis in axes), dtype, offset, size, lengths[:1] == [0]
+        )
 
     def _attributes(self) -> dict[str, Any]:
         return {self._name(): self._value() for _ in self._list(ATTRIBUTES)}

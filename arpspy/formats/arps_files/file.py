@@ -1,4 +1,4 @@
-"""A file of ARPS that has been looked through: what it holds, and where."""
+"""An indexed ARPS file: its variables and where they are stored."""
 
 import math
 from collections.abc import Mapping
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arpspy.errors import InputError
-from arpspy.formats.arps_files.kinds import Format, Kind, Sizes
+from arpspy.formats.arps_files.kinds import ArpsFormat, Kind, Sizes
 from arpspy.formats.arps_files.stream import opened
 
 LEAST_SIZE, GREATEST_SIZE = 4, 100_000  # of nx, ny and nz
@@ -28,7 +28,7 @@ class Store(Protocol):
     def read(self, path: Path, name: str, window: Window) -> NDArray[Any]: ...
 
 
-class Known(NamedTuple):
+class ConstantStore(NamedTuple):
     """Values that the header gives, or that the format implies."""
 
     values: Any
@@ -38,7 +38,7 @@ class Known(NamedTuple):
         return np.array(np.broadcast_to(self.values, self.shape)[window])
 
 
-class Planes(NamedTuple):
+class PlaneStore(NamedTuple):
     """Values that lie in the file as planes (y, x), or as one row."""
 
     offsets: NDArray[np.int64]  # of each plane, in bytes
@@ -78,7 +78,7 @@ class ArpsFile:
 
     path: Path
     kind: Kind
-    format: Format
+    format: ArpsFormat
     sizes: Sizes
     attributes: Mapping[str, Any]
     stores: Mapping[str, Store]

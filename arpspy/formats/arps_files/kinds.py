@@ -13,7 +13,7 @@ class Kind(Enum):
     BOUNDARY = "boundary"
 
 
-class Format(IntEnum):
+class ArpsFormat(IntEnum):
     """Numbered as by hdmpfmt."""
 
     BINARY = 1

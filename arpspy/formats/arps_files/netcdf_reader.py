@@ -1,4 +1,4 @@
-"""Looking through a NetCDF file of ARPS."""
+"""Indexes a NetCDF file of ARPS."""
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -13,14 +13,14 @@ from arpspy.formats.arps_files.classic_header import Header
 from arpspy.formats.arps_files.dates import boundary_date, history_date
 from arpspy.formats.arps_files.file import (
     ArpsFile,
-    Known,
-    Planes,
+    ConstantStore,
+    PlaneStore,
     Store,
     Window,
     check_sizes,
     plane_offsets,
 )
-from arpspy.formats.arps_files.kinds import CTIME_FORMAT, Format, Kind, Sizes
+from arpspy.formats.arps_files.kinds import CTIME_FORMAT, ArpsFormat, Kind, Sizes
 from arpspy.formats.arps_files.stream import ForeignFileError, Stream
 from arpspy.formats.arps_files.variables import CLOCKS, CONTENTS, TABLE, dimension_lengths
 
@@ -28,7 +28,7 @@ MOST_TIMES = 10_000
 CTIME_LENGTH = 15
 
 
-class Contents(NamedTuple):
+class NetcdfContents(NamedTuple):
     attributes: Mapping[str, Any]
     lengths: Mapping[str, int]
     dimensions: Mapping[str, tuple[str, ...]]  # of each variable
@@ -37,7 +37,7 @@ class Contents(NamedTuple):
     clock: Callable[[str, int], Any]  # the values of Time or CTIME in a record
 
 
-class InLibrary(NamedTuple):
+class Netcdf4Store(NamedTuple):
     """Values in a NetCDF-4 file, which only the library can read."""
 
     shape: tuple[int, ...]
@@ -65,14 +65,14 @@ def read_classic(path: Path, stream: Stream) -> list[ArpsFile]:
     def store(name: str, shape: tuple[int, ...], record: int) -> Store:
         plane = int(np.prod(shape[-2:])) * np.dtype(placed[name].dtype).itemsize
         offsets = plane_offsets(start(name, record), shape[:-2], plane)
-        return Planes(offsets, shape, shape[-1], placed[name].dtype)
+        return PlaneStore(offsets, shape, shape[-1], placed[name].dtype)
 
     def clock(name: str, record: int) -> Any:
         size = np.dtype(placed[name].dtype).itemsize * (CTIME_LENGTH if name == "CTIME" else 1)
         stream.go_to(start(name, record), name)
         return np.frombuffer(stream.take(size, name), placed[name].dtype)
 
-    contents = Contents(
+    contents = NetcdfContents(
         header.attributes,
         {name: length or header.records for name, length in header.lengths.items()},
         {name: variable.dimensions for name, variable in placed.items()},
@@ -97,9 +97,11 @@ def read_hierarchical(path: Path) -> list[ArpsFile]:
             variables = file.variables
 
             def store(name: str, shape: tuple[int, ...], record: int) -> Store:
-                return InLibrary(shape, (record,) if "Time" in variables[name].dimensions else ())
+                return Netcdf4Store(
+                    shape, (record,) if "Time" in variables[name].dimensions else ()
+                )
 
-            contents = Contents(
+            contents = NetcdfContents(
                 file.__dict__, {name: len(length) for name, length in file.dimensions.items()},
                 {name: variable.dimensions for name, variable in variables.items()},
                 {name: variable.dtype for name, variable in variables.items()}, store,
@@ -126,7 +128,7 @@ def _kind(attributes: Mapping[str, Any], variables: Mapping[str, Any]) -> Kind:
     return kinds[0]
 
 
-def _sizes(kind: Kind, contents: Contents) -> Sizes:
+def _sizes(kind: Kind, contents: NetcdfContents) -> Sizes:
     """The sizes, once every variable is seen to agree with them."""
     lengths = contents.lengths
     axes = "xy" if kind in (Kind.TERRAIN, Kind.SURFACE, Kind.SOIL) else "xyz"
@@ -152,7 +154,7 @@ def _sizes(kind: Kind, contents: Contents) -> Sizes:
     return sizes
 
 
-def _files(path: Path, kind: Kind, sizes: Sizes, contents: Contents) -> list[ArpsFile]:
+def _files(path: Path, kind: Kind, sizes: Sizes, contents: NetcdfContents) -> list[ArpsFile]:
     lengths, files = contents.lengths, []
     soil = {"nzsoil": "zsoil", "nstyp": "nstyp"}
     attributes = plain(contents.attributes)
@@ -163,12 +165,14 @@ def _files(path: Path, kind: Kind, sizes: Sizes, contents: Contents) -> list[Arp
         if kind == Kind.HISTORY:
             seconds = float(contents.clock("Time", record)[0])
             date = history_date(attributes.get("INITIAL_TIME"), seconds)
-            stores["Time"] = Known(np.float32(seconds))
+            stores["Time"] = ConstantStore(np.float32(seconds))
         elif kind == Kind.BOUNDARY:
             date = boundary_date(contents.clock("CTIME", record).tobytes().decode(errors="replace"))
-            stores["CTIME"] = Known(date.strftime(CTIME_FORMAT))
+            stores["CTIME"] = ConstantStore(date.strftime(CTIME_FORMAT))
         for name in CONTENTS[kind]:
             if name in contents.dimensions:
                 stores[name] = contents.store(name, TABLE[name].shape(lengths), record)
-        files.append(ArpsFile(path, kind, Format.NETCDF, sizes, attributes, stores, date, seconds))
+        files.append(
+            ArpsFile(path, kind, ArpsFormat.NETCDF, sizes, attributes, stores, date, seconds)
+        )
     return files

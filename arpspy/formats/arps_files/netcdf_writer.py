@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from arpspy.formats.arps_files.attributes import UNWRITTEN
-from arpspy.formats.arps_files.draft import Draft
+from arpspy.formats.arps_files.content import FileContent
 from arpspy.formats.arps_files.kinds import Kind
 from arpspy.formats.arps_files.variables import CHANGING, CLOCKS, TABLE
 from arpspy.formats.netcdf3 import Bytes, Layout, Variable, encoded
@@ -28,27 +28,29 @@ DIMENSIONS = {
 }
 
 
-def netcdf_pieces(draft: Draft) -> Iterator[Bytes]:
-    timed = [name for name in draft.names if name in CHANGING and draft.kind in CLOCKS]
-    variables = [_variable(draft, name, name in timed) for name in draft.names]
+def netcdf_pieces(content: FileContent) -> Iterator[Bytes]:
+    timed = [name for name in content.names if name in CHANGING and content.kind in CLOCKS]
+    variables = [_variable(content, name, name in timed) for name in content.names]
     clock = b""
-    if draft.kind == Kind.HISTORY:
-        clock = np.array(draft.seconds(), ">f4").tobytes()
-        about = _about("time", "Time of the data", f"seconds since {draft.start.isoformat(' ')}")
+    if content.kind == Kind.HISTORY:
+        clock = np.array(content.seconds(), ">f4").tobytes()
+        about = _about("time", "Time of the data", f"seconds since {content.start.isoformat(' ')}")
         variables.insert(0, Variable("Time", ("Time",), "f4", about))
-    elif draft.kind == Kind.BOUNDARY:
-        clock = draft.ctime() + b"\0"
+    elif content.kind == Kind.BOUNDARY:
+        clock = content.ctime() + b"\0"
         about = _about("ctime", "Time of the data", "YYYYMMDD.HHMMSS")
         variables.insert(0, Variable("CTIME", ("Time", "CtimeStrLen"), "S1", about))
-    lengths = {"Time": 0, "CtimeStrLen": 15, **draft.lengths}
-    sizes = {name: lengths[name] for name in DIMENSIONS[draft.kind]}
-    yield from Layout(_attributes(draft), sizes, variables).head(records=int(draft.kind in CLOCKS))
+    lengths = {"Time": 0, "CtimeStrLen": 15, **content.lengths}
+    sizes = {name: lengths[name] for name in DIMENSIONS[content.kind]}
+    yield from Layout(_attributes(content), sizes, variables).head(
+        records=int(content.kind in CLOCKS)
+    )
     yield clock
     for name in timed:
-        yield from encoded(draft.slabs(name), TABLE[name].dtype)
+        yield from encoded(content.slabs(name), TABLE[name].dtype)
 
 
-def _variable(draft: Draft, name: str, timed: bool) -> Variable:
+def _variable(content: FileContent, name: str, timed: bool) -> Variable:
     entry = TABLE[name]
     stagger = "".join(axis[0].upper() for axis in entry.dimensions if axis.endswith("_stag"))
     about = _about(entry.standard_name, entry.long_name, entry.units, stagger)
@@ -56,7 +58,7 @@ def _variable(draft: Draft, name: str, timed: bool) -> Variable:
         about["_FillValue"] = np.int32(0)
     if timed:
         return Variable(name, ("Time", *entry.dimensions), entry.dtype, about)
-    return Variable(name, entry.dimensions, entry.dtype, about, partial(draft.slabs, name))
+    return Variable(name, entry.dimensions, entry.dtype, about, partial(content.slabs, name))
 
 
 def _about(standard_name: str, long_name: str, units: str, stagger: str = "") -> dict[str, Any]:
@@ -64,9 +66,9 @@ def _about(standard_name: str, long_name: str, units: str, stagger: str = "") ->
     return names | {"units": units, "stagger": stagger or " "}
 
 
-def _attributes(draft: Draft) -> dict[str, Any]:
-    given = draft.attributes
-    found: dict[str, Any] = {"Conventions": "ARPS/ADAS", "Title": f"ARPS {draft.kind.value} data"}
+def _attributes(content: FileContent) -> dict[str, Any]:
+    given = content.attributes
+    found: dict[str, Any] = {"Conventions": "ARPS/ADAS", "Title": f"ARPS {content.kind.value} data"}
     found |= {"History": "Written by arpspy", **given, "FMTVER": VERSION, "PACKED": 0}
     if {"MAPPROJ", "TRUELAT1", "TRUELAT2", "TRUELON"} <= given.keys():
         found |= {

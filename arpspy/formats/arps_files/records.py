@@ -4,10 +4,10 @@ import struct
 from typing import Any
 
 from arpspy.errors import InputError
-from arpspy.formats.arps_files.binary_layout import Row
+from arpspy.formats.arps_files.binary_layout import RecordLayout
 from arpspy.formats.arps_files.stream import Stream
 
-MARK = 4  # bytes
+MARKER_BYTES = 4  # bytes
 
 
 class Records:
@@ -21,10 +21,10 @@ class Records:
     def text(self, size: int, what: str) -> str:
         return self.data(size, what).decode(errors="replace").rstrip(" \0")
 
-    def row(self, row: Row) -> dict[str, Any]:
+    def row(self, row: RecordLayout) -> dict[str, Any]:
         return self.unpack(row, self.data(struct.calcsize(row.format(">")), "its header"))
 
-    def unpack(self, row: Row, data: bytes) -> dict[str, Any]:
+    def unpack(self, row: RecordLayout, data: bytes) -> dict[str, Any]:
         values = struct.unpack(row.format(self.byte_order), data)
         pairs = zip(row.integers + row.reals, values, strict=True)
         return {name: value for name, value in pairs if name}
@@ -33,7 +33,7 @@ class Records:
         """The text of the next record, or None at the end of the file."""
         if not (start := self.stream.take_at_most(1)):
             return None
-        size = self._length(start + self.stream.take(MARK - 1, "a label"))
+        size = self._length(start + self.stream.take(MARKER_BYTES - 1, "a label"))
         if size not in sizes:
             raise InputError(f"is damaged: a record of {size} bytes stands where a label should")
         return self._rest(size, "a label").decode(errors="replace")
@@ -52,8 +52,8 @@ class Records:
         return data
 
     def _mark(self, size: int, what: str) -> None:
-        if (found := self._length(self.stream.take(MARK, what))) != size:
+        if (found := self._length(self.stream.take(MARKER_BYTES, what))) != size:
             raise InputError(f"is damaged: a record of {what} has {found} bytes; expected {size}")
 
-    def _length(self, mark: bytes) -> int:
-        return int(struct.unpack(f"{self.byte_order}i", mark)[0])
+    def _length(self, marker: bytes) -> int:
+        return int(struct.unpack(f"{self.byte_order}i", marker)[0])

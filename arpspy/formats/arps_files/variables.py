@@ -11,7 +11,7 @@ BY_TYPE, SOIL_LEVELS = ("nstyp", *PLANE), ("zsoil", *PLANE)
 SOIL_CELLS = ("nstyp_total", *SOIL_LEVELS)  # the mean over the soil types, and then each type
 
 
-class Entry(NamedTuple):
+class ArpsVariable(NamedTuple):
     name: str
     dimensions: tuple[str, ...]  # in NetCDF, without Time
     label: str  # before its record in a binary history
@@ -30,13 +30,15 @@ class Entry(NamedTuple):
 
 def _state(
     name: str, dimensions: tuple[str, ...], flag: str, units: str, standard: str, long: str
-) -> tuple[Entry, Entry, Entry]:
-    """A predicted field's base state, its full value, and its departure from the base state."""
+) -> tuple[ArpsVariable, ArpsVariable, ArpsVariable]:
+    """A prognostic field's base state, total and perturbation."""
     code = f"r3d{(CELLS, X_FACES, Y_FACES, Z_FACES).index(dimensions)}"
 
-    def form(suffix: str, flags: str, prefix: str, description: str) -> Entry:
+    def form(suffix: str, flags: str, prefix: str, description: str) -> ArpsVariable:
         label = f"{(name + suffix).lower():8}{code}"
-        return Entry(name + suffix, dimensions, label, flags, units, prefix + standard, description)
+        return ArpsVariable(
+            name + suffix, dimensions, label, flags, units, prefix + standard, description
+        )
 
     return (
         form("BAR", "BASFLG MSTFLG" if flag == "MSTFLG" else "BASFLG", "base_", f"Base {long}"),
@@ -45,18 +47,20 @@ def _state(
     )
 
 
-def _species(name: str, units: str, standard: str) -> Entry:
+def _species(name: str, units: str, standard: str) -> ArpsVariable:
     label, long = f"{name.lower():44}r3d0", standard.replace("_", " ").capitalize()
-    return Entry(name, CELLS, label, f"P_{name} MSTFLG", units, standard, long)
+    return ArpsVariable(name, CELLS, label, f"P_{name} MSTFLG", units, standard, long)
 
 
-def _plain(name: str, dimensions: tuple[str, ...], flags: str, units: str, standard: str) -> Entry:
+def _plain(
+    name: str, dimensions: tuple[str, ...], flags: str, units: str, standard: str
+) -> ArpsVariable:
     """A variable whose label and description follow from its names."""
     code = "r3d0" if dimensions == CELLS else "i2d0" if units == "index" else "r2d0"
     short = name.lower().replace("prcrate", "prcrat").replace("stypfrct", "stypfrc")
     label = f"{short:7}rs3d0" if "zsoil" in dimensions else f"{short:8}{code}"
     long = standard.replace("_", " ").capitalize()
-    return Entry(name, dimensions, label, flags, units, standard, long)
+    return ArpsVariable(name, dimensions, label, flags, units, standard, long)
 
 
 _BASE, _FULL, _DEPARTURES = zip(
@@ -88,11 +92,19 @@ _LAND = (
 )
 _HEIGHT = "geopotential_height"
 _FIXED = (
-    Entry("x_stag", ("x_stag",), "x coord r1d1", "GRDFLG", "m", "projection_x_coordinate", "x"),
-    Entry("y_stag", ("y_stag",), "y coord r1d2", "GRDFLG", "m", "projection_y_coordinate", "y"),
-    Entry("z_stag", ("z_stag",), "z coord r1d3", "GRDFLG", "m", "height", "Uniform coordinate"),
-    Entry("ZP", Z_FACES, "zp coor r3d0", "GRDFLG", "m", _HEIGHT, "Height above sea level"),
-    Entry("ZPSOIL", SOIL_LEVELS, "zpsoil rs3d0", "GRDFLG", "m", _HEIGHT, "Height of the soil"),
+    ArpsVariable(
+        "x_stag", ("x_stag",), "x coord r1d1", "GRDFLG", "m", "projection_x_coordinate", "x"
+    ),
+    ArpsVariable(
+        "y_stag", ("y_stag",), "y coord r1d2", "GRDFLG", "m", "projection_y_coordinate", "y"
+    ),
+    ArpsVariable(
+        "z_stag", ("z_stag",), "z coord r1d3", "GRDFLG", "m", "height", "Uniform coordinate"
+    ),
+    ArpsVariable("ZP", Z_FACES, "zp coor r3d0", "GRDFLG", "m", _HEIGHT, "Height above sea level"),
+    ArpsVariable(
+        "ZPSOIL", SOIL_LEVELS, "zpsoil rs3d0", "GRDFLG", "m", _HEIGHT, "Height of the soil"
+    ),
     *_BASE,
     *_LAND,
 )
@@ -126,14 +138,14 @@ _CHANGING = (
     _plain("QVSFLX", PLANE, "FLXFLG", "kg m-2 s-1", "surface_flux_of_moisture"),
 )
 _OTHERS = (
-    Entry("HTERAIN", PLANE, "", "", "m", _HEIGHT, "Terrain height"),
+    ArpsVariable("HTERAIN", PLANE, "", "", "m", _HEIGHT, "Terrain height"),
     _plain("NDVI", PLANE, "", "1", "normalized_difference_vegetation_index"),
 )
 
 TABLE = {entry.name: entry for entry in (*_FIXED, *_CHANGING, *_OTHERS)}
 SPECIES = tuple(entry.name for entry in _SPECIES)
 CHANGING = frozenset(entry.name for entry in _CHANGING)  # these have a Time, where a file has one
-DEPARTURES = frozenset(entry.name for entry in _DEPARTURES)
+PERTURBATIONS = frozenset(entry.name for entry in _DEPARTURES)
 CLOCKS = {Kind.HISTORY: "Time", Kind.BOUNDARY: "CTIME"}  # variables, but not fields
 
 # For each kind of file, its fields in order, and the flags of each.

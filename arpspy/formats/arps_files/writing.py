@@ -10,16 +10,16 @@ import numpy as np
 from arpspy.errors import InputError
 from arpspy.formats.arps_files.attributes import plain, with_flags
 from arpspy.formats.arps_files.binary_writer import binary_pieces
-from arpspy.formats.arps_files.draft import Draft, Source
-from arpspy.formats.arps_files.kinds import Format, Kind, Sizes
+from arpspy.formats.arps_files.content import FileContent, Values
+from arpspy.formats.arps_files.kinds import ArpsFormat, Kind, Sizes
 from arpspy.formats.arps_files.netcdf_writer import netcdf_pieces
 from arpspy.formats.arps_files.variables import CLOCKS, CONTENTS, TABLE, dimension_lengths, flagged
 from arpspy.formats.atomic_write import write_whole
 
-__all__ = ["Source", "stored_order", "write_arps"]
+__all__ = ["Values", "stored_order", "write_arps"]
 
 
-def stored_order(kind: Kind, format: Format, names: Collection[str]) -> list[str]:
+def stored_order(kind: Kind, format: ArpsFormat, names: Collection[str]) -> list[str]:
     """The order in which `write_arps` asks for the values. Both formats have the same."""
     known = [*([CLOCKS[kind]] if kind in CLOCKS else []), *CONTENTS[kind]]
     if unknown := [name for name in names if name not in known]:
@@ -30,10 +30,10 @@ def stored_order(kind: Kind, format: Format, names: Collection[str]) -> list[str
 def write_arps(
     path: str | os.PathLike[str],
     kind: Kind,
-    format: Format,
+    format: ArpsFormat,
     sizes: tuple[int, int] | tuple[int, int, int | None],
     attributes: Mapping[str, Any],
-    variables: Mapping[str, Source],
+    variables: Mapping[str, Values],
 ) -> None:
     """Names and shapes are those of NetCDF, without the axis of time.
 
@@ -56,11 +56,13 @@ def write_arps(
     grid = Sizes(*sizes)
     if kind in (Kind.TERRAIN, Kind.SURFACE, Kind.SOIL):
         grid = grid._replace(nz=None)
-    if format == Format.BINARY:
+    if format == ArpsFormat.BINARY:
         _require_whole_groups(path, kind, header, names)
     lengths = dimension_lengths(grid, header["nzsoil"], header["nstyp"])
-    draft = Draft(kind, grid, lengths, header, names, variables)
-    write_whole(Path(path), (binary_pieces if format == Format.BINARY else netcdf_pieces)(draft))
+    content = FileContent(kind, grid, lengths, header, names, variables)
+    write_whole(
+        Path(path), (binary_pieces if format == ArpsFormat.BINARY else netcdf_pieces)(content)
+    )
 
 
 def _require_whole_groups(

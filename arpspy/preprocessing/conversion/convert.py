@@ -1,4 +1,4 @@
-"""Chooses the conversion that suits a file, and guards the files that are already there."""
+"""Chooses the conversion for a file, and protects existing files."""
 
 import os
 from collections.abc import Callable
@@ -11,18 +11,18 @@ from arpspy.formats.atomic_write import unfinished
 from arpspy.io.arps_names import ENDINGS, GZIP, parse_name, seems_from_arps
 from arpspy.io.arps_writing import compress
 from arpspy.io.paths import claim, remove
-from arpspy.preprocessing.conversion.from_history import split
-from arpspy.preprocessing.conversion.order import Form, Order, Products
-from arpspy.preprocessing.conversion.recoding import recoded
+from arpspy.preprocessing.conversion.from_history import split_history
+from arpspy.preprocessing.conversion.request import ConversionRequest, Products, TargetFormat
 from arpspy.preprocessing.conversion.to_snd import as_snd
+from arpspy.preprocessing.conversion.transcoding import transcode
 
 Name = str | os.PathLike[str]
 
 # Each kind of source: the test that knows it, and what plans its conversion. The first fit serves.
-SOURCES: tuple[tuple[Callable[[Path], bool], Callable[[Order], Products]], ...] = (
-    (seems_from_arps, recoded),
+SOURCES: tuple[tuple[Callable[[Path], bool], Callable[[ConversionRequest], Products]], ...] = (
+    (seems_from_arps, transcode),
     (is_sounding, as_snd),
-    (lambda _: True, split),
+    (lambda _: True, split_history),
 )
 
 
@@ -44,48 +44,54 @@ def convert(
     files change their format. The new files go beside the source, into the folder `output`, or to
     `target`, whose name may give the format and the time.
     """
-    if to is not None and to not in tuple(Form):
-        raise InputError(f"to: expected {', '.join(Form)}; found {to!r}")
+    if to is not None and to not in tuple(TargetFormat):
+        raise InputError(f"to: expected {', '.join(TargetFormat)}; found {to!r}")
     if target is not None and output is not None:
         raise InputError("give either a target or a folder with -o, not both")
     grid = None if input_file is None else load_case(input_file).settings
-    order = Order(Path(source), Form(to) if to else None, None, time, grid)
+    request = ConversionRequest(Path(source), TargetFormat(to) if to else None, None, time, grid)
     named = None if target is None else Path(target)
     if named and named.is_dir():
         named, output = None, named
     if named:
-        order, compressed = _as_named(order, named), compressed or named.name.endswith(GZIP)
-    plan = next(plan for knows, plan in SOURCES if knows(order.source))
-    products = plan(order)
+        request, compressed = _as_named(request, named), compressed or named.name.endswith(GZIP)
+    plan = next(plan for knows, plan in SOURCES if knows(request.source))
+    products = plan(request)
     if named and len(products) == 1:
         products = {named.name.removesuffix(GZIP): next(iter(products.values()))}
-    folder = named.parent if named else Path(output or order.source.parent)
-    return _make(order, products, folder, compressed, overwrite)
+    folder = named.parent if named else Path(output or request.source.parent)
+    return _make(request, products, folder, compressed, overwrite)
 
 
-def _as_named(order: Order, target: Path) -> Order:
-    """RUN.nc, RUN.netTTTTTT and their kin say what they are. Any other name is RUN."""
-    form, run, time = order.form, target.name, order.time
+def _as_named(request: ConversionRequest, target: Path) -> ConversionRequest:
+    """RUN.nc, RUN.netTTTTTT and their equivalents say what they are. Any other name is RUN."""
+    form, run, time = request.form, target.name, request.time
     if name := parse_name(target):
-        form = Form.BINARY if name.ending == ENDINGS[Form.BINARY.code] else Form.NETCDF
+        form = (
+            TargetFormat.BINARY
+            if name.ending == ENDINGS[TargetFormat.BINARY.code]
+            else TargetFormat.NETCDF
+        )
         run, time = name.run, time if name.seconds is None else name.seconds
     elif target.suffix == ".nc":
-        form, run = order.form or Form.HISTORY, target.stem
-    if order.form not in (None, form):
-        raise InputError(f"{target}: this name does not go with --to {order.form}")
-    return order._replace(form=form, run=run, time=time)
+        form, run = request.form or TargetFormat.HISTORY, target.stem
+    if request.form not in (None, form):
+        raise InputError(f"{target}: this name does not go with --to {request.form}")
+    return request._replace(form=form, run=run, time=time)
 
 
 def _make(
-    order: Order, products: Products, folder: Path, compressed: bool, overwrite: bool
+    request: ConversionRequest, products: Products, folder: Path, compressed: bool, overwrite: bool
 ) -> list[Path]:
     if compressed and any(name.endswith(".nc") for name in products):
         raise InputError("only ARPS's files can be gzipped, as RUN.nc is read in place")
-    if compressed and is_sounding(order.source):
+    if compressed and is_sounding(request.source):
         raise InputError("a sounding cannot be gzipped, as ARPS would not read it")
     paths = [folder / (name + GZIP * compressed) for name in products]
-    if any(path.exists() and path.samefile(order.source) for path in paths):
-        raise InputError(f"{order.source}: the new file would replace it; choose a folder with -o")
+    if any(path.exists() and path.samefile(request.source) for path in paths):
+        raise InputError(
+            f"{request.source}: the new file would replace it; choose a folder with -o"
+        )
     claim(paths, overwrite)
     for path, write in zip(paths, products.values(), strict=True):
         if not compressed:

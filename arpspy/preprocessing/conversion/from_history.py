@@ -8,40 +8,47 @@ from typing import Any
 import xarray as xr
 
 from arpspy.analysis.history import open_history, open_statistics
-from arpspy.analysis.recorded import settings_of
+from arpspy.analysis.run_settings import settings_of
 from arpspy.analysis.snapshot import is_contribution
 from arpspy.config.settings import Settings
 from arpspy.config.table import DEFAULTS, settings_from
 from arpspy.errors import InputError
 from arpspy.formats.arps_files.attributes import MOTION
-from arpspy.formats.arps_files.kinds import Format, Kind
+from arpspy.formats.arps_files.kinds import ArpsFormat, Kind
 from arpspy.formats.arps_files.writing import write_arps
-from arpspy.io.arps_content import Content
+from arpspy.io.arps_content import ArpsContent
 from arpspy.io.arps_names import history_name
 from arpspy.io.arps_writing import describe
-from arpspy.io.ghosts import Levels, ghosted
-from arpspy.preprocessing.conversion.order import Form, Order, Products
+from arpspy.io.ghost_points import Levels, with_ghost_points
+from arpspy.preprocessing.conversion.request import ConversionRequest, Products, TargetFormat
 
 # The field that shows each group to be there, in a history that has no namelist.
-WITNESSES = {
+INDICATOR_FIELDS = {
     "varout": "u", "mstout": "qv", "rainout": "rain", "prcout": "prcrate", "tkeout": "tke",
     "trbout": "kmh", "sfcout": "tsfc", "landout": "soiltyp", "radout": "radsw", "flxout": "usflx",
 }  # fmt: skip
 
 
-def split(order: Order) -> Products:
-    history = open_history(order.source)
-    if order.form is Form.HISTORY:
-        raise InputError(f"{order.source}: is arpspy's history already; use --to netcdf or binary")
+def split_history(request: ConversionRequest) -> Products:
+    history = open_history(request.source)
+    if request.form is TargetFormat.HISTORY:
+        raise InputError(
+            f"{request.source}: is arpspy's history already; use --to netcdf or binary"
+        )
     if is_contribution(history):
-        raise InputError(f"{order.source}: holds differences between runs, not a state of the air")
-    settings, code = settings_of(history) or _inferred(history), (order.form or Form.NETCDF).code
-    run, times = order.run or order.source.stem, history["time"].values.tolist()
+        raise InputError(
+            f"{request.source}: holds differences between runs, not a state of the air"
+        )
+    settings, code = (
+        settings_of(history) or _inferred(history),
+        (request.form or TargetFormat.NETCDF).code,
+    )
+    run, times = request.run or request.source.stem, history["time"].values.tolist()
     write = partial(_write, history, settings, code)
     products: Products = {history_name(run, code, None): partial(write, Kind.GRID_BASE, 0)}
-    for record in order.chosen(times):
+    for record in request.chosen(times):
         name = history_name(run, code, times[record])
-        order.add(products, name, partial(write, Kind.HISTORY, record))
+        request.add(products, name, partial(write, Kind.HISTORY, record))
     return products
 
 
@@ -51,7 +58,7 @@ def _inferred(history: xr.Dataset) -> Settings:
         raise InputError(f"{history.encoding['source']}: has no namelist that can be read")
     levels = history["z_stag"].values
     keys = {
-        **{key: name in history for key, name in WITNESSES.items()},
+        **{key: name in history for key, name in INDICATOR_FIELDS.items()},
         **{f"n{axis}": history.sizes[axis] + 3 for axis in "xyz"},
         **{f"d{axis}": float(history[f"{axis}_stag"][1]) for axis in "xy"},
         "dz": float(levels[-1] - levels[0]) / history.sizes["z"],
@@ -62,11 +69,11 @@ def _inferred(history: xr.Dataset) -> Settings:
 
 
 def _write(
-    history: xr.Dataset, settings: Settings, code: Format, kind: Kind, record: int, path: Path
+    history: xr.Dataset, settings: Settings, code: ArpsFormat, kind: Kind, record: int, path: Path
 ) -> None:
     seconds = float(history["time"][record])
     settings = replace(settings, arps_output=replace(settings.arps_output, grid=0, base=0))
-    content = Content(settings, _Record(history.isel(time=record), settings))
+    content = ArpsContent(settings, _Record(history.isel(time=record), settings))
     kept = history.attrs | (_frame(history, seconds) if settings.frame.follows else {})
     write_arps(path, kind, code, *describe(content, kind, code, seconds, kept))
 
@@ -89,4 +96,4 @@ class _Record:
     def levels(self, name: str) -> Levels:
         values = self.state[name].values
         surface = values.ndim == 2
-        return ghosted(name, [values] if surface else values, self.settings, surface)
+        return with_ghost_points(name, [values] if surface else values, self.settings, surface)

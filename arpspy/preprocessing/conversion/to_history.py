@@ -10,12 +10,12 @@ from arpspy.analysis.history import open_history
 from arpspy.formats.arps_files.attributes import INTEGERS
 from arpspy.formats.netcdf3 import Variable
 from arpspy.io.netcdf import write_records
-from arpspy.preprocessing.conversion.order import Order, Products
+from arpspy.preprocessing.conversion.request import ConversionRequest, Products
 
 
-def gathered(order: Order, run: str) -> Products:
-    history = open_history(order.source)
-    history = history.isel(time=order.chosen(history["time"].values.tolist()))
+def merge_histories(request: ConversionRequest, run: str) -> Products:
+    history = open_history(request.source)
+    history = history.isel(time=request.chosen(history["time"].values.tolist()))
     return {f"{run}.nc": partial(_write, history)}
 
 

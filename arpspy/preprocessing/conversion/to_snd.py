@@ -9,7 +9,7 @@ from arpspy.config.soundings.reading import read_sounding
 from arpspy.config.text import excerpt
 from arpspy.errors import InputError
 from arpspy.formats.atomic_write import write_whole
-from arpspy.preprocessing.conversion.order import Order, Products
+from arpspy.preprocessing.conversion.request import ConversionRequest, Products
 
 log = logging.getLogger("arpspy")
 
@@ -20,9 +20,9 @@ TITLES = ("height (m)", "theta (K)", "vapour (kg/kg)", "u (m/s)", "v (m/s)")
 EQUAL_ERRORS = (0.1, 1e-4, 0.5, 0.5)
 
 
-def as_snd(order: Order) -> Products:
-    source = order.source
-    if order.form or order.grid or order.time is not None:
+def as_snd(request: ConversionRequest) -> Products:
+    source = request.source
+    if request.form or request.grid or request.time is not None:
         raise InputError(f"{source}: is a sounding, which can only become a .snd file")
     air = read_sounding(source)
     if air.account:

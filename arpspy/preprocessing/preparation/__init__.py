@@ -1,1 +1,1 @@
-"""Makes the files that a real-weather run starts from and is forced by."""
+"""Makes the initial and lateral boundary files of a real-data run or a one-way nest."""

@@ -8,10 +8,10 @@ from scipy.ndimage import gaussian_filter1d
 from arpspy.constants import CP, GRAVITY
 from arpspy.initial.atmosphere import hydrostatic_fall
 from arpspy.numerics.interpolation import Interpolation
-from arpspy.preprocessing.preparation.mesh import Mesh, midway
-from arpspy.preprocessing.preparation.sources.columns import Array, Columns
+from arpspy.preprocessing.preparation.sources.columns import Array, SourceColumns
 from arpspy.preprocessing.preparation.sources.vertical import LAPSE_RATE
-from arpspy.preprocessing.preparation.vertical import free_air
+from arpspy.preprocessing.preparation.target_grid import TargetGrid, midpoints
+from arpspy.preprocessing.preparation.vertical import extrapolate_below_ground
 from arpspy.thermodynamics.moist_air import exner_from_pressure, virtual_factor
 
 STEP = 20.0  # m
@@ -21,7 +21,7 @@ MOST_COLUMNS = 32  # along each side, that go into the mean
 
 
 @dataclass(frozen=True)
-class BaseState:
+class BaseProfiles:
     """Profiles on a fine table of heights."""
 
     height: Array
@@ -43,7 +43,7 @@ class BaseState:
         return np.asarray(self.at(self.exner, height[0]) - fall)
 
 
-def mean_state(mesh: Mesh, columns: Columns) -> BaseState:
+def mean_state(mesh: TargetGrid, columns: SourceColumns) -> BaseProfiles:
     """A parent's own base state is kept, since mixing and the sponge act on departures from it."""
     lowest, lid = mesh.ground.min(), mesh.w_height.max()
     table = STEP * np.arange((lowest - BELOW) // STEP, (lid + ABOVE) // STEP)
@@ -52,16 +52,18 @@ def mean_state(mesh: Mesh, columns: Columns) -> BaseState:
         table = np.union1d(table, columns.height[:, 0, 0].round(3))
         theta, vapour, u, v, exner = _parent_profiles(columns, table)
     else:
-        theta, vapour, u, v, exner = _analysed_profiles(mesh, free_air(columns), table)
-    vapour = vapour * mesh.plane.settings.microphysics.moist
+        theta, vapour, u, v, exner = _analysed_profiles(
+            mesh, extrapolate_below_ground(columns), table
+        )
+    vapour = vapour * mesh.horizontal.settings.microphysics.moist
     fall = hydrostatic_fall(table, theta * virtual_factor(vapour))
     anchor = max(mesh.height[0].mean(), columns.height[0].max())
     exner = np.interp(anchor, table, exner + fall) - fall
-    return BaseState(table, theta, vapour, exner, u, v)
+    return BaseProfiles(table, theta, vapour, exner, u, v)
 
 
-def _analysed_profiles(mesh: Mesh, columns: Columns, table: Array) -> list[Array]:
-    winds = mesh.plane.along_grid(columns.east, columns.north, "centres")
+def _analysed_profiles(mesh: TargetGrid, columns: SourceColumns, table: Array) -> list[Array]:
+    winds = mesh.horizontal.along_grid(columns.east, columns.north, "centres")
     fields = columns.temperature, columns.vapour, *winds, np.log(columns.pressure)
     height, *fields = map(_sample, (columns.height, *fields))  # type: ignore[assignment]
     wanted = np.broadcast_to(table[:, None], (len(table), height.shape[1]))
@@ -76,7 +78,7 @@ def _analysed_profiles(mesh: Mesh, columns: Columns, table: Array) -> list[Array
     return [*smooth, exner.mean(axis=1)]
 
 
-def _parent_profiles(columns: Columns, table: Array) -> list[Array]:
+def _parent_profiles(columns: SourceColumns, table: Array) -> list[Array]:
     base, height = columns.base, _sample(columns.height)
     wanted = np.broadcast_to(table[:, None], (len(table), height.shape[1]))
     spanned = (wanted >= height[0] - 0.01) & (wanted <= height[-1] + 0.01)
@@ -101,11 +103,13 @@ def _sample(values: Array) -> Array:
     return values[:, ::rows, ::across].reshape(len(values), -1)
 
 
-def balanced_departure(height: Array, density_theta: Array, base_density_theta: Array) -> Array:
+def hydrostatic_perturbation(
+    height: Array, density_theta: Array, base_density_theta: Array
+) -> Array:
     """The π′, from zero at the lowest level, that leaves w at rest in the model's own equation:
 
     cp ⟨θρ⟩ Δπ′/Δz = g ⟨θρ/θ̄ρ − 1⟩, with ⟨⟩ the mean of the cells below and above a w point.
     """
-    buoyancy = GRAVITY * midway(density_theta / base_density_theta - 1, 0)
-    rise = buoyancy * np.diff(height, axis=0) / (CP * midway(density_theta, 0))
+    buoyancy = GRAVITY * midpoints(density_theta / base_density_theta - 1, 0)
+    rise = buoyancy * np.diff(height, axis=0) / (CP * midpoints(density_theta, 0))
     return np.concatenate([np.zeros_like(rise[:1]), rise.cumsum(axis=0)])

@@ -1,4 +1,4 @@
-"""What stops a preparation before anything is written, and what is only worth a notice."""
+"""The errors and notices of a preparation, found before anything is written."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -11,24 +11,24 @@ from arpspy.config.options.land import has_ground
 from arpspy.config.settings import Settings
 from arpspy.config.table import values_of
 from arpspy.errors import InputError
-from arpspy.preprocessing.preparation.air import species
-from arpspy.preprocessing.preparation.mesh import Mesh
-from arpspy.preprocessing.preparation.relief import steepest_slope
-from arpspy.preprocessing.preparation.sources.columns import Array, Columns, Source
-from arpspy.preprocessing.preparation.timetable import spelt
+from arpspy.preprocessing.preparation.boundary_times import format_date
+from arpspy.preprocessing.preparation.sources.columns import Array, DataSource, SourceColumns
+from arpspy.preprocessing.preparation.target_grid import TargetGrid
+from arpspy.preprocessing.preparation.terrain_smoothing import steepest_slope
+from arpspy.preprocessing.preparation.thermodynamics import species
 
 STEEP = 0.6  # about 30°
 
 
 def check_grid(
-    settings: Settings, source: Source, offset: tuple[float, float] | None, with_terrain: bool
+    settings: Settings, source: DataSource, offset: tuple[float, float] | None, with_terrain: bool
 ) -> None:
     if problems := list(_grid_problems(settings, source, offset, with_terrain)):
         raise InputError(*problems)
 
 
 def _grid_problems(
-    settings: Settings, source: Source, offset: tuple[float, float] | None, with_terrain: bool
+    settings: Settings, source: DataSource, offset: tuple[float, float] | None, with_terrain: bool
 ) -> Iterator[str]:
     name = source.description
     if settings.frame.follows:
@@ -46,24 +46,26 @@ def _grid_problems(
     if offset:
         yield "--offset: this is for a parent with no map; ctrlat and ctrlon place this grid"
     if settings.domain.geometry != Geometry.THREE_D:
-        yield "runmod: must be 1 for real weather"
+        yield "runmod: must be 1 for real data"
     if any(settings.frame.velocity_removed):
-        yield "grdtrns: must be 0 for real weather, whose grid stays on its map"
+        yield "grdtrns: must be 0 for real data, whose grid stays on its map"
     if settings.equations.boussinesq:
-        yield "bsnesq: must be 0 for real weather"
+        yield "bsnesq: must be 0 for real data"
 
 
-def check_ground(settings: Settings, height: Array) -> None:
+def check_terrain(settings: Settings, height: Array) -> None:
     for keys, message in clearance(settings.domain, float(height.max()), ""):
         raise InputError(f"{keys.split()[0]}: {message}")
 
 
-def check_lid(mesh: Mesh, source: Source, columns: Columns, date: datetime) -> None:
-    lid = mesh.plane.settings.domain.lid_height
+def check_model_top(
+    mesh: TargetGrid, source: DataSource, columns: SourceColumns, date: datetime
+) -> None:
+    lid = mesh.horizontal.settings.domain.lid_height
     top = (columns.height if columns.w_height is None else columns.w_height)[-1].min()
     if lid > top * (1 + 1.0e-6):
         raise InputError(
-            f"{source.description} reaches {top:.0f} m at {spelt(date)}, and the lid is at "
+            f"{source.description} reaches {top:.0f} m at {format_date(date)}, and the lid is at "
             f"{lid:g} m; lower nz or dz, or use a source with higher levels"
         )
 
@@ -77,8 +79,8 @@ def check_names(written: Sequence[Path], read: Sequence[Path]) -> None:
         seen[path.resolve()] = "has two keys that name it"
 
 
-def remarks(mesh: Mesh, columns: Columns) -> Iterator[str]:
-    settings = mesh.plane.settings
+def setup_notices(mesh: TargetGrid, columns: SourceColumns) -> Iterator[str]:
+    settings = mesh.horizontal.settings
     if (slope := steepest_slope(mesh)) > STEEP:
         yield f"the ground has a slope of {slope:.2g}; if the run is noisy, raise --smooth"
     if settings.map and not values_of(settings)["coriopt"]:

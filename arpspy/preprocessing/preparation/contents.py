@@ -1,4 +1,4 @@
-"""What goes into each of ARPS's files, under its names and with its ghost levels."""
+"""The variables of each ARPS file, under ARPS's names and with ghost levels."""
 
 from typing import Any
 
@@ -6,17 +6,17 @@ import numpy as np
 
 from arpspy.config.table import values_of
 from arpspy.constants import CP, GRAVITY
-from arpspy.preprocessing.preparation.air import Air
-from arpspy.preprocessing.preparation.base_state import BaseState
-from arpspy.preprocessing.preparation.mesh import Mesh, on_faces
+from arpspy.preprocessing.preparation.base_state import BaseProfiles
 from arpspy.preprocessing.preparation.sources.columns import Array
-from arpspy.preprocessing.preparation.wind import Wind
+from arpspy.preprocessing.preparation.target_grid import TargetGrid, on_faces
+from arpspy.preprocessing.preparation.thermodynamics import ThermodynamicFields
+from arpspy.preprocessing.preparation.wind import StaggeredWind
 from arpspy.thermodynamics.moist_air import pressure_from_exner
 
 Variables = dict[str, Any]
 
 
-def weather(mesh: Mesh, air: Air, wind: Wind) -> Variables:
+def state_variables(mesh: TargetGrid, air: ThermodynamicFields, wind: StaggeredWind) -> Variables:
     """For a history or a boundary file."""
     fields = {"U": wind.u, "V": wind.v, "W": wind.w, "PT": air.theta, "QV": air.vapour}
     fields |= {name.upper(): values for name, values in air.water.items()}
@@ -24,9 +24,9 @@ def weather(mesh: Mesh, air: Air, wind: Wind) -> Variables:
     return variables | {"P": _pressure(mesh, air.exner, air.theta)}
 
 
-def grid_and_base(mesh: Mesh, base: BaseState) -> Variables:
-    domain, height = mesh.plane.settings.domain, mesh.height
-    theta, (rows, columns) = base.at(base.theta, height), mesh.plane.shape
+def grid_and_base(mesh: TargetGrid, base: BaseProfiles) -> Variables:
+    domain, height = mesh.horizontal.settings.domain, mesh.height
+    theta, (rows, columns) = base.at(base.theta, height), mesh.horizontal.shape
     return {
         "x_stag": domain.dx * np.arange(-1, columns),
         "y_stag": domain.dy * np.arange(-1, rows),
@@ -48,21 +48,21 @@ def surface(planes: dict[str, Array]) -> Variables:
     return planes | {"SOILTYP": types, "STYPFRCT": np.ones(types.shape)}
 
 
-def soil(mesh: Mesh, planes: dict[str, Array]) -> Variables:
+def soil(mesh: TargetGrid, planes: dict[str, Array]) -> Variables:
     """A state is stored for the mean over the types of soil, and again for the one type."""
     twice = {name: np.array([planes[name]] * 2) for name in ("TSOIL", "QSOIL", "WETCANP")}
     return planes | twice | {"ZPSOIL": _soil_heights(mesh), "SOILTYP": planes["SOILTYP"][None]}
 
 
-def _soil_heights(mesh: Mesh) -> Array:
-    return np.array([mesh.ground, mesh.ground - values_of(mesh.plane.settings)["dzsoil"]])
+def _soil_heights(mesh: TargetGrid) -> Array:
+    return np.array([mesh.ground, mesh.ground - values_of(mesh.horizontal.settings)["dzsoil"]])
 
 
 def _repeated(values: Array) -> Any:
     return np.pad(values.astype(np.float32), ((1, 1), (0, 0), (0, 0)), mode="edge")
 
 
-def _pressure(mesh: Mesh, exner: Array, theta: Array) -> Any:
+def _pressure(mesh: TargetGrid, exner: Array, theta: Array) -> Any:
     """In the ghost levels it goes on hydrostatically."""
     below, above = GRAVITY / CP * mesh.thickness[[0, -1]] / theta[[0, -1]]
     extended = np.concatenate([exner[:1] + below, exner, exner[-1:] - above])

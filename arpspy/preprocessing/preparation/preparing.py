@@ -1,4 +1,4 @@
-"""From an input and a source of weather to the files that the run starts from and is forced by."""
+"""Writes the initial and boundary files for an input, from analyses or a parent run."""
 
 import logging
 import os
@@ -18,28 +18,33 @@ from arpspy.formats.arps_files.kinds import Kind
 from arpspy.formats.arps_files.writing import write_arps
 from arpspy.formats.atomic_write import write_whole
 from arpspy.preprocessing.preparation import contents
-from arpspy.preprocessing.preparation.air import make_air, species
 from arpspy.preprocessing.preparation.base_state import mean_state
+from arpspy.preprocessing.preparation.boundary_times import boundary_times, format_date
 from arpspy.preprocessing.preparation.checks import (
     check_grid,
-    check_ground,
-    check_lid,
+    check_model_top,
     check_names,
-    remarks,
+    check_terrain,
+    setup_notices,
 )
-from arpspy.preprocessing.preparation.keys import Keys
-from arpspy.preprocessing.preparation.mesh import Mesh, Plane
-from arpspy.preprocessing.preparation.relief import steepest_slope
-from arpspy.preprocessing.preparation.sources import Source, Terrain, open_source, open_terrain
+from arpspy.preprocessing.preparation.namelist_keys import NamelistKeys
+from arpspy.preprocessing.preparation.sources import (
+    DataSource,
+    TerrainFile,
+    open_source,
+    open_terrain,
+)
 from arpspy.preprocessing.preparation.staging import staged
 from arpspy.preprocessing.preparation.surface import (
-    MODERATE_WATER,
-    make_ground,
+    DEFAULT_SOIL_MOISTURE,
+    make_topography,
     soil_planes,
     surface_planes,
 )
-from arpspy.preprocessing.preparation.timetable import make_timetable, spelt
-from arpspy.preprocessing.preparation.wind import make_wind
+from arpspy.preprocessing.preparation.target_grid import HorizontalGrid, TargetGrid
+from arpspy.preprocessing.preparation.terrain_smoothing import steepest_slope
+from arpspy.preprocessing.preparation.thermodynamics import interpolate_thermodynamics, species
+from arpspy.preprocessing.preparation.wind import interpolate_wind
 
 log = logging.getLogger("arpspy")
 
@@ -103,7 +108,7 @@ def prepare_case(
     overwrite: bool,
     on_date: Callable[[datetime], object] = lambda date: None,
 ) -> Prepared:
-    keys, names = Keys(*load_keys(path, overrides)), dict(names)
+    keys, names = NamelistKeys(*load_keys(path, overrides)), dict(names)
     if smooth < 0:
         raise InputError(f"--smooth: expected 0 or more passes, found {smooth}")
     variable = names.pop(TERRAIN_KEY, "")
@@ -145,9 +150,9 @@ class _Preparation:
 
     def __init__(
         self,
-        keys: Keys,
-        source: Source,
-        terrain: Terrain | None,
+        keys: NamelistKeys,
+        source: DataSource,
+        terrain: TerrainFile | None,
         offset: tuple[float, float],
         smooth: int,
     ) -> None:
@@ -155,22 +160,24 @@ class _Preparation:
         origin = settings.start.date if "initime" in keys.given else source.times[0]
         start, clock = origin + timedelta(seconds=settings.time.start), settings.time
         interval = keys.given.get("tintvebd")
-        self.timetable = make_timetable(source, start, clock.stop - clock.start, interval)
-        plane = Plane(settings, offset)
+        self.timetable = boundary_times(source, start, clock.stop - clock.start, interval)
+        plane = HorizontalGrid(settings, offset)
         self._columns = columns = plane.columns(source, start)
-        ground = make_ground(plane, columns, terrain, smooth)
-        check_ground(settings, ground.height)
-        self.mesh = Mesh(plane, ground.height)
-        check_lid(self.mesh, source, columns, start)
+        ground = make_topography(plane, columns, terrain, smooth)
+        check_terrain(settings, ground.height)
+        self.mesh = TargetGrid(plane, ground.height)
+        check_model_top(self.mesh, source, columns, start)
         self._base = mean_state(self.mesh, columns)
         everywhere = np.full(plane.shape, settings.land.soil_type == WATER_SOIL)
         self._sea = everywhere if ground.sea is None else ground.sea
         self.with_ground = bool(settings.map or columns.soil)
-        self.notices = [*ground.notices, *remarks(self.mesh, columns)]
+        self.notices = [*ground.notices, *setup_notices(self.mesh, columns)]
         if ground.sea is None and self.with_ground and has_ground(settings):
             self.notices.append("nothing tells sea from land, so styp and vtyp hold everywhere")
         if self.timetable.steady:
-            self.notices.append(f"the source has one time, {spelt(start)}, so the sides are steady")
+            self.notices.append(
+                f"the source has one time, {format_date(start)}, so the sides are steady"
+            )
 
     def items(self) -> list[tuple[Kind, datetime | None]]:
         kinds = [Kind.TERRAIN, Kind.GRID_BASE, Kind.HISTORY]
@@ -183,27 +190,35 @@ class _Preparation:
         yield Kind.GRID_BASE, None, contents.grid_and_base(mesh, self._base)
         yield from self._first(start)
         for date in [] if self.timetable.steady else later:
-            yield Kind.BOUNDARY, date, self._weather(date) | {"CTIME": date}
+            yield Kind.BOUNDARY, date, self._state_at(date) | {"CTIME": date}
 
     def _first(self, start: datetime) -> Iterator[File]:
         mesh, settings, columns = self.mesh, self._keys.settings, self._columns
         del self._columns
-        air = make_air(mesh, self._base, columns)
+        air = interpolate_thermodynamics(mesh, self._base, columns)
         if self.with_ground:
             given = "qsoilint" in self._keys.given
-            water = settings.soil.top_and_deep_water if given else (MODERATE_WATER, MODERATE_WATER)
+            water = (
+                settings.soil.top_and_deep_water
+                if given
+                else (DEFAULT_SOIL_MOISTURE, DEFAULT_SOIL_MOISTURE)
+            )
             planes = soil_planes(mesh, air, columns, self._sea, water)
             yield Kind.SURFACE, None, contents.surface(surface_planes(settings, self._sea))
             yield Kind.SOIL, None, contents.soil(mesh, planes)
-        weather = contents.weather(mesh, air, make_wind(mesh, air, self._source, start, columns))
+        weather = contents.state_variables(
+            mesh, air, interpolate_wind(mesh, air, self._source, start, columns)
+        )
         clear = {name.upper(): np.zeros_like(weather["PT"]) for name in species(settings)}
         yield Kind.HISTORY, None, clear | weather | {"Time": settings.time.start}
         for date in self.timetable.dates if self.timetable.steady else [start]:
             yield Kind.BOUNDARY, date, weather | {"CTIME": date}
 
-    def _weather(self, date: datetime) -> contents.Variables:
+    def _state_at(self, date: datetime) -> contents.Variables:
         mesh, source = self.mesh, self._source
-        columns = mesh.plane.columns(source, date)
-        check_lid(mesh, source, columns, date)
-        air = make_air(mesh, self._base, columns)
-        return contents.weather(mesh, air, make_wind(mesh, air, source, date, columns))
+        columns = mesh.horizontal.columns(source, date)
+        check_model_top(mesh, source, columns, date)
+        air = interpolate_thermodynamics(mesh, self._base, columns)
+        return contents.state_variables(
+            mesh, air, interpolate_wind(mesh, air, source, date, columns)
+        )

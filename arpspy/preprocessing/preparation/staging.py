@@ -1,4 +1,4 @@
-"""A set of files that appears together or not at all."""
+"""Writes a set of files atomically: all of them appear, or none."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress

@@ -7,39 +7,53 @@ import numpy as np
 from scipy.fft import dstn, idstn
 
 from arpspy.numerics.interpolation import Interpolation
-from arpspy.preprocessing.preparation.air import Air
-from arpspy.preprocessing.preparation.mesh import AXIS, Mesh, Points, midway, on_faces
-from arpspy.preprocessing.preparation.sources.columns import Array, Columns, Source
-from arpspy.preprocessing.preparation.vertical import free_air, surface_layer
+from arpspy.preprocessing.preparation.sources.columns import Array, DataSource, SourceColumns
+from arpspy.preprocessing.preparation.target_grid import (
+    AXIS,
+    Points,
+    TargetGrid,
+    midpoints,
+    on_faces,
+)
+from arpspy.preprocessing.preparation.thermodynamics import ThermodynamicFields
+from arpspy.preprocessing.preparation.vertical import extrapolate_below_ground, surface_layer
 from arpspy.thermodynamics.moist_air import dry_density
 
-MAST_HEIGHT = 10.0  # m
+ANEMOMETER_HEIGHT = 10.0  # m
 
 
-class Wind(NamedTuple):
+class StaggeredWind(NamedTuple):
     u: Array
     v: Array
     w: Array
 
 
-def make_wind(mesh: Mesh, air: Air, source: Source, time: datetime, centres: Columns) -> Wind:
-    u, v = (_component(mesh, mesh.plane.columns(source, time, points), points) for points in AXIS)
+def interpolate_wind(
+    mesh: TargetGrid,
+    air: ThermodynamicFields,
+    source: DataSource,
+    time: datetime,
+    centres: SourceColumns,
+) -> StaggeredWind:
+    u, v = (
+        _component(mesh, mesh.horizontal.columns(source, time, points), points) for points in AXIS
+    )
     if centres.w is None or centres.w_height is None:
         density = dry_density(air.pressure, air.theta, air.vapour).astype(np.float64)
-        return continuous(mesh, density, u, v)
+        return mass_consistent_wind(mesh, density, u, v)
     # The parent's w is fitted to the new ground, by a change that fades as the levels flatten.
     w = Interpolation(centres.w_height, mesh.w_height)(centres.w)
-    return Wind(u, v, w + mesh.decay * (_along_levels(mesh, u, v)[0] - w[0]))
+    return StaggeredWind(u, v, w + mesh.decay * (_along_levels(mesh, u, v)[0] - w[0]))
 
 
-def continuous(mesh: Mesh, density: Array, u: Array, v: Array) -> Wind:
+def mass_consistent_wind(mesh: TargetGrid, density: Array, u: Array, v: Array) -> StaggeredWind:
     """The wind that satisfies ∇·(ρ v) = 0 between the ground and the lid.
 
     Interpolation and new terrain leave each column a net divergence, which would ring as sound.
     The least change that removes it is the same at every height, and has a potential χ that is
     zero in the ring. Then w follows from the ground up.
     """
-    domain, factor = mesh.plane.settings.domain, mesh.plane.map_factor
+    domain, factor = mesh.horizontal.settings.domain, mesh.horizontal.map_factor
     mass_u, mass_v = (
         on_faces(density * mesh.thickness, axis) / on_faces(factor, axis) for axis in AXIS.values()
     )
@@ -56,23 +70,23 @@ def continuous(mesh: Mesh, density: Array, u: Array, v: Array) -> Wind:
     across = np.zeros_like(mesh.w_height)
     across[1:] = -(factor**2) * outflow(u, v).cumsum(axis=0)
     w = across / on_faces(density, 0) + _along_levels(mesh, u, v)
-    return Wind(u, v, np.pad(w[:, 1:-1, 1:-1], ((0, 0), (1, 1), (1, 1)), mode="edge"))
+    return StaggeredWind(u, v, np.pad(w[:, 1:-1, 1:-1], ((0, 0), (1, 1), (1, 1)), mode="edge"))
 
 
-def _component(mesh: Mesh, columns: Columns, points: Points) -> Array:
+def _component(mesh: TargetGrid, columns: SourceColumns, points: Points) -> Array:
     height, ground = (on_faces(values, AXIS[points]) for values in (mesh.height, mesh.ground))
-    columns, part = columns if columns.base else free_air(columns), points == "v"
-    free = mesh.plane.along_grid(columns.east, columns.north, points)[part]
-    mast = None
+    columns, part = columns if columns.base else extrapolate_below_ground(columns), points == "v"
+    free = mesh.horizontal.along_grid(columns.east, columns.north, points)[part]
+    wind_10m = None
     if columns.east_10m is not None and columns.north_10m is not None:
-        mast = mesh.plane.along_grid(columns.east_10m, columns.north_10m, points)[part]
-    slowing = surface_layer(columns, free, mast, MAST_HEIGHT, height - ground)
+        wind_10m = mesh.horizontal.along_grid(columns.east_10m, columns.north_10m, points)[part]
+    slowing = surface_layer(columns, free, wind_10m, ANEMOMETER_HEIGHT, height - ground)
     return Interpolation(columns.wind_height.get(points, columns.height), height)(free) + slowing
 
 
-def _along_levels(mesh: Mesh, u: Array, v: Array) -> Array:
+def _along_levels(mesh: TargetGrid, u: Array, v: Array) -> Array:
     """The w of air that stays on its level: u ∂z/∂x + v ∂z/∂y."""
-    climb = midway(u * mesh.slope("u"), -1) + midway(v * mesh.slope("v"), -2)
+    climb = midpoints(u * mesh.slope("u"), -1) + midpoints(v * mesh.slope("v"), -2)
     return mesh.decay * on_faces(climb, 0)
 
 

@@ -4,11 +4,11 @@ from arpspy.analysis.interpolation import Array
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.constants import KAPPA
 from arpspy.theory.compressible_waves import IsothermalChannel
-from arpspy.validation.case import Findings, Picture, case
+from arpspy.validation.case import CaseFigure, Findings, case
 from arpspy.validation.criteria import at_most, between
 from arpspy.validation.figures import beside_theory, draw_convergence, graphs
 from arpspy.validation.measures import convergence_order, relative_error
-from arpspy.validation.trial import Run, Trial
+from arpspy.validation.runner import CaseRun, CaseRunner
 
 CHANNEL = IsothermalChannel(
     length=3.0e5, depth=1.0e4, temperature=250.0, wind=20.0, amplitude=0.01, centre=1.0e5,
@@ -18,7 +18,7 @@ SPACINGS = 1000.0, 500.0, 250.0
 
 
 @case(seconds=30)
-def gravity_wave_exact(trial: Trial) -> Findings:
+def gravity_wave_exact(runner: CaseRunner) -> Findings:
     """Gravity and sound waves against an exact compressible solution (Baldauf and Brdar 2013).
 
     A pulse of 0.01 K disperses for 30 min in an isothermal channel with a wind of 20 m/s. The grid
@@ -26,7 +26,7 @@ def gravity_wave_exact(trial: Trial) -> Findings:
     includes sound, so the small step is centred and undamped. The runs are in double
     precision, since in single the rounding of the wind leaves an error of about 0.02.
     """
-    runs = [_on_grid(trial, spacing) for spacing in SPACINGS]
+    runs = [_on_grid(runner, spacing) for spacing in SPACINGS]
     errors = {
         "T′": [relative_error(_warming(r.last), _exact(r.last, "temperature")) for r in runs],
         "w": [relative_error(r.last["w"][:, 0], _exact(r.last, "w")) for r in runs],
@@ -36,14 +36,14 @@ def gravity_wave_exact(trial: Trial) -> Findings:
         order = convergence_order(SPACINGS, series)
         yield between(f"order of convergence of {name}", order, 1.8, 2.3)
     finest = runs[-1].last
-    yield Picture("The finest grid.", beside_theory(finest, "w", _exact(finest, "w")))
+    yield CaseFigure("The finest grid.", beside_theory(finest, "w", _exact(finest, "w")))
     figure, (axes,) = graphs("Baldauf-Brdar waves, t = 30 min")
     draw_convergence(axes, SPACINGS, errors)
-    yield Picture("The error against the horizontal spacing.", figure)
+    yield CaseFigure("The error against the horizontal spacing.", figure)
 
 
-def _on_grid(trial: Trial, dx: float) -> Run:
-    return trial.run(
+def _on_grid(runner: CaseRunner, dx: float) -> CaseRun:
+    return runner.run(
         nx=round(CHANNEL.length / dx) + 3, nz=round(2 * CHANNEL.depth / dx) + 3,
         dx=dx, dz=dx / 2, dtbig=0.006 * dx, dtsml=0.001 * dx,
     )  # fmt: skip

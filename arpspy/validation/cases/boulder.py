@@ -5,17 +5,17 @@ from matplotlib.figure import Figure
 
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.plot.quantities import duration
-from arpspy.validation.case import Findings, Picture, case
-from arpspy.validation.criteria import Reading, at_least
+from arpspy.validation.case import CaseFigure, Findings, case
+from arpspy.validation.criteria import Measurement, at_least
 from arpspy.validation.figures import section, sections
-from arpspy.validation.trial import Trial
+from arpspy.validation.runner import CaseRunner
 
 ALOFT = 8000.0
 ISENTROPES = np.arange(280.0, 600.0, 8.0)
 
 
 @case(seconds=20)
-def boulder(trial: Trial) -> Findings:
+def boulder(runner: CaseRunner) -> Findings:
     """The Boulder windstorm of 11 January 1972 (Doyle et al. 2000).
 
     The air of that morning's ascent from Grand Junction crosses a ridge 2 km high for 3 h, with no
@@ -24,11 +24,11 @@ def boulder(trial: Trial) -> Findings:
     height of the crest.
 
     There is no exact solution, and breaking waves are chaotic. The sounding is the observed one,
-    thinned, and not the prepared profile of that comparison, so the marks are qualitative. The
+    thinned, and not the prepared profile of that comparison, so the criteria are qualitative. The
     wind's whole speed is taken to cross the ridge. Its westerly part alone, which is reversed
     near the ground, is blocked and gives no windstorm: 21 m/s in the lee.
     """
-    run = trial.run()
+    run = runner.run()
     state, terrain = run.last, run.settings.terrain
     theta, height = state["pt"], state["height"]
     aloft = (height > ALOFT) & (height < run.settings.sponge.base_height)
@@ -36,9 +36,9 @@ def boulder(trial: Trial) -> Findings:
     lee = state["u"][0, :, state["x_stag"] > terrain.centre_x].max()
     upstream = state["ubar"][height[:, 0, 0] < terrain.height, 0, 0].max()
     yield at_least("greatest fall of θ with height aloft", fall[aloft].max(), 1, "K")
-    yield Reading("strongest wind at the ground in the lee", lee, "m/s")
+    yield Measurement("strongest wind at the ground in the lee", lee, "m/s")
     yield at_least("that wind, over the upstream low-level wind", lee / upstream, 2)
-    yield Picture("The wind across the ridge, with isentropes 8 K apart.", _figure(state))
+    yield CaseFigure("The wind across the ridge, with isentropes 8 K apart.", _figure(state))
 
 
 def _figure(state: Snapshot) -> Figure:

@@ -10,10 +10,10 @@ from scipy import ndimage
 
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.plot.horizontal import field_map, low_level_map
-from arpspy.validation.case import Findings, Picture, case
+from arpspy.validation.case import CaseFigure, Findings, case
 from arpspy.validation.criteria import at_least, at_most, between
 from arpspy.validation.figures import MODEL, graphs
-from arpspy.validation.trial import Trial
+from arpspy.validation.runner import CaseRunner
 
 MINUTE = 60.0
 MIDDLE_LEVEL = 4000.0
@@ -28,7 +28,7 @@ class Updraft(NamedTuple):
 
 
 @case(seconds=40)
-def may20(trial: Trial) -> Findings:
+def may20(runner: CaseRunner) -> Findings:
     """The Del City supercell of 20 May 1977 grows, splits and revives (ARPS guide, 13.6).
 
     The storm is run for 2 h on a grid of 1 km, with warm rain. The greatest w is sampled every
@@ -39,7 +39,7 @@ def may20(trial: Trial) -> Findings:
     The sounding is a smooth reconstruction of the observed one. The figures for Fortran ARPS
     5.3.4 are from the same sounding.
     """
-    run = trial.run()
+    run = runner.run()
     series = run.series
     peak = series["wmax"]
     first = peak.sel(time=slice(50 * MINUTE, 70 * MINUTE))
@@ -62,9 +62,11 @@ def may20(trial: Trial) -> Findings:
     yield at_most("rotation of the left mover", left, 0, "1/s", "anticyclonic")
     yield at_most("least θ′ on the lowest level at 1 h", state["ptprt"][0].min(), -2, "K")
 
-    yield Picture("The extremes of w, as in the guide's Figure 13.4.", _extremes(series))
-    yield Picture("The cold pool, as in its Figure 13.5a.", low_level_map(state))
-    yield Picture("The split updraft, as in its Figure 13.5b.", field_map(state, "w", MIDDLE_LEVEL))
+    yield CaseFigure("The extremes of w, as in the guide's Figure 13.4.", _extremes(series))
+    yield CaseFigure("The cold pool, as in its Figure 13.5a.", low_level_map(state))
+    yield CaseFigure(
+        "The split updraft, as in its Figure 13.5b.", field_map(state, "w", MIDDLE_LEVEL)
+    )
 
 
 def _updrafts(state: Snapshot) -> list[Updraft]:

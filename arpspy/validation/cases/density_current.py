@@ -7,11 +7,11 @@ from matplotlib.figure import Figure
 
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.snapshot import Snapshot
-from arpspy.validation.case import Findings, Picture, case
-from arpspy.validation.criteria import Reading, between, near
+from arpspy.validation.case import CaseFigure, Findings, case
+from arpspy.validation.criteria import Measurement, between, near
 from arpspy.validation.figures import THEORY, draw_convergence, graphs, section, sections
 from arpspy.validation.measures import convergence_order, relative_error
-from arpspy.validation.trial import Trial
+from arpspy.validation.runner import CaseRunner
 
 HALF_WIDTH, DEPTH = 25600.0, 6400.0
 FRONT, COLDEST = 15537.0, -9.77  # of Straka et al.'s reference run, at 25 m
@@ -26,11 +26,11 @@ Series = dict[str, dict[float, Snapshot]]  # for each scheme, the last state at 
 
 
 @case(seconds=25, full_seconds=200)
-def density(trial: Trial) -> Findings:
+def density(runner: CaseRunner) -> Findings:
     """A cold bubble falls and spreads as a density current (Straka et al. 1993).
 
     The viscosity is fixed at 75 m²/s, so the flow converges as the grid is refined. It is run with
-    Runge-Kutta steps from 400 m down, with fifth- and second-order advection. The marks are for
+    Runge-Kutta steps from 400 m down, with fifth- and second-order advection. The criteria are for
     fifth order at 50 m and 900 s, against the paper's reference run at 25 m. The front is where
     θ′ = −1 K on the lowest level.
 
@@ -39,8 +39,8 @@ def density(trial: Trial) -> Findings:
     """
     series = {
         label: {
-            spacing: trial.run(**_grid(spacing, HALF_WIDTH), **scheme).last
-            for spacing in (SPACINGS if trial.full or label == "fifth order" else SPACINGS[:-1])
+            spacing: runner.run(**_grid(spacing, HALF_WIDTH), **scheme).last
+            for spacing in (SPACINGS if runner.full or label == "fifth order" else SPACINGS[:-1])
         }
         for label, scheme in SCHEMES.items()
     }
@@ -51,35 +51,35 @@ def density(trial: Trial) -> Findings:
     for name, (least, greatest) in WINDS.items():
         yield near(f"greatest {name}", state[name].max(), greatest, 0.08, "m/s")
         yield near(f"least {name}", state[name].min(), least, 0.08, "m/s")
-    yield Picture("Fifth order on the left, and second order on the right.", _gallery(series))
-    yield Picture("The front and the coldest air as the grid is refined.", _approach(series))
-    if trial.full:
-        finest = trial.run(**_grid(25.0, HALF_WIDTH), **SCHEMES["fifth order"]).last
+    yield CaseFigure("Fifth order on the left, and second order on the right.", _gallery(series))
+    yield CaseFigure("The front and the coldest air as the grid is refined.", _approach(series))
+    if runner.full:
+        finest = runner.run(**_grid(25.0, HALF_WIDTH), **SCHEMES["fifth order"]).last
         yield from _convergence(series, finest)
 
 
 @case(seconds=10, full_seconds=80)
-def density_translating(trial: Trial) -> Findings:
+def density_translating(runner: CaseRunner) -> Findings:
     """The density current in a wind of 20 m/s, which should change nothing (SRNWP test set).
 
     Both halves of the current are run between periodic sides at 100 m, with Runge-Kutta steps and
     fifth-order advection, once in the wind and once at rest. Each front is measured from the
     centre, which the wind has moved by 18 km. `--full` repeats this at 50 m.
     """
-    for spacing in (100.0, 50.0) if trial.full else (100.0,):
+    for spacing in (100.0, 50.0) if runner.full else (100.0,):
         grid = _grid(spacing, 2 * HALF_WIDTH)
-        moving = trial.run(**grid).last
-        resting = trial.run(**grid, ubar0=0, pt0ctrx=HALF_WIDTH).last
+        moving = runner.run(**grid).last
+        resting = runner.run(**grid, ubar0=0, pt0ctrx=HALF_WIDTH).last
         reach = _front(resting) - HALF_WIDTH
         for side, mirrored in (("downwind", False), ("upwind", True)):
             front = _front(moving, mirrored) - HALF_WIDTH
             measure = f"{side} front at {spacing:g} m"
             yield near(measure, front, reach, 0.02, "m", f"{reach:.0f} in arpspy at rest")
         difference = relative_error(moving["ptprt"], resting["ptprt"])
-        yield Reading(f"difference in θ′ from the resting run at {spacing:g} m", difference)
+        yield Measurement(f"difference in θ′ from the resting run at {spacing:g} m", difference)
         planes = {"In the wind": section(moving, "ptprt"), "At rest": section(resting, "ptprt")}
         figure = sections(f"θ′ at 900 s, on a grid of {spacing:g} m", planes, x=(8, 43), z=(0, 5))
-        yield Picture("The wind has brought the current to the middle of the domain.", figure)
+        yield CaseFigure("The wind has brought the current to the middle of the domain.", figure)
 
 
 def _grid(spacing: float, width: float) -> dict[str, float]:
@@ -127,18 +127,18 @@ def _approach(series: Series) -> Figure:
 
 
 def _convergence(series: Series, finest: Snapshot) -> Findings:
-    yield Reading("front at 25 m", _front(finest), "m", f"{FRONT:g}")
-    yield Reading("least θ′ at 25 m", float(finest["ptprt"].min()), "K", f"{COLDEST}")
+    yield Measurement("front at 25 m", _front(finest), "m", f"{FRONT:g}")
+    yield Measurement("least θ′ at 25 m", float(finest["ptprt"].min()), "K", f"{COLDEST}")
     errors = {
         label: [_error(state["ptprt"], finest["ptprt"]) for state in states.values()]
         for label, states in series.items()
     }
     for label, values in errors.items():
         order = convergence_order(SPACINGS[1:], values[1:])
-        yield Reading(f"rate of convergence from 200 to 50 m, {label}", order)
+        yield Measurement(f"rate of convergence from 200 to 50 m, {label}", order)
     figure, (axes,) = graphs("Error in θ′ against the run at 25 m")
     draw_convergence(axes, SPACINGS, errors)
-    yield Picture("Pressure and viscosity are of second order with either advection.", figure)
+    yield CaseFigure("Pressure and viscosity are of second order with either advection.", figure)
 
 
 def _error(coarse: Array, fine: Array) -> float:

@@ -7,19 +7,19 @@ from arpspy.analysis.momentum_flux import momentum_flux
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.plot.layers import KILOMETRE
 from arpspy.theory.lee_waves import trapped_wavelengths, wavelength_of
-from arpspy.validation.case import Findings, Picture, case
-from arpspy.validation.criteria import Reading, at_least, at_most, between, near
+from arpspy.validation.case import CaseFigure, Findings, case
+from arpspy.validation.criteria import Measurement, at_least, at_most, between, near
 from arpspy.validation.figures import MODEL, THEORY, beside_theory, graphs
 from arpspy.validation.measures import correlation, relative_error
+from arpspy.validation.runner import CaseRunner
 from arpspy.validation.steady_state import Window, steady_wave
-from arpspy.validation.trial import Trial
 
 CORRELATION = "correlation of w with the linear solver"
 ERROR = "error in w against the linear solver"
 
 
 @case(seconds=5, full_seconds=10)
-def ridge_nh(trial: Trial) -> Findings:
+def ridge_nh(runner: CaseRunner) -> Findings:
     """Nonhydrostatic waves over a narrow ridge (Rõõm 2006).
 
     Isothermal air at 15 m/s crosses a ridge 10 m high and 2.5 km in half-width. At Ut/a = 54, w is
@@ -29,38 +29,42 @@ def ridge_nh(trial: Trial) -> Findings:
     The full case adds Rõõm's height of 250 m. There N h/U is 0.33 and the flow is no longer
     linear, so it is shown but not judged.
     """
-    yield from _narrow_ridge(trial)
+    yield from _narrow_ridge(runner)
 
 
 @case(seconds=12, full_seconds=24)
-def ridge_hydrostatic(trial: Trial) -> Findings:
+def ridge_hydrostatic(runner: CaseRunner) -> Findings:
     """The same narrow ridge under the hydrostatic equations (Rõõm 2006).
 
     The method is that of `ridge_nh`, with `hydrostatic = 1` in both the model and the linear
     solver. The waves that leaned downstream now stand above the ridge. The correlation with the
     nonhydrostatic solution shows how well the measure tells the two apart.
     """
-    yield from _narrow_ridge(trial)
+    yield from _narrow_ridge(runner)
 
 
-def _narrow_ridge(trial: Trial) -> Findings:
-    window, run = Window(x=(15, 65), z=(0, 10)), trial.run()
+def _narrow_ridge(runner: CaseRunner) -> Findings:
+    window, run = Window(x=(15, 65), z=(0, 10)), runner.run()
     theory = steady_wave(run).fields["w"]
     pair = window.of(run.last, theory)
     yield at_least(CORRELATION, correlation(*pair), 0.95)
-    yield Reading(ERROR, relative_error(*pair))
+    yield Measurement(ERROR, relative_error(*pair))
     other = steady_wave(run, hydrostatic=not run.settings.equations.hydrostatic).fields["w"]
-    yield Reading("correlation with the other equations", correlation(*window.of(run.last, other)))
-    yield Picture("A ridge 10 m high.", beside_theory(run.last, "w", theory, **window.layout))
-    if trial.full:
-        run = trial.run(hmount=250.0)
+    yield Measurement(
+        "correlation with the other equations", correlation(*window.of(run.last, other))
+    )
+    yield CaseFigure("A ridge 10 m high.", beside_theory(run.last, "w", theory, **window.layout))
+    if runner.full:
+        run = runner.run(hmount=250.0)
         theory = steady_wave(run).fields["w"]
-        yield Reading("correlation at 250 m", correlation(*window.of(run.last, theory)))
-        yield Picture("A ridge 250 m high.", beside_theory(run.last, "w", theory, **window.layout))
+        yield Measurement("correlation at 250 m", correlation(*window.of(run.last, theory)))
+        yield CaseFigure(
+            "A ridge 250 m high.", beside_theory(run.last, "w", theory, **window.layout)
+        )
 
 
 @case(seconds=8)
-def lee_waves(trial: Trial) -> Findings:
+def lee_waves(runner: CaseRunner) -> Findings:
     """Lee waves trapped by wind shear (Wurtele, Sharman and Keller 1987).
 
     A Boussinesq wind of 10 m/s + 0.0025 z, with N = 0.01/s, crosses a ridge 100 m high and 2.5 km
@@ -72,7 +76,7 @@ def lee_waves(trial: Trial) -> Findings:
     linear solver lets them leave. Most of the error in w is phase: a wavelength that is 1 % too
     long adds up over nine waves.
     """
-    window, run = Window(x=(20, 180), z=(0, 15)), trial.run()
+    window, run = Window(x=(20, 180), z=(0, 15)), runner.run()
     state, theory = run.last, steady_wave(run).fields["w"]
     lee = (state["x"] > 50e3) & (state["x"] < 180e3)
     train = state.at_heights("w", 2000.0)[0, lee]
@@ -81,15 +85,15 @@ def lee_waves(trial: Trial) -> Findings:
     yield near("trapped wavelength", found / KILOMETRE, exact / KILOMETRE, 0.05, "km")
     pair = window.of(state, theory)
     yield at_least(CORRELATION, correlation(*pair), 0.9)
-    yield Reading(ERROR, relative_error(*pair))
-    yield Picture(
+    yield Measurement(ERROR, relative_error(*pair))
+    yield CaseFigure(
         "The 15 km wave lies low, and the 34 km wave above it.",
         beside_theory(state, "w", theory, **window.layout),
     )
 
 
 @case(seconds=6, full_seconds=12)
-def schaer(trial: Trial) -> Findings:
+def schaer(runner: CaseRunner) -> Findings:
     """A rippled ridge, which tests the metric terms (Schär et al. 2002; Klemp et al. 2003).
 
     A wind of 10 m/s with N = 0.01/s crosses a ridge 25 m high for 5 h, on cells of 500 by 300 m.
@@ -99,20 +103,22 @@ def schaer(trial: Trial) -> Findings:
     inconsistent metric terms put the 4 km ripples at every height. The measure is the share of the
     root mean square of w, on level surfaces from 4 to 10 km, in waves shorter than 5 km.
     """
-    window, run = Window(x=(25, 75), z=(0, 10)), trial.run()
+    window, run = Window(x=(25, 75), z=(0, 10)), runner.run()
     theory = steady_wave(run).fields["w"]
     yield at_least(CORRELATION, correlation(*window.of(run.last, theory)), 0.97)
     aloft = window._replace(z=(3, 10)).of(run.last, theory)
     yield at_most("error in w above 3 km", relative_error(*aloft), 0.15)
-    yield Picture("A ridge 25 m high.", beside_theory(run.last, "w", theory, **window.layout))
-    if trial.full:
-        run = trial.run(hmount=250.0)
+    yield CaseFigure("A ridge 25 m high.", beside_theory(run.last, "w", theory, **window.layout))
+    if runner.full:
+        run = runner.run(hmount=250.0)
         theory = steady_wave(run).fields["w"]
         published = f"linear theory {short_wave_share(run.last, theory):.3f}"
         share = short_wave_share(run.last, run.last["w"])
         yield at_most("share of short waves aloft, at 250 m", share, 0.05, published=published)
-        yield Reading("correlation at 250 m", correlation(*window.of(run.last, theory)))
-        yield Picture("A ridge 250 m high.", beside_theory(run.last, "w", theory, **window.layout))
+        yield Measurement("correlation at 250 m", correlation(*window.of(run.last, theory)))
+        yield CaseFigure(
+            "A ridge 250 m high.", beside_theory(run.last, "w", theory, **window.layout)
+        )
 
 
 def short_wave_share(state: Snapshot, w: Array) -> float:
@@ -124,7 +130,7 @@ def short_wave_share(state: Snapshot, w: Array) -> float:
 
 
 @case(seconds=20)
-def mountain_converged(trial: Trial) -> Findings:
+def mountain_converged(runner: CaseRunner) -> Findings:
     """The linear hydrostatic wave of `mwavl1a`, converged.
 
     The spacing is halved, to 1 km by 125 m, with Runge-Kutta steps and fifth-order advection. The
@@ -134,7 +140,7 @@ def mountain_converged(trial: Trial) -> Findings:
     The flux cannot reach 1: the linear solver, which is not hydrostatic, gives 0.99, and the
     longest waves rise so slowly that some have not yet arrived.
     """
-    window, run = Window(x=(56, 136), z=(0, 12)), trial.run()
+    window, run = Window(x=(56, 136), z=(0, 12)), runner.run()
     wave, formula = steady_wave(run), steady_wave(run, hydrostatic=True).drag[0]
     heights = np.arange(100.0, 6401.0, 100.0)
     fluxes = {
@@ -144,7 +150,7 @@ def mountain_converged(trial: Trial) -> Findings:
     published = f"linear solver {wave.drag[0] / formula:.3f}"
     yield between("momentum flux", np.mean(list(fluxes.values())), 0.97, 1.01, published=published)
     yield at_most(ERROR, relative_error(*window.of(run.last, wave.fields["w"])), 0.10)
-    yield Picture(
+    yield CaseFigure(
         "The wave at Ut/a = 60.", beside_theory(run.last, "w", wave.fields["w"], **window.layout)
     )
     figure, (axes,) = graphs("Momentum flux, as a share of the hydrostatic formula")
@@ -152,4 +158,4 @@ def mountain_converged(trial: Trial) -> Findings:
     axes.axvline(wave.drag[0] / formula, **THEORY)
     axes.set(xlabel="flux", ylabel="z (km)", xlim=(0.9, 1.05))
     axes.legend()
-    yield Picture("The mean from Ut/a = 50 to 60.", figure)
+    yield CaseFigure("The mean from Ut/a = 50 to 60.", figure)

@@ -5,14 +5,14 @@ from matplotlib.figure import Figure
 
 from arpspy.analysis.interpolation import Array, derivative, to_heights
 from arpspy.analysis.snapshot import Snapshot
-from arpspy.plot.layers import KILOMETRE, Plane
+from arpspy.plot.layers import KILOMETRE, FieldSlice
 from arpspy.plot.quantities import describe, duration, length
-from arpspy.validation.case import Findings, Picture, case
-from arpspy.validation.criteria import Reading, at_least, between
+from arpspy.validation.case import CaseFigure, Findings, case
+from arpspy.validation.criteria import Measurement, at_least, between
 from arpspy.validation.figures import sections
 from arpspy.validation.measures import correlation, relative_error
+from arpspy.validation.runner import CaseRunner
 from arpspy.validation.steady_state import Window, steady_wave
-from arpspy.validation.trial import Trial
 
 # Rõõm gives the hill, the wind, the cells and the spacing. Of N he says only that it rises.
 ROOMS_HILL = {
@@ -26,7 +26,7 @@ ROOMS_HILL = {
 
 
 @case(seconds=25, full_seconds=200)
-def hill3d(trial: Trial) -> Findings:
+def hill3d(runner: CaseRunner) -> Findings:
     """Waves over a round hill (Smith 1980; Rõõm 2006).
 
     A wind of 10 m/s with N = 0.01/s crosses a hill 10 m high and 5 km in half-width. At Ut/a = 14
@@ -38,19 +38,19 @@ def hill3d(trial: Trial) -> Findings:
     0.01 to 0.02/s. At Ut/a = 24, w is compared with the linear solver below 10 km, from 10 km
     upstream to 40 km downstream and within 20 km to each side.
     """
-    window, run = Window(x=(15, 65), z=(0, 7), y=(10, 50)), trial.run()
+    window, run = Window(x=(15, 65), z=(0, 7), y=(10, 50)), runner.run()
     wave = steady_wave(run)
     yield between("drag, as a share of theory", _drag(run.last) / wave.drag[0], 0.9, 1.1)
     pair = window.of(run.last, wave.fields["w"])
-    yield Reading("correlation of w with the linear solver", correlation(*pair))
-    yield Picture("The low hill.", _maps(run.last, wave.fields["w"], 3000.0, window))
-    if trial.full:
-        window, run = Window(x=(30, 80), z=(0, 10), y=(7.5, 47.5)), trial.run(**ROOMS_HILL)
+    yield Measurement("correlation of w with the linear solver", correlation(*pair))
+    yield CaseFigure("The low hill.", _maps(run.last, wave.fields["w"], 3000.0, window))
+    if runner.full:
+        window, run = Window(x=(30, 80), z=(0, 10), y=(7.5, 47.5)), runner.run(**ROOMS_HILL)
         state, theory = run.last, steady_wave(run).fields["w"]
         pair = window.of(state, theory)
         yield at_least("correlation of w over Rõõm's hill", correlation(*pair), 0.9)
-        yield Reading("error in w over Rõõm's hill", relative_error(*pair))
-        yield Picture("Rõõm's hill, near 500 hPa.", _maps(state, theory, 5500.0, window))
+        yield Measurement("error in w over Rõõm's hill", relative_error(*pair))
+        yield CaseFigure("Rõõm's hill, near 500 hPa.", _maps(state, theory, 5500.0, window))
 
 
 def _drag(state: Snapshot) -> float:
@@ -64,7 +64,7 @@ def _maps(state: Snapshot, theory: Array, height: float, window: Window) -> Figu
     x, y = np.meshgrid(state["x"] / KILOMETRE, state["y"] / KILOMETRE)
     ours, theirs = (to_heights(w, state["zp"], height) for w in (state["w"], theory))
     planes = {
-        title: Plane(x, y, values, describe(state.history, "w"))
+        title: FieldSlice(x, y, values, describe(state.history, "w"))
         for title, values in (("arpspy", ours), ("Theory", theirs), ("Difference", ours - theirs))
     }
     subject = f"Vertical velocity at z = {length(height)}, t = {duration(state.time)}"

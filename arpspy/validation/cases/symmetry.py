@@ -7,10 +7,10 @@ import numpy as np
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.plot.horizontal import field_map
-from arpspy.plot.vertical import Cut, field_section
-from arpspy.validation.case import Findings, Picture, case
-from arpspy.validation.criteria import Mark, at_least, at_most
-from arpspy.validation.trial import Run, Trial
+from arpspy.plot.vertical import GridSection, field_section
+from arpspy.validation.case import CaseFigure, Findings, case
+from arpspy.validation.criteria import Criterion, at_least, at_most
+from arpspy.validation.runner import CaseRun, CaseRunner
 
 TOLERANCE = 1e-10
 # The components in x and y of each vector in a history.
@@ -19,7 +19,7 @@ PARTNERS = {one: other for pair in VECTORS for one, other in (pair, pair[::-1])}
 
 
 @case(seconds=9)
-def rsym1(trial: Trial) -> Findings:
+def rsym1(runner: CaseRunner) -> Findings:
     """Random, symmetric convection over a round hill stays symmetric (ARPS guide, 13.2).
 
     The run has stretched levels, open sides, the explicit solver, warm rain, Smagorinsky's
@@ -30,26 +30,26 @@ def rsym1(trial: Trial) -> Findings:
     The guide's set-up makes no rain in that time, and fields of zeros would prove nothing. So each
     case is run again as a storm, with cloud forming at 80 % humidity, and that run must rain.
     """
-    yield from _symmetry(_runs(trial), "qr")
+    yield from _symmetry(_runs(runner), "qr")
 
 
 @case(seconds=3)
-def rsym2(trial: Trial) -> Findings:
+def rsym2(runner: CaseRunner) -> Findings:
     """The symmetry test in the x-z plane.
 
     It is rsym1 over a ridge, and is judged on its mirror image in x.
     """
-    yield from _symmetry(_runs(trial), "qr")
+    yield from _symmetry(_runs(runner), "qr")
 
 
 @case(seconds=4)
-def rsym3(trial: Trial) -> Findings:
+def rsym3(runner: CaseRunner) -> Findings:
     """The symmetry test in the y-z plane, which must repeat the one in the x-z plane.
 
     It is judged on its mirror image in y, and against rsym2 with x and y exchanged, both at the
     start and at the end.
     """
-    runs, others = _runs(trial), _runs(trial, "rsym2")
+    runs, others = _runs(runner), _runs(runner, "rsym2")
     for kind, run in runs.items():
         for time in (run.first.time, run.last.time):
             image = _transposed(others[kind].at(time))
@@ -58,37 +58,37 @@ def rsym3(trial: Trial) -> Findings:
 
 
 @case(seconds=4)
-def rsym4(trial: Trial) -> Findings:
+def rsym4(runner: CaseRunner) -> Findings:
     """The symmetry test with the vertically implicit solver.
 
     It is judged as rsym1 is.
     """
-    yield from _symmetry(_runs(trial), "qr")
+    yield from _symmetry(_runs(runner), "qr")
 
 
 @case(seconds=9)
-def rsym5(trial: Trial) -> Findings:
-    """The symmetry test with predicted turbulent kinetic energy.
+def rsym5(runner: CaseRunner) -> Findings:
+    """The symmetry test with prognostic turbulent kinetic energy.
 
     It is judged as rsym1 is, and must make turbulence too.
     """
-    yield from _symmetry(_runs(trial), "qr", "tke")
+    yield from _symmetry(_runs(runner), "qr", "tke")
 
 
 @case(seconds=9)
-def rsym6(trial: Trial) -> Findings:
+def rsym6(runner: CaseRunner) -> Findings:
     """The symmetry test with ice.
 
     It is judged as rsym1 is, and must make cloud ice, snow and hail too.
     """
-    yield from _symmetry(_runs(trial), "qr", "qi", "qs", "qh")
+    yield from _symmetry(_runs(runner), "qr", "qi", "qs", "qh")
 
 
-def _runs(trial: Trial, name: str = "") -> dict[str, Run]:
-    return {"guide's run": trial.run(name), "storm": trial.run(name, subsatopt=1, rhsat=0.8)}
+def _runs(runner: CaseRunner, name: str = "") -> dict[str, CaseRun]:
+    return {"guide's run": runner.run(name), "storm": runner.run(name, subsatopt=1, rhsat=0.8)}
 
 
-def _symmetry(runs: dict[str, Run], *products: str) -> Findings:
+def _symmetry(runs: dict[str, CaseRun], *products: str) -> Findings:
     for kind, run in runs.items():
         state = run.last
         axes = [axis for axis in "xy" if state[axis].size > 1]
@@ -101,9 +101,11 @@ def _symmetry(runs: dict[str, Run], *products: str) -> Findings:
     for name in products:
         yield at_least(f"storm: greatest {name}", state[name].max(), 1e-6, run.history[name].units)
     if len(axes) == 2:
-        yield Picture("The storm around the hill.", field_map(state, "w", 3000.0))
+        yield CaseFigure("The storm around the hill.", field_map(state, "w", 3000.0))
     else:
-        yield Picture("The storm over the ridge.", field_section(state, "w", Cut(axes[0], 0)))
+        yield CaseFigure(
+            "The storm over the ridge.", field_section(state, "w", GridSection(axes[0], 0))
+        )
 
 
 def _mirrored(state: Snapshot, axis: str) -> Callable[[str], Array]:
@@ -116,7 +118,7 @@ def _transposed(state: Snapshot) -> Callable[[str], Array]:
     return lambda name: state[PARTNERS.get(name, name)].swapaxes(-1, -2)
 
 
-def _agreement(measure: str, state: Snapshot, image: Callable[[str], Array]) -> Mark:
+def _agreement(measure: str, state: Snapshot, image: Callable[[str], Array]) -> Criterion:
     return at_most(measure, np.max([*_differences(state, image)]), TOLERANCE, published="1e-10")
 
 

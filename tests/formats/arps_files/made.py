@@ -7,7 +7,7 @@ import numpy as np
 from arpspy.case.loading import make_settings
 from arpspy.config.arps_attributes import arps_attributes
 from arpspy.formats.arps_files.kinds import Kind, Sizes
-from arpspy.formats.arps_files.variables import CONTENTS, DEPARTURES, TABLE, dimension_lengths
+from arpspy.formats.arps_files.variables import CONTENTS, PERTURBATIONS, TABLE, dimension_lengths
 from arpspy.formats.arps_files.writing import write_arps
 
 SIZES = Sizes(7, 6, 5)
@@ -18,7 +18,7 @@ CLOCKS = {Kind.HISTORY: {"Time": 600.0}, Kind.BOUNDARY: {"CTIME": DATE}}
 
 def fields(kind, types=3, totals=True):
     random, lengths = np.random.default_rng(7), dimension_lengths(SIZES, 2, types)
-    left_out = DEPARTURES if totals else {name.removesuffix("PRT") for name in DEPARTURES}
+    left_out = PERTURBATIONS if totals else {name.removesuffix("PRT") for name in PERTURBATIONS}
     made = {
         name: random.uniform(1, 13, TABLE[name].shape(lengths)).astype(TABLE[name].dtype)
         for name in CONTENTS[kind]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from arpspy.errors import InputError
-from arpspy.formats.arps_files.kinds import Format, Kind
+from arpspy.formats.arps_files.kinds import ArpsFormat, Kind
 from arpspy.formats.arps_files.reading import open_arps
 from tests.formats.arps_files.made import write
 
@@ -50,14 +50,14 @@ def fuzz(path, kind, format, rounds):
             assert str(path) in (outcome(path, form) or str(path))
 
 
-@pytest.mark.parametrize("format", Format)
+@pytest.mark.parametrize("format", ArpsFormat)
 @pytest.mark.parametrize("kind", Kind)
 def test_damaged_files_are_refused_by_name(tmp_path, kind, format):
     fuzz(tmp_path / "file", kind, format, rounds=10)
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("format", Format)
+@pytest.mark.parametrize("format", ArpsFormat)
 @pytest.mark.parametrize("kind", Kind)
 def test_no_damage_takes_much_memory(tmp_path, kind, format):
     _, peak = peak_memory(lambda: fuzz(tmp_path / "file", kind, format, rounds=60))
@@ -65,18 +65,18 @@ def test_no_damage_takes_much_memory(tmp_path, kind, format):
 
 
 def test_a_history_cut_between_records_says_what_it_lacks(tmp_path):
-    data = write(path := tmp_path / "file", Kind.HISTORY, Format.BINARY).read_bytes()
+    data = write(path := tmp_path / "file", Kind.HISTORY, ArpsFormat.BINARY).read_bytes()
     assert "lacks PTSFLX, QVSFLX" in outcome(path, data[: data.index(b"ptsflx") - 4])
     assert "before the end of QVSFLX" in outcome(path, data[:-10])
 
 
-@pytest.mark.parametrize("format", Format)
+@pytest.mark.parametrize("format", ArpsFormat)
 def test_absurd_sizes_and_gzip_bombs(tmp_path, format):
     data = write(path := tmp_path / "file", Kind.TERRAIN, format).read_bytes()
     bomb = 100 * gzip.compress(bytes(2**20))
     huge = data.replace(struct.pack(">2i", 7, 6), struct.pack(">2i", 20000, 20000), 1)
     huge = huge.replace(struct.pack(">i", 4 * 7 * 6), struct.pack(">i", 4 * 20000**2), 1)
-    if format == Format.NETCDF:
+    if format == ArpsFormat.NETCDF:
         huge = data
         for axis, cells in ((b"x", 6), (b"y", 5)):
             huge = huge.replace(*(struct.pack(">4si", axis, n) for n in (cells, 20000)), 1)
@@ -108,7 +108,7 @@ def test_foreign_files(tmp_path, data, message):
 
 def test_the_wrong_kind_and_no_file(tmp_path):
     with pytest.raises(InputError, match="is a soil file; expected a terrain file"):
-        open_arps(write(tmp_path / "file", Kind.SOIL, Format.BINARY), Kind.TERRAIN)
+        open_arps(write(tmp_path / "file", Kind.SOIL, ArpsFormat.BINARY), Kind.TERRAIN)
     for path, message in ((tmp_path, "is not a file"), (tmp_path / "absent", "No such file")):
         with pytest.raises(InputError, match=message):
             open_arps(path)

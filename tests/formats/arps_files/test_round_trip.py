@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from arpspy.errors import InputError
-from arpspy.formats.arps_files.kinds import Format, Kind
+from arpspy.formats.arps_files.kinds import ArpsFormat, Kind
 from arpspy.formats.arps_files.reading import open_arps, open_times
 from arpspy.formats.arps_files.writing import stored_order, write_arps
 from tests.formats.arps_files.made import DATE, SIZES, fields, write
@@ -35,7 +35,7 @@ def records(path):
     return found
 
 
-@pytest.mark.parametrize("format", Format)
+@pytest.mark.parametrize("format", ArpsFormat)
 @pytest.mark.parametrize("kind", Kind)
 def test_what_is_written_is_read_gzipped_or_not(tmp_path, kind, format):
     path = write(tmp_path / "file", kind, format)
@@ -49,12 +49,12 @@ def test_what_is_written_is_read_gzipped_or_not(tmp_path, kind, format):
 
 @pytest.mark.parametrize("kind", Kind)
 def test_the_library_reads_the_same_netcdf(tmp_path, kind):
-    with netCDF4.Dataset(write(tmp_path / "file", kind, Format.NETCDF)) as file:
+    with netCDF4.Dataset(write(tmp_path / "file", kind, ArpsFormat.NETCDF)) as file:
         for name, values in fields(kind).items():
             assert_array_equal(file[name][...].reshape(values.shape), values)
 
 
-@pytest.mark.parametrize("format", Format)
+@pytest.mark.parametrize("format", ArpsFormat)
 def test_a_history_of_departures(tmp_path, format):
     variables = fields(Kind.HISTORY, totals=False)
     file = open_arps(write(tmp_path / "file", Kind.HISTORY, format, variables))
@@ -62,7 +62,7 @@ def test_a_history_of_departures(tmp_path, format):
     assert_holds(file, variables)
 
 
-@pytest.mark.parametrize("format", Format)
+@pytest.mark.parametrize("format", ArpsFormat)
 def test_a_window_is_that_part_of_the_whole(tmp_path, format):
     file, whole = open_arps(write(tmp_path / "file", Kind.HISTORY, format)), fields(Kind.HISTORY)
     windows = np.s_[1, -1, ::-2, 2:2], np.s_[(..., -1), (1, 1, 3), (0, ..., 1)]
@@ -72,7 +72,7 @@ def test_a_window_is_that_part_of_the_whole(tmp_path, format):
     assert file.read("x_stag", 2) == 1000
 
 
-@pytest.mark.parametrize("format", Format)
+@pytest.mark.parametrize("format", ArpsFormat)
 def test_slabs_are_asked_for_once_and_in_order(tmp_path, format):
     variables, asked = fields(Kind.HISTORY, types=1), []
 
@@ -87,7 +87,7 @@ def test_slabs_are_asked_for_once_and_in_order(tmp_path, format):
     assert streamed.read_bytes() == whole.read_bytes()
 
 
-@pytest.mark.parametrize("format", Format)
+@pytest.mark.parametrize("format", ArpsFormat)
 def test_a_failure_leaves_no_file(tmp_path, format):
     with pytest.raises(ValueError, match="HTERAIN has the shape"):
         write(tmp_path / "file", Kind.TERRAIN, format, {"HTERAIN": np.zeros((4, 6))})
@@ -97,18 +97,18 @@ def test_a_failure_leaves_no_file(tmp_path, format):
 def test_binary_needs_all_that_a_flag_announces(tmp_path):
     variables = {name: v for name, v in fields(Kind.HISTORY).items() if name != "RAINC"}
     with pytest.raises(InputError, match="without RAINC"):
-        write(tmp_path / "file", Kind.HISTORY, Format.BINARY, variables)
+        write(tmp_path / "file", Kind.HISTORY, ArpsFormat.BINARY, variables)
 
 
 def test_little_endian_binary(tmp_path):
-    path = write(tmp_path / "file", Kind.SURFACE, Format.BINARY)
+    path = write(tmp_path / "file", Kind.SURFACE, ArpsFormat.BINARY)
     np.fromfile(path, ">i4").astype("<i4").tofile(path)
     assert_holds(open_arps(path), fields(Kind.SURFACE))
 
 
 @pytest.mark.parametrize("flavour", ["NETCDF3_CLASSIC", "NETCDF3_64BIT_DATA", "NETCDF4"])
 def test_several_times_in_any_flavour_of_netcdf(tmp_path, flavour):
-    one, two = write(tmp_path / "one", Kind.HISTORY, Format.NETCDF), tmp_path / "two"
+    one, two = write(tmp_path / "one", Kind.HISTORY, ArpsFormat.NETCDF), tmp_path / "two"
     with netCDF4.Dataset(one) as source, netCDF4.Dataset(two, "w", format=flavour) as copy:
         copy.setncatts(source.__dict__)
         for name, length in source.dimensions.items():
@@ -144,7 +144,7 @@ def test_both_formats_of_arps_read_alike(reference, name):
 def test_the_records_of_arps_are_reproduced(reference, tmp_path, name):
     (netcdf, binary), path = samples(reference, name), tmp_path / "file"
     attributes = netcdf.attributes | {"mphyopt": 1}
-    write_arps(path, netcdf.kind, Format.BINARY, netcdf.sizes, attributes, contents(netcdf))
+    write_arps(path, netcdf.kind, ArpsFormat.BINARY, netcdf.sizes, attributes, contents(netcdf))
     nx, ny, _ = netcdf.sizes
     for ours, theirs in zip(records(path), records(binary.path), strict=True):
         if netcdf.kind in (Kind.TERRAIN, Kind.SOIL) and len(ours) == 4 * nx * ny:
@@ -154,7 +154,7 @@ def test_the_records_of_arps_are_reproduced(reference, tmp_path, name):
         else:
             assert ours == theirs
 
-    write_arps(path, netcdf.kind, Format.NETCDF, netcdf.sizes, attributes, contents(binary))
+    write_arps(path, netcdf.kind, ArpsFormat.NETCDF, netcdf.sizes, attributes, contents(binary))
     with netCDF4.Dataset(path) as ours, netCDF4.Dataset(netcdf.path) as theirs:
         np.testing.assert_equal(ours.__dict__, theirs.__dict__)
         assert list(ours.variables) == list(theirs.variables)

@@ -9,8 +9,8 @@ import arpspy
 from arpspy.config.shipped import find_input, shipped_templates
 from arpspy.numerics.interpolation import Interpolation
 from arpspy.numerics.projection import map_of_history
-from arpspy.preprocessing.preparation.mesh import midway
 from arpspy.preprocessing.preparation.sources import open_source
+from arpspy.preprocessing.preparation.target_grid import midpoints
 
 pytestmark = pytest.mark.long
 
@@ -44,7 +44,7 @@ def rms(values):
 def roughness(field):
     """RMS of what a 1-2-1 filter removes: in the zone, and inside it."""
     field = np.asarray(field)
-    rough = inside(field, 1) - midway(midway(midway(midway(field, -1), -1), -2), -2)
+    rough = inside(field, 1) - midpoints(midpoints(midpoints(midpoints(field, -1), -1), -2), -2)
     zone = np.ones(rough.shape[-2:], bool)
     inside(zone, RIM)[...] = False
     return rms(rough[..., zone]), rms(rough[..., ~zone])
@@ -74,7 +74,7 @@ def test_a_day_over_the_antilles_beats_persistence(real, forecast):
 
         for hours in (6, 12, 18, 24):
             state, truth = run.sel(time=3600 * hours), analysed(hours)
-            u, v = midway(state.u.values, -1), midway(state.v.values, -2)
+            u, v = midpoints(state.u.values, -1), midpoints(state.v.values, -2)
             predicted = on_isobars(state.p.values, *chart.to_earth(u, v, *points))
             error, persistence = (
                 np.sqrt(((wind - truth) ** 2).sum(axis=0).mean(axis=(1, 2)))

@@ -12,13 +12,18 @@ from arpspy.cli import main
 from arpspy.config.shipped import shipped_templates
 from arpspy.constants import CP, GRAVITY
 from arpspy.errors import InputError
-from arpspy.formats.arps_files.kinds import Format
+from arpspy.formats.arps_files.kinds import ArpsFormat
 from arpspy.formats.arps_files.reading import open_arps
-from arpspy.preprocessing.preparation.keys import Keys
-from arpspy.preprocessing.preparation.mesh import Mesh, Plane, midway, on_faces
-from arpspy.preprocessing.preparation.relief import blended, smoothed
-from arpspy.preprocessing.preparation.timetable import Timetable
-from arpspy.preprocessing.preparation.wind import continuous
+from arpspy.preprocessing.preparation.boundary_times import BoundaryTimes
+from arpspy.preprocessing.preparation.namelist_keys import NamelistKeys
+from arpspy.preprocessing.preparation.target_grid import (
+    HorizontalGrid,
+    TargetGrid,
+    midpoints,
+    on_faces,
+)
+from arpspy.preprocessing.preparation.terrain_smoothing import blended, smoothed
+from arpspy.preprocessing.preparation.wind import mass_consistent_wind
 from arpspy.thermodynamics.moist_air import exner_from_pressure, saturation_humidity, virtual_factor
 from tests.preprocessing.preparation.weather import INPUT, analysis, exact_pressure, mountain
 from tests.tiny import write_tiny
@@ -45,14 +50,14 @@ def read(*names, run="case", kind="initial"):
 
 
 def plane():
-    return Plane(load_keys(Path("case.input"), {})[0])
+    return HorizontalGrid(load_keys(Path("case.input"), {})[0])
 
 
 def test_pressure_over_a_mountain_is_the_sources_at_each_true_height():
     prepare(hilly=True)
     pressure, faces = read("P", "ZP")
     assert faces[0].max() > 1800
-    error = pressure - exact_pressure(midway(faces, 0), plane().places()[0][1:-1, 1:-1])
+    error = pressure - exact_pressure(midpoints(faces, 0), plane().places()[0][1:-1, 1:-1])
     # The tilt is worth 250 Pa across the grid. The model's trapezoids err alike in every column.
     assert np.ptp(error[:8], axis=(1, 2)).max() < 5
     assert np.abs(error).max() < 25
@@ -66,13 +71,13 @@ def test_every_column_is_in_the_balance_of_the_w_equation_and_never_supersaturat
     base_theta, base_vapour, base_pressure = read("PTBAR", "QVBAR", "PBAR")
     exner, density_theta = exner_from_pressure(pressure), theta * virtual_factor(vapour)
     gradient = np.diff(exner - exner_from_pressure(base_pressure), axis=0)
-    gradient /= np.diff(midway(faces, 0), axis=0)
-    buoyancy = GRAVITY * midway(density_theta / base_theta / virtual_factor(base_vapour) - 1, 0)
+    gradient /= np.diff(midpoints(faces, 0), axis=0)
+    buoyancy = GRAVITY * midpoints(density_theta / base_theta / virtual_factor(base_vapour) - 1, 0)
     assert np.abs(buoyancy).max() > 0.05
-    assert np.abs(buoyancy - CP * midway(density_theta, 0) * gradient).max() < 3e-4  # rounding
+    assert np.abs(buoyancy - CP * midpoints(density_theta, 0) * gradient).max() < 3e-4  # rounding
     humidity = vapour / saturation_humidity(pressure, theta * exner)
     assert 0.999 < humidity.max() < 1 + 1e-5
-    order = np.argsort(midway(faces, 0), axis=None)
+    order = np.argsort(midpoints(faces, 0), axis=None)
     assert np.diff(base_theta.ravel()[order]).min() > -1e-4  # a function of height, and stable
 
 
@@ -101,9 +106,9 @@ def test_the_wind_is_turned_to_the_grid_and_follows_the_sources_times():
 def test_a_continuous_wind_follows_the_ground_and_stops_at_the_lid():
     flat = plane()
     x, y = flat.positions()
-    mesh = Mesh(flat, 1000 * np.exp(-((x - 1.2e5) ** 2 + (y - 1.1e5) ** 2) / 3e4**2))
+    mesh = TargetGrid(flat, 1000 * np.exp(-((x - 1.2e5) ** 2 + (y - 1.1e5) ** 2) / 3e4**2))
     uniform = np.full(mesh.height.shape, 10.0)
-    wind = continuous(
+    wind = mass_consistent_wind(
         mesh, np.exp(-mesh.height / 8000), on_faces(uniform, -1), on_faces(0 * uniform, -2)
     )
     assert np.abs(wind.w[-1]).max() < 1e-10
@@ -133,7 +138,7 @@ def test_the_coast_is_the_terrains_and_high_ground_is_colder():
 def test_the_ready_input_loads_and_needs_no_further_change(number):
     formats = dict.fromkeys(("inifmt", "exbcfmt", "ternfmt", "sfcfmt", "soilfmt"), number)
     prepared = prepare(output="files", **formats)
-    assert {open_arps(path).format for path in prepared.files} == {Format(number)}
+    assert {open_arps(path).format for path in prepared.files} == {ArpsFormat(number)}
     assert prepared.changes["initime"] == "2020-01-01.00:00:00"
     assert prepared.changes["coriotrm"] == 1
     assert load_case(prepared.input).elevation.height == pytest.approx(300)
@@ -188,8 +193,10 @@ def test_a_fault_at_the_last_time_leaves_nothing_and_earlier_files_are_guarded()
 @pytest.mark.parametrize("name", shipped_templates())
 def test_a_template_names_all_of_its_files(name):
     assert CliRunner().invoke(main, ["new", name]).exit_code == 0
-    keys = Keys(*load_keys(Path(f"{name}.input"), {}))
-    timetable = Timetable([keys.settings.start.date], keys.settings.forcing.interval, steady=False)
+    keys = NamelistKeys(*load_keys(Path(f"{name}.input"), {}))
+    timetable = BoundaryTimes(
+        [keys.settings.start.date], keys.settings.forcing.interval, steady=False
+    )
     assert keys.changes(timetable, with_ground=True) == {}
 
 

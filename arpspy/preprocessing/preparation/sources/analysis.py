@@ -9,13 +9,17 @@ from numpy.typing import ArrayLike
 
 from arpspy.errors import InputError
 from arpspy.preprocessing.preparation.sources import vertical
-from arpspy.preprocessing.preparation.sources.catalogue import Layers
-from arpspy.preprocessing.preparation.sources.columns import Array, Columns, Source
-from arpspy.preprocessing.preparation.sources.height_correction import REACH, without_imprint
-from arpspy.preprocessing.preparation.sources.interpolation import MARGIN, Stencil, nearest_filled
-from arpspy.preprocessing.preparation.sources.inventory import MOIST_TOP, Holdings
-from arpspy.preprocessing.preparation.sources.mesh import extent, place
+from arpspy.preprocessing.preparation.sources.catalogue import PressureLevels
+from arpspy.preprocessing.preparation.sources.columns import Array, DataSource, SourceColumns
+from arpspy.preprocessing.preparation.sources.height_correction import REACH, corrected_heights
+from arpspy.preprocessing.preparation.sources.interpolation import (
+    MARGIN,
+    BicubicStencil,
+    nearest_filled,
+)
+from arpspy.preprocessing.preparation.sources.inventory import MOIST_TOP, Inventory
 from arpspy.preprocessing.preparation.sources.quantities import QUANTITIES, SOIL, TABLE
+from arpspy.preprocessing.preparation.sources.source_grid import extent, place
 
 AS_READ = (
     "ground_height", "surface_pressure", "sea_level_pressure", "skin_temperature",
@@ -23,33 +27,37 @@ AS_READ = (
 )  # fmt: skip
 
 
-class Analysis(Source):
+class Analysis(DataSource):
     def __init__(self, paths: Sequence[Path], names: Mapping[str, str]) -> None:
-        self._held = held = Holdings(paths, names)
-        self._owner, self._catalogue, self._mesh = held.owner, held.catalogue, held.mesh
+        self._inventory = held = Inventory(paths, names)
+        self._owner, self._catalogue, self._source_grid = held.owner, held.catalogue, held.mesh
         self.times, self.notices = held.times, held.notices
         self.description = f"the analysis {held.owner}"
 
-    def columns(self, time: datetime, lat: ArrayLike, lon: ArrayLike) -> Columns:
+    def columns(self, time: datetime, lat: ArrayLike, lon: ArrayLike) -> SourceColumns:
         self.require_time(time, self._owner)
         lat, lon = np.broadcast_arrays(np.asarray(lat, float), np.asarray(lon, float))
-        needed = [] if self._catalogue.records("height", time) else self._held.anchor(time)
-        stencil = Stencil(*self._mesh.locate(lat, lon, self._owner), REACH if needed else MARGIN)
+        needed = [] if self._catalogue.records("height", time) else self._inventory.anchor(time)
+        stencil = BicubicStencil(
+            *self._source_grid.locate(lat, lon, self._owner), REACH if needed else MARGIN
+        )
         planes = self._planes(time, stencil)
-        pressures = self._held.levels(time)
+        pressures = self._inventory.levels(time)
         air = self._air(time, stencil, pressures, planes)
         for key, values in (air | {key: planes[key] for key in needed}).items():
             self._require_values(key, time, values, stencil, lat, lon)
-        temperature, vapour = air["temperature"], air[self._held.humidity]
+        temperature, vapour = air["temperature"], air[self._inventory.humidity]
         if needed:
             anchor = planes[needed[0]], planes["ground_height"] if needed[1:] else 0.0
             air["height"] = vertical.hydrostatic_heights(pressures, temperature, vapour, *anchor)
             if needed[1:]:
-                spacing = self._mesh.row_spacing(lat.ravel()[:1], lon.ravel()[:1])
-                air["height"] = without_imprint(
+                spacing = self._source_grid.row_spacing(lat.ravel()[:1], lon.ravel()[:1])
+                air["height"] = corrected_heights(
                     air["height"], pressures, planes["ground_height"], spacing
                 )
-            self._held.notice(f"heights are integrated hydrostatically from {' and '.join(needed)}")
+            self._inventory.notice(
+                f"heights are integrated hydrostatically from {' and '.join(needed)}"
+            )
         height = stencil(air["height"])
         if (np.diff(height, axis=0) <= 0).any():
             raise InputError(f"{self._owner}: heights do not rise as pressure falls, at {time}")
@@ -58,7 +66,7 @@ class Analysis(Source):
         wind_10m: tuple[Array | None, Array | None] = None, None
         if "u_10m" in ground and "v_10m" in ground:
             wind_10m = self._turned(ground["u_10m"], ground["v_10m"], lat, lon)
-        return Columns(
+        return SourceColumns(
             height=height,
             pressure=np.multiply.outer(pressures, np.ones(lat.shape)),
             temperature=stencil(temperature),
@@ -73,9 +81,13 @@ class Analysis(Source):
         )
 
     def _turned(self, u: Array, v: Array, lat: Array, lon: Array) -> tuple[Array, Array]:
-        return self._mesh.earth_relative(u, v, lat, lon) if self._held.along_grid else (u, v)
+        return (
+            self._source_grid.earth_relative(u, v, lat, lon)
+            if self._inventory.along_grid
+            else (u, v)
+        )
 
-    def _planes(self, time: datetime, stencil: Stencil) -> dict[str, Array]:
+    def _planes(self, time: datetime, stencil: BicubicStencil) -> dict[str, Array]:
         return {
             key: self._catalogue.read(key, time, stencil.rows, stencil.columns).values[0]
             for key in (quantity.key for quantity in TABLE if not quantity.aloft)
@@ -83,32 +95,32 @@ class Analysis(Source):
         }
 
     def _air(
-        self, time: datetime, stencil: Stencil, pressures: Array, planes: Mapping[str, Array]
+        self, time: datetime, stencil: BicubicStencil, pressures: Array, planes: Mapping[str, Array]
     ) -> dict[str, Array]:
         """The window on common levels, with humidity as mixing ratio."""
 
-        def read(key: str) -> Layers:
+        def read(key: str) -> PressureLevels:
             return self._catalogue.read(key, time, stencil.rows, stencil.columns)
 
-        def filled(layers: Layers, warming: bool = False) -> Array:
+        def filled(layers: PressureLevels, warming: bool = False) -> Array:
             surface = planes.get("surface_pressure")
             whole = vertical.filled_below_ground(layers, surface, warming=warming)
             return vertical.on_levels(whole, pressures)
 
         air = {key: filled(read(key), key == "temperature") for key in ("temperature", "u", "v")}
-        moist = self._without_empty_top(read(self._held.humidity), pressures)
+        moist = self._without_empty_top(read(self._inventory.humidity), pressures)
         vapour = np.clip(filled(moist), 0, None)
-        if self._held.humidity == "specific_humidity":
+        if self._inventory.humidity == "specific_humidity":
             vapour /= 1 - vapour
-        elif self._held.humidity == "relative_humidity":
+        elif self._inventory.humidity == "relative_humidity":
             vapour = vertical.mixing_ratio(
                 vapour,
                 pressures[:, None, None],
                 air["temperature"],
-                mixed_phase=self._held.mixed_phase,
+                mixed_phase=self._inventory.mixed_phase,
             )
         vapour[pressures < moist.pressures[-1]] = vertical.STRATOSPHERIC_VAPOUR
-        air[self._held.humidity] = vapour
+        air[self._inventory.humidity] = vapour
         if self._catalogue.records("height", time):
             layers = read("height")
             height = vertical.on_levels(layers, pressures)
@@ -117,27 +129,27 @@ class Analysis(Source):
             air["height"] = vertical.heights_below_ground(height, thickness, masked)
         return air
 
-    def _without_empty_top(self, humidity: Layers, pressures: Array) -> Layers:
+    def _without_empty_top(self, humidity: PressureLevels, pressures: Array) -> PressureLevels:
         kept = (humidity.pressures >= MOIST_TOP) | ~np.isnan(humidity.values).all(axis=(1, 2))
         kept[0] = True
         top = humidity.pressures[kept][-1]
         if top > max(MOIST_TOP, pressures[-1]):
             raise InputError(
-                f"{self._owner}: {self._held.humidity} ends at {top / 100:g} hPa, and is needed "
-                f"up to {max(MOIST_TOP, pressures[-1]) / 100:g} hPa"
+                f"{self._owner}: {self._inventory.humidity} ends at {top / 100:g} hPa, "
+                f"and is needed up to {max(MOIST_TOP, pressures[-1]) / 100:g} hPa"
             )
         if top > pressures[-1]:
-            self._held.notice(
+            self._inventory.notice(
                 f"humidity ends at {top / 100:g} hPa; above, it is the stratosphere's"
             )
-        return Layers(humidity.values[kept], humidity.pressures[kept])
+        return PressureLevels(humidity.values[kept], humidity.pressures[kept])
 
     def _ground(
-        self, time: datetime, stencil: Stencil, planes: Mapping[str, Array]
+        self, time: datetime, stencil: BicubicStencil, planes: Mapping[str, Array]
     ) -> dict[str, Array]:
         """Fields at the ground are optional, so one with a gap in the domain is left out."""
         ground = {}
-        for key, plane in _parted_at_coast(planes).items():
+        for key, plane in _split_land_and_sea(planes).items():
             quantity, missing = QUANTITIES[key], np.isnan(plane)
             if quantity.patchy and not missing.all():
                 ground[key] = stencil(nearest_filled(plane), bounded=quantity.bounded)
@@ -145,29 +157,37 @@ class Analysis(Source):
                 ground[key] = stencil(plane, bounded=quantity.bounded)
             elif not quantity.patchy:
                 name = self._catalogue.records(key, time)[0].name
-                self._held.notice(f"{name} has missing values inside the domain, and is left out")
+                self._inventory.notice(
+                    f"{name} has missing values inside the domain, and is left out"
+                )
         return ground
 
     def _require_values(
-        self, key: str, time: datetime, values: Array, stencil: Stencil, lat: Array, lon: Array
+        self,
+        key: str,
+        time: datetime,
+        values: Array,
+        stencil: BicubicStencil,
+        lat: Array,
+        lon: Array,
     ) -> None:
         missing = np.isnan(values.reshape(-1, *values.shape[-2:]).sum(axis=0))
-        if not (spoilt := stencil.touches(missing)).any():
+        if not (affected := stencil.touches(missing)).any():
             return
         record = self._catalogue.records(key, time)[0]
         message = (
             f"{record.path}: {record.name} has missing values inside the domain at "
-            f"{time:%Y-%m-%d %H:%M}, as near {place(lat, lon, spoilt)}. "
+            f"{time:%Y-%m-%d %H:%M}, as near {place(lat, lon, affected)}. "
             f"The domain spans {extent(lat, lon)}"
         )
         if not missing.all():
             rows, columns = np.nonzero(~missing)
             where = stencil.rows[rows], stencil.columns[columns]
-            message += f", and the values around it {self._mesh.extent(where)}"
+            message += f", and the values around it {self._source_grid.extent(where)}"
         raise InputError(message)
 
 
-def _parted_at_coast(planes: Mapping[str, Array]) -> dict[str, Array]:
+def _split_land_and_sea(planes: Mapping[str, Array]) -> dict[str, Array]:
     """Soil is taken from the land alone, and the sea's temperature from the sea alone."""
     parted = dict(planes)
     if (land := planes.get("land_fraction")) is not None:

@@ -11,12 +11,16 @@ import numpy as np
 from arpspy.errors import InputError
 from arpspy.preprocessing.preparation.sources.columns import Array
 from arpspy.preprocessing.preparation.sources.interpolation import Indices
-from arpspy.preprocessing.preparation.sources.quantities import CONVENTIONS, QUANTITIES, Quantity
-from arpspy.preprocessing.preparation.sources.records import Record
+from arpspy.preprocessing.preparation.sources.quantities import (
+    CONVENTIONS,
+    QUANTITIES,
+    AnalysisVariable,
+)
+from arpspy.preprocessing.preparation.sources.records import VariableRecord
 from arpspy.preprocessing.preparation.sources.units import Conversion, Units, choices, conversion
 
 
-class Layers(NamedTuple):
+class PressureLevels(NamedTuple):
     """A window of one quantity, lowest level first."""
 
     values: Array  # (level, row, column)
@@ -26,9 +30,11 @@ class Layers(NamedTuple):
 class Catalogue:
     """`names` maps a quantity's key to VARIABLE or VARIABLE:UNIT, or a convention to its word."""
 
-    def __init__(self, records: Sequence[Record], names: Mapping[str, str], owner: str) -> None:
+    def __init__(
+        self, records: Sequence[VariableRecord], names: Mapping[str, str], owner: str
+    ) -> None:
         _check_keys(names)
-        self._found: dict[str, dict[datetime | None, list[Record]]] = {}
+        self._found: dict[str, dict[datetime | None, list[VariableRecord]]] = {}
         for key, quantity in QUANTITIES.items():
             if key in names:
                 chosen = _named(records, quantity, names[key], owner)
@@ -40,7 +46,7 @@ class Catalogue:
     def times(self, key: str) -> list[datetime]:
         return sorted(time for time in self._found.get(key, ()) if time)
 
-    def records(self, key: str, time: datetime | None = None) -> list[Record]:
+    def records(self, key: str, time: datetime | None = None) -> list[VariableRecord]:
         """Those that hold at a time, or at any time."""
         found = self._found.get(key, {})
         if time is None:
@@ -49,9 +55,9 @@ class Catalogue:
             return next(iter(found.values()))
         return found.get(time, [])
 
-    def read(self, key: str, time: datetime, rows: Indices, columns: Indices) -> Layers:
+    def read(self, key: str, time: datetime, rows: Indices, columns: Indices) -> PressureLevels:
         quantity = QUANTITIES[key]
-        planes: dict[float, tuple[Record, Array]] = {}
+        planes: dict[float, tuple[VariableRecord, Array]] = {}
         for record in self.records(key, time):
             scale, offset = conversion_of(record, quantity.units, key)
             values = record.mesh.read(record.reader, rows, columns) * scale + offset
@@ -66,10 +72,10 @@ class Catalogue:
                     )
         levels = sorted(planes, reverse=True)
         values = np.array([planes[level][1] for level in levels])
-        return Layers(values, np.array(levels if quantity.aloft else []))
+        return PressureLevels(values, np.array(levels if quantity.aloft else []))
 
 
-def conversion_of(record: Record, units: Units, key: str) -> Conversion:
+def conversion_of(record: VariableRecord, units: Units, key: str) -> Conversion:
     if found := conversion(record.unit, units):
         return found
     fault = f"has the unknown unit '{record.unit}'" if record.unit else "has no unit"
@@ -79,7 +85,9 @@ def conversion_of(record: Record, units: Units, key: str) -> Conversion:
     )
 
 
-def require_within(values: Array, limits: tuple[float, float], record: Record, key: str) -> None:
+def require_within(
+    values: Array, limits: tuple[float, float], record: VariableRecord, key: str
+) -> None:
     wrong = values[(values < limits[0]) | (values > limits[1])]
     if wrong.size:
         raise InputError(
@@ -89,7 +97,7 @@ def require_within(values: Array, limits: tuple[float, float], record: Record, k
         )
 
 
-def listing(records: Sequence[Record]) -> str:
+def listing(records: Sequence[VariableRecord]) -> str:
     return ", ".join(sorted({record.name for record in records})) or "none"
 
 
@@ -102,14 +110,16 @@ def _check_keys(names: Mapping[str, str]) -> None:
             raise InputError(f"{key}={word}: nothing is called {key}. These can be named: {known}")
 
 
-def _fits(record: Record, quantity: Quantity) -> bool:
+def _fits(record: VariableRecord, quantity: AnalysisVariable) -> bool:
     return bool(record.pressures) == quantity.aloft and record.above_ground in (
         None,
         quantity.above_ground,
     )
 
 
-def _named(records: Sequence[Record], quantity: Quantity, word: str, owner: str) -> list[Record]:
+def _named(
+    records: Sequence[VariableRecord], quantity: AnalysisVariable, word: str, owner: str
+) -> list[VariableRecord]:
     name, _, unit = word.partition(":")
     fitting = [record for record in records if _fits(record, quantity)]
     chosen = [replace(each, unit=unit or each.unit) for each in fitting if each.name == name]
@@ -122,10 +132,14 @@ def _named(records: Sequence[Record], quantity: Quantity, word: str, owner: str)
     return chosen
 
 
-def recognised(records: Sequence[Record], quantity: Quantity) -> list[Record]:
+def recognised(
+    records: Sequence[VariableRecord], quantity: AnalysisVariable
+) -> list[VariableRecord]:
     """At each time, the records that answer to the best name, or else to a standard name."""
     names, standard_names = quantity.names.lower().split(), quantity.standard_names.split()
-    ranked: dict[datetime | None, dict[int, list[Record]]] = defaultdict(lambda: defaultdict(list))
+    ranked: dict[datetime | None, dict[int, list[VariableRecord]]] = defaultdict(
+        lambda: defaultdict(list)
+    )
     for record in records:
         if not _fits(record, quantity):
             continue

@@ -1,4 +1,4 @@
-"""The one form in which every source gives the weather."""
+"""The interface of a data source: vertical columns of the atmosphere at given points."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -14,8 +14,8 @@ Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
-class Columns:
-    """The air above some points, on the source's own levels, in SI units.
+class SourceColumns:
+    """The atmosphere above some points, on the source's own levels, in SI units.
 
     Fields in the air are (level, *points), lowest first, and heights increase strictly. Levels
     below the source's ground are present, but are only someone's extrapolation. Fields at the
@@ -53,8 +53,8 @@ class Columns:
     base: Mapping[str, Array] = field(default_factory=dict)
 
 
-class Source(ABC):
-    """Weather at a series of times. `notices` grows as columns are read."""
+class DataSource(ABC):
+    """The atmosphere at a series of times. `notices` grows as columns are read."""
 
     times: list[datetime]
     description: str
@@ -62,7 +62,7 @@ class Source(ABC):
     mapped: bool = True  # false for a parent with no map, which takes y and x for lat and lon
 
     @abstractmethod
-    def columns(self, time: datetime, lat: ArrayLike, lon: ArrayLike) -> Columns:
+    def columns(self, time: datetime, lat: ArrayLike, lon: ArrayLike) -> SourceColumns:
         """The columns at one of `times`, above points of any shape."""
 
     def require_time(self, time: datetime, owner: str) -> None:

@@ -5,10 +5,10 @@ from pathlib import Path
 from arpspy.errors import InputError
 from arpspy.preprocessing.preparation.sources.grib import grib_records
 from arpspy.preprocessing.preparation.sources.netcdf import netcdf_records
-from arpspy.preprocessing.preparation.sources.records import Record
+from arpspy.preprocessing.preparation.sources.records import VariableRecord
 
 
-def records_of(path: Path) -> list[Record]:
+def records_of(path: Path) -> list[VariableRecord]:
     return grib_records(path) if is_grib(path) else netcdf_records(path)
 
 

@@ -10,8 +10,8 @@ import pyproj
 
 from arpspy.errors import InputError
 from arpspy.preprocessing.preparation.sources.columns import Array
-from arpspy.preprocessing.preparation.sources.mesh import Mesh
-from arpspy.preprocessing.preparation.sources.records import Record
+from arpspy.preprocessing.preparation.sources.records import VariableRecord
+from arpspy.preprocessing.preparation.sources.source_grid import SourceGrid
 
 PASCALS = {"isobaricInhPa": 100.0, "isobaricInPa": 1.0}
 PLANES = ("surface", "meanSea", "heightAboveGround", "depthBelowLandLayer")
@@ -19,20 +19,20 @@ GEOGRAPHIC, PROJECTED = ("regular_ll", "regular_gg"), ("lambert", "polar_stereog
 MISSING = 1e30
 
 
-def grib_records(path: Path) -> list[Record]:
+def grib_records(path: Path) -> list[VariableRecord]:
     stream, failures = _open(path)
-    meshes: dict[str, Mesh] = {}
+    grids: dict[str, SourceGrid] = {}
     records = []
     try:
         for address, message in stream.items():
             kind = message["typeOfLevel"]
             if kind not in (*PASCALS, *PLANES) or message["stepType"] != "instant":
                 continue
-            if (grid := message["md5GridSection"]) not in meshes:
-                meshes[grid] = _mesh(path, message)
+            if (grid := message["md5GridSection"]) not in grids:
+                grids[grid] = _source_grid(path, message)
             level = message["level:float"]
             stamp = f"{message['validityDate']:08d}{message['validityTime']:04d}"
-            record = Record(
+            record = VariableRecord(
                 path=path,
                 name=message["shortName"],
                 standard_name="",
@@ -41,7 +41,7 @@ def grib_records(path: Path) -> list[Record]:
                 pressures=(round(level * PASCALS[kind], 2),) if kind in PASCALS else (),
                 above_ground=level if kind == "heightAboveGround" else None,
                 along_grid=bool(message.get("uvRelativeToGrid", 0)),
-                mesh=meshes[grid],
+                mesh=grids[grid],
                 reader=partial(_read, path, address),
             )
             records.append(record)
@@ -72,7 +72,7 @@ def _open(path: Path) -> tuple[Any, tuple[type[Exception], ...]]:
     )
 
 
-def _mesh(path: Path, message: Any) -> Mesh:
+def _source_grid(path: Path, message: Any) -> SourceGrid:
     kind = message["gridType"]
     if kind not in GEOGRAPHIC + PROJECTED:
         raise InputError(
@@ -82,14 +82,14 @@ def _mesh(path: Path, message: Any) -> Mesh:
         raise InputError(f"{path}: the points are not stored row by row in one direction")
     columns, rows = message["Ni"], message["Nj"]
     if kind in GEOGRAPHIC:
-        return Mesh(message["longitudes"][:columns], message["latitudes"][::columns])
+        return SourceGrid(message["longitudes"][:columns], message["latitudes"][::columns])
     crs = pyproj.CRS(message["projString"])
     x, y = pyproj.Proj(crs)(
         message["longitudeOfFirstGridPointInDegrees"], message["latitudeOfFirstGridPointInDegrees"]
     )
     dx = message["DxInMetres"] * (-1 if message["iScansNegatively"] else 1)
     dy = message["DyInMetres"] * (1 if message["jScansPositively"] else -1)
-    return Mesh(x + dx * np.arange(columns), y + dy * np.arange(rows), crs)
+    return SourceGrid(x + dx * np.arange(columns), y + dy * np.arange(rows), crs)
 
 
 def _read(path: Path, address: object, rows: slice, columns: slice) -> Array:

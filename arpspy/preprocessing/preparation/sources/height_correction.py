@@ -1,4 +1,4 @@
-"""Takes the imprint of mountains out of heights that were integrated from the ground.
+"""Removes terrain-induced errors from heights that were integrated up from the surface.
 
 A file's surface pressure and terrain were each regridded linearly, but pressure is exponential in
 height. Where the ground changes by Δz across a cell they disagree by about Δz²/2H: ten metres in
@@ -17,7 +17,7 @@ FREE_AIR = 6e4  # Pa
 REACH = 16  # cells, beyond which a column has little say in another's correction
 
 
-def without_imprint(height: Array, pressures: Array, ground: Array, spacing: float) -> Array:
+def corrected_heights(height: Array, pressures: Array, ground: Array, spacing: float) -> Array:
     """Shift each column as a whole, so that its mean height h in the free air minimises
 
         Σ (h − h₀)²/e² + Σ (δ²h)²/c²,

@@ -21,7 +21,7 @@ MARGIN = 4  # cells: the stencil's outer ring, and those from which a gap in it 
 RING = 2  # cells beyond the window that a stencil may touch
 
 
-class Span(NamedTuple):
+class AxisPositions(NamedTuple):
     """Places along one axis, as fractional indices."""
 
     places: Array
@@ -42,10 +42,12 @@ class Span(NamedTuple):
         return np.arange(first, last + 1) % self.size, places - first
 
 
-class Stencil:
+class BicubicStencil:
     """Takes arrays (..., rows, columns) of the window to (..., *points)."""
 
-    def __init__(self, along_y: Span, along_x: Span, margin: int = MARGIN) -> None:
+    def __init__(
+        self, along_y: AxisPositions, along_x: AxisPositions, margin: int = MARGIN
+    ) -> None:
         self._shape = along_x.places.shape
         self.rows, y = along_y.window(margin)
         self.columns, x = along_x.window(margin)

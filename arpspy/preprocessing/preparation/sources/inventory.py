@@ -1,4 +1,4 @@
-"""What a set of analysis files holds, checked before any value is read."""
+"""The variables, times and levels in a set of analysis files, checked before any is read."""
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime
@@ -11,12 +11,12 @@ from arpspy.preprocessing.preparation.sources.catalogue import Catalogue, conver
 from arpspy.preprocessing.preparation.sources.columns import Array
 from arpspy.preprocessing.preparation.sources.files import records_of
 from arpspy.preprocessing.preparation.sources.quantities import HUMIDITIES, QUANTITIES
-from arpspy.preprocessing.preparation.sources.records import Record
+from arpspy.preprocessing.preparation.sources.records import VariableRecord
 
 MOIST_TOP = 3e4  # Pa: humidity may be lacking above this level
 
 
-class Holdings:
+class Inventory:
     def __init__(self, paths: Sequence[Path], names: Mapping[str, str]) -> None:
         records = [record for path in paths for record in records_of(path)]
         self.owner = str(paths[0]) + (f" and {len(paths) - 1} more" if paths[1:] else "")
@@ -55,7 +55,7 @@ class Holdings:
                 return keys
         return []
 
-    def _require_variables(self, records: Sequence[Record]) -> None:
+    def _require_variables(self, records: Sequence[VariableRecord]) -> None:
         problems = []
         for key in ("temperature", "u", "v", self.humidity, "height"):
             lacking = [time for time in self.times if not self.catalogue.records(key, time)]
@@ -78,17 +78,17 @@ class Holdings:
         if problems:
             raise InputError(*problems)
 
-    def _require_consistency(self, first: Record) -> None:
-        meshes = {first.mesh}
+    def _require_consistency(self, first: VariableRecord) -> None:
+        grids = {first.mesh}
         for key in QUANTITIES.keys() - (set(HUMIDITIES) - {self.humidity}):
             for record in self.catalogue.records(key):
                 conversion_of(record, QUANTITIES[key].units, key)
-                if record.mesh not in meshes and not record.mesh.matches(first.mesh):
+                if record.mesh not in grids and not record.mesh.matches(first.mesh):
                     raise InputError(
                         f"{record.path}: {record.name} is not on the grid of {first.name} in "
                         f"{first.path}: it has {_grid(record)}, against {_grid(first)}"
                     )
-                meshes.add(record.mesh)
+                grids.add(record.mesh)
         for time in self.times:
             if len(self.levels(time)) < 2:
                 raise InputError(
@@ -119,5 +119,5 @@ class Holdings:
         return np.array(sorted((p for p in shared if top <= p <= bottom), reverse=True))
 
 
-def _grid(record: Record) -> str:
+def _grid(record: VariableRecord) -> str:
     return f"{len(record.mesh.x)} × {len(record.mesh.y)} points over {record.mesh.extent()}"

@@ -13,8 +13,8 @@ import xarray as xr
 from arpspy.analysis.files import open_records
 from arpspy.errors import InputError
 from arpspy.preprocessing.preparation.sources.columns import Array
-from arpspy.preprocessing.preparation.sources.mesh import Mesh
-from arpspy.preprocessing.preparation.sources.records import Record
+from arpspy.preprocessing.preparation.sources.records import VariableRecord
+from arpspy.preprocessing.preparation.sources.source_grid import SourceGrid
 from arpspy.preprocessing.preparation.sources.units import LENGTH, PRESSURE, choices, conversion
 
 # The units, standard names or names that mark an axis.
@@ -30,18 +30,18 @@ GREENWICH = {"longitude_of_prime_meridian": 0.0}  # spares pyproj a slow search 
 VERSION = "expver"
 
 
-def netcdf_records(path: Path) -> list[Record]:
+def netcdf_records(path: Path) -> list[VariableRecord]:
     with open_records(path) as dataset:
-        meshes: dict[tuple[str, str, str], Mesh] = {}
-        records: list[Record] = []
+        grids: dict[tuple[str, str, str], SourceGrid] = {}
+        records: list[VariableRecord] = []
         for name in dataset.data_vars:
             variable = dataset[name]
             x, y = _axis(variable, LONGITUDE | MAP_X), _axis(variable, LATITUDE | MAP_Y)
             if x and y and variable.dtype.kind in "fiu":
                 key = x, y, str(variable.attrs.get("grid_mapping", ""))
-                if key not in meshes:
-                    meshes[key] = _mesh(path, dataset, *key)
-                records += _records(path, variable, meshes[key], y, x)
+                if key not in grids:
+                    grids[key] = _source_grid(path, dataset, *key)
+                records += _records(path, variable, grids[key], y, x)
     if not records:
         raise InputError(
             f"{path}: no variable lies on axes of latitude and longitude, or of a projection"
@@ -49,7 +49,7 @@ def netcdf_records(path: Path) -> list[Record]:
     return records
 
 
-def _marks(coordinate: xr.DataArray) -> set[str]:
+def _identifiers(coordinate: xr.DataArray) -> set[str]:
     words = coordinate.name, coordinate.attrs.get("units"), coordinate.attrs.get("standard_name")
     return {str(word).lower() for word in words}
 
@@ -58,16 +58,16 @@ def _unit(variable: xr.DataArray) -> str:
     return str(variable.attrs.get("units", ""))
 
 
-def _axis(variable: xr.DataArray, marks: set[str]) -> str:
+def _axis(variable: xr.DataArray, identifiers: set[str]) -> str:
     axes = (name for name in variable.dims if name in variable.coords)
-    return next((str(name) for name in axes if _marks(variable[name]) & marks), "")
+    return next((str(name) for name in axes if _identifiers(variable[name]) & identifiers), "")
 
 
-def _mesh(path: Path, dataset: xr.Dataset, x: str, y: str, mapping: str) -> Mesh:
+def _source_grid(path: Path, dataset: xr.Dataset, x: str, y: str, mapping: str) -> SourceGrid:
     if min(dataset.sizes[x], dataset.sizes[y]) < 2:
         raise InputError(f"{path}: the grid needs two points or more along both {x} and {y}")
-    if _marks(dataset[x]) & LONGITUDE and _marks(dataset[y]) & LATITUDE:
-        return Mesh(dataset[x].values, dataset[y].values)
+    if _identifiers(dataset[x]) & LONGITUDE and _identifiers(dataset[y]) & LATITUDE:
+        return SourceGrid(dataset[x].values, dataset[y].values)
     mappings = [
         variable.attrs
         for name, variable in dataset.variables.items()
@@ -81,16 +81,18 @@ def _mesh(path: Path, dataset: xr.Dataset, x: str, y: str, mapping: str) -> Mesh
     except (pyproj.exceptions.CRSError, KeyError) as error:
         raise InputError(f"{path}: the grid_mapping is not understood: {error}") from error
     if crs.is_geographic:
-        return Mesh(dataset[x].values, dataset[y].values, crs)
+        return SourceGrid(dataset[x].values, dataset[y].values, crs)
     metres = conversion(_unit(dataset[x]), LENGTH)
     if metres is None:
         raise InputError(f"{path}: {x} has the unit '{_unit(dataset[x])}', not {choices(LENGTH)}")
     scale = metres.scale / crs.axis_info[0].unit_conversion_factor
     along_x, along_y = (dataset[axis].values.astype(float) * scale for axis in (x, y))
-    return Mesh(along_x, along_y, crs)
+    return SourceGrid(along_x, along_y, crs)
 
 
-def _records(path: Path, variable: xr.DataArray, mesh: Mesh, y: str, x: str) -> Iterator[Record]:
+def _records(
+    path: Path, variable: xr.DataArray, mesh: SourceGrid, y: str, x: str
+) -> Iterator[VariableRecord]:
     """None at all if the variable has a further axis, such as depth or ensemble member."""
     level, pressures = _pressures(path, variable)
     standard_name = str(variable.attrs.get("standard_name", ""))
@@ -102,7 +104,7 @@ def _records(path: Path, variable: xr.DataArray, mesh: Mesh, y: str, x: str) -> 
                 return
             index |= dict.fromkeys(further, 0)
             reader = partial(_read, path, str(variable.name), index, (level, y, x))
-            yield Record(
+            yield VariableRecord(
                 path, str(variable.name), standard_name, _unit(variable), time, pressures,
                 above_ground, _along_grid(standard_name), mesh, reader,
             )  # fmt: skip
@@ -115,12 +117,12 @@ def _along_grid(standard_name: str) -> bool | None:
 def _pressures(path: Path, variable: xr.DataArray) -> tuple[str, tuple[float, ...]]:
     """The axis of pressure, if there is one, and its values. A lone level may be a scalar."""
     for name, coordinate in variable.coords.items():
-        if coordinate.ndim != 1 and (coordinate.ndim or not _marks(coordinate) & LONE_LEVEL):
+        if coordinate.ndim != 1 and (coordinate.ndim or not _identifiers(coordinate) & LONE_LEVEL):
             continue
         if pascals := conversion(_unit(coordinate), PRESSURE):
             values = np.atleast_1d(coordinate.values).astype(float) * pascals.scale
             return "".join(map(str, coordinate.dims)), tuple(np.round(values, 2).tolist())
-        if _marks(coordinate) & LEVEL:
+        if _identifiers(coordinate) & LEVEL:
             raise InputError(
                 f"{path}: {name} has the unit '{_unit(coordinate)}', not {choices(PRESSURE)}"
             )
@@ -147,7 +149,9 @@ def _times(path: Path, variable: xr.DataArray) -> list[tuple[dict[str, int], dat
     clocks = [clock for clock in variable.coords.values() if " since " in _unit(clock)]
     if not clocks:
         return [({}, None)]
-    clock = min(clocks, key=lambda c: bool(_marks(c) & {"forecast_reference_time", "reftime"}))
+    clock = min(
+        clocks, key=lambda c: bool(_identifiers(c) & {"forecast_reference_time", "reftime"})
+    )
     return [(index, date_of(path, clock, value)) for index, value in _entries(clock)]
 
 

@@ -1,4 +1,4 @@
-"""Opens whatever a run may be prepared from."""
+"""Opens analyses or a parent run as a data source."""
 
 from collections.abc import Iterable, Mapping
 from os import PathLike
@@ -9,17 +9,17 @@ import netCDF4
 from arpspy.errors import InputError
 from arpspy.formats.arps_files.reading import open_arps
 from arpspy.preprocessing.preparation.sources.analysis import Analysis
-from arpspy.preprocessing.preparation.sources.columns import Source
+from arpspy.preprocessing.preparation.sources.columns import DataSource
 from arpspy.preprocessing.preparation.sources.files import is_grib
 from arpspy.preprocessing.preparation.sources.parent import Parent
 
-HISTORY_MARKS = {"arpspy_format", "FMTVER"}  # attributes of arpspy's files, and of ARPS's
+HISTORY_ATTRIBUTES = {"arpspy_format", "FMTVER"}  # attributes of arpspy's files, and of ARPS's
 
 
 def open_source(
     paths: Iterable[str | PathLike[str]] | str | PathLike[str],
     names: Mapping[str, str] | None = None,
-) -> Source:
+) -> DataSource:
     """Analyses, or a parent run's history, in any order.
 
     `names` says what an analysis leaves in doubt: {"temperature": "TT:degC", "winds": "grid"}.
@@ -43,7 +43,7 @@ def _is_history(path: Path) -> bool:
         return False
     try:
         with netCDF4.Dataset(path) as file:
-            return bool(HISTORY_MARKS & set(file.ncattrs()))
+            return bool(HISTORY_ATTRIBUTES & set(file.ncattrs()))
     except OSError:
         pass
     try:  # ARPS's binary and gzipped files

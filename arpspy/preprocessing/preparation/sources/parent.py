@@ -10,22 +10,22 @@ from numpy.typing import ArrayLike
 
 from arpspy.analysis.history import open_history
 from arpspy.analysis.interpolation import midpoints
-from arpspy.analysis.recorded import settings_of, sides_of
+from arpspy.analysis.run_settings import settings_of, sides_of
 from arpspy.config.options.boundaries import Side
 from arpspy.config.options.land import WATER_SOIL, has_ground
 from arpspy.errors import InputError
 from arpspy.numerics.projection import map_of_history
-from arpspy.preprocessing.preparation.sources.columns import Array, Columns, Source
+from arpspy.preprocessing.preparation.sources.columns import Array, DataSource, SourceColumns
 from arpspy.preprocessing.preparation.sources.interpolation import (
     SNAP,
+    AxisPositions,
+    BicubicStencil,
     Indices,
     Mask,
-    Span,
-    Stencil,
     nearest_filled,
 )
-from arpspy.preprocessing.preparation.sources.mesh import extent
 from arpspy.preprocessing.preparation.sources.netcdf import date_of
+from arpspy.preprocessing.preparation.sources.source_grid import extent
 from arpspy.thermodynamics.moist_air import exner_from_pressure
 
 NEEDED = ("u", "v", "w", "ptprt", "pprt", "ptbar", "pbar")
@@ -40,7 +40,7 @@ SOIL = {
 }
 
 
-class Parent(Source):
+class Parent(DataSource):
     """Fields are interpolated along the parent's levels, each from its own staggered points."""
 
     def __init__(self, paths: Sequence[Path]) -> None:
@@ -59,13 +59,13 @@ class Parent(Source):
         self._map = map_of_history(first)
         self.mapped = self._map is not None
         self.description = f"the parent run {self._owner}"
-        self.notices = [f"{self._owner}: {text}" for text in _shortcomings(first)]
+        self.notices = [f"{self._owner}: {text}" for text in _notices(first)]
 
-    def columns(self, time: datetime, lat: ArrayLike, lon: ArrayLike) -> Columns:
+    def columns(self, time: datetime, lat: ArrayLike, lon: ArrayLike) -> SourceColumns:
         x, y = self._map.position(lat, lon) if self._map else (lon, lat)
         return self.columns_at(time, x, y)
 
-    def columns_at(self, time: datetime, x: ArrayLike, y: ArrayLike) -> Columns:
+    def columns_at(self, time: datetime, x: ArrayLike, y: ArrayLike) -> SourceColumns:
         """In metres from the parent's south-west corner."""
         self.require_time(time, self._owner)
         x, y = np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float))
@@ -76,7 +76,7 @@ class Parent(Source):
         u, v = fields("u"), fields("v")
         east, north = self._map.to_earth(u, v, x, y) if self._map else (u, v)
         soil, sea_temperature, land_fraction = fields.ground()
-        return Columns(
+        return SourceColumns(
             height=fields("height"),
             pressure=pressure,
             temperature=(base["ptbar"] + fields("ptprt")) * exner_from_pressure(pressure),
@@ -121,7 +121,7 @@ class _Fields:
     def __init__(self, path: Path, history: xr.Dataset, record: int, x: Array, y: Array) -> None:
         self._path, self.history, self._record = path, history, record
         self._stencils = {
-            (along_y, along_x): Stencil(self._span(along_y, y), self._span(along_x, x))
+            (along_y, along_x): BicubicStencil(self._span(along_y, y), self._span(along_x, x))
             for along_y, along_x in (("y", "x"), ("y", "x_stag"), ("y_stag", "x"))
         }
 
@@ -165,13 +165,15 @@ class _Fields:
     def _periodic(self, axis: str) -> bool:
         return Side.PERIODIC in sides_of(self.history, axis)
 
-    def _span(self, dimension: str, positions: Array) -> Span:
+    def _span(self, dimension: str, positions: Array) -> AxisPositions:
         axis, start = dimension[0], float(self.history[dimension][0])
         faces = self.history[f"{axis}_stag"].values
         places = (positions - start) * (len(faces) - 1) / float(faces[-1] - faces[0])
         if self._periodic(axis):
-            return Span(places if len(faces) > 2 else 0 * places, len(faces) - 1, periodic=True)
-        return Span(places, self.history.sizes[dimension])
+            return AxisPositions(
+                places if len(faces) > 2 else 0 * places, len(faces) - 1, periodic=True
+            )
+        return AxisPositions(places, self.history.sizes[dimension])
 
     def _read(self, name: str, rows: Indices, columns: Indices) -> Array:
         variable = self.history.variables[name].isel(time=self._record, missing_dims="ignore")
@@ -201,7 +203,7 @@ def _same_grid(history: xr.Dataset, first: xr.Dataset) -> bool:
     )
 
 
-def _shortcomings(history: xr.Dataset) -> list[str]:
+def _notices(history: xr.Dataset) -> list[str]:
     settings, found = settings_of(history), []
     if settings and has_ground(settings) and not ("tsfc" in history and "soiltyp" in history):
         found.append(

@@ -1,4 +1,4 @@
-"""What is sought in an analysis, and what ERA5, GFS, GDAS and NAM call it.
+"""The variables read from an analysis, and their names in ERA5, GFS, GDAS and NAM.
 
 Names are those of GRIB as ecCodes reads it, of the Climate Data Store, CDO, THREDDS and NOMADS.
 """
@@ -16,7 +16,7 @@ from arpspy.preprocessing.preparation.sources.units import (
 )
 
 
-class Quantity(NamedTuple):
+class AnalysisVariable(NamedTuple):
     key: str  # by which the user names its variable
     units: Units
     limits: tuple[float, float]  # in SI units: beyond them, the unit or the file is wrong
@@ -29,59 +29,63 @@ class Quantity(NamedTuple):
     bounded: bool = False  # interpolated without overshoot
 
 
-WARMTH, WIND, WATER, SHARE = (120, 360), (-250, 250), (-1e-3, 0.06), (-0.01, 1.01)
-RELATIVE = (-0.2, 2.0)
+TEMPERATURE_LIMITS, WIND_LIMITS, VAPOUR_LIMITS, FRACTION_LIMITS = (
+    (120, 360),
+    (-250, 250),
+    (-1e-3, 0.06),
+    (-0.01, 1.01),
+)
+HUMIDITY_LIMITS = (-0.2, 2.0)
 EASTWARD = "eastward_wind x_wind grid_eastward_wind"
 NORTHWARD = "northward_wind y_wind grid_northward_wind"
 
 # fmt: off
 TABLE = (
-    Quantity("temperature", TEMPERATURE, WARMTH, "t Temperature_isobaric tmpprs ta air",
-             "air_temperature", aloft=True),
-    Quantity("u", SPEED, WIND, "u u-component_of_wind_isobaric ugrdprs ua uwnd", EASTWARD,
-             aloft=True),
-    Quantity("v", SPEED, WIND, "v v-component_of_wind_isobaric vgrdprs va vwnd", NORTHWARD,
-             aloft=True),
-    Quantity("height", HEIGHT, (-2e3, 1e5), "gh z Geopotential_height_isobaric hgtprs zg hgt",
-             "geopotential_height geopotential", aloft=True),
-    Quantity("specific_humidity", MASS_RATIO, WATER,
-             "q Specific_humidity_isobaric spfhprs hus shum", "specific_humidity", aloft=True),
-    Quantity("mixing_ratio", MASS_RATIO, WATER, "", "humidity_mixing_ratio", aloft=True),
-    Quantity("relative_humidity", FRACTION, RELATIVE,
-             "r Relative_humidity_isobaric rhprs hur rhum rh", "relative_humidity", aloft=True),
-
-    Quantity("ground_height", HEIGHT, (-600, 9e3), "orog z Geopotential_height_surface hgtsfc",
-             "surface_altitude surface_geopotential", steady=True, bounded=True),
-    Quantity("land_fraction", FRACTION, SHARE,
-             "lsm Land_cover_0__sea_1__land_surface landsfc sftlf FR_LAND",
-             "land_area_fraction land_binary_mask", steady=True, bounded=True),
-    Quantity("surface_pressure", PRESSURE, (2.5e4, 1.15e5), "sp Pressure_surface pressfc ps",
-             "surface_air_pressure", bounded=True),
-    Quantity("sea_level_pressure", PRESSURE, (8e4, 1.15e5),
-             "msl prmsl Pressure_reduced_to_MSL_msl prmslmsl psl",
-             "air_pressure_at_mean_sea_level air_pressure_at_sea_level"),
-    Quantity("skin_temperature", TEMPERATURE, WARMTH, "skt Temperature_surface tmpsfc ts t",
-             "surface_temperature", bounded=True),
-    Quantity("sea_temperature", TEMPERATURE, WARMTH, "sst", "sea_surface_temperature",
-             patchy=True, bounded=True),
-
-    Quantity("temperature_2m", TEMPERATURE, WARMTH,
-             "2t t2m Temperature_height_above_ground tmp2m tas", "air_temperature", above_ground=2),
-    Quantity("dewpoint_2m", TEMPERATURE, WARMTH,
-             "2d d2m Dewpoint_temperature_height_above_ground dpt2m", "dew_point_temperature",
-             above_ground=2),
-    Quantity("relative_humidity_2m", FRACTION, RELATIVE,
-             "2r r2 Relative_humidity_height_above_ground rh2m", "relative_humidity",
-             above_ground=2),
-    Quantity("u_10m", SPEED, WIND, "10u u10 u-component_of_wind_height_above_ground ugrd10m uas",
-             EASTWARD, above_ground=10),
-    Quantity("v_10m", SPEED, WIND, "10v v10 v-component_of_wind_height_above_ground vgrd10m vas",
-             NORTHWARD, above_ground=10),
-
+    AnalysisVariable("temperature", TEMPERATURE, TEMPERATURE_LIMITS,
+        "t Temperature_isobaric tmpprs ta air", "air_temperature", aloft=True),
+    AnalysisVariable("u", SPEED, WIND_LIMITS, "u u-component_of_wind_isobaric ugrdprs ua uwnd",
+        EASTWARD, aloft=True),
+    AnalysisVariable("v", SPEED, WIND_LIMITS, "v v-component_of_wind_isobaric vgrdprs va vwnd",
+        NORTHWARD, aloft=True),
+    AnalysisVariable("height", HEIGHT, (-2e3, 1e5),
+        "gh z Geopotential_height_isobaric hgtprs zg hgt", "geopotential_height geopotential",
+        aloft=True),
+    AnalysisVariable("specific_humidity", MASS_RATIO, VAPOUR_LIMITS,
+        "q Specific_humidity_isobaric spfhprs hus shum", "specific_humidity", aloft=True),
+    AnalysisVariable("mixing_ratio", MASS_RATIO, VAPOUR_LIMITS, "", "humidity_mixing_ratio",
+        aloft=True),
+    AnalysisVariable("relative_humidity", FRACTION, HUMIDITY_LIMITS,
+        "r Relative_humidity_isobaric rhprs hur rhum rh", "relative_humidity", aloft=True),
+    AnalysisVariable("ground_height", HEIGHT, (-600, 9e3),
+        "orog z Geopotential_height_surface hgtsfc", "surface_altitude surface_geopotential",
+        steady=True, bounded=True),
+    AnalysisVariable("land_fraction", FRACTION, FRACTION_LIMITS,
+        "lsm Land_cover_0__sea_1__land_surface landsfc sftlf FR_LAND",
+        "land_area_fraction land_binary_mask", steady=True, bounded=True),
+    AnalysisVariable("surface_pressure", PRESSURE, (2.5e4, 1.15e5),
+        "sp Pressure_surface pressfc ps", "surface_air_pressure", bounded=True),
+    AnalysisVariable("sea_level_pressure", PRESSURE, (8e4, 1.15e5),
+        "msl prmsl Pressure_reduced_to_MSL_msl prmslmsl psl",
+        "air_pressure_at_mean_sea_level air_pressure_at_sea_level"),
+    AnalysisVariable("skin_temperature", TEMPERATURE, TEMPERATURE_LIMITS,
+        "skt Temperature_surface tmpsfc ts t", "surface_temperature", bounded=True),
+    AnalysisVariable("sea_temperature", TEMPERATURE, TEMPERATURE_LIMITS, "sst",
+        "sea_surface_temperature", patchy=True, bounded=True),
+    AnalysisVariable("temperature_2m", TEMPERATURE, TEMPERATURE_LIMITS,
+        "2t t2m Temperature_height_above_ground tmp2m tas", "air_temperature", above_ground=2),
+    AnalysisVariable("dewpoint_2m", TEMPERATURE, TEMPERATURE_LIMITS,
+        "2d d2m Dewpoint_temperature_height_above_ground dpt2m", "dew_point_temperature",
+        above_ground=2),
+    AnalysisVariable("relative_humidity_2m", FRACTION, HUMIDITY_LIMITS,
+        "2r r2 Relative_humidity_height_above_ground rh2m", "relative_humidity", above_ground=2),
+    AnalysisVariable("u_10m", SPEED, WIND_LIMITS,
+        "10u u10 u-component_of_wind_height_above_ground ugrd10m uas", EASTWARD, above_ground=10),
+    AnalysisVariable("v_10m", SPEED, WIND_LIMITS,
+        "10v v10 v-component_of_wind_height_above_ground vgrd10m vas", NORTHWARD, above_ground=10),
     # ARPS's two layers of soil, from the nearest of ERA5's four.
-    Quantity("tsoil", TEMPERATURE, WARMTH, "stl2", patchy=True, bounded=True),
-    Quantity("wetsfc", FRACTION, SHARE, "swvl1", patchy=True, bounded=True),
-    Quantity("wetdp", FRACTION, SHARE, "swvl3", patchy=True, bounded=True),
+    AnalysisVariable("tsoil", TEMPERATURE, TEMPERATURE_LIMITS, "stl2", patchy=True, bounded=True),
+    AnalysisVariable("wetsfc", FRACTION, FRACTION_LIMITS, "swvl1", patchy=True, bounded=True),
+    AnalysisVariable("wetdp", FRACTION, FRACTION_LIMITS, "swvl3", patchy=True, bounded=True),
 )
 # fmt: on
 

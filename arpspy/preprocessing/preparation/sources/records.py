@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from arpspy.preprocessing.preparation.sources.mesh import Mesh, Reader
+from arpspy.preprocessing.preparation.sources.source_grid import Reader, SourceGrid
 
 
 @dataclass(frozen=True)
-class Record:
+class VariableRecord:
     """One variable at one time. `reader` gives (level, row, column), with NaN where missing."""
 
     path: Path
@@ -19,5 +19,5 @@ class Record:
     pressures: tuple[float, ...]  # Pa; empty for a single plane
     above_ground: float | None  # m
     along_grid: bool | None  # for winds; None if the file does not say
-    mesh: Mesh
+    mesh: SourceGrid
     reader: Reader

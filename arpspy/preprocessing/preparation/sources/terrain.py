@@ -17,10 +17,14 @@ from arpspy.preprocessing.preparation.sources.catalogue import (
 )
 from arpspy.preprocessing.preparation.sources.columns import Array
 from arpspy.preprocessing.preparation.sources.files import records_of
-from arpspy.preprocessing.preparation.sources.interpolation import Indices, Span, Stencil
-from arpspy.preprocessing.preparation.sources.mesh import extent, place
+from arpspy.preprocessing.preparation.sources.interpolation import (
+    AxisPositions,
+    BicubicStencil,
+    Indices,
+)
 from arpspy.preprocessing.preparation.sources.quantities import QUANTITIES
-from arpspy.preprocessing.preparation.sources.records import Record
+from arpspy.preprocessing.preparation.sources.records import VariableRecord
+from arpspy.preprocessing.preparation.sources.source_grid import extent, place
 
 GROUND = QUANTITIES["ground_height"]._replace(
     names="elevation orog HSURF topo terrain altitude z Geopotential_height_surface hgtsfc",
@@ -30,7 +34,7 @@ GROUND = QUANTITIES["ground_height"]._replace(
 LAND = QUANTITIES["land_fraction"]
 
 
-class Terrain:
+class TerrainFile:
     """`name` is VARIABLE or VARIABLE:UNIT, for a file that leaves either in doubt."""
 
     def __init__(self, path: Path, name: str = "") -> None:
@@ -76,8 +80,8 @@ class Terrain:
         return heights
 
 
-def open_terrain(path: str | PathLike[str], name: str = "") -> Terrain:
-    return Terrain(Path(path), name)
+def open_terrain(path: str | PathLike[str], name: str = "") -> TerrainFile:
+    return TerrainFile(Path(path), name)
 
 
 class _Cells:
@@ -87,7 +91,7 @@ class _Cells:
     that the box covers. A coarser file is interpolated instead.
     """
 
-    def __init__(self, record: Record, lat: ArrayLike, lon: ArrayLike, size: float) -> None:
+    def __init__(self, record: VariableRecord, lat: ArrayLike, lon: ArrayLike, size: float) -> None:
         self._record, mesh = record, record.mesh
         self._lat, self._lon = np.broadcast_arrays(np.asarray(lat, float), np.asarray(lon, float))
         spans = mesh.locate(self._lat, self._lon, str(record.path))
@@ -103,7 +107,7 @@ class _Cells:
             (rows, y), (columns, x) = map(_window, spans, self._widths)
             self._places = y, x
         else:
-            self._stencil = Stencil(*spans)
+            self._stencil = BicubicStencil(*spans)
             rows, columns = self._stencil.rows, self._stencil.columns
         self.window = mesh.read(record.reader, rows, columns)[0]
 
@@ -111,14 +115,14 @@ class _Cells:
         """Of values that are not negative."""
         missing = np.isnan(values)
         if self._stencil:
-            spoilt, means = self._stencil.touches(missing), self._stencil(values, bounded=True)
+            affected, means = self._stencil.touches(missing), self._stencil(values, bounded=True)
         else:
-            spoilt = self._boxed(missing.astype(float)) > 1e-6
+            affected = self._boxed(missing.astype(float)) > 1e-6
             means = np.round(self._boxed(np.nan_to_num(values)), 4) + 0.0  # the sea is exactly 0
-        if spoilt.any():
+        if affected.any():
             raise InputError(
                 f"{self._record.path}: {self._record.name} has missing values inside the domain, "
-                f"as near {place(self._lat, self._lon, spoilt)}. "
+                f"as near {place(self._lat, self._lon, affected)}. "
                 f"The domain spans {extent(self._lat, self._lon)}"
             )
         return means
@@ -138,5 +142,5 @@ class _Cells:
         return (total / ((north - south) * (east - west))).reshape(self._lat.shape)
 
 
-def _window(span: Span, widths: Array) -> tuple[Indices, Array]:
+def _window(span: AxisPositions, widths: Array) -> tuple[Indices, Array]:
     return span.window(int(widths.max() / 2) + 1)

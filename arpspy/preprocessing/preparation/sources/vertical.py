@@ -3,7 +3,7 @@
 import numpy as np
 
 from arpspy.constants import EPSILON, FREEZING_POINT, GRAVITY, R_DRY
-from arpspy.preprocessing.preparation.sources.catalogue import Layers
+from arpspy.preprocessing.preparation.sources.catalogue import PressureLevels
 from arpspy.preprocessing.preparation.sources.columns import Array
 from arpspy.preprocessing.preparation.sources.interpolation import Mask
 from arpspy.thermodynamics.moist_air import (
@@ -22,8 +22,8 @@ GROUND_SLACK = 2500.0  # Pa: a level so near above the ground may be masked with
 
 
 def filled_below_ground(
-    layers: Layers, surface_pressure: Array | None, *, warming: bool = False
-) -> Layers:
+    layers: PressureLevels, surface_pressure: Array | None, *, warming: bool = False
+) -> PressureLevels:
     """Carry the lowest value down through masked levels; with `warming`, as T ∝ p^(R Γ/g)."""
     values, pressures = layers.values.copy(), layers.pressures
     ground = HIGHEST_GROUND if surface_pressure is None else surface_pressure - GROUND_SLACK
@@ -32,10 +32,10 @@ def filled_below_ground(
     for k in reversed(range(len(pressures) - 1)):
         carried = values[k + 1] * (pressures[k] / pressures[k + 1]) ** exponent
         np.copyto(values[k], carried, where=masked[k] & (pressures[k] > ground))
-    return Layers(values, pressures)
+    return PressureLevels(values, pressures)
 
 
-def on_levels(layers: Layers, pressures: Array) -> Array:
+def on_levels(layers: PressureLevels, pressures: Array) -> Array:
     """Linear in ln p, and held beyond the ends."""
     places = np.interp(
         -np.log(pressures), -np.log(layers.pressures), np.arange(len(layers.pressures))

@@ -1,4 +1,4 @@
-"""Finds the files that go with one of ARPS's history files."""
+"""Finds the history and grid-base files that belong to one run of ARPS."""
 
 import re
 from pathlib import Path
@@ -19,24 +19,26 @@ GRID_KEYS = (
 )
 
 
-class Family(NamedTuple):
+class FileSet(NamedTuple):
     records: list[ArpsFile]  # one for each time, in order
     fixed: list[ArpsFile]  # where to seek the grid and the base state, in order
 
 
-def find_family(path: Path) -> Family:
+def find_file_set(path: Path) -> FileSet:
     """A history file stands for its own times, and a grid-base file for all of its run's."""
     times, name = open_times(path), parse_name(path)
     file = times[0]
     if file.kind not in (Kind.HISTORY, Kind.GRID_BASE):
         raise InputError(f"{path}: this is a {file.kind.value} file of ARPS's, not a history")
-    kin = {}
+    siblings = {}
     for other in sorted(path.parent.iterdir(), reverse=True) if name else ():
-        if name and (found := parse_name(other)) and found.family == name.family:
-            kin[found.seconds] = other  # of a pair, the one that is not gzipped
-    base_path = kin.pop(None, None)
+        if name and (found := parse_name(other)) and found.file_set == name.file_set:
+            siblings[found.seconds] = other  # of a pair, the one that is not gzipped
+    base_path = siblings.pop(None, None)
     if file.kind is Kind.GRID_BASE:
-        records = [open_arps(kin[seconds], Kind.HISTORY) for seconds in sorted(kin, key=_number)]
+        records = [
+            open_arps(siblings[seconds], Kind.HISTORY) for seconds in sorted(siblings, key=_number)
+        ]
         if not records:
             raise InputError(f"{path}: no history file of its run lies beside this grid-base file")
         fixed = [file]
@@ -53,7 +55,7 @@ def find_family(path: Path) -> Family:
     for member in (*records, *fixed):
         if member.sizes != file.sizes:
             raise InputError(f"{member.path}: is on another grid than {path.name}")
-    return Family(records, fixed)
+    return FileSet(records, fixed)
 
 
 def logged_heights(file: ArpsFile) -> tuple[NDArray[Any], float]:

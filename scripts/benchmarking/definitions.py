@@ -1,4 +1,4 @@
-"""A work is a few runs that are compared. Equal runs are made once, whichever works share them."""
+"""A benchmark is a few runs that are compared. A run that several share is made once."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -10,9 +10,9 @@ from arpspy.case.loading import Case
 from arpspy.cli.case import read_case
 
 
-class Program(StrEnum):
+class TimedProgram(StrEnum):
     ARPSPY = "arpspy"
-    APART = "arpspy, in runs apart"
+    INDEPENDENT = "arpspy, in runs apart"
     COLD = "arpspy, with an empty cache"
     HELP = "arpspy --help"
     CHECK = "arpspy check"
@@ -20,18 +20,18 @@ class Program(StrEnum):
     CM1 = "CM1"
 
 
-PEERS = (Program.ARPS, Program.CM1)
+REFERENCE_MODELS = (TimedProgram.ARPS, TimedProgram.CM1)
 
 
 @dataclass(frozen=True)
-class Job:
+class BenchmarkInput:
     """An input, and changes to it as KEY=VALUE."""
 
     input: Path
     changes: tuple[str, ...] = ()
 
-    def changed(self, *changes: str) -> "Job":
-        return Job(self.input, (*self.changes, *changes))
+    def changed(self, *changes: str) -> "BenchmarkInput":
+        return BenchmarkInput(self.input, (*self.changes, *changes))
 
     @cached_property
     def case(self) -> Case:
@@ -51,9 +51,9 @@ class Job:
         return self.case.settings.time.step_count
 
 
-class Run(NamedTuple):
-    program: Program
-    job: Job
+class TimedRun(NamedTuple):
+    program: TimedProgram
+    job: BenchmarkInput
     threads: int = 1
     ranks: int = 1
 
@@ -64,11 +64,11 @@ class Comparison(StrEnum):
     START = "start"  # times alone, as there are next to no steps
 
 
-class Work(NamedTuple):
+class Benchmark(NamedTuple):
     title: str
-    runs: dict[str, Run]  # by label
+    runs: dict[str, TimedRun]  # by label
     comparison: Comparison = Comparison.SPEED
 
-    def without(self, programs: set[Program]) -> "Work":
+    def without(self, programs: set[TimedProgram]) -> "Benchmark":
         kept = {label: run for label, run in self.runs.items() if run.program not in programs}
         return self._replace(runs=kept)

@@ -1,4 +1,4 @@
-"""A titled page of panels. Sizes are in inches, so that no layout pass is needed."""
+"""The layout of a titled figure of panels. Sizes are in inches, so no layout pass is needed."""
 
 import math
 import textwrap
@@ -35,12 +35,12 @@ CHARACTERS_PER_INCH = 11
 
 @contextmanager
 def styled() -> Iterator[None]:
-    """Draw in the house style, in which text is never read as mathematics."""
+    """Draw in arpspy's style, in which text is never read as mathematics."""
     with matplotlib.rc_context(STYLE), np.errstate(all="ignore"):
         yield
 
 
-def new_page(
+def new_figure(
     history: xr.Dataset,
     subject: str,
     size: tuple[float, float],
@@ -72,7 +72,7 @@ def new_page(
     return figure, panels
 
 
-def name_panel(axes: Axes, title: str, panels: list[Axes]) -> None:
+def title_panel(axes: Axes, title: str, panels: list[Axes]) -> None:
     """Title a panel, with a letter if it is one of several."""
     letter = f"({ascii_lowercase[panels.index(axes) % 26]}) " if len(panels) > 1 else ""
     axes.set_title(letter + title, loc="left", y=1.0, parse_math=False)

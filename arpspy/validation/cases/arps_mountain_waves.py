@@ -12,11 +12,11 @@ from arpspy.numerics.long_flow import LongFlow
 from arpspy.plot.layers import KILOMETRE
 from arpspy.plot.vertical import GROUND_COLOUR
 from arpspy.theory.ridge_waves import HydrostaticWave, LongWave
-from arpspy.validation.case import Findings, Picture, case
-from arpspy.validation.criteria import Reading, at_least, at_most, between
+from arpspy.validation.case import CaseFigure, Findings, case
+from arpspy.validation.criteria import Measurement, at_least, at_most, between
 from arpspy.validation.figures import MODEL, THEORY, beside_theory, graphs
 from arpspy.validation.measures import relative_error
-from arpspy.validation.trial import Run, Trial
+from arpspy.validation.runner import CaseRun, CaseRunner
 
 TEMPERATURE = 250.0
 WAVELENGTH = 6400.0  # in the vertical, of all these waves
@@ -25,12 +25,12 @@ LINEAR_WINDOW, LONG_WINDOW = (80.0e3, 12.0e3), (32.0e3, 8.0e3)  # width and dept
 LINEAR_FLUX = "The momentum flux settles from the ground up."
 
 
-class Comparison:
+class WaveComparison:
     """A run beside its exact solution, within a window centred on the ridge."""
 
     def __init__(
         self,
-        run: Run,
+        run: CaseRun,
         wave: HydrostaticWave | LongWave,
         density: float,
         window: tuple[float, float],
@@ -45,7 +45,7 @@ class Comparison:
         """As a share of the exact flux, on the levels from the crest to `top`."""
         return momentum_flux(state, self.heights[self.heights <= top]).values / self._exact_flux
 
-    def flux_marks(self, least: float, most: float, published: tuple[str, str]) -> Findings:
+    def flux_criteria(self, least: float, most: float, published: tuple[str, str]) -> Findings:
         flux = self.flux(self._run.last, WAVELENGTH)
         for which, value, theirs in zip(
             ("least", "greatest"), (flux.min(), flux.max()), published, strict=True
@@ -84,7 +84,7 @@ class Comparison:
 
 
 @case(seconds=3)
-def mwavl1a(trial: Trial) -> Findings:
+def mwavl1a(runner: CaseRunner) -> Findings:
     """A linear hydrostatic mountain wave (ARPS guide, 13.8.1).
 
     Isothermal air at 250 K crosses a ridge 1 m high and 10 km in half-width. The wind rises to
@@ -96,49 +96,49 @@ def mwavl1a(trial: Trial) -> Findings:
     damping also acts on gravity waves, and leans them back. With a tenth of that damping its error
     rises from 0.21 to 0.25, and its w differs from arpspy's by 3 %. The limit allows for this.
     """
-    run = trial.run()
+    run = runner.run()
     beside = _beside_linear_theory(run)
-    yield from beside.flux_marks(
+    yield from beside.flux_criteria(
         0.92, 1.0, ("0.92; Fortran ARPS 0.928", "0.97; Fortran ARPS 0.970")
     )
-    peer = "Fortran ARPS 0.21; 0.25 with weak damping"
-    yield at_most("error in w", beside.error(run.last, "w"), 0.27, published=peer)
-    yield Picture("The wave, as in the guide's figure 13.9.", beside.field_figure(run.last, "w"))
-    yield Picture(LINEAR_FLUX, beside.flux_figure())
+    reference = "Fortran ARPS 0.21; 0.25 with weak damping"
+    yield at_most("error in w", beside.error(run.last, "w"), 0.27, published=reference)
+    yield CaseFigure("The wave, as in the guide's figure 13.9.", beside.field_figure(run.last, "w"))
+    yield CaseFigure(LINEAR_FLUX, beside.flux_figure())
 
 
 @case(seconds=3)
-def mwavl1a_stretched(trial: Trial) -> Findings:
+def mwavl1a_stretched(runner: CaseRunner) -> Findings:
     """The linear mountain wave on a stretched grid (ARPS guide, 13.8.1).
 
     As mwavl1a, with levels 75 m apart at the ground and 250 m apart on average. The guide found
     that this recovers the momentum flux near the ground.
     """
-    run = trial.run()
+    run = runner.run()
     beside = _beside_linear_theory(run)
     flux = beside.flux(run.last, LOW_LEVELS).min()
     yield at_least("least flux below 500 m, over theory", flux, 0.97, published="0.98")
-    yield Reading("error in w", beside.error(run.last, "w"))
-    yield Picture(LINEAR_FLUX, beside.flux_figure())
+    yield Measurement("error in w", beside.error(run.last, "w"))
+    yield CaseFigure(LINEAR_FLUX, beside.flux_figure())
 
 
 @case(seconds=2)
-def mwavl1a_radiating(trial: Trial) -> Findings:
+def mwavl1a_radiating(runner: CaseRunner) -> Findings:
     """The linear mountain wave under a radiating top (Klemp and Durran 1983).
 
     As mwavl1a, with the lid at 12 km and no sponge. A lid that reflected the wave would cancel its
     momentum flux.
     """
-    run = trial.run()
+    run = runner.run()
     beside = _beside_linear_theory(run)
-    yield from beside.flux_marks(0.92, 1.03, ("Fortran ARPS 0.974", "Fortran ARPS 1.019"))
-    yield Reading("error in w", beside.error(run.last, "w"))
-    yield Picture("The wave passes through the lid.", beside.field_figure(run.last, "w"))
-    yield Picture(LINEAR_FLUX, beside.flux_figure())
+    yield from beside.flux_criteria(0.92, 1.03, ("Fortran ARPS 0.974", "Fortran ARPS 1.019"))
+    yield Measurement("error in w", beside.error(run.last, "w"))
+    yield CaseFigure("The wave passes through the lid.", beside.field_figure(run.last, "w"))
+    yield CaseFigure(LINEAR_FLUX, beside.flux_figure())
 
 
 @case(seconds=25)
-def mwav4a(trial: Trial) -> Findings:
+def mwav4a(runner: CaseRunner) -> Findings:
     """Long's nonlinear, nonhydrostatic mountain wave (ARPS guide, 13.8.2).
 
     Boussinesq air with N = 0.01/s crosses a ridge at 10 m/s. The ridge is a streamline of Long's
@@ -152,29 +152,29 @@ def mwav4a(trial: Trial) -> Findings:
     arpspy's. The limits allow for this. Under a sponge three times as deep and twice as strong,
     arpspy's errors are 0.16 and 0.07.
     """
-    run = trial.run()
+    run = runner.run()
     terrain, state = run.settings.terrain, run.last
     flow = LongFlow(terrain.height, terrain.half_width_x, terrain.scorer_parameter)
     wave = LongWave(flow, run.settings.start.wind_u)
-    beside = Comparison(run, wave, state["rhobar"].mean(), LONG_WINDOW)
-    yield from beside.flux_marks(
+    beside = WaveComparison(run, wave, state["rhobar"].mean(), LONG_WINDOW)
+    yield from beside.flux_criteria(
         0.97, 1.07, ("0.97; Fortran ARPS 1.014", "1.02; Fortran ARPS 1.072")
     )
-    for name, symbol, limit, peer in (("uprt", "u′", 0.25, 0.254), ("w", "w", 0.2, 0.151)):
-        published = f"0.1 to 0.2; Fortran ARPS {peer}"
+    for name, symbol, limit, reference in (("uprt", "u′", 0.25, 0.254), ("w", "w", 0.2, 0.151)):
+        published = f"0.1 to 0.2; Fortran ARPS {reference}"
         yield at_most(f"error in {symbol}", beside.error(state, name), limit, published=published)
-    yield Picture("Streamlines, as in the guide's figure 13.12.", _streamlines(run, flow))
-    yield Picture("The wave, as in the guide's figure 13.13.", beside.field_figure(state, "w"))
-    yield Picture("The momentum flux above the crest.", beside.flux_figure())
+    yield CaseFigure("Streamlines, as in the guide's figure 13.12.", _streamlines(run, flow))
+    yield CaseFigure("The wave, as in the guide's figure 13.13.", beside.field_figure(state, "w"))
+    yield CaseFigure("The momentum flux above the crest.", beside.flux_figure())
 
 
-def _beside_linear_theory(run: Run) -> Comparison:
+def _beside_linear_theory(run: CaseRun) -> WaveComparison:
     terrain, wind = run.settings.terrain, run.settings.start.wind_u
     wave = HydrostaticWave(terrain.height, terrain.half_width_x, wind, TEMPERATURE)
-    return Comparison(run, wave, REFERENCE_PRESSURE / (R_DRY * TEMPERATURE), LINEAR_WINDOW)
+    return WaveComparison(run, wave, REFERENCE_PRESSURE / (R_DRY * TEMPERATURE), LINEAR_WINDOW)
 
 
-def _streamlines(run: Run, flow: LongFlow) -> Figure:
+def _streamlines(run: CaseRun, flow: LongFlow) -> Figure:
     """Contours of the height that air had upstream, which is ∫ u dz/U from the ground."""
     state, (width, depth) = run.last, LONG_WINDOW
     x = state["x"] - run.settings.terrain.centre_x
@@ -184,13 +184,13 @@ def _streamlines(run: Run, flow: LongFlow) -> Figure:
     z, sources = state["z_stag"][:, None], np.arange(KILOMETRE, depth, KILOMETRE)
     exact = z - flow.displacement(x, z)
     figure, (axes,) = graphs("Streamlines", size=(6.4, 3.0))
-    for heights, values, look in ((faces[1:], ours, MODEL), (z, exact, THEORY)):
+    for heights, values, style in ((faces[1:], ours, MODEL), (z, exact, THEORY)):
         across, up = np.broadcast_arrays(x / KILOMETRE, heights / KILOMETRE)
         axes.contour(
-            across, up, values, sources, colors=look["color"], linewidths=1.0,
-            linestyles=look.get("linestyle", "-"),
+            across, up, values, sources, colors=style["color"], linewidths=1.0,
+            linestyles=style.get("linestyle", "-"),
         )  # fmt: skip
-        axes.plot([], **look)
+        axes.plot([], **style)
     axes.fill_between(x / KILOMETRE, faces[0] / KILOMETRE, color=GROUND_COLOUR)
     axes.set(xlabel="x from the ridge (km)", ylabel="z (km)", ylim=(0, depth / KILOMETRE))
     axes.legend(loc="upper left", ncols=2)

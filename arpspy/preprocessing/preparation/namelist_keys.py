@@ -14,8 +14,8 @@ from arpspy.config.table import values_of
 from arpspy.config.text import excerpt
 from arpspy.errors import InputError
 from arpspy.formats.arps_files.dates import date_stamp
-from arpspy.formats.arps_files.kinds import Format, Kind
-from arpspy.preprocessing.preparation.timetable import Timetable, spelt
+from arpspy.formats.arps_files.kinds import ArpsFormat, Kind
+from arpspy.preprocessing.preparation.boundary_times import BoundaryTimes, format_date
 
 # The key that names each kind of file, the key of its format, and what follows RUN in its name
 # where the input gives none. No run writes these names.
@@ -30,7 +30,7 @@ FILE_KEYS = {
 
 
 @dataclass(frozen=True)
-class Keys:
+class NamelistKeys:
     settings: Settings
     given: Mapping[str, Any]  # the keys that the input or an override sets
 
@@ -38,10 +38,10 @@ class Keys:
         key, _, ending = FILE_KEYS[kind]
         return str(self.given.get(key, self.settings.job.prefix + ending)).strip()
 
-    def format(self, kind: Kind) -> Format:
+    def format(self, kind: Kind) -> ArpsFormat:
         """NetCDF, unless the input asks for binary."""
         asked = self.given.get(FILE_KEYS[kind][1])
-        return Format.BINARY if asked == Format.BINARY else Format.NETCDF
+        return ArpsFormat.BINARY if asked == ArpsFormat.BINARY else ArpsFormat.NETCDF
 
     def path(self, folder: Path, kind: Kind, date: datetime | None = None) -> Path:
         # os.path, unlike pathlib, leaves an unknown user's name as it is.
@@ -61,15 +61,15 @@ class Keys:
         formats = {key: int(self.format(kind)) for kind, (_, key, _) in FILE_KEYS.items()}
         return {**formats, "terndta": self.name(Kind.TERRAIN), "nstyp": 1}
 
-    def changes(self, timetable: Timetable, with_ground: bool) -> dict[str, object]:
+    def changes(self, timetable: BoundaryTimes, with_ground: bool) -> dict[str, object]:
         """The keys that must take other values than they have."""
         settings, start = self.settings, timetable.dates[0]
         wanted: dict[str, object] = {"initopt": 3, "lbcopt": 2, "tintvebd": timetable.interval}
         kinds = [Kind.HISTORY, Kind.GRID_BASE, Kind.BOUNDARY]
         if (origin := start - timedelta(seconds=settings.time.start)) != settings.start.date:
-            wanted["initime"] = spelt(origin)
+            wanted["initime"] = format_date(origin)
         if not _leads_to(settings.forcing.first_date_text, start, timetable.interval):
-            wanted["tinitebd"] = spelt(start)
+            wanted["tinitebd"] = format_date(start)
         values = values_of(settings)
         if settings.map and values["coriopt"]:
             wanted["coriotrm"] = 1  # the real pressure gradient balances the whole wind

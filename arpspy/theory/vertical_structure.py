@@ -23,7 +23,7 @@ LEAST_DECAY = 1.0e-10  # 1/m
 GREATEST_PHASE = 2.0  # radians across a layer; at π the layers would reflect a wave in step
 
 
-class Stratum(NamedTuple):
+class LayerState(NamedTuple):
     """The undisturbed air at one height."""
 
     u: float
@@ -34,14 +34,14 @@ class Stratum(NamedTuple):
     compressibility: float  # 1/c², or 0 for Boussinesq flow
 
 
-class Column(NamedTuple):
+class LayeredAtmosphere(NamedTuple):
     """Layers from the ground up, and the faces between them at which the wave is wanted."""
 
     depths: Array
-    layers: list[Stratum]
-    above: Stratum
+    layers: list[LayerState]
+    above: LayerState
     wanted: NDArray[np.intp]
-    at_wanted: list[Stratum]
+    at_wanted: list[LayerState]
     coriolis: float
     hydrostatic: bool
 
@@ -59,7 +59,7 @@ class Amplitudes(NamedTuple):
 class Modes:
     """Waves exp(i (kx + ly)) in one column of air. The wavenumbers may be complex."""
 
-    def __init__(self, kx: Spectral, ky: Spectral, column: Column) -> None:
+    def __init__(self, kx: Spectral, ky: Spectral, column: LayeredAtmosphere) -> None:
         self._kx, self._ky, self._column = kx, ky, column
         self._square = kx**2 + ky**2
         self._blur = column.depths.max() * np.hypot(kx.real, ky.real) / GREATEST_PHASE
@@ -103,7 +103,7 @@ class Modes:
         return np.divide(-(a + decay), b, out=np.zeros_like(b), where=b != 0)
 
     def _matrix(
-        self, air: Stratum
+        self, air: LayerState
     ) -> tuple[Spectral | float, Spectral | float, Spectral, Spectral]:
         """m, a, b and c in d(η, P)/dz = [[m + a, b], [c, m − a]] (η, P)."""
         kx, ky, f, rate = self._kx, self._ky, self._column.coriolis, self._rate(air)
@@ -117,7 +117,7 @@ class Modes:
         c = -air.stability - (not self._column.hydrostatic) * rate**2
         return 0.5 * (first + last), 0.5 * (first - last), b, c
 
-    def _rate(self, air: Stratum) -> Spectral:
+    def _rate(self, air: LayerState) -> Spectral:
         """s, with a friction that acts only where a wave grows too short for the layers.
 
         That happens as its frequency nears 0 or f, so it is absorbed at its own critical level.

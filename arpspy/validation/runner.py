@@ -18,13 +18,15 @@ from arpspy.config.shipped import find_input
 from arpspy.config.sounding import Sounding
 from arpspy.simulation.simulation import Simulation
 
-Watcher = Callable[[int, float], None]  # takes the run's number, and the share of it that is done
+ProgressCallback = Callable[
+    [int, float], None
+]  # takes the run's number, and the share of it that is done
 REPORTS_PER_RUN = 50
 
 
 @dataclass(frozen=True)
-class Run:
-    """A finished run. Its files last as long as the trial."""
+class CaseRun:
+    """A finished run. Its files last as long as the runner."""
 
     settings: Settings
     sounding: Sounding | None
@@ -53,18 +55,20 @@ class Run:
             return statistics.load()
 
 
-class Trial:
-    """What a case is given. `full` asks for the costly variants too; `folder` is scratch space."""
+class CaseRunner:
+    """Runs the model for a case. `full` adds the costly variants; `folder` is scratch space."""
 
-    def __init__(self, name: str, full: bool = False, watch: Watcher = lambda *_: None) -> None:
+    def __init__(
+        self, name: str, full: bool = False, on_progress: ProgressCallback = lambda *_: None
+    ) -> None:
         self.name, self.full = name, full
-        self._stability_check = watch
+        self._on_progress = on_progress
         self._count = 0
         self._cleanup = ExitStack()
         scratch = tempfile.TemporaryDirectory(prefix=f"arpspy-{name}-")
         self.folder = Path(self._cleanup.enter_context(scratch))
 
-    def run(self, name: str = "", /, **overrides: object) -> Run:
+    def run(self, name: str = "", /, **overrides: object) -> CaseRun:
         """Run the case's input, or the shipped one called `name`, with some keys changed."""
         with chdir(self.folder):  # so that no sounding of the user's hides the shipped one
             loaded = load_case(find_input(name or self.name), overrides)
@@ -72,18 +76,18 @@ class Trial:
         self._count += 1
 
         def report(simulation: Simulation) -> None:
-            self._stability_check(
+            self._on_progress(
                 self._count, (simulation.time - clock.start) / (clock.stop - clock.start)
             )
 
         with Simulation(loaded, output=self.folder / f"run{self._count}", threads=1) as simulation:
-            self._stability_check(self._count, 0.0)
+            self._on_progress(self._count, 0.0)
             simulation.add_callback(report, max(clock.step, clock.stop / REPORTS_PER_RUN))
             simulation.run()
         if (path := simulation.history_path) is None:
             raise ValueError(f"{loaded.path.name} writes no history to measure")
         history = self._cleanup.enter_context(open_history(path))
-        return Run(loaded.settings, loaded.sounding, path, history)
+        return CaseRun(loaded.settings, loaded.sounding, path, history)
 
     def __enter__(self) -> Self:
         return self

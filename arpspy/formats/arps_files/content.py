@@ -1,4 +1,4 @@
-"""What is to be written, in the form that the writers of both formats take."""
+"""The content of a file to be written, as the writers of both formats take it."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -11,16 +11,16 @@ from numpy.typing import ArrayLike, NDArray
 from arpspy.formats.arps_files.kinds import CTIME_FORMAT, INITIAL_TIME_FORMAT, Kind, Sizes
 from arpspy.formats.arps_files.variables import TABLE
 
-Source: TypeAlias = ArrayLike | datetime | Callable[[], Iterable[ArrayLike]]
+Values: TypeAlias = ArrayLike | datetime | Callable[[], Iterable[ArrayLike]]
 
 
-class Draft(NamedTuple):
+class FileContent(NamedTuple):
     kind: Kind
     sizes: Sizes
     lengths: Mapping[str, int]  # of the dimensions
     attributes: Mapping[str, Any]
     names: Sequence[str]  # of the fields, in order
-    variables: Mapping[str, Source]
+    variables: Mapping[str, Values]
 
     @property
     def start(self) -> datetime:

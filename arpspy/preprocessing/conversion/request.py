@@ -1,4 +1,4 @@
-"""What a conversion is asked for, and the form in which each kind of file answers."""
+"""The options of a conversion, and the files that it will produce."""
 
 from collections.abc import Callable, Sequence
 from enum import StrEnum
@@ -7,25 +7,25 @@ from typing import NamedTuple, TypeAlias
 
 from arpspy.config.settings import Settings
 from arpspy.errors import InputError
-from arpspy.formats.arps_files.kinds import Format
+from arpspy.formats.arps_files.kinds import ArpsFormat
 
 # The name of each file to be made, and the function that writes it at a path.
 Products: TypeAlias = dict[str, Callable[[Path], None]]
 
 
-class Form(StrEnum):
+class TargetFormat(StrEnum):
     HISTORY = "nc"  # arpspy's RUN.nc
     NETCDF = "netcdf"
     BINARY = "binary"
 
     @property
-    def code(self) -> Format:
-        return Format[self.name]
+    def code(self) -> ArpsFormat:
+        return ArpsFormat[self.name]
 
 
-class Order(NamedTuple):
+class ConversionRequest(NamedTuple):
     source: Path
-    form: Form | None  # None for the usual one
+    form: TargetFormat | None  # None for the usual one
     run: str | None  # the name that the new files begin with; None for the source's
     time: float | None  # None for all
     grid: Settings | None  # to supply what a binary file leaves out

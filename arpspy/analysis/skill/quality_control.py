@@ -1,4 +1,4 @@
-"""The units that observations come in, and the values that a field can have."""
+"""Gross-error checks and missing-value codes for observations."""
 
 import re
 import unicodedata

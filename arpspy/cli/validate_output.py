@@ -1,4 +1,4 @@
-"""What `arpspy validate` shows: the list of cases, their progress and the table of marks."""
+"""What `arpspy validate` prints: the list of cases, their progress and the criteria."""
 
 import sys
 import time
@@ -10,14 +10,14 @@ from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TimeE
 
 from arpspy.cli.progress import LOG_SECONDS, clock_text
 from arpspy.cli.tables import show_table
-from arpspy.validation.case import Case
-from arpspy.validation.outcome import COLUMNS, Outcome, cells, tally, verdict
-from arpspy.validation.pool import Headway
+from arpspy.validation.case import ValidationCase
+from arpspy.validation.outcome import COLUMNS, Outcome, cells, summary, verdict
+from arpspy.validation.pool import CaseProgress
 
 COLOURS = {verdict(True): "green", verdict(False): "bold red"}
 
 
-def show_cases(cases: Sequence[Case]) -> None:
+def show_cases(cases: Sequence[ValidationCase]) -> None:
     rows = [(case.name, case.seconds, case.full_seconds, case.title) for case in cases]
     rows.append(("all", sum(c.seconds for c in cases), sum(c.full_seconds for c in cases), ""))
     texts = [(name, clock_text(quick), clock_text(full), text) for name, quick, full, text in rows]
@@ -25,8 +25,8 @@ def show_cases(cases: Sequence[Case]) -> None:
     click.echo("Times are rough, for one core. The first run of a case also compiles its kernels.")
 
 
-def show_marks(outcomes: Sequence[Outcome]) -> None:
-    rows = [(o.case.name, *cells(reading)) for o in outcomes for reading in o.readings]
+def show_criteria(outcomes: Sequence[Outcome]) -> None:
+    rows = [(o.case.name, *cells(measurement)) for o in outcomes for measurement in o.measurements]
     click.echo()
     show_table(
         ("case", *COLUMNS), rows, folded=("case", "measure", "limit", "published"), colours=COLOURS
@@ -35,10 +35,10 @@ def show_marks(outcomes: Sequence[Outcome]) -> None:
     for outcome in outcomes:
         for text in (*outcome.notices, *outcome.failures):
             click.echo(f"{outcome.case.name}: {text}")
-    click.echo(tally(outcomes))
+    click.echo(summary(outcomes))
 
 
-class Board:
+class ProgressDisplay:
     """A line for each case that ends. For those at work a terminal has bars, and a log a line
     after each minute of silence."""
 
@@ -49,11 +49,11 @@ class Board:
         self._tasks: dict[str, TaskID] = {}
         self._count, self._done, self._spoken = count, 0, time.monotonic()
 
-    def advance(self, case: Case, headway: Headway) -> None:
+    def advance(self, case: ValidationCase, progress: CaseProgress) -> None:
         if case.name not in self._tasks:
             self._tasks[case.name] = self._bars.add_task(case.name, total=1.0)
-        status = f"{case.name}, run {headway.run}"
-        share = min(headway.share, 0.999)  # a full bar would stop its clock
+        status = f"{case.name}, run {progress.run}"
+        share = min(progress.share, 0.999)  # a full bar would stop its clock
         self._bars.update(self._tasks[case.name], completed=share, description=status)
         if not self._terminal and time.monotonic() - self._spoken > LOG_SECONDS:
             tasks = self._bars.tasks

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arpspy.analysis.interpolation import Array
-from arpspy.analysis.sampling import between, in_columns
+from arpspy.analysis.sampling import bracket, in_columns
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.plot.horizontal import out_to_edges
 from arpspy.plot.layers import KILOMETRE
@@ -15,7 +15,7 @@ from arpspy.plot.quantities import length, number
 Point = tuple[float, float]
 
 
-class Cut(NamedTuple):
+class GridSection(NamedTuple):
     """A vertical plane along "x" or "y", through one row of cells of the other direction."""
 
     along: str
@@ -55,7 +55,7 @@ class Cut(NamedTuple):
         return f"{self.along}–z section{place}"
 
 
-class Line(NamedTuple):
+class LineSection(NamedTuple):
     """A vertical plane between two points of x and y in metres, sampled twice in each cell."""
 
     start: Point
@@ -79,7 +79,7 @@ class Line(NamedTuple):
 
     def columns(self, state: Snapshot, values: Array) -> Array:
         x, y = (
-            between(state[axis], start + share * KILOMETRE * self.distances(state))
+            bracket(state[axis], start + share * KILOMETRE * self.distances(state))
             for axis, start, share in zip("xy", self.start, self.direction, strict=True)
         )
         return in_columns(values, y, x)

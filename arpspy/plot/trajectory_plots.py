@@ -10,18 +10,18 @@ from matplotlib.figure import Figure
 
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.snapshot import Snapshot
-from arpspy.analysis.trajectories import Domain
+from arpspy.analysis.trajectories import ParcelDomain
 from arpspy.plot import horizontal, selection, vertical
 from arpspy.plot.layers import KILOMETRE
-from arpspy.plot.page import name_panel, new_page
+from arpspy.plot.layout import new_figure, title_panel
 from arpspy.plot.quantities import describe, duration
 from arpspy.plot.scales import extremes
-from arpspy.plot.series import pen, time_unit
+from arpspy.plot.series import line_style, time_unit
 
-MOST_KEYED = 14  # parcels
+MAX_LEGEND_ENTRIES = 14  # parcels
 
 
-class Table:
+class TrajectoryCsv:
     """CSV in SI units: a row for each parcel and step, and the parcel's fate on its last."""
 
     suffix: ClassVar[str] = ".csv"
@@ -35,10 +35,10 @@ class Table:
         yield rows.drop(columns="step").to_csv(index=False, float_format="%.9g").encode()
 
 
-def paths_figure(history: xr.Dataset, paths: xr.Dataset, names: Sequence[str]) -> Figure:
+def trajectory_figure(history: xr.Dataset, paths: xr.Dataset, names: Sequence[str]) -> Figure:
     """The paths from above and from the side, then height and each field against time."""
-    domain = Domain(history)
-    grid, long = domain.grid, selection.long_axes(domain.grid)
+    domain = ParcelDomain(history)
+    grid, long = domain.grid, selection.horizontal_axes(domain.grid)
     planes = [*(["xy"] if long == "xy" else []), *([f"{long[0]}z"] if long else [])]
     times = paths["time"].values
     early, late = extremes(times)
@@ -46,7 +46,7 @@ def paths_figure(history: xr.Dataset, paths: xr.Dataset, names: Sequence[str]) -
     subject = f"{way} trajectories from t = {duration(times[0, 0])} (dots), relative to the grid"
     count = len(planes) + 1 + len(names)
     columns = 2 if count == 4 else 3
-    figure, panels = new_page(history, subject, (3.6, 3.2), count, columns, colour_bars=False)
+    figure, panels = new_figure(history, subject, (3.6, 3.2), count, columns, colour_bars=False)
     for axes, plane in zip(panels, planes, strict=False):
         across, up = (paths[axis].values / KILOMETRE for axis in plane)
         _draw(axes, across, up, _wraps(domain, paths))
@@ -56,7 +56,7 @@ def paths_figure(history: xr.Dataset, paths: xr.Dataset, names: Sequence[str]) -
                 axes.set_aspect("equal")
         else:
             _side(axes, grid, plane[0])
-        name_panel(axes, "From above" if plane == "xy" else f"In the {plane[0]}–z plane", panels)
+        title_panel(axes, "From above" if plane == "xy" else f"In the {plane[0]}–z plane", panels)
     unit, seconds = time_unit(late)
     graphs = [("z", "Height", "z (km)", 1 / KILOMETRE)]
     for name in names:
@@ -67,14 +67,14 @@ def paths_figure(history: xr.Dataset, paths: xr.Dataset, names: Sequence[str]) -
         axes.set(xlabel=f"time ({unit})", ylabel=label)
         axes.margins(x=0)
         axes.grid(color="0.9")
-        name_panel(axes, title, panels)
-    if 1 < times.shape[1] <= MOST_KEYED:
+        title_panel(axes, title, panels)
+    if 1 < times.shape[1] <= MAX_LEGEND_ENTRIES:
         axes = panels[len(planes)]
         axes.legend(list(axes.lines), map(str, paths["parcel"].values), title="parcel", ncols=2)
     return figure
 
 
-def _wraps(domain: Domain, paths: xr.Dataset) -> Array:
+def _wraps(domain: ParcelDomain, paths: xr.Dataset) -> Array:
     """One at each step that has just crossed a periodic side, and zero elsewhere."""
     wraps = np.zeros(paths["time"].shape)
     for axis, period in domain.periods.items():
@@ -86,10 +86,12 @@ def _draw(axes: Axes, across: Array, up: Array, wraps: Array) -> None:
     for parcel in range(across.shape[1]):
         breaks = np.flatnonzero(wraps[:, parcel])
         curve = (np.insert(part[:, parcel], breaks, np.nan) for part in (across, up))
-        axes.plot(*curve, marker="o", ms=4, markevery=[0], clip_on=False, zorder=4, **pen(parcel))
+        axes.plot(
+            *curve, marker="o", ms=4, markevery=[0], clip_on=False, zorder=4, **line_style(parcel)
+        )
 
 
 def _side(axes: Axes, grid: Snapshot, along: str) -> None:
     """With the row of terrain that holds the highest ground."""
     peak = np.unravel_index(grid["terrain"].argmax(), grid["terrain"].shape)
-    vertical.frame(axes, grid, vertical.Cut(along, int(peak[along == "y"])))
+    vertical.frame(axes, grid, vertical.GridSection(along, int(peak[along == "y"])))

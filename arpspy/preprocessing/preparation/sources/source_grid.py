@@ -9,13 +9,18 @@ from numpy.typing import ArrayLike
 
 from arpspy.errors import InputError
 from arpspy.preprocessing.preparation.sources.columns import Array
-from arpspy.preprocessing.preparation.sources.interpolation import SNAP, Indices, Mask, Span
+from arpspy.preprocessing.preparation.sources.interpolation import (
+    SNAP,
+    AxisPositions,
+    Indices,
+    Mask,
+)
 
 Reader = Callable[[slice, slice], Array]  # rows and columns as stored, to (..., row, column)
 EARTH = "EPSG:4326"
 
 
-class Mesh:
+class SourceGrid:
     """Rising axes, whatever their order in the file: longitude and latitude if `crs` is None."""
 
     def __init__(self, x: ArrayLike, y: ArrayLike, crs: pyproj.CRS | None = None) -> None:
@@ -34,14 +39,16 @@ class Mesh:
             self.x = np.concatenate([self.x[west:], self.x[:west] + 360])
             self._stored_columns = np.roll(self._stored_columns, -west)
 
-    def matches(self, other: "Mesh") -> bool:
+    def matches(self, other: "SourceGrid") -> bool:
         return (self.crs == other.crs) and all(
             len(mine) == len(theirs)
             and np.abs(mine - theirs).max() <= np.ptp(mine) / len(mine) / 50
             for mine, theirs in ((self.x, other.x), (self.y, other.y))
         )
 
-    def locate(self, lat: ArrayLike, lon: ArrayLike, owner: str) -> tuple[Span, Span]:
+    def locate(
+        self, lat: ArrayLike, lon: ArrayLike, owner: str
+    ) -> tuple[AxisPositions, AxisPositions]:
         """Fractional rows and columns. `owner` is named if a point lies outside."""
         lat, lon = np.broadcast_arrays(np.asarray(lat, float), np.asarray(lon, float))
         x, y = self.position(lat, lon)
@@ -55,7 +62,7 @@ class Mesh:
                 f"{owner}: the domain reaches outside the file, as at {place(lat, lon, outside)}. "
                 f"The domain spans {extent(lat, lon)}, and the file {self.extent()}"
             )
-        return Span(rows, len(self.y)), Span(columns, len(self.x), self._periodic)
+        return AxisPositions(rows, len(self.y)), AxisPositions(columns, len(self.x), self._periodic)
 
     def position(self, lat: Array, lon: Array) -> tuple[Array, Array]:
         if self.crs is None:

@@ -1,25 +1,25 @@
-"""Soil and plants under the sun: two observed days, and a sea breeze."""
+"""The land-surface model under solar forcing: two observed days, and a sea breeze."""
 
 import numpy as np
 
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.constants import CP, LATENT_HEAT_OF_VAPORISATION
-from arpspy.validation.case import Findings, Picture, case
-from arpspy.validation.criteria import Reading, at_least, at_most, between, near
+from arpspy.validation.case import CaseFigure, Findings, case
+from arpspy.validation.criteria import Measurement, at_least, at_most, between, near
 from arpspy.validation.figures import graphs, section, sections
-from arpspy.validation.trial import Run, Trial
+from arpspy.validation.runner import CaseRun, CaseRunner
 
 HOUR = 3600.0
 TERMS = {
     "net_radiation": "net radiation", "sensible_heat": "sensible", "latent_heat": "latent",
-    "ground_heat": "into the ground",
+    "ground_heat": "ground heat",
 }  # fmt: skip
 BREEZE = 1.0  # m/s: the least onshore wind that counts
 
 
 @case(seconds=8)
-def wangara(trial: Trial) -> Findings:
+def wangara(runner: CaseRunner) -> Findings:
     """Wangara day 33 (Clarke et al. 1971).
 
     One column stands over dry loam, from 09:00 on a winter day. The mixed layer reaches up to
@@ -28,7 +28,7 @@ def wangara(trial: Trial) -> Findings:
     What the ground has given off by 15:00 is sought in the air. The heat found is cp π̄ times the
     gain in ∫ρθ dz, less the heat of any cloud, with π̄ taken at the ground.
     """
-    run = trial.run()
+    run = runner.run()
     noon, afternoon = run.series.sel(time=3 * HOUR), run.at(6 * HOUR)
     yield between("net radiation at noon", noon["net_radiation"], 320, 420, "W/m²", "353")
     turbulent = noon["sensible_heat"] + noon["latent_heat"]
@@ -39,25 +39,25 @@ def wangara(trial: Trial) -> Findings:
 
 
 @case(seconds=4)
-def fife(trial: Trial) -> Findings:
+def fife(runner: CaseRunner) -> Findings:
     """FIFE, 11 July 1987.
 
     One column stands over moist prairie, from 06:00 to 18:00 on a summer day. No observed fluxes
-    are compared: the marks are the range to be expected of such a day.
+    are compared: the criteria are the range to be expected of such a day.
 
     What the ground has given off by 18:00 is sought in the air, as for Wangara.
     """
-    run = trial.run()
+    run = runner.run()
     peak = run.series.max()
     yield between("peak net radiation", peak["net_radiation"], 650, 800, "W/m²")
     yield between("peak latent heat", peak["latent_heat"], 450, 680, "W/m²")
-    yield Reading("peak sensible heat", float(peak["sensible_heat"]), "W/m²")
+    yield Measurement("peak sensible heat", float(peak["sensible_heat"]), "W/m²")
     yield from _found_in_the_air(run, run.last)
     yield _day("FIFE, 11 July 1987", run, first_hour=6, hours=(6, 9, 12, 15, 18))
 
 
 @case(seconds=5)
-def sea_breeze(trial: Trial) -> Findings:
+def sea_breeze(runner: CaseRunner) -> Findings:
     """A sea breeze, driven by the sun.
 
     Dry air moves at 4 m/s along a coast, between 100 km of sea and 150 km of grassland. All are at
@@ -66,22 +66,22 @@ def sea_breeze(trial: Trial) -> Findings:
     The front is the end of the unbroken stretch, from the coast inland, in which the wind of the
     lowest level blows onshore at over 1 m/s.
     """
-    run, hours = trial.run(), np.arange(11, 19)
+    run, hours = runner.run(), np.arange(11, 19)
     coast, afternoon = run.settings.land.coast, run.at((15 - 7) * HOUR)
     wind = afternoon["u"][:, 0, np.searchsorted(afternoon["x_stag"], coast)]
     yield between("onshore wind at the coast, 15:00", wind[0], 2, 10, "m/s")
     yield at_most("return flow above it", wind.min(), -0.5, "m/s")
     fronts = np.array([_front(run.at((hour - 7) * HOUR), coast) for hour in hours])
     yield at_least("least hourly advance of the front", np.diff(fronts).min(), 1, "km")
-    yield Reading("front at 18:00", fronts[-1], "km inland")
+    yield Measurement("front at 18:00", fronts[-1], "km inland")
 
     planes = {"u": section(afternoon, "u"), "θ′": section(afternoon, "ptprt")}
     figure = sections("Sea breeze at 15:00", planes, x=(40, 200), z=(0, 4))
-    yield Picture("Sea air flows inland from the coast at 100 km, and returns aloft.", figure)
+    yield CaseFigure("Sea air flows inland from the coast at 100 km, and returns aloft.", figure)
     figure, (axes,) = graphs("The front")
     axes.plot(hours, fronts, "o-", markersize=4)
     axes.set(xlabel="local time (h)", ylabel="distance inland (km)", ylim=(0, None))
-    yield Picture("The front's way inland.", figure)
+    yield CaseFigure("The front's way inland.", figure)
 
 
 def _front(state: Snapshot, coast: float) -> float:
@@ -91,7 +91,7 @@ def _front(state: Snapshot, coast: float) -> float:
     return float(state["x_stag"][inland][calm.argmax()] - coast) / 1e3
 
 
-def _found_in_the_air(run: Run, state: Snapshot) -> Findings:
+def _found_in_the_air(run: CaseRun, state: Snapshot) -> Findings:
     given = run.series.sel(time=state.time)
     exner = float((given["sensible_heat"] / (CP * state["ptsflx"].mean())).item())
     heat, water = _contents(state) - _contents(run.first)
@@ -110,7 +110,7 @@ def _contents(state: Snapshot) -> Array:
     return np.array([(mass * theta).sum(), (mass * (state["qv"] + cloud)).sum()])
 
 
-def _day(subject: str, run: Run, first_hour: int, hours: tuple[int, ...]) -> Picture:
+def _day(subject: str, run: CaseRun, first_hour: int, hours: tuple[int, ...]) -> CaseFigure:
     figure, (left, right) = graphs(subject, ["Surface energy", "θ"])
     series = run.series
     for name, label in TERMS.items():
@@ -124,4 +124,4 @@ def _day(subject: str, run: Run, first_hour: int, hours: tuple[int, ...]) -> Pic
     right.set(xlabel="θ (K)", ylabel="height above the ground (km)")
     left.legend()
     right.legend()
-    return Picture("The ground's energy budget, and the layer of air that it warms.", figure)
+    return CaseFigure("The ground's energy budget, and the layer of air that it warms.", figure)

@@ -1,4 +1,4 @@
-"""The points of ARPS's files. Arrays are (z, y, x), with the ring but without ghost levels."""
+"""The model grid to interpolate to. Arrays are (z, y, x), with lateral ghost cells only."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -9,14 +9,14 @@ import numpy as np
 
 from arpspy.config.settings import Settings
 from arpspy.grid.levels import flat_levels, terrain_decay
-from arpspy.preprocessing.preparation.sources.columns import Array, Columns, Source
+from arpspy.preprocessing.preparation.sources.columns import Array, DataSource, SourceColumns
 
 Points = Literal["centres", "u", "v"]
 AXIS: dict[Points, int] = {"u": -1, "v": -2}
 
 
 @dataclass(frozen=True)
-class Plane:
+class HorizontalGrid:
     """Where the columns stand. With no map, the grid's corner lies at `offset` in its parent."""
 
     settings: Settings
@@ -35,42 +35,48 @@ class Plane:
 
     def places(self, points: Points = "centres") -> tuple[Array, Array]:
         """Latitude and longitude, or with no map the parent's y and x."""
-        (x, y), chart = self.positions(points), self.settings.map
-        return chart.lat_lon(x, y) if chart else (y + self.offset[1], x + self.offset[0])
+        (x, y), projection = self.positions(points), self.settings.map
+        return projection.lat_lon(x, y) if projection else (y + self.offset[1], x + self.offset[0])
 
-    def columns(self, source: Source, time: datetime, points: Points = "centres") -> Columns:
+    def columns(
+        self, source: DataSource, time: datetime, points: Points = "centres"
+    ) -> SourceColumns:
         return source.columns(time, *self.places(points))
 
     def along_grid(self, east: Array, north: Array, points: Points) -> tuple[Array, Array]:
-        chart = self.settings.map
-        return chart.to_grid(east, north, *self.positions(points)) if chart else (east, north)
+        projection = self.settings.map
+        return (
+            projection.to_grid(east, north, *self.positions(points))
+            if projection
+            else (east, north)
+        )
 
     @cached_property
     def map_factor(self) -> Array:
-        chart = self.settings.map
-        return chart.factor(*self.positions()) if chart else np.ones(self.shape)
+        projection = self.settings.map
+        return projection.factor(*self.positions()) if projection else np.ones(self.shape)
 
 
 @dataclass(frozen=True)
-class Mesh:
-    plane: Plane
+class TargetGrid:
+    horizontal: HorizontalGrid
     ground: Array
 
     @cached_property
     def decay(self) -> Array:
         """The share of the relief that each level of w follows."""
-        domain = self.plane.settings.domain
+        domain = self.horizontal.settings.domain
         return terrain_decay(domain, flat_levels(domain))[:, None, None]
 
     @cached_property
     def w_height(self) -> Array:
-        domain = self.plane.settings.domain
+        domain = self.horizontal.settings.domain
         relief = self.ground - domain.reference_height
         return flat_levels(domain)[:, None, None] + self.decay * relief
 
     @cached_property
     def height(self) -> Array:
-        return midway(self.w_height, 0)
+        return midpoints(self.w_height, 0)
 
     @cached_property
     def thickness(self) -> Array:
@@ -78,13 +84,13 @@ class Mesh:
 
     def slope(self, points: Points) -> Array:
         """Of the ground, along x at u points or along y at v points."""
-        domain, axis = self.plane.settings.domain, AXIS[points]
+        domain, axis = self.horizontal.settings.domain, AXIS[points]
         rise = np.diff(_extended(self.ground, axis), axis=axis)
         spacing = domain.dx if points == "u" else domain.dy
-        return rise * on_faces(self.plane.map_factor, AXIS[points]) / spacing
+        return rise * on_faces(self.horizontal.map_factor, AXIS[points]) / spacing
 
 
-def midway(values: Array, axis: int) -> Array:
+def midpoints(values: Array, axis: int) -> Array:
     """The mean of each two neighbours."""
     values = np.moveaxis(values, axis, 0)
     return np.moveaxis(0.5 * (values[1:] + values[:-1]), 0, axis)
@@ -92,7 +98,7 @@ def midway(values: Array, axis: int) -> Array:
 
 def on_faces(values: Array, axis: int) -> Array:
     """Values of cells on all their faces. The outermost faces take their own cell's."""
-    return midway(_extended(values, axis), axis)
+    return midpoints(_extended(values, axis), axis)
 
 
 def _extended(values: Array, axis: int) -> Array:

@@ -1,4 +1,4 @@
-"""What a history tells of the run that wrote it."""
+"""The settings of the run that wrote a history, from its `namelist` attribute."""
 
 from functools import lru_cache
 from pathlib import Path

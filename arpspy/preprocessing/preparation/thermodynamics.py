@@ -11,10 +11,14 @@ import numpy as np
 
 from arpspy.config.settings import Settings
 from arpspy.numerics.interpolation import Interpolation
-from arpspy.preprocessing.preparation.base_state import BaseState, balanced_departure
-from arpspy.preprocessing.preparation.mesh import Mesh
-from arpspy.preprocessing.preparation.sources.columns import Array, Columns
-from arpspy.preprocessing.preparation.vertical import free_air, relative_humidity, surface_layer
+from arpspy.preprocessing.preparation.base_state import BaseProfiles, hydrostatic_perturbation
+from arpspy.preprocessing.preparation.sources.columns import Array, SourceColumns
+from arpspy.preprocessing.preparation.target_grid import TargetGrid
+from arpspy.preprocessing.preparation.vertical import (
+    extrapolate_below_ground,
+    relative_humidity,
+    surface_layer,
+)
 from arpspy.thermodynamics.moist_air import (
     exner_from_pressure,
     pressure_from_exner,
@@ -27,7 +31,7 @@ ANCHOR_DEPTH = 8000.0  # m
 PASSES = 3  # vapour needs pressure, and pressure needs vapour; each pass gains over two digits
 
 
-class Air(NamedTuple):
+class ThermodynamicFields(NamedTuple):
     theta: Array
     exner: Array
     vapour: Array
@@ -38,8 +42,8 @@ class Air(NamedTuple):
         return np.asarray(pressure_from_exner(self.exner))
 
 
-class Departures(NamedTuple):
-    """The source's air on the model's levels."""
+class Perturbations(NamedTuple):
+    """The source's perturbations from the base state, on the model's levels."""
 
     theta: Array
     exner: Array
@@ -48,18 +52,20 @@ class Departures(NamedTuple):
 
 
 def species(settings: Settings) -> tuple[str, ...]:
-    """The kinds of condensate that a run carries."""
+    """The hydrometeors of a run."""
     scheme = settings.microphysics
     return ("qc",) * scheme.moist + ("qr",) * scheme.rains + ("qi", "qs", "qh") * scheme.has_ice
 
 
-def make_air(mesh: Mesh, base: BaseState, columns: Columns) -> Air:
-    settings, height = mesh.plane.settings, mesh.height
+def interpolate_thermodynamics(
+    mesh: TargetGrid, base: BaseProfiles, columns: SourceColumns
+) -> ThermodynamicFields:
+    settings, height = mesh.horizontal.settings, mesh.height
     interpolate = Interpolation(columns.height, height)
     if columns.base:
         given = _of_parent(columns, interpolate)
     else:
-        given = _of_analysis(mesh, base, free_air(columns), interpolate)
+        given = _of_analysis(mesh, base, extrapolate_below_ground(columns), interpolate)
     water = {
         name: np.maximum(interpolate(columns.water[name]), 0)
         for name in species(settings)
@@ -75,17 +81,17 @@ def make_air(mesh: Mesh, base: BaseState, columns: Columns) -> Air:
     exner = base_exner + given.exner
     for _ in range(0 if settings.equations.boussinesq else PASSES):
         density_theta = theta * virtual_factor(vapour_at(exner), sum(water.values(), 0.0))
-        departure = balanced_departure(height, density_theta, base_density_theta)
+        departure = hydrostatic_perturbation(height, density_theta, base_density_theta)
         departure += given.nonhydrostatic
         exner = base_exner + departure + (weights * (given.exner - departure)).sum(axis=0)
-    return Air(theta, exner, vapour_at(exner), water)
+    return ThermodynamicFields(theta, exner, vapour_at(exner), water)
 
 
-def _anchor_weights(mesh: Mesh, columns: Columns) -> Array:
+def _anchor_weights(mesh: TargetGrid, columns: SourceColumns) -> Array:
     """Each column's pressure equals the source's in the mean over one layer of true height.
 
     That layer lies above all ground and is the same for every column. So the horizontal gradient
-    of pressure is the source's, and takes no imprint of the terrain or of extrapolated air.
+    of pressure is the source's, and is unaffected by the terrain or by extrapolated values.
     """
     grounds = [mesh.ground] + ([] if columns.ground_height is None else [columns.ground_height])
     lid = mesh.w_height.max()
@@ -95,32 +101,34 @@ def _anchor_weights(mesh: Mesh, columns: Columns) -> Array:
 
 
 def _of_analysis(
-    mesh: Mesh, base: BaseState, columns: Columns, interpolate: Interpolation
-) -> Departures:
+    mesh: TargetGrid, base: BaseProfiles, columns: SourceColumns, interpolate: Interpolation
+) -> Perturbations:
     exner, humidity = exner_from_pressure(columns.pressure), relative_humidity(columns)
     theta = interpolate(columns.temperature / exner - base.at(base.theta, columns.height))
     screen, above_ground = columns.temperature_2m, mesh.height - mesh.ground
-    warmth = surface_layer(columns, columns.temperature, screen, SCREEN_HEIGHT, above_ground)
+    temperature_excess = surface_layer(
+        columns, columns.temperature, screen, SCREEN_HEIGHT, above_ground
+    )
     screen_humidity = None
     if screen is not None and columns.vapour_2m is not None and columns.ground_height is not None:
         pressure = Interpolation(columns.height, columns.ground_height[None])(columns.pressure)[0]
         screen_humidity = columns.vapour_2m / saturation_humidity(pressure, screen)
-    dampness = surface_layer(columns, humidity, screen_humidity, SCREEN_HEIGHT, above_ground)
-    return Departures(
-        theta + warmth / base.at(base.exner, mesh.height),
+    humidity_excess = surface_layer(columns, humidity, screen_humidity, SCREEN_HEIGHT, above_ground)
+    return Perturbations(
+        theta + temperature_excess / base.at(base.exner, mesh.height),
         interpolate(exner - base.at(base.exner, columns.height)),
-        np.minimum(interpolate(humidity) + dampness, 1),
+        np.minimum(interpolate(humidity) + humidity_excess, 1),
     )
 
 
-def _of_parent(columns: Columns, interpolate: Interpolation) -> Departures:
+def _of_parent(columns: SourceColumns, interpolate: Interpolation) -> Perturbations:
     """Humidity is as the parent has it, which over ice may be above saturation."""
     base, exner = columns.base, exner_from_pressure(columns.pressure)
     theta, departure = columns.temperature / exner, exner - exner_from_pressure(base["pbar"])
-    balanced = balanced_departure(
+    balanced = hydrostatic_perturbation(
         columns.height,
         theta * virtual_factor(columns.vapour, sum(columns.water.values(), 0.0)),
         base["ptbar"] * virtual_factor(base.get("qvbar", 0.0)),
     )
     fields = theta - base["ptbar"], departure, relative_humidity(columns), departure - balanced
-    return Departures(*map(interpolate, fields))
+    return Perturbations(*map(interpolate, fields))

@@ -7,10 +7,10 @@ import numpy as np
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.constants import CP
-from arpspy.validation.case import Findings, Picture, case
-from arpspy.validation.criteria import Reading, between, near
+from arpspy.validation.case import CaseFigure, Findings, case
+from arpspy.validation.criteria import Measurement, between, near
 from arpspy.validation.figures import graphs, section, sections
-from arpspy.validation.trial import Run, Trial
+from arpspy.validation.runner import CaseRun, CaseRunner
 
 HOUR = 3600.0
 LARGE_EDDIES = {
@@ -20,7 +20,7 @@ LARGE_EDDIES = {
 
 
 @case(seconds=10)
-def heated_ridge(trial: Trial) -> Findings:
+def heated_ridge(runner: CaseRunner) -> Findings:
     """Mountain waves over heated ground, after ARPI3D.
 
     A wind of 10 m/s crosses a ridge 300 m high, between periodic sides, with balanced drag. In one
@@ -30,18 +30,18 @@ def heated_ridge(trial: Trial) -> Findings:
     comes from the sponge, which warms the air that expansion lifts into it. The drag is
     the integral of p′ ∂h/∂x over the ground, as a share of the linear hydrostatic π ρ N U h²/4.
     """
-    runs = {"heated": trial.run(), "unheated": trial.run(heating_peak=0.0)}
+    runs = {"heated": runner.run(), "unheated": runner.run(heating_peak=0.0)}
     heated = runs["heated"]
     surface, turn = heated.settings.surface, 2 * math.pi / heated.settings.surface.heating_period
     given = surface.peak_heating * (1 - math.cos(turn * heated.last.time)) / turn
     yield near("heat found in the air", 1e-6 * _heat_gained(heated), 1e-6 * given, 0.02, "MJ/m²")
-    yield Reading("heat found, unheated", 1e-6 * _heat_gained(runs["unheated"]), "MJ/m²")
+    yield Measurement("heat found, unheated", 1e-6 * _heat_gained(runs["unheated"]), "MJ/m²")
 
     figure, (axes,) = graphs("Drag on the ridge")
     for label, run in runs.items():
         times = run.history["time"].values[1:]
         drag = [_drag(run.at(time)) / _linear_drag(run) for time in times]
-        yield Reading(f"drag at noon, {label}", drag[-1])
+        yield Measurement(f"drag at noon, {label}", drag[-1])
         axes.plot(times / HOUR, drag, label=label)
     axes.set(xlabel="time since sunrise (h)", ylabel="share of the linear drag", ylim=(0, None))
     axes.legend()
@@ -50,12 +50,14 @@ def heated_ridge(trial: Trial) -> Findings:
     waves = sections(
         "w at noon", planes, x=(70, 170), z=(0, 8), ground=heated.last, limits=(-0.5, 0.5)
     )
-    yield Picture("The waves are weaker above the mixed layer, whose rolls pass the scale.", waves)
-    yield Picture("The drag as the mixed layer grows.", figure)
+    yield CaseFigure(
+        "The waves are weaker above the mixed layer, whose rolls pass the scale.", waves
+    )
+    yield CaseFigure("The drag as the mixed layer grows.", figure)
 
 
 @case(seconds=2, full_seconds=70)
-def convective_layer(trial: Trial) -> Findings:
+def convective_layer(runner: CaseRunner) -> Findings:
     """The convective boundary layer of Wangara day 33.
 
     The sounding of 09:00 is heated by w′θ′ = 0.18 K m/s × cos(π (t − 12.5 h)/10 h), with
@@ -66,22 +68,24 @@ def convective_layer(trial: Trial) -> Findings:
     The depth is the height at which the heat flux is least. That flux is found from the warming of
     the air above each level, between 14:30 and 15:30.
     """
-    runs = {"Sun-Chang column": trial.run()}
-    if trial.full:
-        runs["large eddies"] = trial.run(**LARGE_EDDIES)
+    runs = {"Sun-Chang column": runner.run()}
+    if runner.full:
+        runs["large eddies"] = runner.run(**LARGE_EDDIES)
     figure, (left, right) = graphs("Wangara, day 33", ["θ at 09:00 and 15:00", "Heat flux, 15:00"])
     start = runs["Sun-Chang column"].first
     left.plot(_mean(start["pt"]), start["z"] / 1e3, color="0.6", label="09:00")
     for label, run in runs.items():
         flux, faces = _heat_flux(run.at(5.5 * HOUR), run.at(6.5 * HOUR)), start["z_stag"] / 1e3
         yield between(f"depth at 15:00, {label}", faces[flux.argmin()], 1.1, 1.4, "km")
-        yield Reading(f"entrainment ratio, {label}", -flux.min() / flux[0], published="about 0.2")
+        yield Measurement(
+            f"entrainment ratio, {label}", -flux.min() / flux[0], published="about 0.2"
+        )
         left.plot(_mean(run.at(6 * HOUR)["pt"]), start["z"] / 1e3, label=label)
         right.plot(flux, faces, label=label)
     left.set(xlabel="θ (K)", ylabel="z (km)")
     right.set(xlabel="ρ w′θ′ (K kg m⁻² s⁻¹)")
     left.legend()
-    yield Picture("The mixed layer, and the flux that warms it.", figure)
+    yield CaseFigure("The mixed layer, and the flux that warms it.", figure)
 
 
 def _mean(field: Array) -> Array:
@@ -93,7 +97,7 @@ def _mass(state: Snapshot) -> Array:
     return (state["dry_density"] * np.diff(state["zp"], axis=0)).astype(float)
 
 
-def _heat_gained(run: Run) -> float:
+def _heat_gained(run: CaseRun) -> float:
     first, last = (np.average(s["pt"], weights=_mass(s)) for s in (run.first, run.last))
     return float(CP * _mean(_mass(run.first)).sum() * (last - first))
 
@@ -119,7 +123,7 @@ def _drag(state: Snapshot) -> float:
     return float(pressure @ (np.roll(ground, -1) - np.roll(ground, 1)) / 2)
 
 
-def _linear_drag(run: Run) -> float:
+def _linear_drag(run: CaseRun) -> float:
     density, wind = (run.first[name][0, 0, 0] for name in ("rhobar", "ubar"))
     frequency = run.settings.profiles.frequencies[0]
     return float(math.pi / 4 * density * frequency * wind * run.settings.terrain.height**2)

@@ -17,7 +17,9 @@ STAGGERS = {"u": "x", "ubar": "x", "v": "y", "vbar": "y"}
 ODD_IN_HEIGHT = ("w", "zp")  # these run on in a straight line; the rest repeat
 
 
-def ghosted(name: str, levels: Iterable[Plane], settings: Settings, surface: bool) -> Levels:
+def with_ghost_points(
+    name: str, levels: Iterable[Plane], settings: Settings, surface: bool
+) -> Levels:
     """A field of the history with its ghost points. Those of an open side repeat the edge."""
     planes = (widened(name, _with_sides(name, level, settings), settings) for level in levels)
     if surface:

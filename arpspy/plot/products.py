@@ -1,4 +1,4 @@
-"""From a request to the files that answer it. Nothing is drawn until every choice is checked."""
+"""Lists the files that a plot request produces. Nothing is drawn until all of it is checked."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -13,15 +13,15 @@ from arpspy.analysis.trajectories import COMPLETE, trace
 from arpspy.config.shipped import find_file
 from arpspy.config.soundings.reading import read_sounding
 from arpspy.errors import InputError
-from arpspy.plot import curves, gallery, hovmoller, parcels, selection, series, skewt
-from arpspy.plot.animation import FRAME_RATE, Film
-from arpspy.plot.layers import Dress
+from arpspy.plot import curves, gallery, hovmoller, selection, series, skewt, trajectory_plots
+from arpspy.plot.animation import FRAME_RATE, Animation
+from arpspy.plot.layers import PlotOptions
 from arpspy.plot.request import Request
 from arpspy.plot.views import chosen_views
 
 Notify = Callable[[str], None]
 # The stem of a file's name, and what goes into the file.
-Product = tuple[str, Callable[[], Figure] | Film | parcels.Table]
+Product = tuple[str, Callable[[], Figure] | Animation | trajectory_plots.TrajectoryCsv]
 
 
 def moment(state: Snapshot) -> str:
@@ -31,12 +31,12 @@ def moment(state: Snapshot) -> str:
 
 def views(history: xr.Dataset, request: Request, notify: Notify) -> list[Product]:
     state = selection.state_at(history, request.time, notify)
-    dress = Dress(request.streamlines, request.isentropes, bool(request.isentropes))
+    options = PlotOptions(request.streamlines, request.isentropes, bool(request.isentropes))
     chosen = chosen_views(state, request)
     if request.animate:
         rate = FRAME_RATE if request.fps is None else request.fps
-        return [(view.stem, Film(view, state, dress, rate)) for view in chosen]
-    return [(view.stem + moment(state), partial(view.draw, state, dress)) for view in chosen]
+        return [(view.stem, Animation(view, state, options, rate)) for view in chosen]
+    return [(view.stem + moment(state), partial(view.draw, state, options)) for view in chosen]
 
 
 def trajectories(history: xr.Dataset, request: Request, notify: Notify) -> list[Product]:
@@ -56,14 +56,14 @@ def trajectories(history: xr.Dataset, request: Request, notify: Notify) -> list[
             time = paths["time"][:, parcel].dropna("step")[-1].item()
             notify(f"Parcel {parcel + 1} {fate} at {time:.6g} s")
     stem, names = f"trajectories_t{start:.9g}s_to_{end:.9g}s", request.fields or ("w",)
-    draw = partial(parcels.paths_figure, history, paths, names)
-    return [(stem, draw), (stem, parcels.Table(paths))]
+    draw = partial(trajectory_plots.trajectory_figure, history, paths, names)
+    return [(stem, draw), (stem, trajectory_plots.TrajectoryCsv(paths))]
 
 
 def diagrams(history: xr.Dataset, request: Request, notify: Notify) -> list[Product]:
     state = selection.state_at(history, request.time, notify)
     names = request.fields or gallery.leading_field(state)
-    strips = {name: hovmoller.strip_of(state, name, request) for name in names}
+    strips = {name: hovmoller.line_of(state, name, request) for name in names}
     return [
         (f"{name}_hovmoller_{s.axis}_{s.stem}", partial(hovmoller.diagram, state, name, s))
         for name, s in strips.items()
@@ -76,8 +76,8 @@ def profiles(history: xr.Dataset, request: Request, notify: Notify) -> list[Prod
     usual = [name for name in gallery.PROFILE_FIELDS if name in state]
     names = list(dict.fromkeys(request.fields or usual))
     require(history, names)
-    if flat := [name for name in names if gallery.is_at_ground(state, name)]:
-        raise InputError(f"{flat[0]} lies on the ground, so there is no profile of it")
+    if flat := [name for name in names if gallery.is_surface_field(state, name)]:
+        raise InputError(f"{flat[0]} is a surface field, so there is no profile of it")
     cell, place = _column(state, request.profile, "mean")
     stem = "_".join([*request.fields, "profiles", place])
     records = selection.records_up_to(state.record)

@@ -1,4 +1,4 @@
-"""Sums that take pairs batch by batch, so that a long run needs no more memory than a short one."""
+"""Accumulates forecast-observation pairs batch by batch, in bounded memory."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -10,16 +10,16 @@ from numpy.typing import NDArray
 
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.skill import measures
-from arpspy.analysis.skill.matching import Run, spacing
-from arpspy.analysis.skill.measures import Errors, Events, Moments, Shifts
+from arpspy.analysis.skill.matching import ModelSampler, spacing
+from arpspy.analysis.skill.measures import Errors, Events, RunningMoments, Shifts
 from arpspy.analysis.skill.mrbp import Agreement, agreement
 from arpspy.analysis.skill.observations import Batch
-from arpspy.analysis.skill.units import units_of
+from arpspy.analysis.skill.quality_control import units_of
 
 Pairs = dict[str, NDArray[Any]]  # station, time, x, y, height, above_ground, predicted, observed
 
 SHIFTED_AT_ONCE = 20_000  # observations of one batch; more are thinned
-STILL = np.zeros((1, 2))
+NO_SHIFT = np.zeros((1, 2))
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class FieldScore:
     pairs: Pairs = field(repr=False, compare=False)
 
 
-class Sample:
+class PairSample:
     """All the pairs, or as many as `limit` drawn evenly at random, and alike in every call."""
 
     def __init__(self, limit: int | None) -> None:
@@ -60,12 +60,12 @@ class Sample:
         return agreement(pairs["predicted"], pairs["observed"]) if pairs["lot"].size else None
 
 
-class Tally:
-    """One field's pairs so far."""
+class ScoreAccumulator:
+    """The running scores of one field."""
 
     def __init__(
         self,
-        run: Run,
+        run: ModelSampler,
         name: str,
         thresholds: Sequence[float],
         observed_threshold: float | None,
@@ -75,12 +75,12 @@ class Tally:
         self.run, self.name = run, name
         self.thresholds, self.observed_threshold = thresholds, observed_threshold
         self.left_out = Counter[str]()
-        self.moments, self.sample = Moments(3), Sample(kept)
+        self.moments, self.sample = RunningMoments(3), PairSample(kept)
         self.counts = np.zeros((len(thresholds), 3), int)
         self.reach = {axis: min(reach, run.grid[axis].size // 4) for axis in "yx"}
         self.steps = {axis: np.arange(-cells, cells + 1.0) for axis, cells in self.reach.items()}
         self.moves = np.array([(j, i) for j in self.steps["y"] for i in self.steps["x"]])
-        self.shifted, self.shifts_thinned = Moments(len(self.moves)), False
+        self.shifted, self.shifts_thinned = RunningMoments(len(self.moves)), False
         self._random = np.random.default_rng(0)
 
     def add(self, batch: Batch) -> Array:
@@ -97,7 +97,7 @@ class Tally:
             self.left_out[cause] += int((usable & mask).sum())
             usable &= ~mask
         predicted, rows = np.full(observed.size, np.nan), np.flatnonzero(usable)
-        predicted[rows] = run.sample(self.name, placed, batch.time, rows, STILL)[0]
+        predicted[rows] = run.sample(self.name, placed, batch.time, rows, NO_SHIFT)[0]
         self.left_out["the run is not finite there"] += int(np.isnan(predicted[rows]).sum())
         rows = np.flatnonzero(np.isfinite(predicted))
         ours, theirs = predicted[rows], observed[rows]

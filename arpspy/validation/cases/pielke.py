@@ -5,69 +5,69 @@ import numpy as np
 from arpspy.analysis.diagnosis import Diagnosis, diagnose
 from arpspy.analysis.nonhydrostatic import anomaly
 from arpspy.plot.diagnosis import budget_terms
-from arpspy.validation.case import Findings, Picture, case
-from arpspy.validation.criteria import Reading, at_least, at_most
+from arpspy.validation.case import CaseFigure, Findings, case
+from arpspy.validation.criteria import Measurement, at_least, at_most
 from arpspy.validation.figures import graphs, section, sections
 from arpspy.validation.measures import relative_error
-from arpspy.validation.trial import Trial
+from arpspy.validation.runner import CaseRunner
 
 CONSERVING = {"moist_equations": "'complete'", "sadvopt": 5}
 STRIP_CELLS = 9
 
 
 @case(seconds=25)
-def closed_storm(trial: Trial) -> Findings:
+def closed_storm(runner: CaseRunner) -> Findings:
     """The Del City storm between periodic sides keeps its air and its water.
 
     It runs for an hour with nothing to correct the totals: once as ARPS would, with centred
     advection and clipping of negative water, and once with the complete moist equations and
-    positive-definite transport. A drift is the size of the change, counting the fallen rain, over
-    the first amount.
+    positive-definite transport. A drift is the size of the change, counting the accumulated rain,
+    over the first amount.
 
     The drifts are those that `arpspy diagnose` takes from the run's budgets. They are also summed
     afresh from the fields of the first and last records, which are in single precision.
     """
-    plain, complete = trial.run(), trial.run(**CONSERVING)
+    plain, complete = runner.run(), runner.run(**CONSERVING)
     first, second = diagnose(plain.path), diagnose(complete.path)
     yield at_most("drift of dry mass", _size(first["mass_drift"]), 1e-4, "", "Fortran ARPS 1.3e-3")
     unclipped = _size(first["water_drift_without_clipping"])
     yield at_most("drift of water, clipping aside", unclipped, 1e-3)
-    yield Reading("drift of water", _size(first["water_drift"]), "", "Fortran ARPS 5.3e-3")
+    yield Measurement("drift of water", _size(first["water_drift"]), "", "Fortran ARPS 5.3e-3")
     mass, water = _size(second["mass_drift"]), _size(second["water_drift"])
     yield at_most("drift of dry mass, complete equations", mass, 2e-5, "", "CM1 1.0e-5")
     yield at_most("drift of water, complete equations", water, 2e-4, "", "CM1 1.0e-4")
     gap = np.max([_gap_to_history(report) for report in (first, second)])
     yield at_most("largest gap to a drift from the history alone", gap, 2e-7)
-    yield Picture("With centred advection.", budget_terms(plain.history, first["budgets"]))
+    yield CaseFigure("With centred advection.", budget_terms(plain.history, first["budgets"]))
     figure = budget_terms(complete.history, second["budgets"])
-    yield Picture("With the complete equations and positive-definite transport.", figure)
+    yield CaseFigure("With the complete equations and positive-definite transport.", figure)
 
 
 @case(seconds=7)
-def heated_strip(trial: Trial) -> Findings:
+def heated_strip(runner: CaseRunner) -> Findings:
     """The nonhydrostatic pressure grows as a heated strip narrows (Pielke, Figs 12-4 to 12-6).
 
     Strips 27, 9, 2.7 and 0.9 km wide, each of nine cells, heat calm air with N = 0.01 /s for 30
-    minutes. Pielke prescribes the ground's temperature and this case its heat flux, so the marks
+    minutes. Pielke prescribes the ground's temperature and this case its heat flux, so the criteria
     are his conclusions and not his figures. The share of R′ is its rms over that of p′H.
 
     The strips of 9 and 2.7 km are also run with the hydrostatic equations. That should leave no R′,
     and should overstate the updraft more over the narrower strip.
     """
-    runs = {width: trial.run(**_strip(width)) for width in (27.0, 9.0, 2.7, 0.9)}
+    runs = {width: runner.run(**_strip(width)) for width in (27.0, 9.0, 2.7, 0.9)}
     shares = np.array([_share(diagnose(run.path)) for run in runs.values()])
     for width, share in zip(runs, shares, strict=True):
-        yield Reading(f"share of R′ at {width:g} km", share)
+        yield Measurement(f"share of R′ at {width:g} km", share)
     yield at_least("least growth of the share, strip to strip", (shares[1:] / shares[:-1]).min(), 1)
 
     planes, excess, left = {}, [], []
     for width in (9.0, 2.7):
-        full, hydrostatic = runs[width].last, trial.run(**_strip(width), hydrostatic=1)
+        full, hydrostatic = runs[width].last, runner.run(**_strip(width), hydrostatic=1)
         excess.append(hydrostatic.last["w"].max() / full["w"].max())
         left.append(_share(diagnose(hydrostatic.path)) / _share(diagnose(runs[width].path)))
-        yield Reading(f"peak w, hydrostatic over full, at {width:g} km", excess[-1])
+        yield Measurement(f"peak w, hydrostatic over full, at {width:g} km", excess[-1])
         difference = relative_error(hydrostatic.last["w"], full["w"])
-        yield Reading(f"difference in w at {width:g} km", difference)
+        yield Measurement(f"difference in w at {width:g} km", difference)
         for title, name in (("p′H", "pprt_hydrostatic"), ("R′", "pprt_nonhydrostatic")):
             planes[f"{title}, strip of {width:g} km"] = section(full, name, anomaly(full, name))
     yield at_least("hydrostatic excess of peak w, 2.7 km over 9 km", excess[1] / excess[0], 1)
@@ -80,7 +80,7 @@ def heated_strip(trial: Trial) -> Findings:
     axes.yaxis.set_major_formatter("{x:g}")
     axes.yaxis.set_minor_formatter("")
     axes.set(xlabel="width of the strip (km)", ylabel="rms R′ over rms p′H", ylim=(0.005, 1))
-    yield Picture("The narrower the strip, the less hydrostatic the flow.", figure)
+    yield CaseFigure("The narrower the strip, the less hydrostatic the flow.", figure)
 
     figure = sections(
         "The parts of p′ at 30 min, less their means at each height",
@@ -90,7 +90,7 @@ def heated_strip(trial: Trial) -> Findings:
         columns=2,
         shared_scale=False,
     )
-    yield Picture("R′ fills in the hydrostatic low, and so weakens the inflow.", figure)
+    yield CaseFigure("R′ fills in the hydrostatic low, and so weakens the inflow.", figure)
 
 
 def _strip(kilometres: float) -> dict[str, object]:

@@ -1,9 +1,9 @@
-"""The model's ground: fine terrain, smoothed, and led over to the source's at the rim."""
+"""Smooths the terrain, and blends it with the source's near the lateral boundaries."""
 
 import numpy as np
 
-from arpspy.preprocessing.preparation.mesh import Mesh, midway, on_faces
 from arpspy.preprocessing.preparation.sources.columns import Array
+from arpspy.preprocessing.preparation.target_grid import TargetGrid, midpoints, on_faces
 
 COARSE_CELLS, BLEND_CELLS = 4, 5
 
@@ -12,7 +12,7 @@ def smoothed(height: Array, passes: int) -> Array:
     """By the filter (1, 2, 1)/4 along x and y, of which one pass removes waves two cells long."""
     for _ in range(passes):
         for axis in (0, 1):
-            height = midway(on_faces(height, axis), axis)
+            height = midpoints(on_faces(height, axis), axis)
     return height
 
 
@@ -26,10 +26,10 @@ def blended(fine: Array, coarse: Array) -> Array:
     return np.asarray(coarse + np.outer(*shares) * (fine - coarse))
 
 
-def with_level_ring(height: Array) -> Array:
+def with_flat_boundary(height: Array) -> Array:
     """The model takes the ground of the ring to repeat its neighbour."""
     return np.pad(height[1:-1, 1:-1], 1, mode="edge")
 
 
-def steepest_slope(mesh: Mesh) -> float:
+def steepest_slope(mesh: TargetGrid) -> float:
     return float(max(np.abs(mesh.slope("u")).max(), np.abs(mesh.slope("v")).max()))
