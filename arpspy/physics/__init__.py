@@ -1,1 +1,1 @@
-"""Clouds and turbulence, one scheme to a file."""
+"""Physical parameterizations: microphysics, turbulence, surface fluxes, radiation and cumulus."""

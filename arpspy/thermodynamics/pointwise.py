@@ -1,4 +1,4 @@
-"""Moist thermodynamics at one point of a kernel. `thermo` has the same laws for numpy arrays."""
+"""Moist thermodynamics at one point of a kernel. `moist_air` has the same laws for arrays."""
 
 import math
 
@@ -7,7 +7,11 @@ from arpspy.jit import pointwise
 from arpspy.numerics.elementary import exp, like, log, polynomial
 from arpspy.numerics.stencil import ONE, Real
 from arpspy.thermodynamics.moist_air import OVER_ICE, OVER_WATER
-from arpspy.thermodynamics.reversible import BEND, FREEZING_PRESSURE, GROWTH
+from arpspy.thermodynamics.reversible import (
+    CLAPEYRON_COEFFICIENT,
+    FREEZING_PRESSURE,
+    LOG_COEFFICIENT,
+)
 
 
 def _binomial_series(exponent: float, terms: int) -> tuple[float, ...]:
@@ -54,17 +58,17 @@ def saturation_slope(humidity: Real, temperature: Real) -> Real:
     """dq_sat/dT = q_sat (1 + q_sat (1 − ε)/ε) d(ln e)/dT, where `humidity` is q_sat."""
     t = temperature
     growth, inverse_distance = _growth(t)
-    reach = _by_phase(t, FREEZING_POINT - OVER_WATER.offset, FREEZING_POINT - OVER_ICE.offset)
-    logarithmic = growth * reach * inverse_distance * inverse_distance
+    span = _by_phase(t, FREEZING_POINT - OVER_WATER.offset, FREEZING_POINT - OVER_ICE.offset)
+    logarithmic = growth * span * inverse_distance * inverse_distance
     return humidity * (ONE + humidity * like(t, (1 - EPSILON) / EPSILON)) * logarithmic
 
 
 @pointwise
 def liquid_saturation_ratio(pressure: Real, t: Real) -> Real:
     """ε e/(p − e), with the e of `reversible`. It stops growing where e is half the pressure."""
-    warmth = like(t, GROWTH) * (t - like(t, FREEZING_POINT)) * (ONE / t)
-    bend = like(t, BEND) * log(t * like(t, 1 / FREEZING_POINT))
-    e = like(t, FREEZING_PRESSURE) * exp(warmth - bend)
+    linear_term = like(t, CLAPEYRON_COEFFICIENT) * (t - like(t, FREEZING_POINT)) * (ONE / t)
+    log_term = like(t, LOG_COEFFICIENT) * log(t * like(t, 1 / FREEZING_POINT))
+    e = like(t, FREEZING_PRESSURE) * exp(linear_term - log_term)
     return like(t, EPSILON) * e / max(pressure - e, e)
 
 

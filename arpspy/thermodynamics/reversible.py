@@ -23,10 +23,10 @@ from arpspy.thermodynamics.moist_air import OVER_WATER, Quantity, Values
 LATENT_HEAT_SLOPE = HEAT_CAPACITY_OF_LIQUID - CP_VAPOUR  # −dL/dT
 LATENT_HEAT_AT_ZERO = LATENT_HEAT_OF_VAPORISATION + LATENT_HEAT_SLOPE * FREEZING_POINT
 
-# e = e₀ exp[GROWTH (1 − T₀/T) − BEND ln(T/T₀)], with T₀ the freezing point.
+# e = e₀ exp[CLAPEYRON_COEFFICIENT (1 − T₀/T) − LOG_COEFFICIENT ln(T/T₀)], with T₀ = 0 °C.
 FREEZING_PRESSURE = OVER_WATER.freezing_pressure
-GROWTH = LATENT_HEAT_AT_ZERO / (R_VAPOUR * FREEZING_POINT)
-BEND = LATENT_HEAT_SLOPE / R_VAPOUR
+CLAPEYRON_COEFFICIENT = LATENT_HEAT_AT_ZERO / (R_VAPOUR * FREEZING_POINT)
+LOG_COEFFICIENT = LATENT_HEAT_SLOPE / R_VAPOUR
 
 TINY = 1e-300
 
@@ -38,7 +38,9 @@ def latent_heat(temperature: Quantity) -> Values:
 def saturation_pressure(temperature: Quantity) -> Values:
     """Over liquid, at any temperature."""
     ratio = temperature / FREEZING_POINT
-    return FREEZING_PRESSURE * np.exp(GROWTH * (1 - 1 / ratio) - BEND * np.log(ratio))
+    return FREEZING_PRESSURE * np.exp(
+        CLAPEYRON_COEFFICIENT * (1 - 1 / ratio) - LOG_COEFFICIENT * np.log(ratio)
+    )
 
 
 def saturation_ratio(pressure: Quantity, temperature: Quantity) -> Values:

@@ -1,1 +1,1 @@
-"""Rain from clouds that are too small for the grid: the scheme of Kuo (1965, 1974)."""
+"""Cumulus parameterization after Kuo (1965, 1974), and grid-scale condensation."""

@@ -1,4 +1,4 @@
-"""Linear friction, ∂v/∂t = −σ (v − v̄), on all three components of the wind."""
+"""Rayleigh friction, ∂v/∂t = −σ (v − v̄), on all three components of the wind."""
 
 from arpspy.jit import recordable
 from arpspy.numerics.relaxation import relax
@@ -14,5 +14,5 @@ class Friction:
     @recordable
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
         for name in ("u", "v", "w"):
-            calm = self._base.of(name)
-            relax(tendency[name], levels.lagged[name], calm, self._rate, self._region)
+            base_wind = self._base.of(name)
+            relax(tendency[name], levels.lagged[name], base_wind, self._rate, self._region)

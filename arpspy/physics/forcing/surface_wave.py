@@ -28,22 +28,25 @@ class SurfaceWave:
         self._rate = grid.plane(2 * diffusivity / grid.thickness()[:, [lowest]] ** 2)
 
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
-        swing = self._real(math.sin(self._frequency * levels.time))
-        _conduct(
-            tendency.theta, levels.lagged.theta, self._offset, self._shape, swing, self._rate,
+        time_factor = self._real(math.sin(self._frequency * levels.time))
+        _add_surface_heating(
+            tendency.theta, levels.lagged.theta, self._offset, self._shape, time_factor, self._rate,
             self._region,
         )  # fmt: skip
 
 
 @kernel
-def _conduct(
-    tendency: Field, theta: Field, offset: Field, shape: Field, swing: Real, rate: Field,
+def _add_surface_heating(
+    tendency: Field, theta: Field, offset: Field, shape: Field, time_factor: Real, rate: Field,
     region: Region,
 ) -> None:  # fmt: skip
-    """`offset` is θ̄ of the ground less θ̄ of the cell, since mixing acts on the whole θ."""
+    """∂θ/∂t = 2 K (θs − θ)/Δz² at the centre of the lowest cell, with θs the prescribed value.
+
+    `offset` is θ̄ of the ground less θ̄ of the cell, since mixing acts on the whole θ.
+    """
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                contrast = at(offset, p) + swing * at(shape, p) - at(theta, p)
-                tendency[p] += at(rate, p) * contrast
+                difference = at(offset, p) + time_factor * at(shape, p) - at(theta, p)
+                tendency[p] += at(rate, p) * difference

@@ -1,7 +1,7 @@
-"""The stretch of a row that holds cloud or rain, outside which a scheme has nothing to do.
+"""The active range of a row: the span of cells with hydrometeors, outside which work is skipped.
 
-Tiles find different stretches. So a scheme must leave any cell that it does not concern exactly as
-it would be had it been skipped.
+The range depends on the domain decomposition. So a scheme must leave an inactive cell inside the
+range exactly as it would be had it been skipped.
 """
 
 from typing import Any
@@ -11,43 +11,43 @@ import numpy as np
 from arpspy.jit import pointwise
 from arpspy.numerics.stencil import VECTOR_LENGTH, ZERO, Coefficient, Field, at, point
 
-Ends = tuple[Any, Any]
+Bounds = tuple[Any, Any]
 
-LONGEST_ROW = 1 << 29
-WHOLE_VECTORS = 2 * LONGEST_ROW - VECTOR_LENGTH  # a mask
+MAX_ROW_LENGTH = 1 << 29
+VECTOR_MASK = 2 * MAX_ROW_LENGTH - VECTOR_LENGTH
 
 
 @pointwise
 def nonzero_range(values: Coefficient, j: int, k: int, columns: range) -> range:
-    """The stretch of a row outside which all is zero. If all of it is, the stretch stops at 0."""
-    ends = no_ends()
+    """The active range that covers a row's nonzero values. With none, its `stop` is 0."""
+    bounds = empty_bounds()
     for n in columns:
-        ends = widened(ends, n, at(values, point(j, k, n)) != ZERO)
-    return active_range(ends)
+        bounds = extend_bounds(bounds, n, at(values, point(j, k, n)) != ZERO)
+    return active_range(bounds)
 
 
 @pointwise
-def no_ends() -> Ends:
-    return np.int32(LONGEST_ROW), np.int32(-1)
+def empty_bounds() -> Bounds:
+    return np.int32(MAX_ROW_LENGTH), np.int32(-1)
 
 
 @pointwise
-def widened(ends: Ends, n: int, marked: bool) -> Ends:
-    """The first and the last column that have been marked."""
-    first, last = no_ends()
+def extend_bounds(bounds: Bounds, n: int, marked: bool) -> Bounds:
+    """The first and last active column, extended to include column n if it is `marked`."""
+    first, last = empty_bounds()
     column = np.int32(n)
-    return min(ends[0], column if marked else first), max(ends[1], column if marked else last)
+    return min(bounds[0], column if marked else first), max(bounds[1], column if marked else last)
 
 
 @pointwise
-def active_range(ends: Ends) -> range:
-    """In whole vectors."""
-    return range(ends[0] & WHOLE_VECTORS, (ends[1] + VECTOR_LENGTH) & WHOLE_VECTORS)
+def active_range(bounds: Bounds) -> range:
+    """The range between the bounds, rounded outward to whole SIMD vectors."""
+    return range(bounds[0] & VECTOR_MASK, (bounds[1] + VECTOR_LENGTH) & VECTOR_MASK)
 
 
 @pointwise
-def joined(one: range, other: range) -> range:
-    """Of two stretches. One that is empty starts beyond any row, and stops at 0."""
+def range_union(one: range, other: range) -> range:
+    """The range that covers both. An empty one starts beyond any row, and stops at 0."""
     return active_range((min(one.start, other.start), max(one.stop, other.stop) - 1))
 
 

@@ -1,4 +1,4 @@
-"""The complete moist equations of Bryan and Fritsch (2002), in which water holds heat.
+"""The moist equations of Bryan and Fritsch (2002), which include the heat capacity of water.
 
     dθ/dt = L C/(cpm π) − Θ θ (∇·v − E)            Θ = Rm/cvm − R cpm/(cp cvm)
     dπ/dt = (R/cv) π (1 + Θ) (E − ∇·v)
@@ -31,14 +31,20 @@ from arpspy.numerics.stencil import (
     point,
 )
 from arpspy.physics.microphysics.active_range import nonzero_range
-from arpspy.physics.microphysics.ambient import Ambient, air_at, ambient_of, expansion_of, flushed
+from arpspy.physics.microphysics.ambient import (
+    Ambient,
+    air_at,
+    ambient_of,
+    diabatic_expansion,
+    flush_to_zero,
+)
 from arpspy.state.context import Context, TimeLevels
 from arpspy.state.state import State
 from arpspy.thermodynamics.pointwise import liquid_saturation_ratio, moist_factor
 from arpspy.thermodynamics.reversible import LATENT_HEAT_AT_ZERO, LATENT_HEAT_SLOPE
 
-NEWTON_STEPS = 3  # each squares the error: from 1 K, to 0.02, 1e-5 and 1e-12
-ROUNDINGS = 64  # air this many rounding errors from saturation is left alone, and so can rest
+NEWTON_ITERATIONS = 3  # each squares the error: from 1 K, to 0.02, 1e-5 and 1e-12
+TOLERANCE_ULPS = 64  # air this many rounding errors from saturation is left alone, and so can rest
 
 
 class MoistFields(NamedTuple):
@@ -54,12 +60,12 @@ class InitialRow(NamedTuple):
     pressure: Field
     temperature: Field
     heat_capacity: Field  # cpm
-    gain: Field  # of vapour
+    dqv: Field  # the change of vapour so far
 
 
-class Limits(NamedTuple):
+class AdjustmentLimits(NamedTuple):
     humidity: Real  # at which cloud forms
-    tolerance: Real  # a smaller gain, as a share of the vapour, is rounding error
+    tolerance: Real  # a smaller relative change of vapour is rounding error
 
 
 class MoistCompression:
@@ -71,123 +77,138 @@ class MoistCompression:
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
         base, grid, state = self._context.base, self._context.grid, levels.current
         ambient = ambient_of(state, base)
-        _compress(
-            tendency.theta, tendency.exner, state.theta, ambient, _water(self._context, state),
-            state.wind, grid.cells[None], grid.tile.region,
+        _add_compression(
+            tendency.theta, tendency.exner, state.theta, ambient,
+            _moist_fields(self._context, state), state.wind, grid.cells[None], grid.tile.region,
         )  # fmt: skip
 
 
 class ReversibleCondensation:
+    """Iterated saturation adjustment over liquid water, which conserves enthalpy."""
+
     def __init__(self, context: Context) -> None:
         grid, self._context = context.grid, context
-        self._parcels = InitialRow(*(grid.plane() for _ in InitialRow._fields))
-        limits = context.settings.condensation_humidity, ROUNDINGS * np.finfo(grid.real).eps
-        self._limits = Limits(*map(grid.real, limits))
+        self._initial = InitialRow(*(grid.plane() for _ in InitialRow._fields))
+        limits = context.settings.condensation_humidity, TOLERANCE_ULPS * np.finfo(grid.real).eps
+        self._limits = AdjustmentLimits(*map(grid.real, limits))
 
     def adjust(
         self, state: State, evaporated: Coefficient, ambient: Ambient, dt: float,
         final: bool = True,
     ) -> None:  # fmt: skip
         """Take up the rain that has `evaporated`, adjust, and store the expansion by both."""
-        grid, expansion = self._context.grid, expansion_of(self._context, final)
-        water = _water(self._context, state)._replace(expansion=expansion)
-        _equilibrate(
-            state.theta, water, self._parcels, evaporated, ambient,
+        grid, expansion = self._context.grid, diabatic_expansion(self._context, final)
+        water = _moist_fields(self._context, state)._replace(expansion=expansion)
+        _adjust_to_saturation(
+            state.theta, water, self._initial, evaporated, ambient,
             self._limits, grid.real(1 / dt), grid.tile.region,
         )  # fmt: skip
 
 
-def _water(context: Context, state: State) -> MoistFields:
+def _moist_fields(context: Context, state: State) -> MoistFields:
     rain = state.rain if "rain" in state else context.base.zero
     return MoistFields(state.vapour, state.cloud, rain, context.stored.expansion)
 
 
 @pointwise
-def _capacity_of_water(vapour: Real, liquid: Real) -> Real:
+def _water_heat_capacity(vapour: Real, liquid: Real) -> Real:
     """cpm − cp."""
     return like(vapour, CP_VAPOUR) * vapour + like(vapour, HEAT_CAPACITY_OF_LIQUID) * liquid
 
 
 @pointwise
 def _latent_heat(t: Real) -> Real:
+    """L(T), by Kirchhoff's law."""
     return like(t, LATENT_HEAT_AT_ZERO) - like(t, LATENT_HEAT_SLOPE) * t
 
 
 @kernel
-def _compress(
+def _add_compression(
     theta_tendency: Field, exner_tendency: Field, theta: Field, ambient: Ambient,
     water: MoistFields, wind: Vector, cells: Cells, region: Region,
 ) -> None:  # fmt: skip
-    """Θ = (Rm − R cpm/cp)/cvm, with the dry parts cancelled beforehand."""
+    """Add the terms in Θ at cell centres (Bryan and Fritsch 2002).
+
+        ∂θ/∂t = θ Θ (E − ∇·v),        ∂π/∂t = (R/cv) π Θ (E − ∇·v)
+
+    Θ = (Rm − R cpm/cp)/cvm, with the dry parts cancelled analytically.
+    """
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
                 qv, liquid = at(water.vapour, p), at(water.cloud, p) + at(water.rain, p)
-                gas, capacity = like(qv, R_VAPOUR) * qv, _capacity_of_water(qv, liquid)
-                share = (gas - like(qv, R_DRY / CP) * capacity) / (like(qv, CV) + capacity - gas)
-                swelling = share * (at(water.expansion, p) - divergence(wind, cells, p))
-                _, exner, whole_theta = air_at(ambient, at(theta, p), p)
-                theta_tendency[p] += whole_theta * swelling
-                exner_tendency[p] += like(qv, R_DRY / CV) * exner * swelling
+                gas_constant, capacity = like(qv, R_VAPOUR) * qv, _water_heat_capacity(qv, liquid)
+                big_theta = (gas_constant - like(qv, R_DRY / CP) * capacity) / (
+                    like(qv, CV) + capacity - gas_constant
+                )
+                rate = big_theta * (at(water.expansion, p) - divergence(wind, cells, p))
+                _, exner, full_theta = air_at(ambient, at(theta, p), p)
+                theta_tendency[p] += full_theta * rate
+                exner_tendency[p] += like(qv, R_DRY / CV) * exner * rate
 
 
 @kernel
-def _equilibrate(
-    theta: Field, water: MoistFields, parcels: InitialRow, evaporated: Coefficient,
-    ambient: Ambient, limits: Limits, inverse_dt: Real, region: Region,
+def _adjust_to_saturation(
+    theta: Field, water: MoistFields, initial: InitialRow, evaporated: Coefficient,
+    ambient: Ambient, limits: AdjustmentLimits, inverse_dt: Real, region: Region,
 ) -> None:  # fmt: skip
-    """Find the gain g of vapour for which qv + g = ε e(T)/(p − e(T)), or the cloud is used up.
+    """Saturation adjustment at cell centres by Newton's method (Bryan and Fritsch 2002).
 
-    Enthalpy is kept if T = T₀ − g L(T₀)/cpm(g). Negative water is clipped, which takes no heat.
+        qv + Δqv = ε e(T)/(p − e(T)),        T = T₀ − Δqv L(T₀)/cpm(Δqv)
+
+    The second equation conserves enthalpy. Evaporation is limited by the cloud water. Negative
+    water is clipped, without latent heating.
     """
-    vapour, cloud, gain = water.vapour, water.cloud, parcels.gain
+    vapour, cloud, dqv = water.vapour, water.cloud, initial.dqv
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                pressure, exner, whole_theta = air_at(ambient, theta[p], p)
-                liquid = flushed(cloud[p]) + at(water.rain, p) + at(evaporated, p)
-                capacity = like(liquid, CP) + _capacity_of_water(vapour[p], liquid)
-                parcels.pressure[p[0], p[2]] = pressure
-                parcels.temperature[p[0], p[2]] = whole_theta * exner
-                parcels.heat_capacity[p[0], p[2]] = capacity
-                gain[p[0], p[2]] = at(evaporated, p)
-            for _ in range(NEWTON_STEPS):
+                pressure, exner, full_theta = air_at(ambient, theta[p], p)
+                liquid = flush_to_zero(cloud[p]) + at(water.rain, p) + at(evaporated, p)
+                capacity = like(liquid, CP) + _water_heat_capacity(vapour[p], liquid)
+                initial.pressure[p[0], p[2]] = pressure
+                initial.temperature[p[0], p[2]] = full_theta * exner
+                initial.heat_capacity[p[0], p[2]] = capacity
+                dqv[p[0], p[2]] = at(evaporated, p)
+            for _ in range(NEWTON_ITERATIONS):
                 for n in range(region.width):
                     p = point(j, k, n)
-                    qv, old = max(vapour[p], ZERO), gain[p[0], p[2]]
-                    step = _newton_step(parcels, qv, old, limits.humidity, p)
+                    qv, old = max(vapour[p], ZERO), dqv[p[0], p[2]]
+                    step = _newton_step(initial, qv, old, limits.humidity, p)
                     step = ZERO if abs(step) < limits.tolerance * qv else step
-                    gain[p[0], p[2]] = min(old + step, at(evaporated, p) + flushed(cloud[p]))
-                if not nonzero_range(gain, j, k, range(region.width)).stop:
+                    dqv[p[0], p[2]] = min(old + step, at(evaporated, p) + flush_to_zero(cloud[p]))
+                if not nonzero_range(dqv, j, k, range(region.width)).stop:
                     break
             for n in range(region.width):
                 p = point(j, k, n)
-                qv, gained = max(vapour[p], ZERO), gain[p[0], p[2]]
-                warming = _warming(parcels, gained, p) / parcels.temperature[p[0], p[2]]
-                moistening = (gained + (qv - vapour[p])) / (like(qv, EPSILON) + vapour[p])
-                swelling = warming + moistening + warming * moistening  # Δθm/θm
-                water.expansion[p] = inverse_dt * swelling / (ONE + HALF * swelling)
+                qv, change = max(vapour[p], ZERO), dqv[p[0], p[2]]
+                warming = _warming(initial, change, p) / initial.temperature[p[0], p[2]]
+                moistening = (change + (qv - vapour[p])) / (like(qv, EPSILON) + vapour[p])
+                relative = warming + moistening + warming * moistening  # Δθm/θm
+                water.expansion[p] = inverse_dt * relative / (ONE + HALF * relative)
                 theta[p] = theta[p] + (at(ambient.base_theta, p) + theta[p]) * warming
-                vapour[p] = max(qv + gained, ZERO)
-                cloud[p] = flushed((at(evaporated, p) + flushed(cloud[p])) - gained)
+                vapour[p] = max(qv + change, ZERO)
+                cloud[p] = flush_to_zero((at(evaporated, p) + flush_to_zero(cloud[p])) - change)
 
 
 @pointwise
-def _heat_capacity(parcels: InitialRow, gain: Real, p: Point) -> Real:
-    return parcels.heat_capacity[p[0], p[2]] - like(gain, LATENT_HEAT_SLOPE) * gain
+def _heat_capacity(initial: InitialRow, dqv: Real, p: Point) -> Real:
+    """cpm after `dqv` of liquid has evaporated."""
+    return initial.heat_capacity[p[0], p[2]] - like(dqv, LATENT_HEAT_SLOPE) * dqv
 
 
 @pointwise
-def _warming(parcels: InitialRow, gain: Real, p: Point) -> Real:
-    return -gain * _latent_heat(parcels.temperature[p[0], p[2]]) / _heat_capacity(parcels, gain, p)
+def _warming(initial: InitialRow, dqv: Real, p: Point) -> Real:
+    """T − T₀ after `dqv` of liquid has evaporated."""
+    return -dqv * _latent_heat(initial.temperature[p[0], p[2]]) / _heat_capacity(initial, dqv, p)
 
 
 @pointwise
-def _newton_step(parcels: InitialRow, qv: Real, gain: Real, humidity: Real, p: Point) -> Real:
-    t = parcels.temperature[p[0], p[2]] + _warming(parcels, gain, p)
-    ratio, latent = liquid_saturation_ratio(parcels.pressure[p[0], p[2]], t), _latent_heat(t)
+def _newton_step(initial: InitialRow, qv: Real, dqv: Real, humidity: Real, p: Point) -> Real:
+    t = initial.temperature[p[0], p[2]] + _warming(initial, dqv, p)
+    ratio, latent = liquid_saturation_ratio(initial.pressure[p[0], p[2]], t), _latent_heat(t)
     saturated = humidity * ratio
     slope = saturated * moist_factor(ratio) * latent / (like(t, R_VAPOUR) * t * t)
-    return (saturated - (qv + gain)) / (ONE + slope * latent / _heat_capacity(parcels, gain, p))
+    return (saturated - (qv + dqv)) / (ONE + slope * latent / _heat_capacity(initial, dqv, p))

@@ -1,6 +1,8 @@
-"""How rain forms, evaporates and falls, after Kessler (1969) and Klemp and Wilhelmson (1978).
+"""Kessler warm-rain microphysics: autoconversion, accretion, evaporation and terminal velocity.
 
-As in ARPS, each power of qr or ρqr is a broken line through nodes 5e-5 apart. Storms depend on
+After Kessler (1969) and Klemp and Wilhelmson (1978).
+
+As in ARPS, each power of qr or ρqr is piecewise linear, on nodes 5e-5 apart. Storms depend on
 it: light rain collects, evaporates and falls more slowly than the exact powers would say.
 """
 
@@ -11,8 +13,8 @@ from arpspy.jit import kernel, pointwise
 from arpspy.numerics.elementary import like
 from arpspy.numerics.stencil import OWN_ROW, ZERO, Coefficient, Field, Real, Region, at, point
 from arpspy.physics.microphysics.active_range import clear_row, nonzero_range
-from arpspy.physics.microphysics.ambient import Ambient, air_at, flushed
-from arpspy.physics.microphysics.power_table import PowerTable, make_power_table, raise_row
+from arpspy.physics.microphysics.ambient import Ambient, air_at, flush_to_zero
+from arpspy.physics.microphysics.power_table import PowerTable, apply_power_table, make_power_table
 from arpspy.state.context import Context
 from arpspy.state.state import State
 from arpspy.thermodynamics.pointwise import liquid_saturation_ratio, saturation_humidity
@@ -33,22 +35,24 @@ class KesslerRates:
         self._work = grid.plane(), grid.plane()
         self._accretion = make_power_table(2.2, 0.875, NODE_SPACING, grid.real)
         self._ventilation = make_power_table(30.3922, 0.2046, NODE_SPACING, grid.real)
-        self._surface = make_power_table(1.0, 0.525, NODE_SPACING, grid.real)
+        self._area = make_power_table(1.0, 0.525, NODE_SPACING, grid.real)
         self._speed = make_power_table(36.34 * 1e-3**0.1364, 0.1364, NODE_SPACING, grid.real)
 
     def find_fall_speed(self, speed: Field, rain: Field) -> None:
         _find_fall_speed(speed, self._work[0], rain, self._density, self._speed, self._region)
 
     def collect(self, state: State, dt: float) -> None:
-        """Turn cloud into rain, and clip both."""
+        """Autoconversion and accretion of cloud water to rain. Clips both at zero."""
         dt = self._real(dt)
-        _collect(state.cloud, state.rain, self._work[0], self._accretion, dt, self._region)
+        _autoconvert_and_accrete(
+            state.cloud, state.rain, self._work[0], self._accretion, dt, self._region
+        )
 
     def evaporate(self, evaporated: Field, state: State, ambient: Ambient, dt: float) -> None:
         """Move water from the rain to `evaporated`. The air has yet to take it up."""
         _evaporate(
             state.rain, evaporated, *self._work, state.theta, state.vapour, ambient,
-            self._ventilation, self._surface, self._humidity, self._complete, self._real(dt),
+            self._ventilation, self._area, self._humidity, self._complete, self._real(dt),
             self._region,
         )  # fmt: skip
 
@@ -57,54 +61,64 @@ class KesslerRates:
 def _find_fall_speed(
     speed: Field, work: Field, rain: Field, density: Coefficient, table: PowerTable, region: Region
 ) -> None:
-    """V = 36.34 (0.001 ρqr)^0.1364 (1.225/ρ)^½."""
+    """The terminal velocity of rain at cell centres, after Klemp and Wilhelmson (1978).
+
+    V = 36.34 (0.001 ρqr)^0.1364 (1.225/ρ)^½
+    """
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             clear_row(speed, j, k, range(region.width))
             columns = nonzero_range(rain, j, k, range(region.width))
             if not columns.stop:
                 continue
-            _raise_content(work, rain, density, table, j, k, columns)
+            _power_of_rain_content(work, rain, density, table, j, k, columns)
             for n in columns:
                 p = point(j, k, n)
-                air = at(density, p)
-                speed[p] = work[p[0], p[2]] * np.sqrt(like(air, SEA_LEVEL_DENSITY) / air)
+                rho = at(density, p)
+                speed[p] = work[p[0], p[2]] * np.sqrt(like(rho, SEA_LEVEL_DENSITY) / rho)
 
 
 @kernel(reach=OWN_ROW)
-def _collect(
+def _autoconvert_and_accrete(
     cloud: Field, rain: Field, work: Field, accretion: PowerTable, dt: Real, region: Region
 ) -> None:
-    """Autoconversion at 0.001 [qc − 0.001]⁺, then accretion at 2.2 qc qr^0.875."""
+    """Convert cloud water to rain at cell centres, after Kessler (1969). In this order:
+
+    autoconversion    dqr/dt = 0.001 [qc − 0.001]⁺
+    accretion         dqr/dt = 2.2 qc qr^0.875
+    """
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             row = range(region.width)
             for n in row:
-                rain[point(j, k, n)] = flushed(rain[point(j, k, n)])
+                rain[point(j, k, n)] = flush_to_zero(rain[point(j, k, n)])
             columns = nonzero_range(cloud, j, k, row)
             if not columns.stop:
                 continue
             for n in columns:
                 p = point(j, k, n)
-                qc = flushed(cloud[p])
+                qc = flush_to_zero(cloud[p])
                 excess = max(qc - like(qc, AUTOCONVERSION_THRESHOLD), ZERO)
-                formed = min(qc, dt * like(qc, AUTOCONVERSION_RATE) * excess)
-                cloud[p], rain[p] = qc - formed, rain[p] + formed
+                autoconverted = min(qc, dt * like(qc, AUTOCONVERSION_RATE) * excess)
+                cloud[p], rain[p] = qc - autoconverted, rain[p] + autoconverted
                 work[p[0], p[2]] = rain[p]
-            raise_row(work, accretion, j, columns)
+            apply_power_table(work, accretion, j, columns)
             for n in columns:
                 p = point(j, k, n)
-                collected = min(cloud[p], dt * cloud[p] * work[p[0], p[2]])
-                cloud[p], rain[p] = cloud[p] - collected, rain[p] + collected
+                accreted = min(cloud[p], dt * cloud[p] * work[p[0], p[2]])
+                cloud[p], rain[p] = cloud[p] - accreted, rain[p] + accreted
 
 
 @kernel(reach=OWN_ROW)
 def _evaporate(
-    rain: Field, evaporated: Field, ventilation: Field, surface: Field, theta: Field, vapour: Field,
-    ambient: Ambient, ventilation_table: PowerTable, surface_table: PowerTable, humidity: Real,
+    rain: Field, evaporated: Field, ventilation: Field, area: Field, theta: Field, vapour: Field,
+    ambient: Ambient, ventilation_table: PowerTable, area_table: PowerTable, humidity: Real,
     complete: bool | None, dt: Real, region: Region,
 ) -> None:  # fmt: skip
-    """(1.6 + 30.3922 (ρqr)^0.2046) (1 − qv/qs) (ρqr)^0.525 / [ρ (2.03e4 + 9.584e6/(p qs))]."""
+    """Rain evaporation at cell centres, after Klemp and Wilhelmson (1978).
+
+    E = (1.6 + 30.3922 (ρqr)^0.2046) (1 − qv/qs) (ρqr)^0.525 / [ρ (2.03e4 + 9.584e6/(p qs))]
+    """
     density = ambient.base_density
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
@@ -112,29 +126,29 @@ def _evaporate(
             columns = nonzero_range(rain, j, k, range(region.width))
             if not columns.stop:
                 continue
-            _raise_content(ventilation, rain, density, ventilation_table, j, k, columns)
-            _raise_content(surface, rain, density, surface_table, j, k, columns)
+            _power_of_rain_content(ventilation, rain, density, ventilation_table, j, k, columns)
+            _power_of_rain_content(area, rain, density, area_table, j, k, columns)
             for n in columns:
                 p = point(j, k, n)
-                pressure, exner, whole_theta = air_at(ambient, theta[p], p)
-                qs = humidity * _saturation(pressure, whole_theta * exner, complete)
+                pressure, exner, full_theta = air_at(ambient, theta[p], p)
+                qs = humidity * _saturation(pressure, full_theta * exner, complete)
                 deficit = max(qs - max(vapour[p], ZERO), ZERO)
-                exposure = (like(qs, 1.6) + ventilation[p[0], p[2]]) * surface[p[0], p[2]]
+                ventilated_area = (like(qs, 1.6) + ventilation[p[0], p[2]]) * area[p[0], p[2]]
                 resistance = at(density, p) * (like(qs, 2.03e4) * pressure * qs + like(qs, 9.584e6))
-                lost = min(rain[p], dt * exposure * pressure * deficit / resistance)
-                rain[p], evaporated[p] = flushed(rain[p] - lost), lost
+                evaporation = min(rain[p], dt * ventilated_area * pressure * deficit / resistance)
+                rain[p], evaporated[p] = flush_to_zero(rain[p] - evaporation), evaporation
 
 
 @pointwise
 def _saturation(pressure: Real, temperature: Real, complete: bool | None) -> Real:
-    """That of ARPS, or of the complete moist equations."""
+    """qs as ARPS defines it, or as the equations of Bryan and Fritsch do."""
     if complete is None:
         return saturation_humidity(pressure, temperature)
     return liquid_saturation_ratio(pressure, temperature)
 
 
 @pointwise
-def _raise_content(
+def _power_of_rain_content(
     work: Field, rain: Field, density: Coefficient, table: PowerTable, j: int, k: int,
     columns: range,
 ) -> None:  # fmt: skip
@@ -142,4 +156,4 @@ def _raise_content(
     for n in columns:
         p = point(j, k, n)
         work[p[0], p[2]] = at(density, p) * rain[p]
-    raise_row(work, table, j, columns)
+    apply_power_table(work, table, j, columns)

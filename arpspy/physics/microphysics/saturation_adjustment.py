@@ -13,8 +13,13 @@ from arpspy.constants import CP, EPSILON
 from arpspy.jit import kernel, pointwise
 from arpspy.numerics.elementary import like, polynomial
 from arpspy.numerics.stencil import ONE, OWN_ROW, ZERO, Coefficient, Field, Real, Region, at, point
-from arpspy.physics.microphysics.active_range import active_range, clear_row, no_ends, widened
-from arpspy.physics.microphysics.ambient import Ambient, air_at, expansion_of, flushed
+from arpspy.physics.microphysics.active_range import (
+    active_range,
+    clear_row,
+    empty_bounds,
+    extend_bounds,
+)
+from arpspy.physics.microphysics.ambient import Ambient, air_at, diabatic_expansion, flush_to_zero
 from arpspy.physics.microphysics.bryan_fritsch import ReversibleCondensation
 from arpspy.state.context import Context
 from arpspy.state.state import State
@@ -22,16 +27,17 @@ from arpspy.thermodynamics.moist_air import latent_heat
 from arpspy.thermodynamics.moist_air import saturation_humidity as saturation_of_arrays
 from arpspy.thermodynamics.pointwise import moist_factor, saturation_humidity, saturation_slope
 
-MIDDLE, REACH = 248.15, 75  # K: the latent heat follows the temperature over this range
+# K: the latent heat follows the temperature over this range
+FIT_CENTRE, FIT_HALF_WIDTH = 248.15, 75
 
 
-def _fit_warming(degree: int) -> tuple[float, ...]:
-    """L/cp as a polynomial in (T − MIDDLE)/REACH."""
-    fit = Chebyshev.interpolate(lambda x: latent_heat(MIDDLE + REACH * x) / CP, degree)
+def _fit_l_over_cp(degree: int) -> tuple[float, ...]:
+    """L/cp as a polynomial in (T − FIT_CENTRE)/FIT_HALF_WIDTH."""
+    fit = Chebyshev.interpolate(lambda x: latent_heat(FIT_CENTRE + FIT_HALF_WIDTH * x) / CP, degree)
     return tuple(map(float, fit.convert(kind=Polynomial).coef))
 
 
-WARMING_SINGLE, WARMING_DOUBLE = _fit_warming(6), _fit_warming(14)
+L_OVER_CP_SINGLE, L_OVER_CP_DOUBLE = _fit_l_over_cp(6), _fit_l_over_cp(14)
 
 
 class SaturationBound(NamedTuple):
@@ -48,6 +54,8 @@ class SaturationBound(NamedTuple):
 
 
 class SaturationAdjustment:
+    """Condensation and evaporation of cloud water, in ARPS's single step."""
+
     def __init__(self, context: Context) -> None:
         grid, base, humidity = context.grid, context.base, context.settings.condensation_humidity
         pressure, temperature = map(grid.broadcast, (base.pressure, base.theta * base.exner))
@@ -67,8 +75,8 @@ class SaturationAdjustment:
         final: bool = True,
     ) -> None:  # fmt: skip
         """Take up the rain that has `evaporated`, adjust, and store the expansion by both."""
-        grid, expansion = self._context.grid, expansion_of(self._context, final)
-        _condense(
+        grid, expansion = self._context.grid, diabatic_expansion(self._context, final)
+        _adjust_to_saturation(
             state.theta, state.vapour, state.cloud, expansion, *self._work,
             evaporated, ambient, self._threshold, grid.real(1 / dt), grid.tile.region,
         )  # fmt: skip
@@ -80,12 +88,12 @@ def make_saturation_adjustment(context: Context) -> SaturationAdjustment | Rever
 
 
 @kernel(reach=OWN_ROW)
-def _condense(
-    theta: Field, vapour: Field, cloud: Field, expansion: Field, warmings: Field,
-    temperatures: Field, saturations: Field, evaporated: Coefficient, ambient: Ambient,
+def _adjust_to_saturation(
+    theta: Field, vapour: Field, cloud: Field, expansion: Field, l_cp_row: Field,
+    t_row: Field, qs_row: Field, evaporated: Coefficient, ambient: Ambient,
     threshold: SaturationBound, inverse_dt: Real, region: Region,
 ) -> None:  # fmt: skip
-    """One Newton step towards saturation, with L fixed by the temperature on entry:
+    """One Newton step at cell centres (Soong and Ogura 1973), with L fixed at its entry value:
 
         Δqv = −Δqc = min[qc, (qs − qv)/(1 + (L/cp) dqs/dT)],    Δθ = −L Δqv/(cp π)
 
@@ -97,59 +105,63 @@ def _condense(
         for k in range(region.bottom, region.top):
             row = range(region.width)
             clear_row(expansion, j, k, row)
-            columns = _may_change(theta, vapour, cloud, evaporated, ambient, threshold, j, k, row)
+            columns = _range_to_adjust(
+                theta, vapour, cloud, evaporated, ambient, threshold, j, k, row
+            )
             for n in columns:
                 p = point(j, k, n)
-                _, exner, whole_theta = air_at(ambient, theta[p], p)
-                warming = _warming(whole_theta * exner)
-                warmings[p[0], p[2]] = warming
-                temperatures[p[0], p[2]] = whole_theta * exner - warming * at(evaporated, p)
+                _, exner, full_theta = air_at(ambient, theta[p], p)
+                l_cp = _l_over_cp(full_theta * exner)
+                l_cp_row[p[0], p[2]] = l_cp
+                t_row[p[0], p[2]] = full_theta * exner - l_cp * at(evaporated, p)
             for n in columns:
                 p = point(j, k, n)
                 pressure, _, _ = air_at(ambient, theta[p], p)
-                saturations[p[0], p[2]] = saturation_humidity(pressure, temperatures[p[0], p[2]])
+                qs_row[p[0], p[2]] = saturation_humidity(pressure, t_row[p[0], p[2]])
             for n in columns:
                 p = point(j, k, n)
-                _, exner, whole_theta = air_at(ambient, theta[p], p)
-                qv, qc, from_rain = vapour[p], flushed(cloud[p]), at(evaporated, p)
-                qs, warming = threshold.humidity * saturations[p[0], p[2]], warmings[p[0], p[2]]
+                _, exner, full_theta = air_at(ambient, theta[p], p)
+                qv, qc, from_rain = vapour[p], flush_to_zero(cloud[p]), at(evaporated, p)
+                qs, l_cp = threshold.humidity * qs_row[p[0], p[2]], l_cp_row[p[0], p[2]]
                 clipped = max(-qv, ZERO)
-                stiffness = ONE + warming * saturation_slope(qs, temperatures[p[0], p[2]])
-                from_cloud = min(qc, (qs - (qv + clipped + from_rain)) / stiffness)
+                denominator = ONE + l_cp * saturation_slope(qs, t_row[p[0], p[2]])
+                from_cloud = min(qc, (qs - (qv + clipped + from_rain)) / denominator)
 
-                gain = from_rain + from_cloud
-                heating = -warming / exner * gain
+                dqv = from_rain + from_cloud
+                heating = -l_cp / exner * dqv
                 theta[p] = theta[p] + heating
-                vapour[p] = max(qv + clipped + gain, ZERO)
-                cloud[p] = flushed(qc - from_cloud)
+                vapour[p] = max(qv + clipped + dqv, ZERO)
+                cloud[p] = flush_to_zero(qc - from_cloud)
 
                 change = heating * moist_factor(vapour[p])
-                change += whole_theta * like(qv, 1 / EPSILON) * (clipped + gain)
-                moist_theta = (whole_theta + heating) * moist_factor(vapour[p])
+                change += full_theta * like(qv, 1 / EPSILON) * (clipped + dqv)
+                moist_theta = (full_theta + heating) * moist_factor(vapour[p])
                 expansion[p] = change * (inverse_dt / moist_theta)
 
 
 @pointwise
-def _warming(t: Real) -> Real:
+def _l_over_cp(t: Real) -> Real:
     """L/cp, with the temperature rounded to a whole degree Celsius as in ARPS."""
-    x = np.rint(t - like(t, MIDDLE)) * like(t, 1 / REACH)
-    return polynomial(min(max(x, -ONE), ONE), WARMING_SINGLE, WARMING_DOUBLE)
+    x = np.rint(t - like(t, FIT_CENTRE)) * like(t, 1 / FIT_HALF_WIDTH)
+    return polynomial(min(max(x, -ONE), ONE), L_OVER_CP_SINGLE, L_OVER_CP_DOUBLE)
 
 
 @pointwise
-def _may_change(
+def _range_to_adjust(
     theta: Field, vapour: Field, cloud: Field, evaporated: Coefficient, ambient: Ambient,
     threshold: SaturationBound, j: int, k: int, row: range,
 ) -> range:  # fmt: skip
     """Where there is cloud or evaporation, or vapour is negative or not surely below saturation."""
-    ends = no_ends()
+    bounds = empty_bounds()
     for n in row:
         p = point(j, k, n)
-        _, exner, whole_theta = air_at(ambient, theta[p], p)
+        _, exner, full_theta = air_at(ambient, theta[p], p)
         base_exner = at(ambient.base_exner, p)
-        cooling = max(at(ambient.base_theta, p) * base_exner - whole_theta * exner, ZERO)
+        cooling = max(at(ambient.base_theta, p) * base_exner - full_theta * exner, ZERO)
         compression = max(at(ambient.exner, p), ZERO) * (like(exner, 4) / base_exner)
         bound = at(threshold.floor, p) * (ONE - at(threshold.slope, p) * cooling - compression)
-        wet = (cloud[p] != ZERO) | (at(evaporated, p) != ZERO)
-        ends = widened(ends, n, wet | (vapour[p] < ZERO) | (not vapour[p] <= bound))
-    return active_range(ends)
+        has_liquid = (cloud[p] != ZERO) | (at(evaporated, p) != ZERO)
+        bounds = extend_bounds(
+            bounds, n, has_liquid | (vapour[p] < ZERO) | (not vapour[p] <= bound)
+        )
+    return active_range(bounds)

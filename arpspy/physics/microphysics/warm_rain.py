@@ -1,4 +1,4 @@
-"""The water of a moist run without ice: cloud alone, or cloud and Kessler's rain."""
+"""The warm-rain driver: saturation adjustment alone, or with Kessler microphysics."""
 
 from arpspy.jit import recordable
 from arpspy.numerics.stencil import Field
@@ -32,11 +32,11 @@ class WarmRain:
         self._condensation.adjust(new, evaporated, ambient, levels.scalar_dt, levels.final)
 
     def _advance_rain(self, new: State, ambient: Ambient, levels: TimeLevels) -> Field:
-        """Form rain, evaporate it and let it fall. Returns the amount evaporated."""
+        """Autoconversion, accretion, evaporation, sedimentation. Returns the amount evaporated."""
         evaporated, speed = self._context.scratch(2)
         self._kessler.find_fall_speed(speed, levels.current.rain)
         self._kessler.collect(new, levels.scalar_dt)
         self._kessler.evaporate(evaporated, new, ambient, levels.scalar_dt)
-        self._sedimentation.drop(new.rain, speed, levels.scalar_dt)
-        self._sedimentation.record(levels.scalar_dt)
+        self._sedimentation.sediment(new.rain, speed, levels.scalar_dt)
+        self._sedimentation.accumulate_precipitation(levels.scalar_dt)
         return evaporated

@@ -1,4 +1,4 @@
-"""The energy that the ground gives the air, whichever scheme sets the fluxes."""
+"""Sensible, latent and ground heat fluxes, and their time integrals, for any surface scheme."""
 
 from arpspy.constants import CP, LATENT_HEAT_OF_VAPORISATION
 from arpspy.jit import kernel
@@ -14,6 +14,7 @@ def sensible_heat(context: Context) -> Field:
 
 
 def latent_heat(context: Context) -> Field:
+    """L E = L ρ w′qv′, upward."""
     return LATENT_HEAT_OF_VAPORISATION * context.stored.vapour_flux
 
 
@@ -23,24 +24,25 @@ def ground_heat(context: Context) -> Field:
 
 
 class FluxAccumulation:
-    """Adds up the heat and the vapour, once a step."""
+    """Accumulates the surface sensible heat flux and evaporation, once a step."""
 
     def __init__(self, context: Context) -> None:
         self._context, self._capacity = context, CP * ground_exner(context)
 
     def adjust(self, new: State, levels: TimeLevels) -> None:
         context, stored = self._context, self._context.stored
-        _add_up(
+        _accumulate(
             stored.heat_given, stored.vapour_given, stored.heat_flux, stored.vapour_flux,
             self._capacity, context.time_step.step, context.grid.tile.region,
         )  # fmt: skip
 
 
 @kernel
-def _add_up(
+def _accumulate(
     heat: Field, vapour: Field, heat_flux: Field, vapour_flux: Field, capacity: Field, step: float,
     region: Region,
 ) -> None:  # fmt: skip
+    """Add Δt cp π̄ ρ w′θ′ to `heat` and Δt ρ w′qv′ to `vapour`, at the centre of each column."""
     for j in range(region.south, region.north):
         for n in range(region.width):
             c = column(point(j, 0, n))

@@ -22,7 +22,7 @@ from arpspy.state.context import Context
 
 
 class FluxSmoothing:
-    """Works on copies, so that the ground's own budget keeps the fluxes that it gave off."""
+    """Works on copies, so that the land surface's own budget keeps the unsmoothed fluxes."""
 
     def __init__(self, context: Context, names: Iterable[str]) -> None:
         grid = context.grid
@@ -42,6 +42,7 @@ class FluxSmoothing:
 
 @kernel
 def _smooth(result: Field, flux: Field, region: Region) -> None:
+    """Filter cell-centre values with weights ¼, ½, ¼ in x and in y (ARPS's `smthflx`)."""
     for j in range(region.south, region.north):
         for n in range(region.width):
             p = point(j, 0, n)

@@ -1,6 +1,6 @@
-"""Puts the surface fluxes into the air, whichever scheme has set them.
+"""Tendencies of momentum, heat, vapour and TKE due to the surface fluxes, for any surface scheme.
 
-They are upward-positive, at cell centres, and per unit of level area. Each is divided by the dry
+Fluxes are positive upward, at cell centres, and per unit of level area. Each is divided by the dry
 mass that the cell holds now, so that what leaves the ground is found in the air.
 """
 
@@ -22,7 +22,7 @@ from arpspy.numerics.stencil import (
 )
 from arpspy.physics.surface.flux_distribution import FluxDistribution
 from arpspy.physics.surface.flux_smoothing import FluxSmoothing
-from arpspy.physics.turbulence.buoyancy import VAPOUR_LIGHTNESS
+from arpspy.physics.turbulence.buoyancy_production import VAPOUR_BUOYANCY
 from arpspy.physics.turbulence.diffusion import CENTRED
 from arpspy.state.context import Context, TimeLevels
 from arpspy.state.state import State
@@ -42,7 +42,9 @@ class SurfaceFluxTendency:
             for name, stagger in zip(FLUXES, (X, Y, None, None), strict=True)
         }
         self._smoothing = FluxSmoothing(context, FLUXES) if options.smooth_fluxes else None
-        self._spreading = FluxDistribution(context) if options.spreading != Spreading.NONE else None
+        self._distribution = (
+            FluxDistribution(context) if options.spreading != Spreading.NONE else None
+        )
 
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
         stored = self._context.stored
@@ -51,20 +53,20 @@ class SurfaceFluxTendency:
             fluxes = self._smoothing.smoothed(fluxes)
         for name, (cells, stagger) in self._volumes.items():
             if name in tendency:
-                enter_lowest_cell(
+                add_surface_flux(
                     tendency[name], fluxes[name], stored.dry_density, cells, stagger, self._region
                 )
-        if self._spreading:
-            self._spreading.spread(tendency, fluxes, levels.lagged)
+        if self._distribution:
+            self._distribution.distribute(tendency, fluxes, levels.lagged)
         if "tke" in tendency:
-            _stir(
+            _add_surface_tke_production(
                 tendency.tke, fluxes["theta"], fluxes["vapour"], self._context.base.theta,
                 stored.dry_density, self._region,
             )  # fmt: skip
 
 
 @kernel
-def enter_lowest_cell(
+def add_surface_flux(
     tendency: Field, flux: Field, density: Field, cells: Cells, stagger: Direction, region: Region
 ) -> None:
     """∂φ/∂t = F/(ρ Δz) in the lowest cell, with F and ρ averaged to a wind's own point."""
@@ -76,14 +78,18 @@ def enter_lowest_cell(
 
 
 @kernel
-def _stir(
+def _add_surface_tke_production(
     tendency: Field, heat: Field, vapour: Field, base_theta: Coefficient, density: Field,
     region: Region,
 ) -> None:  # fmt: skip
-    """The ground's half of the lowest cell's buoyancy production: ½ g (w′θ′/θ̄ + 0.61 w′qv′)."""
+    """The lower face's half of the TKE buoyancy production, at the lowest cell's centre, as in
+    ARPS.
+
+        ∂e/∂t = ½ g (w′θ′/θ̄ + 0.61 w′qv′)
+    """
     real = tendency.dtype.type
     for j in range(region.south, region.north):
         for n in range(region.width):
             p = point(j, region.bottom, n)
-            lightening = at(heat, p) / at(base_theta, p) + real(VAPOUR_LIGHTNESS) * at(vapour, p)
-            tendency[p] += HALF * real(GRAVITY) * lightening / at(density, p)
+            buoyancy_flux = at(heat, p) / at(base_theta, p) + real(VAPOUR_BUOYANCY) * at(vapour, p)
+            tendency[p] += HALF * real(GRAVITY) * buoyancy_flux / at(density, p)

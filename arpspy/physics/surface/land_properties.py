@@ -1,4 +1,4 @@
-"""The tables of soils and plants, and the planes of constants that they give each column.
+"""Soil and vegetation parameter tables, and the planes of land-surface properties made from them.
 
 The tables are those of ARPS, after Noilhan and Planton (1989) and Pleim and Xiu (1995).
 """
@@ -11,7 +11,7 @@ import numpy as np
 from arpspy.config.options.land import ICE_SOIL, WATER_SOIL
 from arpspy.numerics.stencil import Field
 
-FULL_SNOW = 0.025  # m: the depth that covers the ground
+FULL_SNOW_DEPTH = 0.025  # m: the depth that covers the ground
 LEAF_CAPACITY = 2.0e-4  # m of water on a unit area of leaves
 
 # b, CGsat (1e-6 K m²/J), p, a, C1sat, C2ref; and the water at saturation, at field capacity and at
@@ -35,7 +35,7 @@ SOILS = np.array(
 ) * (1, 1.0e-6, 1, 1, 1, 1, 1, 1, 1)
 
 # RGL (W/m²) and rsmin (s/m).
-PLANTS = np.array(
+VEGETATION = np.array(
     [
         (100.0, 999.0),  # 1 desert
         (100.0, 500.0),  # 2 tundra
@@ -59,18 +59,18 @@ class LandProperties(NamedTuple):
     """Planes [j, i], in double precision but for the last two, which are true or false."""
 
     retention: Field  # b, the slope of the retention curve
-    wet_response: Field  # CGsat
-    balance_power: Field  # p
-    balance_factor: Field  # a
-    forcing: Field  # C1sat
-    restoring: Field  # C2ref
+    cg_saturated: Field  # CGsat
+    equilibrium_power: Field  # p
+    equilibrium_factor: Field  # a
+    c1_saturated: Field  # C1sat
+    c2_reference: Field  # C2ref
     saturation: Field
     field_capacity: Field
     wilting_point: Field
     light_limit: Field  # RGL
-    least_resistance: Field  # rsmin
-    cover: Field
-    leaf_area: Field
+    min_resistance: Field  # rsmin
+    cover: Field  # vegetation fraction
+    leaf_area: Field  # leaf area index
     canopy_capacity: Field  # m
     snow_cover: Field  # from 0 to 1
     inert: Field  # ice or water
@@ -80,12 +80,12 @@ class LandProperties(NamedTuple):
 def make_land_properties(
     properties: Mapping[str, Field], snow_depth: float | Field
 ) -> LandProperties:
-    soil, plants = (properties[name].astype(int) for name in ("soil_type", "vegetation_type"))
+    soil, vegetation = (properties[name].astype(int) for name in ("soil_type", "vegetation_type"))
     inert, water = soil >= ICE_SOIL, soil == WATER_SOIL
     cover, leaf_area = np.where(inert, 0.0, properties["cover"]), properties["leaf_area"]
     planes = (
-        *SOILS.T[:, soil - 1], *PLANTS.T[:, plants - 1], cover, leaf_area,
+        *SOILS.T[:, soil - 1], *VEGETATION.T[:, vegetation - 1], cover, leaf_area,
         LEAF_CAPACITY * cover * leaf_area,
-        np.where(water, 0.0, np.minimum(1.0, snow_depth / FULL_SNOW)), inert, water,
+        np.where(water, 0.0, np.minimum(1.0, snow_depth / FULL_SNOW_DEPTH)), inert, water,
     )  # fmt: skip
     return LandProperties(*map(np.ascontiguousarray, planes))

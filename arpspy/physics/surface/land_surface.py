@@ -1,4 +1,4 @@
-"""The surface fluxes of `sfcphy`, from ground whose state is held or predicted."""
+"""The land-surface driver (`sfcphy`): bulk fluxes over a fixed or a prognostic soil state."""
 
 import math
 
@@ -8,7 +8,7 @@ from arpspy.config.options.land import SoilStart, feels_stability, has_soil
 from arpspy.jit import kernel
 from arpspy.numerics.stencil import Field, Region, column, point
 from arpspy.physics.radiation.surface_radiation import SurfaceRadiation
-from arpspy.physics.surface.exchange_coefficients import Coefficients, SurfaceLayer
+from arpspy.physics.surface.exchange_coefficients import ExchangeCoefficients, SurfaceLayer
 from arpspy.physics.surface.force_restore import (
     FluxSums,
     SoilState,
@@ -17,13 +17,13 @@ from arpspy.physics.surface.force_restore import (
     step_soil,
 )
 from arpspy.physics.surface.land_properties import make_land_properties
-from arpspy.physics.surface.lowest_level import LowestLevelAir, SurfaceAir, lowest_level
+from arpspy.physics.surface.lowest_level import LowestLevelAir, LowestLevelSampler, lowest_level
 from arpspy.state.context import Context, TimeLevels
 from arpspy.state.state import State
 
 FLUXES = ("momentum_flux_x", "momentum_flux_y", "heat_flux", "vapour_flux")
 RAIN_RATES = ("rain_rate", "convective_rain_rate")
-SPRING = 61  # the day of the year on which the seasonal offset rises through zero
+SEASONAL_ZERO_DAY = 61  # the day of the year on which the seasonal offset rises through zero
 
 
 class BulkSurfaceFluxes:
@@ -32,11 +32,11 @@ class BulkSurfaceFluxes:
     def __init__(self, context: Context) -> None:
         self._context, stored = context, context.stored
         properties = {name: lowest_level(context, values) for name, values in context.land.items()}
-        self._site = site = make_land_properties(properties, properties["snow_depth"])
-        self._air = SurfaceAir(context)
-        self._exchange = SurfaceLayer(context, site.water, properties["roughness"])
+        self._land = land = make_land_properties(properties, properties["snow_depth"])
+        self._air = LowestLevelSampler(context)
+        self._exchange = SurfaceLayer(context, land.water, properties["roughness"])
         self._soil = SoilState(*(stored[name] for name in SoilState._fields))
-        self._given = FluxSums(*np.zeros((2, *site.cover.shape)))
+        self._sums = FluxSums(*np.zeros((2, *land.cover.shape)))
         self._fluxes = tuple(stored[name] for name in FLUXES)
 
     def start(self, state: State) -> None:
@@ -48,7 +48,7 @@ class BulkSurfaceFluxes:
             humidity = context.stored.ground_humidity
             if feels_stability(context.settings):
                 find_ground_humidity(
-                    humidity, self._soil, self._site, air, context.grid.tile.region
+                    humidity, self._soil, self._land, air, context.grid.tile.region
                 )
             else:
                 humidity[...] = lowest_level(context, context.base.vapour)
@@ -64,26 +64,26 @@ class BulkSurfaceFluxes:
     def _set_fluxes(self, soil: SoilState, state: State, time: float, starting: bool) -> None:
         context, air = self._context, self._air.planes
         self._exchange.update(air, soil.skin_temperature)
-        parts = self._give(soil, state, time, starting)
-        _hand_over(
-            self._fluxes, self._given, 1 / parts, air, self._exchange.coefficients.momentum,
+        substeps = self._sum_scalar_fluxes(soil, state, time, starting)
+        _store_fluxes(
+            self._fluxes, self._sums, 1 / substeps, air, self._exchange.coefficients.momentum,
             context.grid.tile.region,
         )  # fmt: skip
         context.halo.fill_plane(*self._fluxes)
 
-    def _give(self, soil: SoilState, state: State, time: float, starting: bool) -> int:
+    def _sum_scalar_fluxes(self, soil: SoilState, state: State, time: float, starting: bool) -> int:
         """Add heat and vapour to the sums, and return the number of their terms."""
         context = self._context
-        _give_off(
-            self._given, soil.skin_temperature, context.stored.ground_humidity, self._air.planes,
+        _add_bulk_fluxes(
+            self._sums, soil.skin_temperature, context.stored.ground_humidity, self._air.planes,
             self._exchange.coefficients, context.settings.microphysics.moist,
             context.grid.tile.region,
         )  # fmt: skip
         return 1
 
     def _set_initial_soil(self) -> None:
-        keys, air = self._context.settings.soil, self._air.planes
-        site, soil = self._site, self._soil
+        options, air = self._context.settings.soil, self._air.planes
+        land, soil = self._land, self._soil
         read = {
             name.removeprefix("initial_"): lowest_level(self._context, values)
             for name, values in self._context.land.items()
@@ -92,86 +92,96 @@ class BulkSurfaceFluxes:
         if read:
             skin, deep = read["skin_temperature"], read["deep_temperature"]
             waters = [
-                np.minimum(read[f"{part}_water"], site.saturation) for part in ("top", "deep")
+                np.minimum(read[f"{part}_water"], land.saturation) for part in ("top", "deep")
             ]
-        elif keys.start == SoilStart.OFFSETS:
+        elif options.start == SoilStart.OFFSETS:
             temperature = air.theta * air.exner
-            skin, deep = temperature + keys.skin_warmth, temperature + keys.deep_warmth
+            skin, deep = temperature + options.skin_warmth, temperature + options.deep_warmth
             waters = [
-                share * site.saturation for share in (keys.top_saturation, keys.deep_saturation)
+                share * land.saturation
+                for share in (options.top_saturation, options.deep_saturation)
             ]
         else:
-            skin = np.where(site.water, keys.water_theta, keys.land_theta) * air.exner
-            deep = np.where(site.water, skin, keys.deep_temperature)
-            waters = [np.minimum(water, site.saturation) for water in keys.top_and_deep_water]
+            skin = np.where(land.water, options.water_theta, options.land_theta) * air.exner
+            deep = np.where(land.water, skin, options.deep_temperature)
+            waters = [np.minimum(water, land.saturation) for water in options.top_and_deep_water]
         soil.skin_temperature[...], soil.deep_temperature[...] = skin, deep
-        soil.top_water[...], soil.deep_water[...] = np.where(site.inert, 1.0, waters)
-        on_leaves = read.get("canopy_water", keys.canopy_water)
-        soil.canopy_water[...] = np.clip(on_leaves, 0.0, site.canopy_capacity)
+        soil.top_water[...], soil.deep_water[...] = np.where(land.inert, 1.0, waters)
+        intercepted = read.get("canopy_water", options.canopy_water)
+        soil.canopy_water[...] = np.clip(intercepted, 0.0, land.canopy_capacity)
 
 
 class ForceRestoreSoil(BulkSurfaceFluxes):
-    """Ground whose soil and plants are stepped, under the sun and the rain."""
+    """Bulk fluxes over prognostic soil and vegetation, forced by radiation and precipitation."""
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         settings, stored = context.settings, context.stored
-        keys, clock = settings.soil, settings.time
+        options, clock = settings.soil, settings.time
         self._radiation = SurfaceRadiation(context)
         self._interval = clock.period(settings.radiation.interval)
-        season = 2 * math.pi * (settings.start.date.timetuple().tm_yday - SPRING) / 365
-        self._offset = keys.seasonal * keys.seasonal_amplitude * math.sin(season)
+        season = 2 * math.pi * (settings.start.date.timetuple().tm_yday - SEASONAL_ZERO_DAY) / 365
+        self._offset = options.seasonal * options.seasonal_amplitude * math.sin(season)
         self._rain_rates = [stored[name] for name in RAIN_RATES if name in stored]
-        self._weather = SurfaceForcing(
+        self._forcing = SurfaceForcing(
             stored.sunshine, stored.net_radiation, np.zeros_like(stored.runoff)
         )
 
-    def _give(self, soil: SoilState, state: State, time: float, starting: bool) -> int:
+    def _sum_scalar_fluxes(self, soil: SoilState, state: State, time: float, starting: bool) -> int:
         settings, air, step = self._context.settings, self._air.planes, self._context.time_step.step
-        parts = max(1, math.ceil(step / settings.soil.longest_step * (1 - 1.0e-6)))
+        substeps = max(1, math.ceil(step / settings.soil.longest_step * (1 - 1.0e-6)))
         if starting or settings.time.ticks_in(time) % self._interval == 0:
-            self._radiation.update(time, state, air, soil, self._site)
-        rain = self._weather.rain
+            self._radiation.update(time, state, air, soil, self._land)
+        rain = self._forcing.rain
         rain.fill(0)
         for rate in self._rain_rates:
             rain += rate
-        for _ in range(parts):
+        for _ in range(substeps):
             step_soil(
-                soil, self._given, self._site, air, self._exchange.coefficients, self._weather,
-                self._offset, settings.microphysics.moist, step / parts,
+                soil, self._sums, self._land, air, self._exchange.coefficients, self._forcing,
+                self._offset, settings.microphysics.moist, step / substeps,
                 self._context.grid.tile.region,
             )  # fmt: skip
-        return parts
+        return substeps
 
 
 @kernel
-def _give_off(
-    given: FluxSums, skin: Field, humidity: Field, air: LowestLevelAir, exchange: Coefficients,
-    moist: bool, region: Region,
+def _add_bulk_fluxes(
+    sums: FluxSums, skin: Field, humidity: Field, air: LowestLevelAir,
+    exchange: ExchangeCoefficients, moist: bool, region: Region,
 ) -> None:  # fmt: skip
+    """Add ARPS's bulk aerodynamic fluxes to `sums`, at the centre of each column.
+
+    ρ w′θ′ = ρ CH U (Ts/π − θ),        ρ w′q′ = ρ CQ U (qs − q)
+    """
     for j in range(region.south, region.north):
         for n in range(region.width):
             c = column(point(j, 0, n))
-            flow, deficit = air.density[c] * air.speed[c], humidity[c] - air.vapour[c]
-            given.heat[c] += flow * exchange.heat[c] * (skin[c] / air.exner[c] - air.theta[c])
-            given.vapour[c] += flow * exchange.vapour[c] * deficit if moist else 0.0
+            mass_flux, deficit = air.density[c] * air.speed[c], humidity[c] - air.vapour[c]
+            sums.heat[c] += mass_flux * exchange.heat[c] * (skin[c] / air.exner[c] - air.theta[c])
+            sums.vapour[c] += mass_flux * exchange.vapour[c] * deficit if moist else 0.0
 
 
 @kernel
-def _hand_over(
+def _store_fluxes(
     fluxes: tuple[Field, ...],
-    given: FluxSums,
+    sums: FluxSums,
     weight: float,
     air: LowestLevelAir,
     drag: Field,
     region: Region,
 ) -> None:
-    """Set the fluxes in the precision of the run, and clear the sums."""
-    along, across, heat, vapour = fluxes
+    """Store the four surface fluxes at column centres in the run's precision, and clear `sums`.
+
+        ρ u′w′ = −ρ CD U u,        ρ v′w′ = −ρ CD U v
+
+    The heat and moisture fluxes are the means over the soil's substeps, `weight` × `sums`.
+    """
+    flux_x, flux_y, heat, vapour = fluxes
     for j in range(region.south, region.north):
         for n in range(region.width):
             c = column(point(j, 0, n))
-            pull = air.density[c] * drag[c] * air.speed[c]
-            along[c], across[c] = 0.0 - pull * air.u[c], 0.0 - pull * air.v[c]
-            heat[c], vapour[c] = weight * given.heat[c], weight * given.vapour[c]
-            given.heat[c] = given.vapour[c] = 0.0
+            drag_factor = air.density[c] * drag[c] * air.speed[c]
+            flux_x[c], flux_y[c] = 0.0 - drag_factor * air.u[c], 0.0 - drag_factor * air.v[c]
+            heat[c], vapour[c] = weight * sums.heat[c], weight * sums.vapour[c]
+            sums.heat[c] = sums.vapour[c] = 0.0

@@ -1,6 +1,6 @@
-"""The air of the lowest level, as the ground meets it.
+"""The atmospheric forcing of the land surface: the state of the lowest model level.
 
-All that follows works on planes in double precision. A step changes the deep soil by less than
+The land surface works on planes in double precision. A step changes the deep soil by less than
 single precision resolves, and a plane costs little beside the volume above it.
 """
 
@@ -15,7 +15,7 @@ from arpspy.numerics.stencil import Coefficient, Field, Region, X, Y, at, cell_m
 from arpspy.state.context import Context
 from arpspy.state.state import State
 
-LEAST_SPEED = 0.1  # m/s
+MIN_SPEED = 0.1  # m/s
 
 
 class LowestLevelAir(NamedTuple):
@@ -39,11 +39,11 @@ def lowest_level(context: Context, values: Coefficient) -> Field:
 def ground_exner(context: Context) -> Field:
     """π̄ at the ground, half a cell below the lowest level."""
     base, depth = context.base, lowest_level(context, context.grid.thickness())
-    fall = GRAVITY * depth / (2 * CP * lowest_level(context, base.density_theta))
-    return lowest_level(context, base.exner) + fall
+    hydrostatic = GRAVITY * depth / (2 * CP * lowest_level(context, base.density_theta))
+    return lowest_level(context, base.exner) + hydrostatic
 
 
-class SurfaceAir:
+class LowestLevelSampler:
     def __init__(self, context: Context) -> None:
         self._context, base = context, context.base
         self._theta, self._exner = lowest_level(context, base.theta), ground_exner(context)
@@ -64,13 +64,19 @@ def _sample(
     vapour: Coefficient, density: Field, base_theta: Field, base_exner: Field, grid_u: float,
     grid_v: float, region: Region,
 ) -> None:  # fmt: skip
+    """Copy the lowest level to planes, with the ground-relative wind averaged to cell centres.
+
+        U = max(0.1 m/s, (u² + v² + w²)^½),        p = p₀ π^(1/κ)
+
+    As in ARPS, w is that on the ground. So are π and p.
+    """
     for j in range(region.south, region.north):
         for n in range(region.width):
             p = point(j, region.bottom, n)
             c = column(p)
-            along, across = cell_mean(u, p, X) + grid_u, cell_mean(v, p, Y) + grid_v
-            speed = np.sqrt(along * along + across * across + at(w, p) * at(w, p))
-            air.u[c], air.v[c], air.speed[c] = along, across, max(speed, LEAST_SPEED)
+            u_centre, v_centre = cell_mean(u, p, X) + grid_u, cell_mean(v, p, Y) + grid_v
+            speed = np.sqrt(u_centre * u_centre + v_centre * v_centre + at(w, p) * at(w, p))
+            air.u[c], air.v[c], air.speed[c] = u_centre, v_centre, max(speed, MIN_SPEED)
             air.theta[c] = base_theta[c] + at(theta, p)
             air.vapour[c], air.density[c] = at(vapour, p), at(density, p)
             air.exner[c] = at_ground = base_exner[c] + at(exner, p)

@@ -31,13 +31,13 @@ from arpspy.numerics.stencil import (
     column,
     point,
 )
-from arpspy.physics.surface.flux_tendency import enter_lowest_cell
+from arpspy.physics.surface.flux_tendency import add_surface_flux
 from arpspy.physics.turbulence.boundary_layer import VON_KARMAN
 from arpspy.physics.turbulence.diffusion import CENTRED
 from arpspy.state.context import Context, TimeLevels
 from arpspy.state.state import State
 
-CALM = 0.1  # m/s: in lighter winds a prescribed stress fades away
+CALM_SPEED = 0.1  # m/s: in lighter winds a prescribed stress fades away
 
 Wind = tuple[Coefficient, Coefficient]
 
@@ -54,8 +54,8 @@ class PrescribedFluxes:
         grid, options = context.grid, context.settings.surface
         self._context, self._options = context, options
         self._region = grid.tile.region
-        self._friction = _make_friction(context)
-        self._cover, self._source = _cover(context), grid.plane()
+        self._drag = _make_drag(context)
+        self._strip_fraction, self._source = _strip_fraction(context), grid.plane()
 
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
         context, options, stored = self._context, self._options, self._context.stored
@@ -63,33 +63,35 @@ class PrescribedFluxes:
             stress = stored.momentum_flux_x, stored.momentum_flux_y
             _surface_stress(
                 stress, (levels.lagged.u, levels.lagged.v), (context.base.u, context.base.v),
-                context.ground_wind, stored.dry_density, self._friction, self._region,
+                context.ground_wind, stored.dry_density, self._drag, self._region,
             )  # fmt: skip
             context.halo.fill_plane(*stress)
 
-        swing, phase = 1.0, 2 * math.pi * levels.time / (options.heating_period or 1.0)
+        time_factor, phase = 1.0, 2 * math.pi * levels.time / (options.heating_period or 1.0)
         if options.flux_period:
             elapsed = levels.time - options.flux_peak_time
-            swing = math.cos(2 * math.pi * elapsed / options.flux_period)
+            time_factor = math.cos(2 * math.pi * elapsed / options.flux_period)
         heating = max(options.peak_heating * math.sin(phase), options.least_heating) / CP
         if options.heating_form == HeatingForm.VOLUME:
             self._set(self._source, 0.0, heating)
-            enter_lowest_cell(
+            add_surface_flux(
                 tendency.theta, self._source, stored.dry_density, context.grid.cells[None], CENTRED,
                 self._region,
             )  # fmt: skip
             heating = 0.0
-        self._set(stored.heat_flux, swing * options.given_heat_flux, heating)
-        self._set(stored.vapour_flux, swing * options.given_vapour_flux, 0.0)
+        self._set(stored.heat_flux, time_factor * options.given_heat_flux, heating)
+        self._set(stored.vapour_flux, time_factor * options.given_vapour_flux, 0.0)
 
     def _set(self, flux: Field, kinematic: float, dynamic: float) -> None:
         context, real = self._context, self._context.grid.real
         density = context.stored.dry_density
-        _emit(flux, self._cover, density, real(kinematic), real(dynamic), self._region)
+        _set_scalar_flux(
+            flux, self._strip_fraction, density, real(kinematic), real(dynamic), self._region
+        )
         context.halo.fill_plane(flux)
 
 
-def _make_friction(context: Context) -> DragCoefficients:
+def _make_drag(context: Context) -> DragCoefficients:
     grid, options = context.grid, context.settings.surface
     layer, coefficient = grid.thickness()[:, [grid.tile.z.first]], np.zeros(1)
     if options.drag != Drag.NONE:
@@ -100,13 +102,14 @@ def _make_friction(context: Context) -> DragCoefficients:
             )
         coefficient = (VON_KARMAN / np.log(layer / 2 / options.drag_roughness)) ** 2
     stress = options.friction_velocity**2
-    calm = np.maximum(CALM, stress * context.settings.span / layer)  # no step reverses the wind
+    # Large enough that no step reverses the wind.
+    calm = np.maximum(CALM_SPEED, stress * context.settings.span / layer)
     balance = grid.real(options.drag == Drag.BALANCED)
     return DragCoefficients(grid.plane(coefficient), balance, grid.real(stress), grid.plane(calm))
 
 
-def _cover(context: Context) -> Field:
-    """The share of each cell that lies in the strip, which in a y-z run is one in y."""
+def _strip_fraction(context: Context) -> Field:
+    """The fraction of each cell that lies in the strip, which in a y-z run is one in y."""
     grid, strip = context.grid, context.settings.surface.strip
     if not any(strip):
         return grid.plane(1.0)
@@ -116,13 +119,14 @@ def _cover(context: Context) -> Field:
 
 
 @kernel
-def _emit(
-    flux: Field, cover: Field, density: Field, kinematic: Real, dynamic: Real, region: Region
+def _set_scalar_flux(
+    flux: Field, fraction: Field, density: Field, kinematic: Real, dynamic: Real, region: Region
 ) -> None:
+    """F = f (ρ `kinematic` + `dynamic`) at column centres, with f the `fraction` in the strip."""
     for j in range(region.south, region.north):
         for n in range(region.width):
             p = point(j, region.bottom, n)
-            flux[column(p)] = at(cover, p) * (at(density, p) * kinematic + dynamic)
+            flux[column(p)] = at(fraction, p) * (at(density, p) * kinematic + dynamic)
 
 
 @kernel
@@ -130,21 +134,27 @@ def _surface_stress(
     stress: tuple[Field, Field], wind: Wind, base_wind: Wind, ground_wind: Wind, density: Field,
     friction: DragCoefficients, region: Region,
 ) -> None:  # fmt: skip
-    along, across = stress
+    """The surface momentum flux at column centres, after Miller and Durran (1991).
+
+        ρ u′w′ = −ρ [(CD |V| + u*²/|V|) u − CD |V̄| ū],        and likewise for v
+
+    The last term applies only to balanced drag. Under u*², |V| is at least `friction.calm`.
+    """
+    flux_x, flux_y = stress
     for j in range(region.south, region.north):
         for n in range(region.width):
             p = point(j, region.bottom, n)
-            u, v, speed = _over_ground(wind, ground_wind, p)
-            base_u, base_v, base_speed = _over_ground(base_wind, ground_wind, p)
+            u, v, speed = _ground_relative_wind(wind, ground_wind, p)
+            base_u, base_v, base_speed = _ground_relative_wind(base_wind, ground_wind, p)
             drag = at(friction.coefficient, p)
-            pull = drag * speed + friction.stress / max(speed, at(friction.calm, p))
-            push = drag * base_speed * friction.balance
-            along[column(p)] = ZERO - at(density, p) * (pull * u - push * base_u)
-            across[column(p)] = ZERO - at(density, p) * (pull * v - push * base_v)
+            drag_factor = drag * speed + friction.stress / max(speed, at(friction.calm, p))
+            base_factor = drag * base_speed * friction.balance
+            flux_x[column(p)] = ZERO - at(density, p) * (drag_factor * u - base_factor * base_u)
+            flux_y[column(p)] = ZERO - at(density, p) * (drag_factor * v - base_factor * base_v)
 
 
 @pointwise
-def _over_ground(wind: Wind, ground_wind: Wind, p: Point) -> tuple[Real, Real, Real]:
+def _ground_relative_wind(wind: Wind, ground_wind: Wind, p: Point) -> tuple[Real, Real, Real]:
     u = cell_mean(wind[0], p, X) - at(ground_wind[0], p)
     v = cell_mean(wind[1], p, Y) - at(ground_wind[1], p)
     return u, v, np.sqrt(u * u + v * v)

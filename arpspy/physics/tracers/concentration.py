@@ -1,4 +1,4 @@
-"""What the passive tracer gains from point sources and loses by decay. It has no weight.
+"""Point-source emission and first-order decay of the passive tracer, which has no buoyancy.
 
 ∂c/∂t = E/V − λ c,        with V the volume of the cell that holds a source of strength E
 """
@@ -39,11 +39,11 @@ class Concentration:
         now = levels.time + self._lead * self._time_step.step
         if rate:
             new.tracer[...] *= math.exp(-rate * dt)
-        for source, cell, gain in self._sources:
+        for source, cell, emission_rate in self._sources:
             first, last = max(source.start, now - dt), min(source.end, now)
             if (active := last - first) > 0:
-                kept = -math.expm1(-rate * active) / rate if rate else active
-                new.tracer[cell] += gain * kept * math.exp(-rate * (now - last))
+                effective_time = -math.expm1(-rate * active) / rate if rate else active
+                new.tracer[cell] += emission_rate * effective_time * math.exp(-rate * (now - last))
 
 
 def _cell_of(source: PointSource, grid: Grid) -> Point | None:

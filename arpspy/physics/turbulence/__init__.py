@@ -1,1 +1,1 @@
-"""Subgrid turbulence: the closures that give an eddy viscosity, and the mixing that it does."""
+"""Subgrid turbulence: Smagorinsky and TKE closures, the PBL height, and turbulent mixing."""

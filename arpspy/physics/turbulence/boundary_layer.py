@@ -1,4 +1,4 @@
-"""The depth zi of the boundary layer, and the mixing length of its convective eddies."""
+"""The planetary boundary layer: the PBL height zi, and the convective mixing length."""
 
 import math
 from typing import NamedTuple
@@ -23,25 +23,25 @@ from arpspy.numerics.stencil import (
     column,
     point,
 )
-from arpspy.physics.turbulence.stability import Heat, total_theta
+from arpspy.physics.turbulence.stability import ThetaFields, total_theta
 from arpspy.state.context import Context, TimeLevels
 from arpspy.state.state import State
 
 VON_KARMAN = 0.4
 VIRTUAL_FACTOR = 0.608
-SHALLOWEST = 0.51  # of the lowest layer; stable air gives a depth of one half
+MIN_CONVECTIVE_DEPTH = 0.51  # of the lowest layer; stable air gives a depth of one half
 
 
 class ConvectiveLayer(NamedTuple):
-    """l = share · 1.8 zi [1 − exp(−4 z/zi) − tail · exp(8 z/zi)], below zi."""
+    """l = fraction · 1.8 zi [1 − exp(−4 z/zi) − tail · exp(8 z/zi)], below zi."""
 
     depth: Field  # plane: zi
     lowest_layer: Field  # plane
     height: Coefficient  # above the ground
-    share: Real
+    fraction: Real
     tail: Real
     overshoot: Real  # above zi, l/zi falls from this to zero at 1.2 zi
-    longest: Real
+    max_length: Real
 
 
 def height_above_ground(grid: Grid, stagger: Direction | None = None) -> Coefficient:
@@ -53,13 +53,13 @@ def make_convective_layer(context: Context) -> ConvectiveLayer | None:
     settings, grid = context.settings, context.grid
     if not (settings.turbulence.convective_length and has_depth(context)):
         return None
-    share, tail, longest = settings.boundary_layer.length_share, 3.0e-4, 600.0
-    overshoot = share * 1.8 * (1 - math.exp(-4) - tail * math.exp(8))
+    fraction, tail, max_length = settings.boundary_layer.length_share, 3.0e-4, 600.0
+    overshoot = fraction * 1.8 * (1 - math.exp(-4) - tail * math.exp(8))
     if settings.turbulence.tke_model == TkeModel.ARPI3D:
-        share, tail, overshoot, longest = 0.25, 0.0, 0.0, math.inf
+        fraction, tail, overshoot, max_length = 0.25, 0.0, 0.0, math.inf
     return ConvectiveLayer(
         context.stored.pbl_depth, grid.plane(grid.thickness()[:, [grid.tile.z.first]]),
-        height_above_ground(grid), *map(grid.real, (share, tail, overshoot, longest)),
+        height_above_ground(grid), *map(grid.real, (fraction, tail, overshoot, max_length)),
     )  # fmt: skip
 
 
@@ -69,7 +69,7 @@ def has_depth(context: Context) -> bool:
 
 @pointwise
 def is_convective(depth: Real, lowest_layer: Real) -> bool:
-    return bool(depth > like(depth, SHALLOWEST) * lowest_layer)
+    return bool(depth > like(depth, MIN_CONVECTIVE_DEPTH) * lowest_layer)
 
 
 @pointwise
@@ -80,14 +80,16 @@ def convective_length(local: Real, scale: Real, layer: ConvectiveLayer | None, p
     depth = at(layer.depth, p)
     level = at(layer.height, p) / depth
     decay = exp(like(depth, -4.0) * min(level, ONE))
-    within = layer.share * like(depth, 1.8) * depth * (ONE - decay - layer.tail / (decay * decay))
+    within = (
+        layer.fraction * like(depth, 1.8) * depth * (ONE - decay - layer.tail / (decay * decay))
+    )
     beyond = layer.overshoot * depth * (like(depth, 6.0) - like(depth, 5.0) * level)
-    length = min(within if level <= ONE else max(local, beyond), max(scale, layer.longest))
+    length = min(within if level <= ONE else max(local, beyond), max(scale, layer.max_length))
     return length if is_convective(depth, at(layer.lowest_layer, p)) else local
 
 
 class BoundaryLayerDepth:
-    """Sets `pbl_depth`. It is a source only so that it comes before the mixing that reads it."""
+    """Sets the PBL height `pbl_depth`. It adds no tendency, but must precede the mixing."""
 
     def __init__(self, context: Context) -> None:
         grid, options = context.grid, context.settings.boundary_layer
@@ -99,8 +101,8 @@ class BoundaryLayerDepth:
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
         context, state = self._context, levels.lagged
         if self._diagnosed:
-            _find_depth(
-                context.stored.pbl_depth, Heat(state.theta, context.base.theta),
+            _diagnose_pbl_height(
+                context.stored.pbl_depth, ThetaFields(state.theta, context.base.theta),
                 state.vapour if "vapour" in state else ZERO, *self._heights,
                 context.grid.tile.region,
             )  # fmt: skip
@@ -108,11 +110,17 @@ class BoundaryLayerDepth:
 
 
 @kernel
-def _find_depth(
-    depth: Field, heat: Heat, vapour: Coefficient, height: Coefficient, face_height: Coefficient,
-    region: Region,
+def _diagnose_pbl_height(
+    depth: Field, heat: ThetaFields, vapour: Coefficient, height: Coefficient,
+    face_height: Coefficient, region: Region,
 ) -> None:  # fmt: skip
-    """Where θv first exceeds its lowest value. Going down, each such level overrules the last."""
+    """The PBL height of each column by the parcel method (ARPS's `pbldopt = 2`).
+
+        θv(zi) = θv(z₁)
+
+    zi is the lowest height at which θv exceeds its value at the lowest level, interpolated between
+    cell centres, or else the model top. The search runs downward, so the lowest crossing is kept.
+    """
     for j in range(region.south, region.north):
         for n in range(region.width):
             p = point(j, region.top, n)
@@ -120,17 +128,19 @@ def _find_depth(
         for k in range(region.top - 1, region.bottom, -1):
             for n in range(region.width):
                 p, lowest = point(j, k, n), point(j, region.bottom, n)
-                above = _excess(heat, vapour, p, lowest)
-                below = _excess(heat, vapour, before(p, Z), lowest)
+                above = _theta_v_excess(heat, vapour, p, lowest)
+                below = _theta_v_excess(heat, vapour, before(p, Z), lowest)
                 low = at(height, before(p, Z))
                 crossing = low + (at(height, p) - low) * below / (below - above)
                 depth[column(p)] = crossing if above > ZERO else depth[column(p)]
 
 
 @pointwise
-def _excess(heat: Heat, vapour: Coefficient, p: Point, lowest: Point) -> Real:
+def _theta_v_excess(heat: ThetaFields, vapour: Coefficient, p: Point, lowest: Point) -> Real:
     """θv less its value at `lowest`. The parts are differenced apart, to keep their digits."""
-    warmer = at(heat.base_theta, p) - at(heat.base_theta, lowest)
-    warmer += at(heat.theta, p) - at(heat.theta, lowest)
-    moister = total_theta(heat, p) * at(vapour, p) - total_theta(heat, lowest) * at(vapour, lowest)
-    return warmer + like(warmer, VIRTUAL_FACTOR) * moister
+    dry_part = at(heat.base_theta, p) - at(heat.base_theta, lowest)
+    dry_part += at(heat.theta, p) - at(heat.theta, lowest)
+    moist_part = total_theta(heat, p) * at(vapour, p) - total_theta(heat, lowest) * at(
+        vapour, lowest
+    )
+    return dry_part + like(dry_part, VIRTUAL_FACTOR) * moist_part

@@ -1,10 +1,10 @@
 """Implicit vertical mixing, as a correction to tendencies that already hold the explicit kind.
 
-With R the whole tendency, τ the span and 𝒟 the implicit share of the vertical mixing,
+With R the total tendency, τ the update's dt and 𝒟 the implicit part of the vertical mixing,
 
     (1 − τ 𝒟) R̃ = R
 
-The share is one half (Crank-Nicolson). Where K τ/Δz² > ½ that would turn the shortest wave over
+The part is one half (Crank-Nicolson). Where K τ/Δz² > ½ that would reverse the shortest wave
 in every step, so there all but K τ/Δz² = ¼ is implicit. R must include advection: left out, it
 would be stable at large K only up to half its usual Courant number.
 """
@@ -39,10 +39,10 @@ from arpspy.state.context import Context, TimeLevels
 from arpspy.state.state import State
 
 # Adds to the tendency of pressure what changes of θ and vapour do to it.
-Swelling = Callable[[State, Field, Coefficient, TimeLevels], None]
+DiabaticPressure = Callable[[State, Field, Coefficient, TimeLevels], None]
 
 
-class Volumes(NamedTuple):
+class ControlVolumes(NamedTuple):
     """One kind of point. Its lower face lies amid four cells, `below` and then `corner` back."""
 
     cells: Cells
@@ -59,17 +59,19 @@ class TridiagonalWork(NamedTuple):
 
 
 class ImplicitMixing:
-    def __init__(self, context: Context, mixing: TurbulentMixing, swell: Swelling | None) -> None:
+    def __init__(
+        self, context: Context, mixing: TurbulentMixing, diabatic_pressure: DiabaticPressure | None
+    ) -> None:
         grid, z = context.grid, context.grid.tile.z
-        self._grid, self._mixing, self._swell = grid, mixing, swell
+        self._grid, self._mixing, self._diabatic_pressure = grid, mixing, diabatic_pressure
         self._sweep = TridiagonalWork(grid.zeros(), grid.plane(), grid.plane())
         self._change = grid.zeros()
-        self._apart: dict[str, Coefficient] = {"theta": grid.zeros()}  # for the pressure
+        self._saved_changes: dict[str, Coefficient] = {"theta": grid.zeros()}  # for the pressure
         if context.settings.microphysics.moist:
-            self._apart["vapour"] = grid.zeros()
+            self._saved_changes["vapour"] = grid.zeros()
         # Mixing that is worked out anew in each stage is centred in time already.
         centred = context.settings.time.integrator == Integrator.FULL_RUNGE_KUTTA
-        self._least_share = grid.real(0.0 if centred else 0.5)
+        self._min_implicit = grid.real(0.0 if centred else 0.5)
         self._volumes = {}
         for stagger, cells in grid.cells.items():
             free, direction = grid.profile(1.0), stagger or CENTRED
@@ -77,7 +79,7 @@ class ImplicitMixing:
             if stagger == Z:
                 below, corner, free[[z.first, z.end]] = Z, (CENTRED, CENTRED), 0.0
             cells = cells._replace(stagger=None)
-            self._volumes[stagger] = Volumes(cells, direction, below, corner, free)
+            self._volumes[stagger] = ControlVolumes(cells, direction, below, corner, free)
 
     @recordable
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
@@ -85,21 +87,28 @@ class ImplicitMixing:
         for spec, rate in tendency:
             if (diffusivity := self._mixing.vertical_diffusivity(spec)) is not None:
                 dt = real(levels.dt if spec.stagger else levels.scalar_dt)
-                _correct(
-                    rate, self._apart.get(spec.name, self._change), self._sweep, diffusivity,
-                    self._volumes[spec.stagger], dt, self._least_share,
+                _solve_implicit_correction(
+                    rate, self._saved_changes.get(spec.name, self._change), self._sweep,
+                    diffusivity, self._volumes[spec.stagger], dt, self._min_implicit,
                     region._replace(top=region.top + (spec.stagger == Z)),
                 )  # fmt: skip
-        if self._swell:
-            self._swell(tendency, self._apart["theta"], self._apart.get("vapour", ZERO), levels)
+        if self._diabatic_pressure:
+            self._diabatic_pressure(
+                tendency,
+                self._saved_changes["theta"],
+                self._saved_changes.get("vapour", ZERO),
+                levels,
+            )
 
 
 @kernel(reach=ADJACENT)
-def _correct(
+def _solve_implicit_correction(
     tendency: Field, change: Field, sweep: TridiagonalWork, diffusivity: Diffusivity,
-    volumes: Volumes, dt: Real, least_share: Real, region: Region,
+    volumes: ControlVolumes, dt: Real, min_implicit: Real, region: Region,
 ) -> None:  # fmt: skip
-    """Add `change` = R̃ − R. The unknowns are its fluxes G, so that it conserves at any K:
+    """Add `change` = R̃ − R, by the Thomas algorithm in each column (ARPS's `trbvimp = 1`).
+
+    The unknowns are the fluxes G, so that the correction is conservative at any K:
 
     G = c δR̃ on the faces, with c = τ ρ K/δz,        R̃ = R + δG/(ρ Δz) in the cells.
     """
@@ -112,9 +121,9 @@ def _correct(
             for n in range(region.width):
                 p = point(j, k, n)
                 down, here = before(p, Z), column(p)
-                coupling = _coupling(diffusivity, volumes, dt, least_share, p)
-                upper = _lightness(diffusivity, volumes, p)
-                lower = _lightness(diffusivity, volumes, down)
+                coupling = _coupling(diffusivity, volumes, dt, min_implicit, p)
+                upper = _inverse_mass(diffusivity, volumes, p)
+                lower = _inverse_mass(diffusivity, volumes, down)
                 weight = coupling / (ONE + coupling * (upper + lower * (ONE - last_ratio[here])))
                 jump = at(volumes.free, p) * at(tendency, p)
                 jump -= at(volumes.free, down) * at(tendency, down)
@@ -128,12 +137,12 @@ def _correct(
                 p = point(j, k, n)
                 above = last_flux[column(p)]
                 flux = last_flux[column(p)] = change[p] + ratio[p] * above
-                change[p] = (above - flux) * _lightness(diffusivity, volumes, p)
+                change[p] = (above - flux) * _inverse_mass(diffusivity, volumes, p)
                 tendency[p] += change[p]
 
 
 @pointwise
-def _lightness(diffusivity: Diffusivity, volumes: Volumes, p: Point) -> Real:
+def _inverse_mass(diffusivity: Diffusivity, volumes: ControlVolumes, p: Point) -> Real:
     """1/(ρ Δz)."""
     density = face_mean(diffusivity.density, p, volumes.stagger)
     return at(volumes.free, p) / (density * thickness(volumes.cells, p))
@@ -141,17 +150,17 @@ def _lightness(diffusivity: Diffusivity, volumes: Volumes, p: Point) -> Real:
 
 @pointwise
 def _coupling(
-    diffusivity: Diffusivity, volumes: Volumes, dt: Real, least_share: Real, p: Point
+    diffusivity: Diffusivity, volumes: ControlVolumes, dt: Real, min_implicit: Real, p: Point
 ) -> Real:
-    """The implicit share of τ ρ K/δz on the lower face."""
+    """The implicit part of τ ρ K/δz on the lower face."""
     q, (a, b), distance = before(p, volumes.below), volumes.corner, spacing(volumes.cells, p)
-    one = _dynamic(diffusivity, q) + _dynamic(diffusivity, before(before(q, a), b))
-    other = _dynamic(diffusivity, before(q, a)) + _dynamic(diffusivity, before(q, b))
-    whole = dt * HALF * HALF * (one + other) / distance
+    one = _rho_k(diffusivity, q) + _rho_k(diffusivity, before(before(q, a), b))
+    other = _rho_k(diffusivity, before(q, a)) + _rho_k(diffusivity, before(q, b))
+    full = dt * HALF * HALF * (one + other) / distance
     explicit = HALF * HALF * face_mean(diffusivity.density, q, b) * distance
-    return max(least_share * whole, whole - explicit)
+    return max(min_implicit * full, full - explicit)
 
 
 @pointwise
-def _dynamic(diffusivity: Diffusivity, p: Point) -> Real:
+def _rho_k(diffusivity: Diffusivity, p: Point) -> Real:
     return at(diffusivity.density, p) * at(diffusivity.factor, p) * at(diffusivity.vertical, p)

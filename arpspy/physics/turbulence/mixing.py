@@ -1,4 +1,4 @@
-"""Turbulent mixing of momentum, heat, water and TKE, as a source in the model's step."""
+"""The turbulence driver: subgrid mixing of momentum, heat, water and TKE by an eddy viscosity."""
 
 import numpy as np
 
@@ -7,19 +7,19 @@ from arpspy.grid.axis import Edge
 from arpspy.jit import recordable
 from arpspy.numerics.stencil import Coefficient, Field, Vector, X, Y, Z
 from arpspy.physics.turbulence.boundary_layer import make_convective_layer
-from arpspy.physics.turbulence.buoyancy import add_buoyancy_production
+from arpspy.physics.turbulence.buoyancy_production import add_buoyancy_production
 from arpspy.physics.turbulence.diffusion import (
     CENTRED,
-    Conduction,
     Diffusivity,
+    DynamicDiffusivity,
     add_divergence,
     diffuse_on_flat_ground,
     find_flux,
     multiply,
 )
-from arpspy.physics.turbulence.scales import Viscosity, make_scales
+from arpspy.physics.turbulence.length_scales import Viscosity, make_scales
 from arpspy.physics.turbulence.smagorinsky import smagorinsky_viscosity
-from arpspy.physics.turbulence.stability import air_of, find_stability
+from arpspy.physics.turbulence.stability import find_stability, thermodynamic_fields
 from arpspy.physics.turbulence.strain import Strain, find_strain
 from arpspy.physics.turbulence.stress import strain_to_stress
 from arpspy.physics.turbulence.tke import close_tke, make_tke_constants, start_tke
@@ -38,20 +38,20 @@ class TurbulentMixing:
         self._context, self._grid, self._options = context, grid, options
         self._region, self._flux_region = grid.tile.region, grid.tile.flux_region
         self._cells = grid.cells[None]
-        # The stagger is handed over on its own, so that scalars and winds share compiled kernels.
+        # The stagger is passed separately, so that scalars and winds share compiled kernels.
         self._wind_cells = Vector(*(grid.cells[d]._replace(stagger=None) for d in (X, Y, Z)))
         self._scales = make_scales(context.settings, grid)
-        self._sideways = grid.real(not options.vertical_only)
+        self._horizontal_factor = grid.real(not options.vertical_only)
         self._density = stored.dry_density
         self._viscosity = Viscosity(stored.horizontal_viscosity, stored.vertical_viscosity)
         # Where the two are equal, one is read for both, which spares memory traffic and a halo.
         self._distinct = self._viscosity[1:] if options.isotropic else self._viscosity
 
-        # The strain becomes the stress; once that is spent, its arrays serve the scalars.
+        # The strain becomes the stress; after its divergence, its arrays serve the scalars.
         kinds, symmetric = len(self._distinct), options.isotropic and not options.vertical_only
         work = context.scratch(7 + kinds + 2 * (not symmetric))
         self._strain, self._stability = Strain(*work[:6]), work[7]
-        self._sideways_flux_of_w = (None, None) if symmetric else (work[-2], work[-1])
+        self._horizontal_flux_of_w = (None, None) if symmetric else (work[-2], work[-1])
         self._dynamic, self._of_scalars = work[7 : 7 + kinds], work[3 : 3 + kinds]  # ρ Km, ρ KH
         self._flux, self._plane = Vector(*work[:3]), grid.plane()
 
@@ -97,15 +97,18 @@ class TurbulentMixing:
         if closure == Closure.TKE:
             self._add_buoyancy_production(tendency, levels.current)
             self._diffuse(
-                tendency, state, {"tke": None}, self._conduction(self._dynamic, TKE_DIFFUSIVITY)
+                tendency,
+                state,
+                {"tke": None},
+                self._dynamic_diffusivity(self._dynamic, TKE_DIFFUSIVITY),
             )
 
     def _find_strain(self, state: State) -> None:
         x, y, z = self._wind_cells
-        find_strain(self._strain, state.wind, x, y, z, self._sideways, self._flux_region)
+        find_strain(self._strain, state.wind, x, y, z, self._horizontal_factor, self._flux_region)
 
     def _find_stability(self, state: State) -> None:
-        heat, moisture = air_of(state, self._context.base)
+        heat, moisture = thermodynamic_fields(state, self._context.base)
         liquid = tuple(state[name] for name in ("cloud", "rain") if name in state)
         find_stability(self._stability, heat, moisture, liquid, self._cells, self._region)
 
@@ -127,49 +130,61 @@ class TurbulentMixing:
         self._context.halo.fill_centred(*self._distinct, self._diffusivity.factor)
 
     def _mix_momentum(self, tendency: State) -> None:
-        (xx, yy, zz, xy, xz, yz), (zx, zy) = self._strain, self._sideways_flux_of_w
+        (xx, yy, zz, xy, xz, yz), (zx, zy) = self._strain, self._horizontal_flux_of_w
         density, cells, region = self._density, self._wind_cells, self._region
         for product, viscosity in zip(self._dynamic, self._distinct, strict=True):
             multiply(product, viscosity, density, self._grid.tile.wide_region)
         dynamic = Viscosity(self._dynamic[0], self._dynamic[-1])
-        strain_to_stress(self._strain, zx, zy, dynamic, self._sideways, self._flux_region)
+        strain_to_stress(self._strain, zx, zy, dynamic, self._horizontal_factor, self._flux_region)
         of_w = Vector(xz, yz, zz) if zx is None else Vector(zx, zy, zz)
-        grounded = self._grid.tile.z.low is not Edge.PERIODIC  # the ground sets its own w
-        aloft = region._replace(bottom=region.bottom + grounded)
+        has_ground = self._grid.tile.z.low is not Edge.PERIODIC  # the ground sets its own w
+        w_region = region._replace(bottom=region.bottom + has_ground)
         add_divergence(tendency.u, Vector(xx, xy, xz), density, cells.x, X, region)
         add_divergence(tendency.v, Vector(xy, yy, yz), density, cells.y, Y, region)
-        add_divergence(tendency.w, of_w, density, cells.z, Z, aloft)
+        add_divergence(tendency.w, of_w, density, cells.z, Z, w_region)
 
     def _mix_heat_and_water(self, tendency: State, state: State) -> None:
         water = [s.name for s in state.specs if s.condensate or s.name in ("vapour", "tracer")]
         bases = {"theta": self._context.base.theta} | dict.fromkeys(water)
         for product, dynamic in zip(self._of_scalars, self._dynamic, strict=True):
             multiply(product, dynamic, self._diffusivity.factor, self._grid.tile.wide_region)
-        self._diffuse(tendency, state, bases, self._conduction(self._of_scalars))
+        self._diffuse(tendency, state, bases, self._dynamic_diffusivity(self._of_scalars))
 
     def _add_buoyancy_production(self, tendency: State, state: State) -> None:
-        heat, moisture = air_of(state, self._context.base)
+        heat, moisture = thermodynamic_fields(state, self._context.base)
         add_buoyancy_production(
             tendency.tke, self._plane, heat, moisture, state.condensate,
-            self._conduction(self._of_scalars), self._cells, self._region,
+            self._dynamic_diffusivity(self._of_scalars), self._cells, self._region,
         )  # fmt: skip
 
     def _diffuse(
-        self, tendency: State, state: State, bases: dict[str, Coefficient], conduction: Conduction
+        self,
+        tendency: State,
+        state: State,
+        bases: dict[str, Coefficient],
+        diffusivity: DynamicDiffusivity,
     ) -> None:
         """Mix the scalars that `bases` names, each on top of its base state."""
         cells, flux, region = self._cells, self._flux, self._region
         if self._grid.flat:
             rates, scalars = (tuple(fields[name] for name in bases) for fields in (tendency, state))
-            diffuse_on_flat_ground(rates, scalars, (*bases.values(),), conduction, cells, region)
+            diffuse_on_flat_ground(rates, scalars, (*bases.values(),), diffusivity, cells, region)
         else:
             for name, base in bases.items():
-                find_flux(flux, state[name], base, conduction, cells, self._flux_region)
+                find_flux(flux, state[name], base, diffusivity, cells, self._flux_region)
                 add_divergence(tendency[name], flux, self._density, cells, CENTRED, region)
 
-    def _conduction(self, products: list[Field], factor: float = 1.0) -> Conduction:
-        upward = self._grid.real(factor)
-        return Conduction(products[0], products[-1], self._density, upward, upward * self._sideways)
+    def _dynamic_diffusivity(
+        self, products: list[Field], factor: float = 1.0
+    ) -> DynamicDiffusivity:
+        vertical_factor = self._grid.real(factor)
+        return DynamicDiffusivity(
+            products[0],
+            products[-1],
+            self._density,
+            vertical_factor,
+            vertical_factor * self._horizontal_factor,
+        )
 
     def _uniform(self, value: float) -> Field:
         """A single row of the domain, which a kernel reads as if it were a whole field."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from arpspy.jit import kernel
 from arpspy.numerics.stencil import NORTH, ZERO, Field, Real, Region, at, point
-from arpspy.physics.turbulence.scales import Scales, Viscosity
+from arpspy.physics.turbulence.length_scales import LengthScales, Viscosity
 from arpspy.physics.turbulence.strain import Strain, squared_deformation
 
 SMAGORINSKY_CONSTANT = 0.21
@@ -12,10 +12,15 @@ SMAGORINSKY_CONSTANT = 0.21
 
 @kernel(reach=NORTH)
 def smagorinsky_viscosity(
-    viscosity: Viscosity, strain: Strain, stability: Field, scales: Scales,
+    viscosity: Viscosity, strain: Strain, stability: Field, scales: LengthScales,
     inverse_prandtl: Real, background: Real, region: Region,
 ) -> None:  # fmt: skip
-    """K = Δ² [0.21² √(Def² − N²/Pr)⁺ + K₀/Δh²] up to the cap, with each direction's own Δ."""
+    """The eddy viscosity at cell centres, after Smagorinsky (1963) and Lilly (1962).
+
+        Km = Δ² [0.21² √(Def² − N²/Pr)⁺ + K₀/Δh²]
+
+    The horizontal and the vertical Km each have their own Δ and their own cap.
+    """
     horizontal, vertical = viscosity
     constant = stability.dtype.type(SMAGORINSKY_CONSTANT**2)
     for j in range(region.south, region.north):
@@ -23,7 +28,7 @@ def smagorinsky_viscosity(
             for n in range(region.width):
                 p = point(j, k, n)
                 width, depth = at(scales.horizontal, p), at(scales.vertical, p)
-                drive = squared_deformation(strain, p) - at(stability, p) * inverse_prandtl
-                rate = constant * np.sqrt(max(drive, ZERO)) + background / (width * width)
+                production = squared_deformation(strain, p) - at(stability, p) * inverse_prandtl
+                rate = constant * np.sqrt(max(production, ZERO)) + background / (width * width)
                 horizontal[p] = min(rate, scales.horizontal_limit) * (width * width)
                 vertical[p] = min(rate, scales.vertical_limit) * (depth * depth)

@@ -1,4 +1,4 @@
-"""Static stability N², in clear air and in cloud."""
+"""Static stability: the squared Brunt-Väisälä frequency N², in clear air and in cloud."""
 
 from typing import NamedTuple, TypeAlias
 
@@ -22,22 +22,22 @@ from arpspy.numerics.stencil import (
     before,
     point,
 )
-from arpspy.physics.microphysics.active_range import active_range, no_ends, widened
+from arpspy.physics.microphysics.active_range import active_range, empty_bounds, extend_bounds
 from arpspy.state.base_state import BaseState
 from arpspy.state.state import State
 from arpspy.thermodynamics.pointwise import saturation_humidity
 
-Species: TypeAlias = tuple[Field, ...]
+Hydrometeors: TypeAlias = tuple[Field, ...]
 
-LEAST_CLOUD = 1.0e-6  # kg/kg: air that holds more counts as saturated
+MIN_CLOUD = 1.0e-6  # kg/kg: air that holds more counts as saturated
 
 
-class Heat(NamedTuple):
+class ThetaFields(NamedTuple):
     theta: Field  # the perturbation
     base_theta: Coefficient
 
 
-class Moisture(NamedTuple):
+class MoistureFields(NamedTuple):
     """What the formulas for saturated air need."""
 
     vapour: Field
@@ -47,86 +47,101 @@ class Moisture(NamedTuple):
     base_pressure: Coefficient
 
 
-def air_of(state: State, base: BaseState) -> tuple[Heat, Moisture | None]:
-    heat = Heat(state.theta, base.theta)
+def thermodynamic_fields(
+    state: State, base: BaseState
+) -> tuple[ThetaFields, MoistureFields | None]:
+    heat = ThetaFields(state.theta, base.theta)
     if "vapour" not in state:
         return heat, None
-    return heat, Moisture(state.vapour, state.cloud, state.exner, base.exner, base.pressure)
+    return heat, MoistureFields(state.vapour, state.cloud, state.exner, base.exner, base.pressure)
 
 
 @kernel(reach=OWN_ROW)
 def find_stability(
-    stability: Field, heat: Heat, moisture: Moisture | None, liquid: Species, cells: Cells,
-    region: Region,
+    stability: Field, heat: ThetaFields, moisture: MoistureFields | None, liquid: Hydrometeors,
+    cells: Cells, region: Region,
 ) -> None:  # fmt: skip
-    """N² at cell centres, from differences over two layers. In clear air it is (g/θ) ∂θ/∂z."""
+    """N² at cell centres, from centred differences over two layers.
+
+        N² = (g/θ) ∂θ/∂z        in clear air
+
+    Cloudy cells take the saturated form of Durran and Klemp (1982), in `_in_cloud`.
+    """
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                stability[p] = _lift(heat, cells, p) * _relative_warming(heat, p)
-            for n in cloudy_stretch(moisture, j, k, region.width):
+                stability[p] = _g_over_2dz(heat, cells, p) * _log_theta_difference(heat, p)
+            for n in cloudy_range(moisture, j, k, region.width):
                 p = point(j, k, n)
                 stability[p] = _in_cloud(stability[p], heat, moisture, liquid, cells, p)
 
 
 @pointwise
-def cloudy_stretch(moisture: Moisture | None, j: int, k: int, width: int) -> range:
-    ends = no_ends()
+def cloudy_range(moisture: MoistureFields | None, j: int, k: int, width: int) -> range:
+    """The active range that covers a row's cloudy cells."""
+    bounds = empty_bounds()
     if moisture is not None:
         for n in range(width):
-            ends = widened(ends, n, is_cloudy(moisture, point(j, k, n)))
-    return active_range(ends)
+            bounds = extend_bounds(bounds, n, is_cloudy(moisture, point(j, k, n)))
+    return active_range(bounds)
 
 
 @pointwise
-def is_cloudy(moisture: Moisture, p: Point) -> bool:
-    return at(moisture.cloud, p) > moisture.cloud.dtype.type(LEAST_CLOUD)
+def is_cloudy(moisture: MoistureFields, p: Point) -> bool:
+    return at(moisture.cloud, p) > moisture.cloud.dtype.type(MIN_CLOUD)
 
 
 @pointwise
-def total_theta(heat: Heat, p: Point) -> Real:
+def total_theta(heat: ThetaFields, p: Point) -> Real:
     return at(heat.base_theta, p) + at(heat.theta, p)
 
 
 @pointwise
-def temperature(heat: Heat, moisture: Moisture, p: Point) -> Real:
+def temperature(heat: ThetaFields, moisture: MoistureFields, p: Point) -> Real:
     return total_theta(heat, p) * (at(moisture.base_exner, p) + at(moisture.exner, p))
 
 
 @pointwise
-def water_rise(species: Species, p: Point) -> Real:
+def water_difference(species: Hydrometeors, p: Point) -> Real:
     """The water in the cell above, less that in the cell below."""
     total = ZERO
     for water in species:
-        total += _rise(water, p)
+        total += _centred_difference(water, p)
     return total
 
 
 @pointwise
-def _rise(values: Coefficient, p: Point) -> Real:
+def _centred_difference(values: Coefficient, p: Point) -> Real:
     return at(values, after(p, Z)) - at(values, before(p, Z))
 
 
 @pointwise
-def _lift(heat: Heat, cells: Cells, p: Point) -> Real:
+def _g_over_2dz(heat: ThetaFields, cells: Cells, p: Point) -> Real:
     """g/(2 Δz)."""
     return HALF * heat.theta.dtype.type(GRAVITY) / thickness(cells, p)
 
 
 @pointwise
-def _relative_warming(heat: Heat, p: Point) -> Real:
-    return (_rise(heat.base_theta, p) + _rise(heat.theta, p)) / total_theta(heat, p)
+def _log_theta_difference(heat: ThetaFields, p: Point) -> Real:
+    return (
+        _centred_difference(heat.base_theta, p) + _centred_difference(heat.theta, p)
+    ) / total_theta(heat, p)
 
 
 @pointwise
-def _saturation(heat: Heat, moisture: Moisture, p: Point) -> Real:
+def _saturation(heat: ThetaFields, moisture: MoistureFields, p: Point) -> Real:
     return saturation_humidity(at(moisture.base_pressure, p), temperature(heat, moisture, p))
 
 
 @pointwise
 def _in_cloud(
-    clear: Real, heat: Heat, moisture: Moisture | None, liquid: Species, cells: Cells, p: Point
+    clear: Real,
+    heat: ThetaFields,
+    moisture: MoistureFields | None,
+    liquid: Hydrometeors,
+    cells: Cells,
+    p: Point,
 ) -> Real:
     """N² after Durran and Klemp (1982) where there is cloud, and `clear` elsewhere.
 
@@ -137,10 +152,10 @@ def _in_cloud(
         return clear
     real = heat.theta.dtype.type
     latent = real(LATENT_HEAT_OF_VAPORISATION / CP) / temperature(heat, moisture, p)
-    swelling = real(CP / R_DRY) * latent * _saturation(heat, moisture, p)
-    factor = (ONE + swelling) / (ONE + real(EPSILON) * latent * swelling)
+    alpha = real(CP / R_DRY) * latent * _saturation(heat, moisture, p)
+    factor = (ONE + alpha) / (ONE + real(EPSILON) * latent * alpha)
     up, down = after(p, Z), before(p, Z)
-    moistening = _saturation(heat, moisture, up) - _saturation(heat, moisture, down)
-    loading = moistening + water_rise(liquid, p)
-    saturated = factor * clear + _lift(heat, cells, p) * (factor * latent * moistening - loading)
+    dqs = _saturation(heat, moisture, up) - _saturation(heat, moisture, down)
+    loading = dqs + water_difference(liquid, p)
+    saturated = factor * clear + _g_over_2dz(heat, cells, p) * (factor * latent * dqs - loading)
     return unmasked(saturated if is_cloudy(moisture, p) else clear)

@@ -40,19 +40,25 @@ class Strain(NamedTuple):
 @kernel(reach=SOUTH)
 def find_strain(
     strain: Strain, wind: Vector, around_u: Cells, around_v: Cells, around_w: Cells,
-    sideways: Real, region: Region,
+    horizontal_factor: Real, region: Region,
 ) -> None:  # fmt: skip
-    """Cartesian derivatives throughout. `sideways` = 0 drops D11, D22 and D12."""
+    """D_ij = ∂u_i/∂x_j + ∂u_j/∂x_i, with the diagonal at cell centres and the rest on cell edges.
+
+    Derivatives are Cartesian, so they include the terrain's metric terms. `horizontal_factor` = 0
+    zeroes D11, D22 and D12, as ARPS's `tmixvert = 1` does.
+    """
     xx, yy, zz, xy, xz, yz = strain
     u, v, w = wind
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                xx[p] = sideways * TWO * gradient_x(u, around_u, p)
-                yy[p] = sideways * TWO * gradient_y(v, around_v, p)
+                xx[p] = horizontal_factor * TWO * gradient_x(u, around_u, p)
+                yy[p] = horizontal_factor * TWO * gradient_y(v, around_v, p)
                 zz[p] = TWO * gradient_z(w, around_w, p)
-                xy[p] = sideways * (gradient_y(u, around_u, p) + gradient_x(v, around_v, p))
+                xy[p] = horizontal_factor * (
+                    gradient_y(u, around_u, p) + gradient_x(v, around_v, p)
+                )
                 xz[p] = gradient_z(u, around_u, p) + gradient_x(w, around_w, p)
                 yz[p] = gradient_z(v, around_v, p) + gradient_y(w, around_w, p)
 

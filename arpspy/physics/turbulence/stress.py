@@ -16,19 +16,21 @@ from arpspy.numerics.stencil import (
     fetch_ahead,
     point,
 )
-from arpspy.physics.turbulence.scales import Viscosity
+from arpspy.physics.turbulence.length_scales import Viscosity
 from arpspy.physics.turbulence.strain import Strain, four_point_mean
 
 
 @kernel(reach=SOUTH)
 def strain_to_stress(
-    strain: Strain, zx: Field | None, zy: Field | None, dynamic: Viscosity, sideways: Real,
+    strain: Strain, zx: Field | None, zy: Field | None, dynamic: Viscosity, horizontal_factor: Real,
     region: Region,
 ) -> None:  # fmt: skip
-    """Turn D_ij into the flux ρ Km D_ij of u_i in direction j, in place. `dynamic` is ρ Km.
+    """Turn D_ij into the subgrid stress τ_ij = ρ Km D_ij in place, keeping the staggering of
+    `Strain`.
 
-    Where the stress is not symmetric, the fluxes of w in x and y go to `zx` and `zy`.
-    `sideways` = 0 drops them.
+    `dynamic` is ρ Km at cell centres, and is averaged to the edges as in ARPS. Where the stress is
+    not symmetric, the fluxes of w in x and y go to `zx` and `zy`. `horizontal_factor` = 0 zeroes
+    them.
     """
     xx, yy, zz, xy, xz, yz = strain
     horizontal, vertical = dynamic
@@ -38,9 +40,9 @@ def strain_to_stress(
             for n in range(region.width):
                 p = point(j, k, n)
                 if zx is not None:
-                    zx[p] = xz[p] * _on_edge(horizontal, p, X, Z) * sideways
+                    zx[p] = xz[p] * _on_edge(horizontal, p, X, Z) * horizontal_factor
                 if zy is not None:
-                    zy[p] = yz[p] * _on_edge(horizontal, p, Y, Z) * sideways
+                    zy[p] = yz[p] * _on_edge(horizontal, p, Y, Z) * horizontal_factor
                 xx[p] *= at(horizontal, before(p, X))
                 yy[p] *= at(horizontal, before(p, Y))
                 zz[p] *= at(vertical, before(p, Z))

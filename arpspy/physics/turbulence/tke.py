@@ -1,4 +1,4 @@
-"""The closure of order 1.5, which predicts the subgrid kinetic energy e.
+"""The 1.5-order closure, with prognostic subgrid turbulent kinetic energy (TKE) e.
 
 After Deardorff (1980), Klemp and Wilhelmson (1978) and Moeng and Wyngaard (1988):
 
@@ -26,7 +26,7 @@ from arpspy.numerics.stencil import (
     point,
 )
 from arpspy.physics.turbulence.boundary_layer import ConvectiveLayer, convective_length
-from arpspy.physics.turbulence.scales import Scales, Viscosity
+from arpspy.physics.turbulence.length_scales import LengthScales, Viscosity
 from arpspy.physics.turbulence.strain import Strain, squared_deformation
 
 VISCOSITY_CONSTANT = 0.1
@@ -64,7 +64,7 @@ def make_tke_constants(turbulence: Turbulence, grid: Grid) -> TkeConstants:
     return constants
 
 
-def start_tke(tke: Field | None, viscosity: Viscosity, scales: Scales) -> None:
+def start_tke(tke: Field | None, viscosity: Viscosity, scales: LengthScales) -> None:
     """Set the e for which 0.1 √e Δv is the vertical viscosity, and the horizontal one to match."""
     depth, width = Grid.broadcast(scales.vertical), Grid.broadcast(scales.horizontal)
     if tke is not None:
@@ -75,10 +75,15 @@ def start_tke(tke: Field | None, viscosity: Viscosity, scales: Scales) -> None:
 @kernel(reach=NORTH)
 def close_tke(
     tendency: Field, viscosity: Viscosity, inverse_prandtl: Field, tke: Field, strain: Strain,
-    stability: Field, scales: Scales, constants: TkeConstants, layer: ConvectiveLayer | None,
+    stability: Field, scales: LengthScales, constants: TkeConstants, layer: ConvectiveLayer | None,
     region: Region,
 ) -> None:  # fmt: skip
-    """Set K = 0.1 l √e and 1/Pr = 1 + 2 l/Δv, and add shear production less dissipation."""
+    """Set Km and 1/Pr, and add shear production less dissipation to the TKE, all at cell centres.
+
+        Km = 0.1 l √e,        1/Pr = 1 + 2 l/Δv,        ∂e/∂t = Kv Def² − c e^1.5
+
+    After Deardorff (1980). l is the mixing length, and `TkeConstants` gives c.
+    """
     horizontal, vertical = viscosity
     real = tke.dtype.type
     for j in range(region.south, region.north):
@@ -91,18 +96,18 @@ def close_tke(
                 speed, deformation = np.sqrt(energy), squared_deformation(strain, p)
                 length = _mixing_length(energy, stability, depth, p)
                 length = convective_length(length, depth, layer, p)
-                share = length / depth
-                ratio = min(ONE + TWO * share, real(MOST_INVERSE_PRANDTL))
+                relative_length = length / depth
+                ratio = min(ONE + TWO * relative_length, real(MOST_INVERSE_PRANDTL))
                 seed = real(SEED_RATE) if deformation > ratio * at(stability, p) else ZERO
-                stirring = real(VISCOSITY_CONSTANT) * speed
-                across = stirring * (length if constants.isotropic else width)
-                upward = _bounded(stirring * length, depth, seed, scales.vertical_limit)
-                horizontal[p] = _bounded(across, width, seed, scales.horizontal_limit)
-                vertical[p] = upward
+                velocity = real(VISCOSITY_CONSTANT) * speed
+                k_horizontal = velocity * (length if constants.isotropic else width)
+                k_vertical = _bounded(velocity * length, depth, seed, scales.vertical_limit)
+                horizontal[p] = _bounded(k_horizontal, width, seed, scales.horizontal_limit)
+                vertical[p] = k_vertical
                 inverse_prandtl[p] = ratio
-                decay = at(constants.offset, p) + at(constants.slope, p) * share
-                decay /= max(length, constants.shortest * depth)
-                tendency[p] += upward * deformation - decay * energy * speed
+                dissipation = at(constants.offset, p) + at(constants.slope, p) * relative_length
+                dissipation /= max(length, constants.shortest * depth)
+                tendency[p] += k_vertical * deformation - dissipation * energy * speed
 
 
 @pointwise
@@ -113,6 +118,6 @@ def _mixing_length(energy: Real, stability: Field, depth: Real, p: Point) -> Rea
 
 
 @pointwise
-def _bounded(viscosity: Real, scale: Real, least_rate: Real, most_rate: Real) -> Real:
+def _bounded(viscosity: Real, scale: Real, min_rate: Real, max_rate: Real) -> Real:
     area = scale * scale
-    return min(max(viscosity, least_rate * area), most_rate * area)
+    return min(max(viscosity, min_rate * area), max_rate * area)

@@ -9,11 +9,11 @@ from arpspy.constants import CP, GRAVITY, LATENT_HEAT_OF_VAPORISATION
 from arpspy.errors import InputError
 from arpspy.model.assembly import make_context, make_state
 from arpspy.model.statistics import measure
-from arpspy.physics.cumulus import cloud, kuo
-from arpspy.physics.cumulus.column import Levels, ModelColumns, kept, midway
+from arpspy.physics.cumulus import cloud_model, kuo
 from arpspy.physics.cumulus.convection import KuoConvection
 from arpspy.physics.cumulus.grid_scale import GridScaleRain
-from arpspy.physics.cumulus.held_rates import Timer
+from arpspy.physics.cumulus.held_rates import CallTimer
+from arpspy.physics.cumulus.working_grid import ModelColumns, WorkingGrid, midpoints, select_columns
 from arpspy.state.context import TimeLevels
 from arpspy.state.state import State
 from arpspy.thermodynamics.moist_air import (
@@ -25,7 +25,7 @@ from arpspy.thermodynamics.moist_air import (
 from tests.support import CHANNEL, advance, make_model, physical
 
 DEPTH, INTERVAL = 16000.0, 600.0
-LEVELS = Levels(DEPTH)
+LEVELS = WorkingGrid(DEPTH)
 
 # Moist, unstable air in a periodic channel of 20 km cells, with a broad warm patch.
 COARSE = CHANNEL | {
@@ -45,7 +45,7 @@ def random_columns(seed, count=400):
 
     ground = each(0, 2000)
     faces = (DEPTH - ground) * np.linspace(0, 1, 33) ** each(1, 1.8)
-    z = midway(faces)
+    z = midpoints(faces)
     theta = each(295, 305) + each(2e-3, 4.5e-3) * z + 0.015 * (z - 12000).clip(0)
     theta += each(-0.3, 0.3, 32)
     exner = 1 - GRAVITY / CP * (ground / 300 + (np.diff(z, prepend=0) / theta).cumsum(axis=1))
@@ -78,7 +78,7 @@ def test_heating_matches_the_water_lost_and_no_layer_is_drained(seed, downdrafts
 
 def test_a_column_does_not_depend_on_its_companions():
     columns = random_columns(4)
-    together, apart = convect(columns), convect(kept(columns, slice(None, None, -7)))
+    together, apart = convect(columns), convect(select_columns(columns, slice(None, None, -7)))
     assert apart.drying.any()
     assert np.array_equal(np.array(together)[:, ::-7], apart)
 
@@ -94,11 +94,13 @@ def test_convection_needs_ascent_vapour_and_instability():
 
 def test_without_shear_nine_tenths_of_the_supply_rains():
     columns = random_columns(6)
-    columns = kept(columns, (columns.vapour > 0).all(axis=1))
+    columns = select_columns(columns, (columns.vapour > 0).all(axis=1))
     columns = columns._replace(u=0 * columns.u, v=0 * columns.v)
     rain = convect(columns, interval=1e-3).condensing.sum(axis=1)
     air = LEVELS.sample(columns)
-    supply = kuo.moisture_supply(LEVELS, air, cloud.lift(LEVELS, air).base, columns.evaporation)
+    supply = kuo.moisture_supply(
+        LEVELS, air, cloud_model.lift_parcel(LEVELS, air).base, columns.evaporation
+    )
     assert rain.any()
     assert rain[rain > 0] == pytest.approx(0.9 * supply.sum(axis=1)[rain > 0])
 
@@ -111,22 +113,24 @@ def test_a_long_interval_limits_the_heating():
 
 
 def test_efficiency_falls_with_shear():
-    found = kuo.efficiency(np.array([0, 1.35e-3, 2e-3, 5e-3, 2e-2]))
+    found = kuo.precipitation_efficiency(np.array([0, 1.35e-3, 2e-3, 5e-3, 2e-2]))
     assert found == pytest.approx([0.9, 0.9, 0.65452, 0.1585, 0])
 
 
 def test_the_updraft_keeps_its_equivalent_potential_temperature():
     air = LEVELS.sample(random_columns(8))
-    parcel = cloud.lift(LEVELS, air)
-    t = cloud.moist_adiabat(parcel, air.exner, air.pressure)
-    theta_e = equivalent_theta(t / air.exner, t, cloud.saturation(air.pressure, t))
-    assert np.abs(theta_e - parcel.theta_e)[LEVELS.numbers >= parcel.base].max() < 1e-4
+    parcel = cloud_model.lift_parcel(LEVELS, air)
+    t = cloud_model.moist_adiabat(parcel, air.exner, air.pressure)
+    theta_e = equivalent_theta(
+        t / air.exner, t, cloud_model.saturation_mixing_ratio(air.pressure, t)
+    )
+    assert np.abs(theta_e - parcel.theta_e)[LEVELS.indices >= parcel.base].max() < 1e-4
 
 
 def test_working_layers_return_to_the_model_layers_that_they_overlap():
     amounts = np.zeros((1, len(LEVELS.heights)))
     amounts[0, [1, -1]] = 8, 1  # from 200 to 400 m, and above the lid
-    found = LEVELS.hand_back(amounts, np.array([[0.0, 100, 250, 300, 1000, 9000]]))
+    found = LEVELS.remap_to_model(amounts, np.array([[0.0, 100, 250, 300, 1000, 9000]]))
     assert found[0] == pytest.approx([0, 2, 2, 4, 1])
 
 
@@ -155,11 +159,11 @@ def test_the_tendencies_balance_the_rain_over_terrain(scheme):
 
 def test_calls_follow_the_steps_and_skip_later_stages():
     context = make_context(make_settings(**COARSE))
-    timer, state = Timer(context, 100.0, delay=90.0), State(context.grid, ())
+    timer, state = CallTimer(context, 100.0, delay=90.0), State(context.grid, ())
     times = [30.0 * step + stage for step in range(10) for stage in (0, 10, 15)]
     instants = [TimeLevels(t, state, state, 60.0, first=t % 30 == 0) for t in times]
     assert [time_levels.time for time_levels in instants if timer.due(time_levels)] == [180, 270]
-    assert (timer.duration, Timer(context, 1.0).duration) == (90, 60)
+    assert (timer.duration, CallTimer(context, 1.0).duration) == (90, 60)
 
 
 @pytest.mark.parametrize(
@@ -181,7 +185,7 @@ def test_bad_keys_are_refused(keys, message):
 @pytest.mark.parametrize(
     "keys", [{}, {"cnvctopt": 2}, {"sadvopt": 4}, {"tintegopt": 2}, {"tintegopt": 3}]
 )
-def test_the_air_loses_what_lands_and_stays_symmetric(keys):
+def test_water_loss_equals_precipitation_and_symmetry_holds(keys):
     model = make_model(COARSE | keys)
     start = measure(model.context, model.state)
     end = measure(model.context, advance(model, 120).state)

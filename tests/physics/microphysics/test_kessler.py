@@ -63,17 +63,17 @@ def evaporation(density, rain, qs, vapour, pressure):
     return exposure * (1 - vapour / qs) / (density * (2.03e4 + 9.584e6 / (pressure * qs)))
 
 
-def plain_fallout(rain, speed, density, depth, span):
+def plain_sedimentation(rain, speed, density, depth, span):
     """One column at a time. Changes `rain`, and returns what lands."""
-    landed = np.zeros(rain[:, 0].shape)
-    for j, i in np.ndindex(landed.shape):
+    precipitation = np.zeros(rain[:, 0].shape)
+    for j, i in np.ndindex(precipitation.shape):
         q, v, rho, dz = (values[j, :, i] for values in (rain, speed, density, depth))
         count = int(np.ceil(2 * span * (v / dz).max()))
         for _ in range(count):
             flux = span / count * rho * v * q
             q += np.diff(flux, append=0) / (rho * dz)
-            landed[j, i] += flux[0]
-    return landed
+            precipitation[j, i] += flux[0]
+    return precipitation
 
 
 def plain_kessler(context, new, current, span):
@@ -89,7 +89,7 @@ def plain_kessler(context, new, current, span):
     pressure, exner, theta = map(inside, air(context, new))
     entry, base_theta = theta, inside(grid.broadcast(context.base.theta))
     rho = inside(grid.broadcast(context.base.density))
-    qv, qc, qr, landed = inside(new.vapour).clip(0), inside(new.cloud).clip(0), None, None
+    qv, qc, qr, precipitation = inside(new.vapour).clip(0), inside(new.cloud).clip(0), None, None
     warming = moist_air.latent_heat(np.rint(theta * exner - 273.15).clip(-100, 50) + 273.15) / CP
     if rains:
         qr = inside(new.rain).clip(0)
@@ -101,7 +101,7 @@ def plain_kessler(context, new, current, span):
         qv, qr, theta = qv + lost, qr - lost, theta - warming * lost / exner
         speed = 36.34 * 1e-3**0.1364 * broken_power(rho * inside(current.rain), 0.1364)
         density, depth = inside(context.stored.dry_density), inside(grid.thickness())
-        landed = plain_fallout(qr, speed * np.sqrt(1.225 / rho), density, depth, span)
+        precipitation = plain_sedimentation(qr, speed * np.sqrt(1.225 / rho), density, depth, span)
     qs, t = saturation(theta), theta * exner
     growth = np.where(
         t >= 273.15, 17.502 * 240.97 / (t - 32.18) ** 2, 22.452 * 272.55 / (t - 0.6) ** 2
@@ -111,7 +111,7 @@ def plain_kessler(context, new, current, span):
     qv, qc, theta = qv + gain, qc - gain, theta - warming * gain / exner
     ratio = theta * (EPSILON + qv) / (entry * (EPSILON + inside(new.vapour)))
     return SimpleNamespace(
-        theta=theta - base_theta, vapour=qv, cloud=qc, rain=qr, landed=landed,
+        theta=theta - base_theta, vapour=qv, cloud=qc, rain=qr, precipitation=precipitation,
         expansion=(1 - 1 / ratio) / span,
     )  # fmt: skip
 
@@ -147,8 +147,8 @@ def test_the_kernels_agree_with_the_plain_form(keys, tolerance):
         assert name == "theta" or new[name][inside].min() >= 0
     assert_close(stored.expansion[inside], expected.expansion, tolerance)
     if "rain" in new:
-        assert_close(stored.surface_rain[inside[::2]], expected.landed / 2, tolerance)
-        assert_close(stored.rain_rate[inside[::2]], expected.landed / (2 * STEP), tolerance)
+        assert_close(stored.surface_rain[inside[::2]], expected.precipitation / 2, tolerance)
+        assert_close(stored.rain_rate[inside[::2]], expected.precipitation / (2 * STEP), tolerance)
 
 
 def test_each_column_keeps_its_water_with_what_reaches_the_ground():
@@ -161,9 +161,9 @@ def test_each_column_keeps_its_water_with_what_reaches_the_ground():
 
     before = water()
     adjust(context, new, current, span=STEP)
-    landed = context.stored.surface_rain[inside[::2]]
-    assert landed.max() > 0.01
-    np.testing.assert_allclose(water() + landed, before, rtol=1e-10)
+    precipitation = context.stored.surface_rain[inside[::2]]
+    assert precipitation.max() > 0.01
+    np.testing.assert_allclose(water() + precipitation, before, rtol=1e-10)
 
 
 def test_clear_air_is_left_alone_even_beside_a_cloud():
@@ -209,11 +209,11 @@ def test_drizzle_still_counts_after_a_downpour():
     context, new, _ = make_storm(**SINGLE)
     stored, columns = context.stored, context.grid.tile.physical()[::2]
     stored.surface_rain[...], stored.dry_density[...] = 200.0, 1.0
-    fallout, speed = Sedimentation(context), np.ones_like(new.rain)
+    sedimentation, speed = Sedimentation(context), np.ones_like(new.rain)
     for _ in range(1000):
         new.rain[...] = 1e-7  # 1e-6 mm a step, a fifteenth of the total's last bit
-        fallout.drop(new.rain, speed, STEP)
-        fallout.record(STEP)
+        sedimentation.sediment(new.rain, speed, STEP)
+        sedimentation.accumulate_precipitation(STEP)
     np.testing.assert_allclose(stored.surface_rain[columns] - 200, 1e-3, rtol=0.02)
 
 

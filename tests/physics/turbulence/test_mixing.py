@@ -11,7 +11,7 @@ from arpspy.constants import CP, EPSILON, GRAVITY, LATENT_HEAT_OF_VAPORISATION, 
 from arpspy.grid.grid import face_means
 from arpspy.model.assembly import make_context, make_state
 from arpspy.numerics.stencil import X, Y, Z
-from arpspy.physics.turbulence.diffusion import Conduction, diffuse_on_flat_ground
+from arpspy.physics.turbulence.diffusion import DynamicDiffusivity, diffuse_on_flat_ground
 from arpspy.physics.turbulence.mixing import TurbulentMixing
 from arpspy.state.context import TimeLevels
 from arpspy.thermodynamics import moist_air
@@ -92,8 +92,11 @@ def test_a_wave_decays_at_the_known_rate(name, stagger, across, factor, vertical
     spacing = (400.0, 800.0)[across]
     phase = 2 * np.pi * box.grid.positions(stagger)[across] / (8 * spacing)
     box.state[name][...] = np.sin(phase) * np.cos(np.pi * box.grid.height() / 1600)
-    sideways, upward = (2 * np.sin(np.pi / 8) / spacing) ** 2, (2 * np.sin(np.pi / 16) / 200) ** 2
-    rate = 50 * factor * (upward + sideways * (not vertical_only))
+    horizontal, vertical = (
+        (2 * np.sin(np.pi / 8) / spacing) ** 2,
+        (2 * np.sin(np.pi / 16) / 200) ** 2,
+    )
+    rate = 50 * factor * (vertical + horizontal * (not vertical_only))
     assert_close(box.rates()[name][box.cells], -rate * box.state[name][box.cells])
 
 
@@ -315,8 +318,8 @@ def test_diffusion_on_flat_ground_matches_plain_numpy():
     rng, cells = np.random.default_rng(4), grid.cells[None]
     q, horizontal, vertical, density = rng.uniform(1, 2, (4, *grid.tile.shape))
     base, tendency = rng.normal(size=grid.tile.z.length), grid.zeros()
-    conduction = Conduction(horizontal, vertical, density, 2.0, 2.0)
-    diffuse_on_flat_ground((tendency,), (q,), (base,), conduction, cells, grid.tile.region)
+    diffusivity = DynamicDiffusivity(horizontal, vertical, density, 2.0, 2.0)
+    diffuse_on_flat_ground((tendency,), (q,), (base,), diffusivity, cells, grid.tile.region)
 
     whole, expected = q + base[:, None], 0
     depths = grid.broadcast(cells.spacing), grid.broadcast(cells.thickness)

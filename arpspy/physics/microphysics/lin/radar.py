@@ -1,4 +1,4 @@
-"""What a radar sees of the three spectra, after Smith et al. (1975) and Smith (1984)."""
+"""Radar reflectivity of rain, snow and hail, after Smith et al. (1975) and Smith (1984)."""
 
 import math
 
@@ -17,9 +17,9 @@ WET_HAIL_EXPONENT = 0.95  # stands in for Mie scattering
 
 def reflectivity(context: Context, state: State) -> Field:
     """In dBZ, never below zero."""
-    base, spread = context.base, context.grid.broadcast
-    temperature = (spread(base.theta) + state.theta) * (spread(base.exner) + state.exner)
-    contents = [spread(base.density) * state[name] for name in ("rain", "snow", "hail")]
+    base, broadcast = context.base, context.grid.broadcast
+    temperature = (broadcast(base.theta) + state.theta) * (broadcast(base.exner) + state.exner)
+    contents = [broadcast(base.density) * state[name] for name in ("rain", "snow", "hail")]
     factor = reflectivity_factor(context.settings.ice, contents, temperature > FREEZING_POINT)
     return 10 * np.log10(np.maximum(factor, 1))
 

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from arpspy.physics.microphysics.lin.crystals import EXPONENTS, FACTORS
+from arpspy.physics.microphysics.lin.crystal_growth import EXPONENTS, FACTORS
 
 T0, T00, LV, LF, LS, CP, CW, CI = 273.16, 238.16, 2.5e6, 3.336e5, 2.8336e6, 1003, 4187, 2093
 

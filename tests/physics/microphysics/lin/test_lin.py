@@ -46,7 +46,7 @@ def adjust(context, new, current, final=True, falls=True):
     scheme = LinIce(context)
     with pytest.MonkeyPatch.context() as patch:
         if not falls:
-            patch.setattr(Sedimentation, "drop", lambda *_: None)
+            patch.setattr(Sedimentation, "sediment", lambda *_: None)
         scheme.adjust(new, TimeLevels(0.0, current, current, SPAN, final))
     return scheme.work
 
@@ -86,7 +86,7 @@ def test_the_kernel_agrees_with_the_plain_form(keys):
     assert 0.01 < wet.mean() < 0.5
     for work in (context.stored.expansion, *context.scratch(3)):
         work[...] = 7.0
-    spectra = adjust(context, new, current, falls=False).spectra
+    spectra = adjust(context, new, current, falls=False).distributions
 
     found = water_of(context, new)
     for letter in NAMES:  # saturation in single precision is good to a few parts in a million
@@ -109,7 +109,8 @@ def test_ferriers_speeds_follow_the_intercepts_and_densities():
     keys = {"n0rain": 1e6, "n0snow": 8e6, "n0hail": 4e6, "rhosnow": 200.0, "rhohail": 400.0}
     context, new, current = make_storm(fallopt=2, **keys)
     current.rain[...] = current.snow[...] = current.hail[...] = 1e-3
-    spectra, rho = adjust(context, new, current).spectra, inside(context, context.base.density)
+    spectra = adjust(context, new, current).distributions
+    rho = inside(context, context.base.density)
     r, s, h = ((np.pi * product / (rho * 1e-3)) ** 0.25 for product in (1e9, 1.6e9, 1.6e9))
     laws = 19416 * r**4 / (r + 195) ** 5, 15.574 * s**-0.42, 487.55 * h**-0.6384
     for spectrum, law in zip(spectra, laws, strict=True):
@@ -191,7 +192,7 @@ def test_implicit_fallout_carries_rain_down_at_its_speed(courant):
     levels, speed = context.grid.tile.physical()[1], courant * GRID["dz"] / STEP
     context.stored.dry_density[...], new.rain[...] = 1.0, 0.0
     new.rain[:, levels.stop - 1] = 1e-3
-    Sedimentation(context).drop(new.rain, np.full_like(new.rain, speed), STEP)
+    Sedimentation(context).sediment(new.rain, np.full_like(new.rain, speed), STEP)
     # A backward step spreads a layer geometrically, with a mean drop of VΔt.
     expected = 1e-3 / (1 + courant) * (courant / (1 + courant)) ** np.arange(50)
     np.testing.assert_allclose(inside(context, new.rain)[0, ::-1, 0], expected, 1e-4, 1e-12)

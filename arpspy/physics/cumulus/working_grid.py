@@ -1,4 +1,4 @@
-"""The Kuo scheme's own levels, and the way to them from the model's and back.
+"""The Kuo scheme's vertical working grid, with interpolation to it and conservative remapping back.
 
 Every array holds one column in each row. Heights are above the ground.
 """
@@ -11,15 +11,17 @@ from arpspy.constants import CP, GRAVITY, R_DRY
 from arpspy.numerics.stencil import Field
 from arpspy.thermodynamics.moist_air import pressure_from_exner
 
-LOW_LEVELS_TOP = 3000.0  # m
-FINE, COARSE = 200.0, 500.0  # m: the depths of layers below that height and above it
-CEILING = 20_000.0  # m, which no cloud reaches
-LEAST_VAPOUR = 1e-8
+FINE_LAYERS_TOP = 3000.0  # m
+FINE_DZ, COARSE_DZ = 200.0, 500.0  # m: the depths of layers below that height and above it
+MAX_HEIGHT = 20_000.0  # m, which no cloud reaches
+MIN_VAPOUR = 1e-8
 
-Rows = TypeVar("Rows", bound=tuple[Field, ...])
+ColumnSet = TypeVar("ColumnSet", bound=tuple[Field, ...])
 
 
 class ModelColumns(NamedTuple):
+    """A batch of columns on the model's levels. θ and π include the base state."""
+
     faces: Field  # m
     ascent: Field  # m/s on the faces, across the model's levels
     u: Field
@@ -32,11 +34,11 @@ class ModelColumns(NamedTuple):
 
     @property
     def heights(self) -> Field:
-        return midway(self.faces)
+        return midpoints(self.faces)
 
 
 class Environment(NamedTuple):
-    """The air on the working levels."""
+    """The environmental sounding on the working grid."""
 
     ascent: Field
     theta: Field
@@ -46,38 +48,38 @@ class Environment(NamedTuple):
     density: Field
 
 
-class Levels:
+class WorkingGrid:
     """Working layers that reach the lid of a domain of the given depth."""
 
     def __init__(self, depth: float) -> None:
-        top = min(max(depth, LOW_LEVELS_TOP), CEILING)
-        upper = np.arange(LOW_LEVELS_TOP, top + COARSE, COARSE)
-        self.faces = np.concatenate([np.arange(0.0, LOW_LEVELS_TOP, FINE), upper])
-        self.heights, self.depths = midway(self.faces), np.diff(self.faces)
-        self.numbers = np.arange(len(self.heights))
+        top = min(max(depth, FINE_LAYERS_TOP), MAX_HEIGHT)
+        upper = np.arange(FINE_LAYERS_TOP, top + COARSE_DZ, COARSE_DZ)
+        self.faces = np.concatenate([np.arange(0.0, FINE_LAYERS_TOP, FINE_DZ), upper])
+        self.heights, self.depths = midpoints(self.faces), np.diff(self.faces)
+        self.indices = np.arange(len(self.heights))
 
     def sample(self, model: ModelColumns) -> Environment:
         """Linear interpolation, with π integrated hydrostatically from the model's lowest level."""
         z = self.heights
         (ascent,) = interpolate(z, model.faces, model.ascent)
         theta, vapour = interpolate(z, model.heights, model.theta, model.vapour)
-        vapour = np.maximum(vapour, LEAST_VAPOUR)
+        vapour = np.maximum(vapour, MIN_VAPOUR)
         virtual = virtual_theta(theta, vapour)
         first = (z[0] - model.heights[:, :1]) / virtual[:, :1]
-        climb = np.hstack([first, np.diff(z) / midway(virtual)]).cumsum(axis=1)
-        exner = model.exner[:, :1] - GRAVITY / CP * climb
+        integral = np.hstack([first, np.diff(z) / midpoints(virtual)]).cumsum(axis=1)
+        exner = model.exner[:, :1] - GRAVITY / CP * integral
         pressure = pressure_from_exner(exner)
         density = pressure / (R_DRY * virtual * exner)
         return Environment(ascent, theta, vapour, exner, pressure, density)
 
     def between(self, lowest: Field | int, highest: Field | int) -> Field:
         """Which levels lie in a range, both ends included."""
-        return (lowest <= self.numbers) & (self.numbers <= highest)
+        return (lowest <= self.indices) & (self.indices <= highest)
 
     def nearest(self, height: Field) -> Field:
-        return first_true(np.append(midway(self.heights), np.inf) >= height)
+        return first_level_where(np.append(midpoints(self.heights), np.inf) >= height)
 
-    def hand_back(self, amounts: Field, faces: Field) -> Field:
+    def remap_to_model(self, amounts: Field, faces: Field) -> Field:
         """Share the amounts in working layers among the model's layers, by their overlap. The
         model's top layer takes whatever lies above it."""
         below = np.pad(amounts.cumsum(axis=1), ((0, 0), (1, 0)))
@@ -91,9 +93,9 @@ def interpolate(targets: Field, heights: Field, *fields: Field) -> list[Field]:
     lower = np.zeros((len(heights), targets.shape[-1]), np.intp)
     for k in range(1, heights.shape[1] - 1):
         lower += heights[:, k, None] <= targets
-    bottom, top = pick(heights, lower), pick(heights, lower + 1)
+    bottom, top = at_level(heights, lower), at_level(heights, lower + 1)
     weight = np.clip((targets - bottom) / (top - bottom), 0, 1)
-    pairs = [(pick(field, lower), pick(field, lower + 1)) for field in fields]
+    pairs = [(at_level(field, lower), at_level(field, lower + 1)) for field in fields]
     return [below + weight * (above - below) for below, above in pairs]
 
 
@@ -101,26 +103,26 @@ def virtual_theta(theta: Field, vapour: Field) -> Field:
     return theta * (1 + 0.61 * vapour)
 
 
-def midway(values: Field) -> Field:
+def midpoints(values: Field) -> Field:
     return 0.5 * (values[..., 1:] + values[..., :-1])
 
 
-def pick(values: Field, level: Field) -> Field:
+def at_level(values: Field, level: Field) -> Field:
     """Each column's value at its own level."""
     return np.take_along_axis(values, level, axis=1)
 
 
-def first_true(found: Field) -> Field:
+def first_level_where(found: Field) -> Field:
     """The lowest level at which something holds, or else the highest of all."""
     lowest = found.argmax(axis=1, keepdims=True)
-    return np.where(pick(found, lowest), lowest, found.shape[1] - 1)
+    return np.where(at_level(found, lowest), lowest, found.shape[1] - 1)
 
 
-def total(values: Field, where: Field | bool = True) -> Field:
+def column_sum(values: Field, where: Field | bool = True) -> Field:
     """Each column's sum, always taken from the ground up."""
     return np.where(where, values, 0.0).cumsum(axis=1)[:, -1:]
 
 
-def kept(columns: Rows, keep: Field) -> Rows:
+def select_columns(columns: ColumnSet, keep: Field) -> ColumnSet:
     """Some of the columns."""
     return type(columns)(*(values[keep] for values in columns))

@@ -1,4 +1,4 @@
-"""The grid's length scales, and the most viscosity that an explicit step bears."""
+"""The grid's length scales Δ, and the cap on Km that keeps explicit mixing stable."""
 
 import math
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from arpspy.numerics.stencil import Coefficient, Field, Real
 IMPLICIT_LIMIT = 1000.0  # 1/s
 
 
-class Scales(NamedTuple):
+class LengthScales(NamedTuple):
     horizontal: Coefficient  # Δh
     vertical: Coefficient  # Δv
     horizontal_limit: Real  # the cap on Kh/Δh², in 1/s
@@ -25,7 +25,7 @@ class Viscosity(NamedTuple):
     vertical: Field
 
 
-def make_scales(settings: Settings, grid: Grid) -> Scales:
+def make_scales(settings: Settings, grid: Grid) -> LengthScales:
     """Isotropic mixing has one scale, the geometric mean of the spacings that the run uses."""
     domain, depth = settings.domain, grid.thickness()
     if settings.turbulence.isotropic:
@@ -37,5 +37,7 @@ def make_scales(settings: Settings, grid: Grid) -> Scales:
         vertical = grid.coefficient(depth)
     limit = grid.real(settings.turbulence.viscosity_limit / (8 * settings.time.step))
     options = settings.turbulence
-    free = options.implicit and options.closure == Closure.TKE and not options.isotropic
-    return Scales(horizontal, vertical, limit, grid.real(IMPLICIT_LIMIT) if free else limit)
+    uncapped = options.implicit and options.closure == Closure.TKE and not options.isotropic
+    return LengthScales(
+        horizontal, vertical, limit, grid.real(IMPLICIT_LIMIT) if uncapped else limit
+    )

@@ -1,4 +1,4 @@
-"""How fast a crystal grows from vapour in a water cloud, after Koenig (1971).
+"""Depositional growth of ice crystals in a water cloud (Bergeron process), after Koenig (1971).
 
 dm/dt = a₁ m^a₂, in grams, with a₁ and a₂ for each whole degree of supercooling from 1 to 31.
 """
@@ -10,7 +10,7 @@ import numpy as np
 from arpspy.jit import pointwise
 from arpspy.numerics.elementary import like
 from arpspy.numerics.stencil import ONE, Field, Real, column, point
-from arpspy.physics.microphysics.lin.rows import RowAir, celsius_at
+from arpspy.physics.microphysics.lin.common import AirProperties, celsius_at
 
 # fmt: off
 FACTORS = 1e-7 * np.array([
@@ -29,23 +29,25 @@ NUCLEUS_MASS, SMALL_MASS, LARGE_MASS = 1.05e-18, 3.84e-12, 4.8e-10
 LARGE_SWEEP = np.pi * 5e-5**2  # m³/s, falling at 1 m/s
 
 
-class Growth(NamedTuple):
+class CrystalGrowth(NamedTuple):
     """Either tables by degree, or work planes."""
 
     nucleus: Field  # kg/s
     large: Field  # kg/s
-    ripening: Field  # 1/s: the inverse of the time in which a small crystal becomes a large one
+    bergeron_rate: Field  # 1/s: 1/(the time for a small crystal to grow into a large one)
 
 
-def make_growth_tables(real: Real) -> Growth:
+def make_growth_tables(real: Real) -> CrystalGrowth:
     nucleus, large = (1e-3 * FACTORS * (1e3 * m) ** EXPONENTS for m in (NUCLEUS_MASS, LARGE_MASS))
     rest = 1 - EXPONENTS
-    ripening = FACTORS * rest / ((1e3 * LARGE_MASS) ** rest - (1e3 * SMALL_MASS) ** rest)
-    return Growth(*(table.astype(real) for table in (nucleus, large, ripening)))
+    bergeron_rate = FACTORS * rest / ((1e3 * LARGE_MASS) ** rest - (1e3 * SMALL_MASS) ** rest)
+    return CrystalGrowth(*(table.astype(real) for table in (nucleus, large, bergeron_rate)))
 
 
 @pointwise
-def look_up_growth(growth: Growth, tables: Growth, air: RowAir, j: int, columns: range) -> None:
+def look_up_growth(
+    growth: CrystalGrowth, tables: CrystalGrowth, air: AirProperties, j: int, columns: range
+) -> None:
     """Reading a table keeps a loop scalar, so it has a loop of its own."""
     for n in columns:
         p = point(j, 0, n)
@@ -54,4 +56,4 @@ def look_up_growth(growth: Growth, tables: Growth, air: RowAir, j: int, columns:
         entry = np.uint32(np.int32(degrees) - 1)
         growth.nucleus[column(p)] = tables.nucleus[entry]
         growth.large[column(p)] = tables.large[entry]
-        growth.ripening[column(p)] = tables.ripening[entry]
+        growth.bergeron_rate[column(p)] = tables.bergeron_rate[entry]

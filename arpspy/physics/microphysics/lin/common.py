@@ -1,6 +1,6 @@
-"""What the ice scheme's processes share: its constants, and the row of cells being worked on.
+"""Constants, air properties and work arrays that the processes of the Lin scheme share.
 
-The scheme takes one row at a time through all its processes, which hand their results on in work
+The scheme takes one row at a time through all its processes, which pass their results on in work
 planes. A process leaves a cell that it does not concern exactly as it was, so rows can be skipped.
 """
 
@@ -16,10 +16,10 @@ from arpspy.numerics.stencil import ZERO, Coefficient, Field, Point, Real, at, c
 MELTING_POINT = 273.16  # K
 HOMOGENEOUS_FREEZING = 238.16  # K
 VAPORISATION, FUSION, SUBLIMATION = 2.5e6, 3.336e5, 2.8336e6  # latent heats, J/kg
-AIR_CAPACITY, WATER_CAPACITY, ICE_CAPACITY = 1003.0, 4187.0, 2093.0  # J/(kg K)
+CP_AIR, C_WATER, C_ICE = 1003.0, 4187.0, 2093.0  # J/(kg K)
 VAPOUR_CONSTANT = 461.5  # J/(kg K)
 MELTING_SATURATION = 379.9052  # Pa: q₀ p, where q₀ saturates air at the melting point
-DEEPEST_SUPERCOOLING = 100.0  # K. Rates that grow exponentially with it stop here, short of inf.
+MAX_SUPERCOOLING = 100.0  # K. Rates that grow exponentially with it stop here, short of inf.
 
 
 class Tetens(NamedTuple):
@@ -46,8 +46,8 @@ class LinFields(NamedTuple):
     hail: Field
 
 
-class RowAir(NamedTuple):
-    """Work planes. Rates go by the current level's temperature and the new level's pressure."""
+class AirProperties(NamedTuple):
+    """Work planes. Rates use the current level's temperature and the new level's pressure."""
 
     temperature: Field
     melting_saturation: Field  # q₀
@@ -58,7 +58,7 @@ class RowAir(NamedTuple):
     ventilation: Field  # S = Sc^⅓ ν^−½
 
 
-class Changes(NamedTuple):
+class Increments(NamedTuple):
     """Work planes for the new level, whose θ and vapour are changed once, after all processes."""
 
     entry_temperature: Field
@@ -80,29 +80,31 @@ def saturation_ratio(temperature: Real, law: Tetens) -> Real:
 
 @pointwise
 def saturation_slope(saturation: Real, temperature: Real, law: Tetens) -> Real:
+    """dqs/dT."""
     distance = temperature - like(temperature, law.offset)
     return like(temperature, law.scale) * saturation / (distance * distance)
 
 
 @pointwise
-def celsius_at(air: RowAir, p: Point) -> Real:
+def celsius_at(air: AirProperties, p: Point) -> Real:
     temperature = at(air.temperature, p)
     return temperature - like(temperature, MELTING_POINT)
 
 
 @pointwise
-def supercooling_at(air: RowAir, p: Point) -> Real:
+def supercooling_at(air: AirProperties, p: Point) -> Real:
     celsius = celsius_at(air, p)
-    return min(positive(-celsius), like(celsius, DEEPEST_SUPERCOOLING))
+    return min(positive(-celsius), like(celsius, MAX_SUPERCOOLING))
 
 
 @pointwise
 def new_temperature(entry_temperature: Real, heat: Real) -> Real:
-    return entry_temperature + heat * like(heat, 1 / AIR_CAPACITY)
+    return entry_temperature + heat * like(heat, 1 / CP_AIR)
 
 
 @pointwise
-def find_saturation(air: RowAir, humidity: Real, j: int, columns: range) -> None:
+def find_saturation(air: AirProperties, humidity: Real, j: int, columns: range) -> None:
+    """Set the saturation mixing ratios over water and over ice."""
     for n in columns:
         p = point(j, 0, n)
         t, at_melting = at(air.temperature, p), humidity * at(air.melting_saturation, p)
@@ -111,8 +113,13 @@ def find_saturation(air: RowAir, humidity: Real, j: int, columns: range) -> None
 
 
 @pointwise
-def find_conduction(air: RowAir, density: Coefficient, j: int, k: int, columns: range) -> None:
-    """μ = 1.496286e-6 T^1.5/(T + 120), ψ = 8.794142e-5 T^1.81/p, K = 1414.4354 μ, S⁶ = ρ/(μψ²)."""
+def find_transport_coefficients(
+    air: AirProperties, density: Coefficient, j: int, k: int, columns: range
+) -> None:
+    """The air's viscosity μ, vapour diffusivity ψ, thermal conductivity K and ventilation factor S.
+
+    μ = 1.496286e-6 T^1.5/(T + 120), ψ = 8.794142e-5 T^1.81/p, K = 1414.4354 μ, S⁶ = ρ/(μψ²).
+    """
     for n in columns:
         p = point(j, k, n)
         t = at(air.temperature, p)
