@@ -9,6 +9,11 @@ from tests.tiny import write_tiny
 ROOT = Path(__file__).parent.parent
 
 
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("posix") and os.name != "posix":
+        pytest.skip("needs a POSIX system")
+
+
 @pytest.fixture(scope="session")
 def reference():
     """The folder of ARPS inputs and of what Fortran ARPS made of them."""

@@ -1,9 +1,9 @@
 """Small models for tests, described by ARPS keys."""
 
-import resource
 from contextlib import contextmanager
 
 import numpy as np
+import pytest
 
 from arpspy.case.loading import make_settings
 from arpspy.model.model import Model
@@ -48,6 +48,7 @@ MAPS = {
 @contextmanager
 def disk_of(size):
     """No file may grow past this many bytes."""
+    resource = pytest.importorskip("resource")
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
     try:

@@ -8,6 +8,7 @@ import click
 from arpspy.cli.check import check
 from arpspy.cli.convert import convert
 from arpspy.cli.diagnose import diagnose
+from arpspy.cli.encoding import tolerate_narrow_encodings
 from arpspy.cli.factors import factors
 from arpspy.cli.linear import linear
 from arpspy.cli.new import new
@@ -27,6 +28,10 @@ INTERRUPTED = 130
 
 class Commands(click.Group):
     """Turns each failure that a user can meet into a message and an exit code."""
+
+    def main(self, *arguments: Any, **keys: Any) -> Any:
+        tolerate_narrow_encodings()  # before any help is printed
+        return super().main(*arguments, **keys)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

@@ -1,12 +1,12 @@
 """`arpspy check`: what a run would do, without running it."""
 
-import shlex
 from pathlib import Path
 
 import click
 
 from arpspy.cli.case import case_argument, read_case, row, set_option, summary
 from arpspy.cli.notices import notify
+from arpspy.config.text import command_line
 
 
 @click.command()
@@ -32,7 +32,7 @@ def check(path: Path, assignments: tuple[str, ...], printing: bool) -> None:
     if printing:
         click.echo(format_namelist(case.settings), nl=False)
         if case.sounding and case.sounding.account:
-            advice = f"make one with `arpspy convert {shlex.quote(str(case.sounding.path))}`"
+            advice = f"make one with `arpspy convert {command_line(case.sounding.path)}`"
             notify(f"for Fortran ARPS, sndfile must be a .snd file; {advice}")
     else:
         history = f"{found.history_records} records, {size_text(found.history_size)}"

@@ -1,12 +1,12 @@
 """`arpspy linear`: the steady linear wave of an input's terrain and sounding, as a history."""
 
-import shlex
 from pathlib import Path
 
 import click
 
 from arpspy.cli.case import case_argument, output_option, read_case, row, set_option, summary
 from arpspy.cli.notices import notify
+from arpspy.config.text import command_line
 
 
 @click.command()
@@ -35,5 +35,5 @@ def linear(path: Path, output: Path | None, assignments: tuple[str, ...], overwr
     click.echo(row("Drag", f"{drag_x:.4g} {steady.drag_unit} in x, and {drag_y:.4g} in y"))
     history = result_paths(case, output).history
     click.echo(f"The solution is in {target.absolute()}")
-    command = shlex.join(["arpspy", "plot", str(history), "--against", str(target)])
+    command = command_line("arpspy", "plot", history, "--against", target)
     click.echo(f"Compare a run with it: {command}")

@@ -1,6 +1,5 @@
 """`arpspy prepare`: the initial and boundary files of a forecast or a nest."""
 
-import shlex
 from pathlib import Path
 
 import click
@@ -8,6 +7,7 @@ import click
 from arpspy.cli.case import case_argument, read_overrides, row, set_option
 from arpspy.cli.folders import folder_option
 from arpspy.cli.notices import notify
+from arpspy.config.text import command_line
 
 FILE = click.Path(path_type=Path)
 
@@ -77,4 +77,4 @@ def prepare(
     if prepared.changes:
         keys = ", ".join(f"{key} = {literal(value)}" for key, value in prepared.changes.items())
         click.echo(f"To use them, {path.name} needs {keys}. {prepared.input.name} has these.")
-    click.echo(f"Run it with: arpspy run {shlex.quote(str(prepared.input))}")
+    click.echo(f"Run it with: arpspy run {command_line(prepared.input)}")

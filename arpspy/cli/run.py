@@ -4,7 +4,6 @@ import atexit
 import gc
 import logging
 import math
-import shlex
 import time
 from contextlib import nullcontext
 from pathlib import Path
@@ -13,7 +12,7 @@ from typing import TYPE_CHECKING
 import click
 
 from arpspy.cli.case import case_argument, output_option, read_case, row, set_option, summary
-from arpspy.config.text import harmless
+from arpspy.config.text import command_line, harmless
 from arpspy.parallel.launcher import launched_communicator
 from arpspy.simulation.stopping import Stopper, read_walltime
 
@@ -112,7 +111,7 @@ def _say_finished(simulation: "Simulation", output: Path | None, seconds: float)
     if listed := Listing(simulation.case, paths).entries:
         _say(f"With them, in ARPS's layouts: {listed[0].name} and {len(listed) - 1} more")
     if simulation.history_path:
-        _say(f"Draw them with: arpspy plot {shlex.quote(str(paths.history))}")
+        _say(f"Draw them with: arpspy plot {command_line(paths.history)}")
 
 
 def _say(text: str) -> None:

@@ -1,7 +1,5 @@
 """`arpspy validate`: the shipped cases, against their pass criteria."""
 
-import io
-import sys
 from contextlib import closing
 from pathlib import Path
 
@@ -52,8 +50,6 @@ def validate(
     from arpspy.validation.pool import run_cases
     from arpspy.validation.results import claim_results, write_json, write_report
 
-    if isinstance(sys.stdout, io.TextIOWrapper):  # not every encoding has θ′
-        sys.stdout.reconfigure(errors="replace")
     cases = find_cases(names)
     if listing:
         if json_file or report:

@@ -3,10 +3,13 @@
 import codecs
 import os
 import re
+import shlex
+import sys
 from pathlib import Path
 
 from arpspy.errors import InputError
 
+WINDOWS = sys.platform == "win32"
 LARGEST_FILE = 8 * 2**20  # bytes; ARPS's sample input, with all its comments, has 140 000
 
 NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([ed][+-]?\d+)?", re.IGNORECASE | re.ASCII)
@@ -25,12 +28,15 @@ _MINUS_SIGNS = str.maketrans(dict.fromkeys("−–‐‑‒－", "-"))
 _INVISIBLE = "\ufeff\u200b\u2060\xad\u200e\u200f\x1a"
 _LINE_NOT_IN_UTF8 = re.compile(r"(?<![^\r\n])[^\r\n\udc80-\udcff]*+[\udc80-\udcff][^\r\n]*")
 
+# A colon would name a hidden stream of another file. A device's name is one with any extension.
+_NOT_ON_WINDOWS = re.compile(r'[<>:"|?*\x00-\x1f]|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)|[. ]$', re.I)
+
 
 def read_text(path: Path, largest: int = LARGEST_FILE) -> str:
     """The text of a file, with plain newlines."""
     try:
         is_pipe = path.is_fifo()
-        with open(path, "rb", opener=_open_pipe if is_pipe else None) as file:
+        with open(path, "rb", opener=_open_pipe if is_pipe and not WINDOWS else None) as file:
             data = file.read(largest + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
@@ -78,6 +84,19 @@ def plain_minus(word: str) -> str:
 def quote(text: str) -> str:
     """`text` as a Fortran string."""
     return "'" + text.replace("'", "''") + "'"
+
+
+def command_line(*words: object) -> str:
+    """A command for the user to copy, quoted for this system's shell."""
+    if not WINDOWS:
+        return shlex.join(map(str, words))
+    texts = map(str, words)  # cmd.exe knows only double quotes
+    return " ".join(text if re.fullmatch(r"[\w.:/\\+-]+", text) else f'"{text}"' for text in texts)
+
+
+def is_reserved_name(name: str) -> bool:
+    """Whether this system forbids a file the name, or would alter it."""
+    return WINDOWS and bool(_NOT_ON_WINDOWS.search(name))
 
 
 def harmless(text: str) -> str:

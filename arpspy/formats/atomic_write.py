@@ -2,8 +2,10 @@
 
 import errno
 import os
+import sys
+import time
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -11,6 +13,8 @@ from arpspy.errors import OutputError
 from arpspy.formats.netcdf3 import Bytes
 
 UNFINISHED = ".part"
+WINDOWS, MACOS = sys.platform == "win32", sys.platform == "darwin"
+RETRY_SECONDS = (0.01, 0.02, 0.05, 0.1, 0.3, 0.5)
 
 
 def unfinished(path: Path) -> Path:
@@ -31,9 +35,9 @@ def write_whole(path: Path, pieces: Iterable[Bytes]) -> None:
             file.writelines(pieces)
             file.flush()
             sync(file.fileno())
-        temporary.replace(path)
+        replace(temporary, path)
     except OSError as error:
-        raise OutputError(f"{path}: cannot write it: {error.strerror}") from error
+        raise OutputError(f"{path}: cannot write it: {failure_text(error)}") from error
     finally:
         with suppress(OSError):
             temporary.unlink()
@@ -52,6 +56,42 @@ def sync(descriptor: int) -> None:
     except OSError as error:
         if error.errno not in (errno.EINVAL, errno.ENOTSUP, errno.ENOSYS):
             raise
+    if MACOS:  # whose fsync leaves the data in the drive's cache
+        import fcntl
+
+        with suppress(OSError):  # not every file system has it
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)  # type: ignore[attr-defined, unused-ignore]
+
+
+def replace(source: Path, target: Path) -> None:
+    _retry_while_open(lambda: source.replace(target))
+
+
+def unlink(path: Path) -> None:
+    _retry_while_open(lambda: path.unlink(missing_ok=True))
+
+
+def may_be_open(error: BaseException | None) -> bool:
+    """Whether this is how Windows refuses to rename or remove a file that is open."""
+    return WINDOWS and isinstance(error, PermissionError)
+
+
+def failure_text(error: OSError) -> str:
+    advice = "; close it in any program or notebook that has it open" * may_be_open(error)
+    return f"{error.strerror}{advice}"
+
+
+def _retry_while_open(action: Callable[[], object]) -> None:
+    """Virus scanners and indexers open each new file for a moment."""
+    for seconds in RETRY_SECONDS:
+        try:
+            action()
+            return
+        except OSError as error:
+            if not may_be_open(error):
+                raise
+        time.sleep(seconds)
+    action()
 
 
 def pass_on(pieces: Iterable[object]) -> None:

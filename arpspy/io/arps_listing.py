@@ -18,7 +18,7 @@ from arpspy.config.options.boundaries import Lateral
 from arpspy.config.shipped import find_file
 from arpspy.config.table import values_of
 from arpspy.errors import OutputError
-from arpspy.formats.atomic_write import sync, unfinished, write_whole
+from arpspy.formats.atomic_write import failure_text, replace, sync, unfinished, write_whole
 from arpspy.io.arps_names import GZIP, READY, parse_name
 from arpspy.io.digest import file_digest
 from arpspy.io.paths import Paths, remove, set_aside
@@ -63,7 +63,7 @@ class Listing:
                 file.write(_line(self.entries[-1]))
                 file.flush()
                 sync(file.fileno())
-            temporary.replace(self._folder / name)
+            replace(temporary, self._folder / name)
 
     def _drop(self, after: float, dispose: Callable[[list[Path]], None]) -> None:
         temporaries = self.temporary, self.temporary.with_name(self.temporary.name + GZIP)
@@ -122,4 +122,4 @@ def _reporting(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise OutputError(f"{path}: cannot keep it: {error.strerror}") from error
+        raise OutputError(f"{path}: cannot keep it: {failure_text(error)}") from error

@@ -12,7 +12,7 @@ import numpy as np
 
 from arpspy.case.loading import Case
 from arpspy.errors import InputError, OutputError
-from arpspy.formats.atomic_write import UNFINISHED, unfinished
+from arpspy.formats.atomic_write import UNFINISHED, failure_text, replace, unfinished, unlink
 from arpspy.io.pictures import clear_pictures
 
 ASIDE = ".old"
@@ -87,10 +87,18 @@ def make_folder(folder: Path) -> None:
     """Make a folder for results, and check that files can be written there."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        _try_writing(folder)
     except OSError as error:
         cause = "it is not a folder" if isinstance(error, FileExistsError) else error.strerror
         raise InputError(f"{folder}: cannot write results there: {cause}") from error
+
+
+def _try_writing(folder: Path) -> None:
+    if hasattr(os, "O_TEMPORARY"):  # Windows, where tempfile answers a denial with 2³¹ more tries
+        flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL | os.O_TEMPORARY
+        os.close(os.open(folder / f".{os.urandom(8).hex()}", flags))
+    else:
+        tempfile.TemporaryFile(dir=folder).close()
 
 
 def clear(paths: Sequence[Path]) -> None:
@@ -102,14 +110,14 @@ def clear(paths: Sequence[Path]) -> None:
 def set_aside(paths: Iterable[Path]) -> None:
     for path in paths:
         try:
-            path.replace(f"{path}{ASIDE}")
+            replace(path, Path(f"{path}{ASIDE}"))
         except OSError as error:
-            raise OutputError(f"{path}: cannot rename it: {error.strerror}") from error
+            raise OutputError(f"{path}: cannot rename it: {failure_text(error)}") from error
 
 
 def remove(paths: Iterable[Path]) -> None:
     for path in paths:
         try:
-            path.unlink(missing_ok=True)
+            unlink(path)
         except OSError as error:
-            raise OutputError(f"{path}: cannot remove it: {error.strerror}") from error
+            raise OutputError(f"{path}: cannot remove it: {failure_text(error)}") from error

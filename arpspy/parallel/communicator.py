@@ -1,6 +1,6 @@
-"""The processes that share a run. This one is alone; `mpi.MpiTeam` has company.
+"""The ranks that share a run: the serial communicator, which `mpi.MpiCommunicator` extends.
 
-Every member runs the same code, and must call each of these methods when the others do.
+The methods are collective: every rank must call each of them when the others do.
 """
 
 from collections.abc import Callable, Sequence
@@ -15,7 +15,7 @@ Value = TypeVar("Value")
 
 
 class HaloMessage(NamedTuple):
-    """What is sent to a neighbour, and the room for what it sends back."""
+    """The send and receive buffers of a halo exchange with one neighbouring rank."""
 
     rank: int
     outgoing: "NDArray[Any]"
@@ -30,33 +30,34 @@ class Communicator:
 
     @property
     def is_root(self) -> bool:
-        """Whether this is the member that writes and prints."""
+        """Whether this is the rank that writes and prints."""
         return self.rank == 0
 
     def gather(self, value: Value) -> list[Value]:
-        """Every member's value, in order of rank."""
+        """Every rank's value, in order of rank (MPI_Allgather)."""
         return [value]
 
     def gather_to_root(self, value: Value) -> list[Value]:
-        """Likewise, but for the leader alone. The others get an empty list."""
+        """Likewise, but for the root alone (MPI_Gather). The others get an empty list."""
         return [value]
 
     def gather_on_node(self, value: Value) -> list[Value]:
-        """The values of the members that share this one's cores and memory."""
+        """The values of the ranks that share this one's cores and memory."""
         return [value]
 
     def largest(self, values: Sequence[float]) -> Sequence[float]:
-        """Of each element, none of which may be NaN."""
+        """The maximum of each element over the ranks (MPI_Allreduce). None may be NaN."""
         return values
 
     def total(self, counts: Sequence[int]) -> Sequence[int]:
+        """The sum of each element over the ranks (MPI_Allreduce)."""
         return counts
 
     def any(self, flag: bool) -> bool:
         return bool(self.total([int(flag)])[0])
 
     def on_root(self, function: Callable[[], Value]) -> Value:
-        """Have the leader call a function. All get its result, or the failure that it reports."""
+        """Call a function on the root. All ranks get its result, or the failure that it reports."""
         if self.size == 1:
             return function()
         try:
@@ -68,11 +69,11 @@ class Communicator:
         return outcome
 
     def connect(self, messages: Sequence[HaloMessage]) -> Callable[[], None]:
-        """A function that swaps these parcels with the neighbours, each time that it is called."""
-        raise ValueError("a process that is alone has no neighbours")
+        """A function that exchanges these messages with the neighbours, each time it is called."""
+        raise ValueError("a serial run has no neighbours")
 
     def fail(self, tell: Callable[[], object], exit_code: int) -> None:
-        """Have one of the members that have failed `tell` why. Unless all have, end the job."""
+        """Have one of the ranks that have failed `tell` why. Unless all have, end the job."""
         tell()
 
 

@@ -1,4 +1,4 @@
-"""A team whose members talk through MPI. Importing this module starts MPI."""
+"""The communicator of an MPI run. Importing this module starts MPI."""
 
 import os
 import pickle
@@ -14,8 +14,8 @@ from mpi4py import MPI
 from arpspy.parallel.communicator import Communicator, HaloMessage, Value
 
 SPIN_SECONDS = 0.05  # after this a wait is for something slow, such as a compiler or a disk
-NAP_SECONDS = 0.001
-FAILURE_SECONDS = 2.0  # for which a member that has failed waits to see whether the others have too
+SLEEP_SECONDS = 0.001
+FAILURE_SECONDS = 2.0  # for which a rank that has failed waits to see whether the others have too
 
 
 def world_size() -> int:
@@ -34,16 +34,16 @@ def communicator_with(task: Hashable) -> "MpiCommunicator":
 
 
 class MpiCommunicator(Communicator):
-    def __init__(self, members: MPI.Comm) -> None:
-        self._members, self._failures = members, members.Dup()
-        self._node = members.Split_type(MPI.COMM_TYPE_SHARED)
-        self.rank, self.size = members.rank, members.size
+    def __init__(self, comm: MPI.Comm) -> None:
+        self._comm, self._failures = comm, comm.Dup()
+        self._node = comm.Split_type(MPI.COMM_TYPE_SHARED)
+        self.rank, self.size = comm.rank, comm.size
 
     def gather(self, value: Value) -> list[Value]:
-        return _gather(self._members, value)
+        return _gather(self._comm, value)
 
     def gather_to_root(self, value: Value) -> list[Value]:
-        return _gather(self._members, value, everywhere=False)
+        return _gather(self._comm, value, to_all=False)
 
     def gather_on_node(self, value: Value) -> list[Value]:
         return _gather(self._node, value)
@@ -55,15 +55,15 @@ class MpiCommunicator(Communicator):
         return self._reduce(np.array(counts, np.int64), MPI.SUM)
 
     def connect(self, messages: Sequence[HaloMessage]) -> Callable[[], None]:
-        members = self._members
-        requests = [members.Recv_init(p.incoming, p.rank, p.incoming_tag) for p in messages]
-        requests += [members.Send_init(p.outgoing, p.rank, p.outgoing_tag) for p in messages]
+        comm = self._comm
+        requests = [comm.Recv_init(p.incoming, p.rank, p.incoming_tag) for p in messages]
+        requests += [comm.Send_init(p.outgoing, p.rank, p.outgoing_tag) for p in messages]
 
-        def swap() -> None:
+        def exchange() -> None:
             MPI.Prequest.Startall(requests)
             _wait(*requests)
 
-        return swap
+        return exchange
 
     def fail(self, tell: Callable[[], object], exit_code: int) -> None:
         failures = self._failures
@@ -81,22 +81,22 @@ class MpiCommunicator(Communicator):
         sys.stderr.flush()
         time.sleep(FAILURE_SECONDS / 10)  # for the launcher to pass the message on
         os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # the library would add one of its own
-        self._members.Abort(exit_code)
+        self._comm.Abort(exit_code)
 
     def _reduce(self, values: Any, operation: MPI.Op) -> Any:
-        _wait(self._members.Iallreduce(MPI.IN_PLACE, values, operation))
+        _wait(self._comm.Iallreduce(MPI.IN_PLACE, values, operation))
         return values.tolist()
 
 
-def _gather(members: MPI.Comm, value: Value, everywhere: bool = True) -> list[Value]:
+def _gather(comm: MPI.Comm, value: Value, to_all: bool = True) -> list[Value]:
     """As mpi4py's own `allgather` and `gather`, which block and so cannot wait as `_wait` does."""
-    own, sizes = pickle.dumps(value, pickle.HIGHEST_PROTOCOL), np.zeros(members.size, np.int64)
-    _wait(members.Iallgather(np.array([len(own)], np.int64), sizes))
-    if not everywhere and members.rank:
-        _wait(members.Igatherv(own, None))
+    own, sizes = pickle.dumps(value, pickle.HIGHEST_PROTOCOL), np.zeros(comm.size, np.int64)
+    _wait(comm.Iallgather(np.array([len(own)], np.int64), sizes))
+    if not to_all and comm.rank:
+        _wait(comm.Igatherv(own, None))
         return []
     joined = bytearray(int(sizes.sum()))
-    _wait((members.Iallgatherv if everywhere else members.Igatherv)(own, (joined, sizes.tolist())))
+    _wait((comm.Iallgatherv if to_all else comm.Igatherv)(own, (joined, sizes.tolist())))
     ends = pairwise(accumulate(map(int, sizes), initial=0))
     return [pickle.loads(memoryview(joined)[start:stop]) for start, stop in ends]
 
@@ -110,10 +110,10 @@ def _wait(*requests: MPI.Request, seconds: float = np.inf) -> bool:
         if waited > seconds:
             return False
         if waited > SPIN_SECONDS:
-            time.sleep(NAP_SECONDS)
+            time.sleep(SLEEP_SECONDS)
         else:
-            _give_way()
+            _yield_core()
     return True
 
 
-_give_way = getattr(os, "sched_yield", lambda: None)
+_yield_core = getattr(os, "sched_yield", lambda: time.sleep(0))  # Windows has no sched_yield

@@ -2,6 +2,7 @@
 
 import math
 import os
+import sys
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
@@ -9,12 +10,13 @@ from pathlib import Path
 
 from arpspy.parallel.communicator import SERIAL, Communicator
 
+WINDOWS = sys.platform == "win32"
 CONTROL_GROUPS = Path("/sys/fs/cgroup")
 MEMBERSHIP = Path("/proc/self/cgroup")
 
 
 def usable_cores(communicator: Communicator = SERIAL) -> int:
-    """A core that several of the team may use counts for each in part."""
+    """A core that several ranks may use counts for each in part."""
     own = _allowed_cores()
     on_node = communicator.gather_on_node(own)
     users = Counter(core for cores in on_node for core in cores)
@@ -26,17 +28,29 @@ def usable_cores(communicator: Communicator = SERIAL) -> int:
 def _allowed_cores() -> set[int]:
     if hasattr(os, "sched_getaffinity"):
         return os.sched_getaffinity(0)
-    return set(range(os.cpu_count() or 1))
+    if WINDOWS:
+        import psutil
+
+        return set(psutil.Process().cpu_affinity())
+    return set(range(os.cpu_count() or 1))  # macOS has no affinity masks
 
 
 def usable_memory() -> float:
     """In bytes; infinite where the system does not say."""
     limits = [*_limits("", "memory.max"), *_limits("memory", "memory.limit_in_bytes")]
+    return min([_installed_memory(), *(limit for (limit,) in limits)])
+
+
+def _installed_memory() -> float:
+    if WINDOWS:
+        import psutil
+
+        return psutil.virtual_memory().total
     try:
-        installed: float = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    except (AttributeError, ValueError):
-        installed = math.inf
-    return min([installed, *(limit for (limit,) in limits)])
+        pages = os.sysconf("SC_PHYS_PAGES")  # -1 if it is not known
+        return pages * os.sysconf("SC_PAGE_SIZE") if pages > 0 else math.inf
+    except (AttributeError, ValueError, OSError):
+        return math.inf
 
 
 def _limits(controller: str, name: str) -> Iterator[list[int]]:
@@ -53,6 +67,6 @@ def _limits(controller: str, name: str) -> Iterator[list[int]]:
 
 def _read(path: Path) -> str:
     try:
-        return path.read_text()
+        return os.fsdecode(path.read_bytes())
     except OSError:
         return ""

@@ -11,9 +11,9 @@ from typing import Any, Self
 
 from arpspy.errors import InputError
 
-SIGNALS = [
-    getattr(signal, name) for name in ("SIGTERM", "SIGUSR1", "SIGINT") if hasattr(signal, name)
-]
+# Windows lacks SIGUSR1, and alone has SIGBREAK, which is Ctrl-Break.
+SIGNAL_NAMES = ("SIGTERM", "SIGUSR1", "SIGINT", "SIGBREAK")
+SIGNALS = [getattr(signal, name) for name in SIGNAL_NAMES if hasattr(signal, name)]
 ECHO_SECONDS = 1.0  # a signal that comes again so soon was only passed on by a parent
 SAFETY = 2.0  # steps and checkpoints may take this much longer than they have
 GUESSED_SHARE = 0.1  # of the wall time: the most that an untimed checkpoint is taken to need

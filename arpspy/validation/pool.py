@@ -129,6 +129,7 @@ def _run_case(
         def emit(self, record: logging.LogRecord) -> None:
             pipe.send(record.getMessage())
 
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # on Windows this is not inherited
     logging.getLogger("arpspy").addHandler(Notices())
     tempfile.tempdir = scratch
     runner = CaseRunner(name, full, lambda run, share: pipe.send(CaseProgress(run, share)))

@@ -65,7 +65,8 @@ class CaseRunner:
         self._on_progress = on_progress
         self._count = 0
         self._cleanup = ExitStack()
-        scratch = tempfile.TemporaryDirectory(prefix=f"arpspy-{name}-")
+        # Windows removes no file that a case has left open.
+        scratch = tempfile.TemporaryDirectory(prefix=f"arpspy-{name}-", ignore_cleanup_errors=True)
         self.folder = Path(self._cleanup.enter_context(scratch))
 
     def run(self, name: str = "", /, **overrides: object) -> CaseRun:

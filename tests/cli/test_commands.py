@@ -1,4 +1,3 @@
-import resource
 import shlex
 import signal
 import subprocess
@@ -84,6 +83,7 @@ def test_an_unstable_run_exits_3_and_keeps_its_last_state():
 
 
 def test_a_full_disk_exits_74():
+    resource = pytest.importorskip("resource")
     invoke("run tiny.input -o whole")  # fills the cache of kernels, too
     limit = Path("whole/tiny.nc").stat().st_size - 100
     result = subprocess.run(
@@ -97,6 +97,7 @@ def test_a_full_disk_exits_74():
         assert cut.equals(whole.isel(time=slice(3)))
 
 
+@pytest.mark.posix
 def test_ctrl_c_stops_with_a_checkpoint():
     with subprocess.Popen(
         [*COMMAND, "run", "tiny.input", "--set", "tstop=40000", "--set", "thisdmp=400"],

@@ -196,6 +196,7 @@ def test_no_member_starts_once_the_wall_time_is_over():
     assert [row.status for row in rows] == summary("status") == ["waiting"]
 
 
+@pytest.mark.posix
 def test_a_signal_stops_members_with_checkpoints():
     command = [*SWEEP, "--vary", "ptpert0=1,2", "--set", "tstop=4e6", "--jobs", "1"]
     with subprocess.Popen(command) as process:

@@ -1,7 +1,6 @@
 """Inputs past the limits are refused, in a process that has little memory."""
 
 import os
-import resource
 import subprocess
 import sys
 import threading
@@ -50,6 +49,8 @@ for path in sys.argv[1:]:
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
 def test_each_excess_is_refused_for_its_own_cause(tmp_path):
+    import resource
+
     causes = {"/dev/zero": "is over 8 MiB", "pipe": "nothing writes to", ".": "cannot be read"}
     os.mkfifo(tmp_path / "pipe")
     for name, (text, cause) in EXCESSES.items():
@@ -67,6 +68,7 @@ def test_each_excess_is_refused_for_its_own_cause(tmp_path):
         assert cause in line
 
 
+@pytest.mark.posix
 def test_a_pipe_with_a_slow_writer_is_read_to_its_end(tmp_path):
     os.mkfifo(pipe := tmp_path / "pipe")
     writer = os.open(pipe, os.O_RDWR)

@@ -20,7 +20,6 @@ HOLD = "from arpspy.io.lock import RunLock, Path; held = RunLock(Path('run.nc'))
 HOLD_BY_FLOCK = "import fcntl; held = open('.run.lock', 'w'); fcntl.flock(held, fcntl.LOCK_EX)"
 BUSY = "another run of run is going on"
 HISTORY = Path("run.nc")
-posix = pytest.mark.skipif(os.name != "posix", reason="needs flock and fork")
 
 
 @pytest.fixture(autouse=True)
@@ -49,7 +48,7 @@ def other_process(code):
             process.kill()
 
 
-@pytest.mark.parametrize("code", [HOLD, pytest.param(HOLD_BY_FLOCK, marks=posix)])
+@pytest.mark.parametrize("code", [HOLD, pytest.param(HOLD_BY_FLOCK, marks=pytest.mark.posix)])
 def test_another_process_keeps_the_lock_until_it_dies(code):
     with other_process(code):
         for take_over in (False, True):
@@ -90,7 +89,7 @@ def test_the_callback_does_not_keep_its_owner_alive():
         gc.enable()
 
 
-@posix
+@pytest.mark.posix
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 def test_a_forked_child_neither_releases_nor_takes_over():
     owner = Owner()

@@ -8,6 +8,8 @@ from tests.simulation.test_memory import OPEN, STORMS, assert_same_files
 from tests.support import STORM
 from tests.tiny import write_tiny
 
+pytestmark = pytest.mark.posix
+
 # The command, with a signal that the last rank alone sends itself at a time of the model's.
 SIGNALLED = """
 import signal, sys
@@ -18,7 +20,8 @@ step, stop = Model.step, float(sys.argv.pop(1))
 
 def signalled(model):
     step(model)
-    if model.time == stop and model.context.team.rank == model.context.team.size - 1:
+    communicator = model.context.communicator
+    if model.time == stop and communicator.rank == communicator.size - 1:
         signal.raise_signal(signal.SIGUSR1)
 
 Model.step = signalled

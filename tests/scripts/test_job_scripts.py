@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.posix
+
 JOBS = Path(__file__).parents[2] / "scripts" / "jobs"
 CASE = "a storm's $HOME, *.input"
 

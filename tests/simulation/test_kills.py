@@ -28,6 +28,7 @@ def run_in_child(path, folder, seconds=None):
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 @pytest.mark.parametrize("count", [4, pytest.param(50, marks=pytest.mark.long)])
+@pytest.mark.posix
 def test_a_killed_run_resumes_to_the_same_bytes(tiny, count):
     arpspy.run(tiny, output="straight", **KEYS)
     straight, began = contents("straight"), time.monotonic()

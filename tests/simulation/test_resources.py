@@ -1,3 +1,8 @@
+import math
+import os
+import sys
+from types import SimpleNamespace
+
 import pytest
 
 import arpspy
@@ -43,3 +48,31 @@ def test_a_limit_on_an_enclosing_group_counts(tmp_path, monkeypatch):
     monkeypatch.setattr(machine, "MEMBERSHIP", tmp_path / "membership")
     assert machine.usable_memory() == 123456
     assert machine.usable_cores() == 1
+
+
+@pytest.fixture
+def not_linux(tmp_path, monkeypatch):
+    monkeypatch.setattr(machine, "MEMBERSHIP", tmp_path / "none")
+    monkeypatch.setattr(machine, "WINDOWS", False)
+    for name in ("sched_getaffinity", "sysconf"):
+        monkeypatch.delattr(os, name, raising=False)
+
+
+def test_a_system_may_lack_affinity_and_sysconf(not_linux, monkeypatch):
+    monkeypatch.setattr(os, "cpu_count", lambda: 6)
+    assert (machine.usable_cores(), machine.usable_memory()) == (6, math.inf)
+    sizes = {"SC_PHYS_PAGES": -1, "SC_PAGE_SIZE": 16384}
+    monkeypatch.setattr(os, "sysconf", sizes.get, raising=False)
+    assert machine.usable_memory() == math.inf
+    sizes["SC_PHYS_PAGES"] = 10
+    assert machine.usable_memory() == 163840
+
+
+def test_windows_gives_its_affinity_and_memory_through_psutil(not_linux, monkeypatch):
+    psutil = SimpleNamespace(
+        Process=lambda: SimpleNamespace(cpu_affinity=lambda: [0, 2, 5]),
+        virtual_memory=lambda: SimpleNamespace(total=2**33),
+    )
+    monkeypatch.setitem(sys.modules, "psutil", psutil)
+    monkeypatch.setattr(machine, "WINDOWS", True)
+    assert (machine.usable_cores(), machine.usable_memory()) == (3, 2**33)

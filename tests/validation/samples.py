@@ -41,7 +41,7 @@ def unstable(runner):
 def killed(runner):
     """Loses its process."""
     yield at_most("before", 0, 1)
-    os.kill(os.getpid(), signal.SIGKILL)
+    os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
 
 
 @case(seconds=1)

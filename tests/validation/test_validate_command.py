@@ -1,5 +1,6 @@
 import json
 import multiprocessing
+import os
 import re
 import tempfile
 from pathlib import Path
@@ -67,7 +68,7 @@ def test_each_failure_is_a_missed_mark_and_stops_no_other_case():
     ]  # fmt: skip
     assert "unstable" in rows[3]["failure"]
     assert ".nc" not in rows[3]["failure"]
-    assert "Killed" in rows[5]["failure"]
+    assert ("Killed" if os.name == "posix" else "exit code 15") in rows[5]["failure"]
 
 
 @pytest.mark.parametrize(

@@ -23,7 +23,7 @@ from arpspy.config.report import Findings
 from arpspy.config.resolve import OPPOSITE_SIDES
 from arpspy.config.settings import Settings
 from arpspy.config.table import values_of
-from arpspy.config.text import excerpt
+from arpspy.config.text import excerpt, is_reserved_name
 
 MOST_STEPS = 1.0e9
 MOST_SMALL_STEPS = 1.0e5
@@ -47,6 +47,8 @@ def _names(settings: Settings) -> Findings:
     if not prefix.strip(".") or "\\" in prefix or Path(prefix).name != prefix:
         found = excerpt(prefix)
         yield "runname", f"must begin with a file name, not '{found}'; dirname sets the folder"
+    elif is_reserved_name(f"{prefix}.nc"):
+        yield "runname", f"its first word names files, and Windows forbids '{excerpt(prefix)}'"
     if len(prefix.encode(errors="replace")) > LONGEST_PREFIX:
         yield "runname", f"its first word names files, so it is at most {LONGEST_PREFIX} bytes long"
     if re.search(r"%\d*[TN]", settings.output.directory):

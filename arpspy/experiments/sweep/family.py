@@ -16,14 +16,21 @@ from arpspy.experiments.sweep.ledger import Ledger
 from arpspy.experiments.sweep.members import Member
 from arpspy.experiments.sweep.summary import Row, Status
 from arpspy.parallel.launcher import SWITCH, find_launch
-from arpspy.simulation.stopping import SIGNALS, Stopper
-from arpspy.simulation.subprocesses import THREAD_COUNTS, default_jobs, ending_text
+from arpspy.simulation.stopping import Stopper
+from arpspy.simulation.subprocesses import (
+    CREATION_FLAGS,
+    INTERRUPTED_CODES,
+    THREAD_COUNTS,
+    default_jobs,
+    ending_text,
+    request_stop,
+)
 from arpspy.simulation.threads import offered_threads
 
 POLL_SECONDS = 0.05
 # By exit code. A signal kills a process only if it comes before the run has begun.
 ENDINGS = {0: Status.FINISHED, 3: Status.UNSTABLE} | dict.fromkeys(
-    (75, 130, *(-number for number in SIGNALS)), Status.STOPPED
+    (75, 130, *INTERRUPTED_CODES), Status.STOPPED
 )
 NOTHING: Mapping[str, object] = MappingProxyType({})
 
@@ -97,19 +104,21 @@ class _Process:
     """A member's run, with its output added to the member's log."""
 
     def __init__(self, each: Input, threads: int, deadline: float) -> None:
-        self.input, self._asked = each, False
+        self.input, self._asked, self._killed = each, False, False
         command = [sys.executable, "-P", "-m", "arpspy", "run", "--resume"]
         command += [str(each.input_path), "-o", str(each.folder)]
         if deadline < math.inf:  # the run knows best how long its checkpoint takes
             minutes, seconds = divmod(max(1, int(deadline - time.monotonic())), 60)
             command += ["--walltime", f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"]
         environment = {**os.environ, **dict.fromkeys(THREAD_COUNTS, str(threads)), SWITCH: "0"}
+        environment["PYTHONIOENCODING"] = "utf-8:backslashreplace"  # as `outcome` reads the log
         try:
             with each.log_path.open("ab") as log:
                 self._log_start = log.tell()
                 self._process = subprocess.Popen(
-                    command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=environment
-                )
+                    command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=environment,
+                    creationflags=CREATION_FLAGS,
+                )  # fmt: skip
         except OSError as error:
             raise OutputError(f"{each.folder}: cannot start its run: {error}") from error
 
@@ -120,7 +129,7 @@ class _Process:
     def ask_to_stop(self) -> None:
         if not self._asked:
             self._asked = True
-            self._process.terminate()
+            self._killed = not request_stop(self._process)
 
     def kill(self) -> None:
         self._process.kill()
@@ -128,7 +137,8 @@ class _Process:
 
     def outcome(self) -> tuple[Status, str]:
         """The status, and the cause of a failure."""
-        status = ENDINGS.get(code := self._process.wait(), Status.FAILED)
+        code = self._process.wait()
+        status = ENDINGS.get(code, Status.STOPPED if self._killed else Status.FAILED)
         if status in (Status.FINISHED, Status.STOPPED):
             return status, ""
         try:

@@ -17,7 +17,7 @@ from arpspy.config.table import DEFAULTS
 from arpspy.errors import InputError, OutputError
 from arpspy.experiments.sweep.inputs import Identity, Input, some
 from arpspy.experiments.sweep.summary import Row, Status, read_figures, tabulate
-from arpspy.formats.atomic_write import write_whole
+from arpspy.formats.atomic_write import failure_text, may_be_open, replace, write_whole
 from arpspy.io.arps_listing import Listing
 from arpspy.io.lock import RunLock
 from arpspy.io.paths import clear, make_folder, remove
@@ -151,7 +151,12 @@ class Ledger:
 
     def _summarise(self) -> None:
         rows = [self.row(each) for each in self._inputs]
-        _replace(self.folder / SUMMARY, csv_text(tabulate(rows, "{:.9g}".format)))
+        try:
+            _replace(self.folder / SUMMARY, csv_text(tabulate(rows, "{:.9g}".format)))
+        except OutputError as error:
+            if not may_be_open(error.__cause__):  # a spreadsheet that shows it must end no run
+                raise
+            log.warning("warning: %s", error)
 
     @contextmanager
     def _locked(self) -> Iterator[None]:
@@ -204,7 +209,7 @@ def _replace(path: Path, text: str) -> None:
     draft = path.with_name(f".{uuid.uuid4().hex}")
     write_whole(draft, [text.encode(errors="replace")])
     try:
-        draft.replace(path)
+        replace(draft, path)
     except OSError as error:
         remove([draft])
-        raise OutputError(f"{path}: cannot write it: {error.strerror}") from error
+        raise OutputError(f"{path}: cannot write it: {failure_text(error)}") from error

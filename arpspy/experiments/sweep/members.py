@@ -9,7 +9,7 @@ from itertools import product
 from typing import NamedTuple
 
 from arpspy.config.namelist import KEY
-from arpspy.config.text import QUOTED, excerpt, plain_minus
+from arpspy.config.text import QUOTED, excerpt, is_reserved_name, plain_minus
 from arpspy.errors import InputError
 
 MOST_MEMBERS = 10_000
@@ -59,6 +59,8 @@ def check_names(members: Sequence[Member]) -> None:
         if not re.match(r"\w", name) or _UNSAFE.search(name) or len(name) > LONGEST_NAME:
             expected = f"at most {LONGEST_NAME} letters, digits and _.=+-"
             raise InputError(f"a member's name: expected {expected}, found '{excerpt(name)}'")
+        if is_reserved_name(name):
+            raise InputError(f"a member's name: Windows forbids a folder the name '{name}'")
         if counts[name.lower()] > 1:
             raise InputError(f"two members are called {name}")
 
@@ -142,7 +144,8 @@ def _names(points: Sequence[Values]) -> list[str]:
     names = []
     for name, point in zip(spelt, points, strict=True):
         safe = _UNSAFE.sub("-", name)
-        if safe != name or len(name) > LONGEST_NAME or counts[name.lower()] > 1:
+        altered = safe != name or is_reserved_name(name)  # Windows drops the point of dx=250.
+        if altered or len(name) > LONGEST_NAME or counts[name.lower()] > 1:
             digest = hashlib.sha256(ascii([*map(plain, point.values())]).encode()).hexdigest()[:8]
             safe = f"{safe[: LONGEST_NAME - len(digest) - 1]}_{digest}"
         names.append(safe)

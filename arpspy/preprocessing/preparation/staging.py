@@ -5,6 +5,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from arpspy.errors import OutputError
+from arpspy.formats.atomic_write import failure_text, replace
 from arpspy.io.paths import claim
 
 
@@ -20,9 +21,9 @@ def staged(paths: Sequence[Path], overwrite: bool) -> Iterator[dict[Path, Path]]
         yield drafts
         for path, draft in drafts.items():
             try:
-                draft.replace(path)
+                replace(draft, path)
             except OSError as error:
-                raise OutputError(f"{path}: cannot write it: {error.strerror}") from error
+                raise OutputError(f"{path}: cannot write it: {failure_text(error)}") from error
     except BaseException:
         for remove in (*(draft.unlink for draft in drafts.values()), *(f.rmdir for f in made)):
             with suppress(OSError):
