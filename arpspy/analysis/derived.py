@@ -1,25 +1,21 @@
 """The table of fields that follow from those in a history. All lie at cell centres."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from arpspy.analysis import nonhydrostatic
 from arpspy.analysis.interpolation import Array, derivative
+from arpspy.analysis.record import HistoryRecord
 from arpspy.thermodynamics import moist_air
-
-if TYPE_CHECKING:
-    from arpspy.analysis.snapshot import Snapshot
 
 CONDENSATES = ("qc", "qr", "qi", "qs", "qh")
 BALANCE = ("pprt", "ptprt", "pbar", "ptbar", "rhobar")
 
 
 class Derived(NamedTuple):
-    """`compute` receives the fields in `needs`, at cell centres, after the snapshot itself."""
+    """`compute` receives the fields in `needs`, at cell centres, after the record itself."""
 
     long_name: str
     units: str
@@ -27,58 +23,60 @@ class Derived(NamedTuple):
     compute: Callable[..., Array]
 
 
-def _same(_: Snapshot, field: Array) -> Array:
+def _same(_: HistoryRecord, field: Array) -> Array:
     return field
 
 
-def _difference(_: Snapshot, field: Array, base: Array) -> Array:
+def _difference(_: HistoryRecord, field: Array, base: Array) -> Array:
     return field - base
 
 
-def _sum(_: Snapshot, base: Array, perturbation: Array) -> Array:
+def _sum(_: HistoryRecord, base: Array, perturbation: Array) -> Array:
     return base + perturbation
 
 
-def _speed(_: Snapshot, u: Array, v: Array) -> Array:
+def _speed(_: HistoryRecord, u: Array, v: Array) -> Array:
     return np.hypot(u, v)
 
 
-def _temperature(_: Snapshot, theta: Array, pressure: Array) -> Array:
+def _temperature(_: HistoryRecord, theta: Array, pressure: Array) -> Array:
     return theta * moist_air.exner_from_pressure(pressure)
 
 
-def _dry_density(state: Snapshot, pressure: Array, theta: Array) -> Array:
+def _dry_density(state: HistoryRecord, pressure: Array, theta: Array) -> Array:
     """Vapour that was not written is taken to be the base state's."""
     vapour = next((state[name] for name in ("qv", "qvbar") if name in state), 0.0)
     return moist_air.dry_density(pressure, theta, vapour)
 
 
-def _relative_humidity(_: Snapshot, vapour: Array, pressure: Array, temperature: Array) -> Array:
+def _relative_humidity(
+    _: HistoryRecord, vapour: Array, pressure: Array, temperature: Array
+) -> Array:
     return 100 * vapour / moist_air.saturation_humidity(pressure, temperature)
 
 
-def _theta_e(_: Snapshot, theta: Array, temperature: Array, vapour: Array) -> Array:
+def _theta_e(_: HistoryRecord, theta: Array, temperature: Array, vapour: Array) -> Array:
     return moist_air.equivalent_theta(theta, temperature, vapour)
 
 
-def _slope_term(state: Snapshot, field: Array, axis: int) -> Array:
+def _slope_term(state: HistoryRecord, field: Array, axis: int) -> Array:
     """(∂z/∂x)(∂f/∂z): what ∂f/∂x along a sloping grid level has over ∂f/∂x at one height."""
     height = state["height"]
     return _along_level(state, height, axis) * derivative(field, height, 0)
 
 
-def _along_level(state: Snapshot, field: Array, axis: int) -> Array:
+def _along_level(state: HistoryRecord, field: Array, axis: int) -> Array:
     position = state["x"][None, None, :] if axis == 2 else state["y"][None, :, None]
     return derivative(field, position, axis)
 
 
-def _vorticity(state: Snapshot, u: Array, v: Array) -> Array:
+def _vorticity(state: HistoryRecord, u: Array, v: Array) -> Array:
     """m² [∂(v/m)/∂x − ∂(u/m)/∂y] at constant height."""
     along_level = _along_level(state, v, 2) - _along_level(state, u, 1)
     return _on_map(state, along_level - _slope_term(state, v, 2) + _slope_term(state, u, 1), v, -u)
 
 
-def _divergence(state: Snapshot, u: Array, v: Array) -> Array:
+def _divergence(state: HistoryRecord, u: Array, v: Array) -> Array:
     """m² [∂(u/m)/∂x + ∂(v/m)/∂y] at constant height, from the winds on each cell's own faces."""
     along_x = np.diff(state["u"], axis=2) / np.diff(state["x_stag"])
     along_y = np.diff(state["v"], axis=1) / np.diff(state["y_stag"])[:, None]
@@ -86,7 +84,7 @@ def _divergence(state: Snapshot, u: Array, v: Array) -> Array:
     return _on_map(state, plain, u, v)
 
 
-def _on_map(state: Snapshot, plain: Array, a: Array, b: Array) -> Array:
+def _on_map(state: HistoryRecord, plain: Array, a: Array, b: Array) -> Array:
     """m² [∂(a/m)/∂x + ∂(b/m)/∂y], from the `plain` ∂a/∂x + ∂b/∂y."""
     if "map_factor" not in state:
         return plain
@@ -94,11 +92,11 @@ def _on_map(state: Snapshot, plain: Array, a: Array, b: Array) -> Array:
     return m * plain - a * _along_level(state, m, 2) - b * _along_level(state, m, 1)
 
 
-def _condensate(state: Snapshot, _: Array) -> Array:
+def _condensate(state: HistoryRecord, _: Array) -> Array:
     return np.sum([state[name] for name in CONDENSATES if name in state], axis=0)
 
 
-def _reflectivity(_: Snapshot, density: Array, rain: Array) -> Array:
+def _reflectivity(_: HistoryRecord, density: Array, rain: Array) -> Array:
     return moist_air.reflectivity(density, rain)
 
 

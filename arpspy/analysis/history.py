@@ -13,7 +13,8 @@ from xarray.core import indexing
 from arpspy.analysis.derived import DERIVED
 from arpspy.analysis.files import open_records
 from arpspy.analysis.interpolation import Array
-from arpspy.analysis.snapshot import CENTRES, Snapshot, require
+from arpspy.analysis.record import CENTRES
+from arpspy.analysis.snapshot import Snapshot, require
 from arpspy.errors import InputError
 from arpspy.io.arps_names import seems_from_arps
 from arpspy.io.cf import FORMAT

@@ -4,32 +4,27 @@ The differences are the model's own, between the centres above and below each w 
 hydrostatic run has no residual.
 """
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from arpspy.analysis.interpolation import Array, midpoints
+from arpspy.analysis.record import HistoryRecord
 from arpspy.analysis.run_settings import is_boussinesq, settings_of
 from arpspy.constants import CP, GRAVITY, KAPPA
 from arpspy.thermodynamics import moist_air
-
-if TYPE_CHECKING:
-    from arpspy.analysis.snapshot import Snapshot
 
 LEAST_DIVISOR = 0.05  # of the largest |p′_H|; a ratio to less than this is left undefined
 LEAST_CLOUD = 1e-5  # kg/kg; less than this in the base state is rounding in its density
 
 
-def acceleration(state: Snapshot, *_: Array) -> Array:
+def acceleration(state: HistoryRecord, *_: Array) -> Array:
     """Rõõm's ε = (dw/dt)/g = −1 − (∂p/∂z)/(ρ g), at cell centres. It is zero on ground and lid."""
     faces = _imbalance(state)[0]
     return midpoints(np.pad(faces, ((1, 1), (0, 0), (0, 0))), 0)
 
 
-def residual(state: Snapshot, *_: Array) -> Array:
+def residual(state: HistoryRecord, *_: Array) -> Array:
     """Pielke's R′ = p′ − p′_H, from ∂R′/∂z = −ρ dw/dt, with R′ = 0 in the highest cell."""
     imbalance, inertia = _imbalance(state)
     steps = GRAVITY * imbalance * inertia * np.diff(state["height"], axis=0)
@@ -40,13 +35,13 @@ def residual(state: Snapshot, *_: Array) -> Array:
     return -state["p"] * np.expm1(np.log1p(-total / exner) / KAPPA)
 
 
-def ratio(_: Snapshot, remainder: Array, hydrostatic: Array) -> Array:
+def ratio(_: HistoryRecord, remainder: Array, hydrostatic: Array) -> Array:
     """|R′/p′_H|; NaN near the surfaces on which p′_H changes sign."""
     size = np.abs(hydrostatic)
     return np.where(size > LEAST_DIVISOR * size.max(), np.abs(remainder) / size, np.nan)
 
 
-def residual_share(state: Snapshot) -> float:
+def residual_share(state: HistoryRecord) -> float:
     """The rms of R′ over that of p′_H, by volume. NaN where p′_H does not vary along any level.
 
     Each is taken from its mean on level surfaces, as a uniform pressure drives no wind.
@@ -60,7 +55,7 @@ def residual_share(state: Snapshot) -> float:
     return remainder / hydrostatic if varies else math.nan
 
 
-def anomaly(state: Snapshot, name: str) -> Array:
+def anomaly(state: HistoryRecord, name: str) -> Array:
     """A centred field less its mean over the air at the same height."""
     heights = state["height"]
     levels = heights.min(axis=(1, 2))
@@ -68,7 +63,7 @@ def anomaly(state: Snapshot, name: str) -> Array:
     return state[name] - np.interp(heights, levels, means)
 
 
-def _imbalance(state: Snapshot) -> tuple[Array, Array]:
+def _imbalance(state: HistoryRecord) -> tuple[Array, Array]:
     """ε on the inner w points, and the factor by which π′ (p′, if Boussinesq) must fall to give it.
 
     dw/dt = −cp θρ ∂π′/∂z + g (θρ/θ̄ρ − 1)
@@ -93,7 +88,7 @@ def _imbalance(state: Snapshot) -> tuple[Array, Array]:
     return buoyancy - gradient / (GRAVITY * inertia), inertia
 
 
-def _base_cloud(state: Snapshot, vapour: Array | float) -> Array | float:
+def _base_cloud(state: HistoryRecord, vapour: Array | float) -> Array | float:
     """A history has no such field, but arpspy's ρ̄ = ρ̄d (1 + q̄v + q̄c) holds it."""
     if settings_of(state.history) is None or is_boussinesq(state.history):
         return 0.0

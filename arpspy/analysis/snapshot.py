@@ -5,13 +5,12 @@ from difflib import get_close_matches
 
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike
 
 from arpspy.analysis.derived import DERIVED
-from arpspy.analysis.interpolation import Array, midpoints, to_heights
+from arpspy.analysis.interpolation import Array
+from arpspy.analysis.record import HistoryRecord
 from arpspy.errors import InputError
 
-CENTRES = ("z", "y", "x")
 CONTRIBUTION = "contribution"  # the attribute of a file whose fields are differences between runs
 # The derived fields whose difference follows from the differences of the fields that they need.
 ADDITIVE = {"u_centre", "v_centre", "w_centre", "uprt", "vprt", "pt", "p", "condensate"}
@@ -52,27 +51,8 @@ def require(history: xr.Dataset, names: Iterable[str]) -> None:
         raise InputError(*problems)
 
 
-class Snapshot:
+class Snapshot(HistoryRecord):
     """The state at one time. Each field is read or derived once, in double precision."""
-
-    def __init__(self, history: xr.Dataset, record: int) -> None:
-        self.history = history
-        self.record = record
-        self._fields: dict[str, Array] = {}
-
-    @property
-    def time(self) -> float:
-        return float(self["time"])
-
-    @property
-    def map_factor(self) -> Array:
-        """m at the cells (y, x), which is one where there is no map."""
-        return self["map_factor"] if "map_factor" in self else np.ones(self["terrain"].shape)
-
-    @property
-    def areas(self) -> Array:
-        """Of the ground under the cells (y, x), in m²."""
-        return np.outer(np.diff(self["y_stag"]), np.diff(self["x_stag"])) / self.map_factor**2
 
     def can_contour(self, name: str) -> bool:
         """Whether threshold contours of a field mean anything. Those of a difference do not."""
@@ -81,53 +61,10 @@ class Snapshot:
     def __contains__(self, name: str) -> bool:
         return not missing_fields(self.history, name)
 
-    def __getitem__(self, name: str) -> Array:
-        """The field on its own points."""
-        if name not in self._fields:
-            self._fields[name] = self._load(name)
-        return self._fields[name]
-
-    def get(self, name: str, default: Array | float) -> Array | float:
-        return self[name] if name in self else default  # noqa: SIM401
-
     def _load(self, name: str) -> Array:
         if name in self.history.variables:
-            variable = self.history.variables[name]
-            return variable.isel(time=self.record, missing_dims="ignore").values.astype(float)
+            return super()._load(name)
         require(self.history, [name])
         # The last record of an unstable run holds values for which no formula is defined.
         with np.errstate(all="ignore"):
             return DERIVED[name].compute(self, *map(self.centred, DERIVED[name].needs))
-
-    def dimensions(self, name: str) -> tuple[str, ...]:
-        """The field's dimensions in space."""
-        if name not in self.history.variables:
-            return CENTRES
-        return tuple(str(axis) for axis in self.history.variables[name].dims if axis != "time")
-
-    def centred(self, name: str, keep: str = "") -> Array:
-        """The field averaged to cell centres, along every staggered dimension but `keep`."""
-        values = self[name]
-        for axis, dimension in enumerate(self.dimensions(name)):
-            if dimension.endswith("_stag") and dimension != keep:
-                values = midpoints(values, axis)
-        return values
-
-    def columns(self, name: str) -> tuple[Array, Array]:
-        """Values and their true heights in each cell's column, from the ground to the lid.
-
-        A field at cell centres keeps its value through the lowest and the highest half cell.
-        """
-        values, faces = self.centred(name, keep="z_stag"), self["zp"]
-        if "z_stag" in self.dimensions(name):
-            return values, faces
-        heights = np.concatenate([faces[:1], self["height"], faces[-1:]])
-        return np.concatenate([values[:1], values, values[-1:]]), heights
-
-    def at_heights(self, name: str, heights: ArrayLike) -> Array:
-        """The field on level surfaces, in metres above sea level; NaN inside the terrain."""
-        return to_heights(*self.columns(name), heights)
-
-    def lowest_terrain_column(self, values: Array) -> Array:
-        """The column of centred values that stands on the lowest ground."""
-        return values.reshape(len(values), -1)[:, self["terrain"].argmin()]

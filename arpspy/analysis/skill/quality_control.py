@@ -1,45 +1,14 @@
 """Gross-error checks and missing-value codes for observations."""
 
-import re
-import unicodedata
-
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
 from arpspy.analysis.derived import DERIVED
 from arpspy.analysis.interpolation import Array
-from arpspy.config.text import excerpt, plain_minus
+from arpspy.config.text import excerpt
 from arpspy.errors import InputError
-
-LENGTHS = {"m meter meters metre metres": 1.0, "km kilometers kilometres": 1e3, "ft feet": 0.3048}
-CELSIUS, FAHRENHEIT = "c celsius", "f fahrenheit"
-# For each of the run's units, the size of others, spelt as `_plain` leaves them.
-SIZES = {
-    "m": LENGTHS | {"cm": 0.01, "mm": 1e-3},
-    "s": {
-        "s sec secs second seconds": 1.0,
-        "min mins minute minutes": 60.0,
-        "h hr hrs hour hours": 3600.0,
-        "d day days": 86400.0,
-    },
-    "K": {"k kelvin": 1.0, CELSIUS: 1.0, FAHRENHEIT: 5 / 9},
-    "Pa": {"pa": 1.0, "hpa mb mbar millibar millibars": 100.0, "kpa": 1e3, "inhg": 3386.389},
-    "m s-1": {
-        "ms-1 mps ms": 1.0,
-        "cms-1": 0.01,
-        "kmh-1 kmh kph": 1 / 3.6,
-        "kt kts kn knot knots": 1852 / 3600,
-        "mph": 0.44704,
-    },
-    "kg kg-1": {"kgkg-1 kgkg gg-1 1": 1.0, "gkg-1 gkg": 1e-3},
-    "mm": {"mm kgm-2": 1.0, "cm": 10.0, "m": 1e3, "in inch inches": 25.4},
-    "kg m-2 s-1": {"mms-1": 1.0, "mmh-1 mmhr-1": 1 / 3600, "mmday-1 mmd-1": 1 / 86400},
-    "%": {"% percent pct": 1.0, "1 fraction": 100.0},
-    "W m-2": {"wm2": 1.0},
-    "degree": {"° deg degree degrees": 1.0},
-}
-ZEROS = {CELSIUS: 273.15, FAHRENHEIT: 459.67 * 5 / 9}
+from arpspy.formats.units import BY_TARGET, Conversion, choices, conversion_to
 
 # Generous bounds, in the run's units, and the unit that values beyond them are most often in.
 RANGES = {
@@ -67,30 +36,13 @@ def units_of(history: xr.Dataset, field: str) -> str:
     return "degree" if field == "direction" else DERIVED[field].units
 
 
-def _plain(unit: str) -> str:
-    """One spelling for m/s, m s⁻¹, m.s^-1 and m s**-1, and for °C, degC and degrees_Celsius."""
-    text = plain_minus(unicodedata.normalize("NFKC", unit.replace("º", "°"))).lower()
-    text = re.sub(r"[\s_.·*^]", "", text)
-    text = re.sub(r"(?:/|per(?!cent))([a-z]+)(\d?)", lambda m: f"{m[1]}-{m[2] or 1}", text)
-    return re.sub(r"^(°|degrees?|deg)(?=[cfk])", "", text)
-
-
-def conversion(unit: str, target: str) -> tuple[float, float] | None:
-    """The factor and then the offset that turn `unit` into `target`, if any do."""
-    if not unit or _plain(unit) == _plain(target):
-        return 1.0, 0.0
-    for spellings, size in SIZES.get(target, {}).items():
-        if _plain(unit) in spellings.split():
-            return size, ZEROS.get(spellings, 0.0)
-    return None
-
-
 def convert(values: Array, unit: str, target: str, where: str, field: str = "") -> Array:
-    found = conversion(unit, target)
+    """Values in the `target` unit. A perturbation of temperature takes no offset."""
+    found = conversion_to(unit, target)
     if found is None:
-        known = ", ".join(dict.fromkeys([target, *(s.split()[0] for s in SIZES.get(target, {}))]))
+        known = choices({target: Conversion(1.0), **BY_TARGET.get(target, {})})
         raise InputError(f"{where}: the unit '{excerpt(unit)}' is wrong here; expected {known}")
-    return values * found[0] + (0.0 if field == "ptprt" else found[1])
+    return values * found.scale + (0.0 if field == "ptprt" else found.offset)
 
 
 def is_code(values: Array, codes: tuple[float, ...]) -> NDArray[np.bool_]:

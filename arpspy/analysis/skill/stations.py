@@ -19,10 +19,11 @@ from arpspy.analysis.skill.observations import (
     on_the_map,
     plain_name,
 )
-from arpspy.analysis.skill.quality_control import MISSING_CODES, SIZES, conversion, convert, is_code
+from arpspy.analysis.skill.quality_control import MISSING_CODES, convert, is_code
 from arpspy.analysis.skill.sheet import Cell, cell_value, decimal_mark, number, read_sheet
 from arpspy.config.text import excerpt
 from arpspy.errors import InputError
+from arpspy.formats.units import BY_TARGET, conversion_to
 from arpspy.numerics.projection import GRID_MAPPING
 
 ROLES = {
@@ -102,7 +103,7 @@ class _StationTable:
         self.ignored: list[str] = []
         for index, heading in enumerate(headings):
             key, unit = self._meaning(heading)
-            if key == "temperature" and unit and conversion(unit, "s"):
+            if key == "temperature" and unit and conversion_to(unit, "s"):
                 key = "time"  # t (s)
             if key and key not in self.columns:
                 unit = options.units.get(key, unit or units[index])
@@ -256,7 +257,7 @@ def _joined(date: Cell, time: Cell) -> Cell:
 
 
 def _is_unit(text: str) -> bool:
-    known = any(conversion(text, target) for target in (*SIZES, "dBZ", "m2 s-2", "s-1"))
+    known = any(conversion_to(text, target) for target in (*BY_TARGET, "dBZ", "m2 s-2", "s-1"))
     return text not in ("", "1") and (known or text.lower() == "utc")
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arpspy.errors import InputError
+from arpspy.formats.units import Conversion, Units, choices, conversion
 from arpspy.preprocessing.preparation.sources.columns import Array
 from arpspy.preprocessing.preparation.sources.interpolation import Indices
 from arpspy.preprocessing.preparation.sources.quantities import (
@@ -17,7 +18,6 @@ from arpspy.preprocessing.preparation.sources.quantities import (
     AnalysisVariable,
 )
 from arpspy.preprocessing.preparation.sources.records import VariableRecord
-from arpspy.preprocessing.preparation.sources.units import Conversion, Units, choices, conversion
 
 
 class PressureLevels(NamedTuple):

@@ -12,10 +12,10 @@ import xarray as xr
 
 from arpspy.analysis.files import open_records
 from arpspy.errors import InputError
+from arpspy.formats.units import LENGTH, PRESSURE, choices, conversion
 from arpspy.preprocessing.preparation.sources.columns import Array
 from arpspy.preprocessing.preparation.sources.records import VariableRecord
 from arpspy.preprocessing.preparation.sources.source_grid import SourceGrid
-from arpspy.preprocessing.preparation.sources.units import LENGTH, PRESSURE, choices, conversion
 
 # The units, standard names or names that mark an axis.
 LONGITUDE = {"degrees_east", "degree_east", "degrees_e", "degree_e", "longitude", "lon"}

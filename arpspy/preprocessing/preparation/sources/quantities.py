@@ -5,7 +5,7 @@ Names are those of GRIB as ecCodes reads it, of the Climate Data Store, CDO, THR
 
 from typing import NamedTuple
 
-from arpspy.preprocessing.preparation.sources.units import (
+from arpspy.formats.units import (
     FRACTION,
     HEIGHT,
     MASS_RATIO,
