@@ -142,7 +142,7 @@ def test_all_frames_share_a_colour_bar(path, place):
 def test_memory_does_not_grow_with_the_records(path, monkeypatch, choice):
     """Holding every record of one field would take 3.6 MB more for fifty than for five."""
     monkeypatch.setattr(write, "save", lambda figure, target: None)
-    monkeypatch.setattr(write.gallery, "suitable_pictures", lambda state: [])
+    monkeypatch.setattr(write.gallery, "default_pictures", lambda state: [])
     monkeypatch.setattr(animation.Animation, "frame", lambda gif, state: state["w"])
     monkeypatch.setattr(
         animation, "_indexed", lambda _: Image.effect_noise((300, 300), 99).convert("P")
