@@ -4,22 +4,43 @@ numba compiles them. A run whose kernels are all in the cache does not load it.
 """
 
 from arpspy.jit.cache import announcing
+from arpspy.jit.errors import CompileError
 from arpspy.jit.helpers import by_type, intrinsic, pointwise, rowwise
 from arpspy.jit.hints import natural, prefetch, word_at
-from arpspy.jit.kernels import kernel, release_arguments, serial_kernel, specialise_kernels
+from arpspy.jit.kernels import (
+    forget_code,
+    kernel,
+    release_arguments,
+    serial_kernel,
+    specialise_kernels,
+)
+from arpspy.jit.mode import BOUNDS_CHECKED
+from arpspy.jit.point_functions import point_function
 from arpspy.jit.profiler import profiling
-from arpspy.jit.program import Program, host_call, host_call_at_edges, recordable, schedule_method
+from arpspy.jit.program import (
+    Program,
+    compiling_only,
+    host_call,
+    host_call_at_edges,
+    recordable,
+    schedule_method,
+)
 from arpspy.jit.thread_pool import use_threads
 
 __all__ = [
+    "BOUNDS_CHECKED",
+    "CompileError",
     "Program",
     "announcing",
     "by_type",
+    "compiling_only",
+    "forget_code",
     "host_call",
     "host_call_at_edges",
     "intrinsic",
     "kernel",
     "natural",
+    "point_function",
     "pointwise",
     "prefetch",
     "profiling",

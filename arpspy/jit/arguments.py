@@ -36,7 +36,7 @@ class PackedArguments(NamedTuple):
 
 def pack(value: Any) -> PackedArguments:
     if isinstance(value, np.ndarray):
-        kind = ArrayKind(value.dtype.char, value.ndim, value.flags.c_contiguous)
+        kind = ArrayKind(value.dtype.str, value.ndim, value.flags.c_contiguous)
         sizes = value.shape if kind.contiguous else value.shape + value.strides
         words = array.array("q", (value.ctypes.data, *sizes)).tobytes()
         return PackedArguments(kind, words, ADDRESS + INTEGER * len(sizes))
@@ -48,13 +48,13 @@ def pack(value: Any) -> PackedArguments:
 
 
 def joined(cls: type, items: list[PackedArguments]) -> PackedArguments:
-    """The parcel of a tuple."""
+    """The packed form of a tuple."""
     kinds, words, roles = zip(*items, strict=True) if items else ((), (), ())
     return PackedArguments(TupleKind(cls, kinds), b"".join(words), "".join(roles))
 
 
 def arrays_in(value: Any) -> Iterator[Any]:
-    """In the order of their addresses in the parcel."""
+    """In the order of their addresses in the packed arguments."""
     if isinstance(value, np.ndarray):
         yield value
     elif isinstance(value, tuple):
@@ -66,7 +66,7 @@ def _pack_number(value: Any) -> PackedArguments:
     if type(value) is int:
         return PackedArguments("int64", array.array("q", [value]).tobytes(), INTEGER)
     number = np.asarray(value)
-    if number.dtype.kind not in "biuf":
+    if number.ndim or number.dtype.kind not in "biuf":
         raise TypeError(f"a kernel cannot be given a {type(value).__name__}")
     role = REAL if number.dtype.kind == "f" else INTEGER
     return PackedArguments(number.dtype.name, number.tobytes().ljust(WORD, b"\0"), role)

@@ -28,7 +28,7 @@ class Access(NamedTuple):
 
     @property
     def joins_ends(self) -> bool:
-        """Whether it needs rows that a wave passes far apart."""
+        """Whether it needs rows that a wavefront passes far apart."""
         return self.edge > 0 or max(self.reach) > DISTANT
 
 

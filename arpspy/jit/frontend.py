@@ -1,44 +1,46 @@
-"""From Python to LLVM's bitcode, by numba. Every numba flag is set here.
+"""From Python to LLVM's bitcode, by numba. All use of numba's internals is here.
 
-The result is one function, `body(words, addresses…, south, north, ahead)`, that unpacks a parcel
-and runs the kernel on those rows. `backend` optimises it.
+The result is one function, `body(words, addresses…, south, north, ahead)`, that unpacks the
+arguments and runs the kernel on those rows. `backend` optimises it.
 """
 
-from collections.abc import Callable, Iterator
+import functools
+from collections.abc import Iterator
 from typing import Any
 
 import numba
 import numpy as np
 from llvmlite import binding, ir
-from numba import extending, types
+from numba import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.registry import cpu_target
 from numba.np.arrayobj import populate_array
 
 from arpspy.jit.arguments import ADDRESS, ArrayKind, Kind, PackedArguments, TupleKind
-from arpspy.jit.backend import BODY, WORD_TYPE, body_type, keep_only
+from arpspy.jit.backend import BODY, ON_EXCEPTION, POINTER, WORD_TYPE, body_type, keep_only
+from arpspy.jit.dispatchers import Dispatchers
+from arpspy.jit.helpers import Role
+from arpspy.jit.sources import Source
 
 # Arithmetic is strict IEEE, with no fast-math flag: results then do not depend on the vector
-# width, the number of threads or the size of a tile. Kernels allocate nothing, so they need no
-# reference counting (_nrt), whose calls would stop the vectoriser.
+# width, the number of threads or the size of a tile. A kernel that allocates nothing is compiled
+# without reference counting (_nrt), whose calls would stop the vectoriser.
 FLAGS: dict[str, Any] = {
     "error_model": "numpy",
-    "_nrt": False,
     "forceinline": True,
     "no_cfunc_wrapper": True,
     "no_cpython_wrapper": True,
 }
 
 
-def translate(function: Callable[..., None], parcel: PackedArguments, by_rows: bool) -> bytes:
+def translate(source: Source, packed: PackedArguments, by_rows: bool) -> bytes:
     """`by_rows` says that the last argument is a Region, whose rows the caller then sets."""
-    dispatcher, signature = inlined(function), tuple(_numba_type(parcel.kind))
-    dispatcher.compile(signature)
-    compiled = dispatcher.overloads[signature]
+    signature = tuple(_numba_type(packed.kind))
+    compiled = _compile(source, signature)
     context = compiled.target_context
     module = context.create_module(BODY)
-    body = ir.Function(module, body_type(parcel.roles.count(ADDRESS)), BODY)
+    body = ir.Function(module, body_type(packed.roles.count(ADDRESS)), BODY)
     body.attributes.add("alwaysinline")
     builder = ir.IRBuilder(body.append_basic_block())
     words, *addresses, south, north, ahead = body.args
@@ -47,7 +49,12 @@ def translate(function: Callable[..., None], parcel: PackedArguments, by_rows: b
     for name, value in {"south": south, "north": north, "ahead": ahead}.items() if by_rows else ():
         values[-1] = builder.insert_value(values[-1], value, signature[-1].fields.index(name))
     callee = context.declare_function(module, compiled.fndesc)
-    context.call_conv.call_function(builder, callee, types.none, signature, values)
+    returned = compiled.signature.return_type
+    status, _ = context.call_conv.call_function(builder, callee, returned, signature, values)
+    with builder.if_then(status.is_error, likely=False):
+        report = ir.Function(module, ir.FunctionType(ir.VoidType(), [POINTER]), ON_EXCEPTION)
+        report.attributes.add("nounwind")
+        builder.call(report, [context.insert_const_string(module, source.name)])
     builder.ret_void()
     linked = binding.parse_assembly(str(module))
     linked.link_in(compiled.library._get_module_for_linking(), preserve=True)
@@ -55,24 +62,26 @@ def translate(function: Callable[..., None], parcel: PackedArguments, by_rows: b
     return bytes(linked.as_bitcode())
 
 
-def inlined(function: Callable[..., Any], distinct: bool = False) -> Any:
-    return numba.njit(pipeline_class=_Distinct if distinct else _Lean, **FLAGS)(function)
+def _compile(source: Source, signature: tuple[Any, ...]) -> Any:
+    """Without numba's runtime if that can be, and with it for code that allocates."""
+    if numba.config.BOUNDSCHECK or numba.config.DISABLE_JIT:
+        raise RuntimeError("numba was set to debug after arpspy was imported")
+    try:
+        dispatcher = _WITHOUT_RUNTIME.of(source)
+        dispatcher.compile(signature)
+    except Exception:
+        dispatcher = _WITH_RUNTIME.of(source)
+        dispatcher.compile(signature)
+    return dispatcher.overloads[signature]
 
 
-def overloaded(choose: Callable[..., Any]) -> Any:
-    def name(*arguments: Any) -> None: ...
-
-    extending.overload(name, jit_options={**FLAGS, "pipeline_class": _Lean}, strict=False)(choose)
-    return name
+def _options(role: Role, runtime: bool) -> dict[str, Any]:
+    pipeline = _NoAlias if role == Role.NO_ALIAS else _Unoptimised
+    return FLAGS | {"_nrt": runtime, "pipeline_class": pipeline}
 
 
-def lowered(define: Callable[..., Any]) -> Any:
-    return extending.intrinsic(define)
-
-
-def type_of(helper: Any) -> Any:
-    cpu_target.typing_context.refresh()
-    return cpu_target.typing_context.resolve_value_type(helper)
+_WITHOUT_RUNTIME = Dispatchers(functools.partial(_options, runtime=False))
+_WITH_RUNTIME = Dispatchers(functools.partial(_options, runtime=True))
 
 
 def provide_symbols() -> None:
@@ -91,7 +100,7 @@ def _numba_type(kind: Kind) -> Any:
 
 
 class _Unpacker:
-    """Emits the code that undoes `parcel.pack`."""
+    """Emits the code that undoes `arguments.pack`."""
 
     def __init__(self, context: Any, builder: Any, words: Any, addresses: Iterator[Any]) -> None:
         self._context, self._builder, self._words = context, builder, words
@@ -149,13 +158,13 @@ class _Unlinked(JITCodeLibrary):  # type: ignore[misc]
         pass
 
 
-class _Lean(Compiler):  # type: ignore[misc]
+class _Unoptimised(Compiler):  # type: ignore[misc]
     def define_pipelines(self) -> Any:
         self.state.library = _Unlinked(self.state.targetctx.codegen(), BODY)
         return super().define_pipelines()
 
 
-class _Distinct(_Lean):
+class _NoAlias(_Unoptimised):
     """Promises LLVM that arguments do not overlap, so that it needs no checks to vectorise."""
 
     def define_pipelines(self) -> Any:

@@ -1,32 +1,38 @@
 """Functions that exist only inside kernels. numba first hears of each when a kernel calls it."""
 
+import enum
 import functools
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+from arpspy.jit import mode
+from arpspy.jit.arguments import pack
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+class Role(enum.StrEnum):
+    """How a function is given to numba."""
+
+    INLINED = enum.auto()
+    NO_ALIAS = enum.auto()  # inlined, with the promise that its arguments do not overlap
+    OVERLOAD = enum.auto()
+    INTRINSIC = enum.auto()
+    PLAIN = enum.auto()  # undecorated: compiled if a kernel calls it, run if an intrinsic does
+
+
 class Helper:
-    def __init__(self, function: Callable[..., Any], *, maker: str, **options: Any) -> None:
+    def __init__(self, function: Callable[..., Any], role: Role) -> None:
         functools.update_wrapper(self, function)
-        self._make = maker, function, options
+        self.function, self.role = function, role
 
     def __call__(self, *arguments: Any) -> Any:
-        raise TypeError(f"{self._make[1].__name__}() exists only inside kernels")
-
-    @functools.cached_property
-    def _numba_type_(self) -> Any:
-        from arpspy.jit import frontend
-
-        maker, function, options = self._make
-        self._made = getattr(frontend, maker)(function, **options)  # its type does not hold it
-        return frontend.type_of(self._made)
+        raise TypeError(f"{self.function.__name__}() exists only inside kernels")
 
 
 def pointwise(function: Function) -> Function:
     """A function that is inlined into kernels."""
-    return cast(Function, Helper(function, maker="inlined"))
+    return function if mode.INTERPRETED else cast(Function, Helper(function, Role.INLINED))
 
 
 def rowwise(function: Function) -> Function:
@@ -34,14 +40,29 @@ def rowwise(function: Function) -> Function:
 
     So an array may be given twice, to write one of its levels and to read another.
     """
-    return cast(Function, Helper(function, maker="inlined", distinct=True))
+    return function if mode.INTERPRETED else cast(Function, Helper(function, Role.NO_ALIAS))
 
 
 def by_type(choose: Callable[..., Callable[..., Any]]) -> Callable[..., Any]:
     """A helper whose body is whatever `choose` returns for the numba types of its arguments."""
-    return Helper(choose, maker="overloaded")
+    if not mode.INTERPRETED:
+        return Helper(choose, Role.OVERLOAD)
+    bodies: dict[object, Callable[..., Any]] = {}
+
+    @functools.wraps(choose)
+    def dispatch(*arguments: Any) -> Any:
+        if (kind := pack(arguments).kind) not in bodies:
+            import numba
+
+            bodies[kind] = choose(*map(numba.typeof, arguments))
+        return bodies[kind](*arguments)
+
+    return dispatch
 
 
-def intrinsic(define: Callable[..., Any]) -> Callable[..., Any]:
-    """A helper that is written in LLVM's own terms: see `numba.extending.intrinsic`."""
-    return Helper(define, maker="lowered")
+def intrinsic(python: Callable[..., Any]) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """A helper that emits LLVM IR: see `numba.extending.intrinsic`.
+
+    `python` gives the same result in the interpreter.
+    """
+    return lambda define: python if mode.INTERPRETED else Helper(define, Role.INTRINSIC)

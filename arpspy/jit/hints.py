@@ -1,14 +1,16 @@
 """What a kernel may tell the compiler and the processor, with no effect on its result."""
 
+import ctypes
 from typing import Any
 
 from llvmlite import ir
 
-from arpspy.jit.helpers import intrinsic
+from arpspy.jit.helpers import intrinsic, pointwise
+from arpspy.jit.mode import BOUNDS_CHECKED
 
 
-@intrinsic
-def natural(typing: Any, index: Any) -> Any:
+@intrinsic(lambda index: index)
+def _assume_natural(typing: Any, index: Any) -> Any:
     """An index, with the promise that it is not negative. A test for that stops the vectoriser."""
     from numba import types
 
@@ -19,9 +21,19 @@ def natural(typing: Any, index: Any) -> Any:
     return types.int64(types.int64), generate
 
 
-@intrinsic
+@pointwise
+def _check_natural(index: int) -> int:
+    if index < 0:
+        raise IndexError("index is negative")
+    return index
+
+
+natural = _check_natural if BOUNDS_CHECKED else _assume_natural
+
+
+@intrinsic(lambda address: None)
 def prefetch(typing: Any, address: Any) -> Any:
-    """Into the second cache. No address is an error."""
+    """Into the L2 cache. No address is an error."""
     from numba import types
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -35,7 +47,7 @@ def prefetch(typing: Any, address: Any) -> Any:
     return types.none(types.int64), generate
 
 
-@intrinsic
+@intrinsic(lambda address: ctypes.c_int64.from_address(address).value)
 def word_at(typing: Any, address: Any) -> Any:
     """The 64 bits that are there now, whichever thread wrote them."""
     from numba import types

@@ -4,9 +4,10 @@ import functools
 from collections.abc import Callable
 from typing import Any, cast, overload
 
-from arpspy.jit import profiler, program, thread_pool
+from arpspy.jit import code, mode, plain, profiler, program, thread_pool
 from arpspy.jit.arguments import PackedArguments, joined, pack
-from arpspy.jit.code import Launch, code_for
+from arpspy.jit.code import Code, Launch
+from arpspy.jit.errors import CompileError
 from arpspy.jit.helpers import Function
 
 Reach = tuple[int, int] | Callable[..., tuple[int, int]]
@@ -14,8 +15,9 @@ WIDEST_REACH = (3, 3)
 
 # Packing takes longer than a small kernel runs. So recent calls are known by their arguments' ids.
 MOST_REMEMBERED = 1500
-_remembered: dict[tuple[object, ...], Callable[[], None]] = {}
+_remembered: dict[tuple[object, ...], tuple[Callable[[], None], object]] = {}
 _last_packed: dict["Kernel", dict[int, tuple[PackedArguments, object]]] = {}
+_plain_only: set[str] = set()  # the digests of kernels on which the fast path has failed
 
 
 class Kernel:
@@ -27,25 +29,60 @@ class Kernel:
 
     def __call__(self, *arguments: Any) -> None:
         if program.is_recording():
-            if self._reach is None:
-                program.host_call(self, *arguments)
-            else:
-                program.record(self._launch(arguments, Kernel.specialised))
+            self._record(arguments)
             return
         call = self, thread_pool.thread_count(), profiler.current(), *map(id, arguments)
-        if (run := _remembered.get(call)) is None:
+        if (known := _remembered.get(call)) is None:
             if len(_remembered) > MOST_REMEMBERED:
                 _remembered.clear()
-            run = _remembered[call] = thread_pool.prepare(self._launch(arguments, False))
-        run()
+            found = self._compile(arguments, False)
+            run = thread_pool.prepare(found) if isinstance(found, Launch) else found
+            known = _remembered[call] = run, arguments  # held, so that their ids are not reused
+        if not program.is_compiling_only():
+            known[0]()
 
-    def _launch(self, arguments: tuple[Any, ...], specialised: bool) -> Launch:
-        packed, reach = self._pack(arguments), self._reach
-        code = code_for(self._function, packed, reach is not None, specialised)
+    def _record(self, arguments: tuple[Any, ...]) -> None:
+        found = self._compile(arguments, Kernel.specialised and self._reach is not None)
+        if isinstance(found, Launch) and self._reach is not None:
+            program.record(found)
+        else:
+            program.host_call(self, *arguments)
+
+    def _compile(self, arguments: tuple[Any, ...], specialised: bool) -> program.Call:
+        """By the fast path if that can be, and otherwise by the plain one."""
+        packed, by_rows = self._checked(arguments), self._reach is not None
+        if mode.INTERPRETED:
+            return plain.interpreted(self._function, arguments)
+        source, failure = code.source_of(self._function), None
+        # `print` needs the Python environment that only numba's own loader sets up.
+        if thread_pool.has_fast_path() and not source.prints and source.digest not in _plain_only:
+            try:
+                loaded = code.code_for(source, packed, by_rows, specialised)
+            except Exception as error:
+                failure = mode.first_line(error)
+            else:
+                return self._launch(loaded, packed, arguments)
+        run = plain.compiled(source, packed.kind, arguments, by_rows)  # raises if the code is wrong
+        if failure:
+            _plain_only.add(source.digest)
+            mode.note_fallback(f"arpspy's own compiler failed on {source.name} ({failure})")
+        return run
+
+    def _launch(self, loaded: Code, packed: PackedArguments, arguments: tuple[Any, ...]) -> Launch:
+        reach = self._reach
         south, north = (0, 1) if reach is None else arguments[-1][:2]
         rows = reach(*arguments) if callable(reach) else reach or (0, 0)
         fetches = "fetch_ahead" in self._function.__code__.co_names
-        return Launch(self._function, code, packed.words, south, north, rows, fetches, arguments)
+        return Launch(self._function, loaded, packed.words, south, north, rows, fetches, arguments)
+
+    def _checked(self, arguments: tuple[Any, ...]) -> PackedArguments:
+        try:
+            if self._reach is not None and not (arguments and hasattr(arguments[-1], "ahead")):
+                raise TypeError("a kernel's last argument must be a Region")
+            return self._pack(arguments)
+        except TypeError as error:
+            where = self._function.__code__
+            raise CompileError(where.co_filename, where.co_firstlineno, str(error)) from None
 
     def _pack(self, arguments: tuple[Any, ...]) -> PackedArguments:
         """Most arguments are those of the last call, and need not be packed again."""
@@ -86,3 +123,13 @@ def release_arguments() -> None:
     """Let go of the arrays that kernels were last called with."""
     _remembered.clear()
     _last_packed.clear()
+
+
+def forget_code() -> None:
+    """Have each kernel read its globals, closure cells and helpers again at its next call.
+
+    Only a kernel for which one of them has changed is compiled again. Recorded programs keep the
+    code that they have.
+    """
+    code.forget_sources()
+    _remembered.clear()

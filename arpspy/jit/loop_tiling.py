@@ -1,10 +1,10 @@
-"""Orders the rows of many kernels so that each finds its arrays in cache, and threads seldom meet.
+"""Wavefront loop tiling: orders the rows of many kernels so that each finds its arrays in cache.
 
-In a wave every kernel moves north through the rows, as far behind the kernels before it as their
-reaches demand. Each thread has a band of rows, and sends a wave through as much of it as depends on
-no other band, on no other tile, nor on the far end of a periodic domain. The threads then finish
-these seams together. This is the skewed tiling of Wolf and Lam (1991), found at run time as by
-Reguly, Mudalige and Giles (2018).
+In a wavefront every kernel moves north through the rows, as far behind the kernels before it as
+their dependencies demand. Each thread has a band of rows, and sweeps as much of it as depends on no
+other band, on no other rank, nor on the far end of a periodic domain. The threads then finish the
+deferred rows together, in rounds between barriers. This is the skewed tiling of Wolf and Lam
+(1991), found at run time as by Reguly, Mudalige and Giles (2018).
 """
 
 import functools
@@ -24,10 +24,10 @@ from arpspy.jit.dependencies import (
     find_dependencies,
 )
 
-CACHE_BYTES = 10_000_000  # the most that a wave keeps in use: a core's share of a last cache
-SMALL_BYTES = 2_500_000  # arrays that come to less in all need no wave
+CACHE_BYTES = 10_000_000  # a wavefront's largest working set: a core's share of the L3 cache
+SMALL_BYTES = 2_500_000  # arrays that come to less in all need no tiling
 STRIDE_BYTES = 40_000  # of one array, that a kernel covers before the next takes its turn
-SEAM_SHARE = 0.35  # of a band, at most, that a wave leaves to its seam
+DEFERRED_SHARE = 0.35  # of a band, at most, that a wavefront defers
 BARRIER = -1  # in place of a launch's number
 NEVER = -1  # in place of a turn or a round
 
@@ -59,42 +59,50 @@ def _arrange(accesses: tuple[Access, ...], row_bytes: tuple[int, ...], threads: 
     if threads == 1 and (rows == 1 or rows * sum(row_bytes) < SMALL_BYTES):
         table = np.array([(n, access.south, access.north) for n, access in enumerate(accesses)])
         return [Tasks(table, np.zeros((0, 3), np.int64))]
-    ties, stride = (
-        find_dependencies(accesses, len(row_bytes)),
-        max(1, STRIDE_BYTES // max(1, *row_bytes)),
-    )
+    dependencies = find_dependencies(accesses, len(row_bytes))
+    stride = max(1, STRIDE_BYTES // max(1, *row_bytes))
     owners = np.maximum((np.arange(rows) - first) * threads // (rows - first), 0)
-    seams = threads - 1 + any(access.joins_ends for access in accesses)
-    longest_lag = max(2, SEAM_SHARE * rows / seams) if seams else rows
+    boundaries = threads - 1 + any(access.joins_ends for access in accesses)
+    longest_lag = max(2, DEFERRED_SHARE * rows / boundaries) if boundaries else rows
     parts: list[list[Tasks]] = [[] for _ in range(threads)]
     start = 0
     while start < len(accesses):
-        rest = [own.since(start) for own in ties[start:]] if start else ties
-        length = _wave_length(accesses[start:], rest, row_bytes, stride, longest_lag, rows // 2)
-        wave = accesses[start : start + length]
-        turns, rounds = _timetable(wave, rest[:length], owners, stride)
+        rest = [own.since(start) for own in dependencies[start:]] if start else dependencies
+        length = _wavefront_length(
+            accesses[start:], rest, row_bytes, stride, longest_lag, rows // 2
+        )
+        wavefront = accesses[start : start + length]
+        turns, rounds = _schedule(wavefront, rest[:length], owners, stride)
         for thread, own in enumerate(parts):
             times = np.where((owners == thread) & (rounds == 0), turns, NEVER)
             table, when = _in_order(times, start)
-            own.append(Tasks(table, _fetches(wave, table[:, 0] - start, when, times, row_bytes)))
             own.append(
-                _seams(np.where(owners == thread, rounds, NEVER), rounds.max(), start, threads)
+                Tasks(table, _fetches(wavefront, table[:, 0] - start, when, times, row_bytes))
+            )
+            own.append(
+                _deferred_tasks(
+                    np.where(owners == thread, rounds, NEVER), rounds.max(), start, threads
+                )
             )
         start += length
-    return [_one_after_another(own) for own in parts]
+    return [_concatenated(own) for own in parts]
 
 
-def _wave_length(
-    accesses: Sequence[Access], ties: Sequence[Dependencies], row_bytes: Sequence[int], stride: int,
-    longest_lag: float, middle: int,
-) -> int:  # fmt: skip
-    """How many launches fit in one wave, judged by the middle row."""
+def _wavefront_length(
+    accesses: Sequence[Access],
+    dependencies: Sequence[Dependencies],
+    row_bytes: Sequence[int],
+    stride: int,
+    longest_lag: float,
+    middle: int,
+) -> int:
+    """How many launches fit in one wavefront, judged by the middle row."""
     lags = np.full(len(accesses), -np.inf)
     first_use: dict[int, float] = {}
     held: dict[int, float] = {}  # bytes of each array
-    for n, (access, tie) in enumerate(zip(accesses, ties, strict=True)):
+    for n, (access, needed) in enumerate(zip(accesses, dependencies, strict=True)):
         if access.south <= middle < access.north:
-            lags[n] = lag = float(np.max(lags[tie.launches] + tie.high, initial=0))
+            lags[n] = lag = float(np.max(lags[needed.launches] + needed.high, initial=0))
             for array in access.reads | access.writes:
                 rows = abs(lag - first_use.setdefault(array, lag)) + stride
                 held[array] = max(held.get(array, 0), rows * row_bytes[array])
@@ -103,33 +111,33 @@ def _wave_length(
     return len(accesses)
 
 
-def _timetable(
-    accesses: Sequence[Access], ties: Sequence[Dependencies], owners: Indices, stride: int
+def _schedule(
+    accesses: Sequence[Access], dependencies: Sequence[Dependencies], owners: Indices, stride: int
 ) -> tuple[Indices, Indices]:
-    """For each launch and row: its turn in the wave, and 0; or else the round of the seams."""
+    """For each launch and row: its turn in the wavefront, and 0; or the round it is deferred to."""
     rows = np.arange(len(owners))
     ends = np.array([(access.south, access.north - 1) for access in accesses])
     turns, rounds = np.zeros((2, len(accesses), len(rows)), np.int64)
     last_round = np.zeros(len(accesses), np.int64)
-    seam_rows = np.zeros((len(accesses), len(rows) + 1), np.int64)  # counted from the south
-    for n, (access, tie) in enumerate(zip(accesses, ties, strict=True)):
-        own, before = rows[access.south : access.north], tie.launches[:, None]
+    deferred_rows = np.zeros((len(accesses), len(rows) + 1), np.int64)  # counted from the south
+    for n, (access, needed) in enumerate(zip(accesses, dependencies, strict=True)):
+        own, before = rows[access.south : access.north], needed.launches[:, None]
         if access.edge:
             own = own[(own < access.south + access.edge) | (own >= access.north - access.edge)]
-        south = np.maximum(own + tie.low[:, None], ends[before, 0])
-        north = np.minimum(own + tie.high[:, None], ends[before, 1])
-        tied = south <= north
-        south, north = south * tied, north * tied
-        waits = seam_rows[before, north + 1] > seam_rows[before, south]
+        south = np.maximum(own + needed.low[:, None], ends[before, 0])
+        north = np.minimum(own + needed.high[:, None], ends[before, 1])
+        depends = south <= north
+        south, north = south * depends, north * depends
+        waits = deferred_rows[before, north + 1] > deferred_rows[before, south]
         foreign = (owners[south] != owners[own]) | (owners[north] != owners[own])
-        late = (tied & (waits | foreign)).any(axis=0) | access.joins_ends
-        ready = np.maximum(own // stride, (turns[before, north] * tied).max(axis=0, initial=0))
+        late = (depends & (waits | foreign)).any(axis=0) | access.joins_ends
+        ready = np.maximum(own // stride, (turns[before, north] * depends).max(axis=0, initial=0))
         turns[n, own] = np.maximum.accumulate(ready * ~late)
         if late.any():
-            last_round[n] = 1 + (last_round[before] * (tied & waits)).max(initial=0)
+            last_round[n] = 1 + (last_round[before] * (depends & waits)).max(initial=0)
         rounds[n] = NEVER
         rounds[n, own] = late * last_round[n]
-        seam_rows[n, 1:] = np.cumsum(rounds[n] > 0)
+        deferred_rows[n, 1:] = np.cumsum(rounds[n] > 0)
     return turns, rounds
 
 
@@ -142,7 +150,7 @@ def _in_order(times: Indices, start: int) -> tuple[Indices, Indices]:
     return np.column_stack([start + launches, souths, norths])[order], when[order]
 
 
-def _seams(rounds: Indices, last: int, start: int, threads: int) -> Tasks:
+def _deferred_tasks(rounds: Indices, last: int, start: int, threads: int) -> Tasks:
     """With a barrier before each round, and one after the last."""
     table, when = _in_order(np.where(rounds > 0, rounds, NEVER), start)
     if threads > 1:
@@ -151,9 +159,12 @@ def _seams(rounds: Indices, last: int, start: int, threads: int) -> Tasks:
 
 
 def _fetches(
-    accesses: Sequence[Access], launches: Indices, when: Indices, times: Indices,
+    accesses: Sequence[Access],
+    launches: Indices,
+    when: Indices,
+    times: Indices,
     row_bytes: Sequence[int],
-) -> Indices:  # fmt: skip
+) -> Indices:
     """Share out, among the tasks that can fetch ahead, the fields that the next turn will be the
     first to touch. A kernel with more fields is taken to be longer at work."""
     never, fields = times.max() + 1, np.equal(row_bytes, max(row_bytes))
@@ -175,7 +186,7 @@ def _fetches(
     return np.concatenate(found)
 
 
-def _one_after_another(parts: Sequence[Tasks]) -> Tasks:
+def _concatenated(parts: Sequence[Tasks]) -> Tasks:
     starts = np.cumsum([0, *(len(part.table) for part in parts)])
     fetches = [part.fetches + np.array([n, 0, 0]) for part, n in zip(parts, starts, strict=False)]
     return Tasks(np.concatenate([part.table for part in parts]), np.concatenate(fetches))

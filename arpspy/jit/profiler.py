@@ -8,24 +8,24 @@ from collections.abc import Callable, Iterator, Sequence
 
 from arpspy.jit.code import Launch
 
-Meter = Callable[[Sequence[Launch], Sequence[int]], None]
+Observer = Callable[[Sequence[Launch], Sequence[int]], None]
 
-_meters: list[Meter] = []
+_observers: list[Observer] = []
 
 
 @contextlib.contextmanager
-def profiling(meter: Meter) -> Iterator[None]:
-    """Within the block, `meter` is told of launches, and the nanoseconds that the first thread
+def profiling(observer: Observer) -> Iterator[None]:
+    """Within the block, `observer` is told of launches, and the nanoseconds that the first thread
     has spent in each."""
-    _meters.append(meter)
+    _observers.append(observer)
     try:
         yield
     finally:
-        _meters.pop()
+        _observers.pop()
 
 
-def current() -> Meter | None:
-    return _meters[-1] if _meters else None
+def current() -> Observer | None:
+    return _observers[-1] if _observers else None
 
 
 if sys.platform == "win32":

@@ -1,10 +1,11 @@
 """Kernel calls that are recorded once, and then run many times with no Python between them."""
 
+import contextlib
 import ctypes
 import functools
 import itertools
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ _IN_ORDER = np.zeros(1)  # calls at the edges all seem to write this, and so kee
 class _Recorder(threading.local):
     def __init__(self) -> None:
         self.calls: list[Call] | None = None
+        self.compiling_only = False
         self.failures: list[BaseException] = []  # which cannot pass through compiled code
 
 
@@ -31,21 +33,30 @@ _recorder = _Recorder()
 class Program:
     """What `plan` would do, if it does nothing but call kernels and `host_call`.
 
-    It holds the arrays and the numbers that the kernels were given. They run in waves, with the
-    same result as one after another.
+    It holds the arrays and the numbers that the kernels were given. They run under wavefront loop
+    tiling, with the same result as one after another. On the plain path nothing is recorded, and
+    `plan` is called at each run.
     """
 
     def __init__(self, plan: Callable[[], None]) -> None:
         self._calls: list[Call] = []
-        outer, _recorder.calls = _recorder.calls, self._calls
-        try:
-            plan()
-        finally:
-            _recorder.calls = outer
+        if thread_pool.has_fast_path():
+            outer, _recorder.calls = _recorder.calls, self._calls
+            try:
+                plan()
+            finally:
+                _recorder.calls = outer
+        else:
+            self._calls.append(plan)
         self._parts: list[Callable[[], None]] = []
         self._threads = 0
 
     def run(self) -> None:
+        if is_compiling_only():  # the launches were compiled as they were recorded
+            for call in self._calls:
+                if not isinstance(call, Launch):
+                    call()
+            return
         if self._threads != thread_pool.thread_count():
             self._arrange(thread_pool.thread_count())
         for part in self._parts:
@@ -91,7 +102,7 @@ def host_call(function: Callable[..., None], *arguments: Any) -> None:
 def host_call_at_edges(function: Callable[[], None], arrays: Sequence[Any], rows: int) -> None:
     """Like `host_call`, for a function that touches only so many rows at each end of these arrays.
 
-    A wave need not stop for it. Such calls are made in order, by the thread that runs the program.
+    A wavefront need not stop for it. The thread that runs the program makes such calls, in order.
     """
     if _recorder.calls is None:
         function()
@@ -109,6 +120,20 @@ def host_call_at_edges(function: Callable[[], None], arrays: Sequence[Any], rows
     record(
         Launch(host_call_at_edges, code, bytes(8), 0, len(arrays[0]), (0, 0), False, touched, rows)
     )
+
+
+@contextlib.contextmanager
+def compiling_only() -> Iterator[None]:
+    """Within the block, this thread's kernel calls are compiled but not run. Other code runs."""
+    outer, _recorder.compiling_only = _recorder.compiling_only, True
+    try:
+        yield
+    finally:
+        _recorder.compiling_only = outer
+
+
+def is_compiling_only() -> bool:
+    return _recorder.compiling_only
 
 
 def is_recording() -> bool:

@@ -1,5 +1,6 @@
 """The compiled loop in which a thread works through its tasks."""
 
+import ctypes
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,25 +10,25 @@ from arpspy.jit.helpers import intrinsic, pointwise
 from arpspy.jit.hints import word_at
 
 BARRIER_CODE = 0  # in place of a kernel's address
-PATIENCE = 100_000  # looks at a barrier before a thread rests: about 50 µs
+SPIN_COUNT = 100_000  # polls of a barrier before a thread yields its core: about 50 µs
 
 
 class Services(NamedTuple):
     clock: int  # the address of clock_gettime, or 0 for no timing
     clock_id: int
-    rest: int  # the address of a function that gives up the core
+    yield_core: int  # the address of a function that gives up the core
     threads: int
 
 
-def work_through(
+def run_tasks(
     tasks: Any, codes: Any, own: Any, shared: Any, spent: Any, services: Services
 ) -> None:
-    """A task is a row of `waves.arrange`. A code is (its address, that of its parcel)."""
+    """A task is a row of `loop_tiling.arrange`. A code is (its address, that of its arguments)."""
     began = _now(own, services)
     for n in range(len(tasks)):
         launch = tasks[n, 0]
         if codes[launch, 0] == BARRIER_CODE:
-            _meet(own, shared, services)
+            _barrier(own, shared, services)
         else:
             ahead = tasks[n, 3:].ctypes.data if tasks[n, 3] else np.uint64(0)
             _call(codes[launch, 0], codes[launch, 1], tasks[n, 1], tasks[n, 2], ahead)
@@ -38,15 +39,15 @@ def work_through(
 
 
 @pointwise
-def _meet(own: Any, shared: Any, services: Services) -> None:
+def _barrier(own: Any, shared: Any, services: Services) -> None:
     """Wait until the arrivals of all threads, at all barriers so far, come to the full count."""
     own[0] += services.threads
     _add_atomically(shared.ctypes.data, 1)
-    looks = 0
+    polls = 0
     while word_at(shared.ctypes.data) < own[0]:
-        looks += 1
-        if looks > PATIENCE:
-            _call(services.rest, 0, 0, 0, 0)
+        polls += 1
+        if polls > SPIN_COUNT:
+            _call(services.yield_core, 0, 0, 0, 0)
 
 
 @pointwise
@@ -58,7 +59,11 @@ def _now(own: Any, services: Services) -> Any:
     return 1_000_000_000 * word_at(seconds) + word_at(own[2:].ctypes.data)
 
 
-@intrinsic
+def _call_in_python(address: int, *arguments: int) -> None:
+    ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 4)(address)(*arguments)
+
+
+@intrinsic(_call_in_python)
 def _call(typing: Any, address: Any, first: Any, second: Any, third: Any, fourth: Any) -> Any:
     from numba import types
 
@@ -70,7 +75,14 @@ def _call(typing: Any, address: Any, first: Any, second: Any, third: Any, fourth
     return types.none(*[types.int64] * 5), generate
 
 
-@intrinsic
+def _add_in_python(address: int, amount: int) -> int:
+    """Not atomic: the interpreter runs kernels on one thread."""
+    counter = ctypes.c_int64.from_address(address)
+    counter.value += amount
+    return counter.value - amount
+
+
+@intrinsic(_add_in_python)
 def _add_atomically(typing: Any, address: Any, amount: Any) -> Any:
     from numba import types
 

@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from arpspy.jit import profiler
+from arpspy.jit import code, mode, profiler
 from arpspy.jit.arguments import pack
-from arpspy.jit.code import Launch, code_for
+from arpspy.jit.code import Launch
 from arpspy.jit.dependencies import Indices
 from arpspy.jit.loop_tiling import BARRIER
-from arpspy.jit.runner import BARRIER_CODE, Services, work_through
+from arpspy.jit.runner import BARRIER_CODE, Services, run_tasks
 
 _threads = 1
 _posting = threading.Lock()  # every thread must find the jobs of several callers in one order
@@ -37,8 +37,14 @@ def prepare(launch: Launch) -> Callable[[], None]:
     rows = launch.north - launch.south
     count = _threads if rows >= 2 * _threads else 1
     if count == 1 and profiler.current() is None:
-        return lambda: launch.code.call(launch.words, launch.south, launch.north, 0)
+        return functools.partial(_run_whole, launch)
     return Job([launch], _bands(launch.south, rows, count)).run
+
+
+def _run_whole(launch: Launch) -> None:
+    launch.code.call(launch.words, launch.south, launch.north, 0)
+    if code.exceptions:
+        code.raise_exception()
 
 
 @functools.cache
@@ -52,24 +58,26 @@ class Job:
 
     def __init__(self, launches: Sequence[Launch], tasks: Sequence[Indices]) -> None:
         self._launches, self._tasks = launches, tasks
-        parcels = (np.frombuffer(launch.words, np.uint8).ctypes.data for launch in launches)
-        codes = [(launch.code.address, at) for launch, at in zip(launches, parcels, strict=True)]
+        packed = (np.frombuffer(launch.words, np.uint8).ctypes.data for launch in launches)
+        codes = [(launch.code.address, at) for launch, at in zip(launches, packed, strict=True)]
         self._codes = np.array([*codes, (BARRIER_CODE, 0)], np.int64)
         self._spent = np.zeros(len(self._codes), np.int64)  # ns, by the first thread
         self._prepare()
 
     def run(self) -> None:
-        crew, watching = _crew(len(self._tasks) - 1, os.getpid()), profiler.current()
+        inboxes, observer = _inboxes(len(self._tasks) - 1, os.getpid()), profiler.current()
         try:
             with _posting:
-                for inbox, words in zip(crew, self._words[1:], strict=True):
+                for inbox, words in zip(inboxes, self._words[1:], strict=True):
                     inbox.put((words, self))
-            _runner()(self._timed_words if watching else self._words[0], 0, 0, 0)
+            task_runner()(self._timed_words if observer else self._words[0], 0, 0, 0)
         except BaseException:  # an interrupt must leave no thread waiting for this one
             self._abandon()
             raise
-        if watching:
-            watching(self._launches, self._spent[:-1].tolist())
+        if code.exceptions:
+            code.raise_exception()
+        if observer:
+            observer(self._launches, self._spent[:-1].tolist())
             self._spent[:] = 0
 
     def _prepare(self) -> None:
@@ -77,7 +85,7 @@ class Job:
         state = self._state = np.zeros((len(self._tasks) + 1, 16), np.int64)
 
         def words(thread: int, clock: int) -> bytes:
-            services = Services(clock, profiler.CLOCK_ID, _REST_ADDRESS, len(self._tasks))
+            services = Services(clock, profiler.CLOCK_ID, _YIELD_ADDRESS, len(self._tasks))
             tasks, own = self._tasks[thread], state[thread]
             return pack((tasks, self._codes, own, state[-1], self._spent, services)).words
 
@@ -95,27 +103,44 @@ _abandoned: list[Indices] = []  # which other threads may yet read
 
 # For a thread that has waited long at a barrier, as another may need its core.
 if sys.platform == "win32":
-    _REST = ctypes.windll.kernel32.SwitchToThread
+    _YIELD = ctypes.windll.kernel32.SwitchToThread
 else:
-    _REST = ctypes.CDLL(None).sched_yield
-_REST_ADDRESS = int(ctypes.cast(_REST, ctypes.c_void_p).value or 0)
+    _YIELD = ctypes.CDLL(None).sched_yield
+_YIELD_ADDRESS = int(ctypes.cast(_YIELD, ctypes.c_void_p).value or 0)
 
 
 @functools.cache
-def _runner() -> Any:
+def has_fast_path() -> bool:
+    """Whether kernels are loaded and run by arpspy itself. If not, they take the plain path."""
+    if mode.BOUNDS_CHECKED:
+        return False
+    if unknown := mode.unknown_to_fast_path():
+        mode.note_fallback(f"this release of arpspy does not know {unknown}")
+        return False
+    try:
+        task_runner()
+    except Exception as error:
+        mode.note_fallback(f"arpspy's own compiler failed ({mode.first_line(error)})")
+        return False
+    return True
+
+
+@functools.cache
+def task_runner() -> Any:
+    """The compiled `run_tasks`."""
     table, row = np.zeros((1, 1), np.int64), np.zeros(1, np.int64)
-    parcel = pack((table, table, row, row, row, Services(0, 0, 0, 0)))
-    return code_for(work_through, parcel, by_rows=False).call
+    packed = pack((table, table, row, row, row, Services(0, 0, 0, 0)))
+    return code.code_for(code.source_of(run_tasks), packed, by_rows=False).call
 
 
 @functools.cache
-def _crew(size: int, process: int) -> list[queue.SimpleQueue[Any]]:
+def _inboxes(size: int, process: int) -> list[queue.SimpleQueue[Any]]:
     """The inboxes of this many threads. A forked process has none of its parent's."""
     if not size:
         return []
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    threading.Thread(target=_serve, args=(inbox, _runner()), daemon=True).start()
-    return [*_crew(size - 1, process), inbox]
+    threading.Thread(target=_serve, args=(inbox, task_runner()), daemon=True).start()
+    return [*_inboxes(size - 1, process), inbox]
 
 
 def _serve(inbox: queue.SimpleQueue[Any], runner: Any) -> None:

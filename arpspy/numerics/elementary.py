@@ -5,12 +5,14 @@ and a point gets the same bits whichever lane computes it. Denormal numbers coun
 """
 
 import math
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 
 from arpspy.jit import intrinsic, pointwise
+from arpspy.jit.backend import has_fused_multiply_add
 from arpspy.numerics.stencil import ONE, TWO, ZERO, Coefficient, Point, Real, at
 
 LN_2 = math.log(2)
@@ -25,7 +27,11 @@ LOG_DOUBLE = tuple(2 / (2 * n + 3) for n in range(10))
 LOG_SINGLE = LOG_DOUBLE[:4]
 
 
-@intrinsic
+def _precision(x: Real) -> Any:
+    return type(x) if isinstance(x, np.generic) else np.asarray(x).dtype.type
+
+
+@intrinsic(lambda x, number: _precision(x)(number))
 def like(typing: Any, x: Any, number: Any) -> Any:
     """`like(x, 0.3)` is 0.3 in the precision of x."""
 
@@ -35,7 +41,24 @@ def like(typing: Any, x: Any, number: Any) -> Any:
     return x(x, number), generate
 
 
-@intrinsic
+def _fused_in_python(a: Real, b: Real, c: Real) -> Real:
+    """Rounds the exact result once, where compiled code would."""
+    real = max(map(_precision, (a, b, c)), key=lambda kind: np.dtype(kind).itemsize)
+    a, b, c = real(a), real(b), real(c)
+    if not (has_fused_multiply_add() and all(map(math.isfinite, (a, b, c))) and a and b):
+        return a * b + c
+    exact = Fraction(float(a)) * Fraction(float(b)) + Fraction(float(c))
+    try:
+        nearest = float(exact)
+    except OverflowError:
+        return real(math.inf if exact > 0 else -math.inf)
+    # Rounding to odd first makes the second rounding correct (Boldo and Melquiond 2008).
+    if real is np.float32 and nearest != exact and not np.float64(nearest).view(np.int64) & 1:
+        nearest = math.nextafter(nearest, math.inf if exact > nearest else -math.inf)
+    return real(nearest)
+
+
+@intrinsic(_fused_in_python)
 def fused(typing: Any, a: Any, b: Any, c: Any) -> Any:
     """`fused(a, b, c)` is a b + c, in one instruction with one rounding if the processor can.
 
@@ -55,7 +78,15 @@ def _multiply_add(builder: Any, *values: Any) -> Any:
     return builder.call(builder.module.declare_intrinsic("llvm.fmuladd", [real], shape), values)
 
 
-@intrinsic
+def _polynomial_in_python(x: Real, single: tuple[float, ...], double: tuple[float, ...]) -> Real:
+    real = _precision(x)
+    total, *lower = map(real, reversed(single if real is np.float32 else double))
+    for coefficient in lower:
+        total = _fused_in_python(total, x, coefficient)
+    return total
+
+
+@intrinsic(_polynomial_in_python)
 def polynomial(typing: Any, x: Any, single: Any, double: Any) -> Any:
     """`polynomial(x, single, double)` is Σ cₙ xⁿ, with the tuple of cₙ for the precision of x."""
     chosen, terms = (1, len(single)) if x.bitwidth == 32 else (2, len(double))
@@ -74,7 +105,7 @@ def polynomial(typing: Any, x: Any, single: Any, double: Any) -> Any:
     return x(x, single, double), generate
 
 
-@intrinsic
+@intrinsic(lambda x: _precision(x)(np.finfo(_precision(x)).maxexp - 1))
 def _exponent_bias(typing: Any, x: Any) -> Any:
     """127 in single precision and 1023 in double."""
 
@@ -84,7 +115,17 @@ def _exponent_bias(typing: Any, x: Any) -> Any:
     return x(x), generate
 
 
-@intrinsic
+def _bits(x: Real) -> Any:
+    return x.view(f"i{x.itemsize}")
+
+
+def _two_to_the_in_python(n: Real) -> Real:
+    real = _precision(n)
+    layout = np.finfo(real)
+    return (_bits(n + real(2**layout.nmant + layout.maxexp - 1)) << layout.nmant).view(real)
+
+
+@intrinsic(_two_to_the_in_python)
 def _two_to_the(typing: Any, n: Any) -> Any:
     """2ⁿ for a whole n, written straight into the bits of the exponent."""
     layout, integer = np.finfo(n.name), ir.IntType(n.bitwidth)
@@ -98,7 +139,14 @@ def _two_to_the(typing: Any, n: Any) -> Any:
     return n(n), generate
 
 
-@intrinsic
+def _split_in_python(x: Real) -> tuple[Real, Real]:
+    real = _precision(x)
+    bits, digits = _bits(real(x)), np.finfo(real).nmant
+    n = (bits - _bits(real(math.sqrt(0.5)))) >> digits
+    return (bits - (n << digits)).view(real), real(n)
+
+
+@intrinsic(_split_in_python)
 def _split(typing: Any, x: Any) -> Any:
     """(m, n) such that x = m 2ⁿ and √½ ≤ m < √2."""
     integer = ir.IntType(x.bitwidth)

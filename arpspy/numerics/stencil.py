@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from arpspy.jit import by_type, natural, pointwise, prefetch, word_at
+from arpspy.jit import BOUNDS_CHECKED, by_type, natural, pointwise, prefetch, word_at
 from arpspy.numerics.arrays import Direction as Direction
 from arpspy.numerics.arrays import Field as Field
 from arpspy.numerics.arrays import X as X
@@ -77,24 +77,37 @@ def fetch_ahead(region: Region, field: Field, j: int, k: int) -> None:
 
 @by_type
 def at(values: Any, p: Any) -> Any:
-    """The value at a point. A row beyond the array is its last one: in 2-D, the only one.
+    """The value at a point. An array of one row, as in 2-D, gives that row for any j.
 
     Where a loop also writes an array, it must read it as it writes it, `values[p]`: otherwise the
     compiler cannot see that the two are one element, and does not vectorise.
     """
-    # Unsigned indices are spared the test for being negative.
     if not hasattr(values, "ndim"):
         return lambda values, p: values
     if values.ndim == 1:
-        return lambda values, p: values[np.uint64(p[1])]
+        return lambda values, p: values[_index(p[1])]
     if values.ndim == 2:
-        return lambda values, p: values[_row(values, p), np.uint64(p[2])]
-    return lambda values, p: values[_row(values, p), np.uint64(p[1]), np.uint64(p[2])]
+        return lambda values, p: values[_row(values, p), _index(p[2])]
+    return lambda values, p: values[_row(values, p), _index(p[1]), _index(p[2])]
 
 
 @pointwise
-def _row(values: Field, p: Point) -> Any:
+def _unsigned(index: int) -> Any:
+    """An unsigned index is spared the test for being negative."""
+    return np.uint64(index)
+
+
+@pointwise
+def _clamped_row(values: Field, p: Point) -> Any:
     return min(np.uint64(p[0]), np.uint64(len(values) - 1))
+
+
+@pointwise
+def _checked_row(values: Field, p: Point) -> Any:
+    return 0 if len(values) == 1 else natural(p[0])
+
+
+_index, _row = (natural, _checked_row) if BOUNDS_CHECKED else (_unsigned, _clamped_row)
 
 
 @pointwise

@@ -18,7 +18,7 @@ ROWS = 40
 
 
 @pytest.fixture(autouse=True)
-def short_waves(monkeypatch):
+def short_strides(monkeypatch):
     """One row at a time, even on a small grid, so that a reach that is too short shows."""
     monkeypatch.setattr(loop_tiling, "SMALL_BYTES", 0)
     monkeypatch.setattr(loop_tiling, "STRIDE_BYTES", 1)
@@ -137,7 +137,7 @@ def test_the_model_is_the_same_recorded_or_not(name):
 
 @pytest.mark.long
 @pytest.mark.parametrize("name", ["open", "single_flat", "fifth_order"])
-def test_tailoring_changes_no_bit(name):
+def test_shape_specialisation_changes_no_bit(name):
     expected = fields_after_steps(name)
     jit.specialise_kernels(True)
     assert fields_after_steps(name) == expected

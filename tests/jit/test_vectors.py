@@ -32,9 +32,9 @@ def test_every_loop_along_a_row_is_a_vector_one_in_single_precision(keys):
     launches = {call.code.address: call for call in calls if isinstance(call, code.Launch)}
     assert len(launches) > 30
     for launch in launches.values():
-        name, parcel = launch.function.__name__, pack(launch.arguments)
-        source = cache.bitcode(launch.function, parcel, by_rows=True)
-        text = str(backend.optimised_module(source, name, parcel.roles, code._integers(parcel))[0])
+        name, packed = launch.function.__name__, pack(launch.arguments)
+        source = cache.bitcode(code.source_of(launch.function), packed, by_rows=True)
+        text = str(backend.optimised_module(source, name, packed.roles, code._integers(packed))[0])
         allowed = len(re.findall(r"store <\d+ x float>", text)) * (name in STRETCHES)
         if name not in SCALAR and text.count("store float") > allowed:
             faults.add(f"{name} has a scalar loop")
