@@ -23,19 +23,23 @@ COLOURS = {
     "net_radiation": "black", "sensible_heat": "#d6604d", "latent_heat": "#2166ac",
     "ground_heat": "#b8860b",
 }  # fmt: skip
-OURS: dict[str, Any] = {"linewidth": 1.4}
-THEIRS: dict[str, Any] = {"linewidth": 1.0, "linestyle": "--"}
+ARPSPY_STYLE: dict[str, Any] = {"linewidth": 1.4}
+REFERENCE_STYLE: dict[str, Any] = {"linewidth": 1.0, "linestyle": "--"}
 OBSERVED: dict[str, Any] = {"linestyle": "", "marker": "o", "markersize": 3}
 
 
-def draw(axes: Axes, title: str, start: str, history: str, peer: str, observed: str = "") -> None:
-    table = np.genfromtxt(peer, delimiter=",", names=True)
+def draw(
+    axes: Axes, title: str, start: str, history: str, reference: str, observed: str = ""
+) -> None:
+    table = np.genfromtxt(reference, delimiter=",", names=True)
     theirs = [table[f"{name}_W_m2"] for name in ("net_radiation", "sensible", "latent")]
     theirs.append(theirs[0] - theirs[1] - theirs[2])
     with open_statistics(Path(history)) as ours:
         for (name, colour), values in zip(COLOURS.items(), theirs, strict=True):
-            axes.plot(float(start) + ours["time"] / HOUR, ours[name], color=colour, **OURS)
-            axes.plot(float(start) + table["time_s"] / HOUR, values, color=colour, **THEIRS)
+            axes.plot(float(start) + ours["time"] / HOUR, ours[name], color=colour, **ARPSPY_STYLE)
+            axes.plot(
+                float(start) + table["time_s"] / HOUR, values, color=colour, **REFERENCE_STYLE
+            )
     if observed:
         rows = np.loadtxt(observed)
         for name, column in (("net_radiation", -2), ("ground_heat", -1)):
@@ -56,7 +60,7 @@ def main() -> None:
     for number, panel in enumerate(arguments.panel, start=1):
         draw(figure.add_subplot(1, len(arguments.panel), number), *panel)
     keys = [Line2D([], [], color=c, label=name.replace("_", " ")) for name, c in COLOURS.items()]
-    sources = {"arpspy": OURS, arguments.peer: THEIRS, "observed": OBSERVED}
+    sources = {"arpspy": ARPSPY_STYLE, arguments.peer: REFERENCE_STYLE, "observed": OBSERVED}
     keys += [Line2D([], [], color="0.5", label=name, **style) for name, style in sources.items()]
     figure.legend(handles=keys, loc="outside lower center", ncols=7, frameon=False, fontsize=9)
     figure.savefig(arguments.picture, dpi=100)

@@ -17,7 +17,7 @@ from arpspy.theory.linear import linear_wave
 from arpspy.theory.upstream import OfHeight, Upstream
 from arpspy.thermodynamics import moist_air
 
-MOST_COLUMNS = 10_000  # beyond which the linear solution would take over a minute
+MAX_COLUMNS = 10_000  # beyond which the linear solution would take over a minute
 
 
 class LinearDrag(NamedTuple):
@@ -43,8 +43,8 @@ def linear_drag(state: Snapshot, heights: Array) -> LinearDrag:
     Raises an InputError that says why, where there is no such wave.
     """
     terrain, settings, top = state["terrain"], settings_of(state.history), float(state["zp"].max())
-    if terrain.size > MOST_COLUMNS:
-        raise InputError(f"the grid has over {MOST_COLUMNS:,} columns; `arpspy linear` solves it")
+    if terrain.size > MAX_COLUMNS:
+        raise InputError(f"the grid has over {MAX_COLUMNS:,} columns; `arpspy linear` solves it")
     if settings and not settings.equations.buoyancy:
         raise InputError("the run has no buoyancy")
     analytic = settings and settings.terrain.kind != Ground.FILE
@@ -87,7 +87,7 @@ def _spacing(state: Snapshot, axis: str) -> float:
 
 
 def _profile(state: Snapshot, field: Array) -> OfHeight:
-    """In the deepest column, and carried on in a straight line beyond its ends."""
+    """Over the lowest terrain, and extrapolated linearly beyond its ends."""
     line = make_interp_spline(
         state.lowest_terrain_column(state["height"]), state.lowest_terrain_column(field), k=1
     )

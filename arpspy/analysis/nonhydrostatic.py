@@ -14,8 +14,8 @@ from arpspy.analysis.run_settings import is_boussinesq, settings_of
 from arpspy.constants import CP, GRAVITY, KAPPA
 from arpspy.thermodynamics import moist_air
 
-LEAST_DIVISOR = 0.05  # of the largest |p′_H|; a ratio to less than this is left undefined
-LEAST_CLOUD = 1e-5  # kg/kg; less than this in the base state is rounding in its density
+MIN_DIVISOR = 0.05  # of the largest |p′_H|; a ratio to less than this is left undefined
+MIN_CLOUD = 1e-5  # kg/kg; less than this in the base state is rounding in its density
 
 
 def acceleration(state: HistoryRecord, *_: Array) -> Array:
@@ -38,7 +38,7 @@ def residual(state: HistoryRecord, *_: Array) -> Array:
 def ratio(_: HistoryRecord, remainder: Array, hydrostatic: Array) -> Array:
     """|R′/p′_H|; NaN near the surfaces on which p′_H changes sign."""
     size = np.abs(hydrostatic)
-    return np.where(size > LEAST_DIVISOR * size.max(), np.abs(remainder) / size, np.nan)
+    return np.where(size > MIN_DIVISOR * size.max(), np.abs(remainder) / size, np.nan)
 
 
 def residual_share(state: HistoryRecord) -> float:
@@ -95,4 +95,4 @@ def _base_cloud(state: HistoryRecord, vapour: Array | float) -> Array | float:
     cloud = (
         state["rhobar"] / moist_air.dry_density(state["pbar"], state["ptbar"], vapour) - 1 - vapour
     )
-    return np.where(cloud > LEAST_CLOUD, cloud, 0.0)
+    return np.where(cloud > MIN_CLOUD, cloud, 0.0)

@@ -80,5 +80,5 @@ class HistoryRecord:
         return to_heights(*self.columns(name), heights)
 
     def lowest_terrain_column(self, values: Array) -> Array:
-        """The column of centred values that stands on the lowest ground."""
+        """The column of cell-centred values over the lowest terrain."""
         return values.reshape(len(values), -1)[:, self["terrain"].argmin()]

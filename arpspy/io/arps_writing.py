@@ -10,7 +10,7 @@ from typing import Any
 from arpspy.config.arps_attributes import arps_attributes, arps_sizes
 from arpspy.config.settings import Settings
 from arpspy.config.table import values_of
-from arpspy.formats.arps_files.file import MOST_SOIL_LAYERS
+from arpspy.formats.arps_files.file import MAX_SOIL_LAYERS
 from arpspy.formats.arps_files.kinds import ArpsFormat, Kind, Sizes
 from arpspy.formats.atomic_write import write_whole
 from arpspy.io.arps_content import SOIL_DEPTHS, ArpsContent
@@ -31,7 +31,7 @@ def describe(
     settings, output = content.settings, content.settings.output
     of_history = kind in (Kind.HISTORY, Kind.GRID_BASE)
     roomy = of_history and code is ArpsFormat.NETCDF  # elsewhere ARPS writes only the types in use
-    types = min(max(values_of(settings)["nstyp"], 1), MOST_SOIL_LAYERS) if roomy else 1
+    types = min(max(values_of(settings)["nstyp"], 1), MAX_SOIL_LAYERS) if roomy else 1
     variables: dict[str, Any] = dict(replace(content, soil_types=types).of(kind))
     attributes = arps_attributes(settings, kind)
     attributes |= {name: value for name, value in changed.items() if name in attributes}

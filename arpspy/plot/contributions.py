@@ -17,8 +17,8 @@ from arpspy.plot.layout import new_figure, title_panel
 from arpspy.plot.quantities import describe, duration, length
 from arpspy.plot.scales import colour_scale, extremes
 
-MOST_CONTRIBUTIONS = 16  # in one figure; beyond that, the largest
-GREATEST_MAGNIFICATION = 10  # of one contribution's scale over another's
+MAX_CONTRIBUTIONS = 16  # in one figure; beyond that, the largest
+MAX_MAGNIFICATION = 10  # of one contribution's scale over another's
 
 States = Mapping[str, Snapshot]  # the base, the contributions and last the full run
 
@@ -46,7 +46,7 @@ def side_by_side(states: States, name: str) -> Iterator[gallery.Picture]:
 def _largest(states: States, name: str) -> States:
     parts = [part for part in states if part not in (BASE, FULL)]
     parts.sort(key=lambda part: -np.mean(states[part][name] ** 2))
-    return {part: s for part, s in states.items() if part not in parts[MOST_CONTRIBUTIONS:]}
+    return {part: s for part, s in states.items() if part not in parts[MAX_CONTRIBUTIONS:]}
 
 
 def _sections(states: States, name: str, cut: vertical.GridSection) -> Figure:
@@ -74,7 +74,7 @@ def _panels(
     runs = np.array([plane.values for part, plane in planes.items() if part in (BASE, FULL)])
     peaks = {part: np.abs(extremes(plane.values)).max() for part, plane in planes.items()}
     peaks = {part: peak for part, peak in peaks.items() if part not in (BASE, FULL)}
-    least = max(peaks.values()) / GREATEST_MAGNIFICATION
+    least = max(peaks.values()) / MAX_MAGNIFICATION
     scales = dict.fromkeys(planes, colour_scale(runs, quantity.style)) | {
         part: colour_scale(np.array([peak, least]), planes[part].quantity.style)
         for part, peak in peaks.items()

@@ -22,7 +22,7 @@ RAIN_EDGE = 1.0  # g/kg
 RAIN_COLOUR = "#00803c"
 W_COLOUR = "#d94801"
 RELIEF_COLOUR = "#7b3294"
-LEAST_RELIEF = 0.1  # m
+MIN_RELIEF = 0.1  # m
 
 
 class Isentrope(NamedTuple):
@@ -153,7 +153,7 @@ def _isentrope_height(axes: Axes, state: Snapshot, surface: Isentrope) -> None:
     heights = slice_of(state, "height", surface)
     low, high = extremes(heights.values)
     levels = [level for level in round_levels(low, high, 8) if low < level < high]
-    if levels and high - low > LEAST_RELIEF:
+    if levels and high - low > MIN_RELIEF:
         layers.contour(axes, heights, levels, "height of the surface (m)", RELIEF_COLOUR, 0.8)
         contours = axes.collections[-1]
         assert isinstance(contours, ContourSet)

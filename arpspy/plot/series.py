@@ -28,7 +28,7 @@ PANELS = (
     ("x wind", "u", {"umax": "maximum", "umin": "minimum"}),
     ("y wind", "v", {"vmax": "maximum", "vmin": "minimum"}),
 )
-MOST_PANELS = 6
+MAX_PANELS = 6
 COLOURS = ("#b2182b", "#2166ac", "#00a6d6", "#7b3294", "#e6a000")
 # Okabe and Ito's colours, which readers with any colour vision can tell apart.
 RUN_COLOURS = ("#1a1a1a", "#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
@@ -76,7 +76,7 @@ def time_series(history: xr.Dataset, statistics: xr.Dataset) -> Figure:
         if any(name in statistics for name in curves)
     ]
     active = [panel for panel in present if any(statistics[name].any() for name in panel[2])]
-    shown = active[:MOST_PANELS] or present[:1]
+    shown = active[:MAX_PANELS] or present[:1]
     figure, panels = new_figure(
         history, "Time series", (3.9, 2.0), len(shown), 2, colour_bars=False
     )

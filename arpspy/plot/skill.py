@@ -21,7 +21,7 @@ from arpspy.plot.series import time_unit
 from arpspy.plot.write import save
 
 RUN, OBSERVED = "#0072B2", "#D55E00"
-MOST_STATIONS, MOST_DOTS = 12, 20_000
+MAX_STATIONS, MAX_DOTS = 12, 20_000
 
 
 def write_skill(score: Score, folder: Path, file_format: str = "png") -> Iterator[Path]:
@@ -63,7 +63,7 @@ def scatter(history: xr.Dataset, against: str, fields: dict[str, FieldScore]) ->
     figure, panels = new_figure(history, subject, (3, 3), count, _columns(count), colour_bars=False)
     for axes, (name, each) in zip(panels, fields.items(), strict=True):
         assert each.errors is not None
-        stride = each.pairs["time"].size // MOST_DOTS + 1
+        stride = each.pairs["time"].size // MAX_DOTS + 1
         observed, predicted = (each.pairs[key][::stride] for key in ("observed", "predicted"))
         size, alpha = (16, 0.8) if observed.size < 300 else (5, 0.35)
         axes.scatter(observed, predicted, size, RUN, alpha=alpha, linewidths=0, rasterized=True)
@@ -91,7 +91,7 @@ def station_series(history: xr.Dataset, against: str, name: str, each: FieldScor
         series.setdefault(title[:30] + f", {height:g} m" * bool(np.isfinite(height)), []).append(
             row
         )
-    count = min(len(series), MOST_STATIONS)
+    count = min(len(series), MAX_STATIONS)
     subject = f"{describe(history, name).title} at stations, {against}"
     subject += f": the first {count} of {len(series)}" * (count < len(series))
     size = (3.0, 1.6)

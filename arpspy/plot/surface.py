@@ -18,7 +18,7 @@ from arpspy.plot.series import time_unit
 
 DEPTH = "pbldpth"
 HEADROOM = 1.6  # a time-height section reaches this many times the boundary layer's greatest depth
-LEAST_LEVELS = 8
+MIN_LEVELS = 8
 
 
 class Curve(NamedTuple):
@@ -98,7 +98,7 @@ def time_height(state: Snapshot, names: list[str]) -> Figure:
     heights = heights.ravel() / KILOMETRE
     depths = history[DEPTH].values.ravel()[records] / KILOMETRE if DEPTH in state else np.zeros(0)
     reach = heights[0] + HEADROOM * depths.max() if depths.any() else np.inf
-    shown = slice(max(int(np.searchsorted(heights, reach)) + 1, LEAST_LEVELS))
+    shown = slice(max(int(np.searchsorted(heights, reach)) + 1, MIN_LEVELS))
     fields = {
         name: np.transpose([Snapshot(history, n).columns(name)[0].ravel()[shown] for n in records])
         for name in names

@@ -26,10 +26,10 @@ EDGES = {
     "qh": (RAIN_EDGE, "hail", "#e6a000"),
 }
 MIN_TRUE_ASPECT = 0.2  # a section flatter than this is stretched upward
-LEAST_VISIBLE_RELIEF = 0.005  # of the section's depth
+MIN_VISIBLE_RELIEF = 0.005  # of the section's depth
 GROUND_COLOUR = "#4d4034"
 FLAT = 1e-12  # km of relief, which is round-off
-MOST_ISENTROPES = 500
+MAX_ISENTROPES = 500
 STREAMLINE_POINTS = 240  # each way
 # The parts of the horizontal wind that a section can shade, beside the history's fields.
 WIND_COMPONENTS = {
@@ -128,7 +128,7 @@ def isentrope_interval(
 
 def _isentropes(axes: Axes, theta: FieldSlice, interval: float, labelled: bool) -> None:
     low, high = extremes(theta.values)
-    if high - low > MOST_ISENTROPES * interval:  # a record that has blown up
+    if high - low > MAX_ISENTROPES * interval:  # a record that has blown up
         return
     counts = np.arange(np.floor(low / interval) - 1, np.ceil(high / interval) + 1)
     drawn = len(axes.collections)
@@ -148,7 +148,7 @@ def frame(axes: Axes, state: Snapshot, cut: GridSection | LineSection) -> None:
     if np.ptp(ground) > FLAT:
         bottom = min(bottom, state["z_stag"][0] / KILOMETRE)
         axes.fill_between(across, bottom, ground, color=GROUND_COLOUR, linewidth=0.5, zorder=3)
-    if FLAT < np.ptp(ground) < LEAST_VISIBLE_RELIEF * (top - bottom):
+    if FLAT < np.ptp(ground) < MIN_VISIBLE_RELIEF * (top - bottom):
         key = f"highest ground, {length(KILOMETRE * ground.max())}"
         peak = across[ground == ground.max()].mean()
         axes.plot(peak, bottom, "^", color=GROUND_COLOUR, label=key, clip_on=False, zorder=4)

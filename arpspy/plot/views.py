@@ -99,7 +99,7 @@ def _check_options(state: Snapshot, request: Request, views: list[View]) -> None
     if (interval := request.isentropes) is not None:
         if not any(view.cut for view in views):
             raise InputError("--isentropes is for vertical sections; --theta draws on a surface")
-        finest = np.ptp(extremes(state["pt"])) / vertical.MOST_ISENTROPES if interval else 0.0
+        finest = np.ptp(extremes(state["pt"])) / vertical.MAX_ISENTROPES if interval else 0.0
         if not finest <= interval < np.inf:
             raise InputError(
                 f"--isentropes: expected 0, or {finest:.2g} K or more, not {interval:g}"

@@ -15,12 +15,12 @@ from scipy.linalg import expm
 from arpspy.constants import CP, CV, GRAVITY, R_DRY, REFERENCE_PRESSURE
 
 Array = NDArray[np.floating]
-U, W, DENSITY, PRESSURE = range(4)  # the last two as shares of their base values
+U, W, DENSITY, PRESSURE = range(4)  # the last two as fractions of their base values
 WAVES = 128
 
 
 class ChannelPerturbations(NamedTuple):
-    """Departures from the undisturbed air, as (z, x)."""
+    """Perturbations from the base state, as (z, x)."""
 
     u: Array
     w: Array

@@ -45,7 +45,7 @@ UNUSED = Line(1, 1.0, periodic=True)
 
 
 class Wave(NamedTuple):
-    """Departures from the undisturbed air, (height, y, x), on level surfaces."""
+    """Perturbations from the base state, (height, y, x), on level surfaces."""
 
     u: Array  # on the cells' faces in x
     v: Array  # on their faces in y
@@ -158,7 +158,7 @@ def _spectra(
 
 
 def _analysis(spectrum: FourierQuadrature, line: Line) -> Spectral:
-    """The matrix (wavenumber, cell) that transforms the ground, with its skirts at open sides."""
+    """The matrix (wavenumber, cell) that transforms the terrain, tapered beyond open sides."""
     margin = 0 if line.periodic else int(np.ceil(MARGIN * line.cells))
     whole = spectrum.analysis(line.centres(margin), line.spacing)
     matrix = whole[:, margin : margin + line.cells].copy()

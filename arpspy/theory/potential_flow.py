@@ -16,8 +16,8 @@ Array = NDArray[np.floating]
 Complex = NDArray[np.complex128]
 
 POINTS = 512
-MOST_PASSES = 200
-TOLERANCE = 1.0e-10  # as a share of the channel's length
+MAX_PASSES = 200
+TOLERANCE = 1.0e-10  # as a fraction of the channel's length
 
 
 class PotentialFlow:
@@ -29,7 +29,7 @@ class PotentialFlow:
         self._wind, self._length = wind, length
         self._wavenumbers = 2 * np.pi / length * np.arange(POINTS // 2)
         x = flat = np.arange(POINTS) * length / POINTS
-        for _ in range(MOST_PASSES):
+        for _ in range(MAX_PASSES):
             spectrum = np.fft.rfft(ground(x % length))[:-1] / POINTS
             self._level = spectrum[0].real
             self._depth = lid - self._level
@@ -45,7 +45,7 @@ class PotentialFlow:
         target = x + 1j * z
         source = target - 1j * self._level
         margin = 1 / self._wavenumbers[-1]  # further outside the channel, the series diverges
-        for _ in range(MOST_PASSES):  # Newton's method
+        for _ in range(MAX_PASSES):  # Newton's method
             source = source.real + 1j * source.imag.clip(-margin, self._depth + margin)
             image, slope = self._map(source)
             if np.abs(image - target).max() < TOLERANCE * self._length:

@@ -14,7 +14,7 @@ Array = NDArray[np.floating[Any]]
 Spectral = NDArray[Any]  # complex
 
 PADDING = 4  # the nodes are as close as those of a periodic axis so many times as long
-GREATEST_DIP = 1.3  # in node spacings; a trapped wave comes round again exp(2π × 1.3) times weaker
+MAX_DIP = 1.3  # in node spacings; a trapped wave comes round again exp(2π × 1.3) times weaker
 BEND = 2.5  # nodes over which the path levels off
 END_NODES = 24  # crowded towards each end, where the integrand is not smooth
 
@@ -50,7 +50,7 @@ def periodic_spectrum(cells: int, spacing: float) -> FourierQuadrature:
 
 def greatest_dip(cells: int, spacing: float) -> float:
     """How far below the real axis the path may run, in 1/m."""
-    return GREATEST_DIP * 2 * np.pi / (PADDING * cells * spacing)
+    return MAX_DIP * 2 * np.pi / (PADDING * cells * spacing)
 
 
 def unbounded_spectrum(cells: int, spacing: float, dip: float) -> FourierQuadrature:

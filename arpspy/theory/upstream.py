@@ -1,4 +1,4 @@
-"""The undisturbed air that meets a mountain, and its critical levels."""
+"""The flow upstream of a mountain, and its critical levels."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -14,7 +14,7 @@ OfHeight = Callable[[Array], Array]
 
 CALM = 1.0e-3  # of the strongest wind
 THICKEST_LAYER = 50.0  # m
-FEWEST_LAYERS, MOST_LAYERS = 100, 2000
+MIN_LAYERS, MAX_LAYERS = 100, 2000
 PHASE_PER_LAYER = 0.1  # N Δz/U
 
 
@@ -30,7 +30,7 @@ class CriticalLevelError(InputError):
 
 
 class Upstream(NamedTuple):
-    """Profiles against height above sea level, and the equations that the air obeys."""
+    """Profiles against height above sea level, and the choice of equation set."""
 
     theta: OfHeight
     u: OfHeight
@@ -43,7 +43,7 @@ class Upstream(NamedTuple):
 
     def temperature(self, heights: Array) -> Array:
         """θ π, in hydrostatic balance."""
-        table = np.linspace(self.ground, heights.max(), MOST_LAYERS + 1)
+        table = np.linspace(self.ground, heights.max(), MAX_LAYERS + 1)
         fall = GRAVITY / CP * np.diff(table) / self.theta(0.5 * (table[1:] + table[:-1]))
         exner = (self.surface_pressure / REFERENCE_PRESSURE) ** KAPPA - np.cumsum([0, *fall])
         return self.theta(heights) * np.interp(heights, table, exner)
@@ -60,7 +60,7 @@ class Upstream(NamedTuple):
 
     def hodograph(self, top: float) -> tuple[Array, Array]:
         """Fine steps in height, and the wind (step, component) at them."""
-        heights = np.linspace(self.ground, top, MOST_LAYERS + 1)
+        heights = np.linspace(self.ground, top, MAX_LAYERS + 1)
         return heights, np.stack([self.u(heights), self.v(heights)], axis=1)
 
 
@@ -94,7 +94,7 @@ def make_column(air: Upstream, heights: Array, top: float) -> LayeredAtmosphere:
     table, wind = air.hodograph(top)
     frequency = np.sqrt(np.abs(air.stability(table[:-1], table[1:])))
     wavenumber = (frequency / np.maximum(np.hypot(*wind[1:].T), 1e-9)).max()
-    count = np.clip((top - air.ground) * wavenumber / PHASE_PER_LAYER, FEWEST_LAYERS, MOST_LAYERS)
+    count = np.clip((top - air.ground) * wavenumber / PHASE_PER_LAYER, MIN_LAYERS, MAX_LAYERS)
     thickest = min(THICKEST_LAYER, (top - air.ground) / count)
 
     required = np.unique([air.ground, *heights, top])

@@ -18,13 +18,13 @@ from numpy.typing import NDArray
 from arpspy.constants import GRAVITY
 from arpspy.theory.spectrum import Array, Spectral
 
-LEAST_RATE = 1.0e-14  # 1/s; keeps finite a mode whose crests lie along the wind
-LEAST_DECAY = 1.0e-10  # 1/m
-GREATEST_PHASE = 2.0  # radians across a layer; at π the layers would reflect a wave in step
+MIN_RATE = 1.0e-14  # 1/s; keeps finite a mode whose crests lie along the wind
+MIN_DECAY = 1.0e-10  # 1/m
+MAX_PHASE = 2.0  # radians across a layer; at π the layers would reflect a wave in step
 
 
 class LayerState(NamedTuple):
-    """The undisturbed air at one height."""
+    """The base state at one height."""
 
     u: float
     v: float
@@ -62,7 +62,7 @@ class Modes:
     def __init__(self, kx: Spectral, ky: Spectral, column: LayeredAtmosphere) -> None:
         self._kx, self._ky, self._column = kx, ky, column
         self._square = kx**2 + ky**2
-        self._blur = column.depths.max() * np.hypot(kx.real, ky.real) / GREATEST_PHASE
+        self._blur = column.depths.max() * np.hypot(kx.real, ky.real) / MAX_PHASE
 
     def amplitudes(self) -> Amplitudes:
         column, f = self._column, self._column.coriolis
@@ -84,7 +84,7 @@ class Modes:
         impedance[-1] = self._radiating_impedance()
         for n, depth in reversed(list(enumerate(column.depths))):
             mean, a, b, c = self._matrix(column.layers[n])
-            decay = np.sqrt(a**2 + b * c) + LEAST_DECAY
+            decay = np.sqrt(a**2 + b * c) + MIN_DECAY
             fall = np.exp(-decay * depth)
             cosh, sinh = 0.5 * (1 + fall**2), 0.5 * (1 - fall**2) / decay  # both times `fall`
             upper = impedance[n + 1]
@@ -123,9 +123,9 @@ class Modes:
         That happens as its frequency nears 0 or f, so it is absorbed at its own critical level.
         """
         frequency, f = self._kx * air.u + self._ky * air.v, abs(self._column.coriolis)
-        unresolved = np.sqrt(abs(air.stability)) * self._blur + LEAST_RATE
+        unresolved = np.sqrt(abs(air.stability)) * self._blur + MIN_RATE
         width = unresolved**2 / (unresolved + 2 * f)
         width += 2 * np.hypot(air.shear_u, air.shear_v) * self._blur
         gap = np.minimum(np.abs(frequency.real), np.abs(np.abs(frequency.real) - f))
         friction = width * np.exp(-(np.minimum(gap / width, 10) ** 2))
-        return 1j * frequency + (friction + LEAST_RATE)
+        return 1j * frequency + (friction + MIN_RATE)

@@ -73,7 +73,7 @@ def test_each_failure_is_a_missed_mark_and_stops_no_other_case():
 
 @pytest.mark.parametrize(
     ("case", "cause"),
-    [(samples.faulty, "ZeroDivisionError at samples.py"), (samples.idle, "no mark")],
+    [(samples.faulty, "ZeroDivisionError at samples.py"), (samples.idle, "no criterion")],
 )
 def test_a_faulty_case_cannot_pass(case, cause):
     outcome = Outcome(case, list(evaluate(case, CaseRunner(case.name))))

@@ -12,8 +12,8 @@ from typing import NamedTuple
 from arpspy.config.text import NUMBER, excerpt, plain_minus, read_text
 from arpspy.errors import InputError
 
-LARGEST_TABLE = 256 * 2**20  # bytes
-LONGEST_PREAMBLE = 200  # rows
+MAX_TABLE_BYTES = 256 * 2**20  # bytes
+MAX_PREAMBLE_ROWS = 200  # rows
 MISSING_WORDS = {"", "m", ".", "?", "na", "n/a", "n.a.", "nan", "nd", "null", "none", "missing"}
 FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as ASCII
 DECIMAL_MARKS = {"point": ".", "comma": ","}
@@ -36,13 +36,13 @@ class Sheet(NamedTuple):
 
 def read_sheet(path: Path, recognised: Callable[[list[str]], int]) -> Sheet:
     """The heading is the row, under any separator, in which most names are `recognised`."""
-    text = unicodedata.normalize("NFC", read_text(path, LARGEST_TABLE))
+    text = unicodedata.normalize("NFC", read_text(path, MAX_TABLE_BYTES))
     best, separator, start = 0, ",", 0
     for candidate in ",;\t| ":
         if candidate == " " and best > 1:
             break  # a title has blanks too
         try:
-            for _, row in zip(range(LONGEST_PREAMBLE), _rows(text, candidate), strict=False):
+            for _, row in zip(range(MAX_PREAMBLE_ROWS), _rows(text, candidate), strict=False):
                 if (count := recognised([cell.text for cell in row])) > best:
                     best, separator, start = count, candidate, row[0].line
         except csv.Error:

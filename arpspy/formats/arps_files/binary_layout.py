@@ -81,7 +81,7 @@ def data_records(
         for name in names:
             yield from ((name, part) for part in np.ndindex(TABLE[name].shape(lengths)[:-2]))
         return
-    # Neighbours take turns, one soil type at a time. A single type has no share and no mean.
+    # The variables alternate, one soil type at a time. A single type has no share and no mean.
     for axis, neighbours in groupby(names, lambda name: TABLE[name].dimensions[0]):
         group = list(neighbours)
         if not axis.startswith("nstyp"):

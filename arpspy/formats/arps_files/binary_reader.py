@@ -15,7 +15,7 @@ from arpspy.formats.arps_files import binary_layout as layout
 from arpspy.formats.arps_files.attributes import plain
 from arpspy.formats.arps_files.dates import boundary_date, history_date
 from arpspy.formats.arps_files.file import (
-    MOST_SOIL_LAYERS,
+    MAX_SOIL_LAYERS,
     ArpsFile,
     ConstantStore,
     PlaneStore,
@@ -29,7 +29,7 @@ from arpspy.formats.arps_files.stream import ForeignFileError, Stream
 from arpspy.formats.arps_files.variables import CONTENTS, SPECIES, TABLE, dimension_lengths, flagged
 
 WORD = 4  # bytes
-MOST_COMMENTS = 50
+MAX_COMMENTS = 50
 LABELLED = {entry.label: name for name, entry in TABLE.items() if name in CONTENTS[Kind.HISTORY]}
 LABELLED |= {f"{name.lower():8}r3d0": name for name in SPECIES}
 
@@ -101,7 +101,7 @@ def _unlabelled(path: Path, kind: Kind, header: Header, records: Records) -> Arp
 def _history(path: Path, records: Records) -> ArpsFile:
     header: Header = {"RUNNAME": records.text(layout.LINE_LENGTH, "its run's name")}
     header |= records.row(layout.HISTORY_COMMENTS)
-    if not 0 <= header["nocmnt"] <= MOST_COMMENTS:
+    if not 0 <= header["nocmnt"] <= MAX_COMMENTS:
         raise InputError(f"is damaged: it claims {header['nocmnt']} comments")
     for number in range(1, header["nocmnt"] + 1):
         header[f"cmnt{number:02}"] = records.text(layout.LINE_LENGTH, "its comments")
@@ -150,7 +150,7 @@ def _labelled(kind: Kind, header: Header, records: Records) -> Starts:
         if name not in CONTENTS[kind]:
             raise InputError(f"is damaged: it has the unknown label {' '.join(label.split())!a}")
         by_type = TABLE[name].dimensions[0].startswith("nstyp")
-        if len(starts[name]) > MOST_SOIL_LAYERS * by_type:
+        if len(starts[name]) > MAX_SOIL_LAYERS * by_type:
             raise InputError(f"is damaged: it has {name} too often")
         size = WORD * math.prod(layout.stored_shape(name, lengths)[by_type:])
         starts[name].append(records.skip(size, name))

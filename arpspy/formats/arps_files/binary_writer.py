@@ -15,7 +15,7 @@ from arpspy.formats.arps_files.kinds import Kind
 from arpspy.formats.arps_files.variables import TABLE
 from arpspy.formats.netcdf3 import Bytes, encoded
 
-LONGEST_RECORD = 2**31 - 9  # bytes; compilers split a longer one, each in its own way
+MAX_RECORD_BYTES = 2**31 - 9  # bytes; compilers split a longer one, each in its own way
 
 
 def binary_pieces(content: FileContent) -> Iterator[Bytes]:
@@ -51,7 +51,7 @@ def _filled(slabs: Iterable[NDArray[Any]], shape: tuple[int, ...]) -> Iterator[N
 
 
 def _record(size: int, pieces: Iterable[Bytes]) -> Iterator[Bytes]:
-    if size > LONGEST_RECORD:
+    if size > MAX_RECORD_BYTES:
         raise InputError(f"a field of {size} bytes is too large for ARPS's binary; use NetCDF")
     yield (marker := struct.pack(">i", size))
     yield from pieces

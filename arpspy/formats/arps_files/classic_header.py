@@ -22,8 +22,8 @@ DTYPES = {code: name for name, code in TYPES.items()} | {
     8: "u2",
     11: "u8",
 }
-LONGEST_HEADER = 2**20  # bytes; those of ARPS have a few thousand
-MOST_AXES = 32
+MAX_HEADER_BYTES = 2**20  # bytes; those of ARPS have a few thousand
+MAX_AXES = 32
 
 
 class VariableLocation(NamedTuple):
@@ -35,7 +35,7 @@ class VariableLocation(NamedTuple):
 
 
 class Header:
-    def __init__(self, stream: Stream, longest: int = LONGEST_HEADER) -> None:
+    def __init__(self, stream: Stream, longest: int = MAX_HEADER_BYTES) -> None:
         self._stream, self._longest = stream, longest
         version = self._bytes(4)[3]
         self._count_bytes, self._offset_bytes = 8 if version == 5 else 4, 4 if version == 1 else 8
@@ -66,7 +66,7 @@ class Header:
 
     def _variable(self) -> VariableLocation:
         names, axes = list(self.lengths), [self._count() for _ in range(self._count())]
-        if len(axes) > MOST_AXES or any(axis >= len(names) for axis in axes):
+        if len(axes) > MAX_AXES or any(axis >= len(names) for axis in axes):
             raise _damaged("a variable has dimensions that the file lacks")
         self._attributes()
         dtype, _, offset = self._dtype(), self._count(), self._number(self._offset_bytes)

@@ -14,8 +14,8 @@ from arpspy.errors import InputError
 from arpspy.formats.arps_files.kinds import ArpsFormat, Kind, Sizes
 from arpspy.formats.arps_files.stream import opened
 
-LEAST_SIZE, GREATEST_SIZE = 4, 100_000  # of nx, ny and nz
-MOST_SOIL_LAYERS = 100  # levels, or types
+MIN_SIZE, MAX_SIZE = 4, 100_000  # of nx, ny and nz
+MAX_SOIL_LAYERS = 100  # levels, or types
 FILL = 9.0e36  # NetCDF marks an unwritten real with a value above this
 
 Window = tuple[int | slice, ...]  # one entry for each axis
@@ -117,8 +117,8 @@ class ArpsFile:
 def check_sizes(sizes: Sizes, soil_levels: int = 2, soil_types: int = 1) -> None:
     """Refuse sizes that no grid has, before anything is done with them."""
     limits = [
-        *((key, size, LEAST_SIZE, GREATEST_SIZE) for key, size in sizes._asdict().items()),
-        ("nzsoil", soil_levels, 1, MOST_SOIL_LAYERS), ("nstyp", soil_types, 1, MOST_SOIL_LAYERS),
+        *((key, size, MIN_SIZE, MAX_SIZE) for key, size in sizes._asdict().items()),
+        ("nzsoil", soil_levels, 1, MAX_SOIL_LAYERS), ("nstyp", soil_types, 1, MAX_SOIL_LAYERS),
     ]  # fmt: skip
     for key, size, least, most in limits:
         if size is not None and not least <= size <= most:

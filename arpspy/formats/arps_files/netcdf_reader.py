@@ -24,7 +24,7 @@ from arpspy.formats.arps_files.kinds import CTIME_FORMAT, ArpsFormat, Kind, Size
 from arpspy.formats.arps_files.stream import ForeignFileError, Stream
 from arpspy.formats.arps_files.variables import CLOCKS, CONTENTS, TABLE, dimension_lengths
 
-MOST_TIMES = 10_000
+MAX_TIMES = 10_000
 CTIME_LENGTH = 15
 
 
@@ -149,8 +149,8 @@ def _sizes(kind: Kind, contents: NetcdfContents) -> Sizes:
             raise InputError(f"has {name} on other dimensions than ({', '.join(wanted) or 'Time'})")
         if np.dtype(contents.dtypes[name]).kind not in types:
             raise InputError(f"has {name} with values of the wrong type")
-    if kind in CLOCKS and not 1 <= lengths["Time"] <= MOST_TIMES:
-        raise InputError(f"holds {lengths['Time']} times; expected from 1 to {MOST_TIMES}")
+    if kind in CLOCKS and not 1 <= lengths["Time"] <= MAX_TIMES:
+        raise InputError(f"holds {lengths['Time']} times; expected from 1 to {MAX_TIMES}")
     return sizes
 
 

@@ -7,7 +7,7 @@ from arpspy.errors import InputError
 from arpspy.formats.arps_files.binary_layout import RecordLayout
 from arpspy.formats.arps_files.stream import Stream
 
-MARKER_BYTES = 4  # bytes
+MARKER_BYTES = 4  # of the length before and after a record
 
 
 class Records:

@@ -10,7 +10,7 @@ from typing import BinaryIO
 from arpspy.errors import InputError
 
 GZIP_MAGIC = b"\x1f\x8b"
-GREATEST_COMPRESSION = 1032  # of the deflate method
+MAX_COMPRESSION = 1032  # of the deflate method
 
 
 class ForeignFileError(InputError):
@@ -21,7 +21,7 @@ class Stream:
     def __init__(self, file: BinaryIO | gzip.GzipFile, stored_size: int) -> None:
         self._file = file
         self.gzipped = isinstance(file, gzip.GzipFile)
-        self._bound = stored_size * (GREATEST_COMPRESSION if self.gzipped else 1)
+        self._bound = stored_size * (MAX_COMPRESSION if self.gzipped else 1)
 
     @property
     def position(self) -> int:

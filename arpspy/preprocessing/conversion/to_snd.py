@@ -13,7 +13,7 @@ from arpspy.preprocessing.conversion.request import ConversionRequest, Products
 
 log = logging.getLogger("arpspy")
 
-MOST_ARPS_ROWS = 601
+MAX_ARPS_ROWS = 601
 PLAIN_ENDINGS = (".txt", ".htm", ".html", ".snd")  # any other may be the name of the station
 TITLES = ("height (m)", "theta (K)", "vapour (kg/kg)", "u (m/s)", "v (m/s)")
 # Errors in θ, vapour, u and v that count alike when rows must be left out.
@@ -28,9 +28,9 @@ def as_snd(request: ConversionRequest) -> Products:
     if air.account:
         log.warning("notice: %s %s", source, air.account)
     rows = np.transpose([air.height, air.theta, air.vapour, air.u, air.v])
-    if len(rows) > MOST_ARPS_ROWS:
+    if len(rows) > MAX_ARPS_ROWS:
         message = "notice: %s: kept the %d levels that best follow it, as ARPS takes no more"
-        log.warning(message, source, MOST_ARPS_ROWS)
+        log.warning(message, source, MAX_ARPS_ROWS)
         rows = _thinned(rows)
     lines = [
         f"Converted by arpspy from {excerpt(source.name)}",
@@ -53,7 +53,7 @@ def _thinned(rows: Profile) -> Profile:
     height, profiles = rows[:, 0], (rows[:, 1:] / EQUAL_ERRORS).T
     kept = np.zeros(len(rows), bool)
     kept[[0, -1]] = True
-    for _ in range(MOST_ARPS_ROWS - 2):
+    for _ in range(MAX_ARPS_ROWS - 2):
         errors = [abs(each - np.interp(height, height[kept], each[kept])) for each in profiles]
         kept[np.where(kept, -1, np.max(errors, axis=0)).argmax()] = True
     return rows[kept]

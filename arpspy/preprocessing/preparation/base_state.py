@@ -17,11 +17,11 @@ from arpspy.thermodynamics.moist_air import exner_from_pressure, virtual_factor
 STEP = 20.0  # m
 BELOW, ABOVE = 1500.0, 8000.0  # m beyond the ground and the lid, where a source's next levels lie
 SMOOTHING = 300.0  # m: the standard deviation of the filter
-MOST_COLUMNS = 32  # along each side, that go into the mean
+MAX_COLUMNS = 32  # along each side, that go into the mean
 
 
 @dataclass(frozen=True)
-class BaseProfiles:
+class MeanProfiles:
     """Profiles on a fine table of heights."""
 
     height: Array
@@ -43,7 +43,7 @@ class BaseProfiles:
         return np.asarray(self.at(self.exner, height[0]) - fall)
 
 
-def mean_state(mesh: TargetGrid, columns: SourceColumns) -> BaseProfiles:
+def mean_state(mesh: TargetGrid, columns: SourceColumns) -> MeanProfiles:
     """A parent's own base state is kept, since mixing and the sponge act on departures from it."""
     lowest, lid = mesh.ground.min(), mesh.w_height.max()
     table = STEP * np.arange((lowest - BELOW) // STEP, (lid + ABOVE) // STEP)
@@ -59,7 +59,7 @@ def mean_state(mesh: TargetGrid, columns: SourceColumns) -> BaseProfiles:
     fall = hydrostatic_fall(table, theta * virtual_factor(vapour))
     anchor = max(mesh.height[0].mean(), columns.height[0].max())
     exner = np.interp(anchor, table, exner + fall) - fall
-    return BaseProfiles(table, theta, vapour, exner, u, v)
+    return MeanProfiles(table, theta, vapour, exner, u, v)
 
 
 def _analysed_profiles(mesh: TargetGrid, columns: SourceColumns, table: Array) -> list[Array]:
@@ -99,7 +99,7 @@ def _parent_profiles(columns: SourceColumns, table: Array) -> list[Array]:
 
 def _sample(values: Array) -> Array:
     """Some columns, spread evenly, as (level, column)."""
-    rows, across = (-(-size // MOST_COLUMNS) for size in values.shape[1:])
+    rows, across = (-(-size // MAX_COLUMNS) for size in values.shape[1:])
     return values[:, ::rows, ::across].reshape(len(values), -1)
 
 

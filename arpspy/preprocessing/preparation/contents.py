@@ -6,7 +6,7 @@ import numpy as np
 
 from arpspy.config.table import values_of
 from arpspy.constants import CP, GRAVITY
-from arpspy.preprocessing.preparation.base_state import BaseProfiles
+from arpspy.preprocessing.preparation.base_state import MeanProfiles
 from arpspy.preprocessing.preparation.sources.columns import Array
 from arpspy.preprocessing.preparation.target_grid import TargetGrid, on_faces
 from arpspy.preprocessing.preparation.thermodynamics import ThermodynamicFields
@@ -24,7 +24,7 @@ def state_variables(mesh: TargetGrid, air: ThermodynamicFields, wind: StaggeredW
     return variables | {"P": _pressure(mesh, air.exner, air.theta)}
 
 
-def grid_and_base(mesh: TargetGrid, base: BaseProfiles) -> Variables:
+def grid_and_base(mesh: TargetGrid, base: MeanProfiles) -> Variables:
     domain, height = mesh.horizontal.settings.domain, mesh.height
     theta, (rows, columns) = base.at(base.theta, height), mesh.horizontal.shape
     return {

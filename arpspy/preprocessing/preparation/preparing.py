@@ -127,16 +127,19 @@ def prepare_case(
     check_names(paths, [*read, path, *([Path(terrain)] if terrain else [])])
     settings, _ = load_keys(path, {**overrides, **keys.for_fortran(), **changes})
     sizes = arps_sizes(settings)
-    with staged(paths, overwrite) as drafts:
+    with staged(paths, overwrite) as temporaries:
         for kind, date, variables in work.files():
-            draft, attributes = drafts[targets[kind, date]], arps_attributes(settings, kind)
-            write_arps(draft, kind, keys.format(kind), sizes, attributes, variables)
+            temporary, attributes = (
+                temporaries[targets[kind, date]],
+                arps_attributes(settings, kind),
+            )
+            write_arps(temporary, kind, keys.format(kind), sizes, attributes, variables)
             del variables  # so that memory holds one time
             if date:
                 on_date(date)
         if ready != path:
             heading = f"! {path.name}, with the keys that use the prepared files.\n"
-            write_whole(drafts[ready], [(heading + format_namelist(settings)).encode()])
+            write_whole(temporaries[ready], [(heading + format_namelist(settings)).encode()])
     ground = work.mesh.ground
     return Prepared(
         ready, changes, tuple(targets.values()), source.description, tuple(work.timetable.dates),

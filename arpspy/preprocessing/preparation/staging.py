@@ -14,18 +14,21 @@ def staged(paths: Sequence[Path], overwrite: bool) -> Iterator[dict[Path, Path]]
     """Give each path a hidden name to be written under, so that a late fault leaves nothing."""
     folders = list(dict.fromkeys(path.parent for path in paths))
     made = [folder for folder in folders if not folder.exists()]
-    drafts = {path: path.with_name(f".{path.name}.new") for path in paths}
+    temporaries = {path: path.with_name(f".{path.name}.new") for path in paths}
     try:
         for folder in folders:
             claim([path for path in paths if path.parent == folder], overwrite)
-        yield drafts
-        for path, draft in drafts.items():
+        yield temporaries
+        for path, temporary in temporaries.items():
             try:
-                replace(draft, path)
+                replace(temporary, path)
             except OSError as error:
                 raise OutputError(f"{path}: cannot write it: {failure_text(error)}") from error
     except BaseException:
-        for remove in (*(draft.unlink for draft in drafts.values()), *(f.rmdir for f in made)):
+        for remove in (
+            *(temporary.unlink for temporary in temporaries.values()),
+            *(f.rmdir for f in made),
+        ):
             with suppress(OSError):
                 remove()
         raise

@@ -1,4 +1,4 @@
-"""The model grid to interpolate to. Arrays are (z, y, x), with lateral ghost cells only."""
+"""The model grid to interpolate to. Arrays are (z, y, x), with lateral boundary cells."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -106,6 +106,6 @@ def _extended(values: Array, axis: int) -> Array:
 
 
 def _numbers(cells: int, faces: bool, varies: bool) -> Array:
-    """In cells from the side. Nothing is asked of the source beyond the centres of the ring."""
+    """In cells from the side. The source is not sampled beyond the boundary cells' centres."""
     numbers = np.arange(cells + 2 + faces) - (1.0 if faces else 0.5)
     return np.clip(numbers, -0.5, cells + 0.5) if varies else np.full_like(numbers, 0.5)

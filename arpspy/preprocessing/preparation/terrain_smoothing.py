@@ -17,7 +17,7 @@ def smoothed(height: Array, passes: int) -> Array:
 
 
 def blended(fine: Array, coarse: Array) -> Array:
-    """The ground stays coarse where the air is most firmly held to the source."""
+    """The terrain stays the source's in the relaxation zone."""
     shares = []
     for size in fine.shape:
         inward = np.minimum(np.arange(size), np.arange(size)[::-1])
@@ -27,7 +27,7 @@ def blended(fine: Array, coarse: Array) -> Array:
 
 
 def with_flat_boundary(height: Array) -> Array:
-    """The model takes the ground of the ring to repeat its neighbour."""
+    """The model takes the terrain of each boundary cell to repeat its neighbour's."""
     return np.pad(height[1:-1, 1:-1], 1, mode="edge")
 
 

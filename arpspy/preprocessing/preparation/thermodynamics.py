@@ -1,6 +1,6 @@
 """θ, water and pressure on the model's grid, at one time.
 
-What is interpolated in height is the departure from the base state, which is nearly straight
+What is interpolated in height is the perturbation from the base state, which is nearly straight
 between levels where θ and π themselves are curved.
 """
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from arpspy.config.settings import Settings
 from arpspy.numerics.interpolation import Interpolation
-from arpspy.preprocessing.preparation.base_state import BaseProfiles, hydrostatic_perturbation
+from arpspy.preprocessing.preparation.base_state import MeanProfiles, hydrostatic_perturbation
 from arpspy.preprocessing.preparation.sources.columns import Array, SourceColumns
 from arpspy.preprocessing.preparation.target_grid import TargetGrid
 from arpspy.preprocessing.preparation.vertical import (
@@ -58,7 +58,7 @@ def species(settings: Settings) -> tuple[str, ...]:
 
 
 def interpolate_thermodynamics(
-    mesh: TargetGrid, base: BaseProfiles, columns: SourceColumns
+    mesh: TargetGrid, base: MeanProfiles, columns: SourceColumns
 ) -> ThermodynamicFields:
     settings, height = mesh.horizontal.settings, mesh.height
     interpolate = Interpolation(columns.height, height)
@@ -101,7 +101,7 @@ def _anchor_weights(mesh: TargetGrid, columns: SourceColumns) -> Array:
 
 
 def _of_analysis(
-    mesh: TargetGrid, base: BaseProfiles, columns: SourceColumns, interpolate: Interpolation
+    mesh: TargetGrid, base: MeanProfiles, columns: SourceColumns, interpolate: Interpolation
 ) -> Perturbations:
     exner, humidity = exner_from_pressure(columns.pressure), relative_humidity(columns)
     theta = interpolate(columns.temperature / exner - base.at(base.theta, columns.height))

@@ -22,7 +22,7 @@ def extrapolate_below_ground(columns: SourceColumns) -> SourceColumns:
     """The columns, with the levels below the ground made anew from the air above them.
 
     Temperature follows the standard lapse rate, pressure is hydrostatic, and wind and relative
-    humidity stay as they are. Trust in a level fades as it nears the ground, so that no step
+    humidity stay as they are. The weight of a level falls as it nears the ground, so that no step
     appears along the line where it goes under.
     """
     if columns.ground_height is not None:

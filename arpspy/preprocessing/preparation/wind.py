@@ -49,9 +49,9 @@ def interpolate_wind(
 def mass_consistent_wind(mesh: TargetGrid, density: Array, u: Array, v: Array) -> StaggeredWind:
     """The wind that satisfies ∇·(ρ v) = 0 between the ground and the lid.
 
-    Interpolation and new terrain leave each column a net divergence, which would ring as sound.
+    Interpolation and new terrain leave each column a net divergence, which would excite sound.
     The least change that removes it is the same at every height, and has a potential χ that is
-    zero in the ring. Then w follows from the ground up.
+    zero in the boundary cells. Then w follows from the ground up.
     """
     domain, factor = mesh.horizontal.settings.domain, mesh.horizontal.map_factor
     mass_u, mass_v = (
@@ -63,7 +63,7 @@ def mass_consistent_wind(mesh: TargetGrid, density: Array, u: Array, v: Array) -
         return np.asarray(along + np.diff(mass_v * v, axis=-2) / domain.dy)
 
     potential = np.pad(_solve_poisson(-outflow(u, v).sum(0)[1:-1, 1:-1], domain.dx, domain.dy), 1)
-    # The faces outside the ring, and those along it, follow their neighbours.
+    # The outer faces of the boundary cells, and those between them, follow their neighbours.
     push_u = np.pad(np.diff(potential[1:-1], axis=1), 1, mode="edge") / domain.dx
     push_v = np.pad(np.diff(potential[:, 1:-1], axis=0), 1, mode="edge") / domain.dy
     u, v = u + push_u / mass_u.sum(axis=0), v + push_v / mass_v.sum(axis=0)

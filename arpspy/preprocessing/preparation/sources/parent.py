@@ -96,7 +96,7 @@ class Parent(DataSource):
         )
 
     def _require_inside(self, x: Array, y: Array) -> None:
-        """A nest may be as large as its parent, so its ring may lie half a cell outside."""
+        """A nest may be as large as its parent, so its boundary cells may lie outside."""
         faces = [self._first[f"{axis}_stag"].values for axis in "xy"]
         if all(
             len(edges) == 2
