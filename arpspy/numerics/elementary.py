@@ -45,8 +45,10 @@ def _fused_in_python(a: Real, b: Real, c: Real) -> Real:
     """Rounds the exact result once, where compiled code would."""
     real = max(map(_precision, (a, b, c)), key=lambda kind: np.dtype(kind).itemsize)
     a, b, c = real(a), real(b), real(c)
-    if not (has_fused_multiply_add() and all(map(math.isfinite, (a, b, c))) and a and b):
+    if not (has_fused_multiply_add() and math.isfinite(a) and math.isfinite(b) and a and b):
         return a * b + c
+    if not math.isfinite(c):
+        return c
     exact = Fraction(float(a)) * Fraction(float(b)) + Fraction(float(c))
     try:
         nearest = float(exact)

@@ -77,7 +77,7 @@ def fetch_ahead(region: Region, field: Field, j: int, k: int) -> None:
 
 @by_type
 def at(values: Any, p: Any) -> Any:
-    """The value at a point. An array of one row, as in 2-D, gives that row for any j.
+    """The value at a point. A row beyond the array is its last one: in 2-D, the only one.
 
     Where a loop also writes an array, it must read it as it writes it, `values[p]`: otherwise the
     compiler cannot see that the two are one element, and does not vectorise.
@@ -88,7 +88,7 @@ def at(values: Any, p: Any) -> Any:
         return lambda values, p: values[_index(p[1])]
     if values.ndim == 2:
         return lambda values, p: values[_row(values, p), _index(p[2])]
-    return lambda values, p: values[_row(values, p), _index(p[1]), _index(p[2])]
+    return lambda values, p: values[_row(values, p), _index(p[1]), _column(values, p)]
 
 
 @pointwise
@@ -104,10 +104,25 @@ def _clamped_row(values: Field, p: Point) -> Any:
 
 @pointwise
 def _checked_row(values: Field, p: Point) -> Any:
-    return 0 if len(values) == 1 else natural(p[0])
+    """Wide stencils read one row past the north end, for halo points that are then refilled."""
+    return len(values) - 1 if len(values) == 1 or len(values) == p[0] else natural(p[0])
 
 
-_index, _row = (natural, _checked_row) if BOUNDS_CHECKED else (_unsigned, _clamped_row)
+@pointwise
+def _unsigned_column(values: Field, p: Point) -> Any:
+    return np.uint64(p[2])
+
+
+@pointwise
+def _checked_column(values: Field, p: Point) -> Any:
+    """A loop over whole rows reads one column past the east end, for a point that nothing uses."""
+    return p[2] - 1 if p[2] == values.shape[2] else natural(p[2])
+
+
+if BOUNDS_CHECKED:
+    _index, _row, _column = natural, _checked_row, _checked_column
+else:
+    _index, _row, _column = _unsigned, _clamped_row, _unsigned_column
 
 
 @pointwise
