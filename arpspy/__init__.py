@@ -9,18 +9,35 @@ if TYPE_CHECKING:
     from arpspy.analysis.diagnosis import diagnose
     from arpspy.analysis.history import open_history
     from arpspy.analysis.skill.scoring import score
+    from arpspy.config.options.declare import Options, option
     from arpspy.experiments.factors.study import factors
+    from arpspy.physics.forcing.user_forcing import Forcing
+    from arpspy.physics.tracers.passive import Tracer
     from arpspy.preprocessing.conversion.convert import convert
     from arpspy.preprocessing.preparation.preparing import prepare
     from arpspy.simulation.simulation import Simulation, run
+    from arpspy.state.column_process import ColumnProcess
+    from arpspy.state.fields import Scalar, Surface, Volume, Water
+    from arpspy.state.process import Phase, Process
 
 __all__ = [
+    "ColumnProcess",
+    "Forcing",
+    "Options",
+    "Phase",
+    "Process",
+    "Scalar",
     "Simulation",
+    "Surface",
+    "Tracer",
+    "Volume",
+    "Water",
     "__version__",
     "convert",
     "diagnose",
     "factors",
     "open_history",
+    "option",
     "prepare",
     "run",
     "score",
@@ -28,6 +45,17 @@ __all__ = [
 
 # Imported on first use, since the model and xarray are slow to load.
 _HOMES = {
+    "Tracer": "arpspy.physics.tracers.passive",
+    "Forcing": "arpspy.physics.forcing.user_forcing",
+    "Process": "arpspy.state.process",
+    "Phase": "arpspy.state.process",
+    "ColumnProcess": "arpspy.state.column_process",
+    "Scalar": "arpspy.state.fields",
+    "Volume": "arpspy.state.fields",
+    "Surface": "arpspy.state.fields",
+    "Water": "arpspy.state.fields",
+    "Options": "arpspy.config.options.declare",
+    "option": "arpspy.config.options.declare",
     "Simulation": "arpspy.simulation.simulation",
     "run": "arpspy.simulation.simulation",
     "convert": "arpspy.preprocessing.conversion.convert",

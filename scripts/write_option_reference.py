@@ -6,7 +6,8 @@ from arpspy.config.options.declare import Option
 from arpspy.config.options.dormant import DORMANT
 from arpspy.config.options.names import DROPPED, GROUPS, RENAMED
 from arpspy.config.printing import choices, described, limits, literal
-from arpspy.config.table import ACTIVE, members
+from arpspy.config.table import members
+from arpspy.model.registry import option_table
 
 PAGE = Path(__file__).parent.parent / "docs" / "options.md"
 
@@ -51,7 +52,7 @@ def row(option: Option) -> str:
 def page() -> str:
     lines = [INTRODUCTION]
     for group in GROUPS:
-        rows = [row(option) for option in ACTIVE.values() if option.group == group]
+        rows = [row(option) for option in option_table().active.values() if option.group == group]
         idle = [f"`{o.key}`" for o in DORMANT if o.group == group and not o.notice]
         lines += [f"## &{group}", ""]
         if rows:

@@ -12,11 +12,12 @@ import click
 import pytest
 from click.testing import CliRunner
 
-from arpspy.case.loading import LEAST_COVER, format_namelist, load_case
+from arpspy.case.loading import LEAST_COVER, load_case
 from arpspy.cli import main
 from arpspy.cli.case import read_overrides
 from arpspy.config.given import Given
 from arpspy.config.namelist import Scanner
+from arpspy.config.printing import format_namelist
 from arpspy.config.report import Report
 from arpspy.config.shipped import shipped_inputs, shipped_templates
 from arpspy.config.soundings.rows import MOST_ROWS
@@ -24,6 +25,7 @@ from arpspy.config.text import LARGEST_FILE
 from arpspy.errors import InputError
 from arpspy.experiments.factors.design import read_states
 from arpspy.experiments.sweep.members import combine
+from arpspy.model.registry import option_table
 from arpspy.validation.case import shipped_cases
 from tests.manual import PAGES, ROOT, Example, anchors, examples, formulas, links, spans
 
@@ -55,7 +57,7 @@ def is_run(page, example):
 
 
 def check_keys(*overrides):
-    given = Given("manual", Report())
+    given = Given("manual", Report(), option_table())
     for keys in overrides:
         given.override(keys)
     given.report.raise_problems()
@@ -109,8 +111,8 @@ def check_command(words):
 
 
 def check_namelist(text):
-    given = Given("manual", Report())
-    for assignment in Scanner(given.report).read(text, given.source):
+    given = Given("manual", Report(), option_table())
+    for assignment in Scanner(given.report, given.table).read(text, given.source):
         given.assign(assignment)
     given.report.raise_problems()
     assert not given.report.notices

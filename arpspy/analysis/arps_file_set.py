@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arpspy.errors import InputError
+from arpspy.formats.arps_files.file import ArpsFile
 from arpspy.formats.arps_files.kinds import Kind
-from arpspy.formats.arps_files.reading import ArpsFile, open_arps, open_times
+from arpspy.formats.arps_files.reading import open_arps, open_times
 from arpspy.io.arps_names import GRID_BASE, GZIP, parse_name
+from arpspy.model.registry import option_table
 
 GRID_KEYS = (
     *("nx", "ny", "nz", "runmod", "dx", "dy", "dz", "strhopt", "dzmin", "zrefsfc", "dlayer1"),
@@ -89,11 +91,10 @@ def logged_heights(file: ArpsFile) -> tuple[NDArray[Any], float]:
 
 
 def _namelist(keys: dict[str, str]) -> str:
-    from arpspy.config.table import OPTIONS
 
     groups: dict[str, str] = {}
     for key, value in keys.items():
-        group = OPTIONS[key].group
+        group = option_table().options[key].group
         groups[group] = f"{groups.get(group, '')} {key} = {value},"
     return "".join(f"&{group}{body} /\n" for group, body in groups.items())
 

@@ -12,15 +12,15 @@ from xarray.core import indexing
 
 from arpspy.analysis.arps_file_set import FileSet, find_file_set, logged_heights
 from arpspy.analysis.interpolation import midpoints
-from arpspy.formats.arps_files.reading import ArpsFile
+from arpspy.formats.arps_files.file import ArpsFile
 from arpspy.formats.arps_files.variables import SPECIES, TABLE
 from arpspy.io.arps_content import FLUXES, RADIATION
 from arpspy.io.cf import coordinate, field_attributes, file_attributes, time_variable
+from arpspy.model.registry import all_fields
 from arpspy.numerics.projection import georeference, place_map
-from arpspy.state.fields import FIELDS
 from arpspy.thermodynamics import moist_air
 
-SPECS = {spec.history_name: spec for spec in FIELDS}
+SPECS = {spec.history_name: spec for spec in all_fields()}
 FILE_ATTRIBUTES = ("Conventions", "Title", "History", "FMTVER", "PACKED", "nzsoil", "nstyp")
 
 

@@ -4,15 +4,13 @@ import hashlib
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from arpspy.case.loading import Case
+from arpspy.case.loading import Case, recorded_settings
 from arpspy.config.printing import literal
 from arpspy.config.settings import Settings
-from arpspy.config.table import ACTIVE, DECLARED, values_of
+from arpspy.config.table import table_of, values_of
+from arpspy.model.registry import option_table
 
-
-def _keys_of(*sections: str) -> set[str]:
-    return {option.key for section, _, option in DECLARED if section in sections}
-
+_keys_of = option_table().keys_of
 
 # Each of these may change, but may not turn its file on or off.
 FILE_SWITCHES = {"hdmpfmt", "tmaxmin", "tenergy"}
@@ -20,13 +18,16 @@ _TIMES = {"tstop", "hdmpopt", "thisdmp", "tstrtdmp", "numhdmp", "hdmptim", "trst
 _PLACES = {"dirname", "checkpoints_kept", "sndfile", "inifile", "inigbf", "exbcname", "timeopt"}
 _BUBBLES = {"pt0opt", "ptpert0", *(f"pt0{what}{d}" for what in ("rad", "ctr") for d in "xyz")}
 
-KEPT_ON_RESUMING = ACTIVE.keys() - _keys_of("job", "parallel", "arps_output") - _TIMES - _PLACES
+KEPT_ON_RESUMING = (
+    option_table().active.keys() - _keys_of("job", "parallel", "arps_output") - _TIMES - _PLACES
+)
 # The grid, and the base state from which the stored fields depart.
 KEPT_IN_A_BRANCH = (
     _keys_of("domain", "terrain", "start", "profiles") - _BUBBLES - _PLACES - {"initopt", "rstinf"}
 ) | {"moist", "bsnesq", "equivalent_theta", "total_water"}
 
 CONTENTS = {"terndta": "terrain_sha256", "sfcdtfl": "surface_sha256", "soilinfl": "soil_sha256"}
+EXTENSIONS = "extensions"
 BASE_STATE = "base_state_sha256"
 
 
@@ -51,8 +52,8 @@ def changes(
     """A phrase for each of `keys` that has changed. Files count by content, where that is known."""
     now, then, prints = values_of(case.settings), values_of(earlier), fingerprints(case)
     found = []
-    for key, option in ACTIVE.items():
-        if key not in keys or (option.when and not option.when(case.settings)):
+    for key, option in table_of(case.settings).active.items():
+        if key not in keys or key not in then or (option.when and not option.when(case.settings)):
             continue
         if (name := CONTENTS.get(key, "")) in attributes:
             if prints.get(name, attributes[name]) != attributes[name]:
@@ -67,6 +68,17 @@ def changes(
     sounding = attributes.get("sounding", "").split()
     if case.sounding and sounding and _as_stored(case.sounding.text).split() != sounding:
         found.append("sndfile names another sounding")
+    return found
+
+
+def extension_changes(case: Case, attributes: Mapping[str, Any]) -> list[str]:
+    """Likewise for a user's tracers, forcings and processes, and the options of those."""
+    now, then = case.extensions.names, str(attributes.get(EXTENSIONS, "")).splitlines()
+    found = [f"the {name} of the earlier run is not given" for name in then if name not in now]
+    found += [f"the {name} is new" for name in now if name not in then]
+    table = table_of(case.settings)
+    if not found and (own := table.active.keys() - option_table().active.keys()):
+        found += changes(case, recorded_settings(attributes["namelist"], case.path, table), {}, own)
     return found
 
 

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from types import MappingProxyType
 from typing import TypeVar
@@ -18,7 +18,7 @@ from arpspy.config.options.domain import Ground
 from arpspy.config.options.land import Properties, SoilStart, has_ground, starts_from_files
 from arpspy.config.options.start import Atmosphere, Source
 from arpspy.config.printing import format_namelist
-from arpspy.config.report import Place, Report
+from arpspy.config.report import Findings, Place, Report
 from arpspy.config.resolve import resolve
 from arpspy.config.settings import Settings
 from arpspy.config.shipped import find_file
@@ -34,10 +34,14 @@ from arpspy.config.start_files import (
     sounding_of,
 )
 from arpspy.config.surface_map import SurfaceMap, read_surface_map
+from arpspy.config.table import OptionTable
 from arpspy.config.text import read_text
 from arpspy.errors import InputError
 from arpspy.formats.arps_files.kinds import Kind
 from arpspy.formats.arps_files.reading import open_arps
+from arpspy.model.extensions import NO_EXTENSIONS, Extensions
+from arpspy.model.registry import BUILT_IN, field_table, option_table
+from arpspy.state.fields import FieldTable
 
 __all__ = ["Case", "format_namelist", "load_case", "make_settings", "recorded_settings"]
 
@@ -57,10 +61,17 @@ class Case:
     elevation: Elevation | None = None
     surface_map: SurfaceMap | None = None
     start_files: StartFiles | None = None
+    extensions: Extensions = NO_EXTENSIONS
+
+    @cached_property
+    def fields(self) -> FieldTable:
+        return field_table(self.settings, self.extensions)
 
 
 def load_case(
-    path: str | os.PathLike[str], overrides: Mapping[str, object] = MappingProxyType({})
+    path: str | os.PathLike[str],
+    overrides: Mapping[str, object] = MappingProxyType({}),
+    extensions: Extensions = NO_EXTENSIONS,
 ) -> Case:
     """Read an input file. Raises an InputError that lists everything wrong with it.
 
@@ -68,10 +79,10 @@ def load_case(
     with text in namelist syntax.
     """
     path = Path(path)
-    given = _read_given(path)
+    given = _read_given(path, option_table(extensions))
     given.override(overrides)
     start_files = _open_start_files(given, path)
-    settings = _settle(given, {})
+    settings = _settle(given, {}, extensions)
     if settings.start.from_files:
         elevation, sounding = _load_base_file(start_files, settings, given)
     else:
@@ -79,14 +90,19 @@ def load_case(
         sounding = _load_sounding(settings, given, path)
     surface_map = _load_surface_map(settings, given, path, start_files)
     given.report.raise_problems()
-    add_notices(settings, given)
+    field_table(settings, extensions)
+    add_notices(settings, given, _process_notices(settings, extensions))
+    for process in extensions.processes:
+        if not process.is_active(settings):
+            message = f"{process.__name__} does nothing: its is_active() is false for this input"
+            given.report.notice(Place(str(path)), message)
     notices = tuple(given.report.notices)
-    return Case(settings, sounding, notices, path, elevation, surface_map, start_files)
+    return Case(settings, sounding, notices, path, elevation, surface_map, start_files, extensions)
 
 
 def load_keys(path: Path, overrides: Mapping[str, object]) -> tuple[Settings, dict[str, object]]:
     """An input's settings, and the keys that were given, without the files that it names."""
-    given = _read_given(path)
+    given = _read_given(path, option_table())
     settings = _settle(given, overrides)
     given.report.raise_problems()
     return settings, given.values
@@ -94,39 +110,50 @@ def load_keys(path: Path, overrides: Mapping[str, object]) -> tuple[Settings, di
 
 def make_settings(**keys: object) -> Settings:
     """Settings from namelist keys, with the checks and the overrides that a file gets."""
-    given = Given(OVERRIDE.source, Report())
+    given = Given(OVERRIDE.source, Report(), option_table())
     settings = _settle(given, keys)
     given.report.raise_problems()
     return settings
 
 
-def recorded_settings(namelist: str, source: Path) -> Settings:
-    """The settings of the run that wrote a namelist into one of its files."""
-    given = _scan(namelist, source)
+def recorded_settings(namelist: str, source: Path, table: OptionTable | None = None) -> Settings:
+    """The settings of the run that wrote a namelist into one of its files.
+
+    Keys of a user's process are passed over, unless the `table` has them.
+    """
+    given = _scan(namelist, source, table or option_table(), recorded=True)
     settings = resolve(given)
     given.report.raise_problems()
     return settings
 
 
-def _scan(namelist: str, source: Path) -> Given:
-    given = Given(str(source), Report())
-    for assignment in Scanner(given.report).read(namelist, given.source):
-        given.assign(assignment)
+def _scan(namelist: str, source: Path, table: OptionTable, recorded: bool = False) -> Given:
+    given = Given(str(source), Report(), table)
+    for assignment in Scanner(given.report, table).read(namelist, given.source):
+        if not (recorded and assignment.group == "arpspy" and assignment.key not in table.options):
+            given.assign(assignment)
     return given
 
 
-def _read_given(path: Path) -> Given:
-    given = _scan(read_text(path), path)
+def _read_given(path: Path, table: OptionTable) -> Given:
+    given = _scan(read_text(path), path, table)
     if not given.values:
         given.report.raise_problems()
     return given
 
 
-def _settle(given: Given, overrides: Mapping[str, object]) -> Settings:
+def _settle(
+    given: Given, overrides: Mapping[str, object], extensions: Extensions = NO_EXTENSIONS
+) -> Settings:
     given.override(overrides)
     settings = resolve(given)
-    cross_check(settings, given)
+    cross_check(settings, given, [process.check for process in (*BUILT_IN, *extensions.processes)])
     return settings
+
+
+def _process_notices(settings: Settings, extensions: Extensions) -> Findings:
+    for process in (*BUILT_IN, *extensions.processes):
+        yield from process.notices(settings)
 
 
 def _open_start_files(given: Given, beside: Path) -> StartFiles | None:

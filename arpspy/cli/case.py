@@ -23,10 +23,21 @@ set_option = click.option(
 )
 
 
-def read_case(path: Path, assignments: tuple[str, ...]) -> "Case":
-    from arpspy.case.loading import load_case
+plugin_option = click.option(
+    "--plugin",
+    "plugins",
+    metavar="FILE.py",
+    multiple=True,
+    type=click.Path(path_type=Path),
+    help="A Python file with tracers, forcing or processes of your own. May be repeated.",
+)
 
-    return load_case(path, read_overrides(assignments))
+
+def read_case(path: Path, assignments: tuple[str, ...], plugins: tuple[Path, ...] = ()) -> "Case":
+    from arpspy.case.loading import load_case
+    from arpspy.case.plugins import load_plugins
+
+    return load_case(path, read_overrides(assignments), load_plugins(plugins))
 
 
 def read_overrides(assignments: tuple[str, ...]) -> dict[str, str]:
@@ -57,6 +68,7 @@ def summary(case: "Case", timed: bool = True) -> str:
         "Terrain": case.elevation and case.elevation.path.absolute(),
         "Surface": ground and ground.path and ground.path.absolute(),
         "Soil": ground and ground.soil_path and ground.soil_path.absolute(),
+        "Plugins": ", ".join(case.extensions.names or map(str, case.extensions.files)),
         "Grid": f"{domain.cells_x} x {domain.cells_y} x {domain.cells_z} cells of "
         f"{domain.dx:g} x {domain.dy:g} x {domain.dz:g} m"
         + (f" ({domain.lowest_spacing:g} m at the ground)" if domain.stretching else "")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from arpspy.cli.case import case_argument, read_case, row, set_option, summary
+from arpspy.cli.case import case_argument, plugin_option, read_case, row, set_option, summary
 from arpspy.cli.notices import notify
 from arpspy.config.text import command_line
 
@@ -12,10 +12,13 @@ from arpspy.config.text import command_line
 @click.command()
 @case_argument
 @set_option
+@plugin_option
 @click.option("--print", "printing", is_flag=True, help="Print the full namelist instead.")
-def check(path: Path, assignments: tuple[str, ...], printing: bool) -> None:
+def check(
+    path: Path, assignments: tuple[str, ...], plugins: tuple[Path, ...], printing: bool
+) -> None:
     """Check an input: errors, stability, memory and output size."""
-    case = read_case(path, assignments)
+    case = read_case(path, assignments, plugins)
     for notice in case.notices:
         notify(notice)
 

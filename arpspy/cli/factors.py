@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from arpspy.cli import sweep
-from arpspy.cli.case import case_argument, read_overrides, set_option
+from arpspy.cli.case import case_argument, plugin_option, read_overrides, set_option
 from arpspy.cli.folders import folder_option
 
 if TYPE_CHECKING:
@@ -37,6 +37,7 @@ STATE = "NAME:KEY=VALUE[,KEY=VALUE]"
     help="A factor, and the values that switch it OFF. On is as in the input, or as in --factor.",
 )
 @set_option
+@plugin_option
 @click.option(
     "--field",
     "fields",
@@ -51,6 +52,7 @@ def factors(
     on: tuple[str, ...],
     off: tuple[str, ...],
     assignments: tuple[str, ...],
+    plugins: tuple[Path, ...],
     fields: tuple[str, ...],
     output: Path | None,
     jobs: int | None,
@@ -69,12 +71,12 @@ def factors(
     states = read_states("--factor", on), read_states("--off", off)
     shared = read_overrides(assignments)
     if listing:
-        sweep.show_listing(study.list_members(path, *states, shared, output), named=True)
+        sweep.show_listing(study.list_members(path, *states, shared, output, plugins), named=True)
         return
     result = study.factors(
         path, *states, overrides=shared, fields=" ".join(fields).replace(",", " ").lower().split(),
         output=output, jobs=jobs, index=index, walltime=deadline - time.monotonic(),
-        overwrite=overwrite, watch=partial(sweep.show_change, began),
+        overwrite=overwrite, plugins=plugins, watch=partial(sweep.show_change, began),
     )  # fmt: skip
     rows = result.members if index is None else [result.members[index]]
     sweep.show_rows(rows, named=True)

@@ -11,7 +11,15 @@ from typing import TYPE_CHECKING
 
 import click
 
-from arpspy.cli.case import case_argument, output_option, read_case, row, set_option, summary
+from arpspy.cli.case import (
+    case_argument,
+    output_option,
+    plugin_option,
+    read_case,
+    row,
+    set_option,
+    summary,
+)
 from arpspy.config.text import command_line, harmless
 from arpspy.parallel.launcher import launched_communicator
 from arpspy.simulation.stopping import Stopper, read_walltime
@@ -34,6 +42,7 @@ ECHO = _Echo()
 @case_argument
 @output_option
 @set_option
+@plugin_option
 @click.option("--threads", metavar="N", type=int, help="Threads to use.  [default: every core]")
 @click.option("--overwrite", is_flag=True, help="Replace the results of an earlier run.")
 @click.option("--resume", is_flag=True, help="Carry on from the newest checkpoint, if any.")
@@ -43,6 +52,7 @@ def run(
     path: Path,
     output: Path | None,
     assignments: tuple[str, ...],
+    plugins: tuple[Path, ...],
     threads: int | None,
     overwrite: bool,
     resume: bool,
@@ -54,7 +64,7 @@ def run(
         stopper.listen(alone=launched_communicator().size == 1)
         _spare_the_collector()
         logging.getLogger("arpspy").addHandler(ECHO)
-        case = read_case(path, assignments)
+        case = read_case(path, assignments, plugins)
 
         from arpspy.cli.progress import compilation_notice
         from arpspy.cli.timings import showing_timings

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NoReturn
 
 import click
 
-from arpspy.cli.case import case_argument, read_overrides, set_option
+from arpspy.cli.case import case_argument, plugin_option, read_overrides, set_option
 from arpspy.cli.folders import folder_option
 from arpspy.cli.run import ECHO, STOPPED
 
@@ -64,12 +64,14 @@ def running_options(command: Command) -> Command:
     "or 'dx,dtbig=(250,3),(500,6)'.",
 )
 @set_option
+@plugin_option
 @folder_option("Folder for the members' folders and the summary.  [default: CASE.sweep]")
 @running_options
 def sweep(
     path: Path,
     variations: tuple[str, ...],
     assignments: tuple[str, ...],
+    plugins: tuple[Path, ...],
     output: Path | None,
     jobs: int | None,
     index: int | None,
@@ -89,10 +91,10 @@ def sweep(
     members = combine(variations, fixed=shared)
     folder = output or Path(f"{path.stem}.sweep")
     if listing:
-        show_listing(list_sweep(path, members, folder, shared))
+        show_listing(list_sweep(path, members, folder, shared, plugins))
         return
     rows = run_sweep(
-        path, members, folder, shared, jobs=jobs, index=index, overwrite=overwrite,
+        path, members, folder, shared, jobs=jobs, index=index, overwrite=overwrite, plugins=plugins,
         watch=partial(show_change, began), walltime=deadline - time.monotonic(),
     )  # fmt: skip
     rows = rows if index is None else [rows[index]]

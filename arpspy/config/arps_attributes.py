@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arpspy.config.options.domain import Map, Stretching
-from arpspy.config.options.dormant import DORMANT
 from arpspy.config.settings import Settings
+from arpspy.config.table import values_of
 from arpspy.errors import InputError
 from arpspy.formats.arps_files.attributes import SPECTRA
 from arpspy.formats.arps_files.file import ArpsFile
@@ -60,13 +60,8 @@ def _levels(settings: Settings) -> dict[str, Any]:
 
 
 def _run(settings: Settings) -> dict[str, Any]:
-    job, ice = settings.job, settings.ice
+    job, spectra = settings.job, values_of(settings)
     lines = (*job.comment_lines, *[""] * job.comment_count)[: job.comment_count]
-    spectra = {key.key: key.default for key in DORMANT} | dict(settings.dormant)
-    spectra |= {
-        "n0rain": ice.rain_intercept, "n0snow": ice.snow_intercept, "n0hail": ice.hail_intercept,
-        "rhosnow": ice.snow_density, "rhohail": ice.hail_density,
-    }  # fmt: skip
     return {
         "RUNNAME": job.title.strip(), "nocmnt": len(lines),
         **{f"cmnt{number:02}": line for number, line in enumerate(lines, 1)},

@@ -11,8 +11,9 @@ from arpspy.config.shipped import find_file
 from arpspy.config.start_files import ESSENTIAL, require
 from arpspy.errors import InputError
 from arpspy.formats.arps_files.dates import date_stamp
+from arpspy.formats.arps_files.file import ArpsFile
 from arpspy.formats.arps_files.kinds import Kind
-from arpspy.formats.arps_files.reading import ArpsFile, open_arps
+from arpspy.formats.arps_files.reading import open_arps
 
 MOST_FILES = 100_000
 MOST_NAMED = 3

@@ -12,7 +12,7 @@ import numpy as np
 from arpspy.config.namelist import KEY, Assignment, split_values
 from arpspy.config.options.names import DROPPED, NEWER_KEYS, RENAMED
 from arpspy.config.report import Place, Report, suggestion
-from arpspy.config.table import OPTIONS, kind_of
+from arpspy.config.table import OptionTable, kind_of
 from arpspy.config.text import QUOTED, excerpt, quote
 from arpspy.config.values import ValueFault, read_values, with_elements
 
@@ -23,6 +23,7 @@ OVERRIDE = Place("override")
 class Given:
     source: str
     report: Report
+    table: OptionTable
     values: dict[str, Any] = field(default_factory=dict)
     places: dict[str, Place] = field(default_factory=dict)
     _filled: dict[tuple[str, int], Place] = field(default_factory=dict)
@@ -41,12 +42,14 @@ class Given:
         if key in RENAMED:
             key, subscript = RENAMED[key]
             self.report.notice(place, f"{assignment.key} is an old spelling, read as {key}")
-        elif key not in OPTIONS:
+        elif key not in self.table.options:
             self._pass_over(key, place)
             return
-        elif assignment.group not in ("", OPTIONS[key].group):
-            self.report.notice(place, f"{key} is read, but belongs in &{OPTIONS[key].group}")
-        option = OPTIONS[key]
+        elif assignment.group not in ("", self.table.options[key].group):
+            self.report.notice(
+                place, f"{key} is read, but belongs in &{self.table.options[key].group}"
+            )
+        option = self.table.options[key]
         try:
             elements = read_values(option, subscript, assignment.words)
         except ValueFault as fault:
@@ -69,9 +72,11 @@ class Given:
         for name, value in overrides.items():
             match = re.fullmatch(KEY, name.strip())
             key = match["name"].lower() if match else name
-            is_text = key in OPTIONS and issubclass(kind_of(OPTIONS[key]), str)
+            is_text = key in self.table.options and issubclass(
+                kind_of(self.table.options[key]), str
+            )
             words = _text_words(value, key) if is_text else _number_words(value)
-            if key in OPTIONS and not any(words):
+            if key in self.table.options and not any(words):
                 self.report.problem(OVERRIDE, f"{key}: expected a value")
                 continue
             self.assign(Assignment(key, OVERRIDE, "", (match and match["subscript"]) or "", words))
@@ -80,7 +85,9 @@ class Given:
         if key in DROPPED:
             self.report.notice(place, f"{key} is an old key and is not read; {DROPPED[key]}")
         elif key not in NEWER_KEYS:
-            self.report.problem(place, f"{excerpt(key)}: unknown key{suggestion(key, OPTIONS)}")
+            self.report.problem(
+                place, f"{excerpt(key)}: unknown key{suggestion(key, self.table.options)}"
+            )
 
     def _note_repeats(self, key: str, positions: Iterable[int], place: Place) -> None:
         slots = [(key, position) for position in positions]

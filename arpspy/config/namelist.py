@@ -5,12 +5,12 @@ So every character inside a group is accounted for here, and f90nml sees one val
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from dataclasses import dataclass, field
 
 from arpspy.config.options.names import DROPPED, FOREIGN_GROUPS, GROUPS, NESTING_GROUPS, RENAMED
 from arpspy.config.report import Place, Report, suggestion
-from arpspy.config.table import OPTIONS
+from arpspy.config.table import OptionTable
 from arpspy.config.text import QUOTED, excerpt
 from arpspy.errors import InputError
 
@@ -22,7 +22,6 @@ MOST_TOKENS = 100_000  # keys, values, commas and comments, in all the groups to
 KEY = r"(?P<name>[A-Za-z]\w*+)\s*+(?:\((?P<subscript>[^()=\n]{0,40})\)\s*+)?"
 _ASSIGNED = re.compile(rf"(?:^|,)\s*+{KEY}=")
 _ASSIGNED_ANYWHERE = re.compile(rf"\b{KEY}=")
-_KNOWN = frozenset((*OPTIONS, *RENAMED, *DROPPED))
 _END = r"/|[&$](?i:end)\b|\$(?=\s|$)"
 _JOINED = re.compile(r"[-+−]?\d+,\d+(?![\d.*])")
 _OPENING = re.compile(r"\s*[&$]([A-Za-z]\w*)(?=[\s,/!]|$)")
@@ -54,7 +53,8 @@ class Assignment:
 class Scanner:
     """Reads a file line by line: prose, then a group up to its end, then prose again."""
 
-    def __init__(self, report: Report) -> None:
+    def __init__(self, report: Report, table: OptionTable) -> None:
+        self.known = frozenset((*table.options, *RENAMED, *DROPPED))
         self.report = report
         self.assignments: list[Assignment] = []
         self.opened: dict[str, Place] = {}
@@ -89,7 +89,11 @@ class Scanner:
         """Pass over text between groups. Return the rest of the line if a group opens in it."""
         opening = _OPENING.match(line)
         name = opening[1].lower() if opening else ""
-        if opening and name not in FOREIGN_GROUPS and _is_sentence(line[opening.end() :]):
+        if (
+            opening
+            and name not in FOREIGN_GROUPS
+            and _is_sentence(line[opening.end() :], self.known)
+        ):
             self.introduced = {name: place} if name in GROUPS else {}
         elif opening and name in GROUPS:
             if name in self.opened:
@@ -113,7 +117,9 @@ class Scanner:
     def _look_for_strays(self, code: str, closes: bool, place: Place) -> None:
         """A key outside ARPS's groups does nothing, which its writer should know."""
         marked = code.startswith(("&", "$", "＆"))
-        key = next(_known_keys(code, anywhere=marked or bool(_ASSIGNED.match(code))), "")
+        key = next(
+            _known_keys(code, self.known, anywhere=marked or bool(_ASSIGNED.match(code))), ""
+        )
         late = re.search(rf"[&$](\w+)\s+{KEY}=", code)
         if late and late[1].lower() in GROUPS:
             self.mentioned[late[1].lower()] = place
@@ -159,8 +165,8 @@ class Scanner:
     def _add(self, token: re.Match[str], place: Place) -> None:
         word, line = token[0], token.string
         name = word.lower().partition("(")[0].rstrip(":")
-        is_root = name.isidentifier() and name != "nan" and not line[: token.start()].strip()
-        if (name in _KNOWN or is_root) and not (self.current and not self.current.words):
+        begins_line = name.isidentifier() and name != "nan" and not line[: token.start()].strip()
+        if (name in self.known or begins_line) and not (self.current and not self.current.words):
             self.current = Assignment(name, place)
             self._spoil(place, "expected = after it")
         elif self.current:
@@ -178,7 +184,9 @@ class Scanner:
         if not self.current or end[0] != "/" or _OPENING.match(rest):
             return True
         follows_comma = self.value_is_due and self.current.words
-        if (_is_operand(rest) and not follows_comma) or any(_known_keys(rest)):
+        if (_is_operand(rest, self.known) and not follows_comma) or any(
+            _known_keys(rest, self.known)
+        ):
             self._spoil(
                 place, "a slash ends the group; work out a fraction, or put a path in quotes"
             )
@@ -207,25 +215,25 @@ def _require_size(text: str, source: str) -> None:
             raise InputError(f"{source}:{number}: the line has over {LONGEST_LINE} characters")
 
 
-def _is_operand(text: str) -> bool:
+def _is_operand(text: str, known: Set[str]) -> bool:
     """Whether what follows a slash is a divisor, such as 5, dy or sqrt(2.), or more of a path."""
     name = re.match(r"\s*+(\w++)\s*+(?:[,/*]|$)", text)
-    is_key = name is not None and name[1].lower() in _KNOWN
+    is_key = name is not None and name[1].lower() in known
     return is_key or bool(re.match(r"[\w/'\"]|\s*+(?:[-+(.]*+\d|\w+\()", text))
 
 
-def _is_sentence(text: str) -> bool:
+def _is_sentence(text: str, known: Set[str]) -> bool:
     """Whether what follows the name of a group is prose about it, rather than its keys."""
     if re.match(rf"[\s,]*+(?:$|!|{_END}|{KEY}=)", text):
         return False
     word = re.match(r"[\s,]*+(\w+)", text)
-    return word is None or word[1].lower() not in _KNOWN
+    return word is None or word[1].lower() not in known
 
 
-def _known_keys(code: str, anywhere: bool = False) -> Iterator[str]:
+def _known_keys(code: str, known: Set[str], anywhere: bool = False) -> Iterator[str]:
     """The keys that are given values at the start of `code` or after a comma, or `anywhere`."""
     matches = (_ASSIGNED_ANYWHERE if anywhere else _ASSIGNED).finditer(code)
-    return (name for match in matches if (name := match["name"].lower()) in _KNOWN)
+    return (name for match in matches if (name := match["name"].lower()) in known)
 
 
 def split_values(text: str) -> list[str]:

@@ -13,9 +13,14 @@ from arpspy.config.resolve import BELTRAMI_KEYS
 from arpspy.config.settings import Settings
 
 
-def add_notices(settings: Settings, given: Given) -> None:
+def add_notices(settings: Settings, given: Given, of_processes: Findings) -> None:
     unwritten = [(o.key, o.notice) for o in DORMANT if o.notice and given.values.get(o.key)]
-    for key, message in (*_served_otherwise(settings), *unwritten, *_overruled(settings, given)):
+    for key, message in (
+        *_served_otherwise(settings),
+        *of_processes,
+        *unwritten,
+        *_overruled(settings, given),
+    ):
         if key in given.values:
             given.report.notice(given.place(key), f"{key}: {message}")
 
@@ -39,8 +44,6 @@ def _served_otherwise(settings: Settings) -> Findings:
             yield key, f"nothing varies that way with runmod = {domain.geometry}; one cell is used"
     if mapped(settings) and (settings.frame.follows or any(settings.frame.velocity)):
         yield "grdtrns", "latitudes, longitudes and map factors stay those of the starting place"
-    if settings.sponge.active and settings.sponge.base_height >= domain.lid_height:
-        yield "raydmp", f"damps nothing, as zbrdmp is not below the lid at {domain.lid_height:g} m"
 
 
 def _arps_files(settings: Settings) -> Findings:

@@ -6,16 +6,16 @@ from typing import Any
 from arpspy.config.options.declare import Option
 from arpspy.config.options.names import GROUPS
 from arpspy.config.settings import Settings
-from arpspy.config.table import ACTIVE, OPTIONS, kind_of, members, values_of
+from arpspy.config.table import kind_of, members, table_of, values_of
 from arpspy.config.text import quote
 
 
 def format_namelist(settings: Settings) -> str:
     """An input file that gives these settings, and that Fortran ARPS reads too."""
-    values = values_of(settings)
+    table, values = table_of(settings), values_of(settings)
     lines: dict[str, list[str]] = {group: [] for group in GROUPS}
-    for key, option in OPTIONS.items():
-        if key in ACTIVE or values[key] != option.default:
+    for key, option in table.options.items():
+        if key in table.active or values[key] != option.default:
             lines[option.group] += _assignments(option, values[key])
     return "".join(f"&{group}\n{''.join(body)}/\n" for group, body in lines.items())
 

@@ -7,13 +7,13 @@ from arpspy.config.given import Given
 from arpspy.config.options.boundaries import Lateral, Side
 from arpspy.config.options.declare import Option
 from arpspy.config.options.domain import Geometry, Ground, Stretching
-from arpspy.config.options.mixing import Closure
 from arpspy.config.options.start import Atmosphere, Perturbation, Source
 from arpspy.config.printing import choices, described, limits, literal
 from arpspy.config.settings import Settings
-from arpspy.config.table import ACTIVE, DEFAULTS, kind_of, members, settings_from
+from arpspy.config.table import kind_of, members
 
 OPPOSITE_SIDES = (("wbc", "ebc"), ("sbc", "nbc"))
+CLOSURES_WITHOUT_CONSTANT = (2, 4, 5)  # values of tmixopt
 # What pt0opt = 7 stands for: the viscous flow of Shapiro (1993), in a periodic box.
 BELTRAMI_KEYS = {
     **dict.fromkeys(("wbc", "ebc", "sbc", "nbc", "tbc", "bbc"), 2),
@@ -24,21 +24,22 @@ BELTRAMI_KEYS = {
 
 def resolve(given: Given) -> Settings:
     """The settings, in which a value that is reported as wrong is replaced by its default."""
-    values = DEFAULTS | given.values
+    table = given.table
+    values = table.defaults | given.values
     if values["hdmpfmt"] >= 100:  # the hundreds ask ARPS to split its files
         values["hdmpfmt"] %= 100
     implied = _implied_by_files(values)
     implied |= _implied(values | implied)
     values |= implied
     faults = {}
-    for key, option in ACTIVE.items():
+    for key, option in table.active.items():
         try:
             values[key] = _as_choice(option, values[key])
         except ValueError:
             faults[key] = f"expected {', '.join(choices(option))}; found {literal(values[key])}"
             values[key] = option.default
-    settings = settings_from(values)
-    for key, option in ACTIVE.items():
+    settings = table.settings_from(values)
+    for key, option in table.active.items():
         if option.when and not option.when(settings):
             continue
         fault = faults.get(key) or _range_fault(option, values[key])
@@ -50,7 +51,7 @@ def resolve(given: Given) -> Settings:
         message = fault or _refusal(option, values[key])
         if message and key not in implied:
             given.report.problem(given.place(key), f"{key}: {message}")
-    return settings_from(values)
+    return table.settings_from(values)
 
 
 def _implied_by_files(values: dict[str, Any]) -> dict[str, Any]:
@@ -71,7 +72,7 @@ def _implied(values: dict[str, Any]) -> dict[str, Any]:
         implied["bsnesq"] = True
     if values["hydrostatic"]:  # held buoyancy would jolt a w that has no inertia
         implied["ptsmlstp"] = True
-    if values["tmixopt"] in (Closure.SMAGORINSKY, Closure.TKE, Closure.YSU):
+    if values["tmixopt"] in CLOSURES_WITHOUT_CONSTANT:
         implied["tmixcst"] = 0.0
     if abs(values["dtrad"]) < values["dtbig"] / 2:
         implied["radopt"] = 0

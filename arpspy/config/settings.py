@@ -1,11 +1,16 @@
-"""Everything that an input file says, typed and frozen. `Settings()` holds ARPS's defaults."""
+"""Everything that an input file says, typed and frozen. `Settings()` holds ARPS's defaults.
+
+The sections here describe the run as a whole, select its schemes, or name files to be read. A
+process declares its own options beside its code, and finds them with `Settings.of`.
+"""
 
 import math
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, TypeVar
 
 from arpspy.config.options.arps_output import ArpsOutput
 from arpspy.config.options.boundaries import Boundaries, Forcing
-from arpspy.config.options.cumulus import Cumulus
+from arpspy.config.options.declare import Options
 from arpspy.config.options.domain import Domain, Map, Projection, Terrain
 from arpspy.config.options.dynamics import (
     Acoustics,
@@ -18,19 +23,16 @@ from arpspy.config.options.dynamics import (
     ScalarScheme,
     Time,
 )
-from arpspy.config.options.fluxes import BoundaryLayer
-from arpspy.config.options.ice import Ice
 from arpspy.config.options.job import Job, Output, Parallel
-from arpspy.config.options.land import Exchange, Land, Radiation, Soil
-from arpspy.config.options.mixing import Smoothing, Sponge, Turbulence
+from arpspy.config.options.land import Land, Soil
 from arpspy.config.options.moisture import Moisture
 from arpspy.config.options.physics import Microphysics, Surface, Threshold
-from arpspy.config.options.setups import Departure, Prescribed, Profiles
+from arpspy.config.options.setups import Departure, Profiles
 from arpspy.config.options.start import Start
-from arpspy.config.options.tracer import Tracer
 from arpspy.numerics.projection import MapGrid, place_map
 
 LONGEST_DAMPING_LENGTH = 5000.0  # m
+OptionsT = TypeVar("OptionsT", bound=Options)
 
 
 @dataclass(frozen=True)
@@ -49,27 +51,31 @@ class Settings:
     advection: Advection = field(default_factory=Advection)
     boundaries: Boundaries = field(default_factory=Boundaries)
     forcing: Forcing = field(default_factory=Forcing)
-    prescribed: Prescribed = field(default_factory=Prescribed)
     rotation: Rotation = field(default_factory=Rotation)
     frame: Frame = field(default_factory=Frame)
-    turbulence: Turbulence = field(default_factory=Turbulence)
-    smoothing: Smoothing = field(default_factory=Smoothing)
-    sponge: Sponge = field(default_factory=Sponge)
     microphysics: Microphysics = field(default_factory=Microphysics)
-    ice: Ice = field(default_factory=Ice)
-    cumulus: Cumulus = field(default_factory=Cumulus)
     moisture: Moisture = field(default_factory=Moisture)
-    tracer: Tracer = field(default_factory=Tracer)
-    radiation: Radiation = field(default_factory=Radiation)
     surface: Surface = field(default_factory=Surface)
-    boundary_layer: BoundaryLayer = field(default_factory=BoundaryLayer)
-    exchange: Exchange = field(default_factory=Exchange)
     land: Land = field(default_factory=Land)
     soil: Soil = field(default_factory=Soil)
     output: Output = field(default_factory=Output)
     arps_output: ArpsOutput = field(default_factory=ArpsOutput)
     # The keys given that change nothing here, kept so that a printed namelist is complete.
     dormant: tuple[tuple[str, object], ...] = ()
+    # The sections that processes declare, whether they are active or not.
+    process_options: tuple[Options, ...] = ()
+
+    def of(self, kind: type[OptionsT]) -> OptionsT:
+        """The values of a process's own options."""
+        return next((own for own in self.process_options if type(own) is kind), None) or kind()
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, section):
+            for own in vars(self).get("process_options", ()):
+                if own.section == section:
+                    return own
+            raise AttributeError(f"the settings have no section '{section}'")
 
     @property
     def map(self) -> MapGrid | None:

@@ -18,17 +18,15 @@ from arpspy.config.resolve import resolve
 from arpspy.config.settings import Settings
 from arpspy.config.sounding import Sounding
 from arpspy.errors import InputError
+from arpspy.formats.arps_files.file import ArpsFile
 from arpspy.formats.arps_files.kinds import Kind
-from arpspy.formats.arps_files.reading import ArpsFile, open_arps
+from arpspy.formats.arps_files.reading import open_arps
+from arpspy.formats.arps_files.variables import SPECIES
 from arpspy.numerics.interpolation import Interpolation
 from arpspy.thermodynamics.moist_air import exner_from_pressure, pressure_from_exner
 
 # The names in files of the fields that every start and every boundary file must have.
 ESSENTIAL = ("U", "V", "PT", "P")
-SPECIES = {
-    "vapour": "QV", "cloud": "QC", "rain": "QR", "ice": "QI", "snow": "QS", "hail": "QH",
-    "tracer": "CC",
-}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -78,7 +76,7 @@ def open_base(path: Path) -> ArpsFile:
 def require(file: ArpsFile, names: tuple[str, ...]) -> None:
     """The file must have these, and they and its water must have no missing values."""
     file.require(*names)
-    for name in (*names, *(name for name in ("W", *SPECIES.values()) if name in file)):
+    for name in (*names, *(name for name in ("W", *SPECIES) if name in file)):
         values = file.read(name)
         impossible = ~(np.abs(values) < 1e9) | (name in ("PT", "P", "PTBAR", "PBAR")) & (
             values <= 0

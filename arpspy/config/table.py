@@ -1,26 +1,70 @@
-"""The option table by namelist key, gathered from the fields of the settings."""
+"""The option table by namelist key: the sections of `Settings`, and those of the processes."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import fields
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
 from enum import Enum
+from functools import lru_cache
 from typing import Any
 
-from arpspy.config.options.declare import Option
+from arpspy.config.options.declare import Option, Options
 from arpspy.config.options.dormant import DORMANT
 from arpspy.config.settings import Settings
 
 
-def _declared() -> Iterator[tuple[str, str, Option]]:
-    for section, content in vars(Settings()).items():
-        if section != "dormant":
-            for field in fields(content):
-                yield section, field.name, field.metadata["option"]
+class OptionTable:
+    def __init__(self, process_options: tuple[type[Options], ...] = ()) -> None:
+        defaults = vars(Settings())
+        self._sections = {name: type(own) for name, own in defaults.items() if is_dataclass(own)}
+        self._process_options = process_options
+        kinds = [*self._sections.items(), *((kind.section, kind) for kind in process_options)]
+        self.declared = tuple(
+            (section, option) for section, kind in kinds for option in options_of(kind).values()
+        )
+        self.active = {option.key: option for _, option in self.declared}
+        self.options = self.active | {option.key: option for option in DORMANT}
+        self.defaults = {key: option.default for key, option in self.options.items()}
+
+    def keys_of(self, *sections: str) -> set[str]:
+        return {option.key for section, option in self.declared if section in sections}
+
+    def settings_from(self, values: Mapping[str, Any]) -> Settings:
+        """The settings that hold these values, which are given for every key."""
+
+        def filled(kind: type[Any]) -> Any:
+            return kind(**{name: values[option.key] for name, option in options_of(kind).items()})
+
+        return Settings(
+            **{name: filled(kind) for name, kind in self._sections.items()},
+            dormant=tuple((o.key, values[o.key]) for o in DORMANT if values[o.key] != o.default),
+            process_options=tuple(map(filled, self._process_options)),
+        )
 
 
-DECLARED = tuple(_declared())
-ACTIVE = {option.key: option for _, _, option in DECLARED}
-OPTIONS = ACTIVE | {option.key: option for option in DORMANT}
-DEFAULTS = {key: option.default for key, option in OPTIONS.items()}
+@lru_cache(maxsize=8)
+def make_table(process_options: Any) -> OptionTable:
+    """For a tuple of the processes' classes of options."""
+    return OptionTable(process_options)
+
+
+def table_of(settings: Settings) -> OptionTable:
+    """The table from which these settings were made."""
+    return make_table(tuple(map(type, settings.process_options)))
+
+
+def options_of(section: Any) -> dict[str, Option]:
+    """The options of a section, or of its class, by attribute."""
+    return {field.name: field.metadata["option"] for field in fields(section)}
+
+
+def values_of(settings: Settings) -> dict[str, Any]:
+    """The value of every key."""
+    sections = [*filter(is_dataclass, vars(settings).values()), *settings.process_options]
+    active = {
+        option.key: getattr(section, name)
+        for section in sections
+        for name, option in options_of(section).items()
+    }
+    return table_of(settings).defaults | active | dict(settings.dormant)
 
 
 def kind_of(option: Option) -> type[Any]:
@@ -34,20 +78,3 @@ def members(option: Option) -> list[Any]:
     if kind is bool:
         return [False, True]
     return list(kind) if issubclass(kind, Enum) else []
-
-
-def settings_from(values: Mapping[str, Any]) -> Settings:
-    """The settings that hold these values, which are given for every key."""
-    sections: dict[str, dict[str, Any]] = {}
-    for section, name, option in DECLARED:
-        sections.setdefault(section, {})[name] = values[option.key]
-    defaults = Settings()
-    built = {name: type(getattr(defaults, name))(**content) for name, content in sections.items()}
-    dormant = tuple((o.key, values[o.key]) for o in DORMANT if values[o.key] != o.default)
-    return Settings(**built, dormant=dormant)
-
-
-def values_of(settings: Settings) -> dict[str, Any]:
-    """The value of every key."""
-    active = {o.key: getattr(getattr(settings, section), name) for section, name, o in DECLARED}
-    return DEFAULTS | active | dict(settings.dormant)

@@ -24,8 +24,11 @@ from arpspy.numerics.stencil import (
     face_mean,
     point,
 )
-from arpspy.state.context import Context, TimeLevels
+from arpspy.state.budget_terms import KINETIC, OF_MOMENTUM, Term
+from arpspy.state.context import Context
+from arpspy.state.process import Phase, Process
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
 from arpspy.thermodynamics.pointwise import density_ratio
 
 
@@ -58,10 +61,13 @@ def stratification(context: Context) -> Coefficient:
     return grid.coefficient(density * grid.broadcast(base.theta_step) / grid.map_factor**2)
 
 
-class Buoyancy:
+class Buoyancy(Process):
+    phase = Phase.DYNAMICS
+    budget_term = Term("buoyancy", "buoyancy", (KINETIC,), OF_MOMENTUM)
+
     def __init__(self, context: Context) -> None:
+        super().__init__(context)
         grid, base = context.grid, context.base
-        self._context = context
         self._base = BaseDensityInputs(
             base.theta, base.exner, base.vapour, base.cloud, base.dry_density, base.density_theta
         )
@@ -75,7 +81,7 @@ class Buoyancy:
 
     def weigh(self, state: State) -> None:
         """Work out θρ and the dry density, which most of a step goes on to use."""
-        context = self._context
+        context = self.context
         if "vapour" in state:
             inputs = DensityInputs(state.theta, state.exner, state.vapour, state.condensate)
         else:
@@ -87,7 +93,7 @@ class Buoyancy:
     @recordable
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
         """Must come last: in a hydrostatic run it discards the other tendencies of w."""
-        context = self._context
+        context = self.context
         _buoyancy_tendency(
             tendency.w, tendency.theta, levels.current.w, self._excess, self._stratification,
             context.mass[None], self._gravity, self._inertia, context.grid.tile.region,

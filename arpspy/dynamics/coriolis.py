@@ -29,8 +29,11 @@ from arpspy.numerics.stencil import (
     face_mean,
     point,
 )
-from arpspy.state.context import Context, TimeLevels
+from arpspy.state.budget_terms import OF_MOMENTUM, WORK, Term
+from arpspy.state.context import Context
+from arpspy.state.process import Phase, Process
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
 
 
 class ReferenceWind(NamedTuple):
@@ -63,10 +66,18 @@ def _curved(settings: Settings) -> bool:
     return mapped(settings) and place.uses_factor and place.curvature_terms
 
 
-class FPlaneCoriolis:
+class FPlaneCoriolis(Process):
     """On a plane tangent to the Earth at the domain's centre, with y to the north."""
 
+    phase = Phase.DYNAMICS
+    budget_term = Term("coriolis", "the Coriolis force", WORK, OF_MOMENTUM)
+
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return settings.rotation.coriolis != Coriolis.NONE and not needs_local_coriolis(settings)
+
     def __init__(self, context: Context) -> None:
+        super().__init__(context)
         settings, grid = context.settings, context.grid
         latitude, twice_rate = math.radians(settings.projection.latitude), 2 * EARTH_ROTATION_RATE
         complete = settings.rotation.complete
@@ -81,10 +92,18 @@ class FPlaneCoriolis:
         )
 
 
-class LocalCoriolis:
+class LocalCoriolis(Process):
     """With each column's own latitude and north, and the curvature of the map and the Earth."""
 
+    phase = Phase.DYNAMICS
+    budget_term = Term("coriolis", "the Coriolis force and curvature", WORK, OF_MOMENTUM)
+
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return needs_local_coriolis(settings)
+
     def __init__(self, context: Context) -> None:
+        super().__init__(context)
         settings, grid, tile = context.settings, context.grid, context.grid.tile
         *two_omega, upward = map(tile.spread, _two_omega(settings))
         along, across = tile.turn(*map(tile.spread, _factor_gradient(settings)))

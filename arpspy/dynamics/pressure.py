@@ -5,10 +5,7 @@
 A reduced speed of sound scales both, as it scales the divergence term of the small step.
 """
 
-from typing import NamedTuple
-
-from arpspy.constants import CV, EPSILON, R_DRY
-from arpspy.dynamics.acoustic.sound_speed import sound_speed, true_sound_speed
+from arpspy.config.settings import Settings
 from arpspy.grid.cells import Cells, divergence
 from arpspy.jit import kernel, recordable
 from arpspy.numerics.stencil import (
@@ -23,69 +20,65 @@ from arpspy.numerics.stencil import (
     at,
     point,
 )
-from arpspy.state.context import Context, TimeLevels
+from arpspy.state.context import Context
+from arpspy.state.fields import Volume
+from arpspy.state.pressure_response import Heating, PressureResponse, pressure_coefficient
+from arpspy.state.process import Phase, Process
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
 
 
-class Heating(NamedTuple):
-    """Every change of θ and vapour that is not advection. Leave one out and mass drifts."""
-
-    theta: Field  # K/s
-    vapour: Coefficient  # 1/s
-    microphysics: Coefficient  # (1/θm) dθm/dt, from the step before
-
-
-class ThermodynamicState(NamedTuple):
-    theta: Field
-    exner: Field
-    vapour: Coefficient
-    base_theta: Coefficient
-    base_exner: Coefficient
-
-
-def _coefficient(context: Context) -> Coefficient:
-    speed_ratio_squared = (sound_speed(context) / true_sound_speed(context)) ** 2
-    return context.grid.coefficient(R_DRY / CV * speed_ratio_squared)
-
-
-class DiabaticPressureTendency:
+class DiabaticPressureTendency(Process):
     """The diabatic term of the π′ equation. It must follow all that change θ or vapour."""
 
+    phase = Phase.DIABATIC
+    budget_term = None
+
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return not settings.equations.boussinesq
+
     def __init__(self, context: Context) -> None:
-        self._context = context
-        self._coefficient = _coefficient(context)
+        super().__init__(context)
+        self._response = PressureResponse(context)
 
     @recordable
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
         heating = Heating(tendency.theta, ZERO, ZERO)
         if "vapour" in tendency:
-            heating = Heating(tendency.theta, tendency.vapour, self._context.stored.expansion)
-        self._add(tendency, heating, levels.current)
-
-    def add_heating(
-        self, tendency: State, theta: Field, vapour: Coefficient, levels: TimeLevels
-    ) -> None:
-        """For rates of change of θ and vapour that are found after this source has run."""
-        self._add(tendency, Heating(theta, vapour, ZERO), levels.current)
-
-    def _add(self, tendency: State, heating: Heating, state: State) -> None:
-        context, vapour = self._context, state.vapour if "vapour" in state else ZERO
-        air = ThermodynamicState(
-            state.theta, state.exner, vapour, context.base.theta, context.base.exner
-        )
-        _diabatic_pressure_tendency(
-            tendency.exner, heating, air, self._coefficient, context.grid.tile.region
-        )
+            heating = Heating(tendency.theta, tendency.vapour, self.context.stored.expansion)
+        self._response.add(tendency, heating, levels.current)
 
 
-class TwoStepExpansion:
+class TwoStepExpansion(Process):
     """Averages the microphysical heating of the two forward steps in one leapfrog step of π′.
 
     With twice that of the last step alone, cloud would evaporate under the pressure of the even
     levels and take that pressure from the odd ones, and leapfrog's computational mode would grow.
     """
 
+    phase = Phase.ADJUSTMENT
+    budget_term = None
+    fields = (
+        Volume(
+            "earlier_expansion",
+            "s-1",
+            "the expansion of the last forward step alone",
+            persistent=True,
+            history_name="",
+        ),
+    )
+
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return (
+            settings.microphysics.moist
+            and not settings.microphysics.rains_at_once
+            and settings.scalars_step_forward
+        )
+
     def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self._stored, self._region = context.stored, context.grid.tile.region
 
     @recordable
@@ -93,12 +86,20 @@ class TwoStepExpansion:
         _average(self._stored.expansion, self._stored.earlier_expansion, self._region)
 
 
-class NonlinearDivergence:
+class NonlinearDivergence(Process):
     """The part of the divergence term that is not linear in the perturbations."""
 
+    phase = Phase.DYNAMICS
+    budget_term = None
+
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return not settings.equations.boussinesq
+
     def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self._grid = context.grid
-        self._coefficient = _coefficient(context)
+        self._coefficient = pressure_coefficient(context)
 
     @recordable
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
@@ -106,29 +107,6 @@ class NonlinearDivergence:
         _nonlinear_divergence_tendency(
             tendency.exner, state.exner, state.wind, self._coefficient, cells, region
         )
-
-
-@kernel(reach=OWN_ROW)
-def _diabatic_pressure_tendency(
-    tendency: Field,
-    heating: Heating,
-    air: ThermodynamicState,
-    coefficient: Coefficient,
-    region: Region,
-) -> None:
-    """∂π′/∂t += (R/cv) π [ (dθ/dt)/θ + (dqv/dt)/(ε + qv) + microphysics ], at cell centres."""
-    epsilon = tendency.dtype.type(EPSILON)
-    for j in range(region.south, region.north):
-        for k in range(region.bottom, region.top):
-            for n in range(region.width):
-                p = point(j, k, n)
-                expansion_rate = (
-                    at(heating.theta, p) / (at(air.base_theta, p) + at(air.theta, p))
-                    + at(heating.vapour, p) / (epsilon + at(air.vapour, p))
-                    + at(heating.microphysics, p)
-                )
-                exner = at(air.base_exner, p) + at(air.exner, p)
-                tendency[p] += at(coefficient, p) * exner * expansion_rate
 
 
 @kernel(reach=ADJACENT)

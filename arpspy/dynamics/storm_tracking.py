@@ -4,9 +4,13 @@ A tracker sets a target velocity, and the grid accelerates to it. A sudden chang
 older leapfrog level displaced from the newer one, and so excite the computational mode.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
 from arpspy.config.options.dynamics import Motion
+from arpspy.config.settings import Settings
 from arpspy.dynamics.timestepping.stage import copy
 from arpspy.grid.axis import Edge
 from arpspy.jit import kernel, pointwise
@@ -27,6 +31,8 @@ from arpspy.numerics.stencil import (
     point,
 )
 from arpspy.state.context import Context
+from arpspy.state.fields import Volume
+from arpspy.state.process import Process
 from arpspy.state.state import State
 
 ACCELERATION = 0.1  # m/s², of the grid
@@ -34,30 +40,19 @@ LARGEST_CHANGE = 10.0  # m/s, that one search for cells may ask for
 CELL_UPDRAFT = 5.0  # m/s; air that rises faster belongs to a cell
 
 
-class StormTracking:
-    def __init__(self, context: Context) -> None:
-        options = context.settings.frame
-        self._frame, self._time_step = context.frame, context.time_step
-        self._trackers: list[CellTracker | PatternTracker] = []
-        if options.tracks_cells:
-            self._trackers.append(CellTracker(context))
-        if options.motion == Motion.FOLLOW_UPDRAFTS:
-            self._trackers.append(PatternTracker(context))
-
-    def steer(self, state: State, ticks: int) -> None:
-        """Account for the step just made, and choose the grid's velocity for the next."""
-        frame = self._frame
-        frame.origin += self._time_step.step * frame.velocity
-        for tracker in self._trackers:
-            tracker.track(state, ticks)
-        if self._trackers:
-            lag = frame.goal - frame.velocity
-            frame.velocity = frame.goal - (
-                lag - _limit_length(lag, ACCELERATION * self._time_step.step)
-            )
+@contextmanager
+def moving_grid(context: Context) -> Iterator[None]:
+    """Move the grid over the step just made. Then accelerate it toward the velocity that the
+    trackers, which act within the block, have asked for."""
+    frame, step = context.frame, context.time_step.step
+    frame.origin += step * frame.velocity
+    yield
+    if context.settings.frame.follows:
+        lag = frame.goal - frame.velocity
+        frame.velocity = frame.goal - (lag - _limit_length(lag, ACCELERATION * step))
 
 
-class CellTracker:
+class CellTracker(Process):
     """Finds the centre X of the cells' upward mass flux, and asks for the velocity
 
         c = dX/dt + (X − the middle of the grid)/T
@@ -65,19 +60,30 @@ class CellTracker:
     which would bring that to the middle in the time T.
     """
 
+    budget_term = None
+
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return settings.frame.tracks_cells
+
+    @classmethod
+    def interval_in(cls, settings: Settings) -> float:
+        return settings.frame.search_interval
+
     def __init__(self, context: Context) -> None:
+        super().__init__(context)
         grid, domain = context.grid, context.settings.domain
-        self._context, self._options = context, context.settings.frame
+        self._options = context.settings.frame
         self._period = context.settings.time.period(self._options.search_interval)
         self._flux = np.zeros((grid.tile.y.length, grid.tile.x.length))
         self._positions = [position[:, 0, :] for position in grid.positions()]
         self._middle = 0.5 * np.array([domain.cells_x * domain.dx, domain.cells_y * domain.dy])
         self._free = _free_directions(context) & (self._options.motion == Motion.FOLLOW_CELLS)
 
-    def track(self, state: State, ticks: int) -> None:
-        if ticks % self._period:
+    def after_step(self, state: State) -> None:
+        if self.context.clock.ticks % self._period:
             return
-        frame, interval = self._context.frame, self._context.settings.time.seconds_in(self._period)
+        frame, interval = self.context.frame, self.context.settings.time.seconds_in(self._period)
         centre = self._find_centre(state)
         # Cells that were not there at the last search are taken to move with the grid.
         velocity = (frame.origin + centre - frame.cell_centre) / interval
@@ -90,7 +96,7 @@ class CellTracker:
             )
 
     def _find_centre(self, state: State) -> Field:
-        context, flux = self._context, self._flux
+        context, flux = self.context, self._flux
         flux.fill(0)
         threshold = context.grid.real(CELL_UPDRAFT)
         _sum_cells(flux, state.w, context.mass[Z], threshold, context.grid.tile.region)
@@ -98,7 +104,7 @@ class CellTracker:
         return np.array(moments) / (_total(context, flux) or np.nan)
 
 
-class PatternTracker:
+class PatternTracker(Process):
     """Asks for the mean, over a window of time, of the velocity (U, V) that best fits
 
         ∂S/∂t + U ∂S/∂x + V ∂S/∂y = 0,        S = max(w, 0)⁴
@@ -106,9 +112,30 @@ class PatternTracker:
     by least squares at low levels (Gal-Chen 1982). The power picks out the main updraft.
     """
 
+    budget_term = None
+    fields = (
+        Volume(
+            "earlier_w",
+            "m s-1",
+            "w at the end of the last step",
+            persistent=True,
+            history_name="",
+            stagger=Z,
+        ),
+    )
+
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return settings.frame.motion == Motion.FOLLOW_UPDRAFTS
+
+    @classmethod
+    def interval_in(cls, settings: Settings) -> float:
+        return settings.frame.window
+
     def __init__(self, context: Context) -> None:
+        super().__init__(context)
         grid, options, time = context.grid, context.settings.frame, context.settings.time
-        self._context, self._period = context, time.period(options.window)
+        self._period = time.period(options.window)
         heights = grid.levels[1:-1] - grid.levels[0]
         levels = max(1, int(np.count_nonzero(heights <= options.pattern_depth)))
         bottom = grid.tile.z.first + 1
@@ -117,9 +144,10 @@ class PatternTracker:
         self._cell = np.array([grid.dx, grid.dy])
         self._free = _free_directions(context)
 
-    def track(self, state: State, ticks: int) -> None:
-        frame, time = self._context.frame, self._context.settings.time
-        weight = time.ticks_in(self._context.time_step.step)
+    def after_step(self, state: State) -> None:
+        ticks = self.context.clock.ticks
+        frame, time = self.context.frame, self.context.settings.time
+        weight = time.ticks_in(self.context.time_step.step)
         frame.drift += weight * (frame.velocity + self._find_drift(state))
         if ticks % self._period == 0:
             count = min(self._period, ticks - time.ticks_in(time.start))
@@ -128,7 +156,7 @@ class PatternTracker:
 
     def _find_drift(self, state: State) -> Field:
         """Relative to the grid. A fit of over one cell in a step is noise, and counts as zero."""
-        context, tile = self._context, self._context.grid.tile
+        context, tile = self.context, self.context.grid.tile
         self._sums.fill(0)
         _sum_products(self._sums, state.w, context.stored.earlier_w, self._region)
         copy(context.stored.earlier_w, state.w, tile.all_rows)

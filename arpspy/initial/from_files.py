@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from arpspy.config.start_files import SPECIES, StartFiles
+from arpspy.config.start_files import StartFiles
 from arpspy.constants import CP, R_DRY
 from arpspy.errors import InputError
-from arpspy.formats.arps_files.reading import ArpsFile
+from arpspy.formats.arps_files.file import ArpsFile
+from arpspy.formats.arps_files.variables import SPECIES
 from arpspy.grid.axis import Axis, Edge
 from arpspy.grid.grid import Grid
 from arpspy.grid.tile import Tile, repeated_cells
@@ -19,12 +20,15 @@ from arpspy.initial.atmosphere import BaseProfiles, OfHeight
 from arpspy.numerics.interpolation import Interpolation
 from arpspy.numerics.stencil import Direction, Field, X, Y, Z
 from arpspy.state.context import Context
+from arpspy.state.core_fields import CORE_FIELDS
+from arpspy.state.field_access import model_component
+from arpspy.state.fields import FieldSpec
 from arpspy.state.state import State
 from arpspy.thermodynamics.moist_air import exner_from_pressure
 
 HEIGHT_TOLERANCE = 0.01  # of a cell's depth
-FILE_NAMES = {"u": "U", "v": "V", "w": "W", "theta": "PT", "exner": "P", "tke": "TKE", **SPECIES}
-RAIN_NAMES = {"surface_rain": "RAING", "convective_rain": "RAINC"}
+FILE_NAMES = {"theta": "PT", "exner": "P"}  # any other is the name in history, in capitals
+RAIN_NAMES = {"rain": "RAING", "rainc": "RAINC"}
 
 
 def profiles_from_file(grid: Grid, base: ArpsFile, column: BaseProfiles) -> BaseProfiles:
@@ -60,8 +64,8 @@ def set_from_history(context: Context, state: State, files: StartFiles) -> None:
     if history is None:
         return
     for spec, field in state:
-        if has_field(history, spec.name):
-            read_field(context, history, files.base, spec.name, field)
+        if has_field(history, spec):
+            read_field(context, history, files.base, spec, field)
     if tile.z.high is Edge.WALL:
         state.w[:, tile.z.end] = 0
 
@@ -73,19 +77,26 @@ def set_fallen_rain(context: Context, history: ArpsFile) -> None:
             context.stored[name][...] = tile.spread(history.read(stored)[1:-1, 1:-1])[:, 0]
 
 
-def has_field(file: ArpsFile, name: str) -> bool:
-    return any(FILE_NAMES[name] + ending in file for ending in ("", "PRT"))
+def _file_name(spec: FieldSpec) -> str:
+    return FILE_NAMES.get(spec.name, spec.history_name.upper())
+
+
+def has_field(file: ArpsFile, spec: FieldSpec) -> bool:
+    """A user's scalar is read only where it is one of ARPS's own species."""
+    name = _file_name(spec)
+    known = spec in CORE_FIELDS or name in (*SPECIES, "TKE")
+    return known and any(name + ending in file for ending in ("", "PRT"))
 
 
 def read_field(
-    context: Context, file: ArpsFile, base: ArpsFile | None, name: str, target: Field
+    context: Context, file: ArpsFile, base: ArpsFile | None, spec: FieldSpec, target: Field
 ) -> None:
     """Set the prognostic points of a field as the model holds it. Departures are taken from the
     file's `base`, or else from the model's own."""
     grid, tile = context.grid, context.grid.tile
-    stagger = {"u": X, "v": Y, "w": Z}.get(name)
+    name, stagger = spec.name, spec.stagger
     rotated = tile.rotated and stagger in (X, Y)
-    stored = FILE_NAMES[{"u": "v", "v": "u"}[name] if rotated else name]
+    stored = _file_name(model_component(context, spec)[0])
     levels = tile.z.physical(stagger == Z)
 
     def base_value() -> Any:

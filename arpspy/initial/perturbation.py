@@ -39,7 +39,7 @@ def set_buoyancy(context: Context, state: State, excess: Field) -> None:
     state.theta[inside] = perturbed - theta
     if "vapour" in state:
         vapour = vapour_of(settings, exner, perturbed, water)
-        state.vapour[inside], state.cloud[inside] = vapour, water - vapour
+        state.vapour[inside], state.cloud_liquid[inside] = vapour, water - vapour
 
 
 def _shape(context: Context, bubble: Bubble) -> Field:

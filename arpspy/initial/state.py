@@ -1,8 +1,9 @@
 """The fields at the start of a run."""
 
+import numpy as np
+
 from arpspy.config.options.setups import Flow, InitialAir
 from arpspy.config.start_files import StartFiles
-from arpspy.initial.blob import tracer_blob
 from arpspy.initial.flows import add_flow
 from arpspy.initial.from_files import set_from_history
 from arpspy.initial.perturbation import set_buoyancy, theta_perturbation
@@ -18,16 +19,17 @@ def set_initial_state(context: Context, state: State, files: StartFiles | None =
     """
     grid, tile = context.grid, context.grid.tile
     for spec, field in state:
-        field[...] = grid.broadcast(context.base.of(spec.name))
+        field[...] = grid.broadcast(context.base.of(spec))
+    prognostic = tile.y.prognostic(), tile.z.prognostic(), tile.x.prognostic()
+    for spec, field in state:
+        if spec.initial:
+            field[prognostic] = np.broadcast_to(spec.initial(context), tile.shape)[prognostic]
     if files:
         set_from_history(context, state, files)
         return
-    prognostic = tile.y.prognostic(), tile.z.prognostic(), tile.x.prognostic()
     state.theta[prognostic] = theta_perturbation(context)[prognostic]
     if reference := context.settings.moisture.bubble_theta:
         set_buoyancy(context, state, state.theta / reference)
-    if "tracer" in state:
-        state.tracer[prognostic] = tracer_blob(context)[prognostic]
     departure = context.settings.departure
     state.w[...] += departure.w
     if departure.air == InitialAir.LAYERED:

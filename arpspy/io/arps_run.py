@@ -24,7 +24,6 @@ from arpspy.io.arps_content import ArpsContent
 from arpspy.io.arps_listing import Listing
 from arpspy.io.arps_writing import compress, date_at, describe
 from arpspy.io.ghost_points import Levels, widened, with_ghost_points
-from arpspy.io.history import named_fields
 from arpspy.io.paths import remove
 from arpspy.model.model import Model
 from arpspy.model.output_fields import field_slabs, ghosted_levels
@@ -151,12 +150,12 @@ class _ModelFields:
     model: Model
 
     def __contains__(self, name: str) -> bool:
-        return name in named_fields(self.model.context.settings)
+        return name in self.model.context.fields.in_history
 
     def levels(self, name: str) -> Levels:
         """Prognostic fields have ghost cells and a halo. Others have physical points only."""
         context, state = self.model.context, self.model.state
-        spec = named_fields(context.settings)[name]
+        spec = context.fields.in_history[name]
         if spec.role is Role.PROGNOSTIC or name == "pprt":
             levels = ghosted_levels(context, state, spec)
             return (widened(name, level, context.settings) for level in levels)

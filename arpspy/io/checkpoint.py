@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 FORMAT_KEY = "arpspy_checkpoint_format"
+HYDROMETEORS_KEY = "hydrometeors"  # their names, in a run with processes of a user's
 CHECKSUM_BYTES = 4
 BLOCK_BYTES = 1 << 22
 
@@ -67,6 +68,8 @@ def write_checkpoint(path: Path, case: Case, model: "Model", extents: Mapping[st
         **{f"{name}_extent": np.array(extent, np.int64) for name, extent in extents.items()},
         **fingerprints(case),
     }
+    if case.extensions.processes:
+        attributes[HYDROMETEORS_KEY] = " ".join(s.name for s in model.context.fields.hydrometeors)
     sizes = dict(zip("zyx", gather_scatter.shape(model.state.w), strict=True))
     variables = [
         Variable(

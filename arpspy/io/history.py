@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -13,27 +14,21 @@ from arpspy.config.settings import Settings
 from arpspy.formats.netcdf3 import Variable
 from arpspy.io.cf import coordinate, field_attributes
 from arpspy.io.growing import NEW, OpenMode
-from arpspy.io.netcdf import RecordFile
-from arpspy.model.output_fields import field_slabs, shape_of
-from arpspy.numerics.arrays import Field, X, Y, Z
+from arpspy.io.netcdf import RecordFile, record_names
+from arpspy.model.output_fields import field_slabs
+from arpspy.numerics.arrays import Field
 from arpspy.numerics.projection import georeference
 from arpspy.state.context import Context
-from arpspy.state.fields import FieldSpec, Role, fields_of
+from arpspy.state.field_access import coordinates_of, dimensions_of, shape_of
+from arpspy.state.fields import FieldSpec, FieldTable
 from arpspy.state.state import State
 
-AXES = {"z": Z, "y": Y, "x": X}
 
-
-def named_fields(settings: Settings) -> dict[str, FieldSpec]:
-    """A run's fields by their names in history, whether they are written or not."""
-    return {spec.history_name: spec for spec in fields_of(settings, *Role) if spec.history_name}
-
-
-def history_values(settings: Settings, records: int) -> int:
+def history_values(settings: Settings, fields: FieldTable, records: int) -> int:
     """How many numbers a history of so many records holds."""
     return sum(
         math.prod(shape_of(spec, settings)) * (records if spec.has_time_axis(settings) else 1)
-        for spec in _written(settings)
+        for spec in _written(settings, fields)
     )
 
 
@@ -48,7 +43,10 @@ class History(RecordFile):
         **attributes: object,
     ) -> None:
         self._context = context
-        specs, positions = _written(case.settings), _positions(context)
+        specs, positions = _written(case.settings, context.fields), coordinates_of(context)
+        if opening.kept:  # a file that is carried on keeps the order of its variables
+            order = {name: n for n, name in enumerate(record_names(path))}
+            specs.sort(key=lambda spec: order.get(spec.history_name, len(order)))
         self._changing = [spec for spec in specs if spec.has_time_axis(case.settings)]
         variables = [
             *(
@@ -77,19 +75,8 @@ class History(RecordFile):
         )
 
 
-def _written(settings: Settings) -> list[FieldSpec]:
-    return [spec for spec in named_fields(settings).values() if spec.written(settings)]
-
-
-def _positions(context: Context) -> dict[str, Field]:
-    domain = context.settings.domain
-    faces = {
-        "z": context.grid.levels,
-        "y": domain.dy * np.arange(domain.cells_y + 1),
-        "x": domain.dx * np.arange(domain.cells_x + 1),
-    }
-    centres = {axis: 0.5 * (values[1:] + values[:-1]) for axis, values in faces.items()}
-    return centres | {f"{axis}_stag": values for axis, values in faces.items()}
+def _written(settings: Settings, fields: FieldTable) -> list[FieldSpec]:
+    return [spec for spec in fields.in_history.values() if spec.written(settings)]
 
 
 def _map(settings: Settings, positions: Mapping[str, Field]) -> list[Variable]:
@@ -102,8 +89,17 @@ def _map(settings: Settings, positions: Mapping[str, Field]) -> list[Variable]:
 
 
 def _variable(spec: FieldSpec, context: Context, state: State) -> Variable:
-    space = tuple(axis + "_stag" * (spec.stagger == d) for axis, d in AXES.items())[spec.surface :]
-    attributes = field_attributes(spec.unit, spec.description, spec.standard_name)
+    space = dimensions_of(spec)
+    attributes: dict[str, Any] = {
+        **field_attributes(spec.unit, spec.description, spec.standard_name)
+    }
+    if spec.hydrometeor:
+        attributes |= {
+            "hydrometeor": str(spec.water),
+            "precipitating": np.int32(spec.precipitating),
+        }
+    if spec.tracer:
+        attributes |= {"tracer": np.int32(1)}
     if mapped(context.settings):
         attributes |= georeference(space)
     variable = Variable(spec.history_name, ("time", *space), context.grid.real, attributes)

@@ -12,6 +12,7 @@ from typing import Any
 
 import netCDF4
 
+from arpspy.case.changes import EXTENSIONS
 from arpspy.case.loading import Case
 from arpspy.config.printing import format_namelist
 from arpspy.errors import InputError
@@ -63,6 +64,7 @@ def run_attributes(case: Case) -> dict[str, Any]:
     return file_attributes(job.title, f"arpspy {__version__}", "\n".join(job.comments)) | {
         "namelist": format_namelist(case.settings),
         "sounding": case.sounding.text if case.sounding else "",
+        **({EXTENSIONS: "\n".join(case.extensions.names)} if case.extensions.names else {}),
     }
 
 

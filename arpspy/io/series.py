@@ -10,8 +10,8 @@ from arpspy.case.loading import Case
 from arpspy.formats.netcdf3 import Variable
 from arpspy.io.growing import NEW, GrowingFile, OpenMode
 from arpspy.io.netcdf import RecordFile, record_names
-from arpspy.model.budget.terms import budgets_of
-from arpspy.model.statistics import Series, series_of
+from arpspy.model.statistics import Series
+from arpspy.state.budget_terms import budgets_of
 
 TITLE_WIDTH = 80
 GRAMS = 1000.0
@@ -53,15 +53,16 @@ class StatisticsFile(RecordFile):
     """A file that is carried on keeps its own series, though a later arpspy may have more."""
 
     def __init__(
-        self, path: Path, case: Case, opening: OpenMode = NEW, terms: Sequence[Series] = ()
+        self, path: Path, case: Case, series: Sequence[Series], opening: OpenMode = NEW
     ) -> None:
         described = {
-            series.name: {"units": series.unit, "long_name": series.description}
-            for series in (*series_of(case.settings), *terms)
+            each.name: {"units": each.unit, "long_name": each.description, **each.attributes}
+            for each in series
         }
         self._names = record_names(path)[1:] if opening.kept else [*described]
         variables = [Variable(n, ("time",), np.float64, described.get(n, {})) for n in self._names]
-        budgets = {"budgets": " ".join(budgets_of(case.settings))} if terms else {}
+        kept = budgets_of(case.settings, case.fields)
+        budgets = {"budgets": " ".join(kept)} if kept else {}
         super().__init__(path, case, {}, variables, opening, **budgets)
 
     def write_row(self, time: float, values: Mapping[str, float]) -> None:

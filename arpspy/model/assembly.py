@@ -12,18 +12,21 @@ from arpspy.grid.halo import Halo
 from arpspy.grid.halo_exchange import HaloExchange
 from arpspy.grid.reductions import Reductions
 from arpspy.initial.base import make_base_state
+from arpspy.model.extensions import NO_EXTENSIONS, Extensions
+from arpspy.model.registry import active_processes, field_table, forcing_processes
 from arpspy.numerics.stencil import X, Y
 from arpspy.parallel.communicator import SERIAL, Communicator
 from arpspy.state.context import Context
-from arpspy.state.fields import Role, fields_of
+from arpspy.state.process import Process
 from arpspy.state.state import State
 
 
 def make_context(
     settings: Settings, sounding: Sounding | None = None, elevation: Elevation | None = None,
     surface_map: SurfaceMap | None = None, communicator: Communicator = SERIAL,
-    start: StartFiles | None = None,
+    start: StartFiles | None = None, extensions: Extensions = NO_EXTENSIONS,
 ) -> Context:  # fmt: skip
+    fields = field_table(settings, extensions)
     layout = choose_decomposition(settings, communicator.size)
     tile = layout.tile(communicator.rank)
     grid = Grid(settings, tile, elevation)
@@ -41,7 +44,8 @@ def make_context(
         base,
         halo,
         Reductions(settings.domain.cells_x * settings.domain.cells_y, communicator),
-        State(grid, fields_of(settings, Role.PERSISTENT, Role.DIAGNOSTIC)),
+        fields,
+        State(grid, fields.stored),
         {name: tile.spread(plane) for name, plane in land.items()},
         communicator,
     )
@@ -49,4 +53,13 @@ def make_context(
 
 def make_state(context: Context) -> State:
     """One time level of the prognostic fields, all zero."""
-    return State(context.grid, fields_of(context.settings, Role.PROGNOSTIC))
+    return State(context.grid, context.fields.prognostic)
+
+
+def make_processes(context: Context, extensions: Extensions = NO_EXTENSIONS) -> list[Process]:
+    kinds = active_processes(context.settings, extensions)
+    processes = []
+    for kind in [*kinds, *forcing_processes(extensions, context.fields)]:
+        processes.append(kind(context))
+        context.parts.append(processes[-1])
+    return processes

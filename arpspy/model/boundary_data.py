@@ -7,11 +7,10 @@ from arpspy.config.boundary_files import BoundaryFile
 from arpspy.config.start_files import StartFiles
 from arpspy.dynamics.boundaries.specified_boundaries import BoundaryData, BoundaryTime
 from arpspy.errors import InputError
-from arpspy.formats.arps_files.reading import ArpsFile
+from arpspy.formats.arps_files.file import ArpsFile
 from arpspy.initial.from_files import has_field, read_field
 from arpspy.initial.state import set_initial_state
 from arpspy.state.context import Context
-from arpspy.state.fields import Role, fields_of
 from arpspy.state.state import State
 
 
@@ -22,8 +21,8 @@ def make_boundary_data(
     settings = context.settings
     if not boundaries:
         raise InputError("lbcopt = 2 needs boundary files, and none were given")
-    specs = fields_of(settings, Role.PROGNOSTIC)
-    names = [s.name for s in specs if all(has_field(b.file, s.name) for b in boundaries)]
+    specs = context.fields.prognostic
+    names = [s.name for s in specs if all(has_field(b.file, s) for b in boundaries)]
 
     def from_start(state: State) -> None:
         """Worked out again, since a resumed run no longer holds it."""
@@ -32,7 +31,7 @@ def make_boundary_data(
 
     def from_file(file: ArpsFile, state: State) -> None:
         for spec, field in state:
-            read_field(context, file, start.base if start else None, spec.name, field)
+            read_field(context, file, start.base if start else None, spec, field)
 
     given = [BoundaryTime(time, partial(from_file, file)) for time, file in boundaries]
     if not settings.start.branches:

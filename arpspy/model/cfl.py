@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arpspy.config.options.mixing import Closure
 from arpspy.dynamics.faces import Faces, level_following_w
 from arpspy.grid.cells import Cells, thickness
 from arpspy.jit import kernel, pointwise
@@ -25,6 +24,7 @@ from arpspy.numerics.stencil import (
     column,
     point,
 )
+from arpspy.physics.turbulence.options import Closure, TurbulenceOptions
 from arpspy.physics.turbulence.tke import MOST_INVERSE_PRANDTL
 from arpspy.state.context import Context
 from arpspy.state.state import State
@@ -67,7 +67,7 @@ class CflEstimator:
 
 
 def _eddies(context: Context, along: Real, across: Real) -> EddyDamping | None:
-    grid, stored, options = context.grid, context.stored, context.settings.turbulence
+    grid, stored, options = context.grid, context.stored, context.settings.of(TurbulenceOptions)
     if options.closure in (Closure.NONE, Closure.CONSTANT):
         return None
     # Heat diffuses with K/Pr, and a wind along its own direction with 2 K.

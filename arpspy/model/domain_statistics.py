@@ -1,19 +1,32 @@
 """Extremes and totals of one state, over the physical points of the whole domain."""
 
 import math
-from functools import cached_property
+from collections.abc import Callable, Iterable
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from arpspy.model import column_reductions
-from arpspy.model.budget.boundary_fluxes import INFLOWS
+from arpspy.model.budget.boundary_fluxes import inflow_plane
 from arpspy.model.budget.slow_work import slow_work
-from arpspy.model.budget.terms import ADVECTION, BASE_WIND, FILTER, KINETIC
-from arpspy.model.output_fields import pressure_perturbation, read_plane
 from arpspy.numerics.stencil import ONE, ZERO, Coefficient, Direction, Field, Vector, X, Y, Z
+from arpspy.state.budget_terms import (
+    ADVECTION,
+    BASE_WIND,
+    ENERGY,
+    FILTER,
+    IMPOSED,
+    KINETIC,
+    MASS,
+    WATER,
+    tracer_budget,
+)
 from arpspy.state.context import Context
+from arpspy.state.field_access import tile_values
+from arpspy.state.fields import Water
 from arpspy.state.frame import MovingFrame
+from arpspy.state.pressure import pressure_perturbation
 from arpspy.state.state import State
 from arpspy.thermodynamics.moist_air import reflectivity
 
@@ -59,9 +72,33 @@ class DomainStatistics:
     def pressure(self) -> Range:
         return self._range(self._pressure_field)
 
+    def range_of(self, name: str) -> Range:
+        return self._range(self._state[name])
+
     def most(self, name: str) -> float:
         """The peak of a scalar, or zero if the run lacks it."""
-        return self._range(self._state[name]).most if name in self._state else 0.0
+        return self.range_of(name).most if name in self._state else 0.0
+
+    def mass_of(self, name: str) -> float:
+        """Σ M c, with M the dry air."""
+        boussinesq = self._context.settings.equations.boussinesq
+        weight = self._context.mass[None] if boussinesq else self._dry_air
+        total, _ = self._column_moments(weight, [self._state[name]], CENTRES)
+        return self._total(total, of_map=boussinesq)
+
+    def amounts(self, budgets: Iterable[str]) -> dict[str, float]:
+        """What each of some budgets holds."""
+        measures: dict[str, Callable[[], float]] = {
+            MASS: lambda: self.masses[0],
+            WATER: lambda: self.masses[1],
+            KINETIC: lambda: self.kinetic_energy,
+            ENERGY: lambda: self.total_energy,
+            **{
+                tracer_budget(s): partial(self.mass_of, s.name)
+                for s in self._context.fields.tracers
+            },
+        }
+        return {budget: measures[budget]() for budget in budgets}
 
     @cached_property
     def low_wind(self) -> WindPeaks:
@@ -74,11 +111,12 @@ class DomainStatistics:
     @cached_property
     def reflectivity(self) -> float:
         """Without ice, reflectivity grows with the rain content ρ̄ qr, so the two peak together."""
-        if "hail" in self._state:
-            return self._reflectivity_with_ice()
-        if "rain" not in self._state:
+        rain, ice = (self._state.hydrometeors(phase, True) for phase in (Water.LIQUID, Water.ICE))
+        if ice or len(rain) > 1:
+            return self._mixed_reflectivity(rain, ice)
+        if not rain:
             return 0.0
-        content = self._range(self._state.rain, factor=self._context.base.density)
+        content = self._range(rain[0], factor=self._context.base.density)
         return float(reflectivity(1.0, content.most))
 
     @cached_property
@@ -132,25 +170,25 @@ class DomainStatistics:
 
     @property
     def all_rain(self) -> float:
-        return self.fallen("surface_rain") + self.fallen("convective_rain")
+        return self.fallen("rain") + self.fallen("rainc")
 
     @property
     def small_step_work(self) -> float:
         context, budget_totals = self._context, self._context.budget_totals
         if math.isnan(budget_totals.first_kinetic_energy):  # no step has been taken
             return 0.0
-        others = (term.account(KINETIC) for term in (FILTER, BASE_WIND))
+        others = (term.series_name(KINETIC) for term in (FILTER, BASE_WIND, IMPOSED))
         explained = sum(
             budget_totals.total(name) for name in others if name in budget_totals.totals
         )
         explained += self._area * context.reductions.sum(slow_work(context))
         return self.kinetic_energy - budget_totals.first_kinetic_energy - explained
 
-    def account(self, name: str) -> float:
+    def budget_term(self, name: str) -> float:
         """A term of a budget, less what has come through the boundaries if it is advection."""
         total = self._context.budget_totals.total(name)
-        if name == ADVECTION.account(KINETIC):
-            total -= self.fallen(INFLOWS[KINETIC])
+        if name == ADVECTION.series_name(KINETIC):
+            total -= self.fallen(inflow_plane(KINETIC))
         return total
 
     def fallen(self, name: str) -> float:
@@ -160,7 +198,8 @@ class DomainStatistics:
 
     def ground_mean(self, name: str) -> float:
         """The mean of a field of the ground."""
-        return self._total(read_plane(self._context, self._state, name)) / self._ground_area
+        plane = tile_values(self._context, self._state, self._context.fields[name])
+        return self._total(plane) / self._ground_area
 
     @cached_property
     def _ground_area(self) -> float:
@@ -168,7 +207,7 @@ class DomainStatistics:
 
     @cached_property
     def _pressure_field(self) -> Field:
-        """It lies in a shared work array, so a survey must be finished before the model goes on."""
+        """It lies in a scratch array, so all measures must be taken before the model goes on."""
         return pressure_perturbation(self._context, self._state)
 
     @cached_property
@@ -177,13 +216,13 @@ class DomainStatistics:
         centres = 0.5 * (self._grid.levels[1:] + self._grid.levels[:-1])
         return self._tile.z.first + max(1, int((centres < LOW_LEVELS_TOP).sum()))
 
-    def _reflectivity_with_ice(self) -> float:
-        state, echo = self._state, self._context.scratch(2)[1]
-        falling = (state.rain > 0) | (state.snow > 0) | (state.hail > 0)
+    def _mixed_reflectivity(self, rain: tuple[Field, ...], ice: tuple[Field, ...]) -> float:
+        echo = self._context.scratch(2)[1]
+        falling = np.logical_or.reduce([species > 0 for species in (*rain, *ice)])
         density = np.broadcast_to(self._grid.broadcast(self._context.base.density), echo.shape)
-        ice = state.snow[falling] + state.hail[falling]
+        contents = (sum(species[falling] for species in phase) for phase in (rain, ice))
         echo.fill(0)
-        echo[falling] = reflectivity(density[falling], state.rain[falling], ice)
+        echo[falling] = reflectivity(density[falling], *contents)
         return self._range(echo).most
 
     @cached_property

@@ -3,6 +3,7 @@
 import weakref
 from collections.abc import Sequence
 
+from arpspy import jit
 from arpspy.config.boundary_files import BoundaryFile
 from arpspy.config.elevation import Elevation
 from arpspy.config.options.dynamics import Integrator
@@ -16,7 +17,7 @@ from arpspy.dynamics.base_wind import BaseWind
 from arpspy.dynamics.boundaries.lateral import LateralBoundaries
 from arpspy.dynamics.buoyancy import Buoyancy
 from arpspy.dynamics.faces import follow_ground
-from arpspy.dynamics.storm_tracking import StormTracking
+from arpspy.dynamics.storm_tracking import moving_grid
 from arpspy.dynamics.timestepping.leapfrog import Leapfrog
 from arpspy.dynamics.timestepping.runge_kutta import RungeKutta
 from arpspy.dynamics.timestepping.stage import (
@@ -29,16 +30,15 @@ from arpspy.dynamics.timestepping.stage import (
 from arpspy.initial.from_files import has_field, set_fallen_rain
 from arpspy.initial.state import set_initial_state
 from arpspy.jit import Program, release_arguments, schedule_method
-from arpspy.model.assembly import make_context, make_state
+from arpspy.model.assembly import make_context, make_processes, make_state
 from arpspy.model.boundary_data import make_boundary_data
 from arpspy.model.budget.tracker import BudgetTracker
-from arpspy.model.registry import implicit_mixing, make_schemes
+from arpspy.model.extensions import NO_EXTENSIONS, Extensions
+from arpspy.model.sequence import Call, StageSequence
 from arpspy.model.stability_check import StabilityCheck
 from arpspy.parallel.communicator import SERIAL, Communicator
-from arpspy.physics.surface.land_surface import BulkSurfaceFluxes
-from arpspy.physics.turbulence.mixing import TurbulentMixing
-from arpspy.state.clock import Clock
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
 
 MOST_PROGRAMS = 200  # an adaptive step needs a dozen for each length that it takes
 
@@ -53,34 +53,30 @@ class Model:
         communicator: Communicator = SERIAL,
         start: StartFiles | None = None,
         boundaries: Sequence[BoundaryFile] = (),
+        extensions: Extensions = NO_EXTENSIONS,
     ) -> None:
-        context = make_context(settings, sounding, elevation, surface_map, communicator, start)
-        self.context = context
-        self._boundary_data = (
-            make_boundary_data(context, start, boundaries) if settings.forcing.external else None
+        jit.forget_code()
+        context = make_context(
+            settings, sounding, elevation, surface_map, communicator, start, extensions
         )
-        self.clock = Clock(settings.time)
+        self.context, self.clock = context, context.clock
+        self._boundary_data = None
+        if settings.forcing.external:
+            self._boundary_data = make_boundary_data(context, start, boundaries)
+            context.parts.append(self._boundary_data)
         leapfrog = settings.time.integrator == Integrator.LEAPFROG
         self.scheme = (Leapfrog if leapfrog else RungeKutta)(context, make_state(context))
-        self._forcing = {name: context.grid.zeros() for name in fast_fields(settings)}
-        self._stability_check = StabilityCheck(context)
-        self._base_wind, self._steering = BaseWind(context), StormTracking(context)
-        self._sides = LateralBoundaries(context)
-        self._buoyancy = Buoyancy(context)
-        self._advection = Advection(context)
-        self.faces = self._advection.faces
-        self._schemes = schemes = make_schemes(context, self._advection, self._boundary_data)
-        implicit = implicit_mixing(context, schemes.sources)
-        schemes.forces.extend([self._advection, self._sides, *implicit, self._buoyancy])
-        schemes.small_step_terms.insert(0, self._sides)
-        schemes.adjustments.insert(0, self._sides)
-        self._budgets = BudgetTracker(context, self.clock, schemes)
-        self._acoustics = AcousticSteps(
-            context, self._buoyancy.density_theta, schemes.small_step_terms
-        )
-        self._programs: dict[tuple[Stage, bool], Program] = {}
-        self._start(start)
+        self._fast_tendencies = {name: context.grid.zeros() for name in fast_fields(settings)}
+        self._stability_check, self._base_wind = StabilityCheck(context), BaseWind(context)
+        self.processes = make_processes(context, extensions)
+        self._buoyancy, self.faces = context.find(Buoyancy), context.find(Advection).faces
+        self._sequence = sequence = StageSequence(context, self.processes)
+        self.budgets = BudgetTracker(context, sequence)
+        self._acoustics = AcousticSteps(context, self._buoyancy.density_theta, sequence.small_steps)
+        self._programs: dict[tuple[object, ...], Program] = {}
+        self._initialize(start)
         weakref.finalize(self, release_arguments)
+        weakref.finalize(self, context.parts.clear)  # a cycle, which would keep the arrays
 
     @property
     def state(self) -> State:
@@ -103,48 +99,50 @@ class Model:
         self.scheme.finish()
         self.clock.advance(self.context.time_step.step)
         self._stability_check.check(self.state, self.time)
-        self._steering.steer(self.state, self.clock.ticks)
+        with moving_grid(self.context):
+            for after_step in self._sequence.after_step:
+                after_step(self.state)
         if self._base_wind.changes(self.time):
             self._change_base_wind()
 
-    def carry_on(self, new_boundaries: bool) -> None:
+    def resume(self, new_boundaries: bool) -> None:
         """Bring all else into line with a clock, a frame and fields that have been set."""
         self._base_wind.update(self.time)
         for level in self.scheme.levels if new_boundaries else ():
-            self._meet_boundaries(level)
+            self.meet_boundaries(level)
+
+    def meet_boundaries(self, state: State) -> None:
+        """Close the walls, make w follow the ground, and fill the halos."""
+        self.context.find(LateralBoundaries).close_walls(state)
+        if (slopes := self.faces.slopes) is not None:
+            follow_ground(state.wind, slopes, self.context.grid.tile.region)
+        self._fill_halos(state)
 
     def _take(self, stage: Stage) -> None:
         """Recorded once for each kind of stage: see `jit.Program`."""
-        context, schemes, levels, new = (
-            self.context,
-            self._schemes,
-            stage.time_levels,
-            stage.new,
-        )
+        context, sequence, levels, new = self.context, self._sequence, stage.time_levels, stage.new
         # A slow field's tendency is summed where its new level will be.
-        tendency = State(context.grid, new.specs, {s.name: q for s, q in new} | self._forcing)
+        arrays = {spec.name: q for spec, q in new} | self._fast_tendencies
+        tendency = State(context.grid, new.specs, arrays)
         if stage.opening:
             stage.opening()
         self._buoyancy.weigh(levels.current)
         begin_tendency(context, stage, tendency)
-        for source in [*schemes.sources, *schemes.dampers] if stage.damping else ():
-            schedule_method(source.add_tendency, tendency, stage.damping)
+        if stage.damping:
+            _call(sequence.physics, tendency, stage.damping)
         hold_damping(context, stage, tendency)
-        self._advection.find_flow(levels.current.wind)
-        for force in schemes.forces:
-            schedule_method(force.add_tendency, tendency, levels)
+        _call(sequence.forcing, tendency, stage.damping or levels._replace(lagged=levels.current))
+        _call(sequence.dynamics, tendency, levels)
         advance_slow_fields(context, stage)
         self._acoustics.advance(stage, tendency)
-        for adjustment in schemes.adjustments if levels.final else schemes.estimates:
-            schedule_method(adjustment.adjust, new, levels)
+        _call(sequence.adjustments if levels.final else sequence.estimates, new, levels)
         self._fill_halos(new)
         if levels.final:
             self._stability_check.scan(new)
-            for closing in schemes.closings:
-                schedule_method(closing.adjust, new, levels)
+            _call(sequence.finishing, new, levels)
 
     def _program(self, stage: Stage) -> Program:
-        kind = stage, self._budgets.due()
+        kind = stage, self.budgets.due(), *(each.due() for each in self._sequence.periodic)
         if kind not in self._programs:
             if len(self._programs) >= MOST_PROGRAMS:
                 self._programs.clear()
@@ -152,31 +150,28 @@ class Model:
         return self._programs[kind]
 
     def _change_base_wind(self) -> None:
-        with self._budgets.shifting(self.state):
+        with self.budgets.changing_base_wind(self.state):
             self._base_wind.update(self.time, self.scheme.levels)
             for level in self.scheme.levels:
-                self._meet_boundaries(level)
+                self.meet_boundaries(level)
 
     def _fill_halos(self, state: State) -> None:
         self.context.halo.fill_all((field, spec.stagger) for spec, field in state)
 
-    def _meet_boundaries(self, state: State) -> None:
-        self._sides.close_walls(state)
-        if (slopes := self._advection.faces.slopes) is not None:
-            follow_ground(state.wind, slopes, self.context.grid.tile.region)
+    def _initialize(self, files: StartFiles | None) -> None:
+        context, state = self.context, self.state
+        self._base_wind.update(self.time)
+        set_initial_state(context, state, files)
+        if files and (history := files.history):
+            set_fallen_rain(context, history)
+            context.from_files.update(s.name for s in state.specs if has_field(history, s))
+        self.meet_boundaries(state)
+        self._buoyancy.weigh(state)
+        for process in self.processes:
+            process.initialize(state)
         self._fill_halos(state)
 
-    def _start(self, files: StartFiles | None) -> None:
-        state, history = self.state, files.history if files else None
-        self._base_wind.update(self.time)
-        set_initial_state(self.context, state, files)
-        if history:
-            set_fallen_rain(self.context, history)
-        self._meet_boundaries(state)
-        self._buoyancy.weigh(state)
-        for source in self._schemes.sources:
-            if isinstance(source, BulkSurfaceFluxes):
-                source.start(state)
-            elif isinstance(source, TurbulentMixing):
-                source.start(state, tke_given=history is not None and has_field(history, "tke"))
-        self._fill_halos(state)
+
+def _call(calls: Sequence[Call], state: State, levels: TimeLevels) -> None:
+    for call in calls:
+        schedule_method(call.method, state, levels)

@@ -1,160 +1,185 @@
-"""The table of schemes. One joins a run by a line here: when it is on, and its class."""
+"""The one ordered list of processes, and the option and field tables that follow from it."""
 
-from collections.abc import Callable
-from functools import cache, partial
-from typing import NamedTuple, TypeVar
+import re
+from functools import cache
 
-from arpspy.config.options.boundaries import Floor, Lid, corrects_mass_flux, has_relaxation_zone
-from arpspy.config.options.cumulus import has_cumulus, has_grid_scale_rain
-from arpspy.config.options.dynamics import Coriolis, Integrator
-from arpspy.config.options.land import has_ground, has_soil
-from arpspy.config.options.mixing import Closure, SpongeTarget
-from arpspy.config.options.moisture import complete_equations
-from arpspy.config.options.tracer import has_tracer
+from arpspy.config.options.declare import Option
+from arpspy.config.settings import Settings
+from arpspy.config.table import OptionTable, make_table, options_of
 from arpspy.dynamics.acoustic.gravity_waves import SmallStepTheta
-from arpspy.dynamics.acoustic.terms import SmallStepTerm
 from arpspy.dynamics.advection.advection import Advection
 from arpspy.dynamics.advection.limited_transport import LimitedTransport
+from arpspy.dynamics.boundaries.lateral import LateralBoundaries
 from arpspy.dynamics.boundaries.mass_flux_correction import MassFluxCorrection
 from arpspy.dynamics.boundaries.open_pressure import ZeroGradientPressure
 from arpspy.dynamics.boundaries.pressure_detrending import PressureDetrending
 from arpspy.dynamics.boundaries.radiating_top import RadiatingTop
 from arpspy.dynamics.boundaries.relaxation_zone import RelaxationZone
 from arpspy.dynamics.boundaries.specified_boundaries import (
-    BoundaryData,
     SpecifiedBoundaries,
     SpecifiedRelaxationZone,
     SpecifiedSponge,
 )
 from arpspy.dynamics.boundaries.top_bottom import PeriodicTopBottom, ZeroGradientEnds
-from arpspy.dynamics.coriolis import FPlaneCoriolis, LocalCoriolis, needs_local_coriolis
+from arpspy.dynamics.buoyancy import Buoyancy
+from arpspy.dynamics.coriolis import FPlaneCoriolis, LocalCoriolis
 from arpspy.dynamics.damping.numerical_diffusion import NumericalDiffusion
 from arpspy.dynamics.damping.rayleigh_sponge import RayleighSponge
 from arpspy.dynamics.damping.w_damping import VerticalDamping
 from arpspy.dynamics.pressure import DiabaticPressureTendency, NonlinearDivergence, TwoStepExpansion
+from arpspy.dynamics.storm_tracking import CellTracker, PatternTracker
+from arpspy.errors import InputError
+from arpspy.model.budget.tracker import budget_fields
+from arpspy.model.extension_checks import require_complete, require_free_name
+from arpspy.model.extensions import NO_EXTENSIONS, Extensions
+from arpspy.model.sequence import sequence_fields
 from arpspy.physics.cumulus.convection import KuoConvection
 from arpspy.physics.cumulus.grid_scale import GridScaleRain
 from arpspy.physics.cumulus.held_rates import RainAccumulation
 from arpspy.physics.forcing.friction import Friction
 from arpspy.physics.forcing.surface_wave import SurfaceWave
+from arpspy.physics.forcing.user_forcing import PointForcing
 from arpspy.physics.microphysics.bryan_fritsch import MoistCompression
+from arpspy.physics.microphysics.kessler import Kessler
 from arpspy.physics.microphysics.lin.scheme import LinIce
-from arpspy.physics.microphysics.warm_rain import WarmRain
+from arpspy.physics.microphysics.saturation_adjustment import Condensation
 from arpspy.physics.surface.flux_accumulation import FluxAccumulation
 from arpspy.physics.surface.flux_tendency import SurfaceFluxTendency
 from arpspy.physics.surface.land_surface import BulkSurfaceFluxes, ForceRestoreSoil
 from arpspy.physics.surface.prescribed_fluxes import PrescribedFluxes
 from arpspy.physics.tracers.concentration import Concentration
-from arpspy.physics.turbulence.boundary_layer import BoundaryLayerDepth, has_depth
+from arpspy.physics.tracers.passive import PassiveTracer, TracerOptions
+from arpspy.physics.turbulence.boundary_layer import BoundaryLayerDepth
 from arpspy.physics.turbulence.implicit import ImplicitMixing
 from arpspy.physics.turbulence.mixing import TurbulentMixing
-from arpspy.state.context import Adjustment, Context, Source
+from arpspy.state.core_fields import CORE_FIELDS
+from arpspy.state.fields import FieldTable
+from arpspy.state.process import Process
+from arpspy.state.user_values import defining_line
 
-Scheme = TypeVar("Scheme")
-Choices = list[tuple[bool, Callable[[Context], Scheme]]]
+# A built-in scheme joins the model by its line here. Within a phase, they act in this order.
+# Users' processes come between the two lists.
+PHYSICS: tuple[type[Process], ...] = (
+    PrescribedFluxes,
+    BulkSurfaceFluxes,
+    ForceRestoreSoil,
+    BoundaryLayerDepth,
+    TurbulentMixing,
+    SurfaceFluxTendency,  # after whatever sets the fluxes
+    KuoConvection,
+    GridScaleRain,
+    Condensation,
+    Kessler,
+    LinIce,
+    TwoStepExpansion,
+    RainAccumulation,
+    Concentration,
+    PassiveTracer,
+    FluxAccumulation,
+)
+DYNAMICS: tuple[type[Process], ...] = (
+    SpecifiedSponge,
+    SpecifiedRelaxationZone,
+    NumericalDiffusion,
+    RayleighSponge,
+    RelaxationZone,
+    Friction,
+    SurfaceWave,
+    DiabaticPressureTendency,
+    FPlaneCoriolis,
+    LocalCoriolis,
+    NonlinearDivergence,
+    MoistCompression,
+    Advection,
+    LateralBoundaries,
+    ImplicitMixing,
+    Buoyancy,  # the last tendency: in a hydrostatic run it discards the others of w
+    PeriodicTopBottom,
+    RadiatingTop,
+    VerticalDamping,
+    ZeroGradientEnds,
+    SmallStepTheta,
+    ZeroGradientPressure,
+    LimitedTransport,
+    MassFluxCorrection,
+    SpecifiedBoundaries,
+    PressureDetrending,
+    CellTracker,
+    PatternTracker,
+)
+BUILT_IN = (*PHYSICS, *DYNAMICS)
 
 
-class Schemes(NamedTuple):
-    """In the order in which a stage calls them."""
+def option_table(extensions: Extensions = NO_EXTENSIONS) -> OptionTable:
+    """Every key of a namelist. A replacement for a built-in scheme may share keys with it."""
+    kinds = dict.fromkeys(p.options for p in BUILT_IN if p.options)
+    for process in extensions.processes:
+        if process.options and process.options not in kinds:
+            taken = make_table(tuple(kinds)).options
+            for own in options_of(process.options).values():
+                if fault := _option_fault(own, taken.get(own.key), bool(process.category)):
+                    raise InputError(f"{defining_line(process)}: {process.__name__}: {fault}")
+            kinds[process.options] = None
+    return make_table(tuple(kinds))
 
-    sources: list[Source]
-    dampers: list[Source]
-    forces: list[Source]
-    small_step_terms: list[SmallStepTerm]
-    estimates: list[Adjustment]  # after a stage that does not end the step
-    adjustments: list[Adjustment]  # after the one that does
-    closings: list[Adjustment]  # after its halos are filled, which they must leave so
 
-
-def implicit_mixing(context: Context, sources: list[Source]) -> list[Source]:
-    """The term that follows advection, where vertical mixing is implicit."""
-    if not context.settings.turbulence.solves_columns:
-        return []
-    (mixing,) = (source for source in sources if isinstance(source, TurbulentMixing))
-    swell = (
-        None
-        if context.settings.equations.boussinesq
-        else DiabaticPressureTendency(context).add_heating
+def active_processes(
+    settings: Settings, extensions: Extensions = NO_EXTENSIONS
+) -> list[type[Process]]:
+    """In the order in which they are built. Forcings come later, as they need the field table."""
+    forced = {name for name, _ in extensions.forcings}
+    tracers = [*settings.of(TracerOptions).tracers, *extensions.tracers]
+    physics, dynamics, own = (
+        [process for process in listed if process.is_active(settings)]
+        for listed in (PHYSICS, DYNAMICS, extensions.processes)
     )
-    return [ImplicitMixing(context, mixing, swell)]
+    for process in [process for process in own if process.category]:
+        for listed in (physics, dynamics):
+            for position, rival in enumerate(listed):
+                if rival.category == process.category and rival in BUILT_IN and process in own:
+                    listed[position] = own.pop(own.index(process))
+    carried = [PassiveTracer.for_tracer(tracer, tracer.name in forced) for tracer in tracers]
+    return [*physics, *carried, *own, *dynamics]
 
 
-def make_schemes(
-    context: Context, advection: Advection, boundary_data: BoundaryData | None = None
-) -> Schemes:
-    settings = context.settings
-    top, bottom = settings.boundaries.top, settings.boundaries.bottom
-    compressible = not settings.equations.boussinesq
-    cloudy = settings.microphysics.moist and not has_grid_scale_rain(settings)
-    staged = settings.time.integrator != Integrator.LEAPFROG
-    microphysics = LinIce if settings.microphysics.has_ice else WarmRain
-    sources: Choices[Source] = [
-        (settings.surface.given, PrescribedFluxes),
-        (has_ground(settings), ForceRestoreSoil if has_soil(settings) else BulkSurfaceFluxes),
-        (has_depth(context), BoundaryLayerDepth),
-        (settings.turbulence.closure != Closure.NONE, TurbulentMixing),
-        (settings.surface.active, SurfaceFluxTendency),  # after whatever sets the fluxes
-        (has_cumulus(settings), KuoConvection),
-        (has_grid_scale_rain(settings), GridScaleRain),
-    ]
-    dampers: Choices[Source] = [
-        (settings.smoothing.active, NumericalDiffusion),
-        (settings.sponge.target == SpongeTarget.BASE_STATE, RayleighSponge),
-        (has_relaxation_zone(settings), RelaxationZone),
-        (settings.prescribed.friction_rate > 0, Friction),
-        (settings.prescribed.amplitude != 0, SurfaceWave),
-        (compressible, DiabaticPressureTendency),
-    ]
-    forces: Choices[Source] = [
-        (
-            settings.rotation.coriolis != Coriolis.NONE and not needs_local_coriolis(settings),
-            FPlaneCoriolis,
-        ),
-        (needs_local_coriolis(settings), LocalCoriolis),
-        (compressible, NonlinearDivergence),
-        (complete_equations(settings), MoistCompression),
-    ]
-    small_step_terms: Choices[SmallStepTerm] = [
-        (top == Lid.PERIODIC, PeriodicTopBottom),
-        (top == Lid.RADIATING, RadiatingTop),
-        (settings.sponge.w_rate > 0, VerticalDamping),
-        (top == Lid.ZERO_GRADIENT or bottom == Floor.ZERO_GRADIENT, ZeroGradientEnds),
-        (settings.acoustics.theta_on_small_step, SmallStepTheta),
-        (has_relaxation_zone(settings), ZeroGradientPressure),
-    ]
-    estimates: Choices[Adjustment] = [
-        (cloudy and staged, microphysics),
-    ]
-    adjustments: Choices[Adjustment] = [
-        (settings.advection.limited, partial(LimitedTransport, advection=advection)),
-        (cloudy, microphysics),
-        (cloudy and settings.scalars_step_forward, TwoStepExpansion),
-        (has_cumulus(settings), RainAccumulation),
-        (has_tracer(settings), Concentration),
-        (settings.surface.active, FluxAccumulation),
-        (corrects_mass_flux(settings), MassFluxCorrection),
-    ]
-    closings: Choices[Adjustment] = [
-        (settings.boundaries.detrend_pressure, PressureDetrending),
+def field_table(settings: Settings, extensions: Extensions = NO_EXTENSIONS) -> FieldTable:
+    """The fields of a run. Raises an InputError if a user's name is taken or unknown."""
+    processes = active_processes(settings, extensions)
+    specs = {spec.name: spec for spec in CORE_FIELDS if spec.exists(settings)}
+    built_in = [process for process in processes if process in BUILT_IN]
+    for process in [*built_in, *(p for p in processes if p not in built_in)]:
+        for spec in process.fields:
+            if spec.exists(settings) and specs.get(spec.name) is not spec:
+                if process not in BUILT_IN:
+                    require_free_name(process, spec, specs.values(), all_fields())
+                specs[spec.name] = spec
+    declared = FieldTable(specs.values())
+    require_complete(settings, extensions, declared)
+    added = [*budget_fields(settings, declared), *sequence_fields(settings, processes, declared)]
+    return FieldTable([*declared, *added])
+
+
+def forcing_processes(extensions: Extensions, fields: FieldTable) -> list[type[Process]]:
+    return [
+        PointForcing.for_field(fields.in_history[name], forcing)
+        for name, forcing in extensions.forcings
     ]
 
-    if boundary_data:
-        sides = partial(SpecifiedBoundaries, boundary_data=boundary_data)
-        drawn = settings.sponge.target == SpongeTarget.EXTERNAL
-        dampers[:0] = [
-            (drawn, partial(SpecifiedSponge, boundary_data=boundary_data)),
-            (True, partial(SpecifiedRelaxationZone, boundary_data=boundary_data)),
-        ]
-        small_step_terms.append((True, sides))
-        estimates.append((True, sides))
-        adjustments.append((True, sides))
 
-    build = cache(lambda make: make(context))  # so a scheme that is in two lists is built once
+@cache
+def all_fields() -> FieldTable:
+    """Of every built-in scheme, whether a run has them or not."""
+    specs = [*CORE_FIELDS, *(spec for process in BUILT_IN for spec in process.fields)]
+    return FieldTable({spec.name: spec for spec in specs}.values())
 
-    def made(choices: Choices[Scheme]) -> list[Scheme]:
-        return [build(make) for on, make in choices if on]
 
-    return Schemes(
-        made(sources), made(dampers), made(forces), made(small_step_terms), made(estimates),
-        made(adjustments), made(closings),
-    )  # fmt: skip
+def _option_fault(own: Option, taken: Option | None, replaces: bool) -> str:
+    if taken and not (replaces and type(taken.default) is type(own.default)):
+        return f"the key {own.key} is taken"
+    if not taken and own.group != "arpspy":
+        return f"the key {own.key} must be in the group 'arpspy'"
+    return (
+        ""
+        if re.fullmatch(r"[a-z]\w*", own.key) and own.key.islower()
+        else f"the key {own.key} must be a lower-case name"
+    )

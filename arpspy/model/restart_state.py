@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from arpspy.config.options.mixing import Closure
 from arpspy.config.settings import Settings
 from arpspy.dynamics.timestepping.leapfrog import Leapfrog
 from arpspy.model.model import Model
 from arpspy.numerics.stencil import Field
+from arpspy.physics.turbulence.options import BoundaryLayerOptions, Closure, TurbulenceOptions
 from arpspy.state.fields import FieldSpec, Role
 
 PREVIOUS = "previous_"  # before the names of leapfrog's older level
@@ -25,7 +25,16 @@ def restart_arrays(model: Model) -> dict[str, tuple[FieldSpec, Field]]:
     states = [("", model.state), ("", model.context.stored)]
     if isinstance(model.scheme, Leapfrog) and model.scheme.started:
         states.append((PREVIOUS, model.scheme.previous))
-    return {prefix + spec.name: (spec, array) for prefix, state in states for spec, array in state}
+    arrays = {
+        prefix + spec.name: (spec, array) for prefix, state in states for spec, array in state
+    }
+    # A tracer with no older level takes a forward step.
+    restarting = model.scheme.restarting if isinstance(model.scheme, Leapfrog) else ()
+    return {
+        name: arrays[name]
+        for name in arrays
+        if name.removeprefix(PREVIOUS) not in restarting or name in restarting
+    }
 
 
 def restart_numbers(model: Model) -> dict[str, Any]:
@@ -69,7 +78,12 @@ def restore(
     for name, (spec, array) in restart_arrays(model).items():
         if name in arrays and not _outdated(spec, settings, earlier):
             context.gather_scatter.load(array, arrays[name])
-    model.carry_on(new_boundaries=settings.boundaries != earlier.boundaries)
+            context.from_files.add(name)
+    if isinstance(scheme, Leapfrog):
+        for spec in context.fields.tracers:
+            if PREVIOUS + spec.name not in arrays:
+                scheme.restart(spec.name)
+    model.resume(new_boundaries=settings.boundaries != earlier.boundaries)
 
 
 def _same_clock(settings: Settings, earlier: Settings) -> bool:
@@ -89,7 +103,7 @@ def _outdated(spec: FieldSpec, settings: Settings, earlier: Settings) -> bool:
     if spec.role is not Role.DIAGNOSTIC:
         return False
     if spec.surface:
-        return (
-            settings.surface != earlier.surface or settings.boundary_layer != earlier.boundary_layer
-        )
-    return "viscosity" in spec.name and settings.turbulence.closure == Closure.CONSTANT
+        return settings.surface != earlier.surface or settings.of(
+            BoundaryLayerOptions
+        ) != earlier.of(BoundaryLayerOptions)
+    return "viscosity" in spec.name and settings.of(TurbulenceOptions).closure == Closure.CONSTANT

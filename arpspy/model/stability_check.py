@@ -4,8 +4,9 @@ import numpy as np
 
 from arpspy.errors import UnstableError
 from arpspy.jit import kernel
-from arpspy.numerics.stencil import OWN_ROW, Field, Real, Region, Vector, at, point
+from arpspy.numerics.stencil import OWN_ROW, ZERO, Field, Real, Region, Vector, at, point
 from arpspy.state.context import Context
+from arpspy.state.core_fields import CORE_FIELDS
 from arpspy.state.state import State
 
 WIND_LIMIT = 150.0  # m/s, for any component
@@ -15,12 +16,21 @@ class StabilityCheck:
     def __init__(self, context: Context) -> None:
         self._context = context
         self._unstable_rows = np.zeros(context.grid.tile.y.length, dtype=np.bool_)
+        # What has no weight never shows in the wind.
+        self._passive = {
+            spec: np.zeros_like(self._unstable_rows)
+            for spec in context.fields.prognostic
+            if not (spec.water or spec.clipped or spec in CORE_FIELDS)
+        }
 
     def scan(self, state: State) -> None:
         grid = self._context.grid
         _find_unstable_rows(
             self._unstable_rows, state.wind, grid.real(WIND_LIMIT), grid.tile.region
         )
+        for spec, rows in self._passive.items():
+            field, limit = state[spec.name], np.finfo(grid.real).max
+            _find_unstable_rows(rows, Vector(field, ZERO, ZERO), limit, grid.tile.region)
 
     def check(self, state: State, time: float) -> None:
         """Of the state that was last scanned."""
@@ -29,6 +39,12 @@ class StabilityCheck:
                 f"The run went unstable at t = {time:g} s: {self._worst_wind(state)}. "
                 "A shorter dtbig or dtsml usually cures this; `arpspy check` shows their limits."
             )
+        for spec, rows in self._passive.items():
+            if self._context.communicator.any(bool(rows.any())):
+                raise UnstableError(
+                    f"The run went unstable at t = {time:g} s: {spec.history_name or spec.name} is "
+                    "not finite. Its forcing may be undefined there, or too stiff for dtbig."
+                )
 
     def _worst_wind(self, state: State) -> str:
         grid = self._context.grid
@@ -49,6 +65,7 @@ class StabilityCheck:
 
 @kernel(reach=OWN_ROW)
 def _find_unstable_rows(unstable: Field, wind: Vector, limit: Real, region: Region) -> None:
+    """Mark each row in which |u|, |v| or |w| exceeds the limit, or is NaN."""
     for j in range(region.south, region.north):
         bounded = True
         for k in range(region.bottom, region.top):

@@ -1,7 +1,8 @@
-"""The table of time series. A new series is one entry."""
+"""The table of time series. Those of scalars and of budgets follow from the field table."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -10,14 +11,13 @@ from arpspy.config.options.boundaries import has_open_boundary
 from arpspy.config.options.cumulus import has_cumulus
 from arpspy.config.options.declare import Condition
 from arpspy.config.options.dynamics import adapts
-from arpspy.config.options.ice import has_ice
-from arpspy.config.settings import Settings
-from arpspy.model.budget import terms
-from arpspy.model.budget.boundary_fluxes import INFLOWS
+from arpspy.model.budget.boundary_fluxes import inflow_plane
 from arpspy.model.domain_statistics import DomainStatistics
-from arpspy.model.output_fields import SPECS
+from arpspy.model.registry import all_fields
+from arpspy.physics.microphysics.species import ALWAYS_WRITTEN
+from arpspy.state import budget_terms as terms
 from arpspy.state.context import Context
-from arpspy.state.fields import always
+from arpspy.state.fields import FieldSpec, always
 from arpspy.state.state import State
 
 
@@ -27,12 +27,7 @@ class Series(NamedTuple):
     description: str
     measure: Callable[[DomainStatistics], float]
     exists: Condition = always
-
-
-def _ground_mean(name: str) -> Series:
-    spec = SPECS[name]
-    description = f"mean {spec.description}"
-    return Series(name, spec.unit, description, lambda s: s.ground_mean(name), spec.exists)
+    attributes: Mapping[str, str] = MappingProxyType({})
 
 
 # fmt: off
@@ -47,12 +42,6 @@ SERIES = (
     Series("ptmax", "K", "largest potential temperature perturbation", lambda s: s.theta.most),
     Series("pmin", "Pa", "least pressure perturbation", lambda s: s.pressure.least),
     Series("pmax", "Pa", "largest pressure perturbation", lambda s: s.pressure.most),
-    Series("qvmax", "kg kg-1", "largest water vapour mixing ratio", lambda s: s.most("vapour")),
-    Series("qcmax", "kg kg-1", "largest cloud water mixing ratio", lambda s: s.most("cloud")),
-    Series("qrmax", "kg kg-1", "largest rain water mixing ratio", lambda s: s.most("rain")),
-    Series("qimax", "kg kg-1", "largest cloud ice mixing ratio", lambda s: s.most("ice"), has_ice),
-    Series("qsmax", "kg kg-1", "largest snow mixing ratio", lambda s: s.most("snow"), has_ice),
-    Series("qhmax", "kg kg-1", "largest hail mixing ratio", lambda s: s.most("hail"), has_ice),
     Series("uvmax", "m s-1", "largest ground-relative wind speed below 2 km",
            lambda s: s.low_wind.speed),
     Series("vorlx", "s-1", "largest vertical vorticity below 2 km",
@@ -63,13 +52,13 @@ SERIES = (
 
     Series("kinetic_energy", "J", "kinetic energy", lambda s: s.kinetic_energy),
     Series("total_energy", "J", "internal, potential and kinetic energy", lambda s: s.total_energy,
-           lambda settings: terms.ENERGY in terms.budgets_of(settings)),
+           lambda settings: settings.output.budget_steps > 0 and not settings.equations.boussinesq),
     Series("dry_mass", "kg", "mass of dry air", lambda s: s.masses[0]),
     Series("water_mass", "kg", "mass of water in the air", lambda s: s.masses[1]),
     Series("rain_total", "kg", "mass of rain that has reached the ground",
-           lambda s: s.fallen("surface_rain")),
+           lambda s: s.fallen("rain")),
     Series("rainc_total", "kg", "mass of convective rain that has reached the ground",
-           lambda s: s.fallen("convective_rain"), has_cumulus),
+           lambda s: s.fallen("rainc"), has_cumulus),
 
     Series("kemean", "m2 s-2", "mean kinetic energy per unit mass", lambda s: s.specific_energy),
     Series("umean", "m s-1", "mean wind in x", lambda s: s.moments["u"].mean),
@@ -80,8 +69,6 @@ SERIES = (
     Series("ptavg", "K", "mean potential temperature perturbation",
            lambda s: s.moments["theta"].mean),
 
-    *map(_ground_mean, ("net_radiation", "sensible_heat", "latent_heat", "ground_heat")),
-    *map(_ground_mean, ("heat_given", "vapour_given", "skin_temperature")),
 
     Series("umove", "m s-1", "velocity of the grid in x", lambda s: s.frame.velocity[0]),
     Series("vmove", "m s-1", "velocity of the grid in y", lambda s: s.frame.velocity[1]),
@@ -97,31 +84,66 @@ SERIES = (
 # fmt: on
 
 
-def series_of(settings: Settings) -> list[Series]:
-    return [series for series in SERIES if series.exists(settings)]
+def series_of(context: Context) -> list[Series]:
+    """All of a run's series. The terms of its budgets are known once its model is built."""
+    found = [series for series in SERIES if series.exists(context.settings)]
+    fields = context.fields
+    reported = {spec.history_name: spec for spec in (all_fields()["vapour"], *ALWAYS_WRITTEN)}
+    for spec in (reported | {s.history_name: s for s in fields.hydrometeors}).values():
+        most = partial(DomainStatistics.most, name=spec.name)
+        found.append(
+            Series(f"{spec.history_name}max", spec.unit, f"largest {spec.description}", most)
+        )
+    for spec in fields:
+        if spec.tracer:
+            found += _tracer_series(spec)
+        if spec.mean_series:
+            mean = partial(DomainStatistics.ground_mean, name=spec.name)
+            found.append(Series(spec.name, spec.unit, f"mean {spec.description}", mean))
+    return found + _budget_series(context)
 
 
-def budget_series(context: Context) -> list[Series]:
-    """The terms of the budgets, which depend on the schemes that a model has."""
-    settings, budgets = context.settings, terms.budgets_of(context.settings)
+def _tracer_series(spec: FieldSpec) -> list[Series]:
+    name, label = spec.history_name, spec.description
+    return [
+        Series(f"{name}_min", spec.unit, f"least {label}", lambda s: s.range_of(spec.name).least),
+        Series(f"{name}_max", spec.unit, f"largest {label}", lambda s: s.most(spec.name)),
+        Series(
+            f"{name}_mass",
+            terms.mass_unit(spec),
+            f"mass of {label}",
+            lambda s: s.mass_of(spec.name),
+        ),
+    ]
+
+
+def _budget_series(context: Context) -> list[Series]:
+    budgets = terms.budgets_of(context.settings, context.fields)
 
     def series(
         term: terms.Term, budget: str, measure: Callable[[DomainStatistics], float]
     ) -> Series:
-        return Series(term.account(budget), *terms.describe(term, budget), measure)
+        unit, amount = budgets[budget]
+        description, attributes = (
+            f"{amount} gained so far by {term.cause}",
+            {"budget": budget, "term": term.name},
+        )
+        return Series(term.series_name(budget), unit, description, measure, always, attributes)
 
     found = [
-        series(terms.BOUNDARIES, budget, partial(DomainStatistics.fallen, name=INFLOWS[budget]))
+        series(
+            terms.BOUNDARIES, budget, partial(DomainStatistics.fallen, name=inflow_plane(budget))
+        )
         for budget in budgets
-        if has_open_boundary(settings)
+        if has_open_boundary(context.settings)
     ]
-    if terms.WATER in budgets and ("surface_rain" in context.stored or has_cumulus(settings)):
-        found.append(series(terms.RAIN, terms.WATER, lambda s: 0 - s.all_rain))
+    if terms.WATER in budgets and ("rain" in context.stored or "rainc" in context.stored):
+        found.append(series(terms.PRECIPITATION, terms.WATER, lambda s: 0 - s.all_rain))
     if budgets:
         found.append(series(terms.PRESSURE, terms.KINETIC, lambda s: s.small_step_work))
     return found + [
-        Series(name, *description, partial(DomainStatistics.account, name=name))
-        for name, description in context.budget_totals.descriptions.items()
+        series(term, budget, partial(DomainStatistics.budget_term, name=name))
+        for name, (term, budget) in context.budget_totals.terms.items()
     ]
 
 
@@ -129,7 +151,7 @@ def measure(context: Context, state: State) -> dict[str, float]:
     """The value of every series. Those of a state that is blowing up may be infinite or NaN."""
     statistics, series = (
         DomainStatistics(context, state),
-        series_of(context.settings) + budget_series(context),
+        series_of(context),
     )
     with np.errstate(all="ignore"):
         return {s.name: float(s.measure(statistics)) for s in series}

@@ -7,10 +7,7 @@ the next time at which something is due. Both rules keep the step the same for l
 import math
 from collections.abc import Iterable
 
-from arpspy.config.options.cumulus import has_cumulus, has_grid_scale_rain
-from arpspy.config.options.dynamics import Motion, Time
-from arpspy.config.options.land import has_soil
-from arpspy.config.settings import Settings
+from arpspy.config.options.dynamics import Time
 from arpspy.model.cfl import CflEstimator
 from arpspy.model.model import Model
 from arpspy.simulation.resume import StartingPoint
@@ -30,7 +27,9 @@ class AdaptiveStep:
         _, last, *written = make_timetable(settings)
         given = (settings.time.ticks_in(time) for time, _ in starting_point.boundaries)
         listed = Schedule(listed=frozenset({last, *given}))
-        self._schedules = [listed, *written, *_renewals(settings)]
+        intervals = (process.interval_in(settings) for process in model.processes)
+        periodic = [Schedule(settings.time.period(each)) for each in intervals if each is not None]
+        self._schedules = [listed, *written, *periodic]
 
     def choose_step(self, others: Iterable[Schedule]) -> None:
         """Set the model's next step. It passes no tick of the run's schedules, or of `others`."""
@@ -62,16 +61,3 @@ def allowed_step(time: Time, last: float, bearable: float) -> float:
 def even_share(gap: float, most: int) -> int:
     """The first of the fewest steps that fill a gap, equal to a tick and none over `most`."""
     return math.ceil(gap / math.ceil(gap / most)) if gap < math.inf else most
-
-
-def _renewals(settings: Settings) -> list[Schedule]:
-    """Of the schemes that act only now and then."""
-    cumulus, frame = settings.cumulus, settings.frame
-    intervals = [
-        (has_soil(settings), settings.radiation.interval),
-        (has_cumulus(settings), cumulus.interval),
-        (has_grid_scale_rain(settings), cumulus.condensation_interval),
-        (frame.tracks_cells, frame.search_interval),
-        (frame.motion == Motion.FOLLOW_UPDRAFTS, frame.window),
-    ]
-    return [Schedule(settings.time.period(interval)) for acts, interval in intervals if acts]

@@ -8,7 +8,8 @@ from arpspy.case.loading import Case
 from arpspy.config.settings import Settings
 from arpspy.config.shipped import find_file
 from arpspy.errors import InputError
-from arpspy.io.checkpoint import Checkpoint, DamagedError, read_checkpoint
+from arpspy.io.checkpoint import HYDROMETEORS_KEY, Checkpoint, DamagedError, read_checkpoint
+from arpspy.model.registry import all_fields
 
 AS_BEFORE = 999.0  # for umove and vmove
 
@@ -66,8 +67,10 @@ def _misfits(case: Case, source: Checkpoint) -> list[str]:
         keys |= {"wbc", "ebc"} if settings.domain.cells_x == 1 else set()
         keys |= {"sbc", "nbc"} if settings.domain.cells_y == 1 else set()
 
-    from arpspy.state.fields import FIELDS
-
-    if any(f.condensate and f.name in source.arrays and not f.exists(settings) for f in FIELDS):
+    own = str(source.attributes.get(HYDROMETEORS_KEY, "")).split()
+    held = own or [spec.name for spec in all_fields().hydrometeors if spec.name in source.arrays]
+    if lost := [name for name in held if name not in case.fields]:
+        if own:
+            return [f"the checkpoint holds {', '.join(lost)}, which this run lacks"]
         keys |= {"mphyopt", "cnvctopt"}
     return changes(case, earlier, source.attributes, keys)

@@ -17,7 +17,7 @@ from arpspy.parallel.communicator import SERIAL, Communicator
 from arpspy.simulation.machine import usable_memory
 from arpspy.simulation.schedule import make_timetable
 from arpspy.simulation.stability import Number, StepLimits, stability_numbers, step_limits
-from arpspy.state.fields import Role, fields_of
+from arpspy.state.fields import FieldTable
 
 WORK_ARRAYS = 17  # with the tendencies of the wind and π′
 TERRAIN_ARRAYS = 32  # the base state and the metrics, which on flat ground are profiles
@@ -48,7 +48,7 @@ def preflight(case: Case, folder: Path, communicator: Communicator = SERIAL) -> 
 
     timetable = make_timetable(settings)
     records = timetable.history.count(timetable.first, timetable.last)
-    size = history_values(settings, records) * _value_bytes(settings) if records else 0
+    size = history_values(settings, case.fields, records) * _value_bytes(settings) if records else 0
     if size > (free := _free_space(folder)):
         warnings.append(
             f"the history will take {size_text(size)}, and the disk has {size_text(free)} free; "
@@ -64,21 +64,20 @@ def size_text(size: float) -> str:
     return f"{size / 1000**power:.3g} {units[power]}"
 
 
-def array_count(settings: Settings, hilly: bool) -> int:
+def array_count(settings: Settings, fields: FieldTable, hilly: bool) -> int:
     """About how many 3-D arrays a run holds."""
     # Three time levels, and what tintegopt = 2 holds over its stages.
     copies = 3 + (settings.time.integrator == Integrator.RUNGE_KUTTA)
     copies += 2 * settings.forcing.external  # the outer state, at two times
-    stored = sum(not spec.surface for spec in fields_of(settings, Role.PERSISTENT, Role.DIAGNOSTIC))
-    predicted = len(fields_of(settings, Role.PROGNOSTIC))
-    return copies * predicted + stored + WORK_ARRAYS + TERRAIN_ARRAYS * hilly
+    stored = sum(not spec.surface for spec in fields.stored)
+    return copies * len(fields.prognostic) + stored + WORK_ARRAYS + TERRAIN_ARRAYS * hilly
 
 
 def require_memory(case: Case, communicator: Communicator = SERIAL) -> float:
     """The bytes that this process needs. Those on one node must fit together."""
     settings, domain = case.settings, case.settings.domain
     hilly = settings.terrain.kind == Ground.ANALYTIC and settings.terrain.height != 0
-    arrays = array_count(settings, hilly or bool(case.elevation or settings.map))
+    arrays = array_count(settings, case.fields, hilly or bool(case.elevation or settings.map))
     tile = choose_decomposition(settings, communicator.size).tile(communicator.rank)
     own = INTERPRETER_BYTES + arrays * math.prod(tile.shape) * _value_bytes(settings)
     needed = sum(communicator.gather_on_node(own))

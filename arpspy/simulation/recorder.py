@@ -16,7 +16,7 @@ from arpspy.io.paths import Paths, clear, remove, set_aside
 from arpspy.io.series import ENERGY, MAXMIN, StatisticsFile, TextTable
 from arpspy.model.model import Model
 from arpspy.model.restart_state import restart_arrays
-from arpspy.model.statistics import budget_series, measure
+from arpspy.model.statistics import measure, series_of
 from arpspy.simulation.branch import own_after
 from arpspy.simulation.resume import StartingPoint
 from arpspy.simulation.schedule import Schedule, Timetable
@@ -56,8 +56,8 @@ class Recorder:
                 history = History(paths.history, case, model.context, model.state, opening)
                 self._history = add("history", history)
             if timetable.statistics:
-                terms = budget_series(model.context)
-                series = StatisticsFile(paths.statistics, case, openings["statistics"], terms)
+                listed = series_of(model.context)
+                series = StatisticsFile(paths.statistics, case, listed, openings["statistics"])
                 self._tables.append((timetable.statistics, add("statistics", series)))
             for name, layout in (("maxmin", MAXMIN), ("energy", ENERGY)):
                 if schedule := getattr(timetable, name):
@@ -92,6 +92,10 @@ class Recorder:
             self._communicator.on_root(self._prune)
             self._saved_tick, self._saving_seconds = model.clock.ticks, time.monotonic() - began
         return path
+
+    def state_changed(self) -> None:
+        """A checkpoint of this time no longer holds the state."""
+        self._saved_tick = None
 
     def checkpoint_seconds(self, longest_guess: float) -> float:
         if self._saving_seconds is not None:

@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 import netCDF4
 
-from arpspy.case.changes import KEPT_ON_RESUMING, changes
+from arpspy.case.changes import KEPT_ON_RESUMING, changes, extension_changes
 from arpspy.case.loading import Case, recorded_settings
 from arpspy.config.boundary_files import BoundaryFile, find_boundary_files
 from arpspy.config.settings import Settings
@@ -153,7 +153,8 @@ def _lacking(checkpoint: Checkpoint, paths: Paths) -> Path | None:
 
 
 def _require_same(case: Case, record: Checkpoint | Result, paths: Paths) -> None:
-    if found := changes(case, record.settings, record.attributes, KEPT_ON_RESUMING):
+    found = extension_changes(case, record.attributes)
+    if found := found + changes(case, record.settings, record.attributes, KEPT_ON_RESUMING):
         raise InputError(
             *(f"{case.path}: {change}" for change in found),
             f"{paths.folder}: the run there can be resumed only with its own grid, physics and "

@@ -6,23 +6,28 @@ The model is imported late here, so that a bad input is refused at once.
 import logging
 import math
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from arpspy.case.loading import Case, load_case
-from arpspy.config.report import suggestion
+from arpspy.case.plugins import load_plugins
 from arpspy.errors import InputError, OutputError, UnstableError
 from arpspy.io.lock import RunLock
 from arpspy.io.paths import make_folder, result_paths
+from arpspy.model.extensions import make_extensions
 from arpspy.parallel.communicator import SERIAL
 from arpspy.parallel.launcher import launched_communicator
+from arpspy.physics.forcing.user_forcing import Forcing
+from arpspy.physics.tracers.passive import Tracer
 from arpspy.simulation.interrupts import held_interrupt
 from arpspy.simulation.schedule import Schedule, make_timetable
 from arpspy.simulation.specialisation import worth_specialising
 from arpspy.simulation.threads import choose_threads
+from arpspy.state.process import Process
+from arpspy.state.user_values import Values, calling_line
 
 if TYPE_CHECKING:
     from arpspy.model.model import Model
@@ -43,6 +48,8 @@ class Simulation:
     `output` or else `dirname`. With `resume`, the run carries on from its newest whole checkpoint
     there, if it has one. With `mpi`, the processes that mpiexec or srun started share the run, and
     each must make the same calls. Notices and warnings go to the logger `arpspy`.
+
+    `tracers`, `forcing` and `processes` extend the model; `plugins` names files that define them.
     """
 
     def __init__(
@@ -55,19 +62,26 @@ class Simulation:
         resume: bool = False,
         threads: int | None = None,
         mpi: bool = False,
+        tracers: Sequence[Tracer] = (),
+        forcing: Mapping[str, Forcing | Callable[..., float]] | None = None,
+        processes: Sequence[type[Process]] = (),
+        plugins: Sequence[str | os.PathLike[str]] = (),
         **overrides: object,
     ) -> None:
-        if isinstance(path, Case) and overrides:
-            raise TypeError("a case that is already loaded takes no overrides")
+        plugins = [plugins] if isinstance(plugins, str | os.PathLike) else plugins
+        extensions = make_extensions(calling_line(), tracers, forcing, processes)
+        extensions += load_plugins(plugins)
+        if isinstance(path, Case) and (overrides or extensions):
+            raise TypeError("a case that is already loaded takes no overrides or extensions")
         if overwrite and resume:
             raise InputError("--overwrite and --resume contradict each other; give one of them")
         self._communicator = communicator = launched_communicator() if mpi else SERIAL
-        case = path if isinstance(path, Case) else load_case(path, overrides)
+        case = path if isinstance(path, Case) else load_case(path, overrides, extensions)
         self._paths = result_paths(case, output)
         self._callbacks: list[tuple[Schedule | None, Callback]] = []
         self._recorder: Recorder | None = None
         self._lock: RunLock | None = None
-        self._closed = False
+        self._closed = self._changed = False
         self._tell("notice", case.notices)
         self._threads = choose_threads(case.settings.domain, threads, communicator)
         self._specialised = worth_specialising(case.settings)
@@ -82,6 +96,12 @@ class Simulation:
         self._paths = result_paths(case, self._paths.folder.absolute())
         if self._starting_point.reached is not None:
             self._unlock()
+        elif case.extensions:
+            try:
+                self._start_extensions()
+            except BaseException:
+                self.close()
+                raise
 
     @property
     def case(self) -> Case:
@@ -119,14 +139,31 @@ class Simulation:
 
     def field(self, name: str) -> "Field":
         """A copy of a field as history holds it, (z, y, x) or (y, x), even if it is not written."""
-        from arpspy.io.history import named_fields
         from arpspy.model.output_fields import read_field
 
-        fields = named_fields(self._case.settings)
-        if name not in fields:
-            hint = suggestion(name, fields) or f"; it has {', '.join(fields)}"
-            raise InputError(f"this run has no field '{name}'{hint}")
-        return read_field(self._model.context, self._model.state, fields[name])
+        fields = self._case.fields
+        if name not in fields.in_history:
+            raise InputError(fields.unknown(name))
+        model = self._model
+        return read_field(model.context, model.state, model.context.fields.in_history[name])
+
+    def set(self, *, rebalance: bool = False, **fields: Values) -> None:
+        """Replace fields, named as in history, before the first step or between any two.
+
+        Each is a number, an array shaped as `field` returns it, a DataArray, or a function of x, y
+        and z. With `rebalance`, the pressure takes on the hydrostatic effect of the new density.
+        """
+        from arpspy.model.set_fields import set_fields
+
+        if self._closed:
+            raise InputError("the simulation is closed, and cannot be changed")
+        model = self._model
+        self._set_up_kernels()
+        with held_interrupt():
+            set_fields(model, fields, rebalance, calling_line())
+        if self._recorder:
+            self._recorder.state_changed()
+        self._changed = True
 
     def statistics(self) -> dict[str, float]:
         """The present value of every series of RUN.stats.nc."""
@@ -196,7 +233,7 @@ class Simulation:
             settings = starting_at(settings, start)
         model = Model(
             settings, case.sounding, case.elevation, case.surface_map, self._communicator,
-            case.start_files, self._starting_point.boundaries,
+            case.start_files, self._starting_point.boundaries, case.extensions,
         )  # fmt: skip
         if checkpoint:
             load_checkpoint(checkpoint, model)
@@ -207,6 +244,16 @@ class Simulation:
         from arpspy.simulation.adaptive_step import AdaptiveStep
 
         return AdaptiveStep(self._model, self._starting_point)
+
+    def _start_extensions(self) -> None:
+        """The model is built at once, so that a fault in the user's code shows early."""
+        from arpspy.model.precompile import precompile, require_finite_forcing
+
+        precompile(self._model)
+        require_finite_forcing(self._model, with_needs=False)
+        extensions = self._case.extensions
+        for hook in (*(() if self.origin else extensions.initializers), *extensions.setups):
+            hook(self)
 
     def _set_up_kernels(self) -> None:
         """Before every step, since another simulation in this process may have had its turn."""
@@ -219,6 +266,10 @@ class Simulation:
         """A step that adapts passes no tick of `pause`."""
         model = self._model
         self._set_up_kernels()
+        if self._case.extensions.forcings and not (self._recorder or self._closed):
+            from arpspy.model.precompile import require_finite_forcing
+
+            require_finite_forcing(model, with_needs=True)
         with self._writing() as recorder:
             if self._case.settings.time.adapts:
                 self._adaptive_step.choose_step(
@@ -237,16 +288,18 @@ class Simulation:
         from arpspy.simulation.resume import begin
 
         make_folder(self._paths.folder)
-        self._hold_lock()
+        self._hold_lock(take_over=overwrite)
         try:
             return begin(case, self._paths, overwrite, resume)
         except BaseException:
             self._unlock()
             raise
 
-    def _hold_lock(self) -> None:
+    def _hold_lock(self, take_over: bool = False) -> None:
         if self._communicator.is_root and not self._lock:
-            self._lock = RunLock(self._paths.history.absolute())
+            self._lock = RunLock(
+                self._paths.history.absolute(), on_takeover=self.close, take_over=take_over
+            )
 
     def _unlock(self) -> None:
         if self._lock:
@@ -272,6 +325,8 @@ class Simulation:
         from arpspy.simulation.recorder import Recorder
 
         self._recorder = Recorder(self._starting_point, self._model, self._paths, self._timetable)
+        if self._changed:
+            self._recorder.state_changed()
         return self._recorder
 
     def _advance(self, recorder: "Recorder") -> None:

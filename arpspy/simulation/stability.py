@@ -12,15 +12,18 @@ import numpy as np
 
 from arpspy.config.options.boundaries import Lid, has_zone
 from arpspy.config.options.dynamics import Integrator, SoundSpeed
-from arpspy.config.options.mixing import Closure
 from arpspy.config.options.start import Atmosphere
 from arpspy.config.settings import Settings
 from arpspy.config.sounding import Sounding
 from arpspy.constants import CP, CV, GRAVITY, R_DRY
+from arpspy.dynamics.damping.numerical_diffusion import DiffusionOptions
+from arpspy.dynamics.damping.rayleigh_sponge import SpongeOptions
 from arpspy.errors import InputError
 from arpspy.grid.levels import flat_levels
 from arpspy.initial.atmosphere import BaseProfiles, make_base_profiles
 from arpspy.numerics.stencil import Field
+from arpspy.physics.forcing.friction import FrictionOptions
+from arpspy.physics.turbulence.options import Closure, TurbulenceOptions
 from arpspy.thermodynamics.moist_air import virtual_factor
 
 # The largest stable Δt Σ |U|/Δ at each order of advection, under leapfrog and under Runge-Kutta.
@@ -114,7 +117,7 @@ def step_limits(settings: Settings, sounding: Sounding | None) -> StepLimits:
         )
     _, _, waves, diffusion, sponge = stability_numbers(settings, sounding)
     damping = (diffusion.value + sponge.value) * limit / time.step
-    damping += settings.prescribed.friction_rate + settings.boundaries.zone_rate * has_zone(
+    damping += settings.of(FrictionOptions).rate + settings.boundaries.zone_rate * has_zone(
         settings
     )
     oscillation = waves.value / time.step if waves.of_large_step else 0.0
@@ -212,7 +215,7 @@ def _gravity_wave(settings: Settings, air: BaseProfiles, column: Column) -> Numb
 
 def _diffusive(settings: Settings, column: Column) -> Number:
     """Δt times the damping rate of the 2Δ wave."""
-    smoothing, turbulence = settings.smoothing, settings.turbulence
+    smoothing, turbulence = settings.of(DiffusionOptions), settings.of(TurbulenceOptions)
     ratios = [(column.mean_spacing / spacing) ** 2 for spacing in column.spacings.values()]
     layered = len(column.height) > 1
     scalars = max(1.0, smoothing.scalar_factor)
@@ -237,7 +240,7 @@ def _diffusive(settings: Settings, column: Column) -> Number:
 
 
 def _sponge(settings: Settings) -> Number:
-    sponge = settings.sponge
+    sponge = settings.of(SpongeOptions)
     acts = sponge.active and sponge.base_height < settings.domain.lid_height
     value = settings.time.step * sponge.rayleigh_rate * acts
     value /= DAMPING_LIMITS[settings.time.integrator]

@@ -15,9 +15,11 @@ from arpspy.case.loading import Case
 from arpspy.config.options.boundaries import Side
 from arpspy.config.options.domain import mapped
 from arpspy.config.settings import Settings
+from arpspy.dynamics.damping.rayleigh_sponge import SpongeOptions
+from arpspy.dynamics.damping.w_damping import VerticalDampingOptions
 from arpspy.errors import InputError
 from arpspy.initial.atmosphere import make_base_profiles
-from arpspy.io.history import History, named_fields
+from arpspy.io.history import History
 from arpspy.model.assembly import make_context, make_state
 from arpspy.model.output_fields import read_field
 from arpspy.simulation.preflight import require_memory
@@ -149,7 +151,7 @@ class SteadyWave:
         return np.diff(profile(faces), axis=0) / np.diff(faces, axis=0)
 
     def _fixed(self, name: str) -> Array:
-        spec = named_fields(self._case.settings)[name]
+        spec = self._context.fields.in_history[name]
         return read_field(self._context, self._state, spec).astype(float)
 
     def _plain(self) -> float:
@@ -177,8 +179,8 @@ class SteadyWave:
 
 def _sponge_base(settings: Settings) -> float:
     """The height up to which a run is undamped."""
-    sponge = settings.sponge
-    layers = (sponge.active, sponge.base_height), (sponge.w_rate > 0, sponge.w_base_height)
+    sponge, of_w = settings.of(SpongeOptions), settings.of(VerticalDampingOptions)
+    layers = (sponge.active, sponge.base_height), (of_w.rate > 0, of_w.base_height)
     return min([settings.domain.lid_height, *(base for on, base in layers if on)])
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from arpspy.numerics.stencil import Coefficient
+from arpspy.state.fields import FieldSpec, Water
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ class BaseState:
     sound_speed: Coefficient  # the true one, whatever `csopt` asks for
     zero: Coefficient  # a profile of zeros
 
-    def of(self, name: str) -> Coefficient:
+    def of(self, spec: FieldSpec) -> Coefficient:
         """What a prognostic field holds when the air is undisturbed."""
-        return getattr(self, name) if name in ("u", "v", "vapour", "cloud") else self.zero
+        if spec.water == Water.LIQUID and not spec.precipitating:
+            return self.cloud
+        return getattr(self, spec.name) if spec.name in ("u", "v", "vapour") else self.zero

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from arpspy.state.budget_terms import Term
+
 MARKS = "budget_marks"
 
 
@@ -14,7 +16,7 @@ MARKS = "budget_marks"
 class BudgetTotals:
     """A term's rate is sampled now and then, and summed over time by the trapezoid rule."""
 
-    descriptions: dict[str, tuple[str, str]] = field(default_factory=dict)  # unit and meaning
+    terms: dict[str, tuple[Term, str]] = field(default_factory=dict)  # each with its budget
     totals: dict[str, float] = field(default_factory=dict)  # up to the last sample
     rates: dict[str, float] = field(default_factory=dict)  # at the last sample
     weights: dict[str, float] = field(default_factory=dict)  # held from one sample to the next
@@ -22,8 +24,9 @@ class BudgetTotals:
     now: float = 0.0
     first_kinetic_energy: float = math.nan
 
-    def open(self, name: str, unit: str, meaning: str) -> None:
-        self.descriptions[name] = unit, meaning
+    def open(self, term: Term, budget: str) -> None:
+        name = term.series_name(budget)
+        self.terms[name] = term, budget
         self.totals[name] = self.rates[name] = self.weights[name] = 0.0
 
     def sample(self, rates: Mapping[str, float], time: float, began: float) -> None:

@@ -1,8 +1,8 @@
-"""What every process and scheme is built from, and the two ways in which one joins a step."""
+"""What every process is built from."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple, Protocol
+from typing import TypeVar
 
 import numpy as np
 
@@ -16,9 +16,13 @@ from arpspy.numerics.stencil import Coefficient, Direction, Field, X, Y, Z
 from arpspy.parallel.communicator import SERIAL, Communicator
 from arpspy.state.base_state import BaseState
 from arpspy.state.budget_totals import BudgetTotals
+from arpspy.state.clock import Clock
+from arpspy.state.fields import FieldSpec, FieldTable
 from arpspy.state.frame import MovingFrame, starting_frame
 from arpspy.state.state import State
 from arpspy.state.time_step import TimeStep
+
+Part = TypeVar("Part")
 
 
 @dataclass(frozen=True)
@@ -28,11 +32,33 @@ class Context:
     base: BaseState
     halo: Halo
     reductions: Reductions
-    stored: State  # the carried and the diagnosed fields
+    fields: FieldTable
+    stored: State  # the persistent and the diagnostic fields
     land: dict[str, Field] = field(default_factory=dict)  # the surface's properties, as [j, 1, i]
     communicator: Communicator = SERIAL
     budget_totals: BudgetTotals = field(default_factory=BudgetTotals)
+    from_files: set[str] = field(default_factory=set)  # the fields that a start file has given
+    parts: list[object] = field(default_factory=list)  # the processes built so far, for `find`
     _scratch: list[Field] = field(default_factory=list)
+
+    def find(self, kind: type[Part]) -> Part:
+        """The run's process of a class, which must have been built before the one that asks."""
+        (found,) = (part for part in self.parts if isinstance(part, kind))
+        return found
+
+    def inflow(self, spec: FieldSpec) -> Coefficient:
+        """What a prognostic field holds in air that enters through an open side."""
+        own = spec.inflow_name
+        return self.stored[own] if own in self.stored else self.base.of(spec)
+
+    @cached_property
+    def positive(self) -> set[str]:
+        """The scalars that the flux limiters keep from going negative."""
+        return {spec.name for spec in self.fields if spec.positive or spec.clipped}
+
+    @cached_property
+    def clock(self) -> Clock:
+        return Clock(self.settings.time)
 
     @cached_property
     def gather_scatter(self) -> GatherScatter:
@@ -54,7 +80,7 @@ class Context:
 
     @cached_property
     def frame(self) -> MovingFrame:
-        """With the table's fields, the pace and the accounts, this is all that a run remembers."""
+        """The motion of the grid over the ground."""
         return starting_frame(self.settings)
 
     @cached_property
@@ -75,55 +101,7 @@ class Context:
         return {kind: [plane(0, kind != real) for _ in range(2)] for kind in (real, np.float64)}
 
     def scratch(self, count: int) -> list[Field]:
-        """Work arrays that all share: whatever a method leaves in them is lost when it returns."""
+        """Work arrays that all processes share. Their contents last until the method returns."""
         while len(self._scratch) < count:
             self._scratch.append(self.grid.zeros())
         return self._scratch[:count]
-
-
-@dataclass(eq=False)
-class StepStart:
-    """When the step began. Being the one thing that changes, it lets steps share their instants."""
-
-    time: float = 0.0
-
-
-class TimeLevels(NamedTuple):
-    """The time levels at which tendencies are worked out. Their halos are filled."""
-
-    elapsed: float  # from `origin` to `current`
-    current: State
-    lagged: State  # where the update starts, as damping needs: level n − 1 under leapfrog
-    dt: float  # of the update, from `lagged`
-    final: bool = True  # whether the update ends the step, or is only an estimate
-    scalar_share: float = 1.0  # ½ where scalars step forward; `lagged` then holds their level n
-    first: bool = True  # whether the step begins with this update
-    lag: float = 0.0  # from where the update sets out to `origin`
-    origin: StepStart = StepStart()
-
-    @property
-    def time(self) -> float:
-        """Of `current`."""
-        return self.origin.time + self.elapsed
-
-    @property
-    def start(self) -> float:
-        """The time from which the update sets out."""
-        return self.origin.time - self.lag
-
-    @property
-    def scalar_dt(self) -> float:
-        """Of the update of θ, water and TKE."""
-        return self.scalar_share * self.dt
-
-
-class Source(Protocol):
-    """A process that adds to the rates of change of the prognostic fields."""
-
-    def add_tendency(self, tendency: State, levels: TimeLevels) -> None: ...
-
-
-class Adjustment(Protocol):
-    """A process that changes the new time level in place. Only a closing finds its halo filled."""
-
-    def adjust(self, new: State, levels: TimeLevels) -> None: ...

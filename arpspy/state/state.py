@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING
 
 from arpspy.grid.grid import Grid
 from arpspy.numerics.stencil import Field, Vector
-from arpspy.state.fields import FieldSpec
+from arpspy.state.fields import FieldSpec, Water
 
 
 class State:
     """Fields by name: `state.theta`, or `state["theta"]`. A field that the run lacks is absent.
 
+    The name in history serves too: `state.ptprt`, `state.qv`.
     Winds and water are whole values; `theta` and `exner` are departures from the base state.
     """
 
@@ -27,6 +28,9 @@ class State:
                 setattr(self, spec.name, grid.plane(0, spec.double))
             else:
                 setattr(self, spec.name, grid.zeros())
+        for spec in self.specs:
+            if spec.history_name and spec.history_name not in self:
+                setattr(self, spec.history_name, self[spec.name])
         self._items = [(spec, self[spec.name]) for spec in self.specs]
 
     if TYPE_CHECKING:
@@ -48,7 +52,20 @@ class State:
 
     @cached_property
     def condensate(self) -> tuple[Field, ...]:
-        return tuple(field for spec, field in self if spec.condensate)
+        """All the hydrometeors."""
+        return tuple(field for spec, field in self if spec.hydrometeor)
+
+    def hydrometeors(self, phase: Water, precipitating: bool | None = None) -> tuple[Field, ...]:
+        return tuple(
+            field
+            for spec, field in self
+            if spec.water == phase and precipitating in (None, spec.precipitating)
+        )
+
+    @property
+    def cloud_liquid(self) -> Field:
+        """The liquid that does not fall. Every moist run has it."""
+        return self.hydrometeors(Water.LIQUID, precipitating=False)[0]
 
     @cached_property
     def water(self) -> tuple[Field, ...]:

@@ -2,7 +2,8 @@
 
 import f90nml
 
-from arpspy.case.loading import Case, format_namelist
+from arpspy.case.loading import Case
+from arpspy.config.printing import format_namelist
 
 INPUT = "case.input"
 # ARPS exits with 0 after most of its errors, so only its closing message shows a whole run.

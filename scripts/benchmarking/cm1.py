@@ -16,6 +16,7 @@ import numpy as np
 from arpspy.case.loading import Case
 from arpspy.config.settings import Settings
 from arpspy.config.table import values_of
+from arpspy.dynamics.damping.rayleigh_sponge import SpongeOptions
 from arpspy.errors import InputError
 from arpspy.initial.atmosphere import make_base_profiles
 from arpspy.thermodynamics.moist_air import pressure_from_exner
@@ -90,7 +91,8 @@ def namelist(settings: Settings) -> f90nml.Namelist:
         "param2": SCHEMES,
         "param3": {
             "alph": settings.acoustics.implicit_weight, "kdiv": 0.1,
-            "rdalpha": settings.sponge.rayleigh_rate, "zd": settings.sponge.base_height,
+            "rdalpha": settings.of(SpongeOptions).rayleigh_rate,
+            "zd": settings.of(SpongeOptions).base_height,
         },
         "param8": {},  # it must be there
         # Plain binary, in one file. CM1 would spend time on compressing NetCDF.

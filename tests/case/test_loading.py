@@ -1,6 +1,7 @@
 """Overrides, refusals, cross-checks, notices and printing."""
 
 import runpy
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
@@ -8,23 +9,26 @@ import f90nml
 import numpy as np
 import pytest
 
-from arpspy.case.loading import format_namelist, load_case, make_settings
+from arpspy.case.loading import load_case, make_settings
 from arpspy.config.options.boundaries import Side
 from arpspy.config.options.dormant import DORMANT
+from arpspy.config.printing import format_namelist
 from arpspy.config.settings import Settings
 from arpspy.config.shipped import description, find_input, shipped_inputs
-from arpspy.config.table import DECLARED, OPTIONS
+from arpspy.config.table import values_of
 from arpspy.errors import InputError
+from arpspy.model.registry import option_table
 
 ROOT = Path(__file__).parents[2]
 
 
 def test_each_key_is_declared_once():
-    assert len(OPTIONS) == len(DECLARED) + len(DORMANT)
+    assert len(option_table().options) == len(option_table().declared) + len(DORMANT)
 
 
 def test_no_keys_give_the_defaults():
-    assert make_settings() == Settings()
+    assert values_of(make_settings()) == option_table().defaults
+    assert replace(make_settings(), process_options=()) == Settings()
 
 
 def test_the_reference_page_is_current():

@@ -12,7 +12,7 @@ from arpspy.formats.arps_files.kinds import ArpsFormat, Kind
 from arpspy.formats.arps_files.reading import open_arps
 from arpspy.formats.arps_files.writing import write_arps
 from arpspy.model.model import Model
-from arpspy.model.output_fields import read_plane
+from arpspy.state.field_access import tile_values
 from tests.parallel.test_resuming import assert_resumes_exactly
 from tests.tiny import write_tiny
 
@@ -120,7 +120,7 @@ def test_the_model_starts_from_that_soil(tmp_path):
         "snow_depth": land * INSIDE / 1000,
     }  # fmt: skip
     for name, values in expected.items():
-        found = read_plane(model.context, model.state, name)
+        found = tile_values(model.context, model.state, model.context.fields[name])
         assert_allclose(found.ravel(), tile.spread(values).ravel(), rtol=1e-6, err_msg=name)
 
 

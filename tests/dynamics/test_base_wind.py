@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import arpspy
 from arpspy.case.loading import make_settings
 from arpspy.constants import EARTH_ROTATION_RATE
-from arpspy.dynamics.storm_tracking import StormTracking
+from arpspy.dynamics.storm_tracking import moving_grid
 from arpspy.errors import InputError
 from arpspy.model.statistics import measure
 from tests.support import CHANNEL, advance, make_model, physical, relative_error, set_field
@@ -75,7 +75,7 @@ def test_coriolis_and_statistics_use_the_present_velocity():
 def follow(keys, velocity, start, steps):
     """Steer after an updraft that crosses the ground steadily. Gives the frame, and its place."""
     model = make_model(CHANNEL | {"nx": 43, "ny": 43, "runmod": 1, "nz": 7} | keys)
-    frame, steering = model.context.frame, StormTracking(model.context)
+    frame = model.context.frame
     for step in range(1, steps + 1):
         place = start + step * 6.0 * np.array(velocity) - (frame.origin + 6.0 * frame.velocity)
 
@@ -84,7 +84,10 @@ def follow(keys, velocity, start, steps):
             return 20 * np.exp(-across / 6000.0**2) + 0 * z
 
         set_field(model, "w", updraft)
-        steering.steer(model.state, step)
+        model.clock.advance(6.0)
+        with moving_grid(model.context):
+            for process in model.processes:
+                process.after_step(model.state)
     return frame, place
 
 

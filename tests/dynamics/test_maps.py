@@ -3,14 +3,15 @@
 import numpy as np
 import pytest
 
+from arpspy.analysis.arps_history import SPECS
 from arpspy.constants import CP, EARTH_RADIUS, EARTH_ROTATION_RATE
 from arpspy.dynamics.coriolis import LocalCoriolis
 from arpspy.grid.grid import face_means
 from arpspy.model.assembly import make_state
-from arpspy.model.output_fields import SPECS, read_field
+from arpspy.model.output_fields import read_field
 from arpspy.numerics.stencil import X, Y, Z
 from arpspy.physics.radiation.solar_position import find_sun
-from arpspy.state.context import TimeLevels
+from arpspy.state.time_levels import TimeLevels
 from tests.support import CHANNEL, MAPS, STORM, advance, make_model, physical, set_field
 
 pytestmark = pytest.mark.long

@@ -9,7 +9,7 @@ from arpspy.dynamics.damping.numerical_diffusion import NumericalDiffusion
 from arpspy.dynamics.timestepping.stage import Stage
 from arpspy.model.assembly import make_state
 from arpspy.numerics.stencil import X, Y, Z
-from arpspy.state.context import TimeLevels
+from arpspy.state.time_levels import TimeLevels
 from tests.support import STORM, make_model
 
 PERIODIC = STORM | {"wbc": 2, "ebc": 2, "sbc": 2, "nbc": 2, "dy": 1300.0, "pdetrnd": 0}

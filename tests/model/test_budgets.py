@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
-from arpspy.model.budget import terms
+from arpspy.dynamics.damping.rayleigh_sponge import RayleighSponge
 from arpspy.model.statistics import measure
+from arpspy.physics.microphysics.kessler import Kessler
+from arpspy.state.budget_terms import MIXING, budgets_of
 from arpspy.state.budget_totals import BudgetTotals
 from tests.support import STORM, advance, make_model, physical
 
@@ -23,11 +25,11 @@ def budgets(keys, steps=150):
     first = measure(model.context, model.state)
     last = measure(advance(model, steps).context, model.state)
     found = {}
-    for budget in terms.budgets_of(model.context.settings):
+    for budget in budgets_of(model.context.settings, model.context.fields):
         prefix = f"budget_{budget}_"
         gains = {n.removeprefix(prefix): last[n] for n in last if n.startswith(prefix)}
         residual = last[AMOUNTS[budget]] - first[AMOUNTS[budget]] - sum(gains.values())
-        if gains:
+        if any(gains.values()):
             found[budget] = gains | {"share": abs(residual) / max(map(abs, gains.values()))}
     return found
 
@@ -66,16 +68,16 @@ def test_so_does_each_kind_of_run(keys):
 
 
 def test_a_scheme_that_goes_unmeasured_shows_in_the_residual(monkeypatch):
-    monkeypatch.setitem(terms.TERMS, terms.WarmRain, ())
+    monkeypatch.setattr(Kessler, "budget_term", None)
     found = budgets(RAINING)
     assert found["energy"]["share"] > 0.5
     assert found["water"]["share"] > 0.02
 
 
-def test_a_scheme_that_is_not_listed_has_a_term_of_its_own(monkeypatch):
+def test_a_scheme_that_names_no_term_has_a_term_of_its_own(monkeypatch):
     listed = budgets(RAINING, steps=5)["kinetic"]
-    monkeypatch.delitem(terms.TERMS, terms.RayleighSponge)
-    assert budgets(RAINING, steps=5)["kinetic"]["other"] == listed["sponge"] != 0
+    monkeypatch.setattr(RayleighSponge, "budget_term", "")
+    assert budgets(RAINING, steps=5)["kinetic"]["rayleigh_sponge"] == listed["sponge"] != 0
 
 
 def test_nothing_crosses_closed_sides_and_keeping_budgets_changes_no_bit():
@@ -87,8 +89,8 @@ def test_nothing_crosses_closed_sides_and_keeping_budgets_changes_no_bit():
 
 def test_samples_of_a_linear_rate_add_up_exactly():
     budget_totals = BudgetTotals()
-    budget_totals.open("term", "kg", "")
+    budget_totals.open(MIXING, "water")
     for time in (0.0, 1.0, 2.0, 9.0):
-        budget_totals.sample({"term": 3 + 2 * time}, time, began=time)
+        budget_totals.sample({"budget_water_mixing": 3 + 2 * time}, time, began=time)
     budget_totals.now = 9.0
-    np.testing.assert_allclose(budget_totals.total("term"), 3 * 9 + 9**2)
+    np.testing.assert_allclose(budget_totals.total("budget_water_mixing"), 3 * 9 + 9**2)

@@ -102,8 +102,8 @@ def test_a_run_calls_no_kernel_of_a_scheme_that_it_lacks(monkeypatch):
     )
     model = advance(make_model(STORM), 2)
     assert "arpspy.physics.microphysics.kessler" in modules
-    lacking = ("ice", "land", "cumulus", "fluxes", "complete", "tracer")
-    assert not [name for name in modules if name.split(".")[2] in lacking]
+    lacking = {"lin", "surface", "radiation", "cumulus", "bryan_fritsch", "tracers"}
+    assert not [name for name in modules if lacking & {*name.split(".")}]
     assert "snow" not in model.state
     assert "heat_flux" not in model.context.stored
 

@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
 
+from arpspy.analysis.arps_history import SPECS
 from arpspy.case.loading import make_settings
 from arpspy.constants import CP, KAPPA
 from arpspy.model.assembly import make_context, make_state
-from arpspy.model.output_fields import SPECS, read_field, shape_of
-from arpspy.state.fields import Role, fields_of
+from arpspy.model.output_fields import read_field
+from arpspy.state.field_access import shape_of
 
 SMALL = {"nx": 9, "ny": 8, "nz": 7, "inibasopt": 4}
 HILL = {"ternopt": 1, "hmount": 300.0, "mntctrx": 2500.0, "mntctry": 1500.0}
@@ -25,7 +26,7 @@ def test_every_field_has_its_physical_points(runmod):
     assert read("v").shape == (4, y + 1, x)
     assert read("w").shape == (5, y, x)
     assert read("surface_rain").shape == (y, x)
-    for spec in fields_of(context.settings, *Role):
+    for spec in context.fields:
         assert read(spec.name).shape == shape_of(spec, context.settings)
 
 

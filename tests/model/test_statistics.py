@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
+from arpspy.analysis.arps_history import SPECS
 from arpspy.case.loading import make_settings
 from arpspy.model.assembly import make_context, make_state
-from arpspy.model.output_fields import SPECS, read_field
+from arpspy.model.output_fields import read_field
 from arpspy.model.statistics import measure
 from arpspy.thermodynamics import moist_air
 

@@ -13,7 +13,6 @@ from arpspy.model.model import Model
 from arpspy.model.output_fields import read_field
 from arpspy.model.statistics import measure
 from arpspy.parallel.communicator import SERIAL
-from arpspy.state.fields import Role, fields_of
 from tests.support import MAPS, STORM, advance
 
 STEPS = 12
@@ -76,7 +75,7 @@ def fingerprints(keys, communicator):
     settings = make_settings(**keys)
     model = advance(Model(settings, communicator=communicator), STEPS)
     context, state = model.context, model.state
-    values = {s.name: read_field(context, state, s) for s in fields_of(settings, *Role)}
+    values = {s.name: read_field(context, state, s) for s in context.fields}
     assert np.abs(values["w"]).max() > 0.01
     values |= {name: np.float64(value) for name, value in measure(context, state).items()}
     return {name: hashlib.sha1(value.tobytes()).hexdigest() for name, value in values.items()}

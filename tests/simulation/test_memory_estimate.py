@@ -16,4 +16,6 @@ def test_the_estimate_counts_the_arrays_that_a_run_makes(keys, monkeypatch):
     )
     monkeypatch.setattr(jit.kernels.Kernel, "__call__", lambda *_: None)  # kernels allocate nothing
     context = advance(make_model(STORM | keys), 1).context
-    assert array_count(context.settings, not context.grid.flat) == pytest.approx(sum(made), rel=0.1)
+    assert array_count(context.settings, context.fields, not context.grid.flat) == pytest.approx(
+        sum(made), rel=0.1
+    )

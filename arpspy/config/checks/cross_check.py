@@ -5,11 +5,12 @@ Each yields the keys concerned, the one to change first, and what is wrong.
 
 import math
 import re
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from arpspy.config.checks.land import check_land
+from arpspy.config.checks.moisture import check_moisture
 from arpspy.config.checks.projection import check_map
-from arpspy.config.checks.scalars import check_scalars
 from arpspy.config.checks.setups import check_setups
 from arpspy.config.given import Given
 from arpspy.config.options.boundaries import Floor, Lid, Side, has_zone
@@ -17,7 +18,6 @@ from arpspy.config.options.declare import element
 from arpspy.config.options.domain import Domain, Ground, Stretching
 from arpspy.config.options.dynamics import Integrator
 from arpspy.config.options.fluxes import Drag
-from arpspy.config.options.mixing import SpongeTarget
 from arpspy.config.options.start import Atmosphere, Perturbation
 from arpspy.config.report import Findings
 from arpspy.config.resolve import OPPOSITE_SIDES
@@ -32,10 +32,12 @@ THICKEST_LEVEL = 1.0e5  # m
 LONGEST_PREFIX = 200  # bytes, which leaves room for the endings in a file name of 255
 
 
-def cross_check(settings: Settings, given: Given) -> None:
-    checks = (_names, _clock, _boundaries, _smoothing, _stretching, _hill, _frame, _zone, _bubbles)
-    others = check_scalars, check_land, check_map, check_setups
-    for check in (*checks, _spacings, _forcing, _fluxes, _cumulus, *others):
+def cross_check(
+    settings: Settings, given: Given, of_processes: Iterable[Callable[[Settings], Findings]]
+) -> None:
+    checks = (_names, _clock, _boundaries, _stretching, _hill, _frame, _zone, _bubbles)
+    others = check_moisture, check_land, check_map, check_setups
+    for check in (*checks, _spacings, _forcing, _fluxes, _cumulus, *others, *of_processes):
         for concerned, message in check(settings):
             keys = concerned.split()
             if given.report.spoiled.isdisjoint(keys):
@@ -108,16 +110,6 @@ def _boundaries(settings: Settings) -> Findings:
         yield "tbc inibasopt", "a radiating top needs stable air, which inibasopt = 2 is not"
 
 
-def _smoothing(settings: Settings) -> Findings:
-    values = values_of(settings)
-    limit = 0.125 / settings.time.step
-    for switch, keys in (("cmix2nd", ("cfcm2h", "cfcm2v")), ("cmix4th", ("cfcm4h", "cfcm4v"))):
-        for key in keys:
-            if values[switch] and values[key] > limit:
-                message = f"{values[key]:g} /s is unstable; the most is 0.125/dtbig = {limit:.3g}"
-                yield f"{key} dtbig {switch}", message
-
-
 def _fluxes(settings: Settings) -> Findings:
     surface, wraps = settings.surface, settings.boundaries.bottom == Floor.PERIODIC
     if surface.given and surface.scheme:
@@ -130,8 +122,6 @@ def _fluxes(settings: Settings) -> Findings:
         yield "surface_flux_strip", "needs two values, the lower one first"
     if wraps and surface.active:
         yield "bbc", "surface fluxes need a ground, which bbc = 2 lacks"
-    if wraps and settings.turbulence.solves_columns:
-        yield "trbvimp bbc", "must be 0 with the periodic top and bottom of tbc = bbc = 2"
 
 
 def _spacings(settings: Settings) -> Findings:
@@ -201,8 +191,6 @@ def _zone(settings: Settings) -> Findings:
 
 def _forcing(settings: Settings) -> Findings:
     forcing = settings.forcing
-    if settings.sponge.target == SpongeTarget.EXTERNAL and not forcing.external:
-        yield "raydmp lbcopt", "2 damps toward the state in boundary files, and needs lbcopt = 2"
     if forcing.external and (settings.frame.follows or settings.start.ramp_time):
         yield "lbcopt grdtrns wind_ramp", "boundary files cannot follow a base wind that changes"
     try:

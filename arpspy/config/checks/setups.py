@@ -4,7 +4,6 @@ from itertools import pairwise
 
 from arpspy.config.options.boundaries import Floor, Lid
 from arpspy.config.options.domain import Geometry, Ground
-from arpspy.config.options.mixing import Closure
 from arpspy.config.options.setups import Departure, Flow, InitialAir, Profiles, Pulse
 from arpspy.config.options.start import Atmosphere, Perturbation
 from arpspy.config.report import Findings
@@ -19,7 +18,6 @@ def check_setups(settings: Settings) -> Findings:
     yield from _departure(settings)
     yield from _initial_air(settings)
     yield from _flow(settings)
-    yield from _prescribed(settings)
 
 
 def _stratification(settings: Settings) -> Findings:
@@ -95,17 +93,6 @@ def _flow(settings: Settings) -> Findings:
         yield f"{key} ternopt", "the flow needs flat ground, ternopt = 0"
     if len(departure.flow_waves) < 3 or min(departure.flow_waves) <= 0:
         yield "flow_waves", "expected three values above 0"
-
-
-def _prescribed(settings: Settings) -> Findings:
-    prescribed, mixing = settings.prescribed, settings.turbulence
-    if prescribed.friction_rate > (limit := 1 / settings.time.step):
-        yield "friction_rate dtbig", f"is unstable; the most is 1/dtbig = {limit:.3g} /s"
-    if prescribed.amplitude and not (
-        mixing.closure == Closure.CONSTANT and mixing.constant_viscosity
-    ):
-        message = "needs tmixopt = 1 and tmixcst above 0, to carry the heat up from the ground"
-        yield "surface_wave_amplitude tmixopt tmixcst", message
 
 
 def _rising(heights: tuple[float, ...]) -> bool:

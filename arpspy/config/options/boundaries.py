@@ -3,13 +3,9 @@
 from dataclasses import dataclass
 from datetime import datetime
 from enum import IntEnum, StrEnum
-from typing import TYPE_CHECKING
 
-from arpspy.config.options.declare import option
+from arpspy.config.options.declare import Sections, option
 from arpspy.config.options.start import read_date
-
-if TYPE_CHECKING:
-    from arpspy.config.settings import Settings
 
 GROUP = "boundary_condition_options"
 
@@ -65,19 +61,19 @@ class Lateral(IntEnum):
     EXTERNAL = 2
 
 
-def any_open(settings: "Settings") -> bool:
+def any_open(settings: Sections) -> bool:
     return Side.OPEN in settings.boundaries.sides
 
 
-def has_relaxation_zone(settings: "Settings") -> bool:
+def has_relaxation_zone(settings: Sections) -> bool:
     return any_open(settings) and settings.boundaries.open_pressure == OpenPressure.RELAXED
 
 
-def has_zone(settings: "Settings") -> bool:
+def has_zone(settings: Sections) -> bool:
     return has_relaxation_zone(settings) or settings.forcing.external
 
 
-def uses_orlanski_speed(settings: "Settings") -> bool:
+def uses_orlanski_speed(settings: Sections) -> bool:
     boundaries = settings.boundaries
     return (
         Side.OPEN in boundaries.sides
@@ -86,7 +82,7 @@ def uses_orlanski_speed(settings: "Settings") -> bool:
     )
 
 
-def has_open_boundary(settings: "Settings") -> bool:
+def has_open_boundary(settings: Sections) -> bool:
     """Whether air can enter or leave the domain."""
     boundaries = settings.boundaries
     through_sides = bool({Side.OPEN, Side.ZERO_GRADIENT, Side.EXTERNAL} & {*boundaries.sides})
@@ -94,7 +90,7 @@ def has_open_boundary(settings: "Settings") -> bool:
     return through_sides or through_top or boundaries.bottom == Floor.ZERO_GRADIENT
 
 
-def corrects_mass_flux(settings: "Settings") -> bool:
+def corrects_mass_flux(settings: Sections) -> bool:
     """Whether the net flow through the sides holds the pressure, which nothing else then does."""
     boundaries = settings.boundaries
     held_otherwise = boundaries.detrend_pressure or has_relaxation_zone(settings)

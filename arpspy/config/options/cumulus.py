@@ -1,15 +1,8 @@
-"""Options of the cumulus scheme, which `cnvctopt` switches on."""
+"""The choice of cumulus scheme, `cnvctopt`."""
 
-from dataclasses import dataclass
 from enum import IntEnum
-from typing import TYPE_CHECKING
 
-from arpspy.config.options.declare import option
-
-if TYPE_CHECKING:
-    from arpspy.config.settings import Settings
-
-GROUP = "microphysics"
+from arpspy.config.options.declare import Sections
 
 
 class CumulusScheme(IntEnum):
@@ -21,25 +14,9 @@ class CumulusScheme(IntEnum):
     KAIN_FRITSCH_ETA = 5
 
 
-def has_cumulus(settings: "Settings") -> bool:
+def has_cumulus(settings: Sections) -> bool:
     return settings.microphysics.moist and settings.microphysics.cumulus != CumulusScheme.NONE
 
 
-def has_grid_scale_rain(settings: "Settings") -> bool:
+def has_grid_scale_rain(settings: Sections) -> bool:
     return settings.microphysics.rains_at_once
-
-
-@dataclass(frozen=True)
-class Cumulus:
-    interval: float = option(
-        "confrq", GROUP, 600.0, "Time between calls of the cumulus scheme", unit="s", above=0,
-        when=has_cumulus,
-    )  # fmt: skip
-    condensation_interval: float = option(
-        "qpfgfrq", GROUP, 120.0, "Time between calls of grid-scale rain, for cnvctopt = 1",
-        unit="s", above=0, when=has_grid_scale_rain,
-    )  # fmt: skip
-    least_ascent: float = option(
-        "wcldbs", GROUP, 0.005, "Ascent at cloud base that sets off convection", unit="m/s"
-    )
-    downdrafts: bool = option("idownd", GROUP, True, "Convective downdrafts", when=has_cumulus)

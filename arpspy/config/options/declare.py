@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, TypeVar
-
-if TYPE_CHECKING:
-    from arpspy.config.settings import Settings
+from typing import Any, ClassVar, TypeAlias, TypeVar
 
 T = TypeVar("T")
-Condition = Callable[["Settings"], bool]
+# `Settings`, which is built from the sections in this folder and so cannot be imported here.
+Sections: TypeAlias = Any
+Condition = Callable[[Sections], bool]
 
 
 @dataclass(frozen=True)
@@ -40,6 +39,13 @@ class Option:
     def nearest(self, value: Any) -> Any:
         """`value` if arpspy has it, or else the nearest value that it has."""
         return self.lacks.get(value, value) if self.only is None else self.only
+
+
+@dataclass(frozen=True)
+class Options:
+    """The namelist keys of one process: a frozen dataclass whose fields are made by `option`."""
+
+    section: ClassVar[str] = ""  # if given, the options are also `settings.SECTION`
 
 
 def option(

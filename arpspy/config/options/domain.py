@@ -3,15 +3,11 @@
 import math
 from dataclasses import dataclass
 from enum import IntEnum, StrEnum
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from arpspy.config.options.declare import option
-
-if TYPE_CHECKING:
-    from arpspy.config.settings import Settings
+from arpspy.config.options.declare import Sections, option
 
 
 class Geometry(IntEnum):
@@ -61,15 +57,15 @@ class Map(IntEnum):
     SOUTH_MERCATOR = -3
 
 
-def stretched(settings: "Settings") -> bool:
+def stretched(settings: Sections) -> bool:
     return settings.domain.stretching != Stretching.UNIFORM
 
 
-def hilly(settings: "Settings") -> bool:
+def hilly(settings: Sections) -> bool:
     return settings.terrain.kind == Ground.ANALYTIC
 
 
-def mapped(settings: "Settings") -> bool:
+def mapped(settings: Sections) -> bool:
     return settings.projection.kind != Map.NONE
 
 

@@ -3,12 +3,8 @@
 import math
 from dataclasses import dataclass
 from enum import IntEnum, StrEnum
-from typing import TYPE_CHECKING
 
-from arpspy.config.options.declare import option
-
-if TYPE_CHECKING:
-    from arpspy.config.settings import Settings
+from arpspy.config.options.declare import Sections, option
 
 
 class Integrator(IntEnum):
@@ -89,7 +85,7 @@ class Switch(StrEnum):
     ON = "on"
 
 
-def adapts(settings: "Settings") -> bool:
+def adapts(settings: Sections) -> bool:
     return settings.time.adapts
 
 

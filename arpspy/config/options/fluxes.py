@@ -1,15 +1,9 @@
-"""Options of surface fluxes that are given outright, and of the layer that fluxes stir."""
+"""Options of prescribed surface fluxes."""
 
 from dataclasses import dataclass
-from enum import IntEnum, StrEnum
-from typing import TYPE_CHECKING
+from enum import StrEnum
 
-from arpspy.config.options.declare import option
-
-if TYPE_CHECKING:
-    from arpspy.config.settings import Settings
-
-GROUP = "surface_physics"
+from arpspy.config.options.declare import Sections, option
 
 
 class Drag(StrEnum):
@@ -23,19 +17,7 @@ class HeatingForm(StrEnum):
     VOLUME = "volume"
 
 
-class Depth(IntEnum):
-    NONE = 0
-    GIVEN = 1
-    DIAGNOSED = 2
-
-
-class Spreading(IntEnum):
-    NONE = 0
-    GIVEN_DEPTH = 1
-    OBUKHOV_DEPTH = 2
-
-
-def has_fluxes(settings: "Settings") -> bool:
+def has_fluxes(settings: Sections) -> bool:
     return settings.surface.active
 
 
@@ -92,33 +74,3 @@ class GivenFluxes:
     def given(self) -> bool:
         prescribed = self.given_heat_flux, self.given_vapour_flux, self.friction_velocity
         return self.drag != Drag.NONE or self.heats or any(prescribed)
-
-
-@dataclass(frozen=True)
-class BoundaryLayer:
-    depth: Depth = option(
-        "pbldopt", GROUP, Depth.NONE, "Depth of the boundary layer", when=has_fluxes
-    )
-    given_depth: float = option(
-        "pbldpth0", GROUP, 1400.0, "That depth, for pbldopt = 1", unit="m", least=0,
-        when=lambda s: has_fluxes(s) and s.boundary_layer.depth == Depth.GIVEN,
-    )  # fmt: skip
-    length_share: float = option(
-        "lsclpbl0", GROUP, 0.15, "Mixing length over the peak wavelength of w, for tkeopt = 3",
-        above=0, when=lambda s: has_fluxes(s) and s.turbulence.convective_length,
-    )  # fmt: skip
-    spreading: Spreading = option(
-        "tqflxdis", GROUP, Spreading.NONE, "Spread the fluxes of heat and vapour upward",
-        when=has_fluxes,
-    )  # fmt: skip
-    spreading_depth: float = option(
-        "dtqflxdis", GROUP, 200.0, "How far, for tqflxdis = 1", unit="m", above=0,
-        when=lambda s: has_fluxes(s) and s.boundary_layer.spreading == Spreading.GIVEN_DEPTH,
-    )  # fmt: skip
-    smooth_fluxes: bool = option(
-        "smthflx", GROUP, False, "Smooth the surface fluxes", when=has_fluxes
-    )
-    smoothing_passes: int = option(
-        "numsmth", GROUP, 1, "Passes of that 1-2-1 filter", least=0, most=1000,
-        when=lambda s: has_fluxes(s) and s.boundary_layer.smooth_fluxes,
-    )  # fmt: skip

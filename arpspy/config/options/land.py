@@ -2,29 +2,13 @@
 
 from dataclasses import dataclass
 from enum import IntEnum, StrEnum
-from typing import TYPE_CHECKING
 
-from arpspy.config.options.declare import element, option
-
-if TYPE_CHECKING:
-    from arpspy.config.settings import Settings
+from arpspy.config.options.declare import Sections, element, option
 
 GROUP = "soil_ebm"
 ICE_SOIL, WATER_SOIL, WATER_VEGETATION = 12, 13, 14  # each table ends with water
 MOST_LEAF_AREA = 20.0
 COLDEST, HOTTEST = 150.0, 400.0  # K
-
-
-class RadiationScheme(IntEnum):
-    NONE = 0
-    SURFACE = 1
-    FULL_TRANSFER = 2
-    OBSERVED = 3
-
-
-class Sunshine(StrEnum):
-    SLOPING = "sloping"
-    LEVEL = "level"
 
 
 class Properties(IntEnum):
@@ -54,36 +38,31 @@ class SoilStart(IntEnum):
     SITE = 5
 
 
-def has_ground(settings: "Settings") -> bool:
+def has_ground(settings: Sections) -> bool:
     """Whether the fluxes come from the bulk formulas of sfcphy."""
     return settings.surface.scheme != 0
 
 
-def has_soil(settings: "Settings") -> bool:
+def has_soil(settings: Sections) -> bool:
     """Whether the ground's temperature and water are predicted."""
     return settings.surface.scheme in (3, 4)
 
 
-def feels_stability(settings: "Settings") -> bool:
+def feels_stability(settings: Sections) -> bool:
     return settings.surface.scheme in (2, 4)
 
 
-def starts_from_keys(settings: "Settings") -> bool:
+def starts_from_keys(settings: Sections) -> bool:
     return has_ground(settings) and settings.soil.start == SoilStart.KEYS
 
 
-def starts_from_offsets(settings: "Settings") -> bool:
+def starts_from_offsets(settings: Sections) -> bool:
     return has_ground(settings) and settings.soil.start == SoilStart.OFFSETS
 
 
-def starts_from_files(settings: "Settings") -> bool:
+def starts_from_files(settings: Sections) -> bool:
     files = (SoilStart.SOIL_FILE, SoilStart.INITIAL_FILE)
     return has_ground(settings) and settings.soil.start in files
-
-
-def _coefficient(key: str, default: float, what: str) -> float:
-    meaning = f"Constant exchange coefficient of {what}"
-    return option(key, "surface_physics", default, meaning, least=0, most=1, when=has_ground)
 
 
 def _surface_theta(key: str, default: float, what: str) -> float:
@@ -103,39 +82,6 @@ def _warmth(key: str, what: str) -> float:
 def _saturation(key: str, what: str) -> float:
     meaning = f"Water of {what} as a share of saturation, for soilinit = 4"
     return option(key, GROUP, 0.0, meaning, least=0, most=1, when=starts_from_offsets)
-
-
-@dataclass(frozen=True)
-class Radiation:
-    scheme: RadiationScheme = option(
-        "radopt", "radiation", RadiationScheme.NONE,
-        "Radiation; a predicted soil always has that of the surface",
-        lacks={s: RadiationScheme.SURFACE for s in RadiationScheme if s > RadiationScheme.SURFACE},
-    )  # fmt: skip
-    interval: float = option(
-        "dtrad", "radiation", 600.0, "Interval of radiation", unit="s", least=0, when=has_soil
-    )
-    shadows: int = option("radshade", "radiation", 0, "Shadows of terrain", only=0, when=has_soil)
-    sunshine: Sunshine = option(
-        "sunshine", "arpspy", Sunshine.SLOPING,
-        "Whether the sun falls on each slope, or everywhere as on level ground", when=has_soil,
-    )  # fmt: skip
-
-
-@dataclass(frozen=True)
-class Exchange:
-    tells_water: bool = option(
-        "landwtr", "surface_physics", True, "Give water constant coefficients of its own"
-    )
-    fixed_over_water: bool = option(
-        "cdhwtropt", "surface_physics", False, "Take 0.77 cdhwtr over water for sfcphy 2 and 4"
-    )
-    land_momentum: float = _coefficient("cdmlnd", 3.0e-3, "momentum over land")
-    land_heat: float = _coefficient("cdhlnd", 3.0e-3, "heat over land")
-    land_vapour: float = _coefficient("cdqlnd", 2.1e-3, "vapour over land")
-    water_momentum: float = _coefficient("cdmwtr", 1.0e-3, "momentum over water")
-    water_heat: float = _coefficient("cdhwtr", 1.0e-3, "heat over water")
-    water_vapour: float = _coefficient("cdqwtr", 0.7e-3, "vapour over water")
 
 
 @dataclass(frozen=True)

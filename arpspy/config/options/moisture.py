@@ -2,12 +2,8 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import TYPE_CHECKING
 
-from arpspy.config.options.declare import option
-
-if TYPE_CHECKING:
-    from arpspy.config.settings import Settings
+from arpspy.config.options.declare import Sections, option
 
 GROUP = "arpspy"
 
@@ -17,7 +13,7 @@ class MoistEquations(StrEnum):
     COMPLETE = "complete"
 
 
-def complete_equations(settings: "Settings") -> bool:
+def complete_equations(settings: Sections) -> bool:
     return settings.microphysics.moist and settings.moisture.equations == MoistEquations.COMPLETE
 
 

@@ -2,14 +2,10 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import TYPE_CHECKING
 
 from arpspy.config.options.cumulus import CumulusScheme
-from arpspy.config.options.declare import option
+from arpspy.config.options.declare import Sections, option
 from arpspy.config.options.fluxes import GivenFluxes
-
-if TYPE_CHECKING:
-    from arpspy.config.settings import Settings
 
 GROUP = "microphysics"
 
@@ -36,15 +32,15 @@ class Threshold(IntEnum):
     BY_SPACING = 2
 
 
-def is_moist(settings: "Settings") -> bool:
+def is_moist(settings: Sections) -> bool:
     return settings.microphysics.moist
 
 
-def raining(settings: "Settings") -> bool:
+def raining(settings: Sections) -> bool:
     return settings.microphysics.rains
 
 
-def by_spacing(settings: "Settings") -> bool:
+def by_spacing(settings: Sections) -> bool:
     return is_moist(settings) and settings.microphysics.threshold == Threshold.BY_SPACING
 
 

@@ -2,12 +2,9 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from arpspy.config.options.declare import element, option
-
-if TYPE_CHECKING:
-    from arpspy.config.settings import Settings
+from arpspy.config.options.declare import Sections, element, option
 
 GROUP = "arpspy"
 MOST_LAYERS = 100
@@ -51,12 +48,8 @@ def _layers(frequencies: tuple[float, ...], tops: tuple[float, ...]) -> Layers:
     return Layers(tuple(element(frequencies, n) for n in range(len(tops) + 1)), tops)
 
 
-def _has_surface_theta(settings: "Settings") -> bool:
+def _has_surface_theta(settings: Sections) -> bool:
     return settings.profiles.surface_theta != 0
-
-
-def _has_surface_wave(settings: "Settings") -> bool:
-    return settings.prescribed.amplitude != 0
 
 
 @dataclass(frozen=True)
@@ -119,23 +112,3 @@ class Departure:
     @property
     def layers(self) -> Layers:
         return _layers(self.frequencies, self.layer_tops)
-
-
-@dataclass(frozen=True)
-class Prescribed:
-    """Forcing simple enough for linear theory."""
-
-    friction_rate: float = option(
-        "friction_rate", GROUP, 0.0, "Linear friction on the wind's departure from the base state",
-        unit="1/s", least=0,
-    )  # fmt: skip
-    amplitude: float = option(
-        "surface_wave_amplitude", GROUP, 0.0,
-        "Hold the ground at θ̄ + M sin(2πx/λ) sin(2πt/T), with this M; needs tmixopt = 1", unit="K",
-    )  # fmt: skip
-    wavelength: float = option(
-        "surface_wave_length", GROUP, 1.0e5, "That λ", unit="m", above=0, when=_has_surface_wave
-    )
-    period: float = option(
-        "surface_wave_period", GROUP, 86400.0, "That T", unit="s", above=0, when=_has_surface_wave
-    )

@@ -4,12 +4,9 @@ import re
 from dataclasses import dataclass
 from datetime import datetime
 from enum import IntEnum
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from arpspy.config.options.declare import element, option
-
-if TYPE_CHECKING:
-    from arpspy.config.settings import Settings
+from arpspy.config.options.declare import Sections, element, option
 
 GROUP = "initialization"
 
@@ -72,11 +69,11 @@ def read_date(text: str) -> datetime:
     return datetime(year, month, day, hour, minute, second)
 
 
-def analytic(settings: "Settings") -> bool:
+def analytic(settings: Sections) -> bool:
     return settings.start.atmosphere != Atmosphere.SOUNDING
 
 
-def weisman_klemp(settings: "Settings") -> bool:
+def weisman_klemp(settings: Sections) -> bool:
     return settings.start.atmosphere == Atmosphere.WEISMAN_KLEMP
 
 

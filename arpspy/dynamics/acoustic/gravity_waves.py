@@ -9,6 +9,7 @@ Buoyancy from the old θ alone would lag the pressure, and hydrostatic waves wou
 
 from typing import NamedTuple
 
+from arpspy.config.settings import Settings
 from arpspy.dynamics.acoustic.terms import SmallStep, SmallStepTerm
 from arpspy.dynamics.buoyancy import base_theta_advection, effective_gravity, stratification
 from arpspy.dynamics.faces import follow_ground
@@ -43,8 +44,13 @@ class OffCentring(NamedTuple):
 
 
 class SmallStepTheta(SmallStepTerm):
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return settings.acoustics.theta_on_small_step
+
     def __init__(self, context: Context) -> None:
-        self._context, self._gravity = context, effective_gravity(context)
+        super().__init__(context)
+        self._gravity = effective_gravity(context)
         self._column = BaseColumn(stratification(context), context.mass[None], context.base.theta)
         self._held_forcing, self._theta_excess = context.grid.zeros(), context.grid.zeros()
 
@@ -52,24 +58,24 @@ class SmallStepTheta(SmallStepTerm):
     def start(self, small_step: SmallStep) -> None:
         system = small_step.system
         self._weights = OffCentring(system.step, system.pressure_weight, system.wind_weight)
-        copy(self._held_forcing, small_step.forcing.w, self._context.grid.tile.region)
+        copy(self._held_forcing, small_step.forcing.w, self.context.grid.tile.region)
 
     @recordable
     def before_solve(self, small_step: SmallStep) -> None:
-        state, tile = small_step.state, self._context.grid.tile
+        state, tile = small_step.state, self.context.grid.tile
         _explicit_theta_step(
             state.theta, self._theta_excess, state.w, small_step.forcing.theta,
             small_step.time_levels.current.theta, self._column, self._weights, tile.region,
         )  # fmt: skip
         if tile.z.low is Edge.PERIODIC:
-            self._context.halo.join(self._theta_excess)
+            self.context.halo.join(self._theta_excess)
         _update_buoyancy(
             small_step.forcing.w, self._held_forcing, self._theta_excess, self._gravity, tile.region
         )
 
     @recordable
     def after_solve(self, small_step: SmallStep) -> None:
-        state, region = small_step.state, self._context.grid.tile.region
+        state, region = small_step.state, self.context.grid.tile.region
         if (slopes := small_step.system.faces.slopes) is not None:
             follow_ground(state.wind, slopes, region)
         _implicit_theta_step(state.theta, state.w, self._column, self._weights, region)

@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 
 from arpspy.constants import CP
-from arpspy.dynamics.acoustic.sound_speed import sound_speed
 from arpspy.dynamics.acoustic.terms import SmallStep, SmallStepTerm
 from arpspy.dynamics.acoustic.vertical_solver import VerticalSolver
 from arpspy.dynamics.faces import follow_ground
@@ -43,6 +42,7 @@ from arpspy.numerics.stencil import (
     weighted,
 )
 from arpspy.state.context import Context
+from arpspy.state.sound_speed import sound_speed
 from arpspy.state.state import State
 
 

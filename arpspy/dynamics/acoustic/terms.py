@@ -5,8 +5,9 @@ from typing import NamedTuple
 from arpspy.dynamics.acoustic.vertical_solver import VerticalSystem
 from arpspy.jit import recordable
 from arpspy.numerics.stencil import Field
-from arpspy.state.context import TimeLevels
+from arpspy.state.process import Phase, Process
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
 
 
 class SmallStep(NamedTuple):
@@ -20,11 +21,15 @@ class SmallStep(NamedTuple):
     system: VerticalSystem
 
 
-class SmallStepTerm:
+class SmallStepTerm(Process):
     """A small step moves the horizontal wind, and then solves for w and π′ between rigid ends.
 
     `before_solve` is called in reverse order of the list of terms, and `after_solve` in order.
+    The acoustic steps hold the scratch arrays, so these three methods may not use them.
     """
+
+    phase = Phase.ACOUSTIC
+    budget_term = None
 
     @recordable
     def start(self, small_step: SmallStep) -> None:

@@ -16,7 +16,6 @@ import numpy as np
 
 from arpspy.config.options.boundaries import Floor, Lid
 from arpspy.constants import CP
-from arpspy.dynamics.acoustic.sound_speed import sound_speed
 from arpspy.dynamics.faces import Faces, Slopes, make_faces, terrain_w
 from arpspy.grid.cells import Cells, spacing
 from arpspy.jit import kernel, pointwise, rowwise
@@ -46,6 +45,7 @@ from arpspy.numerics.stencil import (
     point,
 )
 from arpspy.state.context import Context
+from arpspy.state.sound_speed import sound_speed
 from arpspy.state.state import State
 
 

@@ -14,7 +14,6 @@ from functools import cache, partial
 from typing import Any
 
 from arpspy.config.options.dynamics import Integrator, ScalarScheme
-from arpspy.config.settings import Settings
 from arpspy.dynamics.advection.face_values import (
     Stencil,
     advective_flux,
@@ -47,34 +46,40 @@ from arpspy.numerics.stencil import (
     staggered,
     weighted,
 )
-from arpspy.state.context import Context, TimeLevels
-from arpspy.state.fields import Role, fields_of
+from arpspy.state.budget_terms import ADVECTION
+from arpspy.state.context import Context
+from arpspy.state.process import Phase, Process
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
 
 
-def limited_fields(settings: Settings) -> tuple[str, ...]:
+def limited_fields(context: Context) -> tuple[str, ...]:
     """The fields that a flux limiter advects in the last stage of a step."""
+    settings = context.settings
     if not settings.advection.limited:
         return ()
     positive = settings.advection.scalars == ScalarScheme.POSITIVE_DEFINITE
     others = ("exner", "theta") if positive else ("exner",)
-    specs = fields_of(settings, Role.PROGNOSTIC)
+    specs = context.fields.prognostic
     return tuple(spec.name for spec in specs if not spec.stagger and spec.name not in others)
 
 
-class Advection:
+class Advection(Process):
     """Adds the advective tendency of every prognostic field that no flux limiter handles."""
 
+    phase = Phase.DYNAMICS
+    budget_term = ADVECTION
+
     def __init__(self, context: Context) -> None:
+        super().__init__(context)
         settings, grid, orders = context.settings, context.grid, context.settings.advection
-        self._context = context
         self.faces = make_faces(context, grid.broadcast(context.base.dry_density))
         self.flow = Vector(*context.scratch(3))
         self._lags = orders.upwind and settings.time.integrator == Integrator.LEAPFROG
-        self._staggers = {spec.name: spec.stagger for spec in fields_of(settings, Role.PROGNOSTIC)}
+        self._staggers = {spec.name: spec.stagger for spec in context.fields.prognostic}
         if settings.equations.boussinesq:
             del self._staggers["exner"]
-        limited, make = limited_fields(settings), cache(partial(_along_each, grid))
+        limited, make = limited_fields(context), cache(partial(_along_each, grid))
         self._left_to_limiter = {*limited} - {*fast_fields(settings)}
         for_wind = make_stencil if orders.upwind else make_momentum_stencil
         self.stencils = {
@@ -86,17 +91,18 @@ class Advection:
         self._weights = make_weights(grid)
 
     def find_flow(self, wind: Vector) -> None:
-        """Work out the mass fluxes. They lie in scratch arrays, so their use must follow."""
-        _mass_fluxes(self.flow, wind, self.faces, self._context.grid.tile.whole_region)
+        """Compute the mass fluxes. They lie in scratch arrays, so the caller must use them."""
+        _mass_fluxes(self.flow, wind, self.faces, self.context.grid.tile.whole_region)
 
     @recordable
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
-        grid, mass, state = self._context.grid, self._context.mass, levels.current
+        grid, mass, state = self.context.grid, self.context.mass, levels.current
+        self.find_flow(state.wind)
         by_stencil: dict[int, list[str]] = {}  # the scalars, by their stencils
         for name, stagger in self._staggers.items():
             if levels.final and name in self._left_to_limiter:
                 continue
-            if stagger and not self._context.settings.advection.upwind:
+            if stagger and not self.context.settings.advection.upwind:
                 advect_wind(
                     tendency[name], state[name], self.flow, self.stencils[name], mass[stagger],
                     stagger, grid.tile.region,
@@ -120,9 +126,9 @@ class Advection:
         self, name: str, target: Field, q: Field, lagged: Field | None, dt: float = 1.0
     ) -> None:
         """Add `dt` times the advection of q, a level of the field `name`, to `target`."""
-        grid, stagger = self._context.grid, self._staggers[name]
+        grid, stagger = self.context.grid, self._staggers[name]
         _advect(
-            target, q, lagged, self.flow, self.stencils[name], self._context.mass[stagger],
+            target, q, lagged, self.flow, self.stencils[name], self.context.mass[stagger],
             stagger, grid.real(dt), grid.tile.region,
         )  # fmt: skip
 

@@ -6,6 +6,7 @@ the old wind alone, every gravity wave would grow by (ωΔt)²/4 in each step.
 """
 
 from arpspy.config.options.dynamics import ScalarScheme
+from arpspy.config.settings import Settings
 from arpspy.dynamics.advection.advection import Advection, limited_fields
 from arpspy.dynamics.advection.flux_corrected import correct_fluxes
 from arpspy.dynamics.advection.limiter_fluxes import AdvectingFlow, ScalarLevels
@@ -25,20 +26,32 @@ from arpspy.numerics.stencil import (
     at,
     point,
 )
-from arpspy.state.context import Context, TimeLevels
+from arpspy.state.budget_terms import ADVECTION
+from arpspy.state.context import Context
+from arpspy.state.process import Phase, Process
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
 
 
-class LimitedTransport:
-    def __init__(self, context: Context, advection: Advection) -> None:
+class LimitedTransport(Process):
+    phase = Phase.TRANSPORT
+    budget_term = ADVECTION._replace(effects=())
+
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return settings.advection.limited
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         settings, grid = context.settings, context.grid
-        self._context, self._advection = context, advection
-        self._names = limited_fields(settings)
+        self._advection = context.find(Advection)
+        self._names = limited_fields(context)
         self._monotone = settings.advection.scalars == ScalarScheme.FLUX_CORRECTED
         self._forward = settings.scalars_step_forward
         self._fast_theta = settings.acoustics.theta_on_small_step
         # The first three scratch arrays hold the flow.
-        self._work = context.scratch(9 if self._monotone else 7)[3:]
+        signed = not context.positive.issuperset(self._names)
+        self._work = context.scratch(9 if signed else 7)[3:]
         self._advects_total_theta = settings.advection.carries_whole_theta and not self._fast_theta
         if self._monotone:
             self._start, self._middle = context.scratch(11)[9:]
@@ -52,7 +65,7 @@ class LimitedTransport:
 
     @recordable
     def adjust(self, new: State, time_levels: TimeLevels) -> None:
-        context, advection = self._context, self._advection
+        context, advection = self.context, self._advection
         wind = self._mean_wind(new, time_levels) if self._forward else time_levels.current.wind
         advection.find_flow(wind)
         if self._monotone:
@@ -65,10 +78,11 @@ class LimitedTransport:
             levels = ScalarLevels(
                 new[name], time_levels.current[name], advection.dissipation_level(time_levels, name)
             )
-            if name not in ("theta", "tke"):  # TKE is clipped, as its dissipation may exceed it
+            positive = name in context.positive
+            if positive and not context.fields[name].clipped:
                 fill_negative(context, new[name], self._work[0])
-            if self._monotone:
-                floor = context.grid.real("-inf" if name == "theta" else 0)
+            if self._monotone or not positive:  # a signed scalar has no floor to limit by
+                floor = context.grid.real(0 if positive else "-inf")
                 levels = self._monotone_levels(name, levels, dt)
                 correct_fluxes(context, new[name], levels, advecting, floor, self._work)
             else:
@@ -76,7 +90,7 @@ class LimitedTransport:
 
     def _mean_wind(self, new: State, time_levels: TimeLevels) -> Vector:
         mean = Vector(*self._work[:3])
-        self._context.halo.fill_all(zip(new.wind, (X, Y, Z), strict=True))
+        self.context.halo.fill_all(zip(new.wind, (X, Y, Z), strict=True))
         for target, old, fresh in zip(mean, time_levels.current.wind, new.wind, strict=True):
             self._interpolate(target, old, fresh, 1 / 2)
         return mean
@@ -97,7 +111,7 @@ class LimitedTransport:
 
     def _monotone_levels(self, name: str, levels: ScalarLevels, dt: float) -> ScalarLevels:
         start, middle, lagged = levels
-        self._context.halo.fill(start)
+        self.context.halo.fill(start)
         if name == "theta" and self._advects_total_theta:
             start, middle = (
                 self._total_theta(self._start, start),
@@ -115,20 +129,20 @@ class LimitedTransport:
         for target, fraction in zip(self._work[4:], (1 / 3, 1 / 2), strict=True):
             self._interpolate(target, old, start, fraction)
             self._advection.advect(name, target, estimate, None, fraction * dt)
-            self._context.halo.fill(target)
+            self.context.halo.fill(target)
             estimate = target
         return estimate
 
     def _total_theta(self, target: Field, theta: Field) -> Field:
-        _add(target, theta, self._base_theta, self._context.grid.tile.all_rows)
+        _add(target, theta, self._base_theta, self.context.grid.tile.all_rows)
         return target
 
     def _interpolate(self, target: Field, first: Field, second: Field, fraction: float) -> None:
-        grid = self._context.grid
+        grid = self.context.grid
         _interpolate(target, first, second, grid.real(fraction), grid.tile.all_rows)
 
     def _advect_base_theta(self, theta: Field, w: Field, dt: float) -> None:
-        grid, mass = self._context.grid, self._context.mass[None]
+        grid, mass = self.context.grid, self.context.mass[None]
         _advect_base_theta(theta, w, self._stratification, mass, grid.real(dt), grid.tile.region)
 
 

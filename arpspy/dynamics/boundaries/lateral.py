@@ -6,7 +6,7 @@ every field is advected upstream on outflow, and relaxed toward the base state o
 Wilhelmson or of Orlanski (`radiation_condition`).
 """
 
-from arpspy.config.options.boundaries import OpenWind
+from arpspy.config.options.boundaries import OpenWind, uses_orlanski_speed
 from arpspy.dynamics.acoustic.terms import SmallStep, SmallStepTerm
 from arpspy.dynamics.boundaries.open_advection import OpenAdvection
 from arpspy.dynamics.boundaries.radiation_condition import (
@@ -18,15 +18,31 @@ from arpspy.grid.axis import Edge
 from arpspy.grid.grid import Grid
 from arpspy.jit import host_call, recordable
 from arpspy.numerics.stencil import Direction, Real, X, Y
-from arpspy.state.context import Context, TimeLevels
+from arpspy.state.context import Context
+from arpspy.state.fields import Volume
+from arpspy.state.process import Phase
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
 
 NORMAL_WIND = {X: "u", Y: "v"}
 PlaneIndex = tuple[int | slice, ...]
 
 
 class LateralBoundaries(SmallStepTerm):
+    phase = Phase.DYNAMICS
+    fields = (
+        Volume(
+            "exit_speed",
+            "m s-1",
+            "phase speed at each open side, held one point beyond its outer face",
+            persistent=True,
+            history_name="",
+            exists=uses_orlanski_speed,
+        ),
+    )
+
     def __init__(self, context: Context) -> None:
+        super().__init__(context)
         grid = context.grid
         self._walls: list[tuple[str, PlaneIndex]] = []
         self._zero_gradient_sides: list[tuple[str, PlaneIndex, PlaneIndex, Real]] = []

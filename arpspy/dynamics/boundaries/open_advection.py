@@ -24,8 +24,9 @@ from arpspy.numerics.stencil import (
     cell_mean,
     point,
 )
-from arpspy.state.context import Context, TimeLevels
+from arpspy.state.context import Context
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
 
 
 class OpenSide(NamedTuple):
@@ -40,7 +41,7 @@ class OpenSide(NamedTuple):
 class OpenAdvection:
     def __init__(self, context: Context, normal: Direction, sign: int) -> None:
         grid, axis = context.grid, context.grid.tile.axis(normal)
-        self._normal, self._base, self._region = normal, context.base, grid.tile.region
+        self._normal, self._inflow, self._region = normal, context.inflow, grid.tile.region
         index = axis.end if sign > 0 else axis.first - 1
         rate = grid.real(sign / (grid.dx if normal == X else grid.dy))
         relaxation = grid.real(context.settings.boundaries.inflow_relaxation)
@@ -53,7 +54,7 @@ class OpenAdvection:
         advect, wind = (_across_x, state.u) if self._normal == X else (_across_y, state.v)
         for spec, q in levels.lagged:
             if spec.stagger != self._normal:
-                base, stagger = self._base.of(spec.name), spec.stagger or (0, 0, 0)
+                base, stagger = self._inflow(spec), spec.stagger or (0, 0, 0)
                 advect(tendency[spec.name], q, base, wind, stagger, self._side, self._region)
 
 

@@ -1,5 +1,7 @@
 """Pressure with no gradient across open sides (`rbc_plbc = 2`)."""
 
+from arpspy.config.options.boundaries import has_relaxation_zone
+from arpspy.config.settings import Settings
 from arpspy.dynamics.acoustic.terms import SmallStep, SmallStepTerm
 from arpspy.dynamics.boundaries.lateral import PlaneIndex, plane_index
 from arpspy.grid.axis import Edge
@@ -10,7 +12,12 @@ from arpspy.state.context import Context
 class ZeroGradientPressure(SmallStepTerm):
     """After each small step the boundary cells take π′ from their inner neighbours."""
 
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return has_relaxation_zone(settings)
+
     def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self._halo = context.halo
         self._copies: list[tuple[PlaneIndex, PlaneIndex]] = []
         for normal in (X, Y):

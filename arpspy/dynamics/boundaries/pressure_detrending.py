@@ -2,28 +2,38 @@
 
 import numpy as np
 
+from arpspy.config.settings import Settings
 from arpspy.jit import host_call, kernel, recordable
 from arpspy.numerics.stencil import ONE, OWN_ROW, Coefficient, Field, Region, at, column, point
-from arpspy.state.context import Context, TimeLevels
+from arpspy.state.context import Context
+from arpspy.state.process import Phase, Process
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
 
 
-class PressureDetrending:
+class PressureDetrending(Process):
     """A uniform π′ exerts no force, so taking the mean away leaves the flow as it is."""
 
+    phase = Phase.BOUNDARY
+    budget_term = None  # the budgets read `taken` in every step
+
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return settings.boundaries.detrend_pressure
+
     def __init__(self, context: Context) -> None:
-        self._context = context
+        super().__init__(context)
         rows, _, length = context.grid.tile.shape
         self._sums = np.zeros((rows, length))
         self.taken = 0.0  # in the last step
 
     @recordable
-    def adjust(self, new: State, levels: TimeLevels) -> None:
-        sum_columns(self._sums, new.exner, ONE, self._context.grid.tile.region)
+    def finish_step(self, new: State, levels: TimeLevels) -> None:
+        sum_columns(self._sums, new.exner, ONE, self.context.grid.tile.region)
         host_call(self._subtract_mean, new)
 
     def _subtract_mean(self, new: State) -> None:
-        grid, reductions = self._context.grid, self._context.reductions
+        grid, reductions = self.context.grid, self.context.reductions
         rows, _, columns = grid.tile.physical()
         cells = reductions.column_count * grid.tile.z.cells
         mean = grid.real(reductions.sum(self._sums[rows, columns]) / cells)

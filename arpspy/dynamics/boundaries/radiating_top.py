@@ -12,7 +12,8 @@ hydrostatically through Δz/2 + Γ/m², for the m = N/U of a wave that stands in
 
 import numpy as np
 
-from arpspy.config.options.boundaries import Transform
+from arpspy.config.options.boundaries import Lid, Transform
+from arpspy.config.settings import Settings
 from arpspy.constants import CP, GRAVITY
 from arpspy.dynamics.acoustic.terms import SmallStep, SmallStepTerm
 from arpspy.dynamics.acoustic.vertical_solver import VerticalSystem
@@ -23,9 +24,14 @@ from arpspy.state.context import Context
 
 
 class RadiatingTop(SmallStepTerm):
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return settings.boundaries.top == Lid.RADIATING
+
     def __init__(self, context: Context) -> None:
+        super().__init__(context)
         grid, base, tile = context.grid, context.base, context.grid.tile
-        self._context, self._region, self._flux = context, tile.region, grid.plane()
+        self._region, self._flux = tile.region, grid.plane()
         self._columns = tile.y.prognostic(), tile.x.prognostic()
         theta = self._top(base.theta)
         thickness = self._top(grid.thickness()).mean()
@@ -58,18 +64,18 @@ class RadiatingTop(SmallStepTerm):
         self._to_lid = self._exner_per_kelvin * self._top(small_step.time_levels.lagged.theta)
 
     def after_solve(self, small_step: SmallStep) -> None:
-        state, tile = small_step.state, self._context.grid.tile
+        state, tile = small_step.state, self.context.grid.tile
         w = self._filter(self._top(small_step.exner) + self._to_lid)
         rows, columns = self._columns
-        state.w[rows, tile.z.end, columns] = self._context.gather_scatter.scatter(w)
+        state.w[rows, tile.z.end, columns] = self.context.gather_scatter.scatter(w)
         _top_flux_correction(state.w, small_step.exner, self._flux, small_step.system, self._region)
 
     def _top(self, values: Field, above: int = 0) -> Field:
         """The whole domain's values in the top cell, or on the lid above it."""
-        grid = self._context.grid
+        grid = self.context.grid
         level = grid.broadcast(values)[:, grid.tile.z.end - 1 + above]
         plane = np.broadcast_to(level, self._flux.shape)
-        return self._context.gather_scatter.gather(plane).astype(np.float64)
+        return self.context.gather_scatter.gather(plane).astype(np.float64)
 
     def _filter(self, plane: Field) -> Field:
         from scipy import fft  # slow to load, and most runs do without it

@@ -32,8 +32,9 @@ from arpspy.numerics.stencil import (
     at,
     before,
 )
-from arpspy.state.context import Context, TimeLevels
+from arpspy.state.context import Context
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
 
 
 class BoundaryFaces(NamedTuple):
@@ -67,7 +68,7 @@ class RadiationCondition:
         self, context: Context, name: str, faces: BoundaryFaces, phase_speed: float
     ) -> None:
         boundaries, self._real = context.settings.boundaries, context.grid.real
-        self._name, self._faces, self._base = name, faces, context.base.of(name)
+        self._name, self._faces, self._base = name, faces, context.base.of(context.fields[name])
         self._scheme = boundaries.open_scheme
         self._phase_speed = self._real(phase_speed)
         if boundaries.open_wind == OpenWind.HYDROSTATIC_SPEED:

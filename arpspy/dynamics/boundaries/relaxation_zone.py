@@ -7,24 +7,34 @@ d counts cells from the nearest boundary cell, and ν is zero from the zone's wi
 
 import numpy as np
 
+from arpspy.config.options.boundaries import has_relaxation_zone
+from arpspy.config.settings import Settings
 from arpspy.grid.axis import Axis, Edge
 from arpspy.grid.grid import face_means
 from arpspy.jit import recordable
 from arpspy.numerics.relaxation import relax
 from arpspy.numerics.stencil import Direction, Field, X, Y, Z
-from arpspy.state.context import Context, TimeLevels
-from arpspy.state.fields import Role, fields_of
+from arpspy.state.budget_terms import ZONE
+from arpspy.state.context import Context
+from arpspy.state.process import Phase, Process
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
 
 
-class RelaxationZone:
-    """Relaxes all but TKE to the base state."""
+class RelaxationZone(Process):
+    """Relaxes all but TKE to the state of inflowing air."""
+
+    phase = Phase.DAMPING
+    budget_term = ZONE
+
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return has_relaxation_zone(settings)
 
     def __init__(self, context: Context) -> None:
-        rates, specs = zone_rates(context), fields_of(context.settings, Role.PROGNOSTIC)
-        self._terms = [
-            (s.name, context.base.of(s.name), rates[s.stagger]) for s in specs if s.name != "tke"
-        ]
+        super().__init__(context)
+        rates, specs = zone_rates(context), context.fields.prognostic
+        self._terms = [(s.name, context.inflow(s), rates[s.stagger]) for s in specs if s.relaxed]
         self._region = context.grid.tile.region
 
     @recordable

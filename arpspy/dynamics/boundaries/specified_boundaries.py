@@ -9,16 +9,20 @@ from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from arpspy.config.report import Findings
+from arpspy.config.settings import Settings
 from arpspy.dynamics.acoustic.terms import SmallStep, SmallStepTerm
 from arpspy.dynamics.boundaries.lateral import PlaneIndex, plane_index
 from arpspy.dynamics.boundaries.relaxation_zone import zone_rates
-from arpspy.dynamics.damping.rayleigh_sponge import RayleighSponge
+from arpspy.dynamics.damping.rayleigh_sponge import RayleighSponge, SpongeOptions, SpongeTarget
 from arpspy.grid.axis import Edge
 from arpspy.jit import kernel
 from arpspy.numerics.stencil import Coefficient, Field, Real, Region, X, Y, at, point
-from arpspy.state.context import Context, TimeLevels
-from arpspy.state.fields import Role, fields_of
+from arpspy.state.budget_terms import ZONE
+from arpspy.state.context import Context
+from arpspy.state.process import Phase, Process
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
 
 
 class BoundaryTime(NamedTuple):
@@ -34,9 +38,7 @@ class BoundaryData:
     def __init__(
         self, context: Context, names: Sequence[str], given: Sequence[BoundaryTime]
     ) -> None:
-        specs = [
-            spec for spec in fields_of(context.settings, Role.PROGNOSTIC) if spec.name in names
-        ]
+        specs = [spec for spec in context.fields.prognostic if spec.name in names]
         self._real, self._given = context.grid.real, given
         self._times = [state.time for state in given]
         self.earlier, self.later = State(context.grid, specs), State(context.grid, specs)
@@ -74,8 +76,15 @@ class BoundaryData:
 class SpecifiedBoundaries(SmallStepTerm):
     """It must be the last adjustment of every stage."""
 
-    def __init__(self, context: Context, boundary_data: BoundaryData) -> None:
-        self._boundary_data = boundary_data
+    phase = Phase.BOUNDARY
+
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return settings.forcing.external
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._boundary_data = context.find(BoundaryData)
         self._edges = [
             (normal, face, sign)
             for normal in (X, Y)
@@ -113,12 +122,24 @@ class SpecifiedBoundaries(SmallStepTerm):
                 else:
                     field[outer] = field[plane_index(normal, face - max(sign, 0))]
 
+    adjust_estimate = adjust
 
-class SpecifiedRelaxationZone:
-    def __init__(self, context: Context, boundary_data: BoundaryData) -> None:
-        self._boundary_data, self._region = boundary_data, context.grid.tile.region
+
+class SpecifiedRelaxationZone(Process):
+    phase = Phase.DAMPING
+    budget_term = ZONE
+
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return settings.forcing.external
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._boundary_data, self._region = context.find(BoundaryData), context.grid.tile.region
         rates = zone_rates(context)
-        self._rates = {s.name: rates[s.stagger] for s in boundary_data.later.specs if s.name != "w"}
+        self._rates = {
+            s.name: rates[s.stagger] for s in self._boundary_data.later.specs if s.name != "w"
+        }
 
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
         for name, rate in self._rates.items():
@@ -128,11 +149,28 @@ class SpecifiedRelaxationZone:
 class SpecifiedSponge(RayleighSponge):
     """`raydmp = 2`. Where the boundary data have no w, that is relaxed toward zero."""
 
-    def __init__(self, context: Context, boundary_data: BoundaryData) -> None:
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return (
+            settings.forcing.external and settings.of(SpongeOptions).target == SpongeTarget.EXTERNAL
+        )
+
+    @classmethod
+    def check(cls, settings: Settings) -> Findings:
+        if (
+            settings.of(SpongeOptions).target == SpongeTarget.EXTERNAL
+            and not settings.forcing.external
+        ):
+            yield (
+                "raydmp lbcopt",
+                "2 damps toward the state in boundary files, and needs lbcopt = 2",
+            )
+
+    def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self._boundary_data = boundary_data
+        self._boundary_data = context.find(BoundaryData)
         self._specified_rates = {
-            n: self._rates.pop(n) for n in [*self._rates] if n in boundary_data.later
+            n: self._rates.pop(n) for n in [*self._rates] if n in self._boundary_data.later
         }
 
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:

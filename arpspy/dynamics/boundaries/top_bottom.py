@@ -1,6 +1,7 @@
 """A top and a bottom that air may cross: periodic, or with zero gradient."""
 
 from arpspy.config.options.boundaries import Floor, Lid
+from arpspy.config.settings import Settings
 from arpspy.dynamics.acoustic.terms import SmallStep, SmallStepTerm
 from arpspy.dynamics.acoustic.vertical_solver import VerticalSystem
 from arpspy.jit import kernel, recordable
@@ -11,7 +12,15 @@ from arpspy.state.context import Context
 class ZeroGradientEnds(SmallStepTerm):
     """∂w/∂z = 0. The solver already gives the end cells no vertical divergence."""
 
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return (
+            settings.boundaries.top == Lid.ZERO_GRADIENT
+            or settings.boundaries.bottom == Floor.ZERO_GRADIENT
+        )
+
     def __init__(self, context: Context) -> None:
+        super().__init__(context)
         z, boundaries = context.grid.tile.z, context.settings.boundaries
         self._copies = [(z.first, z.first + 1)] * (boundaries.bottom == Floor.ZERO_GRADIENT)
         self._copies += [(z.end, z.end - 1)] * (boundaries.top == Lid.ZERO_GRADIENT)
@@ -24,7 +33,12 @@ class ZeroGradientEnds(SmallStepTerm):
 class PeriodicTopBottom(SmallStepTerm):
     """The face where a periodic top meets the bottom, stepped as the explicit solver steps any."""
 
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return settings.boundaries.top == Lid.PERIODIC
+
     def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self._w, self._region = context.grid.plane(), context.grid.tile.region
 
     @recordable

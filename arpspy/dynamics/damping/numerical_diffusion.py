@@ -7,9 +7,14 @@ At sixth order the last term is + r₄ δ⁵(m δφ). Its monotone forms drop ev
 down the gradient (Xue 2000).
 """
 
+from dataclasses import dataclass
+from enum import IntEnum
 from typing import Any, NamedTuple
 
-from arpspy.config.options.mixing import Filter
+from arpspy.config.options.declare import Condition, Options, option
+from arpspy.config.report import Findings
+from arpspy.config.settings import Settings
+from arpspy.config.table import values_of
 from arpspy.jit import kernel, pointwise, recordable
 from arpspy.numerics.elementary import plus
 from arpspy.numerics.stencil import (
@@ -33,9 +38,62 @@ from arpspy.numerics.stencil import (
     fetch_ahead,
     point,
 )
-from arpspy.state.context import Context, TimeLevels
-from arpspy.state.fields import Role, fields_of
+from arpspy.state.budget_terms import Term
+from arpspy.state.context import Context
+from arpspy.state.process import Phase, Process
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
+
+
+class Filter(IntEnum):
+    FOURTH_ORDER = 0
+    MONOTONE_FOURTH_ORDER = 1
+    SIXTH_ORDER = 2
+    MONOTONE_SIXTH_ORDER = 3
+
+
+def _second_order(settings: Settings) -> bool:
+    return settings.of(DiffusionOptions).second_order
+
+
+def _fourth_order(settings: Settings) -> bool:
+    return settings.of(DiffusionOptions).fourth_order
+
+
+def _rate_option(key: str, default: float, meaning: str, when: Condition) -> float:
+    return option(key, "computational_mixing", default, meaning, unit="1/s", least=0, when=when)
+
+
+@dataclass(frozen=True)
+class DiffusionOptions(Options):
+    section = "smoothing"
+
+    second_order: bool = option("cmix2nd", "computational_mixing", True, "Second-order smoothing")
+    second_horizontal: float = _rate_option("cfcm2h", 0.0, "Its horizontal rate", _second_order)
+    second_vertical: float = _rate_option("cfcm2v", 1.0e-3, "Its vertical rate", _second_order)
+    fourth_order: bool = option("cmix4th", "computational_mixing", True, "Fourth-order smoothing")
+    fourth_horizontal: float = _rate_option("cfcm4h", 1.0e-3, "Its horizontal rate", _fourth_order)
+    fourth_vertical: float = _rate_option("cfcm4v", 0.0, "Its vertical rate", _fourth_order)
+    scalar_factor: float = option(
+        "scmixfctr", "computational_mixing", 1.0, "Factor on all four rates for scalars", least=0
+    )
+    filter: Filter = option(
+        "cmix_opt", "computational_mixing", Filter.FOURTH_ORDER, "Form of the higher-order term",
+        when=_fourth_order,
+    )  # fmt: skip
+
+    @property
+    def sixth_order(self) -> bool:
+        return self.filter in (Filter.SIXTH_ORDER, Filter.MONOTONE_SIXTH_ORDER)
+
+    @property
+    def monotone(self) -> bool:
+        return self.filter in (Filter.MONOTONE_FOURTH_ORDER, Filter.MONOTONE_SIXTH_ORDER)
+
+    @property
+    def active(self) -> bool:
+        second = self.second_order and any((self.second_horizontal, self.second_vertical))
+        return second or (self.fourth_order and any((self.fourth_horizontal, self.fourth_vertical)))
 
 
 class FaceRates(NamedTuple):
@@ -62,16 +120,36 @@ class Background(NamedTuple):
     mass: Coefficient
 
 
-class NumericalDiffusion:
+class NumericalDiffusion(Process):
+    phase = Phase.DAMPING
+    options = DiffusionOptions
+    budget_term = Term("smoothing", "numerical diffusion")
+
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return settings.of(DiffusionOptions).active
+
+    @classmethod
+    def check(cls, settings: Settings) -> Findings:
+        values, limit = values_of(settings), 0.125 / settings.time.step
+        for switch, keys in (("cmix2nd", ("cfcm2h", "cfcm2v")), ("cmix4th", ("cfcm4h", "cfcm4v"))):
+            for key in keys:
+                if values[switch] and values[key] > limit:
+                    message = (
+                        f"{values[key]:g} /s is unstable; the most is 0.125/dtbig = {limit:.3g}"
+                    )
+                    yield f"{key} dtbig {switch}", message
+
     def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self._grid = context.grid
-        scalar_factor = context.settings.smoothing.scalar_factor
+        scalar_factor = context.settings.of(DiffusionOptions).scalar_factor
         self._terms = {
             spec.name: (
-                Background(context.base.of(spec.name), context.mass[spec.stagger]),
+                Background(context.base.of(spec), context.mass[spec.stagger]),
                 _rates(context, 1.0 if spec.stagger else scalar_factor),
             )
-            for spec in fields_of(context.settings, Role.PROGNOSTIC)
+            for spec in context.fields.prognostic
             if spec.name != "exner"
         }
 
@@ -93,7 +171,7 @@ class NumericalDiffusion:
 
 
 def _rates(context: Context, factor: float) -> Vector:
-    grid, smoothing = context.grid, context.settings.smoothing
+    grid, smoothing = context.grid, context.settings.of(DiffusionOptions)
     length = context.settings.domain.horizontal_spacing
     second, fourth = factor * smoothing.second_order, factor * smoothing.fourth_order
 

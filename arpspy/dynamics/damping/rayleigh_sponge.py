@@ -3,14 +3,49 @@
 ∂φ/∂t = −ν (φ − φ̄),        ν = ν₀ sin²(π/2 · (z − z_base)/(z_lid − z_base))
 """
 
+from dataclasses import dataclass
+from enum import IntEnum
+
 import numpy as np
 
+from arpspy.config.options.declare import Options, option
+from arpspy.config.report import Findings
+from arpspy.config.settings import Settings
 from arpspy.grid.grid import face_means, shifted
 from arpspy.jit import recordable
 from arpspy.numerics.relaxation import relax
 from arpspy.numerics.stencil import Field, Region, X, Y, Z
-from arpspy.state.context import Context, TimeLevels
+from arpspy.state.budget_terms import WORK, Term
+from arpspy.state.context import Context
+from arpspy.state.process import Phase, Process
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
+
+
+class SpongeTarget(IntEnum):
+    NONE = 0
+    BASE_STATE = 1
+    EXTERNAL = 2
+
+
+@dataclass(frozen=True)
+class SpongeOptions(Options):
+    section = "sponge"
+
+    target: SpongeTarget = option(
+        "raydmp", "rayleigh_damping", SpongeTarget.NONE, "What the Rayleigh layer damps towards",
+    )  # fmt: skip
+    rayleigh_rate: float = option(
+        "cfrdmp", "rayleigh_damping", 1 / 300, "Rate at the lid", unit="1/s", least=0,
+        when=lambda s: s.of(SpongeOptions).active,
+    )  # fmt: skip
+    base_height: float = option(
+        "zbrdmp", "rayleigh_damping", 1.0e4, "Height of the layer's base", unit="m"
+    )
+
+    @property
+    def active(self) -> bool:
+        return self.target != SpongeTarget.NONE
 
 
 def layer_rate(height: Field, base: float, lid: float, rate_at_lid: float) -> Field:
@@ -27,12 +62,30 @@ def damped_region(context: Context, rate: Field, reach: int = 0) -> Region:
     return region._replace(bottom=max(region.bottom, int(undamped_levels) - reach))
 
 
-class RayleighSponge:
+class RayleighSponge(Process):
+    phase = Phase.DAMPING
+    options = SpongeOptions
+    budget_term = Term("sponge", "the Rayleigh layer", WORK)
+
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return settings.of(SpongeOptions).target == SpongeTarget.BASE_STATE
+
+    @classmethod
+    def notices(cls, settings: Settings) -> Findings:
+        sponge, lid = settings.of(SpongeOptions), settings.domain.lid_height
+        if cls.is_active(settings) and sponge.base_height >= lid:
+            yield "raydmp", f"damps nothing, as zbrdmp is not below the lid at {lid:g} m"
+
     def __init__(self, context: Context) -> None:
-        grid, sponge, lid = context.grid, context.settings.sponge, context.grid.levels[-1]
+        super().__init__(context)
+        grid, sponge, lid = (
+            context.grid,
+            context.settings.of(SpongeOptions),
+            context.grid.levels[-1],
+        )
         on_faces = layer_rate(grid.height(Z), sponge.base_height, lid, sponge.rayleigh_rate)
         in_cells = 0.5 * (on_faces + shifted(on_faces, Z, -1))
-        self._base = context.base
         self._rates = {
             "u": grid.coefficient(face_means(in_cells, X)),
             "v": grid.coefficient(face_means(in_cells, Y)),
@@ -44,4 +97,5 @@ class RayleighSponge:
     @recordable
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
         for name, rate in self._rates.items():
-            relax(tendency[name], levels.lagged[name], self._base.of(name), rate, self._region)
+            base = self.context.base.of(self.context.fields[name])
+            relax(tendency[name], levels.lagged[name], base, rate, self._region)

@@ -6,6 +6,10 @@ It acts in each small step, after the implicit solve, and π′ is given the dam
 what absorbs hydrostatic waves too, which plain friction on w would not.
 """
 
+from dataclasses import dataclass
+
+from arpspy.config.options.declare import Options, option
+from arpspy.config.settings import Settings
 from arpspy.dynamics.acoustic.terms import SmallStep, SmallStepTerm
 from arpspy.dynamics.acoustic.vertical_solver import VerticalSystem
 from arpspy.dynamics.damping.rayleigh_sponge import damped_region, layer_rate
@@ -14,10 +18,29 @@ from arpspy.numerics.stencil import ONE, OWN_ROW, ZERO, Coefficient, Field, Regi
 from arpspy.state.context import Context
 
 
+@dataclass(frozen=True)
+class VerticalDampingOptions(Options):
+    rate: float = option(
+        "w_damping_rate", "arpspy", 0.0, "Implicit damping of w at the lid; 0.2 is usual",
+        unit="1/s", least=0,
+    )  # fmt: skip
+    base_height: float = option(
+        "w_damping_base", "arpspy", 1.0e4, "Base of the layer that damps w", unit="m",
+        when=lambda s: s.of(VerticalDampingOptions).rate > 0,
+    )  # fmt: skip
+
+
 class VerticalDamping(SmallStepTerm):
+    options = VerticalDampingOptions
+
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return settings.of(VerticalDampingOptions).rate > 0
+
     def __init__(self, context: Context) -> None:
-        grid, sponge = context.grid, context.settings.sponge
-        rate = layer_rate(grid.height(Z), sponge.w_base_height, grid.levels[-1], sponge.w_rate)
+        super().__init__(context)
+        grid, options = context.grid, context.settings.of(VerticalDampingOptions)
+        rate = layer_rate(grid.height(Z), options.base_height, grid.levels[-1], options.rate)
         self._rate, self._work = grid.coefficient(rate), grid.plane()
         self._region = damped_region(context, rate, reach=1)
 

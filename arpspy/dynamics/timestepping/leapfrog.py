@@ -6,8 +6,9 @@ from arpspy.dynamics.timestepping.stage import Stage, copy, fast_fields
 from arpspy.jit import kernel
 from arpspy.numerics.elementary import fused
 from arpspy.numerics.stencil import OWN_ROW, Field, Real, Region
-from arpspy.state.context import Context, StepStart, TimeLevels
+from arpspy.state.context import Context
 from arpspy.state.state import State
+from arpspy.state.time_levels import StepStart, TimeLevels
 
 
 class Leapfrog:
@@ -23,6 +24,7 @@ class Leapfrog:
         self.state, self._origin = state, StepStart()
         self._previous, self._new = (State(context.grid, state.specs) for _ in range(2))
         self.started = self._unfiltered = False
+        self.restarting: set[str] = set()  # the tracers whose next step is a forward one
         self._forward: set[str] = set()
         if context.settings.scalars_step_forward:
             self._forward = {spec.name for spec in state.specs} - {*fast_fields(context.settings)}
@@ -39,6 +41,16 @@ class Leapfrog:
         """Those that the next step reads."""
         return self.previous, self.state
 
+    def restart(self, tracer: str | None = None) -> None:
+        """Forget level n − 1 of one passive tracer, or else of all the fields."""
+        previous = self.previous
+        if tracer is None:
+            self.started = False
+            self.restarting.clear()
+        elif self.started:
+            previous[tracer][...] = self.state[tracer]
+            self.restarting |= {tracer} - self._forward
+
     def stages(self, time: float, step: float) -> Iterator[Stage]:
         lagged, dt = (self._previous, 2 * step) if self.started else (self.state, step)
         self._origin.time, fraction = time, step / dt if self._forward else 1.0
@@ -54,6 +66,12 @@ class Leapfrog:
         self._unfiltered = self.started
         if not self.started:
             self._start_forward_fields()
+        while self.restarting:
+            # Half of a leap from level n is a forward step. The filter then finds no curvature.
+            name = self.restarting.pop()
+            old, middle, new = self._new[name], self._previous[name], self.state[name]
+            new[...] = 0.5 * (middle + new)
+            old[...] = 2 * middle - new
         self.started = True
 
     def _asselin_filter(self) -> None:

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 
 from arpspy.config.options.dynamics import Integrator
 from arpspy.dynamics.timestepping.stage import Stage
-from arpspy.state.context import Context, StepStart, TimeLevels
+from arpspy.state.context import Context
 from arpspy.state.state import State
+from arpspy.state.time_levels import StepStart, TimeLevels
 
 DIVISORS = (3, 2, 1)
 

@@ -7,8 +7,9 @@ from arpspy.config.settings import Settings
 from arpspy.jit import kernel, pointwise
 from arpspy.numerics.elementary import fused, like
 from arpspy.numerics.stencil import OWN_ROW, ZERO, Field, Real, Region, at, point
-from arpspy.state.context import Context, TimeLevels
+from arpspy.state.context import Context
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
 
 # Smaller values are flushed to zero, before they turn denormal and slow the arithmetic.
 NEGLIGIBLE = 1.0e-24
@@ -54,7 +55,7 @@ def advance_slow_fields(context: Context, stage: Stage) -> None:
         if spec.name in fast:
             copy(new, start, context.grid.tile.all_rows)
         else:
-            _advance(new, start, dt, real(0 if spec.name == "tke" else "-inf"), region)
+            _advance(new, start, dt, real(0 if spec.clipped else "-inf"), region)
 
 
 @kernel(reach=OWN_ROW)

@@ -12,19 +12,21 @@ from arpspy.case.loading import Case, load_case
 from arpspy.config.given import OVERRIDE, Given
 from arpspy.config.namelist import KEY
 from arpspy.config.report import Report
-from arpspy.config.table import DECLARED
+from arpspy.config.table import OptionTable, table_of
 from arpspy.config.text import excerpt
 from arpspy.errors import InputError
 from arpspy.experiments.sweep.inputs import check_inputs
 from arpspy.experiments.sweep.members import MOST_MEMBERS, Member, in_brackets, split_items
+from arpspy.model.extensions import Extensions
+from arpspy.model.registry import option_table
 from arpspy.simulation.branch import branch
 from arpspy.simulation.schedule import make_timetable
 
 Keys = Mapping[str, object]
 
-GRID_KEYS = {option.key for section, _, option in DECLARED if section == "domain"}
+GRID_KEYS = option_table().keys_of("domain")
 GRID_KEYS |= {"grdtrns", "umove", "vmove"}  # a grid that moves otherwise lies elsewhere
-FLOW_KEYS = {o.key for section, _, o in DECLARED if section not in ("job", "parallel", "output")}
+BOOKKEEPING_KEYS = option_table().keys_of("job", "parallel", "output")
 
 
 class Factor(NamedTuple):
@@ -49,7 +51,7 @@ def read_states(option: str, texts: Iterable[str]) -> dict[str, dict[str, str]]:
     return states
 
 
-def declare(on: Mapping[str, Keys], off: Mapping[str, Keys]) -> list[Factor]:
+def declare(on: Mapping[str, Keys], off: Mapping[str, Keys], table: OptionTable) -> list[Factor]:
     """Factors that have names fit for files, and of which no two set the same key."""
     factors = [Factor(name, on.get(name, {}), off.get(name, {})) for name in {**on, **off}]
     if not factors:
@@ -65,7 +67,7 @@ def declare(on: Mapping[str, Keys], off: Mapping[str, Keys]) -> list[Factor]:
         or name.lower() in (BASE, FULL, RESIDUAL)
     ]
     for first, second in combinations(factors, 2):
-        if shared := sorted({key for key, _ in _slots(first) & _slots(second)}):
+        if shared := sorted({key for key, _ in _slots(first, table) & _slots(second, table)}):
             problems.append(
                 f"the factors {first.name} and {second.name} both set {', '.join(shared)}, "
                 "so one would undo the other"
@@ -91,14 +93,18 @@ def members_of(factors: Sequence[Factor]) -> list[Member]:
 
 
 def load_members(
-    path: Path, factors: Sequence[Factor], shared: Keys, folder: Path
+    path: Path, factors: Sequence[Factor], shared: Keys, folder: Path, extensions: Extensions
 ) -> dict[str, Case]:
     """Each member's case, once it is sure that their histories can be subtracted."""
     members = members_of(factors)
     try:
-        cases = {each.name: branch(load_case(path, each.over(shared)))[0] for each in members}
+        cases = {
+            each.name: branch(load_case(path, each.over(shared), extensions))[0] for each in members
+        }
     except InputError:
-        check_inputs(path, members, shared, folder)  # says which members each fault concerns
+        check_inputs(
+            path, members, shared, folder, extensions
+        )  # says which members each fault concerns
         raise
     if not any(case.settings.output.writes_history for case in cases.values()):
         raise InputError(f"{path}: hdmpfmt: 0 writes no history, so there is nothing to separate")
@@ -120,7 +126,7 @@ def _faults(factor: Factor, names: Sequence[str], cases: Mapping[str, Case]) -> 
         yield f"{start} changes the grid ({moved[0]}), so its runs cannot be subtracted"
     elif any(_history_times(on) != _history_times(off) for on, off in pairs):
         yield f"{start} changes the times of the history, so its runs cannot be subtracted"
-    elif not any(changes(on, off.settings, {}, FLOW_KEYS) for on, off in pairs):
+    elif not any(changes(on, off.settings, {}, _flow_keys(on)) for on, off in pairs):
         has, other, option = ("on", "off", "--off") if factor.on else ("off", "on", "--factor")
         hint = f"; if the input has it {has}, give the values that switch it {other} to {option}"
         yield f"{start} changes nothing in the flow{'' if factor.on and factor.off else hint}"
@@ -132,8 +138,14 @@ def _history_times(case: Case) -> set[float]:
     return {round(case.settings.time.seconds_in(step), 6) for step in steps}
 
 
-def _slots(factor: Factor) -> set[tuple[str, int]]:
-    given = Given(OVERRIDE.source, Report())  # its faults are reported when the members are read
+def _flow_keys(case: Case) -> set[str]:
+    return table_of(case.settings).active.keys() - BOOKKEEPING_KEYS
+
+
+def _slots(factor: Factor, table: OptionTable) -> set[tuple[str, int]]:
+    given = Given(
+        OVERRIDE.source, Report(), table
+    )  # its faults are reported when the members are read
     given.override(factor.on)
     given.override(factor.off)
     return given.slots

@@ -19,15 +19,16 @@ from arpspy.analysis.derived import DERIVED
 from arpspy.analysis.history import GRID, open_history
 from arpspy.analysis.snapshot import Snapshot, missing_fields, require
 from arpspy.case.loading import Case
+from arpspy.case.plugins import load_plugins
 from arpspy.errors import InputError
 from arpspy.experiments.factors.design import Factor, Keys, declare, load_members, members_of
 from arpspy.experiments.sweep.family import NOTHING, list_sweep, run_sweep
 from arpspy.experiments.sweep.summary import Row, Status
 from arpspy.formats.atomic_write import write_whole
-from arpspy.io.history import named_fields
 from arpspy.io.lock import RunLock
 from arpspy.io.paths import claim, clear, remove
 from arpspy.io.spreadsheet import csv_text
+from arpspy.model.registry import option_table
 from arpspy.plot.contributions import side_by_side
 from arpspy.plot.gallery import LEADING_FIELDS
 from arpspy.plot.layout import STYLE
@@ -63,6 +64,7 @@ def factors(
     index: int | None = None,
     walltime: float = math.inf,
     overwrite: bool = False,
+    plugins: Sequence[Place] = (),
     watch: Callable[[Row], None] = lambda _: None,
 ) -> Study:
     """Run an input with every set of factors on, and separate their contributions.
@@ -72,10 +74,11 @@ def factors(
     `overrides`. `fields` are drawn; derived ones are worked out in each member and separated too.
     The rest is as in a sweep, with `walltime` in seconds: a second call does what is missing.
     """
-    folder, declared = _folder(path, output), declare(on, off)
+    extensions = load_plugins(plugins)
+    folder, declared = _folder(path, output), declare(on, off, option_table(extensions))
     names = [fields] if isinstance(fields, str) else list(dict.fromkeys(fields))
     members = members_of(declared)
-    cases = load_members(Path(path), declared, overrides, folder / MEMBERS)
+    cases = load_members(Path(path), declared, overrides, folder / MEMBERS, extensions)
     _check_fields(cases.values(), names)
     targets = {member.name: folder / f"{member.name}.nc" for member in members}
     earlier = [folder / f"{each.name}.nc" for each in (folder / MEMBERS).glob("*/")]
@@ -86,7 +89,8 @@ def factors(
         claim(others, overwrite)
     rows = run_sweep(
         Path(path), members, folder / MEMBERS, overrides,
-        jobs=jobs, index=index, walltime=walltime, overwrite=overwrite, watch=watch,
+        jobs=jobs, index=index, walltime=walltime, overwrite=overwrite, plugins=plugins,
+        watch=watch,
     )  # fmt: skip
     study = Study(rows, folder / TABLE)
     complete = all(row.status == Status.FINISHED for row in rows)
@@ -117,11 +121,13 @@ def list_members(
     off: Mapping[str, Keys],
     overrides: Keys = NOTHING,
     output: Place | None = None,
+    plugins: Sequence[Place] = (),
 ) -> list[Row]:
     """Check a study, and say how far each of its members has come."""
-    folder, declared = _folder(path, output) / MEMBERS, declare(on, off)
-    load_members(Path(path), declared, overrides, folder)
-    return list_sweep(Path(path), members_of(declared), folder, overrides)
+    extensions = load_plugins(plugins)
+    folder, declared = _folder(path, output) / MEMBERS, declare(on, off, option_table(extensions))
+    load_members(Path(path), declared, overrides, folder, extensions)
+    return list_sweep(Path(path), members_of(declared), folder, overrides, plugins)
 
 
 def _folder(path: Place, output: Place | None) -> Path:
@@ -133,7 +139,7 @@ def _check_fields(cases: Iterable[Case], names: Sequence[str]) -> None:
     written = {
         name: 0.0
         for case in cases
-        for name, spec in named_fields(case.settings).items()
+        for name, spec in case.fields.in_history.items()
         if spec.written(case.settings) and name not in GRID
     }
     foreseen = xr.Dataset(written)
@@ -171,7 +177,7 @@ def _choose_fields(members: Histories, cases: Mapping[str, Case]) -> list[str]:
     unwritten = {
         name
         for member, case in cases.items()
-        for name in named_fields(case.settings)
+        for name in case.fields.in_history
         if name not in members[member]
     }
     fields, left_out = contributions.separable(members, unwritten)

@@ -10,6 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from types import MappingProxyType
 
+from arpspy.case.plugins import load_plugins
 from arpspy.errors import InputError, OutputError
 from arpspy.experiments.sweep.inputs import Input, check_inputs
 from arpspy.experiments.sweep.ledger import Ledger
@@ -36,10 +37,14 @@ NOTHING: Mapping[str, object] = MappingProxyType({})
 
 
 def list_sweep(
-    path: Path, members: Sequence[Member], folder: Path, shared: Mapping[str, object] = NOTHING
+    path: Path,
+    members: Sequence[Member],
+    folder: Path,
+    shared: Mapping[str, object] = NOTHING,
+    plugins: Sequence[str | os.PathLike[str]] = (),
 ) -> list[Row]:
     """Check every member's input, and say how far each has come."""
-    return Ledger(folder, check_inputs(path, members, shared, folder)).rows()
+    return Ledger(folder, check_inputs(path, members, shared, folder, load_plugins(plugins))).rows()
 
 
 def run_sweep(
@@ -52,6 +57,7 @@ def run_sweep(
     index: int | None = None,
     walltime: float = math.inf,
     overwrite: bool = False,
+    plugins: Sequence[str | os.PathLike[str]] = (),
     watch: Callable[[Row], None] = lambda _: None,
 ) -> list[Row]:
     """Run what is missing of all the members, or of one, and return a row for each of them all.
@@ -68,7 +74,7 @@ def run_sweep(
             f"processes; start one, or use a job array. To let copies share it out, set {SWITCH}=0"
         )
     with Stopper(walltime) as stopper:
-        inputs = check_inputs(path, members, shared, folder)
+        inputs = check_inputs(path, members, shared, folder, load_plugins(plugins))
         chosen = inputs if index is None else [inputs[index]]
         ledger, offered = Ledger(folder, inputs), offered_threads()
         ledger.claim(chosen, overwrite)
@@ -107,6 +113,7 @@ class _Process:
         self.input, self._asked, self._killed = each, False, False
         command = [sys.executable, "-P", "-m", "arpspy", "run", "--resume"]
         command += [str(each.input_path), "-o", str(each.folder)]
+        command += [f"--plugin={file}" for file in each.case.extensions.files]
         if deadline < math.inf:  # the run knows best how long its checkpoint takes
             minutes, seconds = divmod(max(1, int(deadline - time.monotonic())), 60)
             command += ["--walltime", f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"]

@@ -10,12 +10,13 @@ from arpspy.case.loading import Case, load_case
 from arpspy.config.boundary_files import find_boundary_files
 from arpspy.config.printing import format_namelist
 from arpspy.config.report import MOST_PROBLEMS
-from arpspy.config.table import DEFAULTS, settings_from, values_of
+from arpspy.config.table import table_of, values_of
 from arpspy.errors import InputError
 from arpspy.experiments.sweep.members import Member, check_names
 from arpspy.io.checkpoint import Checkpoint
 from arpspy.io.digest import file_digest
 from arpspy.io.paths import Paths, result_paths
+from arpspy.model.extensions import NO_EXTENSIONS, Extensions
 from arpspy.simulation.branch import branch
 from arpspy.simulation.preflight import preflight
 
@@ -48,7 +49,11 @@ class Input(NamedTuple):
 
 
 def check_inputs(
-    path: Path, members: Sequence[Member], shared: Mapping[str, object], folder: Path
+    path: Path,
+    members: Sequence[Member],
+    shared: Mapping[str, object],
+    folder: Path,
+    extensions: Extensions = NO_EXTENSIONS,
 ) -> list[Input]:
     """Raises one InputError for everything that is wrong with any member."""
     check_names(members)
@@ -60,7 +65,7 @@ def check_inputs(
     for number, member in enumerate(members):
         name = member.name
         try:
-            case = load_case(path, member.over(shared))
+            case = load_case(path, member.over(shared), extensions)
             branched, source = branch(case)
             found = preflight(branched, folder)
         except InputError as error:
@@ -97,14 +102,18 @@ def _resolve(
     if case.surface_map:
         paths |= {"sfcdtfl": case.surface_map.path, "soilinfl": case.surface_map.soil_path}
     files = {key: path.absolute() for key, path in paths.items() if path}
-    values: dict[str, Any] = values_of(case.settings) | {"dirname": DEFAULTS["dirname"]}
+    table = table_of(case.settings)
+    values: dict[str, Any] = values_of(case.settings) | {"dirname": table.defaults["dirname"]}
     places = {key: str(path) for key, path in files.items()}
     if boundaries := find_boundary_files(case.settings, case.path):
         folder = boundaries[0].file.path.absolute().parent
         places["exbcname"] = str(folder / Path(values["exbcname"].strip()).name)
-    namelist = format_namelist(settings_from(values | places))
+    namelist = format_namelist(table.settings_from(values | places))
     values |= {key: digest(path) for key, path in files.items()}
-    return namelist, {key: str(value) for key, value in values.items() if value != DEFAULTS[key]}
+    identity = {key: str(value) for key, value in values.items() if value != table.defaults[key]}
+    return namelist, identity | {
+        f"plugin {file.name}": digest(file) for file in case.extensions.files
+    }
 
 
 def _attributed(messages: Mapping[str, Sequence[str]], count: int) -> list[str]:

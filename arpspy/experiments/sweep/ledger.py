@@ -13,7 +13,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from arpspy.config.table import DEFAULTS
+from arpspy.config.settings import Settings
 from arpspy.errors import InputError, OutputError
 from arpspy.experiments.sweep.inputs import Identity, Input, some
 from arpspy.experiments.sweep.summary import Row, Status, read_figures, tabulate
@@ -177,7 +177,7 @@ class Ledger:
 
 def _conflicts(before: Identity, now: Identity) -> list[str]:
     """The keys that make another run of it. A later `tstop` only carries the same run on."""
-    earlier, later = (float(each.get("tstop", DEFAULTS["tstop"])) for each in (before, now))
+    earlier, later = (float(each.get("tstop", Settings().time.stop)) for each in (before, now))
     keys = {key for key in before | now if before.get(key) != now.get(key)}
     return sorted(keys - {"tstop"} if later > earlier else keys)
 

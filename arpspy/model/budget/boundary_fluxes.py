@@ -16,7 +16,6 @@ from arpspy.grid.cells import thickness
 from arpspy.grid.grid import shifted
 from arpspy.jit import kernel, pointwise
 from arpspy.model.budget.integrals import BudgetIntegrals, CellContents, heat_content
-from arpspy.model.budget.terms import ENERGY, KINETIC, MASS, WATER
 from arpspy.model.column_reductions import summed
 from arpspy.numerics.stencil import (
     FIRST_COLUMN,
@@ -34,14 +33,20 @@ from arpspy.numerics.stencil import (
     after,
     at,
     before,
+    column,
     point,
     weighted,
 )
+from arpspy.state.budget_terms import ENERGY, KINETIC, MASS, WATER, tracer_budget
 from arpspy.state.context import Context
 from arpspy.state.state import State
 
-INFLOWS = {budget: f"{budget}_inflow" for budget in (MASS, WATER, KINETIC, ENERGY)}
 LONG_CROSSING = 24  # steps, of sound at 340 m/s
+
+
+def inflow_plane(budget: str) -> str:
+    """The name of the field that adds up a budget's flow through the boundaries."""
+    return f"{budget}_inflow"
 
 
 class OpenEdge(NamedTuple):
@@ -63,8 +68,10 @@ class BoundaryFluxes:
         step = self._period * context.settings.time.step
         self._context = context
         self._integrals, self._base_density = integrals, context.base.dry_density
-        self._planes = tuple(context.stored[name] for name in INFLOWS.values())
-        self._openings = []
+        self._planes = tuple(
+            context.stored[inflow_plane(b)] for b in (MASS, WATER, KINETIC, ENERGY)
+        )
+        self._edges = []
         inside = grid.tile.physical()
         for normal, spacing in ((X, grid.dx), (Y, grid.dy), (Z, 0.0)):
             for edge, face, sign in grid.tile.axis(normal).ends:
@@ -81,9 +88,9 @@ class BoundaryFluxes:
                         at_face = shifted(grid.map_at(normal), normal, -(sign > 0))
                         on_map = grid.plane(grid.map_factor**2 / at_face)
                     per_metre, per_face = map(grid.real, rates)
-                    opening = OpenEdge(i.start, to_face, normal, per_metre, per_face, on_map)
+                    open_edge = OpenEdge(i.start, to_face, normal, per_metre, per_face, on_map)
                     cells = Region(j.start, j.stop, k.start, k.stop, i.stop - i.start)
-                    self._openings.append((opening, cells))
+                    self._edges.append((open_edge, cells))
 
     def add_up(self, state: State, steps: int) -> None:
         if steps % self._period != self._period // 2:
@@ -91,13 +98,16 @@ class BoundaryFluxes:
         air, wind = self._integrals.air(state), state.wind
         context = self._context
         stretch = context.grid.real(context.time_step.step / context.settings.time.step)
-        for opening, cells in self._openings:
+        for edge, cells in self._edges:
             if stretch != 1:
-                opening = opening._replace(
-                    per_metre=stretch * opening.per_metre, per_face=stretch * opening.per_face
+                edge = edge._replace(
+                    per_metre=stretch * edge.per_metre, per_face=stretch * edge.per_face
                 )
-            through = wind[(X, Y, Z).index(opening.normal)]
-            _add_inflow(self._planes, through, wind, air, self._base_density, opening, cells)
+            through = wind[(X, Y, Z).index(edge.normal)]
+            _add_inflow(self._planes, through, wind, air, self._base_density, edge, cells)
+            for spec in context.fields.tracers:
+                plane = context.stored[inflow_plane(tracer_budget(spec))]
+                _add_tracer_inflow(plane, through, state[spec.name], air, edge, cells)
 
 
 def _period(settings: Settings) -> int:
@@ -111,23 +121,40 @@ def _period(settings: Settings) -> int:
 @kernel
 def _add_inflow(
     planes: tuple[Field, ...], through: Field, wind: Vector, air: CellContents,
-    base_density: Coefficient, opening: OpenEdge, region: Region,
+    base_density: Coefficient, edge: OpenEdge, region: Region,
 ) -> None:  # fmt: skip
+    """Add Δt U A ½ [(ρφ) inside + (ρφ) outside] to each budget's plane, in the edge's cells."""
     mass, water, kinetic, energy = planes
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
-                cell = point(j, k, opening.west + n - FIRST_COLUMN)
-                face = after(cell, opening.to_face)
-                speed = weighted(HALF * at(through, face), opening.on_map, cell)
-                behind = before(face, opening.normal)
-                one = _carried(speed, wind, air, base_density, opening, face)
-                other = _carried(speed, wind, air, base_density, opening, behind)
-                place = np.uint64(j), np.uint64(opening.west + n)
+                cell = point(j, k, edge.west + n - FIRST_COLUMN)
+                face = after(cell, edge.to_face)
+                speed = weighted(HALF * at(through, face), edge.on_map, cell)
+                behind = before(face, edge.normal)
+                one = _carried(speed, wind, air, base_density, edge, face)
+                other = _carried(speed, wind, air, base_density, edge, behind)
+                place = np.uint64(j), np.uint64(edge.west + n)
                 mass[place] += one[0] + other[0]
                 water[place] += one[1] + other[1]
                 kinetic[place] += one[2] + other[2]
                 energy[place] += one[3] + other[3]
+
+
+@kernel
+def _add_tracer_inflow(
+    plane: Field, through: Field, tracer: Field, air: CellContents, edge: OpenEdge, region: Region
+) -> None:
+    """Likewise for φ = c."""
+    for j in range(region.south, region.north):
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                cell = point(j, k, edge.west + n - FIRST_COLUMN)
+                face = after(cell, edge.to_face)
+                speed = weighted(HALF * at(through, face), edge.on_map, cell)
+                for p in (face, before(face, edge.normal)):
+                    volume = speed * (edge.per_metre * thickness(air.cells, p) + edge.per_face)
+                    plane[column(cell)] += volume * at(air.density, p) * at(tracer, p)
 
 
 @pointwise
@@ -136,11 +163,11 @@ def _carried(
     wind: Vector,
     air: CellContents,
     base_density: Coefficient,
-    opening: OpenEdge,
+    edge: OpenEdge,
     p: Point,
 ) -> tuple[Real, Real, Real, Real]:
     """The dry air, water, kinetic and total energy that a wind brings from one cell."""
-    volume = speed * (opening.per_metre * thickness(air.cells, p) + opening.per_face)
+    volume = speed * (edge.per_metre * thickness(air.cells, p) + edge.per_face)
     squares = _squares(wind.x, p, X) + _squares(wind.y, p, Y) + _squares(wind.z, p, Z)
     dry_air = volume * at(air.density, p)
     motion = volume * at(base_density, p) * HALF * HALF * squares

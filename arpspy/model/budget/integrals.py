@@ -1,11 +1,11 @@
-"""What a small change of the fields does to each column's mass, water and energy.
+"""What a small change of the fields does to each column's mass, water, energy and tracers.
 
 With ρ the dry density, qt all water and m the base state's dry mass, the amounts in a cell are
 
     M = ρ Δz,        W = M qt,        K = ½ m v²,        E = (cv/R) p Δz + M (1 + qt) g z + K
 
-A gauge is linear in the change. So it may read a tendency or a time level, and what a scheme has
-done is the difference between the readings before and after it.
+An integral is linear in the change. So it may read a tendency or a time level, and what a scheme
+has done is the difference between the readings before and after it.
 """
 
 from typing import NamedTuple
@@ -16,7 +16,6 @@ from arpspy.constants import CP, CV, EPSILON, R_DRY
 from arpspy.grid.cells import Cells, thickness
 from arpspy.grid.tile import HALO, Tile
 from arpspy.jit import kernel, pointwise
-from arpspy.model.budget.terms import ENERGY, KINETIC, MASS, WATER, Effect
 from arpspy.model.column_reductions import summed
 from arpspy.numerics.stencil import (
     HALF,
@@ -36,11 +35,12 @@ from arpspy.numerics.stencil import (
     column,
     point,
 )
+from arpspy.state.budget_terms import ENERGY, KINETIC, MASS, WATER, Effect, tracer_budget
 from arpspy.state.context import Context
 from arpspy.state.state import State
 from arpspy.thermodynamics.pointwise import moist_factor
 
-Planes = tuple[Field, Field, Field]  # [j, i], in double precision
+Planes = tuple[Field, ...]  # [j, i], in double precision: three, and then one for each tracer
 
 
 class CellContents(NamedTuple):
@@ -58,10 +58,11 @@ class BudgetIntegrals:
     def __init__(self, context: Context) -> None:
         grid = context.grid
         self._context, self._tile, self._region = context, grid.tile, grid.tile.region
+        self._tracers = context.fields.tracers
 
     def planes(self) -> Planes:
         grid = self._context.grid
-        return grid.plane(0, double=True), grid.plane(0, double=True), grid.plane(0, double=True)
+        return tuple(grid.plane(0, double=True) for _ in range(3 + len(self._tracers)))
 
     def air(self, state: State) -> CellContents:
         context, base = self._context, self._context.base
@@ -76,24 +77,33 @@ class BudgetIntegrals:
         if effect is Effect.MOMENTUM:
             _clear(planes[:2], region)
             add_work(self._context, planes[:2], state, 1.0, change)
-        elif effect is Effect.HEAT_AND_WATER:
-            _heating(planes, change.theta, change.water or (ZERO,), self.air(state), region)
+        elif effect is Effect.SCALARS:
+            air = self.air(state)
+            _heating(planes[:3], change.theta, change.water or (ZERO,), air, region)
+            for plane, spec in zip(planes[3:], self._tracers, strict=True):
+                _tracer_change(plane, change[spec.name], None, air, region)
         elif effect is Effect.PRESSURE:
             self.compression(planes, change.exner, state)
         else:
             _clipping(planes[0], change.water, self.air(state), region)
 
     def compression(self, planes: Planes, exner: Coefficient, state: State) -> None:
-        _compression(planes, exner, self.air(state), self._region)
+        air = self.air(state)
+        _compression(planes[:3], exner, air, self._region)
+        for plane, spec in zip(planes[3:], self._tracers, strict=True):
+            _tracer_change(plane, state[spec.name], exner, air, self._region)
 
     def columns(self, effect: Effect, planes: Planes) -> dict[str, Field]:
         """A reading's share of each budget, per unit of map in the physical columns."""
         if effect is Effect.MOMENTUM:
             return dict.fromkeys((KINETIC, ENERGY), work_of_columns(self._tile, planes[:2]))
-        first, second, third = map(self._context.grid.on_ground, planes)
+        first, second, third, *others = map(self._context.grid.on_ground, planes)
+        tracers = dict(zip(map(tracer_budget, self._tracers), others, strict=True))
         if effect is Effect.PRESSURE:
-            return {WATER: first, ENERGY: second, MASS: third}
-        return {WATER: first, ENERGY: second} if effect is Effect.HEAT_AND_WATER else {WATER: first}
+            return {WATER: first, ENERGY: second, MASS: third} | tracers
+        return (
+            {WATER: first, ENERGY: second} | tracers if effect is Effect.SCALARS else {WATER: first}
+        )
 
 
 def add_work(
@@ -101,7 +111,7 @@ def add_work(
     less: State | None = None,
 ) -> None:  # fmt: skip
     """Add a multiple of m v·δv to two planes, where δv is one wind, or that less another."""
-    (sums,) = context.scratch(4)[3:]  # the first three may hold the flow
+    sums = context.scratch(4)[3]
     masses, tile = context.mass, context.grid.tile
     taken = None if less is None else less.wind
     _work(
@@ -127,6 +137,7 @@ def heat_content(air: CellContents, p: Point) -> Real:
 
 @kernel(reach=OWN_ROW)
 def _clear(planes: tuple[Field, ...], region: Region) -> None:
+    """Set two planes to zero."""
     for j in range(region.south, region.north):
         planes[0][j] = planes[1][j] = 0.0
 
@@ -150,7 +161,7 @@ def _work(
                 up = _power(wind, change, less, 2, p) + _power(wind, change, less, 2, above)
                 in_slab[p[2]] += HALF * at(mass, p) * (along + up)
                 beside[p[2]] += at(mass_y, p) * _power(wind, change, less, 1, p)
-        for i in range(HALO, end):  # beyond lies rubbish, which checkpoints would keep
+        for i in range(HALO, end):  # beyond are meaningless values, which checkpoints would keep
             in_slabs[j, i] += factor * in_slab[i]
             across[j, i] += factor * beside[i]
 
@@ -168,7 +179,7 @@ def _heating(
 ) -> None:
     """δW = M δqt and δE = M (cp π δθm + g z δqt), the pressure rising to keep ρ as it is."""
     moisture, energy, _ = planes
-    lightness, capacity = theta.dtype.type(1 / EPSILON), theta.dtype.type(CP)
+    inverse_epsilon, capacity = theta.dtype.type(1 / EPSILON), theta.dtype.type(CP)
     for j in range(region.south, region.north):
         moisture[j] = energy[j] = 0.0
         for k in range(region.bottom, region.top):
@@ -177,7 +188,9 @@ def _heating(
                 mass = at(air.density, p) * thickness(air.cells, p)
                 per_kelvin = mass * capacity * (at(air.base_exner, p) + at(air.exner, p))
                 per_theta = per_kelvin * moist_factor(at(air.water[0], p))
-                per_vapour = per_kelvin * lightness * (at(air.base_theta, p) + at(air.theta, p))
+                per_vapour = (
+                    per_kelvin * inverse_epsilon * (at(air.base_theta, p) + at(air.theta, p))
+                )
                 gain = mass * summed(water, p)
                 moisture[column(p)] += gain
                 energy[column(p)] += (
@@ -201,6 +214,27 @@ def _compression(planes: Planes, exner: Coefficient, air: CellContents, region: 
                 mass[column(p)] += gain
                 moisture[column(p)] += gain * summed(air.water, p)
                 energy[column(p)] += gain * heat_content(air, p)
+
+
+@kernel(reach=OWN_ROW)
+def _tracer_change(
+    plane: Field, tracer: Field, exner: Coefficient | None, air: CellContents, region: Region
+) -> None:
+    """Σ M δc, where `tracer` is δc; or Σ c δM, where it is c and `exner` is δπ."""
+    for j in range(region.south, region.north):
+        plane[j] = 0.0
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                mass = np.float64(at(air.density, p) * thickness(air.cells, p))
+                plane[column(p)] += _mass_change(mass, exner, air, p) * at(tracer, p)
+
+
+@pointwise
+def _mass_change(mass: Real, exner: Coefficient | None, air: CellContents, p: Point) -> Real:
+    if exner is None:
+        return mass
+    return CV / R_DRY * mass * at(exner, p) / (at(air.base_exner, p) + at(air.exner, p))
 
 
 @kernel

@@ -1,36 +1,35 @@
-"""Probes, which stand between the schemes of a step and read a gauge when a sample is due."""
+"""Probes, which stand between the calls of a stage and take a budget integral in sampled steps."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from arpspy.jit import recordable
 from arpspy.model.budget.integrals import BudgetIntegrals
-from arpspy.model.budget.terms import Effect, Term, terms_of
+from arpspy.model.sequence import Call
 from arpspy.numerics.stencil import Field
-from arpspy.state.context import TimeLevels
+from arpspy.state.budget_terms import Effect, Term
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
 
 
 class Probe:
-    """It may be listed as a source, to read the tendency, or as an adjustment, the new level."""
+    """It reads the tendency, or among the adjustments the new time level."""
 
     def __init__(self, integrals: BudgetIntegrals, effect: Effect, due: Callable[[], bool]) -> None:
         self._integrals, self._effect, self._due = integrals, effect, due
         self._planes = integrals.planes()
 
     @recordable  # as steps that are sampled have programs of their own
-    def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
+    def read(self, change: State, levels: TimeLevels) -> None:
         if self._due():
-            self._integrals.read(self._effect, self._planes, tendency, levels.current)
-
-    adjust = add_tendency
+            self._integrals.read(self._effect, self._planes, change, levels.current)
 
     def columns(self) -> dict[str, Field]:
         return self._integrals.columns(self._effect, self._planes)
 
 
 class Entry(NamedTuple):
-    """One effect of one scheme."""
+    """One effect of one process."""
 
     term: Term
     before: Probe | None  # None for a reading of zero
@@ -41,8 +40,8 @@ class Entry(NamedTuple):
         return {budget: after[budget] - before.get(budget, 0.0) for budget in after}
 
 
-class Wiring:
-    """Puts probes around schemes. One scheme's later reading is the next one's earlier."""
+class ProbeChain:
+    """Puts probes around calls. One call's later reading is the next one's earlier."""
 
     def __init__(self, integrals: BudgetIntegrals, due: Callable[[], bool], of_rates: bool) -> None:
         """Tendencies start from zero. What adjustments do to the wind counts as the pressure's."""
@@ -51,26 +50,26 @@ class Wiring:
         self.entries: list[Entry] = []
         self.latest: dict[Effect, Probe | None] = dict.fromkeys(Effect if of_rates else ())
 
-    def wire(self, schemes: list[Any], wanted: Callable[[Term], bool]) -> None:
+    def surround(self, calls: list[Call], wanted: Callable[[Term], bool]) -> None:
         """Change the list in place."""
-        wired: list[Any] = []
-        for scheme in schemes:
-            terms = terms_of(scheme)
+        probed: list[Call] = []
+        for call in calls:
             later: dict[Effect, Probe | None] = {}
-            for term in filter(wanted, terms):
+            for term in filter(wanted, call.terms):
                 for effect in filter(self._effects.__contains__, term.effects):
                     if effect is Effect.CLIPPING:  # what is negative beforehand is what it makes
-                        wired.append(probe := self._probe(effect))
+                        probed.append(Call((probe := self._probe(effect)).read))
                         self.entries.append(Entry(term, None, probe))
                         continue
                     if effect not in self.latest:
-                        wired.append(self.latest.setdefault(effect, self._probe(effect)))
+                        self.latest[effect] = probe = self._probe(effect)
+                        probed.append(Call(probe.read))
                     later[effect] = probe = self._probe(effect)
                     self.entries.append(Entry(term, self.latest[effect], probe))
-            wired += [scheme, *later.values()]
-            if terms:
+            probed += [call, *(Call(probe.read) for probe in later.values() if probe)]
+            if call.terms:
                 self.latest = later
-        schemes[:] = wired
+        calls[:] = probed
 
     def _probe(self, effect: Effect) -> Probe:
         return Probe(self._integrals, effect, self._due)

@@ -6,8 +6,9 @@ Sound makes it too uneven to be sampled. So the work of T, m v·T Δt, is added 
 from arpspy.jit import recordable
 from arpspy.model.budget.integrals import add_work, work_of_columns
 from arpspy.numerics.stencil import Field
-from arpspy.state.context import Context, TimeLevels
+from arpspy.state.context import Context
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
 
 
 class SlowWork:

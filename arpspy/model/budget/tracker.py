@@ -1,4 +1,4 @@
-"""Keeps the accounts of a run's budgets.
+"""Adds up the terms of a run's budgets.
 
 Pielke (Mesoscale Meteorological Modeling, section 12.5.2) asks that a budget's terms be worked out
 as the model works out its own. So no term is derived again here: probes read the tendencies before
@@ -15,30 +15,52 @@ import numpy as np
 
 from arpspy.config.options.boundaries import has_open_boundary
 from arpspy.config.options.dynamics import Integrator
+from arpspy.config.settings import Settings
 from arpspy.dynamics.boundaries.pressure_detrending import PressureDetrending
-from arpspy.model.budget import terms
-from arpspy.model.budget.boundary_fluxes import BoundaryFluxes
+from arpspy.model.budget.boundary_fluxes import BoundaryFluxes, inflow_plane
 from arpspy.model.budget.integrals import BudgetIntegrals, add_work, work_of_columns
-from arpspy.model.budget.probes import Wiring
+from arpspy.model.budget.probes import ProbeChain
 from arpspy.model.budget.slow_work import SlowWork
-from arpspy.model.budget.terms import Effect, Term
 from arpspy.model.domain_statistics import DomainStatistics
-from arpspy.model.registry import Schemes
+from arpspy.model.sequence import Call, StageSequence
 from arpspy.numerics.stencil import ONE, Field
-from arpspy.state.clock import Clock
-from arpspy.state.context import Context, TimeLevels
+from arpspy.state import budget_terms as terms
+from arpspy.state.budget_terms import Effect, Term
+from arpspy.state.context import Context
+from arpspy.state.fields import FieldSpec, FieldTable, Role, always, surface_fields
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
 
 EARLY_STEPS = 30  # which are all sampled
 
 
-class BudgetTracker:
-    """It joins the schemes as the very last. With `budget_steps = 0` it does nothing."""
+def budget_fields(settings: Settings, fields: FieldTable) -> list[FieldSpec]:
+    """The planes in which the budgets add up what is not sampled."""
+    if not settings.output.budget_steps:
+        return []
+    rows = [
+        ("work_in_slabs", "J m-2", "work of the slow tendency of u and w", "", ""),
+        ("work_across_slabs", "J m-2", "work of the slow tendency of v", "", ""),
+    ]
+    units = terms.UNITS | {terms.tracer_budget(s): terms.mass_unit(s) for s in fields.tracers}
+    for budget, unit in units.items() if has_open_boundary(settings) else ():
+        rows.append(
+            (inflow_plane(budget), f"{unit} m-2", f"gain of {budget} at open edges", "", "")
+        )
+    return surface_fields(Role.PERSISTENT, always, *rows)
 
-    def __init__(self, context: Context, clock: Clock, schemes: Schemes) -> None:
+
+class BudgetTracker:
+    """It adds its own calls to the sequence. With `budget_steps = 0` it does nothing."""
+
+    def __init__(self, context: Context, sequence: StageSequence) -> None:
         settings = context.settings
-        self._context, self._clock, self._budget_totals = context, clock, context.budget_totals
-        self._budgets = terms.budgets_of(settings)
+        self._context, self._clock, self._budget_totals = (
+            context,
+            context.clock,
+            context.budget_totals,
+        )
+        self._budgets = terms.budgets_of(settings, context.fields)
         if not self._budgets:
             return
         self._integrals = integrals = BudgetIntegrals(context)
@@ -46,30 +68,30 @@ class BudgetTracker:
             BoundaryFluxes(context, integrals) if has_open_boundary(settings) else None
         )
         self._leaps = settings.time.integrator == Integrator.LEAPFROG
-        self._detrending = next(
-            (a for a in schemes.closings if isinstance(a, PressureDetrending)), None
-        )
+        detrends = PressureDetrending.is_active(settings)
+        self._detrending = context.find(PressureDetrending) if detrends else None
         self._planes = integrals.planes()
-
-        self._rates, self._changes = (Wiring(integrals, self.due, rates) for rates in (True, False))
-        self._rates.wire(schemes.sources, self._counts)
-        self._rates.wire(schemes.dampers, self._counts)
+        self._rates, self._changes = (
+            ProbeChain(integrals, self.due, rates) for rates in (True, False)
+        )
+        self._rates.surround(sequence.physics, self._counts)
         if settings.time.integrator == Integrator.RUNGE_KUTTA:  # those were read in another stage
             self._rates.latest.clear()
-        self._rates.wire(schemes.forces, self._counts)
-        self._changes.wire(schemes.adjustments, self._counts)
-        schemes.forces.append(SlowWork(context))
-        schemes.closings.append(self)
+        self._rates.surround(sequence.forcing, self._counts)
+        self._rates.surround(sequence.dynamics, self._counts)
+        self._changes.surround(sequence.adjustments, self._counts)
+        sequence.dynamics.append(Call(SlowWork(context).add_tendency))
+        sequence.finishing.append(Call(self.finish_step))
 
         measured = [entry.term for entry in (*self._rates.entries, *self._changes.entries)]
         measured += [terms.FILTER] * self._leaps
-        measured += [terms.DETRENDING] * bool(self._detrending)
+        measured += [terms.DETRENDING] * detrends
         measured += [terms.BASE_WIND] * (not settings.steady_wind)
-        for term in measured:
+        for term in [*measured, terms.IMPOSED]:
             for budget in self._shared(term):
-                self._budget_totals.open(term.account(budget), *terms.describe(term, budget))
+                self._budget_totals.open(term, budget)
 
-    def adjust(self, new: State, levels: TimeLevels) -> None:
+    def finish_step(self, new: State, levels: TimeLevels) -> None:
         time, step = self._clock.time, self._context.time_step.step
         self._budget_totals.now = time + step
         if math.isnan(self._budget_totals.first_kinetic_energy):
@@ -84,7 +106,7 @@ class BudgetTracker:
             self._account_for(self._detrending, levels)
 
     @contextmanager
-    def shifting(self, state: State) -> Iterator[None]:
+    def changing_base_wind(self, state: State) -> Iterator[None]:
         """Account for a change of the base wind that is made within the block."""
         if not self._budgets:
             yield
@@ -95,6 +117,18 @@ class BudgetTracker:
         for name, total in self._totals(self._named(terms.BASE_WIND, gain)).items():
             self._budget_totals.totals[name] += total
 
+    @contextmanager
+    def imposing(self, state: State) -> Iterator[None]:
+        """Account for fields that are set within the block. Before the first step, they are
+        part of the initial state."""
+        if math.isnan(self._budget_totals.first_kinetic_energy):
+            yield
+            return
+        before = DomainStatistics(self._context, state).amounts(self._budgets)
+        yield
+        for budget, amount in DomainStatistics(self._context, state).amounts(self._budgets).items():
+            self._budget_totals.totals[terms.IMPOSED.series_name(budget)] += amount - before[budget]
+
     def due(self) -> bool:
         """Whether this step is sampled."""
         period, steps = self._context.settings.output.budget_steps, self._clock.steps_taken
@@ -102,14 +136,14 @@ class BudgetTracker:
 
     def _find_rates(self, new: State, levels: TimeLevels) -> dict[str, Field]:
         rates: dict[str, Field] = defaultdict(lambda: np.zeros(()))
-        for wiring, dt in ((self._rates, 1.0), (self._changes, levels.scalar_dt)):
-            for entry in wiring.entries:
+        for chain, dt in ((self._rates, 1.0), (self._changes, levels.scalar_dt)):
+            for entry in chain.entries:
                 for name, gain in self._named(entry.term, entry.columns()).items():
                     rates[name] = rates[name] + gain / dt
         if self._leaps and levels.lagged is not levels.current:
             now, strength = levels.current, self._context.settings.time.asselin_coefficient
-            bend = self._work(new, now, less=now) - self._work(now, now, less=levels.lagged)
-            rates |= self._named(terms.FILTER, strength * bend / levels.dt)
+            curvature = self._work(new, now, less=now) - self._work(now, now, less=levels.lagged)
+            rates |= self._named(terms.FILTER, strength * curvature / levels.dt)
         return rates
 
     def _work(self, change: State, state: State, less: State | None = None) -> Field:
@@ -120,27 +154,27 @@ class BudgetTracker:
         return work_of_columns(self._context.grid.tile, planes)
 
     def _account_for(self, detrending: PressureDetrending, levels: TimeLevels) -> None:
-        """The π′ that it takes is uneven, and is added up in every step. Its worth is not."""
+        """The π′ that it takes is added up in every step. Its effect per unit is sampled."""
         budget_totals = self._budget_totals
         if self.due():
             self._integrals.compression(self._planes, ONE, levels.current)
-            worth = self._integrals.columns(Effect.PRESSURE, self._planes)
-            budget_totals.weights |= self._totals(self._named(terms.DETRENDING, worth))
+            per_exner = self._integrals.columns(Effect.PRESSURE, self._planes)
+            budget_totals.weights |= self._totals(self._named(terms.DETRENDING, per_exner))
         taken = detrending.taken * self._context.time_step.step / levels.dt
-        for name in map(terms.DETRENDING.account, self._shared(terms.DETRENDING)):
+        for name in map(terms.DETRENDING.series_name, self._shared(terms.DETRENDING)):
             budget_totals.totals[name] -= taken * budget_totals.weights[name]
 
     def _shared(self, term: Term) -> list[str]:
-        return [budget for budget in term.budgets if budget in self._budgets]
+        return [budget for budget in self._budgets if term.counts_in(budget)]
 
     def _counts(self, term: Term) -> bool:
         return bool(self._shared(term))
 
     def _named(self, term: Term, gains: Mapping[str, Field] | Field) -> dict[str, Field]:
-        """By account, from one plane for each budget, or one for them all."""
+        """By the name of the series, from one plane for each budget, or one for them all."""
         if not isinstance(gains, Mapping):
             gains = dict.fromkeys(term.budgets, gains)
-        return {term.account(b): gains[b] for b in self._shared(term) if b in gains}
+        return {term.series_name(b): gains[b] for b in self._shared(term) if b in gains}
 
     def _totals(self, planes: Mapping[str, Field]) -> dict[str, float]:
         grid = self._context.grid

@@ -1,38 +1,71 @@
 """Grid-scale (large-scale) condensation without cloud: supersaturation precipitates at once."""
 
+from dataclasses import dataclass
+
+from arpspy.config.options.cumulus import has_grid_scale_rain
+from arpspy.config.options.declare import Options, option
+from arpspy.config.settings import Settings
 from arpspy.grid.cells import Cells, thickness
-from arpspy.jit import kernel, pointwise
+from arpspy.jit import kernel, pointwise, recordable
 from arpspy.numerics.elementary import exp, like
 from arpspy.numerics.stencil import ONE, ZERO, Field, Real, Region, at, point
-from arpspy.physics.cumulus.held_rates import CallTimer, add_heating_and_drying
+from arpspy.physics.cumulus.held_rates import add_heating_and_drying, holding_time
 from arpspy.physics.microphysics.ambient import Ambient, air_at, ambient_of
-from arpspy.state.context import Context, TimeLevels
+from arpspy.physics.microphysics.species import CLOUD, SURFACE_PRECIPITATION
+from arpspy.state.context import Context
+from arpspy.state.fields import Volume
+from arpspy.state.process import Process
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
 
 
-class GridScaleRain:
+@dataclass(frozen=True)
+class GridScaleRainOptions(Options):
+    interval: float = option(
+        "qpfgfrq", "microphysics", 120.0, "Time between calls of grid-scale rain, for cnvctopt = 1",
+        unit="s", above=0, when=has_grid_scale_rain,
+    )  # fmt: skip
+
+
+class GridScaleRain(Process):
     """The excess found at one call is removed evenly until the next. Removed at once, it would
     leave only one of leapfrog's two time levels."""
 
-    def __init__(self, context: Context) -> None:
-        self._context = context
-        self._timer = CallTimer(context, context.settings.cumulus.condensation_interval)
+    options = GridScaleRainOptions
+    budget_term = "cumulus"
+    fields = (
+        CLOUD, *SURFACE_PRECIPITATION,
+        Volume("condensation", "kg m-3 s-1", "loss of vapour to grid-scale rain", persistent=True,
+               history_name=""),
+    )  # fmt: skip
 
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return has_grid_scale_rain(settings)
+
+    @classmethod
+    def interval_in(cls, settings: Settings) -> float:
+        return settings.of(GridScaleRainOptions).interval
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._duration = holding_time(context.settings, self.interval_in(context.settings))
+
+    @recordable
+    def update(self, levels: TimeLevels) -> None:
+        context, state = self.context, levels.lagged
+        grid, stored = context.grid, context.stored
+        _condense_and_precipitate(
+            stored.condensation, stored.rain_rate, state.theta, state.vapour,
+            ambient_of(state, context.base), stored.dry_density, grid.cells[None],
+            grid.real(context.settings.condensation_humidity), grid.real(1 / self._duration),
+            grid.tile.region,
+        )  # fmt: skip
+
+    @recordable
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
-        context = self._context
-        base, grid, stored = context.base, context.grid, context.stored
-        if self._timer.due(levels):
-            state = levels.lagged
-            ambient = ambient_of(state, base)
-            _condense_and_precipitate(
-                stored.condensation, stored.rain_rate, state.theta, state.vapour, ambient,
-                stored.dry_density, grid.cells[None],
-                grid.real(context.settings.condensation_humidity),
-                grid.real(1 / self._timer.duration), grid.tile.region,
-            )  # fmt: skip
-        add_heating_and_drying(
-            context, tendency, levels.current, stored.condensation, stored.condensation
-        )
+        rate = self.context.stored.condensation
+        add_heating_and_drying(self.context, tendency, levels.current, rate, rate)
 
 
 @kernel

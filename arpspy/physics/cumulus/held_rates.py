@@ -4,31 +4,23 @@ The rates are per unit volume, so the water that the air loses equals the surfac
 however the density changes.
 """
 
-import math
-
+from arpspy.config.options.cumulus import has_cumulus
+from arpspy.config.settings import Settings
 from arpspy.constants import CP, LATENT_HEAT_OF_VAPORISATION
 from arpspy.jit import kernel
 from arpspy.numerics.elementary import like
 from arpspy.numerics.stencil import ONE, Coefficient, Field, Region, at, point
-from arpspy.state.context import Context, TimeLevels
+from arpspy.state.budget_terms import CLIPPING
+from arpspy.state.context import Context
+from arpspy.state.process import Phase, Process
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
 
 
-class CallTimer:
-    """Says when the start of a step falls on a multiple of an interval, after a delay."""
-
-    def __init__(self, context: Context, interval: float, delay: float = -math.inf) -> None:
-        self._time, self._delay = context.settings.time, delay
-        self._period = self._time.period(interval)
-        # The shortest time for which a rate acts is the span of one update, unless that adapts.
-        shortest = 0.0 if self._time.adapts else context.settings.span
-        self.duration = max(self._time.seconds_in(self._period), shortest)
-
-    def due(self, levels: TimeLevels) -> bool:
-        time = self._time
-        elapsed = levels.time - time.start
-        ticks = time.ticks_in(time.start) + time.ticks_in(elapsed)
-        return levels.first and elapsed > self._delay and ticks % self._period == 0
+def holding_time(settings: Settings, interval: float) -> float:
+    """For how long a rate acts. That is at least the span of one update, unless the step adapts."""
+    time = settings.time
+    return max(time.seconds_in(time.period(interval)), 0.0 if time.adapts else settings.span)
 
 
 def add_heating_and_drying(
@@ -41,16 +33,25 @@ def add_heating_and_drying(
     )  # fmt: skip
 
 
-class RainAccumulation:
+class RainAccumulation(Process):
     """Adds one step's convective and grid-scale rain to the accumulated precipitation."""
 
+    phase = Phase.ADJUSTMENT
+    budget_term = CLIPPING
+
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return has_cumulus(settings)
+
     def __init__(self, context: Context) -> None:
+        super().__init__(context)
         stored = context.stored
         self._real, self._time_step = context.grid.real, context.time_step
         self._grid_scale_rain = context.settings.microphysics.rains_at_once
-        self._accumulators = [(stored.convective_rain, stored.convective_rain_rate)]
-        if self._grid_scale_rain:
-            self._accumulators.append((stored.surface_rain, stored.rain_rate))
+        pairs = [("rainc", "prcratec")] + [("rain", "prcrate")] * self._grid_scale_rain
+        self._accumulators = [
+            (stored[a], stored[r]) for a, r in pairs if a in stored and r in stored
+        ]
 
     def adjust(self, new: State, levels: TimeLevels) -> None:
         for accumulated, rate in self._accumulators:

@@ -4,12 +4,14 @@ The supply I is taken from the layers at which it arrives. A fraction η rains a
 and the rest moistens the cloud layer, so that the column keeps both its water and its energy.
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from arpspy.config.options.cumulus import Cumulus
+from arpspy.config.options.cumulus import has_cumulus
+from arpspy.config.options.declare import Options, option
 from arpspy.constants import CP, GRAVITY, LATENT_HEAT_OF_VAPORISATION
 from arpspy.numerics.stencil import Field
 from arpspy.physics.cumulus.cloud_model import Cloud, LiftedParcel, downdraft, lift_parcel, updraft
@@ -31,6 +33,22 @@ MAX_DRYING = 0.5  # of a layer's vapour, in one interval
 TRIGGER_LATENT_HEAT = 2.68e6  # J/kg, in the test for conditional instability
 
 
+@dataclass(frozen=True)
+class KuoOptions(Options):
+    section = "cumulus"
+
+    interval: float = option(
+        "confrq", "microphysics", 600.0, "Time between calls of the cumulus scheme", unit="s",
+        above=0, when=has_cumulus,
+    )  # fmt: skip
+    least_ascent: float = option(
+        "wcldbs", "microphysics", 0.005, "Ascent at cloud base that sets off convection", unit="m/s"
+    )
+    downdrafts: bool = option(
+        "idownd", "microphysics", True, "Convective downdrafts", when=has_cumulus
+    )
+
+
 class ConvectiveRates(NamedTuple):
     """Rates in kg/(m² s) in each of the model's layers. Either sums to the rate of rain."""
 
@@ -39,7 +57,7 @@ class ConvectiveRates(NamedTuple):
 
 
 def convect(
-    model: ModelColumns, levels: WorkingGrid, options: Cumulus, interval: float
+    model: ModelColumns, levels: WorkingGrid, options: KuoOptions, interval: float
 ) -> ConvectiveRates:
     """The rates to hold for `interval` seconds. Each test spares the work of those after it."""
     min_ascent = max(options.least_ascent, 0.0)

@@ -13,6 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from arpspy.config.options.moisture import complete_equations
+from arpspy.config.settings import Settings
 from arpspy.constants import CP, CP_VAPOUR, CV, EPSILON, HEAT_CAPACITY_OF_LIQUID, R_DRY, R_VAPOUR
 from arpspy.grid.cells import Cells, divergence
 from arpspy.jit import kernel, pointwise
@@ -38,8 +40,12 @@ from arpspy.physics.microphysics.ambient import (
     diabatic_expansion,
     flush_to_zero,
 )
-from arpspy.state.context import Context, TimeLevels
+from arpspy.state.budget_terms import MICROPHYSICS
+from arpspy.state.context import Context
+from arpspy.state.fields import Water
+from arpspy.state.process import Phase, Process
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
 from arpspy.thermodynamics.pointwise import liquid_saturation_ratio, moist_factor
 from arpspy.thermodynamics.reversible import LATENT_HEAT_AT_ZERO, LATENT_HEAT_SLOPE
 
@@ -68,18 +74,26 @@ class AdjustmentLimits(NamedTuple):
     tolerance: Real  # a smaller relative change of vapour is rounding error
 
 
-class MoistCompression:
+class MoistCompression(Process):
     """The terms in Θ, for θ and for the pressure."""
 
+    phase = Phase.DYNAMICS
+    budget_term = MICROPHYSICS
+    expands_air = True
+
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return complete_equations(settings)
+
     def __init__(self, context: Context) -> None:
-        self._context = context
+        super().__init__(context)
 
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
-        base, grid, state = self._context.base, self._context.grid, levels.current
+        base, grid, state = self.context.base, self.context.grid, levels.current
         ambient = ambient_of(state, base)
         _add_compression(
             tendency.theta, tendency.exner, state.theta, ambient,
-            _moist_fields(self._context, state), state.wind, grid.cells[None], grid.tile.region,
+            _moist_fields(self.context, state), state.wind, grid.cells[None], grid.tile.region,
         )  # fmt: skip
 
 
@@ -106,8 +120,8 @@ class ReversibleCondensation:
 
 
 def _moist_fields(context: Context, state: State) -> MoistFields:
-    rain = state.rain if "rain" in state else context.base.zero
-    return MoistFields(state.vapour, state.cloud, rain, context.stored.expansion)
+    rain, *_ = *state.hydrometeors(Water.LIQUID, precipitating=True), context.base.zero
+    return MoistFields(state.vapour, state.cloud_liquid, rain, context.stored.expansion)
 
 
 @pointwise

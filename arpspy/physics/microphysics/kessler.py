@@ -9,14 +9,20 @@ it: light rain collects, evaporates and falls more slowly than the exact powers 
 import numpy as np
 
 from arpspy.config.options.moisture import complete_equations
-from arpspy.jit import kernel, pointwise
+from arpspy.config.settings import Settings
+from arpspy.jit import kernel, pointwise, recordable
 from arpspy.numerics.elementary import like
 from arpspy.numerics.stencil import OWN_ROW, ZERO, Coefficient, Field, Real, Region, at, point
 from arpspy.physics.microphysics.active_range import clear_row, nonzero_range
-from arpspy.physics.microphysics.ambient import Ambient, air_at, flush_to_zero
+from arpspy.physics.microphysics.ambient import Ambient, air_at, ambient_of, flush_to_zero
 from arpspy.physics.microphysics.power_table import PowerTable, apply_power_table, make_power_table
+from arpspy.physics.microphysics.saturation_adjustment import make_saturation_adjustment
+from arpspy.physics.microphysics.scheme import MicrophysicsScheme
+from arpspy.physics.microphysics.sedimentation import Sedimentation
+from arpspy.physics.microphysics.species import CLOUD, RAIN, SURFACE_PRECIPITATION
 from arpspy.state.context import Context
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
 from arpspy.thermodynamics.pointwise import liquid_saturation_ratio, saturation_humidity
 
 NODE_SPACING = 5e-5
@@ -25,9 +31,18 @@ AUTOCONVERSION_THRESHOLD = 1e-3  # kg/kg
 SEA_LEVEL_DENSITY = 1.225  # kg/m³
 
 
-class KesslerRates:
+class Kessler(MicrophysicsScheme):
+    fields = (CLOUD, RAIN, *SURFACE_PRECIPITATION)
+
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return settings.microphysics.rains and not settings.microphysics.has_ice
+
     def __init__(self, context: Context) -> None:
+        super().__init__(context)
         grid = context.grid
+        self._saturation = make_saturation_adjustment(context)
+        self._sedimentation = Sedimentation(context)
         self._real, self._region = grid.real, grid.tile.region
         self._density = context.base.density
         self._humidity = grid.real(context.settings.condensation_humidity)
@@ -38,23 +53,26 @@ class KesslerRates:
         self._area = make_power_table(1.0, 0.525, NODE_SPACING, grid.real)
         self._speed = make_power_table(36.34 * 1e-3**0.1364, 0.1364, NODE_SPACING, grid.real)
 
-    def find_fall_speed(self, speed: Field, rain: Field) -> None:
-        _find_fall_speed(speed, self._work[0], rain, self._density, self._speed, self._region)
+    @recordable
+    def adjust(self, new: State, levels: TimeLevels) -> None:
+        base = self.context.base
+        ambient = ambient_of(new, base)
+        evaporated = self._advance_rain(new, ambient, levels) if levels.final else base.zero
+        self._saturation.adjust(new, evaporated, ambient, levels.scalar_dt, levels.final)
 
-    def collect(self, state: State, dt: float) -> None:
-        """Autoconversion and accretion of cloud water to rain. Clips both at zero."""
-        dt = self._real(dt)
-        _autoconvert_and_accrete(
-            state.cloud, state.rain, self._work[0], self._accretion, dt, self._region
-        )
-
-    def evaporate(self, evaporated: Field, state: State, ambient: Ambient, dt: float) -> None:
-        """Move water from the rain to `evaporated`. The air has yet to take it up."""
+    def _advance_rain(self, new: State, ambient: Ambient, levels: TimeLevels) -> Field:
+        """Returns the amount evaporated, which the air has yet to take up."""
+        evaporated, speed = self.context.scratch(2)
+        dt, work, region = self._real(levels.scalar_dt), self._work, self._region
+        _find_fall_speed(speed, work[0], levels.current.rain, self._density, self._speed, region)
+        _autoconvert_and_accrete(new.cloud, new.rain, work[0], self._accretion, dt, region)
         _evaporate(
-            state.rain, evaporated, *self._work, state.theta, state.vapour, ambient,
-            self._ventilation, self._area, self._humidity, self._complete, self._real(dt),
-            self._region,
+            new.rain, evaporated, *work, new.theta, new.vapour, ambient, self._ventilation,
+            self._area, self._humidity, self._complete, dt, region,
         )  # fmt: skip
+        self._sedimentation.sediment(new.rain, speed, levels.scalar_dt)
+        self._sedimentation.accumulate_precipitation(levels.scalar_dt)
+        return evaporated
 
 
 @kernel(reach=OWN_ROW)

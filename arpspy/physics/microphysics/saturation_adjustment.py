@@ -9,8 +9,9 @@ import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
 from arpspy.config.options.moisture import complete_equations
+from arpspy.config.settings import Settings
 from arpspy.constants import CP, EPSILON
-from arpspy.jit import kernel, pointwise
+from arpspy.jit import kernel, pointwise, recordable
 from arpspy.numerics.elementary import like, polynomial
 from arpspy.numerics.stencil import ONE, OWN_ROW, ZERO, Coefficient, Field, Real, Region, at, point
 from arpspy.physics.microphysics.active_range import (
@@ -19,10 +20,19 @@ from arpspy.physics.microphysics.active_range import (
     empty_bounds,
     extend_bounds,
 )
-from arpspy.physics.microphysics.ambient import Ambient, air_at, diabatic_expansion, flush_to_zero
+from arpspy.physics.microphysics.ambient import (
+    Ambient,
+    air_at,
+    ambient_of,
+    diabatic_expansion,
+    flush_to_zero,
+)
 from arpspy.physics.microphysics.bryan_fritsch import ReversibleCondensation
+from arpspy.physics.microphysics.scheme import MicrophysicsScheme
+from arpspy.physics.microphysics.species import CLOUD
 from arpspy.state.context import Context
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
 from arpspy.thermodynamics.moist_air import latent_heat
 from arpspy.thermodynamics.moist_air import saturation_humidity as saturation_of_arrays
 from arpspy.thermodynamics.pointwise import moist_factor, saturation_humidity, saturation_slope
@@ -80,6 +90,28 @@ class SaturationAdjustment:
             state.theta, state.vapour, state.cloud, expansion, *self._work,
             evaporated, ambient, self._threshold, grid.real(1 / dt), grid.tile.region,
         )  # fmt: skip
+
+
+class Condensation(MicrophysicsScheme):
+    """Cloud water with no precipitation: `mphyopt = 0`."""
+
+    fields = (CLOUD,)
+
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        water = settings.microphysics
+        return water.moist and not (water.rains or water.rains_at_once)
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._saturation = make_saturation_adjustment(context)
+
+    @recordable
+    def adjust(self, new: State, levels: TimeLevels) -> None:
+        base = self.context.base
+        self._saturation.adjust(
+            new, base.zero, ambient_of(new, base), levels.scalar_dt, levels.final
+        )
 
 
 def make_saturation_adjustment(context: Context) -> SaturationAdjustment | ReversibleCondensation:

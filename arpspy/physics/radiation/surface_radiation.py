@@ -7,11 +7,14 @@ and Hansen 1974). I is the angle of incidence on the ground, and α the albedo.
 """
 
 import math
+from dataclasses import dataclass
+from enum import IntEnum, StrEnum
 from typing import NamedTuple
 
 import numpy as np
 
-from arpspy.config.options.land import Sunshine
+from arpspy.config.options.declare import Options, option
+from arpspy.config.options.land import has_soil
 from arpspy.grid.grid import shifted
 from arpspy.jit import kernel, pointwise
 from arpspy.numerics.elementary import log, power
@@ -28,6 +31,37 @@ STEFAN_BOLTZMANN = 5.67e-8
 GROUND_EMISSIVITY = 0.995
 SNOW_ALBEDO = 0.6
 CM_PER_KG = 0.1  # of water, in 1 kg/m²
+
+
+class RadiationScheme(IntEnum):
+    NONE = 0
+    SURFACE = 1
+    FULL_TRANSFER = 2
+    OBSERVED = 3
+
+
+class Sunshine(StrEnum):
+    SLOPING = "sloping"
+    LEVEL = "level"
+
+
+@dataclass(frozen=True)
+class RadiationOptions(Options):
+    section = "radiation"
+
+    scheme: RadiationScheme = option(
+        "radopt", "radiation", RadiationScheme.NONE,
+        "Radiation; a predicted soil always has that of the surface",
+        lacks={s: RadiationScheme.SURFACE for s in RadiationScheme if s > RadiationScheme.SURFACE},
+    )  # fmt: skip
+    interval: float = option(
+        "dtrad", "radiation", 600.0, "Interval of radiation", unit="s", least=0, when=has_soil
+    )
+    shadows: int = option("radshade", "radiation", 0, "Shadows of terrain", only=0, when=has_soil)
+    sunshine: Sunshine = option(
+        "sunshine", "arpspy", Sunshine.SLOPING,
+        "Whether the sun falls on each slope, or everywhere as on level ground", when=has_soil,
+    )  # fmt: skip
 
 
 class RadiativeFluxes(NamedTuple):
@@ -52,7 +86,7 @@ class SurfaceRadiation:
         self._budget = RadiativeFluxes(*(context.stored[name] for name in RadiativeFluxes._fields))
         self._vapour_path = VapourPath(*np.zeros((2, *self._budget.sunshine.shape)))
         self._depth = grid.coefficient(grid.thickness())
-        relief = grid.relief * (context.settings.radiation.sunshine == Sunshine.SLOPING)
+        relief = grid.relief * (context.settings.of(RadiationOptions).sunshine == Sunshine.SLOPING)
         self._slopes = tuple(
             lowest_level(context, (shifted(relief, d, -1) - shifted(relief, d)) / (2 * spacing))
             for d, spacing in ((X, grid.dx / grid.map_factor), (Y, grid.dy / grid.map_factor))

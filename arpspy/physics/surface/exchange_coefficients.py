@@ -7,12 +7,14 @@ and cθ follow Businger et al. (1971) and Byun (1990) in unstable air, and Louis
 stable air.
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from arpspy.config.checks.land import HIGHEST_REFERENCE
-from arpspy.config.options.land import feels_stability
+from arpspy.config.options.declare import Options, option
+from arpspy.config.options.land import feels_stability, has_ground
 from arpspy.constants import GRAVITY
 from arpspy.jit import kernel, pointwise
 from arpspy.numerics.elementary import exp, log, polynomial
@@ -30,6 +32,29 @@ MAX_ROUGHNESS = 0.9  # as a fraction of the lowest level's height, which terrain
 ARCTAN = tuple((-1.0) ** n / (2 * n + 1) for n in range(10))  # of arctan(x)/x, in powers of x²
 
 
+def _coefficient_option(key: str, default: float, what: str) -> float:
+    meaning = f"Constant exchange coefficient of {what}"
+    return option(key, "surface_physics", default, meaning, least=0, most=1, when=has_ground)
+
+
+@dataclass(frozen=True)
+class ExchangeOptions(Options):
+    section = "exchange"
+
+    tells_water: bool = option(
+        "landwtr", "surface_physics", True, "Give water constant coefficients of its own"
+    )
+    fixed_over_water: bool = option(
+        "cdhwtropt", "surface_physics", False, "Take 0.77 cdhwtr over water for sfcphy 2 and 4"
+    )
+    land_momentum: float = _coefficient_option("cdmlnd", 3.0e-3, "momentum over land")
+    land_heat: float = _coefficient_option("cdhlnd", 3.0e-3, "heat over land")
+    land_vapour: float = _coefficient_option("cdqlnd", 2.1e-3, "vapour over land")
+    water_momentum: float = _coefficient_option("cdmwtr", 1.0e-3, "momentum over water")
+    water_heat: float = _coefficient_option("cdhwtr", 1.0e-3, "heat over water")
+    water_vapour: float = _coefficient_option("cdqwtr", 0.7e-3, "vapour over water")
+
+
 class ExchangeCoefficients(NamedTuple):
     """The planes of CD, CH and CQ."""
 
@@ -42,7 +67,7 @@ class SurfaceLayer:
     """Holds the exchange coefficients, and updates them if they depend on stability."""
 
     def __init__(self, context: Context, water: Field, roughness: Field) -> None:
-        options = context.settings.exchange
+        options = context.settings.of(ExchangeOptions)
         self._varies, self._region = feels_stability(context.settings), context.grid.tile.region
         is_water = water & options.tells_water
         self.coefficients = ExchangeCoefficients(

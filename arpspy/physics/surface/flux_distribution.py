@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arpspy.config.options.fluxes import Spreading
 from arpspy.constants import GRAVITY
 from arpspy.grid.cells import Cells, thickness
 from arpspy.jit import kernel, pointwise
@@ -29,6 +28,7 @@ from arpspy.numerics.stencil import (
     point,
 )
 from arpspy.physics.turbulence.boundary_layer import VON_KARMAN, height_above_ground, is_convective
+from arpspy.physics.turbulence.options import BoundaryLayerOptions, Spreading
 from arpspy.physics.turbulence.stability import ThetaFields, total_theta
 from arpspy.state.context import Context
 from arpspy.state.state import State
@@ -47,7 +47,7 @@ class FluxProfile(NamedTuple):
 class FluxDistribution:
     def __init__(self, context: Context) -> None:
         grid = self._grid = context.grid
-        self._context, self._options = context, context.settings.boundary_layer
+        self._context, self._options = context, context.settings.of(BoundaryLayerOptions)
         self._profile = FluxProfile(grid.plane(), grid.plane(), height_above_ground(grid, Z))
 
     def distribute(self, tendency: State, fluxes: dict[str, Field], state: State) -> None:

@@ -18,6 +18,7 @@ from arpspy.numerics.stencil import (
     column,
     point,
 )
+from arpspy.physics.turbulence.options import BoundaryLayerOptions
 from arpspy.state.context import Context
 
 
@@ -27,7 +28,7 @@ class FluxSmoothing:
     def __init__(self, context: Context, names: Iterable[str]) -> None:
         grid = context.grid
         self._halo, self._region = context.halo, grid.tile.region
-        self._passes = context.settings.boundary_layer.smoothing_passes
+        self._passes = context.settings.of(BoundaryLayerOptions).smoothing_passes
         self._planes = {name: (grid.plane(), grid.plane()) for name in names}
 
     def smoothed(self, fluxes: dict[str, Field]) -> dict[str, Field]:

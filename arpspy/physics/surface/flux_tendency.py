@@ -4,7 +4,7 @@ Fluxes are positive upward, at cell centres, and per unit of level area. Each is
 mass that the cell holds now, so that what leaves the ground is found in the air.
 """
 
-from arpspy.config.options.fluxes import Spreading
+from arpspy.config.settings import Settings
 from arpspy.constants import GRAVITY
 from arpspy.grid.cells import Cells, thickness
 from arpspy.jit import kernel
@@ -22,20 +22,39 @@ from arpspy.numerics.stencil import (
 )
 from arpspy.physics.surface.flux_distribution import FluxDistribution
 from arpspy.physics.surface.flux_smoothing import FluxSmoothing
+from arpspy.physics.turbulence.boundary_layer import PBL_DEPTH
 from arpspy.physics.turbulence.buoyancy_production import VAPOUR_BUOYANCY
 from arpspy.physics.turbulence.diffusion import CENTRED
-from arpspy.state.context import Context, TimeLevels
+from arpspy.physics.turbulence.options import BoundaryLayerOptions, Spreading
+from arpspy.state.context import Context
+from arpspy.state.fields import Surface
+from arpspy.state.process import Process
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
 
 FLUXES = {  # by the field that each changes
     "u": "momentum_flux_x", "v": "momentum_flux_y", "theta": "heat_flux", "vapour": "vapour_flux",
 }  # fmt: skip
 
 
-class SurfaceFluxTendency:
+class SurfaceFluxTendency(Process):
+    budget_term = "surface"
+    # Upward, at cell centres and in the model's orientation, with their halos filled.
+    fields = (
+        Surface("momentum_flux_x", "N m-2", "surface flux ρ u′w′", history_name=""),
+        Surface("momentum_flux_y", "N m-2", "surface flux ρ v′w′", history_name=""),
+        Surface("heat_flux", "K kg m-2 s-1", "surface flux ρ w′θ′", history_name=""),
+        Surface("vapour_flux", "kg m-2 s-1", "surface flux ρ w′qv′", history_name=""),
+        PBL_DEPTH,
+    )
+
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return settings.surface.active
+
     def __init__(self, context: Context) -> None:
-        grid, options = context.grid, context.settings.boundary_layer
-        self._context = context
+        super().__init__(context)
+        grid, options = context.grid, context.settings.of(BoundaryLayerOptions)
         self._region = grid.tile.region._replace(top=grid.tile.region.bottom + 1)
         self._volumes = {
             name: (grid.cells[stagger]._replace(stagger=None), stagger or CENTRED)
@@ -47,7 +66,7 @@ class SurfaceFluxTendency:
         )
 
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
-        stored = self._context.stored
+        stored = self.context.stored
         fluxes = {name: stored[plane] for name, plane in FLUXES.items()}
         if self._smoothing:
             fluxes = self._smoothing.smoothed(fluxes)
@@ -60,7 +79,7 @@ class SurfaceFluxTendency:
             self._distribution.distribute(tendency, fluxes, levels.lagged)
         if "tke" in tendency:
             _add_surface_tke_production(
-                tendency.tke, fluxes["theta"], fluxes["vapour"], self._context.base.theta,
+                tendency.tke, fluxes["theta"], fluxes["vapour"], self.context.base.theta,
                 stored.dry_density, self._region,
             )  # fmt: skip
 

@@ -1,14 +1,22 @@
 """The land-surface driver (`sfcphy`): bulk fluxes over a fixed or a prognostic soil state."""
 
 import math
+from collections.abc import Sequence
+from typing import ClassVar
 
 import numpy as np
 
-from arpspy.config.options.land import SoilStart, feels_stability, has_soil
+from arpspy.config.options.declare import Options
+from arpspy.config.options.land import SoilStart, feels_stability, has_ground, has_soil
+from arpspy.config.settings import Settings
 from arpspy.jit import kernel
 from arpspy.numerics.stencil import Field, Region, column, point
-from arpspy.physics.radiation.surface_radiation import SurfaceRadiation
-from arpspy.physics.surface.exchange_coefficients import ExchangeCoefficients, SurfaceLayer
+from arpspy.physics.radiation.surface_radiation import RadiationOptions, SurfaceRadiation
+from arpspy.physics.surface.exchange_coefficients import (
+    ExchangeCoefficients,
+    ExchangeOptions,
+    SurfaceLayer,
+)
 from arpspy.physics.surface.force_restore import (
     FluxSums,
     SoilState,
@@ -16,21 +24,35 @@ from arpspy.physics.surface.force_restore import (
     find_ground_humidity,
     step_soil,
 )
+from arpspy.physics.surface.land_fields import GROUND_HUMIDITY, LAND_FIELDS, SOIL_FIELDS
 from arpspy.physics.surface.land_properties import make_land_properties
 from arpspy.physics.surface.lowest_level import LowestLevelAir, LowestLevelSampler, lowest_level
-from arpspy.state.context import Context, TimeLevels
+from arpspy.state.context import Context
+from arpspy.state.fields import FieldSpec
+from arpspy.state.process import Process
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
 
 FLUXES = ("momentum_flux_x", "momentum_flux_y", "heat_flux", "vapour_flux")
-RAIN_RATES = ("rain_rate", "convective_rain_rate")
+RAIN_RATES = ("prcrate", "prcratec")
 SEASONAL_ZERO_DAY = 61  # the day of the year on which the seasonal offset rises through zero
 
 
-class BulkSurfaceFluxes:
+class BulkSurfaceFluxes(Process):
     """Sets the fluxes once a step, from the level at which the step's update starts."""
 
+    category = "land"
+    options: ClassVar[type[Options]] = ExchangeOptions
+    budget_term = None  # `SurfaceFluxTendency` puts the fluxes into the air
+    fields: ClassVar[Sequence[FieldSpec]] = (*LAND_FIELDS, GROUND_HUMIDITY)
+
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return has_ground(settings) and not has_soil(settings)
+
     def __init__(self, context: Context) -> None:
-        self._context, stored = context, context.stored
+        super().__init__(context)
+        stored = context.stored
         properties = {name: lowest_level(context, values) for name, values in context.land.items()}
         self._land = land = make_land_properties(properties, properties["snow_depth"])
         self._air = LowestLevelSampler(context)
@@ -39,9 +61,9 @@ class BulkSurfaceFluxes:
         self._sums = FluxSums(*np.zeros((2, *land.cover.shape)))
         self._fluxes = tuple(stored[name] for name in FLUXES)
 
-    def start(self, state: State) -> None:
+    def initialize(self, state: State) -> None:
         """Set the ground's initial state, and the fluxes that go with it."""
-        context, air = self._context, self._air.planes
+        context, air = self.context, self._air.planes
         self._air.sample(state)
         self._set_initial_soil()
         if not has_soil(context.settings):
@@ -62,7 +84,7 @@ class BulkSurfaceFluxes:
             self._set_fluxes(self._soil, levels.lagged, levels.time, False)
 
     def _set_fluxes(self, soil: SoilState, state: State, time: float, starting: bool) -> None:
-        context, air = self._context, self._air.planes
+        context, air = self.context, self._air.planes
         self._exchange.update(air, soil.skin_temperature)
         substeps = self._sum_scalar_fluxes(soil, state, time, starting)
         _store_fluxes(
@@ -73,7 +95,7 @@ class BulkSurfaceFluxes:
 
     def _sum_scalar_fluxes(self, soil: SoilState, state: State, time: float, starting: bool) -> int:
         """Add heat and vapour to the sums, and return the number of their terms."""
-        context = self._context
+        context = self.context
         _add_bulk_fluxes(
             self._sums, soil.skin_temperature, context.stored.ground_humidity, self._air.planes,
             self._exchange.coefficients, context.settings.microphysics.moist,
@@ -82,11 +104,11 @@ class BulkSurfaceFluxes:
         return 1
 
     def _set_initial_soil(self) -> None:
-        options, air = self._context.settings.soil, self._air.planes
+        options, air = self.context.settings.soil, self._air.planes
         land, soil = self._land, self._soil
         read = {
-            name.removeprefix("initial_"): lowest_level(self._context, values)
-            for name, values in self._context.land.items()
+            name.removeprefix("initial_"): lowest_level(self.context, values)
+            for name, values in self.context.land.items()
             if name.startswith("initial_")
         }
         if read:
@@ -114,12 +136,23 @@ class BulkSurfaceFluxes:
 class ForceRestoreSoil(BulkSurfaceFluxes):
     """Bulk fluxes over prognostic soil and vegetation, forced by radiation and precipitation."""
 
+    options = RadiationOptions
+    fields = (*LAND_FIELDS, *SOIL_FIELDS)
+
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return has_soil(settings)
+
+    @classmethod
+    def interval_in(cls, settings: Settings) -> float:
+        return settings.of(RadiationOptions).interval
+
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         settings, stored = context.settings, context.stored
-        options, clock = settings.soil, settings.time
+        options = settings.soil
         self._radiation = SurfaceRadiation(context)
-        self._interval = clock.period(settings.radiation.interval)
+        self._radiation_due = False
         season = 2 * math.pi * (settings.start.date.timetuple().tm_yday - SEASONAL_ZERO_DAY) / 365
         self._offset = options.seasonal * options.seasonal_amplitude * math.sin(season)
         self._rain_rates = [stored[name] for name in RAIN_RATES if name in stored]
@@ -127,10 +160,15 @@ class ForceRestoreSoil(BulkSurfaceFluxes):
             stored.sunshine, stored.net_radiation, np.zeros_like(stored.runoff)
         )
 
+    def update(self, levels: TimeLevels) -> None:
+        """Radiation needs the air of this step, which `add_tendency` samples next."""
+        self._radiation_due = True
+
     def _sum_scalar_fluxes(self, soil: SoilState, state: State, time: float, starting: bool) -> int:
-        settings, air, step = self._context.settings, self._air.planes, self._context.time_step.step
+        settings, air, step = self.context.settings, self._air.planes, self.context.time_step.step
         substeps = max(1, math.ceil(step / settings.soil.longest_step * (1 - 1.0e-6)))
-        if starting or settings.time.ticks_in(time) % self._interval == 0:
+        if starting or self._radiation_due:
+            self._radiation_due = False
             self._radiation.update(time, state, air, soil, self._land)
         rain = self._forcing.rain
         rain.fill(0)
@@ -140,7 +178,7 @@ class ForceRestoreSoil(BulkSurfaceFluxes):
             step_soil(
                 soil, self._sums, self._land, air, self._exchange.coefficients, self._forcing,
                 self._offset, settings.microphysics.moist, step / substeps,
-                self._context.grid.tile.region,
+                self.context.grid.tile.region,
             )  # fmt: skip
         return substeps
 

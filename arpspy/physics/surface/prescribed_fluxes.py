@@ -14,6 +14,7 @@ import numpy as np
 
 from arpspy.config.options.declare import element
 from arpspy.config.options.fluxes import Drag, HeatingForm
+from arpspy.config.settings import Settings
 from arpspy.constants import CP
 from arpspy.errors import InputError
 from arpspy.jit import kernel, pointwise
@@ -34,8 +35,10 @@ from arpspy.numerics.stencil import (
 from arpspy.physics.surface.flux_tendency import add_surface_flux
 from arpspy.physics.turbulence.boundary_layer import VON_KARMAN
 from arpspy.physics.turbulence.diffusion import CENTRED
-from arpspy.state.context import Context, TimeLevels
+from arpspy.state.context import Context
+from arpspy.state.process import Process
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
 
 CALM_SPEED = 0.1  # m/s: in lighter winds a prescribed stress fades away
 
@@ -49,16 +52,23 @@ class DragCoefficients(NamedTuple):
     calm: Field  # plane
 
 
-class PrescribedFluxes:
+class PrescribedFluxes(Process):
+    budget_term = "surface"
+
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return settings.surface.given
+
     def __init__(self, context: Context) -> None:
+        super().__init__(context)
         grid, options = context.grid, context.settings.surface
-        self._context, self._options = context, options
+        self._options = options
         self._region = grid.tile.region
         self._drag = _make_drag(context)
         self._strip_fraction, self._source = _strip_fraction(context), grid.plane()
 
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
-        context, options, stored = self._context, self._options, self._context.stored
+        context, options, stored = self.context, self._options, self.context.stored
         if options.drag != Drag.NONE or options.friction_velocity:
             stress = stored.momentum_flux_x, stored.momentum_flux_y
             _surface_stress(
@@ -83,7 +93,7 @@ class PrescribedFluxes:
         self._set(stored.vapour_flux, time_factor * options.given_vapour_flux, 0.0)
 
     def _set(self, flux: Field, kinematic: float, dynamic: float) -> None:
-        context, real = self._context, self._context.grid.real
+        context, real = self.context, self.context.grid.real
         density = context.stored.dry_density
         _set_scalar_flux(
             flux, self._strip_fraction, density, real(kinematic), real(dynamic), self._region

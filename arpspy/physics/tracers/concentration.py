@@ -8,18 +8,54 @@ import math
 import numpy as np
 
 from arpspy.config.options.dynamics import Integrator
-from arpspy.config.options.tracer import PointSource
+from arpspy.config.report import Findings
+from arpspy.config.settings import Settings
 from arpspy.grid.grid import Grid
 from arpspy.numerics.stencil import Point
-from arpspy.state.context import Context, TimeLevels
+from arpspy.physics.tracers.blob import tracer_blob
+from arpspy.physics.tracers.concentration_options import (
+    ConcentrationOptions,
+    PointSource,
+    check_blob,
+    check_sources,
+    has_concentration,
+)
+from arpspy.state.budget_terms import OF_SCALARS, Term
+from arpspy.state.context import Context
+from arpspy.state.fields import Scalar
+from arpspy.state.process import Phase, Process
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
 
 
-class Concentration:
+class Concentration(Process):
     """Integrated exactly over each update, so a source emits the same whatever the step."""
 
+    phase = Phase.ADJUSTMENT
+    options = ConcentrationOptions
+    budget_term = Term("source", "sources and decay", ("tracer_cc",), OF_SCALARS)
+    fields = (
+        Scalar("tracer", "1", "passive tracer", history_name="cc", tracer=True, positive=True,
+               initial=tracer_blob),
+    )  # fmt: skip
+
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return has_concentration(settings)
+
+    @classmethod
+    def check(cls, settings: Settings) -> Findings:
+        if cls.is_active(settings):
+            yield from check_sources(settings)
+            yield from check_blob(settings)
+
     def __init__(self, context: Context) -> None:
-        grid, time, tracer = context.grid, context.settings.time, context.settings.tracer
+        super().__init__(context)
+        grid, time, tracer = (
+            context.grid,
+            context.settings.time,
+            context.settings.of(ConcentrationOptions),
+        )
         self._decay_rate = tracer.decay_rate
         # In steps, from the level at which the last stage finds its tendencies to the step's end.
         self._time_step, self._lead = (

@@ -3,8 +3,7 @@
 import math
 from typing import NamedTuple
 
-from arpspy.config.options.fluxes import Depth
-from arpspy.config.options.mixing import TkeModel
+from arpspy.config.settings import Settings
 from arpspy.grid.grid import Grid
 from arpspy.jit import kernel, pointwise
 from arpspy.numerics.elementary import exp, like
@@ -23,13 +22,29 @@ from arpspy.numerics.stencil import (
     column,
     point,
 )
+from arpspy.physics.turbulence.options import (
+    BoundaryLayerOptions,
+    Depth,
+    TkeModel,
+    TurbulenceOptions,
+)
 from arpspy.physics.turbulence.stability import ThetaFields, total_theta
-from arpspy.state.context import Context, TimeLevels
+from arpspy.state.context import Context
+from arpspy.state.fields import Surface
+from arpspy.state.process import Process
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
 
 VON_KARMAN = 0.4
 VIRTUAL_FACTOR = 0.608
 MIN_CONVECTIVE_DEPTH = 0.51  # of the lowest layer; stable air gives a depth of one half
+
+
+PBL_DEPTH = Surface(
+    "pbl_depth", "m", "depth of the boundary layer", history_name="pbldpth",
+    standard_name="atmosphere_boundary_layer_thickness",
+    written=lambda s: s.of(BoundaryLayerOptions).depth != Depth.NONE,
+)  # fmt: skip
 
 
 class ConvectiveLayer(NamedTuple):
@@ -51,20 +66,18 @@ def height_above_ground(grid: Grid, stagger: Direction | None = None) -> Coeffic
 def make_convective_layer(context: Context) -> ConvectiveLayer | None:
     """Sun and Chang (1986), from the spectra of Caughey and Palmer (1979). It needs a depth."""
     settings, grid = context.settings, context.grid
-    if not (settings.turbulence.convective_length and has_depth(context)):
+    if not (
+        settings.of(TurbulenceOptions).convective_length and BoundaryLayerDepth.is_active(settings)
+    ):
         return None
-    fraction, tail, max_length = settings.boundary_layer.length_share, 3.0e-4, 600.0
+    fraction, tail, max_length = settings.of(BoundaryLayerOptions).length_share, 3.0e-4, 600.0
     overshoot = fraction * 1.8 * (1 - math.exp(-4) - tail * math.exp(8))
-    if settings.turbulence.tke_model == TkeModel.ARPI3D:
+    if settings.of(TurbulenceOptions).tke_model == TkeModel.ARPI3D:
         fraction, tail, overshoot, max_length = 0.25, 0.0, 0.0, math.inf
     return ConvectiveLayer(
         context.stored.pbl_depth, grid.plane(grid.thickness()[:, [grid.tile.z.first]]),
         height_above_ground(grid), *map(grid.real, (fraction, tail, overshoot, max_length)),
     )  # fmt: skip
-
-
-def has_depth(context: Context) -> bool:
-    return context.settings.surface.active and context.settings.boundary_layer.depth != Depth.NONE
 
 
 @pointwise
@@ -88,18 +101,27 @@ def convective_length(local: Real, scale: Real, layer: ConvectiveLayer | None, p
     return length if is_convective(depth, at(layer.lowest_layer, p)) else local
 
 
-class BoundaryLayerDepth:
+class BoundaryLayerDepth(Process):
     """Sets the PBL height `pbl_depth`. It adds no tendency, but must precede the mixing."""
 
+    options = BoundaryLayerOptions
+    budget_term = None
+    fields = (PBL_DEPTH,)
+
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return settings.surface.active and settings.of(BoundaryLayerOptions).depth != Depth.NONE
+
     def __init__(self, context: Context) -> None:
-        grid, options = context.grid, context.settings.boundary_layer
-        self._context, self._diagnosed = context, options.depth == Depth.DIAGNOSED
+        super().__init__(context)
+        grid, options = context.grid, context.settings.of(BoundaryLayerOptions)
+        self._diagnosed = options.depth == Depth.DIAGNOSED
         self._heights = height_above_ground(grid), height_above_ground(grid, Z)
         if not self._diagnosed:
             context.stored.pbl_depth[...] = options.given_depth
 
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
-        context, state = self._context, levels.lagged
+        context, state = self.context, levels.lagged
         if self._diagnosed:
             _diagnose_pbl_height(
                 context.stored.pbl_depth, ThetaFields(state.theta, context.base.theta),

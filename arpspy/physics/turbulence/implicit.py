@@ -9,10 +9,12 @@ in every step, so there all but K τ/Δz² = ¼ is implicit. R must include adve
 would be stable at large K only up to half its usual Courant number.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
+from arpspy.config.options.boundaries import Floor
 from arpspy.config.options.dynamics import Integrator
+from arpspy.config.report import Findings
+from arpspy.config.settings import Settings
 from arpspy.grid.cells import Cells, spacing, thickness
 from arpspy.jit import kernel, pointwise, recordable
 from arpspy.numerics.stencil import (
@@ -35,11 +37,12 @@ from arpspy.numerics.stencil import (
 )
 from arpspy.physics.turbulence.diffusion import CENTRED, Diffusivity
 from arpspy.physics.turbulence.mixing import TurbulentMixing
-from arpspy.state.context import Context, TimeLevels
+from arpspy.physics.turbulence.options import TurbulenceOptions
+from arpspy.state.context import Context
+from arpspy.state.pressure_response import Heating, PressureResponse
+from arpspy.state.process import Phase, Process
 from arpspy.state.state import State
-
-# Adds to the tendency of pressure what changes of θ and vapour do to it.
-DiabaticPressure = Callable[[State, Field, Coefficient, TimeLevels], None]
+from arpspy.state.time_levels import TimeLevels
 
 
 class ControlVolumes(NamedTuple):
@@ -58,12 +61,27 @@ class TridiagonalWork(NamedTuple):
     last_flux: Field
 
 
-class ImplicitMixing:
-    def __init__(
-        self, context: Context, mixing: TurbulentMixing, diabatic_pressure: DiabaticPressure | None
-    ) -> None:
+class ImplicitMixing(Process):
+    phase = Phase.DYNAMICS
+    budget_term = "mixing"
+    expands_air = True
+
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return settings.of(TurbulenceOptions).solves_columns
+
+    @classmethod
+    def check(cls, settings: Settings) -> Findings:
+        if cls.is_active(settings) and settings.boundaries.bottom == Floor.PERIODIC:
+            yield "trbvimp bbc", "must be 0 with the periodic top and bottom of tbc = bbc = 2"
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         grid, z = context.grid, context.grid.tile.z
-        self._grid, self._mixing, self._diabatic_pressure = grid, mixing, diabatic_pressure
+        self._grid, self._mixing = grid, context.find(TurbulentMixing)
+        self._response = (
+            None if context.settings.equations.boussinesq else PressureResponse(context)
+        )
         self._sweep = TridiagonalWork(grid.zeros(), grid.plane(), grid.plane())
         self._change = grid.zeros()
         self._saved_changes: dict[str, Coefficient] = {"theta": grid.zeros()}  # for the pressure
@@ -92,13 +110,10 @@ class ImplicitMixing:
                     diffusivity, self._volumes[spec.stagger], dt, self._min_implicit,
                     region._replace(top=region.top + (spec.stagger == Z)),
                 )  # fmt: skip
-        if self._diabatic_pressure:
-            self._diabatic_pressure(
-                tendency,
-                self._saved_changes["theta"],
-                self._saved_changes.get("vapour", ZERO),
-                levels,
-            )
+        if self._response:
+            changes = self._saved_changes
+            heating = Heating(changes["theta"], changes.get("vapour", ZERO), ZERO)
+            self._response.add(tendency, heating, levels.current)
 
 
 @kernel(reach=ADJACENT)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from arpspy.config.options.mixing import Closure
+from arpspy.config.settings import Settings
 from arpspy.grid.axis import Edge
 from arpspy.jit import recordable
 from arpspy.numerics.stencil import Coefficient, Field, Vector, X, Y, Z
@@ -18,24 +18,46 @@ from arpspy.physics.turbulence.diffusion import (
     multiply,
 )
 from arpspy.physics.turbulence.length_scales import Viscosity, make_scales
+from arpspy.physics.turbulence.options import Closure, TurbulenceOptions, turbulent
 from arpspy.physics.turbulence.smagorinsky import smagorinsky_viscosity
 from arpspy.physics.turbulence.stability import find_stability, thermodynamic_fields
 from arpspy.physics.turbulence.strain import Strain, find_strain
 from arpspy.physics.turbulence.stress import strain_to_stress
 from arpspy.physics.turbulence.tke import close_tke, make_tke_constants, start_tke
-from arpspy.state.context import Context, TimeLevels
-from arpspy.state.fields import FieldSpec
+from arpspy.state.context import Context
+from arpspy.state.fields import FieldSpec, Scalar, Volume, Water
+from arpspy.state.process import Process
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
 
 TKE_DIFFUSIVITY = 2.0  # as a multiple of Km
 
 
-class TurbulentMixing:
+class TurbulentMixing(Process):
     """Mixes the lagged time level, base state included."""
 
+    budget_term = "mixing"
+    options = TurbulenceOptions
+    fields = (
+        Scalar("tke", "m2 s-2", "subgrid turbulent kinetic energy", clipped=True, relaxed=False,
+               standard_name="specific_turbulent_kinetic_energy_of_air",
+               exists=lambda s: s.of(TurbulenceOptions).closure == Closure.TKE,
+               written=lambda s: s.output.tke),
+        Volume("horizontal_viscosity", "m2 s-1", "horizontal eddy viscosity", history_name="kmh",
+               written=lambda s: s.output.viscosity),
+        Volume("vertical_viscosity", "m2 s-1", "vertical eddy viscosity", history_name="kmv",
+               standard_name="atmosphere_momentum_diffusivity",
+               written=lambda s: s.output.viscosity),
+    )  # fmt: skip
+
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return turbulent(settings)
+
     def __init__(self, context: Context) -> None:
-        grid, stored, options = context.grid, context.stored, context.settings.turbulence
-        self._context, self._grid, self._options = context, grid, options
+        super().__init__(context)
+        grid, stored, options = context.grid, context.stored, context.settings.of(TurbulenceOptions)
+        self._grid, self._options = grid, options
         self._region, self._flux_region = grid.tile.region, grid.tile.flux_region
         self._cells = grid.cells[None]
         # The stagger is passed separately, so that scalars and winds share compiled kernels.
@@ -71,18 +93,22 @@ class TurbulentMixing:
         """The K of a field's own ∂/∂z (ρ K ∂φ/∂z). For w it is 2 Km, as it is for TKE."""
         if spec.name in ("w", "tke"):
             return self._tke_diffusivity
-        if spec.name == "exner":
+        if not spec.mixed:
             return None
         return self._wind_diffusivity if spec.stagger else self._diffusivity
 
-    def start(self, state: State, tke_given: bool = False) -> None:
+    def initialize(self, state: State) -> None:
         """Take the viscosities, and the TKE unless it is given, from Smagorinsky's closure."""
         if self._options.closure != Closure.CONSTANT:
             self._find_strain(state)
             self._close_by_smagorinsky(state)
         if self._options.closure == Closure.TKE:
-            start_tke(None if tke_given else state.tke, self._viscosity, self._scales)
-            self._context.halo.fill_centred(state.tke, *self._distinct)
+            start_tke(
+                None if "tke" in self.context.from_files else state.tke,
+                self._viscosity,
+                self._scales,
+            )
+            self.context.halo.fill_centred(state.tke, *self._distinct)
 
     @recordable
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
@@ -93,7 +119,7 @@ class TurbulentMixing:
         elif closure != Closure.CONSTANT:
             self._close_by_smagorinsky(state)
         self._mix_momentum(tendency)
-        self._mix_heat_and_water(tendency, state)
+        self._mix_scalars(tendency, state)
         if closure == Closure.TKE:
             self._add_buoyancy_production(tendency, levels.current)
             self._diffuse(
@@ -108,8 +134,8 @@ class TurbulentMixing:
         find_strain(self._strain, state.wind, x, y, z, self._horizontal_factor, self._flux_region)
 
     def _find_stability(self, state: State) -> None:
-        heat, moisture = thermodynamic_fields(state, self._context.base)
-        liquid = tuple(state[name] for name in ("cloud", "rain") if name in state)
+        heat, moisture = thermodynamic_fields(state, self.context.base)
+        liquid = state.hydrometeors(Water.LIQUID)
         find_stability(self._stability, heat, moisture, liquid, self._cells, self._region)
 
     def _close_by_smagorinsky(self, state: State) -> None:
@@ -119,7 +145,7 @@ class TurbulentMixing:
             self._viscosity, self._strain, self._stability, self._scales,
             real(1 / options.prandtl_number), real(options.constant_viscosity), self._region,
         )  # fmt: skip
-        self._context.halo.fill_centred(*self._distinct)
+        self.context.halo.fill_centred(*self._distinct)
 
     def _close_by_tke(self, tendency: State, state: State) -> None:
         self._find_stability(state)
@@ -127,7 +153,7 @@ class TurbulentMixing:
             tendency.tke, self._viscosity, self._diffusivity.factor, state.tke, self._strain,
             self._stability, self._scales, self._tke_constants, self._layer, self._region,
         )  # fmt: skip
-        self._context.halo.fill_centred(*self._distinct, self._diffusivity.factor)
+        self.context.halo.fill_centred(*self._distinct, self._diffusivity.factor)
 
     def _mix_momentum(self, tendency: State) -> None:
         (xx, yy, zz, xy, xz, yz), (zx, zy) = self._strain, self._horizontal_flux_of_w
@@ -143,15 +169,15 @@ class TurbulentMixing:
         add_divergence(tendency.v, Vector(xy, yy, yz), density, cells.y, Y, region)
         add_divergence(tendency.w, of_w, density, cells.z, Z, w_region)
 
-    def _mix_heat_and_water(self, tendency: State, state: State) -> None:
-        water = [s.name for s in state.specs if s.condensate or s.name in ("vapour", "tracer")]
-        bases = {"theta": self._context.base.theta} | dict.fromkeys(water)
+    def _mix_scalars(self, tendency: State, state: State) -> None:
+        scalars = [s.name for s in state.specs if s.mixed and not s.stagger and s.name != "tke"]
+        bases = dict.fromkeys(scalars) | {"theta": self.context.base.theta}
         for product, dynamic in zip(self._of_scalars, self._dynamic, strict=True):
             multiply(product, dynamic, self._diffusivity.factor, self._grid.tile.wide_region)
         self._diffuse(tendency, state, bases, self._dynamic_diffusivity(self._of_scalars))
 
     def _add_buoyancy_production(self, tendency: State, state: State) -> None:
-        heat, moisture = thermodynamic_fields(state, self._context.base)
+        heat, moisture = thermodynamic_fields(state, self.context.base)
         add_buoyancy_production(
             tendency.tke, self._plane, heat, moisture, state.condensate,
             self._dynamic_diffusivity(self._of_scalars), self._cells, self._region,

@@ -53,7 +53,9 @@ def thermodynamic_fields(
     heat = ThetaFields(state.theta, base.theta)
     if "vapour" not in state:
         return heat, None
-    return heat, MoistureFields(state.vapour, state.cloud, state.exner, base.exner, base.pressure)
+    return heat, MoistureFields(
+        state.vapour, state.cloud_liquid, state.exner, base.exner, base.pressure
+    )
 
 
 @kernel(reach=OWN_ROW)

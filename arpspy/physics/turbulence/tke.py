@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arpspy.config.options.mixing import TkeModel, TkeScheme, Turbulence
 from arpspy.grid.grid import Grid
 from arpspy.jit import kernel, pointwise
 from arpspy.numerics.stencil import (
@@ -27,6 +26,7 @@ from arpspy.numerics.stencil import (
 )
 from arpspy.physics.turbulence.boundary_layer import ConvectiveLayer, convective_length
 from arpspy.physics.turbulence.length_scales import LengthScales, Viscosity
+from arpspy.physics.turbulence.options import TkeModel, TkeScheme, TurbulenceOptions
 from arpspy.physics.turbulence.strain import Strain, squared_deformation
 
 VISCOSITY_CONSTANT = 0.1
@@ -52,7 +52,7 @@ DISSIPATION = {  # offset, slope, shortest, and the offset next to the ground
 ARPI3D_DISSIPATION = (0.93, 0.0, 1.0e-4, 0.93)  # 0.93/l, kept finite where there is no TKE
 
 
-def make_tke_constants(turbulence: Turbulence, grid: Grid) -> TkeConstants:
+def make_tke_constants(turbulence: TurbulenceOptions, grid: Grid) -> TkeConstants:
     offset, slope, shortest, ground = DISSIPATION[turbulence.tke_scheme]
     if turbulence.tke_model == TkeModel.ARPI3D:
         offset, slope, shortest, ground = ARPI3D_DISSIPATION

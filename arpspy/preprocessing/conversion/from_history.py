@@ -11,7 +11,6 @@ from arpspy.analysis.history import open_history, open_statistics
 from arpspy.analysis.run_settings import settings_of
 from arpspy.analysis.snapshot import is_contribution
 from arpspy.config.settings import Settings
-from arpspy.config.table import DEFAULTS, settings_from
 from arpspy.errors import InputError
 from arpspy.formats.arps_files.attributes import MOTION
 from arpspy.formats.arps_files.kinds import ArpsFormat, Kind
@@ -20,6 +19,7 @@ from arpspy.io.arps_content import ArpsContent
 from arpspy.io.arps_names import history_name
 from arpspy.io.arps_writing import describe
 from arpspy.io.ghost_points import Levels, with_ghost_points
+from arpspy.model.registry import option_table
 from arpspy.preprocessing.conversion.request import ConversionRequest, Products, TargetFormat
 
 # The field that shows each group to be there, in a history that has no namelist.
@@ -65,7 +65,7 @@ def _inferred(history: xr.Dataset) -> Settings:
         "zrefsfc": round(float(levels[0]), 2),
         "nstyp": 1,
     }
-    return settings_from(DEFAULTS | keys)
+    return option_table().settings_from(option_table().defaults | keys)
 
 
 def _write(

@@ -9,8 +9,9 @@ from arpspy.analysis.arps_file_set import find_file_set
 from arpspy.config.arps_attributes import arps_attributes, require_same_grid
 from arpspy.errors import InputError
 from arpspy.formats.arps_files.attributes import LEVELS, MAP
+from arpspy.formats.arps_files.file import ArpsFile
 from arpspy.formats.arps_files.kinds import ArpsFormat, Kind
-from arpspy.formats.arps_files.reading import ArpsFile, open_times
+from arpspy.formats.arps_files.reading import open_times
 from arpspy.formats.arps_files.variables import CHANGING, CONTENTS
 from arpspy.formats.arps_files.writing import write_arps
 from arpspy.io.arps_names import GZIP, history_name, parse_name

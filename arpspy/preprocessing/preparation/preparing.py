@@ -10,9 +10,10 @@ from types import MappingProxyType
 
 import numpy as np
 
-from arpspy.case.loading import format_namelist, load_keys
+from arpspy.case.loading import load_keys
 from arpspy.config.arps_attributes import arps_attributes, arps_sizes
 from arpspy.config.options.land import WATER_SOIL, has_ground
+from arpspy.config.printing import format_namelist
 from arpspy.errors import InputError
 from arpspy.formats.arps_files.kinds import Kind
 from arpspy.formats.arps_files.writing import write_arps

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from arpspy.analysis.snapshot import Snapshot
+from arpspy.dynamics.damping.rayleigh_sponge import SpongeOptions
 from arpspy.plot.quantities import duration
 from arpspy.validation.case import CaseFigure, Findings, case
 from arpspy.validation.criteria import Measurement, at_least
@@ -31,7 +32,7 @@ def boulder(runner: CaseRunner) -> Findings:
     run = runner.run()
     state, terrain = run.last, run.settings.terrain
     theta, height = state["pt"], state["height"]
-    aloft = (height > ALOFT) & (height < run.settings.sponge.base_height)
+    aloft = (height > ALOFT) & (height < run.settings.of(SpongeOptions).base_height)
     fall = np.maximum.accumulate(theta, axis=0) - theta
     lee = state["u"][0, :, state["x_stag"] > terrain.centre_x].max()
     upstream = state["ubar"][height[:, 0, 0] < terrain.height, 0, 0].max()

@@ -4,7 +4,7 @@ import pytest
 from arpspy.dynamics.advection.advection import Advection
 from arpspy.model.assembly import make_state
 from arpspy.simulation.stability import courant_limit
-from arpspy.state.context import TimeLevels
+from arpspy.state.time_levels import TimeLevels
 from tests.support import CHANNEL, STORM, advance, make_model, physical, set_field
 
 

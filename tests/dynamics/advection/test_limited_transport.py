@@ -1,12 +1,11 @@
 import numpy as np
 import pytest
 
-from arpspy.dynamics.advection.advection import Advection
 from arpspy.dynamics.advection.limited_transport import LimitedTransport
 from arpspy.dynamics.advection.positive_definite import fill_negative
 from arpspy.model.assembly import make_state
 from arpspy.model.domain_statistics import DomainStatistics
-from arpspy.state.context import TimeLevels
+from arpspy.state.time_levels import TimeLevels
 from tests.support import CHANNEL, STORM, advance, make_model, physical, relative_error, set_field
 
 # Vapour that is too thin to condense, and moves nothing.
@@ -36,7 +35,7 @@ def swirl(keys, steps=40):
     set_field(model, "w", lambda x, y, z: (stream(x + 500, z) - stream(x - 500, z)) / 1000)
     set_field(model, "vapour", lambda x, y, z: 1.0 * ((x < 6000) & (z < 3000)))
     before = physical(model, "vapour").copy()
-    transport, new = LimitedTransport(context, Advection(context)), make_state(context)
+    transport, new = LimitedTransport(context), make_state(context)
     for _ in range(steps):
         new.vapour[...] = state.vapour
         transport.adjust(new, TimeLevels(0.0, state, state, 20.0))

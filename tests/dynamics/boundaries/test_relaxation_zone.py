@@ -8,7 +8,7 @@ from arpspy.case.loading import make_settings
 from arpspy.dynamics.boundaries.relaxation_zone import RelaxationZone
 from arpspy.errors import InputError
 from arpspy.model.assembly import make_state
-from arpspy.state.context import TimeLevels
+from arpspy.state.time_levels import TimeLevels
 from tests.support import CHANNEL, advance, make_model, physical
 
 OPEN = CHANNEL | {"wbc": 4, "ebc": 4, "rbc_plbc": 2, "ngbrz": 4, "brlxhw": 2.0, "cbcdmp": 0.01}

@@ -3,7 +3,7 @@ import pytest
 
 from arpspy.dynamics.damping.numerical_diffusion import NumericalDiffusion
 from arpspy.model.assembly import make_state
-from arpspy.state.context import TimeLevels
+from arpspy.state.time_levels import TimeLevels
 from tests.support import CHANNEL, make_model, physical, set_field
 
 RATE = 1e-3

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from arpspy.case.loading import make_settings
-from arpspy.config.options.cumulus import Cumulus
 from arpspy.constants import CP, GRAVITY, LATENT_HEAT_OF_VAPORISATION
 from arpspy.errors import InputError
 from arpspy.model.assembly import make_context, make_state
@@ -12,10 +11,10 @@ from arpspy.model.statistics import measure
 from arpspy.physics.cumulus import cloud_model, kuo
 from arpspy.physics.cumulus.convection import KuoConvection
 from arpspy.physics.cumulus.grid_scale import GridScaleRain
-from arpspy.physics.cumulus.held_rates import CallTimer
+from arpspy.physics.cumulus.held_rates import holding_time
+from arpspy.physics.cumulus.kuo import KuoOptions
 from arpspy.physics.cumulus.working_grid import ModelColumns, WorkingGrid, midpoints, select_columns
-from arpspy.state.context import TimeLevels
-from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
 from arpspy.thermodynamics.moist_air import (
     dry_density,
     equivalent_theta,
@@ -60,7 +59,7 @@ def random_columns(seed, count=400):
 
 
 def convect(columns, interval=INTERVAL, **options):
-    return kuo.convect(columns, LEVELS, Cumulus(**options), interval)
+    return kuo.convect(columns, LEVELS, KuoOptions(**options), interval)
 
 
 @pytest.mark.parametrize(("seed", "downdrafts"), [(1, True), (2, True), (3, False)])
@@ -144,7 +143,9 @@ def test_the_tendencies_balance_the_rain_over_terrain(scheme):
     state.vapour[...] = base.vapour * generator.uniform(0.8, 1.4, grid.tile.shape)
     state.w[...] = generator.uniform(0, 0.6, grid.tile.shape)
     stored.dry_density[...] = base.dry_density
-    scheme(context).add_tendency(tendency, TimeLevels(600.0, state, state, 60.0))
+    process, levels = scheme(context), TimeLevels(600.0, state, state, 60.0)
+    process.update(levels)
+    process.add_tendency(tendency, levels)
 
     inside = grid.tile.physical()
     mass = (stored.dry_density * grid.thickness())[inside]
@@ -157,13 +158,9 @@ def test_the_tendencies_balance_the_rain_over_terrain(scheme):
     assert (tendency.vapour[inside] > 0).any()  # detrained, or evaporated on the way down
 
 
-def test_calls_follow_the_steps_and_skip_later_stages():
-    context = make_context(make_settings(**COARSE))
-    timer, state = CallTimer(context, 100.0, delay=90.0), State(context.grid, ())
-    times = [30.0 * step + stage for step in range(10) for stage in (0, 10, 15)]
-    instants = [TimeLevels(t, state, state, 60.0, first=t % 30 == 0) for t in times]
-    assert [time_levels.time for time_levels in instants if timer.due(time_levels)] == [180, 270]
-    assert (timer.duration, CallTimer(context, 1.0).duration) == (90, 60)
+def test_a_rate_is_held_for_whole_steps_and_at_least_one_update():
+    settings = make_settings(**COARSE)
+    assert (holding_time(settings, 100.0), holding_time(settings, 1.0)) == (90, 60)
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,10 @@ from arpspy import jit
 from arpspy.case.loading import make_settings
 from arpspy.constants import CP, EPSILON, KAPPA
 from arpspy.model.assembly import make_context, make_state
+from arpspy.physics.microphysics.kessler import Kessler
+from arpspy.physics.microphysics.saturation_adjustment import Condensation
 from arpspy.physics.microphysics.sedimentation import Sedimentation
-from arpspy.physics.microphysics.warm_rain import WarmRain
-from arpspy.state.context import TimeLevels
+from arpspy.state.time_levels import TimeLevels
 from arpspy.thermodynamics import moist_air
 
 STEP = 10.0
@@ -49,7 +50,8 @@ def air(context, state):
 
 
 def adjust(context, new, current, span=2 * STEP):
-    WarmRain(context).adjust(new, TimeLevels(0.0, current, current, span))
+    scheme = Kessler if Kessler.is_active(context.settings) else Condensation
+    scheme(context).adjust(new, TimeLevels(0.0, current, current, span))
 
 
 def broken_power(x, exponent):

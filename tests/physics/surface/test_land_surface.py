@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from arpspy.model.output_fields import SPECS, read_field
+from arpspy.analysis.arps_history import SPECS
+from arpspy.model.output_fields import read_field
 from arpspy.model.statistics import measure
 from arpspy.thermodynamics.moist_air import saturation_humidity
 from tests.support import CHANNEL, STORM, advance, make_model

@@ -11,7 +11,7 @@ from arpspy.errors import InputError
 from arpspy.model.assembly import make_context, make_state
 from arpspy.physics.surface.flux_tendency import SurfaceFluxTendency
 from arpspy.physics.surface.prescribed_fluxes import PrescribedFluxes
-from arpspy.state.context import TimeLevels
+from arpspy.state.time_levels import TimeLevels
 from tests.support import CHANNEL, STORM, advance, make_model, physical
 
 DENSITY, LAYER = 1.2, 50.0

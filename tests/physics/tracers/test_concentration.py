@@ -3,11 +3,12 @@ import math
 import numpy as np
 import pytest
 
+from arpspy.analysis.arps_history import SPECS
 from arpspy.case.loading import make_settings
 from arpspy.errors import InputError
-from arpspy.initial.blob import tracer_blob
 from arpspy.model.assembly import make_context
-from arpspy.model.output_fields import SPECS, read_field
+from arpspy.model.output_fields import read_field
+from arpspy.physics.tracers.blob import tracer_blob
 from tests.support import CHANNEL, advance, make_model, physical
 
 SOURCE = CHANNEL | {

@@ -11,7 +11,7 @@ from arpspy.dynamics.pressure import DiabaticPressureTendency
 from arpspy.physics.turbulence.boundary_layer import BoundaryLayerDepth
 from arpspy.physics.turbulence.implicit import ImplicitMixing
 from arpspy.simulation.stability import stability_numbers
-from arpspy.state.context import TimeLevels
+from arpspy.state.time_levels import TimeLevels
 from tests.physics.turbulence.test_mixing import HILL, NEUTRAL, Box, assert_close
 from tests.support import CHANNEL, advance, make_model, physical, set_field
 

@@ -13,7 +13,7 @@ from arpspy.model.assembly import make_context, make_state
 from arpspy.numerics.stencil import X, Y, Z
 from arpspy.physics.turbulence.diffusion import DynamicDiffusivity, diffuse_on_flat_ground
 from arpspy.physics.turbulence.mixing import TurbulentMixing
-from arpspy.state.context import TimeLevels
+from arpspy.state.time_levels import TimeLevels
 from arpspy.thermodynamics import moist_air
 from tests.support import STORM, make_model
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from arpspy.config.options.ice import Ice
 from arpspy.constants import FREEZING_POINT, WATER_DENSITY
 from arpspy.numerics.stencil import Field
+from arpspy.physics.microphysics.lin.options import LinOptions
 from arpspy.state.context import Context
 from arpspy.state.state import State
 
@@ -20,11 +20,13 @@ def reflectivity(context: Context, state: State) -> Field:
     base, broadcast = context.base, context.grid.broadcast
     temperature = (broadcast(base.theta) + state.theta) * (broadcast(base.exner) + state.exner)
     contents = [broadcast(base.density) * state[name] for name in ("rain", "snow", "hail")]
-    factor = reflectivity_factor(context.settings.ice, contents, temperature > FREEZING_POINT)
+    factor = reflectivity_factor(
+        context.settings.of(LinOptions), contents, temperature > FREEZING_POINT
+    )
     return 10 * np.log10(np.maximum(factor, 1))
 
 
-def reflectivity_factor(options: Ice, contents: list[Field], melting: Field) -> Field:
+def reflectivity_factor(options: LinOptions, contents: list[Field], melting: Field) -> Field:
     """Z in mm⁶/m³, from the kg/m³ of rain, snow and hail. Hail is always wet, and melting snow."""
     rain = _sixth_moment(contents[0], options.rain_intercept, WATER_DENSITY)
     snow = _sixth_moment(contents[1], options.snow_intercept, options.snow_density)

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from arpspy.config.settings import Settings
 from arpspy.constants import EPSILON
 from arpspy.jit import kernel, pointwise, recordable
 from arpspy.numerics.elementary import like
@@ -41,20 +42,27 @@ from arpspy.physics.microphysics.lin.crystal_growth import (
     look_up_growth,
     make_growth_tables,
 )
+from arpspy.physics.microphysics.lin.options import LinOptions
 from arpspy.physics.microphysics.lin.phase_changes import (
     cloud_ice_processes,
     mixed_phase_adjustment,
     precipitation_vapour_exchange,
 )
+from arpspy.physics.microphysics.lin.radar import reflectivity
 from arpspy.physics.microphysics.lin.size_distributions import (
     SizeDistribution,
     SizeDistributions,
     integrate_distribution,
     make_species,
 )
+from arpspy.physics.microphysics.scheme import MicrophysicsScheme
 from arpspy.physics.microphysics.sedimentation import Sedimentation
-from arpspy.state.context import Context, TimeLevels
+from arpspy.physics.microphysics.species import CLOUD, HAIL, ICE, RAIN, SNOW, SURFACE_PRECIPITATION
+from arpspy.state.context import Context
+from arpspy.state.core_fields import water_written
+from arpspy.state.fields import FieldSpec, Role
 from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
 from arpspy.thermodynamics.pointwise import moist_factor
 
 MIN_HUMIDITY = 1e-6  # at which cloud forms: deposition divides by it
@@ -68,21 +76,34 @@ class LinWork(NamedTuple):
     growth_tables: CrystalGrowth
 
 
-class LinIce:
-    """An adjustment of θ and water at constant pressure. Negative water is clipped to zero.
+class LinIce(MicrophysicsScheme):
+    """Cloud water, rain, cloud ice, snow and hail: `mphyopt = 2`."""
 
-    Runge-Kutta's early stages get the saturation adjustment alone, as in `WarmRain`.
-    """
+    options = LinOptions
+    fields = (
+        CLOUD, RAIN, ICE, SNOW, HAIL, *SURFACE_PRECIPITATION,
+        FieldSpec("reflectivity", Role.DERIVED, "dBZ", "radar reflectivity", "reflectivity",
+                  "equivalent_reflectivity_factor", written=water_written, compute=reflectivity),
+    )  # fmt: skip
+
+    @classmethod
+    def is_active(cls, settings: Settings) -> bool:
+        return settings.microphysics.has_ice
 
     def __init__(self, context: Context) -> None:
-        self._context, grid = context, context.grid
+        super().__init__(context)
+        grid = context.grid
         self._humidity = grid.real(max(context.settings.condensation_humidity, MIN_HUMIDITY))
         self._sedimentation = Sedimentation(context)
 
         def planes(count: int) -> list[Field]:
             return [grid.plane() for _ in range(count)]
 
-        kinds = zip(make_species(context.settings.ice, grid.real), context.scratch(3), strict=True)
+        kinds = zip(
+            make_species(context.settings.of(LinOptions), grid.real),
+            context.scratch(3),
+            strict=True,
+        )
         distributions = SizeDistributions(
             *(SizeDistribution._make([kind, *planes(4), speed]) for kind, speed in kinds)
         )
@@ -93,8 +114,8 @@ class LinIce:
 
     @recordable
     def adjust(self, new: State, levels: TimeLevels) -> None:
-        base, grid, dt = self._context.base, self._context.grid, levels.scalar_dt
-        ambient, expansion = ambient_of(new, base), diabatic_expansion(self._context, levels.final)
+        base, grid, dt = self.context.base, self.context.grid, levels.scalar_dt
+        ambient, expansion = ambient_of(new, base), diabatic_expansion(self.context, levels.final)
         _apply_processes(
             _fields_of(new), _fields_of(levels.current), expansion, self.work,
             ambient, self._humidity, grid.real(dt), levels.final, grid.tile.region,

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arpspy.config.options.ice import FallSpeeds, Ice
 from arpspy.constants import GRAVITY, WATER_DENSITY
 from arpspy.jit import pointwise
 from arpspy.numerics.elementary import like, power
 from arpspy.numerics.stencil import ONE, ZERO, Coefficient, Field, Real, at, column, point
 from arpspy.physics.microphysics.active_range import nonzero_range
 from arpspy.physics.microphysics.lin.common import AirProperties, positive
+from arpspy.physics.microphysics.lin.options import FallSpeeds, LinOptions
 
 RATE_DENSITY, SEDIMENTATION_DENSITY = 1.275, 1.225  # ARPS's two values of ρ₀
 HAIL_DRAG = 0.6
@@ -66,7 +66,7 @@ class SizeDistributions(NamedTuple):
     hail: SizeDistribution
 
 
-def make_species(options: Ice, real: Real) -> tuple[Hydrometeor, Hydrometeor, Hydrometeor]:
+def make_species(options: LinOptions, real: Real) -> tuple[Hydrometeor, Hydrometeor, Hydrometeor]:
     """Rain, snow and hail, with the laws of Lin et al. (1983) or of Ferrier (1994)."""
     if options.fall_speeds == FallSpeeds.LIN:
         drag_balance = 4 * GRAVITY * options.hail_density / (3 * HAIL_DRAG * RATE_DENSITY)

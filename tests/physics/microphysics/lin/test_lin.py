@@ -3,14 +3,14 @@ import pytest
 
 from arpspy import jit
 from arpspy.case.loading import make_settings
-from arpspy.config.options.ice import Ice
 from arpspy.constants import EPSILON
 from arpspy.errors import InputError
 from arpspy.model.assembly import make_context, make_state
+from arpspy.physics.microphysics.lin.options import LinOptions
 from arpspy.physics.microphysics.lin.radar import reflectivity_factor
 from arpspy.physics.microphysics.lin.scheme import LinIce
 from arpspy.physics.microphysics.sedimentation import Sedimentation
-from arpspy.state.context import TimeLevels
+from arpspy.state.time_levels import TimeLevels
 from arpspy.thermodynamics import moist_air
 from tests.physics.microphysics.lin import plain_ice
 from tests.physics.microphysics.test_kessler import GRID, STEP, air
@@ -200,7 +200,9 @@ def test_implicit_fallout_carries_rain_down_at_its_speed(courant):
 
 def test_reflectivity_meets_the_check_values():
     rain, snow, hail = np.array([[1.0, 0, 0, 0], [0, 1, 1, 0], [0, 0, 0, 1]])
-    found = reflectivity_factor(Ice(), [rain, snow, hail], np.array([False, False, True, False]))
+    found = reflectivity_factor(
+        LinOptions(), [rain, snow, hail], np.array([False, False, True, False])
+    )
     assert found == pytest.approx([3.631e9, 9.589e8, 4.261e11, 6.126e10], rel=5e-4)
     assert moist_air.reflectivity(1.0, 1e-3) == pytest.approx(42.38, abs=0.005)
 

@@ -1,21 +1,17 @@
-"""Checks of the moist equations and the tracer. They yield what those of `checks` do."""
+"""Checks of the moist equations. They yield what those of `checks` do."""
 
 from arpspy.config.options.dynamics import SoundSpeed
 from arpspy.config.options.moisture import complete_equations
 from arpspy.config.options.physics import CloudScheme
 from arpspy.config.options.start import Atmosphere
-from arpspy.config.options.tracer import FIRST_CELL, has_tracer
 from arpspy.config.report import Findings
 from arpspy.config.settings import Settings
 
 
-def check_scalars(settings: Settings) -> Findings:
+def check_moisture(settings: Settings) -> Findings:
     if complete_equations(settings):
         yield from _complete_equations(settings)
     yield from _well_mixed_air(settings)
-    if has_tracer(settings):
-        yield from _sources(settings)
-        yield from _blob(settings)
 
 
 def _complete_equations(settings: Settings) -> Findings:
@@ -39,30 +35,3 @@ def _well_mixed_air(settings: Settings) -> Findings:
         yield "equivalent_theta bsnesq subsatopt", "needs bsnesq = 0 and subsatopt = 0"
     if settings.profiles.surface_theta:
         yield "surface_theta equivalent_theta", "cannot be set together with equivalent_theta"
-
-
-def _sources(settings: Settings) -> Findings:
-    domain = settings.domain
-    counts = domain.cells_x, domain.cells_y, domain.cells_z
-    for number, source in enumerate(settings.tracer.sources, start=1):
-        for key, cell, count in zip(("icc", "jcc", "kcc"), source.cell, counts, strict=True):
-            if count > 1 and not 0 <= cell < count:
-                cells = f"{FIRST_CELL} to {count - 1 + FIRST_CELL}"
-                yield (
-                    f"{key} cpoint",
-                    f"source {number} is in cell {cell + FIRST_CELL}, not {cells}",
-                )
-        if source.end <= source.start:
-            yield "ccend ccstart cpoint", f"source {number} must stop later than its ccstart"
-    if settings.tracer.release and min(settings.tracer.strengths) < 0:
-        yield "ccemit", "expected values of at least 0"
-
-
-def _blob(settings: Settings) -> Findings:
-    blob, bubble = settings.tracer.blob, settings.start.bubble(0)
-    if blob is None:
-        return
-    radii = {"x": bubble.radius_x, "y": bubble.radius_y, "z": bubble.radius_z}
-    for axis in settings.domain.geometry.directions_of(bubble.radius_x, bubble.radius_y) + "z":
-        if radii[axis] == 0:
-            yield f"pt0rad{axis} cpoint", f"must not be zero for the blob of cpoint = {blob.value}"

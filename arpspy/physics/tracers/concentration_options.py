@@ -1,13 +1,12 @@
-"""Options of the passive tracer."""
+"""Options of ARPS's own passive tracer, `cc`, and their checks."""
 
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from arpspy.config.options.declare import element, option
-
-if TYPE_CHECKING:
-    from arpspy.config.settings import Settings
+from arpspy.config.options.declare import Options, element, option
+from arpspy.config.report import Findings
+from arpspy.config.settings import Settings
 
 GROUP = "concentration"
 MOST_SOURCES = 50
@@ -34,8 +33,8 @@ class PointSource(NamedTuple):
     strength: float
 
 
-def has_tracer(settings: "Settings") -> bool:
-    return settings.tracer.origin != Origin.NONE
+def has_concentration(settings: Settings) -> bool:
+    return settings.of(ConcentrationOptions).origin != Origin.NONE
 
 
 def _each_source(key: str, meaning: str, unit: str = "") -> tuple[int, ...]:
@@ -43,7 +42,9 @@ def _each_source(key: str, meaning: str, unit: str = "") -> tuple[int, ...]:
 
 
 @dataclass(frozen=True)
-class Tracer:
+class ConcentrationOptions(Options):
+    section = "tracer"
+
     origin: Origin = option(
         "ccin", GROUP, Origin.NONE, "Passive tracer", lacks={Origin.RESTART: Origin.NEW}
     )
@@ -51,7 +52,7 @@ class Tracer:
         "cpoint", GROUP, 0,
         "The number of point sources; or a blob in the place of bubble 1: -2 ellipsoid, "
         "-3 cos² ellipsoid, -4 box, -5 column up to pt0radz",
-        least=-5, most=MOST_SOURCES, lacks={-1: -2}, when=has_tracer,
+        least=-5, most=MOST_SOURCES, lacks={-1: -2}, when=has_concentration,
     )  # fmt: skip
     cells_x: tuple[int, ...] = _each_source("icc", "Each source's cell in x, from 2 to nx − 2")
     cells_y: tuple[int, ...] = _each_source("jcc", "Each source's cell in y, from 2 to ny − 2")
@@ -64,7 +65,7 @@ class Tracer:
     )  # fmt: skip
     decay_rate: float = option(
         "tracer_decay", "arpspy", 5.0e-4, "Rate at which the tracer decays", unit="1/s", least=0,
-        when=has_tracer,
+        when=has_concentration,
     )  # fmt: skip
 
     @property
@@ -80,3 +81,33 @@ class Tracer:
             return PointSource((x, y, z), start, end, strength)
 
         return [source(n) for n in range(self.release)]
+
+
+def check_sources(settings: Settings) -> Findings:
+    domain = settings.domain
+    counts = domain.cells_x, domain.cells_y, domain.cells_z
+    for number, source in enumerate(settings.of(ConcentrationOptions).sources, start=1):
+        for key, cell, count in zip(("icc", "jcc", "kcc"), source.cell, counts, strict=True):
+            if count > 1 and not 0 <= cell < count:
+                cells = f"{FIRST_CELL} to {count - 1 + FIRST_CELL}"
+                yield (
+                    f"{key} cpoint",
+                    f"source {number} is in cell {cell + FIRST_CELL}, not {cells}",
+                )
+        if source.end <= source.start:
+            yield "ccend ccstart cpoint", f"source {number} must stop later than its ccstart"
+    if (
+        settings.of(ConcentrationOptions).release
+        and min(settings.of(ConcentrationOptions).strengths) < 0
+    ):
+        yield "ccemit", "expected values of at least 0"
+
+
+def check_blob(settings: Settings) -> Findings:
+    blob, bubble = settings.of(ConcentrationOptions).blob, settings.start.bubble(0)
+    if blob is None:
+        return
+    radii = {"x": bubble.radius_x, "y": bubble.radius_y, "z": bubble.radius_z}
+    for axis in settings.domain.geometry.directions_of(bubble.radius_x, bubble.radius_y) + "z":
+        if radii[axis] == 0:
+            yield f"pt0rad{axis} cpoint", f"must not be zero for the blob of cpoint = {blob.value}"

@@ -2,20 +2,20 @@
 
 import numpy as np
 
-from arpspy.config.options.tracer import Blob
 from arpspy.grid.terrain import squared_distance
 from arpspy.numerics.stencil import Field
+from arpspy.physics.tracers.concentration_options import Blob, ConcentrationOptions
 from arpspy.state.context import Context
 
 
 def tracer_blob(context: Context) -> Field:
     settings, grid = context.settings, context.grid
     kind, bubble, geometry = (
-        settings.tracer.blob,
+        settings.of(ConcentrationOptions).blob,
         settings.start.bubble(0),
         settings.domain.geometry,
     )
-    if kind is None:
+    if kind is None or settings.start.from_files:
         return np.zeros(grid.tile.shape)
     x, y = grid.positions()
     x, y, height = x - bubble.centre_x, y - bubble.centre_y, grid.height()
@@ -32,4 +32,4 @@ def tracer_blob(context: Context) -> Field:
         distance = np.sqrt(horizontal + vertical)
         profile = np.cos(np.pi / 2 * distance) ** 2 if kind == Blob.SMOOTH_ELLIPSOID else 1.0
         shape = np.where(distance < 1, profile, 0.0)
-    return np.broadcast_to(settings.tracer.strengths[0] * shape, grid.tile.shape)
+    return np.broadcast_to(settings.of(ConcentrationOptions).strengths[0] * shape, grid.tile.shape)

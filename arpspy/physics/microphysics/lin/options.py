@@ -1,13 +1,10 @@
-"""Options of the three-ice scheme."""
+"""Options of Lin's ice microphysics."""
 
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import TYPE_CHECKING
 
-from arpspy.config.options.declare import option
-
-if TYPE_CHECKING:
-    from arpspy.config.settings import Settings
+from arpspy.config.options.declare import Options, option
+from arpspy.config.settings import Settings
 
 GROUP = "microphysics"
 
@@ -17,7 +14,7 @@ class FallSpeeds(IntEnum):
     FERRIER = 2
 
 
-def has_ice(settings: "Settings") -> bool:
+def has_ice(settings: Settings) -> bool:
     return settings.microphysics.has_ice
 
 
@@ -32,7 +29,9 @@ def _density(key: str, default: float, species: str) -> float:
 
 
 @dataclass(frozen=True)
-class Ice:
+class LinOptions(Options):
+    section = "ice"
+
     fall_speeds: FallSpeeds = option(
         "fallopt", GROUP, FallSpeeds.LIN, "Fall speeds of rain, snow and hail", when=has_ice
     )

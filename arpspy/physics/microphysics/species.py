@@ -1,0 +1,44 @@
+"""The hydrometeors of the built-in schemes, and the precipitation that reaches the ground."""
+
+from arpspy.config.settings import Settings
+from arpspy.state.core_fields import water_written
+from arpspy.state.fields import FieldSpec, Scalar, Surface, Water, always
+
+
+def _hydrometeor(
+    name: str, history_name: str, label: str, phase: Water, precipitating: bool
+) -> FieldSpec:
+    """Ice is always written, as ARPS sets iceout = 1 whenever there is any."""
+    return Scalar(
+        name, "kg kg-1", f"{label} mixing ratio", history_name=history_name, water=phase,
+        precipitating=precipitating, written=always if phase == Water.ICE else water_written,
+    )  # fmt: skip
+
+
+CLOUD = _hydrometeor("cloud", "qc", "cloud water", Water.LIQUID, precipitating=False)
+RAIN = _hydrometeor("rain", "qr", "rain water", Water.LIQUID, precipitating=True)
+ICE = _hydrometeor("ice", "qi", "cloud ice", Water.ICE, precipitating=False)
+SNOW = _hydrometeor("snow", "qs", "snow", Water.ICE, precipitating=True)
+HAIL = _hydrometeor("hail", "qh", "hail", Water.ICE, precipitating=True)
+HYDROMETEORS = CLOUD, RAIN, ICE, SNOW, HAIL
+ALWAYS_WRITTEN = CLOUD, RAIN  # in ARPS's files and in the statistics, even of a dry run
+
+
+def accumulation_written(settings: Settings) -> bool:
+    return settings.output.rain and settings.output.water
+
+
+def rate_written(settings: Settings) -> bool:
+    return settings.output.rain_rate and settings.output.water
+
+
+# fmt: off
+SURFACE_PRECIPITATION = (
+    Surface("surface_rain", "mm", "accumulated rain", persistent=True, history_name="rain",
+            standard_name="lwe_thickness_of_precipitation_amount", written=accumulation_written),
+    Surface("unrecorded_rain", "mm", "rounding error of the rain total", persistent=True,
+            history_name=""),
+    Surface("rain_rate", "kg m-2 s-1", "precipitation rate", persistent=True,
+            history_name="prcrate", standard_name="precipitation_flux", written=rate_written),
+)
+# fmt: on
