@@ -12,8 +12,9 @@ from xarray.core import indexing
 
 from arpspy.analysis.arps_file_set import FileSet, find_file_set, logged_heights
 from arpspy.analysis.interpolation import midpoints
+from arpspy.analysis.species import BUILT_IN
 from arpspy.formats.arps_files.file import ArpsFile
-from arpspy.formats.arps_files.variables import SPECIES, TABLE
+from arpspy.formats.arps_files.variables import MIXING_RATIOS, SPECIES, TABLE
 from arpspy.io.arps_content import FLUXES, RADIATION
 from arpspy.io.cf import coordinate, field_attributes, file_attributes, time_variable
 from arpspy.model.registry import all_fields
@@ -21,6 +22,8 @@ from arpspy.numerics.projection import georeference, place_map
 from arpspy.thermodynamics import moist_air
 
 SPECS = {spec.history_name: spec for spec in all_fields()}
+# The one hydrometeor in ARPS's files that no built-in scheme has.
+GRAUPEL = {"hydrometeor": "ice", "precipitating": np.int32(1)}
 FILE_ATTRIBUTES = ("Conventions", "Title", "History", "FMTVER", "PACKED", "nzsoil", "nstyp")
 
 
@@ -149,6 +152,8 @@ def _described(name: str, dimensions: Sequence[Any], values: Any) -> xr.Variable
         entry = TABLE[name.upper()]
         unit = "kg kg-1" if entry.units == "1" else entry.units
         attributes = field_attributes(unit, entry.long_name.lower())
+        if entry.name in MIXING_RATIOS and name not in BUILT_IN:
+            return xr.Variable(dimensions, values, {**attributes, **GRAUPEL})
     return xr.Variable(dimensions, values, attributes)
 
 

@@ -1,16 +1,17 @@
-"""Budgets of mass, water and energy, from the terms that a run has accumulated."""
+"""Budgets of mass, water, energy and tracers, from the terms that a run has accumulated."""
 
 import math
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from arpspy.analysis.derived import CONDENSATES
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.run_settings import is_boussinesq
 from arpspy.analysis.snapshot import Snapshot
+from arpspy.analysis.species import hydrometeors, tracers
 from arpspy.analysis.storm import accumulated_rain
 
 # Each budget: the series of its amount, its title and its unit.
@@ -20,7 +21,9 @@ BUDGETS = {
     "kinetic": ("kinetic_energy", "Kinetic energy", "J"),
     "energy": ("total_energy", "Total energy", "J"),
 }
-EXCHANGES = ("boundaries", "zone", "surface", "rain")  # what truly enters or leaves the air
+TRACER_PREFIX = "tracer_"  # the budget of a tracer NAME is tracer_NAME, and its amount NAME_mass
+# The terms that are real sources and sinks. Any other counts as numerical drift.
+EXCHANGES = ("boundaries", "zone", "surface", "rain", "imposed", "forcing", "source", "decay")
 
 
 class Budget(NamedTuple):
@@ -29,7 +32,8 @@ class Budget(NamedTuple):
     time: Array
     amount: Array
     terms: dict[str, Array]
-    kept: bool  # whether the run summed its terms, so that there is a residual
+    has_terms: bool  # whether the run accumulated its terms, so that there is a residual
+    units: str
 
     @property
     def change(self) -> Array:
@@ -37,7 +41,7 @@ class Budget(NamedTuple):
 
     @property
     def residual(self) -> Array:
-        return self.change - sum(self.terms.values()) if self.kept else self.change * math.nan
+        return self.change - sum(self.terms.values()) if self.has_terms else self.change * math.nan
 
     @property
     def largest_term(self) -> str | None:
@@ -57,33 +61,64 @@ class Budget(NamedTuple):
         return float((self.change[-1] - explained) / self.amount[0]) if self.amount[0] else math.nan
 
 
-def read_budgets(statistics: xr.Dataset, area: float) -> dict[str, Budget]:
+def budget_title(name: str) -> str:
+    return BUDGETS[name][1] if name in BUDGETS else f"Tracer {name.removeprefix(TRACER_PREFIX)}"
+
+
+def read_budgets(statistics: xr.Dataset, history: xr.Dataset, area: float) -> dict[str, Budget]:
     """Those whose amounts the series hold. `area` is that of the ground, in m².
 
-    Where no terms were kept, water still has the rain and the evaporation of the other series.
+    Without accumulated terms, water still has the rain and the evaporation of the other series.
     """
-    kept = str(statistics.attrs.get("budgets", "")).split()
+    accumulated = str(statistics.attrs.get("budgets", "")).split()
     series = {str(name): values.values for name, values in statistics.items()}
     gains = {name: values - values[0] for name, values in series.items() if values.ndim == 1}
-    budgets = {}
-    for name, (amount, _, _) in BUDGETS.items():
-        prefix = f"budget_{name}_"
-        terms = {key.removeprefix(prefix): gains[key] for key in gains if key.startswith(prefix)}
-        if name == "water" and name not in kept:
+    wanted = {name: (amount, units) for name, (amount, _, units) in BUDGETS.items()}
+    listed = [n.removeprefix(TRACER_PREFIX) for n in accumulated if n.startswith(TRACER_PREFIX)]
+    for tracer in (*listed, *tracers(history)):
+        wanted[TRACER_PREFIX + tracer] = f"{tracer}_mass", _mass_units(statistics, history, tracer)
+    variables = _term_variables(statistics, wanted)
+    budgets, time = {}, statistics["time"].values
+    for name, (amount, units) in wanted.items():
+        terms = {term: gains[variable] for term, variable in variables[name].items()}
+        if name == "water" and name not in accumulated:
             terms = _ground_terms(gains, area)
         if amount in series and (name != "water" or series[amount].any()):
-            budgets[name] = Budget(statistics["time"].values, series[amount], terms, name in kept)
+            budgets[name] = Budget(time, series[amount], terms, name in accumulated, units)
     return budgets
 
 
-def budgets_of_records(times: Array, records: list[dict[str, float]]) -> dict[str, Budget]:
+def _term_variables(statistics: xr.Dataset, budgets: Collection[str]) -> dict[str, dict[str, str]]:
+    """For each budget, the variable of each term: by its attributes, or else by its name."""
+    found: dict[str, dict[str, str]] = defaultdict(dict)
+    for name in map(str, statistics.data_vars):
+        attributes = statistics.variables[name].attrs
+        if "budget" in attributes and "term" in attributes:
+            found[attributes["budget"]][attributes["term"]] = name
+        elif owners := [budget for budget in budgets if name.startswith(f"budget_{budget}_")]:
+            owner = max(owners, key=len)
+            found[owner][name.removeprefix(f"budget_{owner}_")] = name
+    return found
+
+
+def _mass_units(statistics: xr.Dataset, history: xr.Dataset, tracer: str) -> str:
+    """Of Σ dry mass × value."""
+    if f"{tracer}_mass" in statistics and (
+        units := statistics[f"{tracer}_mass"].attrs.get("units")
+    ):
+        return str(units)
+    own = history[tracer].attrs.get("units", "") if tracer in history else ""
+    return "kg" if own in ("", "1", "kg kg-1") else f"kg {own}"
+
+
+def budgets_of_records(history: xr.Dataset, records: list[dict[str, float]]) -> dict[str, Budget]:
     """What a history alone allows, from the `amounts` of each of its records."""
     series = {name: ("time", [record[name] for record in records]) for name in records[0]}
-    return read_budgets(xr.Dataset(series, {"time": times}), area=1.0)
+    return read_budgets(xr.Dataset(series, {"time": history["time"].values}), history, area=1.0)
 
 
 def amounts(state: Snapshot) -> dict[str, float]:
-    """The totals that a record's fields allow, in kg, under the names of their time series."""
+    """The totals that a record's fields allow, under the names of their time series."""
     area = state.areas
     totals = {}
     if "dry_density" in state:
@@ -91,8 +126,10 @@ def amounts(state: Snapshot) -> dict[str, float]:
         mass = density * np.diff(state["zp"], axis=0) * area
         totals["dry_mass"] = mass.sum()
         if "qv" in state:
-            species = (name for name in ("qv", *CONDENSATES) if name in state)
+            species = ("qv", *(each.name for each in hydrometeors(state.history)))
             totals["water_mass"] = sum((mass * state[name]).sum() for name in species)
+        for name in tracers(state.history):
+            totals.setdefault(f"{name}_mass", (mass * state[name]).sum())
     if (rain := accumulated_rain(state)) is not None:
         totals["rain_total"] = (rain * area).sum()
     if "evapacc" in state:

@@ -21,15 +21,17 @@ import xarray as xr
 from arpspy.analysis.history import GRID
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.snapshot import CONTRIBUTION, Snapshot, missing_fields
+from arpspy.analysis.species import hydrometeor, is_tracer
 from arpspy.formats.netcdf3 import Variable
 from arpspy.io.netcdf import write_records
 
 BASE, FULL, RESIDUAL = "base", "full", "residual"
-# A run without the process has none of these. For a temperature of the soil, say, there is no zero.
+# A run without the process has none of these, nor its hydrometeors and tracers. Other fields, such
+# as a soil temperature, have no natural zero.
 ZERO_IF_ABSENT = {
-    "qv", "qc", "qr", "qi", "qs", "qh", "condensate", "relative_humidity", "cc", "tke", "kmh",
-    "kmv", "rain", "rainc", "prcrate", "prcratec", "runoff", "shacc", "evapacc", "usflx", "vsflx",
-    "ptsflx", "qvsflx", "shflx", "lhflx", "reflectivity",
+    "qv", "condensate", "relative_humidity", "tke", "kmh", "kmv", "rain", "rainc", "prcrate",
+    "prcratec", "runoff", "shacc", "evapacc", "usflx", "vsflx", "ptsflx", "qvsflx", "shflx",
+    "lhflx", "reflectivity",
 }  # fmt: skip
 CATEGORIES = {"soiltyp", "vegtyp"}
 
@@ -73,10 +75,16 @@ def separable(members: Histories, unknown: Collection[str] = ()) -> tuple[list[s
     kept = [
         name
         for name in fields
-        if (name in ZERO_IF_ABSENT and name not in unknown)
+        if (_zero_if_absent(members, name) and name not in unknown)
         or not any(missing_fields(member, name) for member in members.values())
     ]
     return kept, [name for name in fields if name not in kept]
+
+
+def _zero_if_absent(members: Histories, name: str) -> bool:
+    return name in ZERO_IF_ABSENT or any(
+        hydrometeor(member, name) or is_tracer(member, name) for member in members.values()
+    )
 
 
 def write_part(

@@ -4,18 +4,19 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import xarray as xr
 
 from arpspy.analysis import nonhydrostatic
 from arpspy.analysis.interpolation import Array, derivative
 from arpspy.analysis.record import HistoryRecord
+from arpspy.analysis.species import CLOUD_WATER, RAIN_WATER, hydrometeors
 from arpspy.thermodynamics import moist_air
 
-CONDENSATES = ("qc", "qr", "qi", "qs", "qh")
 BALANCE = ("pprt", "ptprt", "pbar", "ptbar", "rhobar")
 
 
 class Derived(NamedTuple):
-    """`compute` receives the fields in `needs`, at cell centres, after the record itself."""
+    """`compute` receives the record, and then the fields of `inputs_of`, at cell centres."""
 
     long_name: str
     units: str
@@ -92,8 +93,8 @@ def _on_map(state: HistoryRecord, plain: Array, a: Array, b: Array) -> Array:
     return m * plain - a * _along_level(state, m, 2) - b * _along_level(state, m, 1)
 
 
-def _condensate(state: HistoryRecord, _: Array) -> Array:
-    return np.sum([state[name] for name in CONDENSATES if name in state], axis=0)
+def _condensate(_: HistoryRecord, *mixing_ratios: Array) -> Array:
+    return np.sum(mixing_ratios, axis=0)
 
 
 def _reflectivity(_: HistoryRecord, density: Array, rain: Array) -> Array:
@@ -119,8 +120,8 @@ DERIVED = {
     ),
     "vorticity": Derived("vertical vorticity", "s-1", ("u", "v"), _vorticity),
     "divergence": Derived("horizontal divergence", "s-1", ("u", "v"), _divergence),
-    "condensate": Derived("total condensate", "kg kg-1", ("qc",), _condensate),
-    "reflectivity": Derived("radar reflectivity", "dBZ", ("rhobar", "qr"), _reflectivity),
+    "condensate": Derived("total condensate", "kg kg-1", (CLOUD_WATER,), _condensate),
+    "reflectivity": Derived("radar reflectivity", "dBZ", ("rhobar", RAIN_WATER), _reflectivity),
     "pprt_nonhydrostatic": Derived(
         "nonhydrostatic pressure residual", "Pa", BALANCE, nonhydrostatic.residual
     ),
@@ -137,3 +138,15 @@ DERIVED = {
         "vertical acceleration over gravity", "1", BALANCE, nonhydrostatic.acceleration
     ),
 }
+
+
+def inputs_of(history: xr.Dataset, name: str) -> tuple[str, ...]:
+    """The fields from which one is derived. For condensate, these are the history's hydrometeors.
+
+    Ice alone is not enough: with mstout = 0 it is written, and the liquid water is not.
+    """
+    if name == "condensate":
+        species = hydrometeors(history)
+        if not all(each.frozen for each in species):
+            return tuple(each.name for each in species)
+    return DERIVED[name].needs

@@ -16,6 +16,7 @@ from arpspy.analysis.momentum_flux import momentum_flux
 from arpspy.analysis.nonhydrostatic import residual_share
 from arpspy.analysis.run_settings import settings_of, sides_of
 from arpspy.analysis.snapshot import Snapshot, is_contribution, missing_fields
+from arpspy.analysis.species import has_precipitation
 from arpspy.config.options.boundaries import Side
 from arpspy.errors import InputError
 
@@ -61,18 +62,20 @@ def diagnose(path: str | PathLike[str]) -> Diagnosis:
             raise InputError(f"{path}: this holds differences between runs; diagnose a member")
         notes, times = _missing_field_notes(history), history["time"].values
         records = [_measure(Snapshot(history, record)) for record in range(times.size)]
-        own = budgets.budgets_of_records(times, [record.pop("amounts") for record in records])
+        from_history = budgets.budgets_of_records(
+            history, [record.pop("amounts") for record in records]
+        )
         sections = {
             name: {key: np.array([record[name][key] for record in records]) for key in section}
             for name, section in records[0].items()
         }
-        kept = _read_budgets(Path(path), history, notes) or own
+        reported = _read_budgets(Path(path), history, notes) or from_history
         report = {
             "history": str(Path(path).resolve()),
             "time": times,
-            **_drifts(kept, history, rain_known=kept is not own),
-            "from_history": _drifts(own, history, rain_known=False),
-            "budgets": {name: _budget_report(name, budget) for name, budget in kept.items()},
+            **_drifts(reported, history, rain_known=reported is not from_history),
+            "from_history": _drifts(from_history, history, rain_known=False),
+            "budgets": {name: _budget_report(budget) for name, budget in reported.items()},
             **_with_theory(Snapshot(history, -1), sections, notes),
             "nonhydrostatic": sections.get("nonhydrostatic"),
             "storm": sections["storm"],
@@ -80,6 +83,20 @@ def diagnose(path: str | PathLike[str]) -> Diagnosis:
             "notes": notes,
         }
     return cast("Diagnosis", _json_value(report))
+
+
+def active_terms(budget: Section) -> dict[str, str]:
+    """The terms of a reported budget that are not zero throughout, each with its label."""
+    series, labels = budget["series"]["terms"], {}
+    for term in (term for term in series if any(gain != 0 for gain in series[term])):
+        labels[term] = term.replace("_", " ") + " (term)" * (term in ("change", "residual"))
+    return labels
+
+
+def budget_groups(report: Diagnosis, size: int) -> list[dict[str, Section]]:
+    """The budgets in order, at most `size` to a group: one table or figure each."""
+    items = list(report["budgets"].items())
+    return [dict(items[first : first + size]) for first in range(0, len(items), size)]
 
 
 def _allows(history: xr.Dataset, subject: str) -> bool:
@@ -95,7 +112,7 @@ def _missing_field_notes(history: xr.Dataset) -> list[str]:
         notes.append("the history has no readable namelist: open sides and no rotation are assumed")
     elif settings.microphysics.moist and "qv" not in history:
         notes.append("the run's water was not written (mstout), so R′ and (dw/dt)/g leave it out")
-    if "qr" in history and "rain" not in history:
+    if has_precipitation(history) and "rain" not in history:
         notes.append("no rain accumulation: the history lacks rain (rainout)")
     return notes
 
@@ -126,11 +143,11 @@ def _read_budgets(path: Path, history: xr.Dataset, notes: list[str]) -> dict[str
     area = float(Snapshot(history, 0).areas.sum())
     try:
         with open_statistics(path) as statistics:
-            found = budgets.read_budgets(statistics, area)
+            found = budgets.read_budgets(statistics, history, area)
     except InputError as error:
         notes.append(f"{error}; the amounts come from the history's records")
         found = {}
-    if not any(budget.kept for budget in found.values()):
+    if not any(budget.has_terms for budget in found.values()):
         drifts = "" if _is_closed(history) else ", and no drifts, as air may cross the sides"
         notes.append(f"there are no budget terms, and so no residuals{drifts}")
     return found
@@ -142,21 +159,21 @@ def _is_closed(history: xr.Dataset) -> bool:
 
 def _drifts(found: dict[str, Budget], history: xr.Dataset, rain_known: bool) -> dict[str, float]:
     """Without the run's own terms, a drift is known only where nothing crosses the sides."""
-    known = {name: each for name, each in found.items() if each.kept or _is_closed(history)}
-    if not rain_known and "qr" in history and "rain" not in history:
+    known = {name: each for name, each in found.items() if each.has_terms or _is_closed(history)}
+    if not rain_known and has_precipitation(history) and "rain" not in history:
         known.pop("water", None)
     mass, water = known.get("mass"), known.get("water")
     drifts = {
         "mass_drift": mass.drift() if mass else math.nan,
         "water_drift": water.drift() if water else math.nan,
     }
-    unclipped = water.drift("clipping") if water and water.kept else math.nan
+    unclipped = water.drift("clipping") if water and water.has_terms else math.nan
     return drifts | {"water_drift_without_clipping": unclipped}
 
 
-def _budget_report(name: str, budget: Budget) -> Section:
+def _budget_report(budget: Budget) -> Section:
     return {
-        "units": budgets.BUDGETS[name][2],
+        "units": budget.units,
         "initial": budget.amount[0],
         "change": budget.change[-1],
         "terms": {term: gained[-1] for term, gained in budget.terms.items()},

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 import numpy as np
 import xarray as xr
 
-from arpspy.analysis.derived import DERIVED
+from arpspy.analysis.derived import DERIVED, inputs_of
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.record import HistoryRecord
 from arpspy.errors import InputError
@@ -27,7 +27,17 @@ def missing_fields(history: xr.Dataset, name: str) -> list[str]:
         return []
     if name not in DERIVED or (is_contribution(history) and name not in ADDITIVE):
         return [name]
-    return sorted({root for need in DERIVED[name].needs for root in missing_fields(history, need)})
+    return sorted(
+        {root for need in inputs_of(history, name) for root in missing_fields(history, need)}
+    )
+
+
+def spelling_in(dataset: xr.Dataset, name: str) -> str:
+    """A name in any case, as the file spells it. An exact match comes first."""
+    if name in dataset.variables:
+        return name
+    stored = (each for each in map(str, dataset.variables) if each.lower() == name.lower())
+    return name if name in DERIVED else next(stored, name.lower())
 
 
 def require(history: xr.Dataset, names: Iterable[str]) -> None:
@@ -67,4 +77,4 @@ class Snapshot(HistoryRecord):
         require(self.history, [name])
         # The last record of an unstable run holds values for which no formula is defined.
         with np.errstate(all="ignore"):
-            return DERIVED[name].compute(self, *map(self.centred, DERIVED[name].needs))
+            return DERIVED[name].compute(self, *map(self.centred, inputs_of(self.history, name)))

@@ -18,9 +18,10 @@ from arpspy.errors import InputError
 from arpspy.io.pictures import picture_folder
 
 if TYPE_CHECKING:
-    from arpspy.analysis.diagnosis import Diagnosis
+    from arpspy.analysis.diagnosis import Diagnosis, Section
 
 Row = tuple[str, str]
+BUDGETS_PER_TABLE = 4  # so that a table fits 80 columns
 
 
 @click.command()
@@ -95,15 +96,21 @@ def _text(value: float | None, unit: str = "", form: str = ".4g") -> str:
 
 
 def _show_budgets(report: Diagnosis) -> None:
-    """One column for each budget, and one row for each term that acts in any."""
-    from arpspy.analysis.budgets import BUDGETS
+    from arpspy.analysis.diagnosis import budget_groups
 
-    if not (budgets := report["budgets"]):
-        return
+    for budgets in budget_groups(report, BUDGETS_PER_TABLE):
+        _show_budget_table(budgets)
+
+
+def _show_budget_table(budgets: dict[str, Section]) -> None:
+    """One column for each budget, and one row for each term that acts in any."""
+    from arpspy.analysis.budgets import budget_title
+    from arpspy.analysis.diagnosis import active_terms
+
     every = list(budgets.values())
-    terms = dict.fromkeys(t for each in every for t, gain in each["terms"].items() if gain != 0)
+    terms = {term: label for each in every for term, label in active_terms(each).items()}
     table = {key: [each[key] for each in every] for key in ("initial", "change")}
-    table |= {f"  {t}".replace("_", " "): [each["terms"].get(t) for each in every] for t in terms}
+    table |= {f"  {label}": [each["terms"].get(t) for each in every] for t, label in terms.items()}
     table["  residual"] = [each["residual"] for each in every]
     table["residual/largest term"] = [each["residual_share"] for each in every]
     rows = [
@@ -111,7 +118,7 @@ def _show_budgets(report: Diagnosis) -> None:
         for label, values in table.items()
         if any(value is not None for value in values)
     ]
-    titles = [f" {BUDGETS[name][1]} ({each['units']})" for name, each in budgets.items()]
+    titles = [f" {budget_title(name)} ({each['units']})" for name, each in budgets.items()]
     times = every[0]["series"]["time"]
     show_table((f"From {times[0]:g} to {times[-1]:g} s", *titles), rows, titles)
     click.echo()

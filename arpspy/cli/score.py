@@ -124,7 +124,7 @@ def _arguments(options: dict[str, Any]) -> dict[str, Any]:
     for entry in options["thresholds"]:
         name, _, values = entry.rpartition("=")
         try:
-            levels.setdefault(name.strip().lower(), []).extend(map(float, values.split(",")))
+            levels.setdefault(name.strip(), []).extend(map(float, values.split(",")))
         except ValueError:
             raise InputError(f"--threshold: expected numbers, as rain=1,5, not {entry!r}") from None
     if "" in levels and len(levels) > 1:
@@ -139,7 +139,7 @@ def _arguments(options: dict[str, Any]) -> dict[str, Any]:
     lists = {
         "fields": [f for e in options["fields"] for f in ([e] if "=" in e else e.split(",")) if f],
         "thresholds": levels.get("", levels),
-        "vectors": [entry.lower().split(",") for entry in options["vectors"]],
+        "vectors": [entry.split(",") for entry in options["vectors"]],
         "units": dict(entry.split("=", 1) for entry in options["units"]),
     }
     return options | measured | lists

@@ -4,7 +4,7 @@ Each is a function that gives a level at a time, so that no process holds a whol
 ARPS would write and the run lacks is zero.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice, pairwise, repeat
@@ -15,14 +15,15 @@ import numpy as np
 from arpspy.config.settings import Settings
 from arpspy.constants import CP, GRAVITY
 from arpspy.formats.arps_files.kinds import Kind
+from arpspy.formats.arps_files.variables import MIXING_RATIOS, TRACER
 from arpspy.io.ghost_points import Levels, Plane, widened, with_ends
+from arpspy.physics.microphysics.species import ALWAYS_WRITTEN, HYDROMETEORS, RAIN
 from arpspy.thermodynamics import moist_air
 
 Slabs: TypeAlias = Callable[[], Iterator[Plane]]
 Variables: TypeAlias = dict[str, Slabs]
 
 SOIL_DEPTHS = (0.0, 1.0)  # m: of the force-restore model's two levels
-OTHER_SPECIES = ("qi", "qs", "qg", "qh", "cc")  # ARPS writes qc and qr even in a dry run
 RADIATION = ("radsw", "rnflx", "radswnet", "radlwin")
 FLUXES = ("usflx", "vsflx", "ptsflx", "qvsflx")  # downward in ARPS, and upward here
 
@@ -59,7 +60,7 @@ class ArpsContent:
         based = asked.base % 100 == 1 or not (output.totals or self.settings.steady_wind)
         state = self._totals() if output.totals else self._departures()
         vapour = dict([state.popitem()])
-        species = ("qc", "qr", *(name for name in OTHER_SPECIES if name in self.fields))
+        species = self._species(name.lower() for name in (*MIXING_RATIOS, TRACER))
         rain = {"RAING": self._excess("rain", "rainc"), "RAINC": self._plane("rainc")}
         groups = (
             (asked.grid == 1, self._grid()),
@@ -109,14 +110,19 @@ class ArpsContent:
 
     def _boundary(self) -> Variables:
         asked = self.settings.arps_output
-        chosen = [name for name in ("qc", "qr", "qi", "qs", "qh") if getattr(asked, name) == 1]
-        held = (name for name in chosen if name in ("qc", "qr") or name in self.fields)
-        return self._totals() | self._volumes(*held)
+        names = (spec.history_name for spec in HYDROMETEORS)
+        chosen = self._species(name for name in names if getattr(asked, name) == 1)
+        return self._totals() | self._volumes(*chosen)
+
+    def _species(self, names: Iterable[str]) -> list[str]:
+        """Those that the run has, and those that ARPS writes even in a dry run."""
+        always = {spec.history_name for spec in ALWAYS_WRITTEN}
+        return [name for name in names if name in always or name in self.fields]
 
     def _rain_rates(self) -> Variables:
         """The total, and the parts from grid-scale condensation, cumulus and microphysics."""
         resolved, none = self._excess("prcrate", "prcratec"), self._plane("")
-        falls = "qr" in self.fields
+        falls = RAIN.history_name in self.fields
         return {
             "PRCRATE1": self._plane("prcrate"),
             "PRCRATE2": none if falls else resolved,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +13,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from arpspy.analysis import storm
-from arpspy.analysis.budgets import BUDGETS
-from arpspy.analysis.diagnosis import Diagnosis, Section
+from arpspy.analysis.budgets import budget_title
+from arpspy.analysis.diagnosis import Diagnosis, Section, active_terms, budget_groups
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.nonhydrostatic import anomaly
 from arpspy.analysis.snapshot import Snapshot
@@ -37,6 +38,7 @@ from arpspy.plot.write import save
 
 THEORY: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1.0}
 TERM_COLOURS = [colormaps["tab20"](n) for n in (*range(0, 20, 2), *range(1, 20, 2))]
+BUDGETS_PER_FIGURE = 8
 BALANCE = {
     "pprt_hydrostatic": "p′H, less its mean at each height",
     "pprt_nonhydrostatic": "Residual R′ = p′ − p′H",
@@ -77,7 +79,8 @@ def diagnosis_pictures(report: Diagnosis, state: Snapshot) -> Iterator[Picture]:
     history, axes, stamp = state.history, selection.horizontal_axes(state), f"_t{state.time:.9g}s"
     lasts = len(report["time"]) > 1
     if any(len(budget["series"]["time"]) > 1 for budget in report["budgets"].values()):
-        yield "budgets", partial(budget_terms, history, report["budgets"])
+        for page, budgets in enumerate(budget_groups(report, BUDGETS_PER_FIGURE), 1):
+            yield "budgets" + f"_{page}" * (page > 1), partial(budget_terms, history, budgets)
     if report["drag"] and report["momentum_flux"]:
         yield "drag" + stamp, partial(drag_and_flux, report, state)
     elif axes and report["momentum_flux"]:
@@ -104,16 +107,13 @@ def has_storm(report: Diagnosis) -> bool:
 def budget_terms(history: xr.Dataset, budgets: dict[str, Section]) -> Figure:
     """What each term has added since the start, beside the change and the residual."""
     figure, panels = new_figure(history, "Budgets: accumulated terms", (4.4, 2.6), len(budgets), 2)
-    acting = [
-        term for each in budgets.values() for term, gain in each["terms"].items() if gain != 0
-    ]
-    colours = dict(zip(dict.fromkeys(acting), TERM_COLOURS * 2, strict=False))
+    acting = [term for budget in budgets.values() for term in active_terms(budget)]
+    colours = dict(zip(dict.fromkeys(acting), cycle(TERM_COLOURS)))
     for axes, (name, budget) in zip(panels, budgets.items(), strict=True):
-        series, terms = budget["series"], budget["terms"]
+        series, terms, labels = budget["series"], budget["terms"], active_terms(budget)
         curves = {
-            term.replace("_", " "): (series["terms"][term], {"color": colours[term]})
-            for term in sorted(terms, key=lambda term: -(terms[term] or 0))
-            if terms[term] != 0
+            labels[term]: (series["terms"][term], {"color": colours[term]})
+            for term in sorted(labels, key=lambda term: -(terms[term] or 0))
         }
         curves["change"] = series["change"], {"color": "0.78", "linewidth": 4.5, "zorder": 1.9}
         if budget["residual"] is not None:
@@ -122,7 +122,7 @@ def budget_terms(history: xr.Dataset, budgets: dict[str, Section]) -> Figure:
         box = axes.get_position()
         axes.set_position((box.x0, box.y0, 0.94 * box.width, box.height))
         axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), labelspacing=0.3, handlelength=1.5)
-        title_panel(axes, BUDGETS[name][1], panels)
+        title_panel(axes, budget_title(name), panels)
         if (share := budget["residual_share"]) is not None:
             note = f"residual {number(100 * share, 2)} % of the largest term"
             axes.set_title(note, loc="right", y=1.0, size=8, color="0.35")

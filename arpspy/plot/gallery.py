@@ -7,26 +7,28 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from arpspy.analysis.snapshot import Snapshot, is_contribution
+from arpspy.analysis.species import ARPS_TRACER, BUILT_IN, hydrometeors, tracers
 from arpspy.errors import InputError
 from arpspy.plot import curves, horizontal, selection, surface, vertical
+from arpspy.plot.species import MAX_TRACERS, nonzero_tracers
 
 # The stem of a file's name, and the call that draws its figure.
 Picture = tuple[str, Callable[[], Figure]]
 
 LEADING_FIELDS = ("w", "ptprt", "condensate", "qv", "tke")
-PROFILE_FIELDS = ("pt", "u", "v", "qv", "condensate", "tke", "cc")
+PROFILE_FIELDS = ("pt", "u", "v", "qv", "condensate", "tke")
 TIME_HEIGHT_FIELDS = ("pt", "qv", "speed", "condensate", "tke")
-ICE_RUN_FIELDS = ("qc", "qr", "qi", "qs", "qh", "reflectivity")
 
 
 def default_pictures(state: Snapshot) -> Iterator[Picture]:
     """The figures that the shape of the grid and the fields in the file call for."""
     axes = selection.horizontal_axes(state)
     if not axes:
-        if names := [name for name in PROFILE_FIELDS if name in state]:
+        if names := profile_fields(state):
             records = selection.records_up_to(state.record)
             yield "profiles", partial(curves.profiles, state, records, names)
         names = [name for name in TIME_HEIGHT_FIELDS if name in state]
+        names += tracers(state.history)[:MAX_TRACERS]
         if names and state.record > 0:
             yield "time_height", partial(surface.time_height, state, names)
         return
@@ -35,14 +37,24 @@ def default_pictures(state: Snapshot) -> Iterator[Picture]:
     for name in leading_field(state):
         yield "section", partial(vertical.field_section, state, name, cut)
     yield from _precipitation(state, cut)
-    if "cc" in state and np.any(state["cc"] > 0):
-        plume = selection.cut_through_updraft(state, "cc")
-        yield "tracer", partial(vertical.field_section, state, "cc", plume)
+    for name in nonzero_tracers(state)[:MAX_TRACERS]:
+        stem = "tracer" if name == ARPS_TRACER else f"tracer_{name}"
+        yield stem, partial(_tracer_section, state, name)
     if any(name in state for name in surface.SURFACE_FIELDS):
         yield "surface", partial(surface.surface_fields, state, axes)
     for stem, name in (("surface_rain", "rain"), ("convective_rain", "rainc")):
         if name in state and np.any(state[name]):
             yield stem, _at_ground(state, name)
+
+
+def profile_fields(state: Snapshot) -> list[str]:
+    """Those that a profile shows by default."""
+    return [name for name in PROFILE_FIELDS if name in state] + tracers(state.history)[:MAX_TRACERS]
+
+
+def _tracer_section(state: Snapshot, name: str) -> Figure:
+    own = Snapshot(state.history, state.record)  # so that one tracer is in memory at a time
+    return vertical.field_section(own, name, selection.cut_through_extreme(own, name))
 
 
 def places(
@@ -93,8 +105,10 @@ def _precipitation(state: Snapshot, cut: vertical.GridSection) -> Iterator[Pictu
             yield name, partial(horizontal.field_map, state, name, selection.mid_level(state))
         else:
             yield name, partial(vertical.field_section, state, name, cut)
-    if "qi" in state and any(np.any(state[name] > 0) for name in ("qi", "qs", "qh")):
-        names = [name for name in ICE_RUN_FIELDS if name in state]
+    species = hydrometeors(state.history)
+    # The section already shows all there is of warm rain.
+    if any(np.any(state[s.name] > 0) for s in species if s.frozen or s.name not in BUILT_IN):
+        names = [each.name for each in species] + [name] * (name in state)
         yield "species", partial(vertical.section_panels, state, names, cut)
 
 

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.sampling import on_isentrope
 from arpspy.analysis.snapshot import Snapshot
+from arpspy.analysis.species import hydrometeors
 from arpspy.numerics.projection import map_of_history
 from arpspy.plot import layers
 from arpspy.plot.graticule import add_graticule
@@ -17,9 +18,8 @@ from arpspy.plot.layers import DEFAULT_OPTIONS, KILOMETRE, FieldSlice, PlotOptio
 from arpspy.plot.layout import new_figure, title_panel
 from arpspy.plot.quantities import describe, duration, length, number
 from arpspy.plot.scales import colour_scale, extremes, round_levels, signed_levels
+from arpspy.plot.species import outline_of
 
-RAIN_EDGE = 1.0  # g/kg
-RAIN_COLOUR = "#00803c"
 W_COLOUR = "#d94801"
 RELIEF_COLOUR = "#7b3294"
 MIN_RELIEF = 0.1  # m
@@ -161,9 +161,10 @@ def _isentrope_height(axes: Axes, state: Snapshot, surface: Isentrope) -> None:
 
 
 def _rain_edge(axes: Axes, state: Snapshot, height: Level) -> None:
-    if state.can_contour("qr"):
-        rain = slice_of(state, "qr", height)
-        layers.contour_threshold(axes, rain, RAIN_EDGE, "rain water", RAIN_COLOUR)
+    for species in hydrometeors(state.history):
+        if species.precipitating and not species.frozen and state.can_contour(species.name):
+            outline = outline_of(state.history, species)
+            layers.contour_threshold(axes, slice_of(state, species.name, height), *outline)
 
 
 def wind_of(state: Snapshot, height: Level) -> list[Array]:

@@ -73,8 +73,7 @@ def diagrams(history: xr.Dataset, request: Request, notify: Notify) -> list[Prod
 def profiles(history: xr.Dataset, request: Request, notify: Notify) -> list[Product]:
     """At the time given, or else at up to six."""
     state = selection.state_at(history, request.time, notify)
-    usual = [name for name in gallery.PROFILE_FIELDS if name in state]
-    names = list(dict.fromkeys(request.fields or usual))
+    names = list(dict.fromkeys(request.fields or gallery.profile_fields(state)))
     require(history, names)
     if flat := [name for name in names if gallery.is_surface_field(state, name)]:
         raise InputError(f"{flat[0]} is a surface field, so there is no profile of it")

@@ -10,8 +10,10 @@ import xarray as xr
 from arpspy.analysis.derived import DERIVED
 from arpspy.analysis.history import GRID
 from arpspy.analysis.snapshot import is_contribution
+from arpspy.analysis.species import ARPS_TRACER, hydrometeor, is_tracer
 
 DIVERGING = "RdBu_r"
+CLOUD_COLOURS, PRECIPITATION_COLOURS, TRACER_COLOURS = "PuBu", "YlGnBu", "YlOrBr"
 
 
 class FieldStyle(NamedTuple):
@@ -20,15 +22,15 @@ class FieldStyle(NamedTuple):
     symbol: str
     colours: str | None = None
     amount: bool = False
+    any_range: bool = False  # an amount only if its values look like one: a tracer may be signed
 
 
 STYLES = {
     **{name: FieldStyle(name[0], DIVERGING) for name in ("w", "w_centre")},
     **{name: FieldStyle(name[0]) for name in ("u", "v", "u_centre", "v_centre")},
-    **{name: FieldStyle(name, "PuBu", amount=True) for name in ("qc", "qi", "qs", "condensate")},
-    **{name: FieldStyle(name, "YlGnBu", amount=True) for name in ("qr", "qh", "qv", "rain")},
+    "condensate": FieldStyle("condensate", CLOUD_COLOURS, amount=True),
+    **{name: FieldStyle(name, PRECIPITATION_COLOURS, amount=True) for name in ("qv", "rain")},
     **{name: FieldStyle(name, "YlOrRd", amount=True) for name in ("tke", "kmh", "kmv", "speed")},
-    "cc": FieldStyle("tracer", "YlOrBr", amount=True),
     "rainc": FieldStyle("rain", "YlGnBu", amount=True),
     "rnflx": FieldStyle("Rn"),
     "shflx": FieldStyle("H"),
@@ -77,12 +79,22 @@ def describe(dataset: xr.Dataset, name: str) -> Quantity:
     factor, units = CUSTOMARY_UNITS.get(units, (1.0, units))
     if name in ("p", "pbar"):
         factor, units = 0.01, "hPa"
-    if len(title.partition(" ")[0]) > 2:  # but not "x wind"
+    if len(title.partition(" ")[0]) > 2 and title != name:  # but not "x wind", or a bare name
         title = title[0].upper() + title[1:]
-    style = STYLES.get(name, FieldStyle(name))
+    style = _style(dataset, name)
     if is_contribution(dataset) and name not in GRID:
         style = FieldStyle(f"Δ{style.symbol}", DIVERGING)
     return Quantity(title, typeset(units), factor, style)
+
+
+def _style(dataset: xr.Dataset, name: str) -> FieldStyle:
+    if is_tracer(dataset, name):
+        symbol = "tracer" if name == ARPS_TRACER else name
+        return FieldStyle(symbol, TRACER_COLOURS, amount=True, any_range=True)
+    if species := hydrometeor(dataset, name):
+        colours = PRECIPITATION_COLOURS if species.precipitating else CLOUD_COLOURS
+        return FieldStyle(name, colours, amount=True)
+    return STYLES.get(name, FieldStyle(name))
 
 
 def typeset(units: str) -> str:

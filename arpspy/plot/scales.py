@@ -10,6 +10,7 @@ from arpspy.analysis.interpolation import Array
 from arpspy.plot.quantities import DIVERGING, FieldStyle
 
 WHITE = (1.0, 1.0, 1.0, 1.0)
+UNDERSHOOT = 0.05  # of the maximum: a tracer that falls further below zero is drawn as signed
 
 
 class Scale(NamedTuple):
@@ -45,6 +46,10 @@ def signed_levels(values: Array, bands: int) -> Array:
 def colour_scale(values: Array, style: FieldStyle) -> Scale:
     """Diverging and white about zero for a signed field, and sequential for any other."""
     low, high = extremes(values)
+    if style.any_range and low < -UNDERSHOOT * max(high, 0.0):
+        style = style._replace(colours=DIVERGING)
+    elif style.any_range and low > 0.5 * high:  # such as a potential temperature
+        style = style._replace(amount=False)
     if style.colours == DIVERGING or (style.colours is None and low < 0 < high):
         levels = signed_levels(values, 20)
         half = len(levels) // 2

@@ -141,17 +141,26 @@ def check_isentrope(state: Snapshot, theta: float) -> None:
         raise InputError(f"θ = {theta:g} K is outside the run's range, {low:.5g} to {high:.5g} K")
 
 
-def cut_through_updraft(state: Snapshot, name: str = "w") -> GridSection:
-    """The plane of a 2-D run, or the x-z section through the greatest w or other field.
+def cut_through_updraft(state: Snapshot) -> GridSection:
+    """The plane of a 2-D run, or the x-z section through the greatest w.
 
     Where no air rises or w was not written, the section crosses the middle of the domain.
     """
     if horizontal_axes(state) != "xy":
         return GridSection(horizontal_axes(state), 0)
-    if name not in state or extremes(state[name])[1] <= 0:
+    if "w" not in state or extremes(state["w"])[1] <= 0:
         return GridSection("x", state["y"].size // 2)
-    values = np.where(np.isfinite(state[name]), state[name], 0.0)
+    values = np.where(np.isfinite(state["w"]), state["w"], 0.0)
     return GridSection("x", int(values.max(axis=(0, 2)).argmax()))
+
+
+def cut_through_extreme(state: Snapshot, name: str) -> GridSection:
+    """The plane of a 2-D run, or the x-z section through a field's largest magnitude."""
+    if horizontal_axes(state) != "xy":
+        return GridSection(horizontal_axes(state), 0)
+    size = np.nan_to_num(np.abs(state[name]), posinf=0.0).max(axis=(0, 2))
+    rows = np.flatnonzero(size == size.max())
+    return GridSection("x", int(rows[len(rows) // 2]))
 
 
 def _span(values: Array) -> str:

@@ -1,6 +1,7 @@
 """Time series of a run's extremes and totals."""
 
 from collections.abc import Callable, Sequence
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -9,20 +10,23 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from arpspy.analysis.history import open_history, open_statistics
-from arpspy.analysis.snapshot import Snapshot
+from arpspy.analysis.snapshot import Snapshot, spelling_in
+from arpspy.analysis.species import BUILT_IN, hydrometeors, tracers
 from arpspy.config.report import suggestion
 from arpspy.errors import InputError
 from arpspy.plot.layout import new_figure, title_panel
 from arpspy.plot.quantities import SUPERSCRIPTS, describe
 from arpspy.plot.scales import extremes
+from arpspy.plot.species import MAX_TRACERS, species_colours
 
-SPECIES = {"qr": "rain water", "qc": "cloud water", "qi": "cloud ice", "qs": "snow", "qh": "hail"}
-# Each panel: its title, its symbol, and its series with their names in the legend.
+# A panel's title, its symbol, and its series with their names in the legend.
+SeriesPanel = tuple[str, str, dict[str, str]]
+MIXING_RATIOS: SeriesPanel = ("Maximum mixing ratio", "q", {})  # of a run's own hydrometeors
 PANELS = (
     ("Vertical velocity", "w", {"wmax": "maximum", "wmin": "minimum"}),
     ("Potential temperature perturbation", "θ′", {"ptmax": "maximum", "ptmin": "minimum"}),
     ("Pressure perturbation", "p′", {"pmax": "maximum", "pmin": "minimum"}),
-    ("Maximum mixing ratio", "q", {f"{name}max": label for name, label in SPECIES.items()}),
+    MIXING_RATIOS,
     ("Maximum vertical vorticity", "ζ", {"vorux": "aloft", "vorlx": "low levels"}),
     ("Accumulated rain", "rain", {"rain_total": "grid scale", "rainc_total": "convective"}),
     ("x wind", "u", {"umax": "maximum", "umin": "minimum"}),
@@ -33,7 +37,7 @@ COLOURS = ("#b2182b", "#2166ac", "#00a6d6", "#7b3294", "#e6a000")
 # Okabe and Ito's colours, which readers with any colour vision can tell apart.
 RUN_COLOURS = ("#1a1a1a", "#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 RUN_DASHES = ("solid", "dashed", "dotted", "dashdot")
-FIELD_OF_SERIES = {"pt": "ptprt", "p": "pprt"} | {name: name for name in (*"uvw", *SPECIES)}
+FIELD_OF_SERIES = {"pt": "ptprt", "p": "pprt", "u": "u", "v": "v", "w": "w"}
 
 
 def statistics_of(path: Path, history: xr.Dataset, notify: Callable[[str], None]) -> xr.Dataset:
@@ -49,12 +53,14 @@ def statistics_of(path: Path, history: xr.Dataset, notify: Callable[[str], None]
 def extremes_of_records(history: xr.Dataset) -> xr.Dataset:
     """The series that a history alone can give, for a run whose statistics are missing."""
     series = xr.Dataset(coords={"time": history["time"]})
-    for prefix, name in FIELD_OF_SERIES.items():
+    prefixes = FIELD_OF_SERIES | {each.name: each.name for each in hydrometeors(history)}
+    prefixes |= {f"{name}_": name for name in tracers(history)}
+    for prefix, name in prefixes.items():
         if name in history:
             fields = (Snapshot(history, record)[name] for record in range(history.sizes["time"]))
             lows, highs = np.transpose([(field.min(), field.max()) for field in fields])
-            series[f"{prefix}min"] = ("time", lows, _titled(history[name], "least"))
-            series[f"{prefix}max"] = ("time", highs, _titled(history[name], "greatest"))
+            series[f"{prefix}min"] = ("time", lows, _titled(history[name], "minimum"))
+            series[f"{prefix}max"] = ("time", highs, _titled(history[name], "maximum"))
     return series
 
 
@@ -62,24 +68,48 @@ def _titled(field: xr.DataArray, extreme: str) -> dict[str, str]:
     return field.attrs | {"long_name": f"{extreme} {field.attrs.get('long_name', field.name)}"}
 
 
-def has_series(statistics: xr.Dataset) -> bool:
-    return statistics.sizes["time"] > 1 and any(
-        name in statistics for _, _, curves in PANELS for name in curves
-    )
+def has_series(history: xr.Dataset, statistics: xr.Dataset) -> bool:
+    return statistics.sizes["time"] > 1 and bool(_standard_panels(history, statistics))
+
+
+def tracers_with_series(history: xr.Dataset, statistics: xr.Dataset) -> list[str]:
+    found = [name for name in tracers(history) if f"{name}_max" in statistics]
+    return found[:MAX_TRACERS] if statistics.sizes["time"] > 1 else []
 
 
 def time_series(history: xr.Dataset, statistics: xr.Dataset) -> Figure:
     """The first six panels that have something to show; the first alone for air at rest."""
-    present = [
-        (title, symbol, {name: label for name, label in curves.items() if name in statistics})
-        for title, symbol, curves in PANELS
-        if any(name in statistics for name in curves)
-    ]
+    present = _standard_panels(history, statistics)
     active = [panel for panel in present if any(statistics[name].any() for name in panel[2])]
-    shown = active[:MAX_PANELS] or present[:1]
-    figure, panels = new_figure(
-        history, "Time series", (3.9, 2.0), len(shown), 2, colour_bars=False
-    )
+    return _panels(history, statistics, "Time series", active[:MAX_PANELS] or present[:1])
+
+
+def tracer_series(history: xr.Dataset, statistics: xr.Dataset) -> Figure:
+    """A panel for each tracer, with its extremes."""
+    shown = [
+        (describe(history, name).title, name, {f"{name}_max": "maximum", f"{name}_min": "minimum"})
+        for name in tracers_with_series(history, statistics)
+    ]
+    return _panels(history, statistics, "Time series of tracers", shown)
+
+
+def _standard_panels(history: xr.Dataset, statistics: xr.Dataset) -> list[SeriesPanel]:
+    """Those with any series in the statistics, which have hydrometeors that a history may lack."""
+    species = (*BUILT_IN.values(), *hydrometeors(history))
+    maxima = {f"{each.name}max": each.label for each in species}
+    panels = []
+    for panel in PANELS:
+        title, symbol, curves = (*panel[:2], maxima) if panel is MIXING_RATIOS else panel
+        if held := {name: label for name, label in curves.items() if name in statistics}:
+            panels.append((title, symbol, held))
+    return panels
+
+
+def _panels(
+    history: xr.Dataset, statistics: xr.Dataset, subject: str, shown: list[SeriesPanel]
+) -> Figure:
+    own_colours = {f"{name}max": colour for name, colour in species_colours(history).items()}
+    figure, panels = new_figure(history, subject, (3.9, 2.0), len(shown), 2, colour_bars=False)
     seconds = statistics["time"].values
     unit, size = time_unit(seconds[-1])
     marker = "o" if seconds.size < 15 else ""
@@ -87,10 +117,11 @@ def time_series(history: xr.Dataset, statistics: xr.Dataset) -> Figure:
         quantity = describe(statistics, next(iter(curves)))
         values = quantity.factor * np.array([statistics[name] for name in curves], dtype=float)
         power, units = power_of_ten(extremes(np.abs(values))[1], quantity.units)
-        for row, label, colour in zip(values / power, curves.values(), COLOURS, strict=False):
+        for row, (name, label), usual in zip(values / power, curves.items(), cycle(COLOURS)):
+            colour = own_colours.get(name, usual)
             axes.plot(seconds / size, row, color=colour, label=label, marker=marker, ms=3)
         axes.ticklabel_format(style="plain")
-        axes.set(xlabel=f"time ({unit})", ylabel=f"{symbol} ({units})")
+        axes.set(xlabel=f"time ({unit})", ylabel=f"{symbol} ({units.strip()})" if units else symbol)
         axes.set_xlim(seconds[0] / size, seconds[-1] / size)
         axes.grid(color="0.9")
         title_panel(axes, title, panels)
@@ -109,6 +140,7 @@ def several_runs(
             titles.add(str(history.attrs.get("title", "")))
             statistics = statistics_of(path, history, notify)
         offered = [str(name) for name in statistics if statistics[name].dims == ("time",)]
+        names = [spelling_in(statistics, name) for name in names]
         for name in names:
             if name not in offered:
                 hint = suggestion(name, offered) or "."

@@ -7,24 +7,16 @@ from matplotlib.figure import Figure
 
 from arpspy.analysis.interpolation import Array, midpoints, to_heights
 from arpspy.analysis.snapshot import Snapshot
+from arpspy.analysis.species import hydrometeors
 from arpspy.plot import layers
 from arpspy.plot.cross_sections import GridSection as GridSection
 from arpspy.plot.cross_sections import LineSection
-from arpspy.plot.horizontal import RAIN_COLOUR, RAIN_EDGE
 from arpspy.plot.layers import DEFAULT_OPTIONS, KILOMETRE, FieldSlice, PlotOptions
 from arpspy.plot.layout import new_figure, title_panel
 from arpspy.plot.quantities import FieldStyle, Quantity, describe, duration, length, number
 from arpspy.plot.scales import colour_scale, extremes, round_levels
+from arpspy.plot.species import outline_of
 
-CLOUD_EDGE = 0.1  # g/kg
-# The species that a section outlines: the amount in g/kg, the name in the key, and the colour.
-EDGES = {
-    "qc": (CLOUD_EDGE, "cloud water", "black"),
-    "qr": (RAIN_EDGE, "rain water", RAIN_COLOUR),
-    "qi": (CLOUD_EDGE, "cloud ice", "#00a6d6"),
-    "qs": (RAIN_EDGE, "snow", "#7b3294"),
-    "qh": (RAIN_EDGE, "hail", "#e6a000"),
-}
 MIN_TRUE_ASPECT = 0.2  # a section flatter than this is stretched upward
 MIN_VISIBLE_RELIEF = 0.005  # of the section's depth
 GROUND_COLOUR = "#4d4034"
@@ -44,7 +36,7 @@ def field_section(
     cut: GridSection | LineSection,
     options: PlotOptions = DEFAULT_OPTIONS,
 ) -> Figure:
-    """A field with isentropes and the edges of its water; on a line or to scale, the wind too."""
+    """A field with isentropes and hydrometeor outlines; on a line or to scale, the wind too."""
     width = float(np.clip(3.8 / drawn_aspect(state, cut), 4.0, 9.5))
     size = (width, width * drawn_aspect(state, cut))
     figure, (axes,) = new_figure(state.history, _subject(state, cut, options), size)
@@ -53,9 +45,10 @@ def field_section(
     title_panel(axes, plane.quantity.title, [axes])
     if interval := isentrope_interval(state, cut, options):
         _isentropes(axes, slice_of(state, "pt", cut), interval, options.labelled)
-    for species, edge in EDGES.items():
-        if state.can_contour(species):
-            layers.contour_threshold(axes, slice_of(state, species, cut), *edge)
+    for species in hydrometeors(state.history):
+        if state.can_contour(species.name):
+            outline = outline_of(state.history, species)
+            layers.contour_threshold(axes, slice_of(state, species.name, cut), *outline)
     if options.streamlines:
         _streamlines(axes, state, cut)
     elif isinstance(cut, LineSection) or _true_aspect(state, cut) == drawn_aspect(state, cut):

@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 
 from arpspy.analysis.history import open_history
 from arpspy.analysis.same_grid import require_same_grid
-from arpspy.analysis.snapshot import Snapshot
+from arpspy.analysis.snapshot import Snapshot, spelling_in
+from arpspy.analysis.species import tracers
 from arpspy.errors import InputError, OutputError
 from arpspy.formats.atomic_write import write_whole
 from arpspy.io.pictures import list_picture, picture_folder
@@ -19,6 +20,7 @@ from arpspy.plot import comparison, gallery, products, selection, series, surfac
 from arpspy.plot.animation import Animation
 from arpspy.plot.layout import styled
 from arpspy.plot.request import Request as Request
+from arpspy.plot.species import MAX_TRACERS
 from arpspy.plot.trajectory_plots import TrajectoryCsv
 
 
@@ -56,6 +58,7 @@ def _plan(
     if kind == "series":
         return products.time_series([path, *request.others], request, notify)
     history = files.enter_context(open_history(path))
+    request = request._replace(fields=tuple(spelling_in(history, name) for name in request.fields))
     if request.against is not None:
         other = files.enter_context(open_history(request.against))
         return _plan_comparison(history, other, request, notify)
@@ -63,6 +66,8 @@ def _plan(
         return products.OF_HISTORY[kind](history, request, notify)
     state = selection.state_at(history, request.time, notify)
     pictures = list(gallery.default_pictures(state))
+    if (count := len(tracers(history))) > MAX_TRACERS:
+        notify(f"At most {MAX_TRACERS} of the {count} tracers are drawn; --field draws any other")
     if request.time is not None:
         return [(stem + products.moment(state), draw) for stem, draw in pictures]
     if selection.is_steady(history):
@@ -70,7 +75,11 @@ def _plan(
     statistics = series.statistics_of(path, history, notify)
     if means := surface.means_in_time(state, statistics):
         pictures.insert(0, ("energy_budget", partial(surface.budget, history, means)))
-    if series.has_series(statistics):
+    if series.tracers_with_series(history, statistics):
+        pictures.insert(
+            0, ("series_of_tracers", partial(series.tracer_series, history, statistics))
+        )
+    if series.has_series(history, statistics):
         pictures.insert(0, ("time_series", partial(series.time_series, history, statistics)))
     return pictures
 

@@ -19,10 +19,20 @@ FIELDS = {
 }
 DRY = ("u", "v", "w", "ptprt", "pprt")
 LID = 12000.0
+TRACER = {"tracer": 1}
+GRAUPEL = {
+    "hydrometeor": "ice", "precipitating": 1, "units": "kg kg-1",
+    "long_name": "graupel mixing ratio",
+}  # fmt: skip
 
 
-def write_history(path, nx=12, ny=10, nz=8, times=(0, 600), slope=0.0, without=(), **fields):
-    """Cells 1 km wide over ground at z = slope x. Each field is a number or f(t, x, y, z)."""
+def write_history(
+    path, nx=12, ny=10, nz=8, times=(0, 600), slope=0.0, without=(), attributes=None, **fields
+):
+    """Cells 1 km wide over ground at z = slope x. Each field is a number or f(t, x, y, z).
+
+    `attributes` declares further fields, which are 3-D unless they have one called `surface`.
+    """
     grid = xr.Dataset(coords={"time": np.array(times, dtype=float)})
     for axis, count, step in (("x", nx, 1000.0), ("y", ny, 1000.0), ("z", nz, LID / nz)):
         grid.coords[axis] = step * (np.arange(count) + 0.5)
@@ -48,8 +58,10 @@ def write_history(path, nx=12, ny=10, nz=8, times=(0, 600), slope=0.0, without=(
     ):
         grid[name] = sample(field, dimensions)
     for name, field in (dict.fromkeys(DRY, 0.0) | fields).items():
-        dimensions, units = FIELDS[name]
+        own = (attributes or {}).get(name)
+        dimensions, units = FIELDS[name] if own is None else (CENTRES["surface" in own :], "1")
         grid[name] = sample(field, ("time", *dimensions)).assign_attrs(units=units, long_name=name)
+        grid[name].attrs |= own or {}
     grid["time"].attrs["units"] = "seconds since 1977-05-20 21:00:00"
     grid.attrs = {"title": r"A $\bad{ θ title$", "arpspy_format": 1}
     history = grid.drop_vars(without)

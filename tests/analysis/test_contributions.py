@@ -75,7 +75,7 @@ def test_a_contribution_is_drawn_as_a_difference(hill_and_water):
     _, parts = hill_and_water
     joint = parts["hill+water"]
     assert joint.attrs["title"].endswith("Joint contribution of hill and water")
-    assert describe(joint, "qc").style == ("Δqc", DIVERGING, False)
+    assert describe(joint, "qc").style == ("Δqc", DIVERGING, False, False)
     assert describe(parts["base"], "qc").style.amount
     assert "temperature" in Snapshot(parts["base"], 0)
     assert not Snapshot(joint, 0)["uprt"].any()

@@ -14,7 +14,7 @@ def test_a_signed_scale_is_round_and_white_about_zero(values):
     assert f"{levels[-1] - levels[-2]:e}"[:4] in ("1.00", "2.00", "5.00")
 
 
-@pytest.mark.parametrize("name", ["qr", "pt"])
+@pytest.mark.parametrize("name", ["qv", "pt"])
 @pytest.mark.parametrize("values", [[0, 0], [300, 300], [0.2, 37]])
 def test_a_sequential_scale_covers_the_values(name, values):
     levels, colours, _ = colour_scale(np.array(values, dtype=float), STYLES[name])

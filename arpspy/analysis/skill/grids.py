@@ -19,10 +19,11 @@ from arpspy.analysis.skill.observations import (
 from arpspy.analysis.skill.quality_control import convert
 from arpspy.analysis.skill.stations import sole_time
 from arpspy.analysis.snapshot import Snapshot, require
+from arpspy.analysis.species import RAIN_WATER
 from arpspy.errors import InputError
 from arpspy.numerics.projection import GRID_MAPPING
 
-USUAL_FIELDS = ("u", "v", "w", "ptprt", "qr", "rain")
+USUAL_FIELDS = ("u", "v", "w", "ptprt", RAIN_WATER, "rain")
 AXES = {
     "x": "x x_stag easting projection_x_coordinate",
     "y": "y y_stag northing projection_y_coordinate",

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from arpspy.analysis.derived import DERIVED
 from arpspy.analysis.interpolation import Array
-from arpspy.analysis.skill.quality_control import field_values, is_code, units_of
-from arpspy.analysis.snapshot import missing_fields
+from arpspy.analysis.skill.quality_control import field_values, is_code
+from arpspy.analysis.snapshot import missing_fields, spelling_in
 from arpspy.errors import InputError
 from arpspy.numerics.projection import map_of_history
 
@@ -54,6 +54,7 @@ class ReadOptions(NamedTuple):
             if name == plain_name(source):
                 return field
         field = next((f for f, others in ALIASES.items() if name in others.split()), name)
+        field = spelling_in(history, field)
         if self.fields.get(field):
             return None
         stored = field in history.data_vars and "time" in history[field].dims
@@ -66,9 +67,9 @@ class ReadOptions(NamedTuple):
         codes = [code for code in self.missing if re.fullmatch(r"[-+]?\d+(\.\d*)?(e.?\d+)?", code)]
         values = np.where(is_code(values, tuple(map(float, codes))), np.nan, values)
         if self.events_only:
-            return field_values(values, "", "", "", where)
+            return field_values(values, "", history, "", where)
         unit = self.units.get(field, unit)
-        return field_values(values, unit, field, units_of(history, field), where)
+        return field_values(values, unit, history, field, where)
 
 
 class Locations(NamedTuple):

@@ -6,15 +6,17 @@ from numpy.typing import NDArray
 
 from arpspy.analysis.derived import DERIVED
 from arpspy.analysis.interpolation import Array
+from arpspy.analysis.species import hydrometeor
 from arpspy.config.text import excerpt
 from arpspy.errors import InputError
 from arpspy.formats.units import BY_TARGET, Conversion, choices, conversion_to
 
 # Generous bounds, in the run's units, and the unit that values beyond them are most often in.
+MIXING_RATIO_RANGE = (-1e-3, 0.06, "g/kg")
 RANGES = {
     **dict.fromkeys(("temperature", "tsfc", "tdeep"), (150.0, 370.0, "degC")),
     **dict.fromkeys(("pt", "theta_e"), (150.0, 3000.0, "degC")),
-    **dict.fromkeys(("qv", "qc", "qr", "qi", "qs", "qh", "condensate"), (-1e-3, 0.06, "g/kg")),
+    **dict.fromkeys(("qv", "condensate"), MIXING_RATIO_RANGE),
     **dict.fromkeys(("u", "v", "w"), (-150.0, 150.0, "cm/s")),
     **dict.fromkeys(("rain", "rainc"), (-1e-3, 5000.0, "mm")),
     "speed": (0.0, 150.0, "km/h"),
@@ -51,10 +53,15 @@ def is_code(values: Array, codes: tuple[float, ...]) -> NDArray[np.bool_]:
         return np.isin(values.astype(np.float32), np.array(codes, np.float32))
 
 
-def field_values(values: Array, unit: str, field: str, target: str, where: str) -> Array:
-    """Observed values in the run's unit, with NaN for missing ones. Impossible ones are refused."""
+def field_values(values: Array, unit: str, history: xr.Dataset, field: str, where: str) -> Array:
+    """Observed values in the run's unit, with NaN for missing ones. Impossible ones are refused.
+
+    With no `field`, the values are of another quantity, and only missing ones are found.
+    """
+    target = units_of(history, field) if field else ""
     converted = convert(values, unit, target, where, field)
-    least, most, usual = RANGES.get(field, (-1e15, 1e15, target))
+    default = MIXING_RATIO_RANGE if hydrometeor(history, field) else (-1e15, 1e15, target)
+    least, most, usual = RANGES.get(field, default)
     impossible = (converted < least) | (converted > most)
     missing = is_code(values, MISSING_CODES) | ~(np.abs(values) < 1e19)
     missing |= is_code(values, DOUBTFUL_CODES) & (impossible | (target not in LARGE_UNITS))

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from dataclasses import asdict, dataclass, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 import xarray as xr
@@ -27,9 +27,11 @@ from arpspy.analysis.skill.measures import round_thresholds
 from arpspy.analysis.skill.mrbp import Agreement
 from arpspy.analysis.skill.observations import Observations, ReadOptions
 from arpspy.analysis.skill.stations import read_stations
-from arpspy.analysis.snapshot import require
+from arpspy.analysis.snapshot import require, spelling_in
 from arpspy.errors import InputError
 from arpspy.io.arps_names import seems_from_arps
+
+Value = TypeVar("Value")
 
 NETCDF_SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 MEASURED = ("x", "y", "z", "height", "agl", "time", "speed", "direction")
@@ -101,8 +103,8 @@ def score(
     """
     chosen = [entry.partition("=") for entry in ([fields] if isinstance(fields, str) else fields)]
     options = ReadOptions(
-        fields={field.strip().lower(): source.strip() for field, _, source in chosen},
-        units={name.lower(): unit for name, unit in (units or {}).items()},
+        fields={field.strip(): source.strip() for field, _, source in chosen},
+        units=units or {},
         missing=tuple(str(code).lower() for code in missing),
         decimal=decimal,
         dates=dates,
@@ -113,6 +115,12 @@ def score(
     _check_options(options, shift, sample, observed_threshold)
     path = Path(observations)
     with open_history(run) as history, ExitStack() as files:
+        options = options._replace(
+            fields=_respelt(history, options.fields), units=_respelt(history, options.units)
+        )
+        if isinstance(thresholds, Mapping):
+            thresholds = _respelt(history, thresholds)
+        vectors = [[spelling_in(history, name) for name in group] for group in vectors]
         require(history, options.fields)
         if fixed := [f for f in options.fields if f in history and "time" not in history[f].dims]:
             raise InputError(f"--field: {fixed[0]} is part of the grid or base state, not a result")
@@ -143,6 +151,10 @@ def score(
             {",".join(group): pairs.agreement(sample) for group, pairs in groups.items()},
             source.notes + list(_notes(model, accumulators, sample)),
         )
+
+
+def _respelt(history: xr.Dataset, by_field: Mapping[str, Value]) -> dict[str, Value]:
+    return {spelling_in(history, name): value for name, value in by_field.items()}
 
 
 def _check_options(options: ReadOptions, shift: int, sample: int, threshold: float | None) -> None:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arpspy.config.settings import Settings
+from arpspy.model.registry import field_table
 from arpspy.numerics.interpolation import Interpolation
 from arpspy.preprocessing.preparation.base_state import MeanProfiles, hydrostatic_perturbation
 from arpspy.preprocessing.preparation.sources.columns import Array, SourceColumns
@@ -52,9 +53,8 @@ class Perturbations(NamedTuple):
 
 
 def species(settings: Settings) -> tuple[str, ...]:
-    """The hydrometeors of a run."""
-    scheme = settings.microphysics
-    return ("qc",) * scheme.moist + ("qr",) * scheme.rains + ("qi", "qs", "qh") * scheme.has_ice
+    """The hydrometeors of a run, by their names in a history."""
+    return tuple(spec.history_name for spec in field_table(settings).hydrometeors)
 
 
 def interpolate_thermodynamics(

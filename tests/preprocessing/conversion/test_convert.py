@@ -67,6 +67,15 @@ def test_there_and_back(made, tmp_path):
         assert np.array_equal(own[name], back[name])
 
 
+def test_graupel_is_still_condensate_in_the_files_of_arps(made, tmp_path):
+    history = arpspy.open_history(made / "tiny.netgrdbas").load()
+    for name, value in (("qv", 0.0), ("qc", 1e-3), ("qg", 2e-3)):
+        history[name] = 0 * history["ptprt"] + value
+    history.to_netcdf(tmp_path / "own.nc", format="NETCDF3_64BIT")
+    base, *_ = arpspy.convert(tmp_path / "own.nc")
+    assert arpspy.open_history(base, "condensate")["condensate"].values == pytest.approx(3e-3)
+
+
 def test_a_binary_boundary_file_needs_its_input_to_become_netcdf(made, tmp_path):
     source = made / "tiny.19770520.210040"
     with pytest.raises(InputError, match="--input"):

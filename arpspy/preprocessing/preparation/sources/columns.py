@@ -47,7 +47,7 @@ class SourceColumns:
     w_height: Array | None = None
     # The heights of "u" and "v", which on its faces a parent holds midway between its cells'.
     wind_height: Mapping[str, Array] = field(default_factory=dict)
-    # By ARPS's names: qc, qr, qi, qs and qh.
+    # The mixing ratios of hydrometeors, by their names in the parent's history.
     water: Mapping[str, Array] = field(default_factory=dict)
     # By ARPS's names: ptbar, pbar, qvbar, ubar and vbar, at `height`. The wind is along the grid.
     base: Mapping[str, Array] = field(default_factory=dict)

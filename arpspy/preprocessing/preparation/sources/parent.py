@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from arpspy.analysis.history import open_history
 from arpspy.analysis.interpolation import midpoints
 from arpspy.analysis.run_settings import settings_of, sides_of
+from arpspy.analysis.species import hydrometeors
 from arpspy.config.options.boundaries import Side
 from arpspy.config.options.land import WATER_SOIL, has_ground
 from arpspy.errors import InputError
@@ -29,7 +30,6 @@ from arpspy.preprocessing.preparation.sources.source_grid import extent
 from arpspy.thermodynamics.moist_air import exner_from_pressure
 
 NEEDED = ("u", "v", "w", "ptprt", "pprt", "ptbar", "pbar")
-WATER = ("qc", "qr", "qi", "qs", "qh")
 BASE = ("ptbar", "pbar", "qvbar", "ubar", "vbar")
 SOIL = {
     "tsfc": "tsfc",
@@ -91,7 +91,7 @@ class Parent(DataSource):
             w=fields("w"),
             w_height=fields("zp"),
             wind_height={"u": fields.face_height("x"), "v": fields.face_height("y")},
-            water={name: fields.water(name) for name in WATER if name in fields.history},
+            water={each.name: fields.water(each.name) for each in hydrometeors(fields.history)},
             base=base,
         )
 

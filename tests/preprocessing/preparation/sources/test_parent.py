@@ -93,6 +93,14 @@ def test_between_its_points_a_parabola_is_exact_and_water_stays_positive(history
 
 
 @pytest.mark.long
+def test_a_parent_gives_every_hydrometeor_but_no_tracer(history, tmp_path):
+    history["qg"] = history["qr"].assign_attrs(hydrometeor="ice", precipitating=1)
+    history["smoke"] = history["qr"].assign_attrs(tracer=1)
+    water = parent_of(history, tmp_path).columns_at(LAST, [3500.0], [2500.0]).water
+    assert list(water) == ["qr", "qg"]
+    np.testing.assert_allclose(water["qg"][:, 0], history["qg"][-1, :, 2, 3])
+
+
 def test_a_periodic_run_with_no_map_is_read_by_x_and_y(tmp_path):
     arpspy.run(write_tiny(tmp_path), dirname=str(tmp_path), tstop=40.0, pt0ctrx=2000.0)
     parent = open_source(tmp_path / "tiny.nc")

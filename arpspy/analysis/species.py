@@ -1,0 +1,62 @@
+"""Which hydrometeors and passive tracers a history holds.
+
+A variable says what it is by its attributes: `hydrometeor` ("liquid" or "ice") with
+`precipitating`, or `tracer`. In files without these, ARPS's usual names tell.
+"""
+
+from typing import NamedTuple
+
+import xarray as xr
+
+from arpspy.physics.microphysics.species import CLOUD, HYDROMETEORS, RAIN
+from arpspy.state.fields import Water
+
+CLOUD_WATER, RAIN_WATER = CLOUD.history_name, RAIN.history_name
+ARPS_TRACER = "cc"
+
+
+class HydrometeorField(NamedTuple):
+    name: str  # of its mixing ratio in the history
+    label: str
+    frozen: bool
+    precipitating: bool
+
+
+BUILT_IN = {
+    spec.history_name: HydrometeorField(
+        spec.history_name, spec.label, spec.water is Water.ICE, spec.precipitating
+    )
+    for spec in HYDROMETEORS
+}
+
+
+def hydrometeor(history: xr.Dataset, name: str) -> HydrometeorField | None:
+    """None unless the history holds the variable, and it is a hydrometeor's mixing ratio."""
+    if name not in history.variables:
+        return None
+    attributes = history.variables[name].attrs
+    if phase := attributes.get("hydrometeor"):
+        label = str(attributes.get("long_name", name)).removesuffix(" mixing ratio")
+        return HydrometeorField(name, label, phase == "ice", bool(attributes.get("precipitating")))
+    return None if attributes.get("tracer") else BUILT_IN.get(name)
+
+
+def hydrometeors(history: xr.Dataset) -> list[HydrometeorField]:
+    """The built-in ones first, so that a sum does not depend on the order in the file."""
+    names = dict.fromkeys([*BUILT_IN, *map(str, history.data_vars)])
+    return [found for name in names if (found := hydrometeor(history, name))]
+
+
+def has_precipitation(history: xr.Dataset) -> bool:
+    return any(species.precipitating for species in hydrometeors(history))
+
+
+def is_tracer(history: xr.Dataset, name: str) -> bool:
+    if name not in history.variables:
+        return False
+    return bool(history.variables[name].attrs.get("tracer", name == ARPS_TRACER))
+
+
+def tracers(history: xr.Dataset) -> list[str]:
+    """Their names, in the order of the file."""
+    return [name for name in map(str, history.data_vars) if is_tracer(history, name)]
