@@ -2,6 +2,7 @@
 
 import re
 from functools import cache
+from typing import Any
 
 from arpspy.config.options.declare import Option
 from arpspy.config.settings import Settings
@@ -112,7 +113,7 @@ BUILT_IN = (*PHYSICS, *DYNAMICS)
 
 def option_table(extensions: Extensions = NO_EXTENSIONS) -> OptionTable:
     """Every key of a namelist. A replacement for a built-in scheme may share keys with it."""
-    kinds = dict.fromkeys(p.options for p in BUILT_IN if p.options)
+    kinds: dict[Any, None] = dict.fromkeys(p.options for p in BUILT_IN if p.options)
     for process in extensions.processes:
         if process.options and process.options not in kinds:
             taken = make_table(tuple(kinds)).options
