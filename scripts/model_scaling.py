@@ -39,16 +39,16 @@ class Loopback(Communicator):
         self.counts["reductions"] += 1
         return counts
 
-    def connect(self, parcels: Sequence[HaloMessage]) -> Callable[[], None]:
-        sent = {parcel.outgoing_tag: parcel.outgoing for parcel in parcels}
+    def connect(self, messages: Sequence[HaloMessage]) -> Callable[[], None]:
+        sent = {message.outgoing_tag: message.outgoing for message in messages}
 
-        def swap() -> None:
+        def exchange() -> None:
             self.counts["swaps"] += 1
-            for parcel in parcels:
-                parcel.incoming[...] = sent.get(parcel.incoming_tag, parcel.outgoing)
-                self.counts.update(messages=1, bytes=parcel.outgoing.nbytes)
+            for message in messages:
+                message.incoming[...] = sent.get(message.incoming_tag, message.outgoing)
+                self.counts.update(messages=1, bytes=message.outgoing.nbytes)
 
-        return swap
+        return exchange
 
 
 def step_one_tile(case: Case, ranks: int) -> tuple[str, float, Counter[str]]:

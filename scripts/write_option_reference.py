@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from arpspy.config.options.declare import Option
-from arpspy.config.options.dormant import DORMANT
+from arpspy.config.options.ignored import IGNORED_OPTIONS
 from arpspy.config.options.names import DROPPED, GROUPS, RENAMED
 from arpspy.config.printing import choices, described, limits, literal
 from arpspy.config.table import members
@@ -53,7 +53,7 @@ def page() -> str:
     lines = [INTRODUCTION]
     for group in GROUPS:
         rows = [row(option) for option in option_table().active.values() if option.group == group]
-        idle = [f"`{o.key}`" for o in DORMANT if o.group == group and not o.notice]
+        idle = [f"`{o.key}`" for o in IGNORED_OPTIONS if o.group == group and not o.notice]
         lines += [f"## &{group}", ""]
         if rows:
             lines += ["| Key | Meaning | Default | Unit | Values |", "|---|---|---|---|---|"]
@@ -61,7 +61,7 @@ def page() -> str:
         if idle:
             lines += [f"Accepted, with no effect: {', '.join(idle)}.", ""]
     lines += ["## Keys that get a notice", "", "| Key | Notice |", "|---|---|"]
-    lines += [f"| `{o.key}`, unless 0 | {o.notice} |" for o in DORMANT if o.notice]
+    lines += [f"| `{o.key}`, unless 0 | {o.notice} |" for o in IGNORED_OPTIONS if o.notice]
     lines += [f"| `{old}` | an old spelling of `{new}` |" for old, (new, _) in RENAMED.items()]
     lines += [f"| `{old}` | an old key, not read; {reason} |" for old, reason in DROPPED.items()]
     return "\n".join(lines) + "\n"

@@ -12,16 +12,16 @@ import click
 import pytest
 from click.testing import CliRunner
 
-from arpspy.case.loading import LEAST_COVER, load_case
+from arpspy.case.loading import MIN_SOUNDING_COVER, load_case
 from arpspy.cli import main
 from arpspy.cli.case import read_overrides
-from arpspy.config.given import Given
 from arpspy.config.namelist import Scanner
+from arpspy.config.namelist_values import NamelistValues
 from arpspy.config.printing import format_namelist
 from arpspy.config.report import Report
 from arpspy.config.shipped import shipped_inputs, shipped_templates
-from arpspy.config.soundings.rows import MOST_ROWS
-from arpspy.config.text import LARGEST_FILE
+from arpspy.config.soundings.rows import MAX_ROWS
+from arpspy.config.text import MAX_FILE_BYTES
 from arpspy.errors import InputError
 from arpspy.experiments.factors.design import read_states
 from arpspy.experiments.sweep.members import combine
@@ -57,7 +57,7 @@ def is_run(page, example):
 
 
 def check_keys(*overrides):
-    given = Given("manual", Report(), option_table())
+    given = NamelistValues("manual", Report(), option_table())
     for keys in overrides:
         given.override(keys)
     given.report.raise_problems()
@@ -111,7 +111,7 @@ def check_command(words):
 
 
 def check_namelist(text):
-    given = Given("manual", Report(), option_table())
+    given = NamelistValues("manual", Report(), option_table())
     for assignment in Scanner(given.report, given.table).read(text, given.source):
         given.assign(assignment)
     given.report.raise_problems()
@@ -195,7 +195,11 @@ def test_a_wrong_command_is_seen(line):
 
 def test_the_limits_are_those_of_the_readers():
     text = (ROOT / "docs/own-case.md").read_text(encoding="utf-8")
-    for limit in (f"| {LARGEST_FILE // 2**20} MiB |", f"| {MOST_ROWS:,} |", f" {LEAST_COVER:.0%} "):
+    for limit in (
+        f"| {MAX_FILE_BYTES // 2**20} MiB |",
+        f"| {MAX_ROWS:,} |",
+        f" {MIN_SOUNDING_COVER:.0%} ",
+    ):
         assert limit in text
 
 

@@ -11,10 +11,10 @@ from arpspy.analysis.linear_problem import coriolis_parameter, mirror_at_walls, 
 from arpspy.analysis.run_settings import is_boussinesq, settings_of, sides_of
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.config.options.boundaries import Side
-from arpspy.config.options.domain import Ground
+from arpspy.config.options.domain import TerrainKind
 from arpspy.errors import InputError
 from arpspy.theory.linear import linear_wave
-from arpspy.theory.upstream import OfHeight, Upstream
+from arpspy.theory.upstream import HeightFunction, Upstream
 from arpspy.thermodynamics import moist_air
 
 MAX_COLUMNS = 10_000  # beyond which the linear solution would take over a minute
@@ -47,7 +47,7 @@ def linear_drag(state: Snapshot, heights: Array) -> LinearDrag:
         raise InputError(f"the grid has over {MAX_COLUMNS:,} columns; `arpspy linear` solves it")
     if settings and not settings.equations.buoyancy:
         raise InputError("the run has no buoyancy")
-    analytic = settings and settings.terrain.kind != Ground.FILE
+    analytic = settings and settings.terrain.kind != TerrainKind.FILE
     plain = float(state["z_stag"][0]) if analytic else plain_at_sides(terrain)
     ground = min(plain, float(terrain.min()))
     vapour = state.get("qvbar", 0.0)
@@ -86,7 +86,7 @@ def _spacing(state: Snapshot, axis: str) -> float:
     return float(np.diff(state[f"{axis}_stag"]).mean())
 
 
-def _profile(state: Snapshot, field: Array) -> OfHeight:
+def _profile(state: Snapshot, field: Array) -> HeightFunction:
     """Over the lowest terrain, and extrapolated linearly beyond its ends."""
     line = make_interp_spline(
         state.lowest_terrain_column(state["height"]), state.lowest_terrain_column(field), k=1

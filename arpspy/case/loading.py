@@ -11,14 +11,14 @@ from typing import TypeVar
 from arpspy.config.arps_attributes import require_same_grid
 from arpspy.config.checks.cross_check import clearance, cross_check
 from arpspy.config.elevation import Elevation, read_terrain
-from arpspy.config.given import OVERRIDE, Given
 from arpspy.config.namelist import Scanner
+from arpspy.config.namelist_values import OVERRIDE, NamelistValues
 from arpspy.config.notices import add_notices
-from arpspy.config.options.domain import Ground
-from arpspy.config.options.land import Properties, SoilStart, has_ground, starts_from_files
-from arpspy.config.options.start import Atmosphere, Source
+from arpspy.config.options.domain import TerrainKind
+from arpspy.config.options.land import Properties, SoilStart, has_land_surface, starts_from_files
+from arpspy.config.options.start import BaseStateKind, InitialSource
 from arpspy.config.printing import format_namelist
-from arpspy.config.report import Findings, Place, Report
+from arpspy.config.report import Findings, Location, Report
 from arpspy.config.resolve import resolve
 from arpspy.config.settings import Settings
 from arpspy.config.shipped import find_file
@@ -46,7 +46,7 @@ from arpspy.state.fields import FieldTable
 __all__ = ["Case", "format_namelist", "load_case", "make_settings", "recorded_settings"]
 
 # The share of the domain's depth that a sounding must reach. Above it, its top row holds.
-LEAST_COVER = 0.6
+MIN_SOUNDING_COVER = 0.6
 MAP_TOLERANCE = 1e-4  # degrees; files hold single precision
 
 T = TypeVar("T")
@@ -82,7 +82,7 @@ def load_case(
     given = _read_given(path, option_table(extensions))
     given.override(overrides)
     start_files = _open_start_files(given, path)
-    settings = _settle(given, {}, extensions)
+    settings = _resolve_and_check(given, {}, extensions)
     if settings.start.from_files:
         elevation, sounding = _load_base_file(start_files, settings, given)
     else:
@@ -95,7 +95,7 @@ def load_case(
     for process in extensions.processes:
         if not process.is_active(settings):
             message = f"{process.__name__} does nothing: its is_active() is false for this input"
-            given.report.notice(Place(str(path)), message)
+            given.report.notice(Location(str(path)), message)
     notices = tuple(given.report.notices)
     return Case(settings, sounding, notices, path, elevation, surface_map, start_files, extensions)
 
@@ -103,15 +103,15 @@ def load_case(
 def load_keys(path: Path, overrides: Mapping[str, object]) -> tuple[Settings, dict[str, object]]:
     """An input's settings, and the keys that were given, without the files that it names."""
     given = _read_given(path, option_table())
-    settings = _settle(given, overrides)
+    settings = _resolve_and_check(given, overrides)
     given.report.raise_problems()
     return settings, given.values
 
 
 def make_settings(**keys: object) -> Settings:
     """Settings from namelist keys, with the checks and the overrides that a file gets."""
-    given = Given(OVERRIDE.source, Report(), option_table())
-    settings = _settle(given, keys)
+    given = NamelistValues(OVERRIDE.source, Report(), option_table())
+    settings = _resolve_and_check(given, keys)
     given.report.raise_problems()
     return settings
 
@@ -127,23 +127,25 @@ def recorded_settings(namelist: str, source: Path, table: OptionTable | None = N
     return settings
 
 
-def _scan(namelist: str, source: Path, table: OptionTable, recorded: bool = False) -> Given:
-    given = Given(str(source), Report(), table)
+def _scan(
+    namelist: str, source: Path, table: OptionTable, recorded: bool = False
+) -> NamelistValues:
+    given = NamelistValues(str(source), Report(), table)
     for assignment in Scanner(given.report, table).read(namelist, given.source):
         if not (recorded and assignment.group == "arpspy" and assignment.key not in table.options):
             given.assign(assignment)
     return given
 
 
-def _read_given(path: Path, table: OptionTable) -> Given:
+def _read_given(path: Path, table: OptionTable) -> NamelistValues:
     given = _scan(read_text(path), path, table)
     if not given.values:
         given.report.raise_problems()
     return given
 
 
-def _settle(
-    given: Given, overrides: Mapping[str, object], extensions: Extensions = NO_EXTENSIONS
+def _resolve_and_check(
+    given: NamelistValues, overrides: Mapping[str, object], extensions: Extensions = NO_EXTENSIONS
 ) -> Settings:
     given.override(overrides)
     settings = resolve(given)
@@ -156,7 +158,7 @@ def _process_notices(settings: Settings, extensions: Extensions) -> Findings:
         yield from process.notices(settings)
 
 
-def _open_start_files(given: Given, beside: Path) -> StartFiles | None:
+def _open_start_files(given: NamelistValues, beside: Path) -> StartFiles | None:
     """Open them, and give the keys the values that the files set."""
     start, report = resolve(replace(given, report=Report())).start, given.report
     if not start.from_files:
@@ -168,7 +170,7 @@ def _open_start_files(given: Given, beside: Path) -> StartFiles | None:
             report.notice(given.place(key), f"{key} becomes {value:g}, as in {start.base_file}")
         if key not in given.values or abs(given.values[key] - value) > MAP_TOLERANCE:
             given.values[key] = value
-    if start.source == Source.HISTORY:
+    if start.source == InitialSource.HISTORY:
         read, place = partial(open_history_file, given=given), given.place("inifile", "initopt")
         if not (history := _read_named("inifile", start.initial_file, beside, read, report, place)):
             return None
@@ -176,9 +178,9 @@ def _open_start_files(given: Given, beside: Path) -> StartFiles | None:
 
 
 def _load_base_file(
-    files: StartFiles | None, settings: Settings, given: Given
+    files: StartFiles | None, settings: Settings, given: NamelistValues
 ) -> tuple[Elevation | None, Sounding | None]:
-    if files is None or given.report.spoiled:
+    if files is None or given.report.invalid_keys:
         return None, None
     for key, file in (("inigbf", files.base), ("inifile", files.history)):
         try:
@@ -191,10 +193,10 @@ def _load_base_file(
     return elevation, sounding_of(files.base, elevation, settings)
 
 
-def _load_elevation(settings: Settings, given: Given, beside: Path) -> Elevation | None:
+def _load_elevation(settings: Settings, given: NamelistValues, beside: Path) -> Elevation | None:
     terrain, report, place = settings.terrain, given.report, given.place("terndta", "ternopt")
     relied_on = {"terndta", "terrain_variable", "nx", "ny", "nz", "dx", "dy", "dz", "runmod"}
-    if terrain.kind != Ground.FILE or report.spoiled & relied_on:
+    if terrain.kind != TerrainKind.FILE or report.invalid_keys & relied_on:
         return None
     read = partial(read_terrain, settings=settings)
     elevation = _read_named("terndta", terrain.file, beside, read, report, place)
@@ -207,13 +209,13 @@ def _load_elevation(settings: Settings, given: Given, beside: Path) -> Elevation
 
 
 def _load_surface_map(
-    settings: Settings, given: Given, beside: Path, files: StartFiles | None
+    settings: Settings, given: NamelistValues, beside: Path, files: StartFiles | None
 ) -> SurfaceMap | None:
     """With the soil's initial state, where that comes from files."""
     land, report, place = settings.land, given.report, given.place("sfcdtfl", "sfcdat")
     relied_on = {"sfcdtfl", "soilinfl", "nx", "ny", "dx", "dy", "dz", "dzmin", "runmod"}
     lost = settings.start.from_files and files is None
-    if not has_ground(settings) or report.spoiled & relied_on or lost:
+    if not has_land_surface(settings) or report.invalid_keys & relied_on or lost:
         return None
     surface_map = None
     if land.source != Properties.KEYS:
@@ -231,7 +233,7 @@ def _load_surface_map(
 
 
 def _load_soil(
-    surface_map: SurfaceMap | None, settings: Settings, given: Given, beside: Path,
+    surface_map: SurfaceMap | None, settings: Settings, given: NamelistValues, beside: Path,
     files: StartFiles | None,
 ) -> SurfaceMap | None:  # fmt: skip
     # A branch has no use for the air of inifile, but its snow still comes from there.
@@ -249,7 +251,7 @@ def _load_soil(
 
 
 def _read_named(
-    key: str, name: str, beside: Path, read: Callable[[Path], T], report: Report, place: Place
+    key: str, name: str, beside: Path, read: Callable[[Path], T], report: Report, place: Location
 ) -> T | None:
     """Read the file that a key names, or report why not."""
     path = find_file(name, beside)
@@ -264,10 +266,10 @@ def _read_named(
         return None
 
 
-def _load_sounding(settings: Settings, given: Given, beside: Path) -> Sounding | None:
+def _load_sounding(settings: Settings, given: NamelistValues, beside: Path) -> Sounding | None:
     start, report, place = settings.start, given.report, given.place("sndfile", "inibasopt")
-    needed = start.atmosphere == Atmosphere.SOUNDING
-    if not needed or report.spoiled & {"sndfile", "inibasopt"}:
+    needed = start.atmosphere == BaseStateKind.SOUNDING
+    if not needed or report.invalid_keys & {"sndfile", "inibasopt"}:
         return None
     path = find_file(start.sounding_file, beside)
     if path is None:
@@ -280,17 +282,17 @@ def _load_sounding(settings: Settings, given: Given, beside: Path) -> Sounding |
         raise InputError(*report.lines(), *error.problems) from None
     if sounding.account:
         report.notice(place, f"sndfile: {path} {sounding.account}")
-    if not report.spoiled & {"nz", "dz", "zrefsfc"}:
+    if not report.invalid_keys & {"nz", "dz", "zrefsfc"}:
         _check_cover(sounding, settings, given)
     return sounding
 
 
-def _check_cover(sounding: Sounding, settings: Settings, given: Given) -> None:
+def _check_cover(sounding: Sounding, settings: Settings, given: NamelistValues) -> None:
     domain, place = settings.domain, given.place("sndfile", "nz")
     bottom, top = sounding.height[0], sounding.height[-1]
     ground, lid = domain.reference_height, domain.lid_height
     ends = f"sndfile: {sounding.path} ends at {top:.0f} m"
-    if top < ground + LEAST_COVER * domain.depth:
+    if top < ground + MIN_SOUNDING_COVER * domain.depth:
         message = f"{ends}, far below the lid at {lid:g} m; add rows, or lower nz or dz"
         given.report.problem(place, message)
     elif top < lid - domain.dz / 2:

@@ -18,7 +18,7 @@ from arpspy.cli.run import run
 from arpspy.cli.score import score
 from arpspy.cli.sweep import sweep
 from arpspy.cli.validate import validate
-from arpspy.config.text import harmless
+from arpspy.config.text import sanitised
 from arpspy.errors import ArpspyError, InputError, OutputError, UnstableError
 from arpspy.version import __version__
 
@@ -38,7 +38,7 @@ class Commands(click.Group):
             return super().invoke(ctx)
         except ArpspyError as error:
             problems = error.problems if isinstance(error, InputError) else [str(error)]
-            lines = [f"error: {harmless(problem)}" for problem in problems]
+            lines = [f"error: {sanitised(problem)}" for problem in problems]
             code = next((code for kind, code in EXIT_CODES.items() if isinstance(error, kind)), 1)
         except MemoryError:
             lines, code = ["error: out of memory; lower nx, ny or nz"], EXIT_CODES[InputError]
@@ -49,14 +49,14 @@ class Commands(click.Group):
         raise _failure(ctx, lambda: click.echo("\n".join(lines), err=True), code)
 
 
-def _failure(ctx: click.Context, tell: Callable[[], None], code: int) -> click.exceptions.Exit:
+def _failure(ctx: click.Context, report: Callable[[], None], code: int) -> click.exceptions.Exit:
     """Only `run` joins the other processes of a launch; any other command speaks for itself."""
     if ctx.invoked_subcommand == "run":
         from arpspy.parallel.launcher import report_failure
 
-        report_failure(tell, code)
+        report_failure(report, code)
     else:
-        tell()
+        report()
     return click.exceptions.Exit(code)
 
 

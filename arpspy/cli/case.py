@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from arpspy.cli.folders import folder_option
-from arpspy.config.text import harmless
+from arpspy.config.text import sanitised
 from arpspy.errors import InputError
 
 if TYPE_CHECKING:
@@ -81,4 +81,4 @@ def summary(case: "Case", timed: bool = True) -> str:
 
 
 def row(label: str, text: object) -> str:
-    return harmless(f"{label:10}{text}")
+    return sanitised(f"{label:10}{text}")

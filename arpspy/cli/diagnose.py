@@ -48,7 +48,7 @@ def diagnose(
 
     from arpspy.analysis import diagnosis
     from arpspy.analysis.history import open_history
-    from arpspy.formats.atomic_write import write_whole
+    from arpspy.formats.atomic_write import write_atomically
     from arpspy.io.paths import make_folder
     from arpspy.plot.diagnosis import write_diagnosis
     from arpspy.plot.selection import state_at
@@ -66,7 +66,9 @@ def diagnose(
         show_table(("Measure", f"At {state.time:g} s"), rows, ("Measure",))
         if json_path:
             verb = "replaces the earlier" if json_path.exists() else "is in"
-            write_whole(json_path, [json.dumps(report, indent=1, allow_nan=False).encode(), b"\n"])
+            write_atomically(
+                json_path, [json.dumps(report, indent=1, allow_nan=False).encode(), b"\n"]
+            )
             click.echo(f"\nThe full report {verb} {json_path}")
         folder = output or picture_folder(history)
         if drawn := list(write_diagnosis(report, state, folder)):

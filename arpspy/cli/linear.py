@@ -20,7 +20,7 @@ def linear(path: Path, output: Path | None, assignments: tuple[str, ...], overwr
     click.echo(summary(case, timed=False))
 
     from arpspy.io.paths import claim, clear, linear_path, result_paths
-    from arpspy.simulation.steady import SteadyWave
+    from arpspy.simulation.linear_solution import SteadyWave
 
     steady, target = SteadyWave(case), linear_path(case, output)
     for notice in (*case.notices, *steady.notices()):

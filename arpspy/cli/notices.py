@@ -2,8 +2,8 @@
 
 import click
 
-from arpspy.config.text import harmless
+from arpspy.config.text import sanitised
 
 
 def notify(text: str) -> None:
-    click.echo(f"notice: {harmless(text)}", err=True)
+    click.echo(f"notice: {sanitised(text)}", err=True)

@@ -7,7 +7,7 @@ import click
 
 from arpspy.cli.folders import pictures_option
 from arpspy.cli.plot_values import height, names, place, point, points, seconds, section
-from arpspy.config.text import harmless
+from arpspy.config.text import sanitised
 from arpspy.io.pictures import picture_folder
 
 
@@ -90,7 +90,7 @@ def plot(files: tuple[Path, ...], output: Path | None, **choices: Any) -> None:
     history, request = files[0], Request(others=files[1:], **choices)
     folder = output or picture_folder(history)
     for picture in write_pictures(
-        history, folder, request, lambda text: click.echo(harmless(text), err=True)
+        history, folder, request, lambda text: click.echo(sanitised(text), err=True)
     ):
         click.echo(f"  {picture.name}")
     click.echo(f"The pictures are in {folder}")

@@ -87,9 +87,9 @@ def compilation_notice() -> Iterator[None]:
     from arpspy.jit import announcing
 
     @functools.cache
-    def tell() -> None:
+    def report() -> None:
         if launched_communicator().is_root:
             print(COMPILING, flush=True)  # click.echo would write across the bar
 
-    with announcing(tell):
+    with announcing(report):
         yield

@@ -20,9 +20,9 @@ from arpspy.cli.case import (
     set_option,
     summary,
 )
-from arpspy.config.text import command_line, harmless
+from arpspy.config.text import command_line, sanitised
 from arpspy.parallel.launcher import launched_communicator
-from arpspy.simulation.stopping import Stopper, read_walltime
+from arpspy.simulation.stopping import StopMonitor, read_walltime
 
 if TYPE_CHECKING:
     from arpspy.simulation.simulation import Simulation
@@ -32,7 +32,7 @@ STOPPED = 75  # early, with a checkpoint
 
 class _Echo(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        click.echo(harmless(record.getMessage()), err=True)
+        click.echo(sanitised(record.getMessage()), err=True)
 
 
 ECHO = _Echo()
@@ -60,9 +60,9 @@ def run(
     timings: bool,
 ) -> None:
     """Run an input file."""
-    with Stopper(math.inf if walltime is None else read_walltime(walltime)) as stopper:
-        stopper.listen(alone=launched_communicator().size == 1)
-        _spare_the_collector()
+    with StopMonitor(math.inf if walltime is None else read_walltime(walltime)) as stop_monitor:
+        stop_monitor.listen(alone=launched_communicator().size == 1)
+        _reduce_garbage_collection()
         logging.getLogger("arpspy").addHandler(ECHO)
         case = read_case(path, assignments, plugins)
 
@@ -75,12 +75,12 @@ def run(
         ) as simulation:
             _say(summary(simulation.case))
             with compilation_notice(), showing_timings(simulation) if timings else nullcontext():
-                if not _run_to_end(simulation, stopper):
+                if not _run_to_end(simulation, stop_monitor):
                     return
-        _say_finished(simulation, output, time.monotonic() - stopper.began)
+        _say_finished(simulation, output, time.monotonic() - stop_monitor.began)
 
 
-def _run_to_end(simulation: "Simulation", stopper: Stopper) -> bool:
+def _run_to_end(simulation: "Simulation", stop_monitor: StopMonitor) -> bool:
     """Whether there was anything to do. It takes at least one step, so that short jobs get on."""
     from arpspy.cli.progress import reporting
     from arpspy.grid.decomposition import choose_decomposition
@@ -100,7 +100,7 @@ def _run_to_end(simulation: "Simulation", stopper: Stopper) -> bool:
             simulation.step()
             if simulation.finished:
                 return True
-            if communicator.any(bool(reason := stopper.reason(simulation.checkpoint_seconds))):
+            if communicator.any(bool(reason := stop_monitor.reason(simulation.checkpoint_seconds))):
                 break
     checkpoint, reason = simulation.checkpoint(), next(filter(None, communicator.gather(reason)))
     _say(f"Stopped by {reason} at t = {simulation.time:g} s, with the checkpoint {checkpoint}")
@@ -110,7 +110,7 @@ def _run_to_end(simulation: "Simulation", stopper: Stopper) -> bool:
 
 def _say_finished(simulation: "Simulation", output: Path | None, seconds: float) -> None:
     from arpspy.cli.progress import clock_text
-    from arpspy.io.arps_listing import Listing
+    from arpspy.io.arps_manifest import ArpsManifest
     from arpspy.io.paths import result_paths
 
     paths = result_paths(simulation.case, output)
@@ -118,7 +118,7 @@ def _say_finished(simulation: "Simulation", output: Path | None, seconds: float)
     _say(f"Finished in {clock_text(seconds)}.")
     if names:
         _say(f"The results are in {paths.folder.absolute()}: {names}")
-    if listed := Listing(simulation.case, paths).entries:
+    if listed := ArpsManifest(simulation.case, paths).entries:
         _say(f"With them, in ARPS's layouts: {listed[0].name} and {len(listed) - 1} more")
     if simulation.history_path:
         _say(f"Draw them with: arpspy plot {command_line(paths.history)}")
@@ -129,7 +129,7 @@ def _say(text: str) -> None:
         click.echo(text)
 
 
-def _spare_the_collector() -> None:
+def _reduce_garbage_collection() -> None:
     """Imports and compiling make many lasting objects, and searching them for garbage is slow."""
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

@@ -81,7 +81,7 @@ def score(
     OBSERVATIONS is a CSV of station values, a gridded NetCDF file or a history.
     """
     from arpspy.analysis.skill import scoring
-    from arpspy.formats.atomic_write import write_whole
+    from arpspy.formats.atomic_write import write_atomically
     from arpspy.io.paths import make_folder
     from arpspy.io.spreadsheet import csv_text
 
@@ -92,10 +92,12 @@ def score(
     for target in targets:
         make_folder(target.parent)
     if json_path:
-        write_whole(json_path, [json.dumps(result.as_dict(), indent=1, allow_nan=False).encode()])
+        write_atomically(
+            json_path, [json.dumps(result.as_dict(), indent=1, allow_nan=False).encode()]
+        )
         click.echo(f"The scores are in {json_path}")
     if pairs:
-        write_whole(pairs, (csv_text([row]).encode() for row in result.pair_rows()))
+        write_atomically(pairs, (csv_text([row]).encode() for row in result.pair_rows()))
         click.echo(f"The pairs are in {pairs}")
     if file_format != "none":
         from arpspy.plot.skill import write_skill

@@ -16,7 +16,7 @@ from arpspy.cli.folders import folder_option
 from arpspy.cli.run import ECHO, STOPPED
 
 if TYPE_CHECKING:
-    from arpspy.experiments.sweep.summary import Row
+    from arpspy.experiments.sweep.summary import SummaryRow
 
 # By a member's status. The first that any member has decides.
 EXIT_CODES = {
@@ -83,9 +83,9 @@ def sweep(
     began = time.monotonic()
     deadline = began + prepare(listing, overwrite, index, walltime)
 
-    from arpspy.experiments.sweep.family import list_sweep, run_sweep
-    from arpspy.experiments.sweep.ledger import SUMMARY
+    from arpspy.experiments.sweep.manifest import SUMMARY
     from arpspy.experiments.sweep.members import combine
+    from arpspy.experiments.sweep.scheduler import list_sweep, run_sweep
 
     shared = read_overrides(assignments)
     members = combine(variations, fixed=shared)
@@ -114,7 +114,7 @@ def prepare(listing: bool, overwrite: bool, index: int | None, walltime: str | N
     return math.inf if walltime is None else read_walltime(walltime)
 
 
-def finish(rows: Sequence["Row"], overwrite: bool) -> NoReturn:
+def finish(rows: Sequence["SummaryRow"], overwrite: bool) -> NoReturn:
     statuses = {row.status for row in rows}
     code = next((code for status, code in EXIT_CODES.items() if status in statuses), 0)
     if code == STOPPED:
@@ -122,20 +122,20 @@ def finish(rows: Sequence["Row"], overwrite: bool) -> NoReturn:
     raise click.exceptions.Exit(code)
 
 
-def show_change(began: float, row: "Row") -> None:
+def show_change(began: float, row: "SummaryRow") -> None:
     from arpspy.cli.progress import clock_text
 
     click.echo(f"{clock_text(time.monotonic() - began)}  {row.status:8}  {row.member.name}")
 
 
-def show_listing(rows: Sequence["Row"], named: bool = False) -> None:
+def show_listing(rows: Sequence["SummaryRow"], named: bool = False) -> None:
     show_rows(rows, named)
     click.echo(f"For a job array, the indices are 0-{len(rows) - 1}.")
 
 
-def show_rows(rows: Sequence["Row"], named: bool = False) -> None:
+def show_rows(rows: Sequence["SummaryRow"], named: bool = False) -> None:
     from arpspy.cli.tables import show_table
-    from arpspy.config.text import excerpt, harmless
+    from arpspy.config.text import excerpt, sanitised
     from arpspy.experiments.sweep.summary import tabulate
 
     # In a sweep a member's name repeats its values, and a column with no figures says nothing.
@@ -145,6 +145,6 @@ def show_rows(rows: Sequence["Row"], named: bool = False) -> None:
     show_table(headings, cells, folded=headings)
     for row in rows:
         if row.cause:
-            click.echo(f"{row.member.name}: {harmless(row.cause)}")
+            click.echo(f"{row.member.name}: {sanitised(row.cause)}")
     counts = Counter(row.status for row in rows)
     click.echo(", ".join(f"{count} {status}" for status, count in counts.items()) + ".")

@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
-from arpspy.config.text import harmless
+from arpspy.config.text import sanitised
 
 LOG_WIDTH = 1000  # so that no row of a log is folded
 
@@ -21,12 +21,12 @@ def show_table(
     colours: Mapping[str, str] = MappingProxyType({}),
 ) -> None:
     columns = (
-        Column(Text(harmless(name)), no_wrap=name not in folded, overflow="fold")
+        Column(Text(sanitised(name)), no_wrap=name not in folded, overflow="fold")
         for name in headings
     )
     table = Table(*columns, box=None, pad_edge=False)
     for row in rows:
-        table.add_row(*(Text(harmless(text), colours.get(text, "")) for text in row))
+        table.add_row(*(Text(sanitised(text), colours.get(text, "")) for text in row))
     console = Console(width=None if sys.stdout.isatty() else LOG_WIDTH)
     with console.capture() as capture:
         console.print(table)

@@ -10,9 +10,9 @@ from arpspy.parallel.launcher import launched_communicator
 
 if TYPE_CHECKING:
     from arpspy.simulation.simulation import Simulation
-    from arpspy.simulation.timings import Line
+    from arpspy.simulation.timings import TimingRow
 
-LEAST_SHARE = 0.01  # of a step, for a kernel to be listed
+MIN_SHARE = 0.01  # of a step, for a kernel to be listed
 
 
 @contextmanager
@@ -25,7 +25,7 @@ def showing_timings(simulation: "Simulation") -> Iterator[None]:
     domain, communicator = simulation.case.settings.domain, launched_communicator()
     timings = Timings(domain.cells_x * domain.cells_y * domain.cells_z / communicator.size)
     simulation.add_callback(timings.lap)
-    with profiling(timings.meter):
+    with profiling(timings.record):
         yield
     if not communicator.is_root:
         return
@@ -35,11 +35,11 @@ def showing_timings(simulation: "Simulation") -> Iterator[None]:
     click.echo()
     show_table(("Part", "ns per cell", "Share"), (_row(line)[:3] for line in timings.parts()), ())
     click.echo()
-    kernels = (line for line in timings.kernels() if line.share >= LEAST_SHARE)
+    kernels = (line for line in timings.kernels() if line.share >= MIN_SHARE)
     show_table(("Kernel", "ns per cell", "Share", "GB/s"), map(_row, kernels), ())
     click.echo()
 
 
-def _row(line: "Line") -> tuple[str, ...]:
+def _row(line: "TimingRow") -> tuple[str, ...]:
     traffic = f"{line.traffic / 1e9:4.0f}" if line.traffic else ""
     return line.name, f"{line.nanoseconds:11.1f}", f"{line.share:5.0%}", traffic

@@ -16,7 +16,7 @@ from arpspy.formats.arps_files.file import ArpsFile
 from arpspy.formats.arps_files.kinds import INITIAL_TIME_FORMAT, Kind, Sizes
 
 METRES_IN_A_DEGREE = 111_000.0
-LEAST_ANGLE = 1.0e-4  # degrees: a few roundings of a longitude in single precision
+MIN_ANGLE = 1.0e-4  # degrees: a few roundings of a longitude in single precision
 SHIFT_TOLERANCE = 0.01  # of a cell
 # The keys of the map, by their attributes. Any other attribute is its key in capitals.
 MAP_KEYS = {
@@ -86,7 +86,7 @@ def require_same_grid(file: ArpsFile, settings: Settings) -> None:
     ours = arps_attributes(settings, Kind.BOUNDARY)
     pairs += [
         (MAP_KEYS.get(name, name.lower()), file.attributes[name], ours[name])
-        for name in _telling(settings, file.kind)
+        for name in _grid_attributes(settings, file.kind)
         if name in file.attributes and not _agree(name, file.attributes[name], ours[name], settings)
     ]
     if pairs:
@@ -94,7 +94,7 @@ def require_same_grid(file: ArpsFile, settings: Settings) -> None:
         raise InputError(f"{file.path} lies on another grid: {found}")
 
 
-def _telling(settings: Settings, content: Kind) -> Iterator[str]:
+def _grid_attributes(settings: Settings, content: Kind) -> Iterator[str]:
     """The attributes that shape this grid. A run with no map may borrow ground from anywhere."""
     domain, kind = settings.domain, settings.projection.kind
     yield from ["DX"] * domain.varies_in_x + ["DY"] * domain.varies_in_y
@@ -115,7 +115,7 @@ def _agree(name: str, theirs: float, ours: float, settings: Settings) -> bool:
     domain = settings.domain
     if name.startswith(("CTR", "TRUE")):
         shift = SHIFT_TOLERANCE * min(domain.dx, domain.dy) / METRES_IN_A_DEGREE
-        return abs((theirs - ours + 180) % 360 - 180) <= max(shift, LEAST_ANGLE)
+        return abs((theirs - ours + 180) % 360 - 180) <= max(shift, MIN_ANGLE)
     if name == "MAPPROJ":  # the true latitude tells the hemisphere
         return abs(theirs) == abs(ours)
     # All values that reach beyond the lid mean the same.

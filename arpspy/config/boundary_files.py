@@ -15,8 +15,8 @@ from arpspy.formats.arps_files.file import ArpsFile
 from arpspy.formats.arps_files.kinds import Kind
 from arpspy.formats.arps_files.reading import open_arps
 
-MOST_FILES = 100_000
-MOST_NAMED = 3
+MAX_FILES = 100_000
+MAX_NAMED = 3
 
 
 class BoundaryFile(NamedTuple):
@@ -37,15 +37,15 @@ def find_boundary_files(settings: Settings, beside: Path) -> tuple[BoundaryFile,
     offset = (forcing.first_date - origin).total_seconds()
     first = math.floor((time.start - offset) / forcing.interval) + (not settings.start.branches)
     last = max(first, math.ceil((time.stop - offset) / forcing.interval - 1e-9))
-    if last - first > MOST_FILES:
-        raise InputError(f"{beside}: tintvebd: the run would need over {MOST_FILES} boundary files")
+    if last - first > MAX_FILES:
+        raise InputError(f"{beside}: tintvebd: the run would need over {MAX_FILES} boundary files")
     times = [offset + n * forcing.interval for n in range(first, last + 1)]
     names = [boundary_name(settings, origin + timedelta(seconds=t)) for t in times]
     paths = [find_file(name, beside) or find_file(f"{name}.gz", beside) for name in names]
     if absent := [name for name, path in zip(names, paths, strict=True) if path is None]:
-        more = f" and {len(absent) - MOST_NAMED} more" * (len(absent) > MOST_NAMED)
+        more = f" and {len(absent) - MAX_NAMED} more" * (len(absent) > MAX_NAMED)
         raise InputError(
-            f"{beside}: exbcname: there is no {', '.join(absent[:MOST_NAMED])}{more} in the "
+            f"{beside}: exbcname: there is no {', '.join(absent[:MAX_NAMED])}{more} in the "
             "working folder or beside the input. The sides need a file every tintvebd = "
             f"{forcing.interval} s from tinitebd, until one reaches tstop = {time.stop:g} s"
         )

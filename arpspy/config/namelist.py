@@ -9,15 +9,15 @@ from collections.abc import Iterator, Set
 from dataclasses import dataclass, field
 
 from arpspy.config.options.names import DROPPED, FOREIGN_GROUPS, GROUPS, NESTING_GROUPS, RENAMED
-from arpspy.config.report import Place, Report, suggestion
+from arpspy.config.report import Location, Report, suggestion
 from arpspy.config.table import OptionTable
 from arpspy.config.text import QUOTED, excerpt
 from arpspy.errors import InputError
 
 # ARPS's sample input has 3665 lines, of at most 99 characters.
-MOST_LINES = 100_000
-LONGEST_LINE = 10_000
-MOST_TOKENS = 100_000  # keys, values, commas and comments, in all the groups together
+MAX_LINES = 100_000
+MAX_LINE_LENGTH = 10_000
+MAX_TOKENS = 100_000  # keys, values, commas and comments, in all the groups together
 
 KEY = r"(?P<name>[A-Za-z]\w*+)\s*+(?:\((?P<subscript>[^()=\n]{0,40})\)\s*+)?"
 _ASSIGNED = re.compile(rf"(?:^|,)\s*+{KEY}=")
@@ -43,7 +43,7 @@ class Assignment:
     """`key(subscript) = words`, where an empty word leaves its element as it is."""
 
     key: str
-    place: Place
+    place: Location
     group: str = ""
     subscript: str = ""
     words: list[str] = field(default_factory=list)
@@ -57,9 +57,9 @@ class Scanner:
         self.known = frozenset((*table.options, *RENAMED, *DROPPED))
         self.report = report
         self.assignments: list[Assignment] = []
-        self.opened: dict[str, Place] = {}
-        self.mentioned: dict[str, Place] = {}  # groups that seem to open amid prose
-        self.introduced: dict[str, Place] = {}  # the group whose name began the last sentence
+        self.opened: dict[str, Location] = {}
+        self.mentioned: dict[str, Location] = {}  # groups that seem to open amid prose
+        self.introduced: dict[str, Location] = {}  # the group whose name began the last sentence
         self.group = ""  # the group being read
         self.skipped = ""  # the group being passed over
         self.current: Assignment | None = None
@@ -71,7 +71,7 @@ class Scanner:
         # An equals sign that begins a line belongs to the key that ends the line before.
         text = re.sub(r"(?m)^([^!\n]*[\w)])[ \t]*\n[ \t]*=(?!=)", "\\1=\n", text)
         for number, line in enumerate(text.split("\n"), start=1):
-            place = Place(source, number)
+            place = Location(source, number)
             while line:
                 line = self._read_group(line, place) if self.group else self._prose(line, place)
         if self.group:
@@ -82,10 +82,12 @@ class Scanner:
                     place, f"&{name} must begin its line, and key = value follow it"
                 )
         if not self.opened:
-            self.report.problem(Place(source), "holds none of ARPS's groups, such as &grid ... /")
+            self.report.problem(
+                Location(source), "holds none of ARPS's groups, such as &grid ... /"
+            )
         return self.assignments
 
-    def _prose(self, line: str, place: Place) -> str:
+    def _prose(self, line: str, place: Location) -> str:
         """Pass over text between groups. Return the rest of the line if a group opens in it."""
         opening = _OPENING.match(line)
         name = opening[1].lower() if opening else ""
@@ -114,7 +116,7 @@ class Scanner:
             self.skipped = ""
         return ""
 
-    def _look_for_strays(self, code: str, closes: bool, place: Place) -> None:
+    def _look_for_strays(self, code: str, closes: bool, place: Location) -> None:
         """A key outside ARPS's groups does nothing, which its writer should know."""
         marked = code.startswith(("&", "$", "＆"))
         key = next(
@@ -133,12 +135,12 @@ class Scanner:
             self.mentioned |= self.introduced
             self.report.notice(place, f"{key} stands outside any group, so it is not read")
 
-    def _read_group(self, line: str, place: Place) -> str:
+    def _read_group(self, line: str, place: Location) -> str:
         """Read a line of the open group. Return what follows, if the group ends in it."""
         for token in _TOKEN.finditer(line):
             self.token_count += 1
-            if self.token_count > MOST_TOKENS:
-                raise InputError(f"{place}: the groups hold over {MOST_TOKENS} keys and values")
+            if self.token_count > MAX_TOKENS:
+                raise InputError(f"{place}: the groups hold over {MAX_TOKENS} keys and values")
             if token["key"]:
                 key, subscript = token["name"].lower(), token["subscript"] or ""
                 self.current, self.value_is_due = (
@@ -153,7 +155,7 @@ class Scanner:
             elif token["value"] or token["word"]:
                 self._add(token, place)
             elif token["unclosed"]:
-                self._spoil(place, f"the quotes do not pair up in {excerpt(token[0])}")
+                self._reject(place, f"the quotes do not pair up in {excerpt(token[0])}")
             elif token["opening"]:
                 self._leave_unclosed()
                 return line[token.start() :]
@@ -162,23 +164,23 @@ class Scanner:
                 return line[token.end() :]
         return ""
 
-    def _add(self, token: re.Match[str], place: Place) -> None:
+    def _add(self, token: re.Match[str], place: Location) -> None:
         word, line = token[0], token.string
         name = word.lower().partition("(")[0].rstrip(":")
         begins_line = name.isidentifier() and name != "nan" and not line[: token.start()].strip()
         if (name in self.known or begins_line) and not (self.current and not self.current.words):
             self.current = Assignment(name, place)
-            self._spoil(place, "expected = after it")
+            self._reject(place, "expected = after it")
         elif self.current:
             self.current.words.append(word)
             if joined := _JOINED.match(line, token.start()):
                 self.current.joined = excerpt(joined[0])
         else:
             self.current = Assignment("", place)
-            self._spoil(place, f"expected key = value, found {excerpt(word)}")
+            self._reject(place, f"expected key = value, found {excerpt(word)}")
         self.value_is_due = False
 
-    def _ends_group(self, end: re.Match[str], place: Place) -> bool:
+    def _ends_group(self, end: re.Match[str], place: Location) -> bool:
         """Whether a slash was meant to end the group, rather than to divide or to join a path."""
         rest = end.string[end.end() :][:200].partition("!")[0]
         if not self.current or end[0] != "/" or _OPENING.match(rest):
@@ -187,20 +189,20 @@ class Scanner:
         if (_is_operand(rest, self.known) and not follows_comma) or any(
             _known_keys(rest, self.known)
         ):
-            self._spoil(
+            self._reject(
                 place, "a slash ends the group; work out a fraction, or put a path in quotes"
             )
             return False
         return True
 
-    def _spoil(self, place: Place, message: str) -> None:
+    def _reject(self, place: Location, message: str) -> None:
         """Report a fault in the current assignment, once, and withdraw the assignment."""
         key = self.current.key if self.current else ""
         if self.assignments and self.assignments[-1] is self.current:
             self.assignments.pop()
-        if not key or key not in self.report.spoiled:
+        if not key or key not in self.report.invalid_keys:
             self.report.problem(place, f"{excerpt(key)}: {message}" if key else message)
-        self.report.spoiled.add(key)
+        self.report.invalid_keys.add(key)
 
     def _leave_unclosed(self) -> None:
         self.report.problem(self.opened[self.group], f"&{self.group} is not closed; end it with /")
@@ -208,11 +210,11 @@ class Scanner:
 
 
 def _require_size(text: str, source: str) -> None:
-    if text.count("\n") > MOST_LINES:
-        raise InputError(f"{source}: has over {MOST_LINES} lines, too many for an input")
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"{source}: has over {MAX_LINES} lines, too many for an input")
     for number, line in enumerate(text.split("\n"), start=1):
-        if len(line) > LONGEST_LINE:
-            raise InputError(f"{source}:{number}: the line has over {LONGEST_LINE} characters")
+        if len(line) > MAX_LINE_LENGTH:
+            raise InputError(f"{source}:{number}: the line has over {MAX_LINE_LENGTH} characters")
 
 
 def _is_operand(text: str, known: Set[str]) -> bool:

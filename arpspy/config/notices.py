@@ -1,11 +1,11 @@
 """Notices of what an input asks for and gets another way. A key left out asks for nothing."""
 
-from arpspy.config.given import Given
+from arpspy.config.namelist_values import NamelistValues
 from arpspy.config.options.arps_output import BINARY, NETCDF
 from arpspy.config.options.domain import mapped
-from arpspy.config.options.dormant import DORMANT
+from arpspy.config.options.ignored import IGNORED_OPTIONS
 from arpspy.config.options.job import HistoryFormat
-from arpspy.config.options.land import has_ground
+from arpspy.config.options.land import has_land_surface
 from arpspy.config.options.start import Perturbation
 from arpspy.config.printing import described
 from arpspy.config.report import Findings
@@ -13,26 +13,26 @@ from arpspy.config.resolve import BELTRAMI_KEYS
 from arpspy.config.settings import Settings
 
 
-def add_notices(settings: Settings, given: Given, of_processes: Findings) -> None:
-    unwritten = [(o.key, o.notice) for o in DORMANT if o.notice and given.values.get(o.key)]
+def add_notices(settings: Settings, given: NamelistValues, of_processes: Findings) -> None:
+    unwritten = [(o.key, o.notice) for o in IGNORED_OPTIONS if o.notice and given.values.get(o.key)]
     for key, message in (
-        *_served_otherwise(settings),
+        *_substitutions(settings),
         *of_processes,
         *unwritten,
-        *_overruled(settings, given),
+        *_overridden(settings, given),
     ):
         if key in given.values:
             given.report.notice(given.place(key), f"{key}: {message}")
 
 
-def _overruled(settings: Settings, given: Given) -> Findings:
+def _overridden(settings: Settings, given: NamelistValues) -> Findings:
     if settings.start.perturbation == Perturbation.BELTRAMI:
         for key, value in BELTRAMI_KEYS.items():
             if given.values.get(key) != value:
                 yield key, f"pt0opt = 7 makes it {value}; initial_flow = 'beltrami' forces nothing"
 
 
-def _served_otherwise(settings: Settings) -> Findings:
+def _substitutions(settings: Settings) -> Findings:
     output, domain = settings.output, settings.domain
     served = output.history_format in (HistoryFormat.NONE, HistoryFormat.NETCDF)
     if not (served or output.writes_arps_history):
@@ -53,7 +53,7 @@ def _arps_files(settings: Settings) -> Findings:
     if asked.marked and not output.writes_arps_history:
         yield "readyfl", "no marker is written; history can be read during a run"
     for key, code in asked.dumps.items():
-        if key == "soildmp" and not has_ground(settings):
+        if key == "soildmp" and not has_land_surface(settings):
             yield key, "no soil file is written, as the run has no soil (sfcphy)"
         elif key == "exbcdmp" and not output.writes_history:
             yield key, "boundary files go with history, and hdmpfmt = 0 asks for none"

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from arpspy.errors import InputError
 
-MOST_PROBLEMS = 50
+MAX_PROBLEMS = 50
 
 # What a check yields: the keys concerned, the one to change first, and what is wrong.
 Findings = Iterator[tuple[str, str]]
 
 
-class Place(NamedTuple):
+class Location(NamedTuple):
     """A file or an override, and the line in it where there is one."""
 
     source: str
@@ -25,17 +25,17 @@ class Place(NamedTuple):
 
 @dataclass
 class Report:
-    problems: list[tuple[Place, str]] = field(default_factory=list)
+    problems: list[tuple[Location, str]] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     # The keys whose values could not be read. No check draws conclusions from them.
-    spoiled: set[str] = field(default_factory=set)
+    invalid_keys: set[str] = field(default_factory=set)
 
-    def problem(self, place: Place, message: str) -> None:
+    def problem(self, place: Location, message: str) -> None:
         self.problems.append((place, message))
-        if len(self.problems) == MOST_PROBLEMS:
+        if len(self.problems) == MAX_PROBLEMS:
             raise InputError(*self.lines(), f"{place.source}: stopped after so many errors")
 
-    def notice(self, place: Place, message: str) -> None:
+    def notice(self, place: Location, message: str) -> None:
         self.notices.append(f"{place}: {message}")
 
     def lines(self) -> list[str]:

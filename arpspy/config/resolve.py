@@ -3,11 +3,11 @@
 from enum import StrEnum
 from typing import Any
 
-from arpspy.config.given import Given
+from arpspy.config.namelist_values import NamelistValues
 from arpspy.config.options.boundaries import Lateral, Side
 from arpspy.config.options.declare import Option
-from arpspy.config.options.domain import Geometry, Ground, Stretching
-from arpspy.config.options.start import Atmosphere, Perturbation, Source
+from arpspy.config.options.domain import Geometry, Stretching, TerrainKind
+from arpspy.config.options.start import BaseStateKind, InitialSource, Perturbation
 from arpspy.config.printing import choices, described, limits, literal
 from arpspy.config.settings import Settings
 from arpspy.config.table import kind_of, members
@@ -22,7 +22,7 @@ BELTRAMI_KEYS = {
 }  # fmt: skip
 
 
-def resolve(given: Given) -> Settings:
+def resolve(given: NamelistValues) -> Settings:
     """The settings, in which a value that is reported as wrong is replaced by its default."""
     table = given.table
     values = table.defaults | given.values
@@ -44,7 +44,7 @@ def resolve(given: Given) -> Settings:
             continue
         fault = faults.get(key) or _range_fault(option, values[key])
         if fault:
-            given.report.spoiled.add(key)
+            given.report.invalid_keys.add(key)
             values[key] = option.default
         if implied.get(key) is Side.ZERO_GRADIENT:
             given.report.notice(given.place(key), f"{key} becomes 3, like the side opposite")
@@ -55,10 +55,10 @@ def resolve(given: Given) -> Settings:
 
 
 def _implied_by_files(values: dict[str, Any]) -> dict[str, Any]:
-    if values["initopt"] != Source.HISTORY and not values["base_from_inigbf"]:
+    if values["initopt"] != InitialSource.HISTORY and not values["base_from_inigbf"]:
         return {}
     return {
-        "base_from_inigbf": True, "inibasopt": Atmosphere.SOUNDING, "ternopt": Ground.FILE,
+        "base_from_inigbf": True, "inibasopt": BaseStateKind.SOUNDING, "ternopt": TerrainKind.FILE,
         "pt0opt": Perturbation.NONE,
     }  # fmt: skip
 
@@ -68,7 +68,7 @@ def _implied(values: dict[str, Any]) -> dict[str, Any]:
     implied = _implied_sides(values)
     if values["strhopt"] == Stretching.UNIFORM:
         implied["dzmin"] = values["dz"]
-    if values["inibasopt"] == Atmosphere.CONSTANT_DENSITY:
+    if values["inibasopt"] == BaseStateKind.CONSTANT_DENSITY:
         implied["bsnesq"] = True
     if values["hydrostatic"]:  # held buoyancy would jolt a w that has no inertia
         implied["ptsmlstp"] = True

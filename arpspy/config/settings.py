@@ -9,12 +9,12 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeVar
 
 from arpspy.config.options.arps_output import ArpsOutput
-from arpspy.config.options.boundaries import Boundaries, Forcing
+from arpspy.config.options.boundaries import Boundaries, ExternalBoundaries
 from arpspy.config.options.declare import Options
 from arpspy.config.options.domain import Domain, Map, Projection, Terrain
 from arpspy.config.options.dynamics import (
     Acoustics,
-    Advection,
+    AdvectionOptions,
     DivergenceDamping,
     Equations,
     Frame,
@@ -23,45 +23,45 @@ from arpspy.config.options.dynamics import (
     ScalarScheme,
     Time,
 )
-from arpspy.config.options.job import Job, Output, Parallel
+from arpspy.config.options.job import JobOptions, Output, Parallel
 from arpspy.config.options.land import Land, Soil
 from arpspy.config.options.moisture import Moisture
-from arpspy.config.options.physics import Microphysics, Surface, Threshold
-from arpspy.config.options.setups import Departure, Profiles
+from arpspy.config.options.physics import CondensationThreshold, Microphysics, SurfaceOptions
+from arpspy.config.options.setups import InitialPerturbation, Profiles
 from arpspy.config.options.start import Start
 from arpspy.numerics.projection import MapGrid, place_map
 
-LONGEST_DAMPING_LENGTH = 5000.0  # m
+MAX_DAMPING_LENGTH = 5000.0  # m
 OptionsT = TypeVar("OptionsT", bound=Options)
 
 
 @dataclass(frozen=True)
 class Settings:
-    job: Job = field(default_factory=Job)
+    job: JobOptions = field(default_factory=JobOptions)
     parallel: Parallel = field(default_factory=Parallel)
     domain: Domain = field(default_factory=Domain)
     terrain: Terrain = field(default_factory=Terrain)
     projection: Projection = field(default_factory=Projection)
     start: Start = field(default_factory=Start)
     profiles: Profiles = field(default_factory=Profiles)
-    departure: Departure = field(default_factory=Departure)
+    departure: InitialPerturbation = field(default_factory=InitialPerturbation)
     time: Time = field(default_factory=Time)
     acoustics: Acoustics = field(default_factory=Acoustics)
     equations: Equations = field(default_factory=Equations)
-    advection: Advection = field(default_factory=Advection)
+    advection: AdvectionOptions = field(default_factory=AdvectionOptions)
     boundaries: Boundaries = field(default_factory=Boundaries)
-    forcing: Forcing = field(default_factory=Forcing)
+    forcing: ExternalBoundaries = field(default_factory=ExternalBoundaries)
     rotation: Rotation = field(default_factory=Rotation)
     frame: Frame = field(default_factory=Frame)
     microphysics: Microphysics = field(default_factory=Microphysics)
     moisture: Moisture = field(default_factory=Moisture)
-    surface: Surface = field(default_factory=Surface)
+    surface: SurfaceOptions = field(default_factory=SurfaceOptions)
     land: Land = field(default_factory=Land)
     soil: Soil = field(default_factory=Soil)
     output: Output = field(default_factory=Output)
     arps_output: ArpsOutput = field(default_factory=ArpsOutput)
     # The keys given that change nothing here, kept so that a printed namelist is complete.
-    dormant: tuple[tuple[str, object], ...] = ()
+    ignored: tuple[tuple[str, object], ...] = ()
     # The sections that processes declare, whether they are active or not.
     process_options: tuple[Options, ...] = ()
 
@@ -138,7 +138,7 @@ class Settings:
             spacings = [domain.dx] * domain.varies_in_x + [domain.dy] * domain.varies_in_y
             area = acoustics.horizontal_damping * min([*spacings, domain.lowest_spacing]) ** 2
             return area / step, area / step
-        length = min(domain.horizontal_spacing, LONGEST_DAMPING_LENGTH)
+        length = min(domain.horizontal_spacing, MAX_DAMPING_LENGTH)
         return (
             acoustics.horizontal_damping * length**2 / step,
             acoustics.vertical_damping * domain.lowest_spacing**2 / step,
@@ -148,9 +148,12 @@ class Settings:
     def condensation_humidity(self) -> float:
         """The relative humidity at which cloud forms."""
         water = self.microphysics
-        if water.threshold == Threshold.FIXED:
+        if water.threshold == CondensationThreshold.FIXED:
             return min(max(water.fixed_humidity, 0.0), 1.0)
-        if water.threshold == Threshold.SATURATION or self.domain.dx <= water.fine_spacing:
+        if (
+            water.threshold == CondensationThreshold.SATURATION
+            or self.domain.dx <= water.fine_spacing
+        ):
             return 1.0
         if self.domain.dx >= water.coarse_spacing:
             return water.coarse_humidity

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from arpspy.config.arps_attributes import MAP_KEYS
 from arpspy.config.elevation import Elevation
-from arpspy.config.given import Given
-from arpspy.config.options.start import Clash
+from arpspy.config.namelist_values import NamelistValues
+from arpspy.config.options.start import TimeMismatch
 from arpspy.config.report import Report
 from arpspy.config.resolve import resolve
 from arpspy.config.settings import Settings
@@ -43,14 +43,14 @@ def map_keys(base: ArpsFile) -> dict[str, Any]:
     return {k: int(v) if k == "mapproj" else float(str(np.float32(v))) for k, v in found.items()}
 
 
-def open_history_file(path: Path, given: Given) -> ArpsFile:
+def open_history_file(path: Path, given: NamelistValues) -> ArpsFile:
     """With `timeopt = 2`, the keys take the file's time."""
     history = open_arps(path, Kind.HISTORY)
     require(history, tuple(f"{n}PRT" if f"{n}PRT" in history else n for n in ESSENTIAL))
     settings, seconds = resolve(replace(given, report=Report())), history.seconds or 0.0
-    if history.date is None or settings.start.clash == Clash.KEEP_KEYS:
+    if history.date is None or settings.start.time_mismatch == TimeMismatch.KEEP_KEYS:
         return history
-    if settings.start.clash == Clash.TAKE_FILE:
+    if settings.start.time_mismatch == TimeMismatch.TAKE_FILE:
         origin = history.date - timedelta(seconds=seconds)
         given.values |= {"initime": f"{origin:%Y-%m-%d.%H:%M:%S}", "tstart": float(seconds)}
         return history

@@ -11,13 +11,13 @@ from arpspy.config.arps_attributes import cells_of, require_same_grid
 from arpspy.config.checks.land import roughness_limit
 from arpspy.config.elevation import on_grid
 from arpspy.config.options.land import (
-    MOST_LEAF_AREA,
+    MAX_LEAF_AREA,
     WATER_SOIL,
     WATER_VEGETATION,
     Properties,
     Sea,
-    feels_stability,
     starts_from_files,
+    uses_stability_functions,
 )
 from arpspy.config.settings import Settings
 from arpspy.errors import InputError
@@ -145,11 +145,11 @@ def _check_ranges(planes: Planes, settings: Settings) -> None:
             expected = f"a whole number from 1 to {limits[name]}"
         elif name == "roughness":
             at_sea = planes.get("soil_type", settings.land.soil_type) == WATER_SOIL
-            unused = at_sea | (not feels_stability(settings))
+            unused = at_sea | (not uses_stability_functions(settings))
             good = (unused & np.isfinite(values)) | ((values > 0) & (values < lowest_level))
             expected = f"a value above 0 and below the lowest level, {lowest_level:g} m"
         else:
-            most = MOST_LEAF_AREA if name == "leaf_area" else 1.0
+            most = MAX_LEAF_AREA if name == "leaf_area" else 1.0
             good, expected = (values >= 0) & (values <= most), f"a value from 0 to {most:g}"
         if (wrong := values[~good]).size:
             raise InputError(

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from arpspy.config.options.declare import Option, Options
-from arpspy.config.options.dormant import DORMANT
+from arpspy.config.options.ignored import IGNORED_OPTIONS
 from arpspy.config.settings import Settings
 
 
@@ -21,7 +21,7 @@ class OptionTable:
             (section, option) for section, kind in kinds for option in options_of(kind).values()
         )
         self.active = {option.key: option for _, option in self.declared}
-        self.options = self.active | {option.key: option for option in DORMANT}
+        self.options = self.active | {option.key: option for option in IGNORED_OPTIONS}
         self.defaults = {key: option.default for key, option in self.options.items()}
 
     def keys_of(self, *sections: str) -> set[str]:
@@ -35,7 +35,9 @@ class OptionTable:
 
         return Settings(
             **{name: filled(kind) for name, kind in self._sections.items()},
-            dormant=tuple((o.key, values[o.key]) for o in DORMANT if values[o.key] != o.default),
+            ignored=tuple(
+                (o.key, values[o.key]) for o in IGNORED_OPTIONS if values[o.key] != o.default
+            ),
             process_options=tuple(map(filled, self._process_options)),
         )
 
@@ -64,7 +66,7 @@ def values_of(settings: Settings) -> dict[str, Any]:
         for section in sections
         for name, option in options_of(section).items()
     }
-    return table_of(settings).defaults | active | dict(settings.dormant)
+    return table_of(settings).defaults | active | dict(settings.ignored)
 
 
 def kind_of(option: Option) -> type[Any]:

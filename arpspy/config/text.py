@@ -10,7 +10,7 @@ from pathlib import Path
 from arpspy.errors import InputError
 
 WINDOWS = sys.platform == "win32"
-LARGEST_FILE = 8 * 2**20  # bytes; ARPS's sample input, with all its comments, has 140 000
+MAX_FILE_BYTES = 8 * 2**20  # bytes; ARPS's sample input, with all its comments, has 140 000
 
 NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([ed][+-]?\d+)?", re.IGNORECASE | re.ASCII)
 
@@ -32,7 +32,7 @@ _LINE_NOT_IN_UTF8 = re.compile(r"(?<![^\r\n])[^\r\n\udc80-\udcff]*+[\udc80-\udcf
 _NOT_ON_WINDOWS = re.compile(r'[<>:"|?*\x00-\x1f]|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)|[. ]$', re.I)
 
 
-def read_text(path: Path, largest: int = LARGEST_FILE) -> str:
+def read_text(path: Path, largest: int = MAX_FILE_BYTES) -> str:
     """The text of a file, with plain newlines."""
     try:
         is_pipe = path.is_fifo()
@@ -99,7 +99,7 @@ def is_reserved_name(name: str) -> bool:
     return WINDOWS and bool(_NOT_ON_WINDOWS.search(name))
 
 
-def harmless(text: str) -> str:
+def sanitised(text: str) -> str:
     """`text` with nothing in it that a terminal would obey."""
     return CONTROL.sub("?", text)
 

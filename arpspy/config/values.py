@@ -9,10 +9,10 @@ from arpspy.config.options.declare import Option
 from arpspy.config.table import kind_of
 from arpspy.config.text import CONTROL, NUMBER, QUOTED, excerpt, plain_minus
 
-LARGEST_INTEGER = 2**31 - 1
-LARGEST_REAL = 3.4e38
-LONGEST_NUMBER = 100
-LONGEST_TEXT = 4096  # characters, as in the longest path
+MAX_INTEGER = 2**31 - 1
+MAX_REAL = 3.4e38
+MAX_NUMBER_LENGTH = 100
+MAX_TEXT_LENGTH = 4096  # characters, as in the longest path
 
 
 class ValueFault(Exception):
@@ -73,17 +73,17 @@ def _value(option: Option, word: str) -> Any:
         text = word[1:-1].replace(2 * word[0], word[0]).strip()
         if CONTROL.search(text):
             raise ValueFault(f"{excerpt(word)} holds a control character")
-        if len(text) > LONGEST_TEXT:
-            raise ValueFault(f"a text has at most {LONGEST_TEXT} characters")
+        if len(text) > MAX_TEXT_LENGTH:
+            raise ValueFault(f"a text has at most {MAX_TEXT_LENGTH} characters")
         return text
     word = plain_minus(word)
-    is_number = len(word) <= LONGEST_NUMBER and NUMBER.fullmatch(word)
+    is_number = len(word) <= MAX_NUMBER_LENGTH and NUMBER.fullmatch(word)
     value = f90nml.reads(f"&group key = {word} /")["group"]["key"] if is_number else None
     if kind is float:
-        if isinstance(value, int | float) and abs(value) <= LARGEST_REAL:
+        if isinstance(value, int | float) and abs(value) <= MAX_REAL:
             return float(value)
         raise ValueFault(f"expected a finite number, found {excerpt(word)}")
-    if isinstance(value, int) and abs(value) <= LARGEST_INTEGER:
+    if isinstance(value, int) and abs(value) <= MAX_INTEGER:
         return value
     expected = "0 or 1" if kind is bool else "an integer"
     raise ValueFault(f"expected {expected}, found {excerpt(word)}")

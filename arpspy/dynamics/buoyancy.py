@@ -79,7 +79,7 @@ class Buoyancy(Process):
         slow_theta = not context.settings.acoustics.theta_on_small_step
         self._stratification = stratification(context) * slow_theta
 
-    def weigh(self, state: State) -> None:
+    def update_density(self, state: State) -> None:
         """Work out θρ and the dry density, which most of a step goes on to use."""
         context = self.context
         if "vapour" in state:

@@ -58,10 +58,12 @@ class LocalRotation(NamedTuple):
 def needs_local_coriolis(settings: Settings) -> bool:
     """Whether a run needs `LocalCoriolis`."""
     rotating = settings.rotation.coriolis != Coriolis.NONE
-    return settings.rotation.local or _curved(settings) or (rotating and mapped(settings))
+    return (
+        settings.rotation.local or _has_curvature_terms(settings) or (rotating and mapped(settings))
+    )
 
 
-def _curved(settings: Settings) -> bool:
+def _has_curvature_terms(settings: Settings) -> bool:
     place = settings.projection
     return mapped(settings) and place.uses_factor and place.curvature_terms
 
@@ -149,7 +151,7 @@ def _factor_gradient(settings: Settings) -> list[Field]:
     """∂m/∂x and ∂m/∂y at those cells. Like all else, m is uniform along an unused direction."""
     domain, chart = settings.domain, settings.map
     x, y = np.broadcast_arrays(*domain.centres)
-    if not (chart and _curved(settings)):
+    if not (chart and _has_curvature_terms(settings)):
         return [np.zeros(x.shape)] * 2
     dx, dy = domain.dx / 2 * (domain.cells_x > 1), domain.dy / 2 * (domain.cells_y > 1)
     return [

@@ -52,8 +52,8 @@ class Faces(NamedTuple):
 def make_faces(context: Context, weight: Field) -> Faces:
     """The faces for a flux of `weight` × wind, where `weight` is given at cell centres."""
     grid, order = context.grid, context.settings.advection.horizontal_order
-    under_x, under_y = (_ground_under_faces(grid, d, order) for d in (X, Y))
-    passable = grid.broadcast(grid.cells[None].passable)
+    under_x, under_y = (_terrain_at_faces(grid, d, order) for d in (X, Y))
+    interior_face = grid.broadcast(grid.cells[None].interior_face)
     slopes = None
     if (relief := grid.cells[None].relief) is not None:
         slopes = Slopes(
@@ -65,12 +65,12 @@ def make_faces(context: Context, weight: Field) -> Faces:
     return Faces(
         grid.coefficient(face_means(weight, X) * grid.thickness(under_x) / run_x),
         grid.coefficient(face_means(weight, Y) * grid.thickness(under_y) / run_y),
-        grid.coefficient(face_means(weight, Z) * passable / grid.map_factor**2),
+        grid.coefficient(face_means(weight, Z) * interior_face / grid.map_factor**2),
         slopes,
     )
 
 
-def _ground_under_faces(grid: Grid, direction: Direction, order: int) -> Field:
+def _terrain_at_faces(grid: Grid, direction: Direction, order: int) -> Field:
     height = np.zeros_like(grid.relief)
     for pair, weight in enumerate(CENTRED[order // 2 - 1]):
         ahead, behind = (shifted(grid.relief, direction, n) for n in (-pair, pair + 1))
@@ -95,7 +95,7 @@ def terrain_w(wind: Vector, slopes: Slopes, p: Point) -> Real:
 
 
 @kernel(reach=NORTH)
-def follow_ground(wind: Vector, slopes: Slopes, region: Region) -> None:
+def set_surface_w(wind: Vector, slopes: Slopes, region: Region) -> None:
     """The free-slip lower boundary condition: w = u ∂h/∂x + v ∂h/∂y on the lowest w points."""
     w = wind.z
     for j in range(region.south, region.north):

@@ -73,7 +73,7 @@ class TwoStepExpansion(Process):
     def is_active(cls, settings: Settings) -> bool:
         return (
             settings.microphysics.moist
-            and not settings.microphysics.rains_at_once
+            and not settings.microphysics.instant_rainout
             and settings.scalars_step_forward
         )
 

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from arpspy.config.options.dynamics import Motion
+from arpspy.config.options.dynamics import GridMotion
 from arpspy.config.settings import Settings
 from arpspy.dynamics.timestepping.stage import copy
 from arpspy.grid.axis import Edge
@@ -36,7 +36,7 @@ from arpspy.state.process import Process
 from arpspy.state.state import State
 
 ACCELERATION = 0.1  # m/s², of the grid
-LARGEST_CHANGE = 10.0  # m/s, that one search for cells may ask for
+MAX_CHANGE = 10.0  # m/s, that one search for cells may ask for
 CELL_UPDRAFT = 5.0  # m/s; air that rises faster belongs to a cell
 
 
@@ -78,7 +78,7 @@ class CellTracker(Process):
         self._flux = np.zeros((grid.tile.y.length, grid.tile.x.length))
         self._positions = [position[:, 0, :] for position in grid.positions()]
         self._middle = 0.5 * np.array([domain.cells_x * domain.dx, domain.cells_y * domain.dy])
-        self._free = _free_directions(context) & (self._options.motion == Motion.FOLLOW_CELLS)
+        self._free = _free_directions(context) & (self._options.motion == GridMotion.FOLLOW_CELLS)
 
     def after_step(self, state: State) -> None:
         if self.context.clock.ticks % self._period:
@@ -91,9 +91,7 @@ class CellTracker(Process):
         frame.cell_centre = frame.origin + centre
         if np.isfinite(centre).all():
             target = velocity + (centre - self._middle) / self._options.centring_time
-            frame.goal = frame.goal + _limit_length(
-                self._free * (target - frame.goal), LARGEST_CHANGE
-            )
+            frame.goal = frame.goal + _limit_length(self._free * (target - frame.goal), MAX_CHANGE)
 
     def _find_centre(self, state: State) -> Field:
         context, flux = self.context, self._flux
@@ -126,7 +124,7 @@ class PatternTracker(Process):
 
     @classmethod
     def is_active(cls, settings: Settings) -> bool:
-        return settings.frame.motion == Motion.FOLLOW_UPDRAFTS
+        return settings.frame.motion == GridMotion.FOLLOW_UPDRAFTS
 
     @classmethod
     def interval_in(cls, settings: Settings) -> float:

@@ -12,24 +12,24 @@ from pathlib import Path
 from arpspy.errors import OutputError
 from arpspy.formats.netcdf3 import Bytes
 
-UNFINISHED = ".part"
+TEMPORARY_SUFFIX = ".part"
 WINDOWS, MACOS = sys.platform == "win32", sys.platform == "darwin"
 RETRY_SECONDS = (0.01, 0.02, 0.05, 0.1, 0.3, 0.5)
 
 
-def unfinished(path: Path) -> Path:
+def temporary_path(path: Path) -> Path:
     """The name of a file while it is being written."""
-    return path.with_name(f".{path.name}{UNFINISHED}")
+    return path.with_name(f".{path.name}{TEMPORARY_SUFFIX}")
 
 
-def announce(path: Path) -> None:
+def create_temporary(path: Path) -> None:
     """Leave a sign that a file is yet to be written. A failure shows when it is."""
     with suppress(OSError):
-        unfinished(path).touch()
+        temporary_path(path).touch()
 
 
-def write_whole(path: Path, pieces: Iterable[Bytes]) -> None:
-    temporary = unfinished(path)
+def write_atomically(path: Path, pieces: Iterable[Bytes]) -> None:
+    temporary = temporary_path(path)
     try:
         with temporary.open("wb") as file:
             file.writelines(pieces)
@@ -94,6 +94,6 @@ def _retry_while_open(action: Callable[[], object]) -> None:
     action()
 
 
-def pass_on(pieces: Iterable[object]) -> None:
+def drain(pieces: Iterable[object]) -> None:
     """The part of a rank that does not write: making each piece sends its share to rank 0."""
     deque(pieces, maxlen=0)

@@ -16,7 +16,7 @@ Bytes: TypeAlias = bytes | memoryview
 Values: TypeAlias = ArrayLike | Iterator[ArrayLike]  # whole, or in slabs along the first axis
 
 RECORD_COUNT_OFFSET = 4
-LARGEST_NARROW_VARIABLE = 2**32 - 4  # bytes, in one record
+MAX_NARROW_VARIABLE = 2**32 - 4  # bytes, in one record
 DIMENSIONS, VARIABLES, ATTRIBUTES = 10, 11, 12
 TYPES = {"S1": 2, "i4": 4, "f4": 5, "f8": 6, "u4": 9, "i8": 10}
 
@@ -29,7 +29,7 @@ class Variable(NamedTuple):
     values: Callable[[], Values] | None = None  # None for a variable with a time axis
 
 
-class Layout:
+class Netcdf3Layout:
     """The 64-bit offset format, or the 64-bit data format (CDF-5) if it is asked for or needed.
 
     The dimension of the records has the size zero.
@@ -43,7 +43,7 @@ class Layout:
         wide: bool = False,
     ) -> None:
         self._attributes, self._sizes, self._variables = attributes, sizes, variables
-        self._wide = wide or max(map(self._size, variables)) > LARGEST_NARROW_VARIABLE
+        self._wide = wide or max(map(self._size, variables)) > MAX_NARROW_VARIABLE
 
     def count(self, number: int) -> bytes:
         return number.to_bytes(8 if self._wide else 4, "big")

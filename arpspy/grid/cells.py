@@ -63,7 +63,7 @@ class Cells(NamedTuple):
     inverse_dy: Real
     thickness: Field  # profile, on flat ground
     spacing: Field  # profile: the distance to the point below, on flat ground
-    passable: Field  # profile: 0 where the lower face is the ground or the lid, else 1
+    interior_face: Field  # profile: 0 where the lower face is the ground or the lid, else 1
     relief: TerrainMetrics | None  # None on flat ground
     map: MapFactors = MapFactors()
 
@@ -164,8 +164,8 @@ def _divergence(flux: Vector, cells: Cells, relief: TerrainMetrics | None, p: Po
             cell_difference(flux.x, p, X) * cells.inverse_dx
             + cell_difference(flux.y, p, Y) * cells.inverse_dy
         )
-        vertical = at(cells.passable, above) * at(flux.z, above)
-        vertical -= at(cells.passable, p) * at(flux.z, p)
+        vertical = at(cells.interior_face, above) * at(flux.z, above)
+        vertical -= at(cells.interior_face, p) * at(flux.z, p)
         return horizontal + vertical * (ONE / thickness(cells, p))
     horizontal = (
         _horizontal_difference(flux.x, cells, cells.map.width_x, p, X) * cells.inverse_dx
@@ -191,7 +191,7 @@ def _horizontal_difference(
 def _contravariant_flux(flux: Vector, cells: Cells, relief: TerrainMetrics, p: Point) -> Real:
     """The flux through the sloping lower face: Fz − (∂z/∂x) Fx − (∂z/∂y) Fy."""
     along = _along_slope(flux.x, relief.slope_x, p, X) + _along_slope(flux.y, relief.slope_y, p, Y)
-    return at(cells.passable, p) * (at(flux.z, p) - at(relief.face_decay, p) * along)
+    return at(cells.interior_face, p) * (at(flux.z, p) - at(relief.face_decay, p) * along)
 
 
 @pointwise

@@ -6,7 +6,7 @@ from arpspy.config.settings import Settings
 from arpspy.errors import InputError
 from arpspy.grid.tile import HALO, Tile, make_tile, padded_length
 
-FEWEST_CELLS = HALO  # across a tile, so that its halo comes from the nearest neighbours alone
+MIN_TILE_CELLS = HALO  # across a tile, so that its halo comes from the nearest neighbours alone
 # What a row and a column of a tile cost beyond their cells, in cells. Long rows vectorise better,
 # and their halo needs no packing.
 ROW_OVERHEAD, COLUMN_OVERHEAD = 16, 4
@@ -65,7 +65,7 @@ def choose_decomposition(settings: Settings, ranks: int) -> Decomposition:
 
 
 def _most_tiles(whole: Tile) -> tuple[int, int]:
-    return max(1, whole.x.cells // FEWEST_CELLS), max(1, whole.y.cells // FEWEST_CELLS)
+    return max(1, whole.x.cells // MIN_TILE_CELLS), max(1, whole.y.cells // MIN_TILE_CELLS)
 
 
 def _fitting(whole: Tile, ranks: int) -> list[Decomposition]:
@@ -84,7 +84,7 @@ def _too_many(settings: Settings, whole: Tile, ranks: int) -> str:
     most, domain = along * across, settings.domain
     text = (
         f"{ranks} processes cannot share {domain.cells_x} x {domain.cells_y} columns, as a tile "
-        f"needs at least {FEWEST_CELLS} cells each way; the largest number that fits is {most}"
+        f"needs at least {MIN_TILE_CELLS} cells each way; the largest number that fits is {most}"
     )
     if ranks < most:
         nearest = next(n for n in range(ranks, 0, -1) if _fitting(whole, n))

@@ -68,7 +68,7 @@ class Grid:
         on_faces = self.mapped and stagger in (X, Y)
         return face_means(self.map_factor, stagger) if on_faces and stagger else self.map_factor
 
-    def on_ground(self, plane: Field) -> Field:
+    def per_map_area(self, plane: Field) -> Field:
         """The physical columns of a plane that is per unit of ground, now per unit of the map."""
         rows, _, columns = self.tile.physical()
         inside = plane[rows, columns]
@@ -129,16 +129,19 @@ class Grid:
 
     def _make_cells(self, stagger: Direction | None) -> Cells:
         z = self.tile.z
-        passable = np.ones(z.length)
+        interior_face = np.ones(z.length)
         if stagger != Z:
-            passable[z.first], passable[z.end] = z.low is not Edge.WALL, z.high is not Edge.WALL
+            interior_face[z.first], interior_face[z.end] = (
+                z.low is not Edge.WALL,
+                z.high is not Edge.WALL,
+            )
         return Cells(
             stagger,
             self.real(1 / self.dx),
             self.real(1 / self.dy),
             self.profile(_thickness(self._level, stagger)),
             self.profile(_spacing(self._level, stagger)),
-            passable.astype(self.real),
+            interior_face.astype(self.real),
             None if self.flat else self._make_relief(stagger),
             self._make_map(stagger) if self.mapped else MapFactors(),
         )

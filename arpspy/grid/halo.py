@@ -39,8 +39,12 @@ class Halo:
             )
             for stagger in (None, X, Y, Z)
         }
-        self._joins = Vector(_joins(tile.x), _rows(_joins(tile.y), tile), _joins(tile.z))
-        self._joined = any(len(rows) for rows in self._joins)
+        self._periodic_sources = Vector(
+            _periodic_sources(tile.x),
+            _rows(_periodic_sources(tile.y), tile),
+            _periodic_sources(tile.z),
+        )
+        self._periodic = any(len(rows) for rows in self._periodic_sources)
 
     def fill(self, field: Field, stagger: Direction | None = None) -> None:
         """Set every point of `field` that is not prognostic."""
@@ -50,7 +54,7 @@ class Halo:
         """Likewise for several fields, each with its stagger, which then share their messages."""
         self._fill([(field, self._sources[stagger]) for field, stagger in fields], self._region)
 
-    def fill_centred(self, *fields: Field) -> None:
+    def fill_scalars(self, *fields: Field) -> None:
         self.fill_all((field, None) for field in fields)
 
     def fill_plane(self, *planes: Field) -> None:
@@ -59,13 +63,13 @@ class Halo:
         sources = sources._replace(z=sources.z[:0])
         self._fill([(plane[:, None], sources) for plane in planes], self._one_level)
 
-    def join(self, *fields: Field) -> None:
+    def fill_first_ghost(self, *fields: Field) -> None:
         """Set only the first cell beyond each edge where the domain carries on; corners aside."""
         self._exchange_halos(fields, (X, Y), 1, self._region)
-        if self._joined:
+        if self._periodic:
             for field in fields:
-                _fill_slabs(field, self._joins.x, self._joins.z, self._region)
-                _fill_across(field, self._joins.y)
+                _fill_slabs(field, self._periodic_sources.x, self._periodic_sources.z, self._region)
+                _fill_across(field, self._periodic_sources.y)
 
     def _fill(self, fields: Sequence[tuple[Field, Vector]], region: Region) -> None:
         """Columns, then levels, then rows, so that corners get both of their conditions."""
@@ -109,7 +113,7 @@ def _needed(columns: NDArray[np.int64], tile: Tile) -> NDArray[np.int64]:
     return columns[columns[:, 0] < max(FIRST_COLUMN + tile.region.width, tile.x.end + HALO)]
 
 
-def _joins(axis: Axis) -> NDArray[np.int64]:
+def _periodic_sources(axis: Axis) -> NDArray[np.int64]:
     rows = axis.halo_sources(faces=False)
     adjacent = np.isin(rows[:, 0], (axis.first - 1, axis.end))
     return rows[adjacent & (axis.low is Edge.PERIODIC)]

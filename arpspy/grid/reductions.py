@@ -7,7 +7,7 @@ import numpy as np
 from arpspy.numerics.stencil import Field
 from arpspy.parallel.communicator import SERIAL, Communicator
 
-MOST_SHIFT = 1023  # the largest exponent in double precision
+MAX_SHIFT = 1023  # the largest exponent in double precision
 
 
 class Reductions:
@@ -33,7 +33,7 @@ class Reductions:
         values = planes.reshape(len(planes), -1)
         peaks = [math.inf if math.isnan(peak) else peak for peak in np.abs(values).max(1).tolist()]
         largest = self._communicator.largest(peaks)
-        shifts = [min(self._bits - math.frexp(peak)[1], MOST_SHIFT) for peak in largest]
+        shifts = [min(self._bits - math.frexp(peak)[1], MAX_SHIFT) for peak in largest]
         counts = [
             int(np.rint(row * np.float64(2.0**shift)).astype(np.int64).sum())
             if peak < math.inf

@@ -3,7 +3,7 @@
 import numpy as np
 
 from arpspy.config.elevation import Elevation
-from arpspy.config.options.domain import Geometry, Ground, Outline
+from arpspy.config.options.domain import Geometry, HillShape, TerrainKind
 from arpspy.config.settings import Settings
 from arpspy.errors import InputError
 from arpspy.numerics.arrays import Field
@@ -14,9 +14,9 @@ def terrain_height(settings: Settings, elevation: Elevation | None = None) -> Fi
     """Heights above sea level at the cell centres (y, x) of the whole domain."""
     domain, terrain = settings.domain, settings.terrain
     height = np.full((domain.cells_y, domain.cells_x), domain.reference_height)
-    if terrain.kind == Ground.FLAT:
+    if terrain.kind == TerrainKind.FLAT:
         return height
-    if terrain.kind == Ground.FILE:
+    if terrain.kind == TerrainKind.FILE:
         if elevation is None:
             raise InputError("ternopt = 2 needs the heights of a terrain file, and none were given")
         return elevation.height
@@ -27,11 +27,11 @@ def terrain_height(settings: Settings, elevation: Elevation | None = None) -> Fi
 
 def map_factors(settings: Settings) -> Field | None:
     """m at the cell centres (y, x) of the whole domain, unless it is one throughout."""
-    if (chart := settings.map) is None:
+    if (map_grid := settings.map) is None:
         return None
     domain = settings.domain
     x, y = np.meshgrid(np.arange(domain.cells_x) + 0.5, np.arange(domain.cells_y) + 0.5)
-    factors = chart.factor(domain.dx * x, domain.dy * y)
+    factors = map_grid.factor(domain.dx * x, domain.dy * y)
     return factors if (factors != 1).any() else None
 
 
@@ -41,9 +41,9 @@ def hill_height(settings: Settings, x: Field, y: Field) -> Field:
     widths = terrain.half_width_x, terrain.half_width_y
     distance = squared_distance(geometry, x, y, *widths)
     across, width = (x, widths[0]) if "x" in geometry.directions_of(*widths) else (y, widths[1])
-    if terrain.outline == Outline.LONG:
+    if terrain.outline == HillShape.LONG:
         return LongFlow(terrain.height, abs(width), terrain.scorer_parameter).ground(across)
-    if terrain.outline == Outline.SCHAER:  # Schär et al. (2002)
+    if terrain.outline == HillShape.SCHAER:  # Schär et al. (2002)
         ripples = np.cos(np.pi * across / terrain.ripple_wavelength) ** 2
         return terrain.height * np.exp(-distance) * ripples
     return terrain.height / (1 + distance) ** terrain.exponent

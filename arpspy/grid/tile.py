@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from arpspy.config.options.boundaries import Lid, Side
+from arpspy.config.options.boundaries import Side, TopBoundary
 from arpspy.config.settings import Settings
 from arpspy.grid.axis import Axis, Edge
 from arpspy.numerics.stencil import FIRST_COLUMN, VECTOR_LENGTH, Direction, Field, Region, X, Y, Z
@@ -22,10 +22,10 @@ EDGES = {
     Side.EXTERNAL: Edge.OPEN,
 }
 ENDS: dict[int, Edge] = {
-    Lid.RIGID: Edge.WALL,
-    Lid.PERIODIC: Edge.PERIODIC,
-    Lid.ZERO_GRADIENT: Edge.ZERO_GRADIENT,
-    Lid.RADIATING: Edge.ZERO_GRADIENT,
+    TopBoundary.RIGID: Edge.WALL,
+    TopBoundary.PERIODIC: Edge.PERIODIC,
+    TopBoundary.ZERO_GRADIENT: Edge.ZERO_GRADIENT,
+    TopBoundary.RADIATING: Edge.ZERO_GRADIENT,
 }
 
 

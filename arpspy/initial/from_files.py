@@ -16,7 +16,7 @@ from arpspy.formats.arps_files.variables import SPECIES
 from arpspy.grid.axis import Axis, Edge
 from arpspy.grid.grid import Grid
 from arpspy.grid.tile import Tile, repeated_cells
-from arpspy.initial.atmosphere import BaseProfiles, OfHeight
+from arpspy.initial.base_profiles import BaseProfiles, HeightFunction
 from arpspy.numerics.interpolation import Interpolation
 from arpspy.numerics.stencil import Direction, Field, X, Y, Z
 from arpspy.state.context import Context
@@ -40,7 +40,7 @@ def profiles_from_file(grid: Grid, base: ArpsFile, column: BaseProfiles) -> Base
         values = _window(base, name, grid.tile, stagger, boundary_cells=False)
         return values[:1, :, :1] if grid.flat else values
 
-    def of_height(values: Field) -> OfHeight:
+    def of_height(values: Field) -> HeightFunction:
         return lambda z: values if z.shape == nodes.shape and (z == nodes).all() else (
             Interpolation(nodes, z, "extended", axis=1)(values)
         )  # fmt: skip
@@ -70,7 +70,7 @@ def set_from_history(context: Context, state: State, files: StartFiles) -> None:
         state.w[:, tile.z.end] = 0
 
 
-def set_fallen_rain(context: Context, history: ArpsFile) -> None:
+def set_accumulated_rain(context: Context, history: ArpsFile) -> None:
     tile = context.grid.tile
     for name, stored in RAIN_NAMES.items():
         if name in context.stored and stored in history:

@@ -6,8 +6,8 @@ from arpspy.config.options.setups import Pulse
 from arpspy.config.options.start import Bubble, Perturbation
 from arpspy.constants import REFERENCE_PRESSURE
 from arpspy.grid.terrain import squared_distance
-from arpspy.initial.cloudy import theta_for_density, vapour_of
 from arpspy.initial.noise import noise
+from arpspy.initial.saturated_air import theta_for_density, vapour_of
 from arpspy.numerics.stencil import Field
 from arpspy.state.context import Context
 from arpspy.state.state import State

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from arpspy.config.options.setups import Flow, InitialAir
+from arpspy.config.options.setups import Flow, InitialStratification
 from arpspy.config.start_files import StartFiles
-from arpspy.initial.flows import add_flow
+from arpspy.initial.analytic_flows import add_flow
 from arpspy.initial.from_files import set_from_history
 from arpspy.initial.perturbation import set_buoyancy, theta_perturbation
-from arpspy.initial.restratified import add_stratification
+from arpspy.initial.stratification import add_stratification
 from arpspy.state.context import Context
 from arpspy.state.state import State
 
@@ -32,7 +32,7 @@ def set_initial_state(context: Context, state: State, files: StartFiles | None =
         set_buoyancy(context, state, state.theta / reference)
     departure = context.settings.departure
     state.w[...] += departure.w
-    if departure.air == InitialAir.LAYERED:
+    if departure.air == InitialStratification.LAYERED:
         add_stratification(context, state)
     if departure.flow != Flow.NONE:
         add_flow(context, state)

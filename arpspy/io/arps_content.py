@@ -58,10 +58,10 @@ class ArpsContent:
         output, asked = self.settings.output, self.settings.arps_output
         # A departure means nothing without the base wind of its own time.
         based = asked.base % 100 == 1 or not (output.totals or self.settings.steady_wind)
-        state = self._totals() if output.totals else self._departures()
+        state = self._totals() if output.totals else self._perturbations()
         vapour = dict([state.popitem()])
         species = self._species(name.lower() for name in (*MIXING_RATIOS, TRACER))
-        rain = {"RAING": self._excess("rain", "rainc"), "RAINC": self._plane("rainc")}
+        rain = {"RAING": self._difference("rain", "rainc"), "RAINC": self._plane("rainc")}
         groups = (
             (asked.grid == 1, self._grid()),
             (based, self._base()),
@@ -74,7 +74,7 @@ class ArpsContent:
             (output.soil, self._soil()),
             (output.radiation, self._volumes("radfrc")),
             (output.radiation, {name.upper(): self._plane(name) for name in RADIATION}),
-            (output.fluxes, {name.upper(): self._excess("", name) for name in FLUXES}),
+            (output.fluxes, {name.upper(): self._difference("", name) for name in FLUXES}),
         )
         return {name: slabs for wanted, group in groups if wanted for name, slabs in group.items()}
 
@@ -101,12 +101,12 @@ class ArpsContent:
             **self._volumes("qv"),
         }
 
-    def _departures(self) -> Variables:
-        def departure(name: str) -> Slabs:
+    def _perturbations(self) -> Variables:
+        def perturbation(name: str) -> Slabs:
             return self._combined(np.subtract, partial(self._levels, name), f"{name}bar")
 
-        winds = {f"{name.upper()}PRT": departure(name) for name in "uvw"}
-        return winds | self._volumes("ptprt", "pprt") | {"QVPRT": departure("qv")}
+        winds = {f"{name.upper()}PRT": perturbation(name) for name in "uvw"}
+        return winds | self._volumes("ptprt", "pprt") | {"QVPRT": perturbation("qv")}
 
     def _boundary(self) -> Variables:
         asked = self.settings.arps_output
@@ -121,7 +121,7 @@ class ArpsContent:
 
     def _rain_rates(self) -> Variables:
         """The total, and the parts from grid-scale condensation, cumulus and microphysics."""
-        resolved, none = self._excess("prcrate", "prcratec"), self._plane("")
+        resolved, none = self._difference("prcrate", "prcratec"), self._plane("")
         falls = RAIN.history_name in self.fields
         return {
             "PRCRATE1": self._plane("prcrate"),
@@ -203,7 +203,7 @@ class ArpsContent:
     def _plane(self, name: str, default: float = 0.0) -> Slabs:
         return lambda: iter([self._values(name, default)])
 
-    def _excess(self, whole: str, part: str) -> Slabs:
+    def _difference(self, whole: str, part: str) -> Slabs:
         return lambda: iter([self._values(whole) - self._values(part)])
 
     def _combined(self, operation: np.ufunc, first: Callable[[], Levels], second: str) -> Slabs:

@@ -12,16 +12,16 @@ from typing import NamedTuple
 import numpy as np
 
 from arpspy.config.options.arps_output import SPLIT
-from arpspy.config.options.land import has_ground
+from arpspy.config.options.land import has_land_surface
 from arpspy.config.settings import Settings
 from arpspy.formats.arps_files.attributes import MOTION
 from arpspy.formats.arps_files.dates import date_stamp
 from arpspy.formats.arps_files.kinds import ArpsFormat, Kind
 from arpspy.formats.arps_files.writing import stored_order, write_arps
-from arpspy.formats.atomic_write import pass_on, write_whole
+from arpspy.formats.atomic_write import drain, write_atomically
 from arpspy.io import arps_names as names
 from arpspy.io.arps_content import ArpsContent
-from arpspy.io.arps_listing import Listing
+from arpspy.io.arps_manifest import ArpsManifest
 from arpspy.io.arps_writing import compress, date_at, describe
 from arpspy.io.ghost_points import Levels, widened, with_ghost_points
 from arpspy.io.paths import remove
@@ -55,7 +55,9 @@ def wanted_files(settings: Settings, seconds: float) -> Iterator[DueFile]:
         yield DueFile(Kind.HISTORY, code, names.history_name(run, code, seconds), series)
     for key, number in asked.dumps.items():
         kind = KEYS[key]
-        if {Kind.SOIL: has_ground(settings), Kind.BOUNDARY: output.writes_history}.get(kind, True):
+        if {Kind.SOIL: has_land_surface(settings), Kind.BOUNDARY: output.writes_history}.get(
+            kind, True
+        ):
             ending = {
                 Kind.TERRAIN: "trndata",
                 Kind.SURFACE: "sfcdata",
@@ -69,9 +71,9 @@ def wanted_files(settings: Settings, seconds: float) -> Iterator[DueFile]:
 class ArpsFiles:
     """A file that is not the run's own is never replaced: the names get `.01`, as in ARPS."""
 
-    def __init__(self, model: Model, listing: Listing | None) -> None:
+    def __init__(self, model: Model, manifest: ArpsManifest | None) -> None:
         """Only the root rank has the listing."""
-        self._model, self._listing = model, listing
+        self._model, self._manifest = model, manifest
         self._settings, self._communicator = model.context.settings, model.context.communicator
         self._content = ArpsContent(self._settings, _ModelFields(model))
         self._written = self._communicator.on_root(self._listed)
@@ -84,45 +86,45 @@ class ArpsFiles:
                 self._written.add(due.name)
 
     def _listed(self) -> set[str]:
-        entries = self._listing.entries if self._listing else []
+        entries = self._manifest.entries if self._manifest else []
         return {
             entry.name.removesuffix(names.GZIP).removesuffix(names.version_ending(entry.version))
             for entry in entries
         }
 
     def _write(self, due: DueFile) -> None:
-        frame, listing = self._model.context.frame, self._listing
+        frame, manifest = self._model.context.frame, self._manifest
         moved = frame.origin if self._settings.frame.follows else (0.0, 0.0)
         changed = dict(zip(MOTION, map(float, (*frame.velocity, *moved)), strict=True))
         sizes, attributes, variables = describe(
             self._content, due.kind, due.format, self._model.time, changed
         )
-        if listing is None:
+        if manifest is None:
             for name in stored_order(due.kind, due.format, variables):
-                pass_on(variables[name]() if callable(variables[name]) else ())
+                drain(variables[name]() if callable(variables[name]) else ())
         else:
-            write_arps(listing.temporary, due.kind, due.format, sizes, attributes, variables)
-            self._publish(due, listing)
+            write_arps(manifest.temporary, due.kind, due.format, sizes, attributes, variables)
+            self._publish(due, manifest)
 
-    def _publish(self, due: DueFile, listing: Listing) -> None:
-        asked, temporary = self._settings.arps_output, listing.temporary
+    def _publish(self, due: DueFile, manifest: ArpsManifest) -> None:
+        asked, temporary = self._settings.arps_output, manifest.temporary
         of_history = due.kind in (Kind.HISTORY, Kind.GRID_BASE)
-        version = self._version(due, listing)
+        version = self._version(due, manifest)
         name = plain = due.name + names.version_ending(version)
         if of_history and asked.compressed == 1:
             name, temporary = name + names.GZIP, temporary.with_name(temporary.name + names.GZIP)
-            compress(listing.temporary, temporary)
-            remove([listing.temporary])
-        listing.commit(temporary, name, due.series, version, self._model.time)
+            compress(manifest.temporary, temporary)
+            remove([manifest.temporary])
+        manifest.commit(temporary, name, due.series, version, self._model.time)
         marker = plain + names.READY
         if of_history and asked.marked == 1 and not os.path.lexists(temporary.with_name(marker)):
-            write_whole(listing.temporary, [os.fsencode(name), b"\n"])
-            listing.commit(listing.temporary, marker, due.series, version, self._model.time)
+            write_atomically(manifest.temporary, [os.fsencode(name), b"\n"])
+            manifest.commit(manifest.temporary, marker, due.series, version, self._model.time)
 
-    def _version(self, due: DueFile, listing: Listing) -> int:
+    def _version(self, due: DueFile, manifest: ArpsManifest) -> int:
         """That of the rest of its series; for the first, one that no other file of its kind has."""
-        folder = listing.temporary.parent
-        usual = next((e.version for e in listing.entries if e.series == due.series), None)
+        folder = manifest.temporary.parent
+        usual = next((e.version for e in manifest.entries if e.series == due.series), None)
         if usual is None:
             run = re.escape(self._settings.job.prefix)
             pattern = re.compile(rf"{run}\.{due.series}{names.VERSION}(\.gz|\.Z)?")

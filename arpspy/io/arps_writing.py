@@ -12,7 +12,7 @@ from arpspy.config.settings import Settings
 from arpspy.config.table import values_of
 from arpspy.formats.arps_files.file import MAX_SOIL_LAYERS
 from arpspy.formats.arps_files.kinds import ArpsFormat, Kind, Sizes
-from arpspy.formats.atomic_write import write_whole
+from arpspy.formats.atomic_write import write_atomically
 from arpspy.io.arps_content import SOIL_DEPTHS, ArpsContent
 
 GZIP_LEVEL = 1  # higher levels gain little on floating-point fields
@@ -49,7 +49,7 @@ def describe(
 
 def compress(plain: Path, packed: Path) -> None:
     """The result holds neither a name nor a date, so equal files stay equal."""
-    write_whole(packed, _packed(plain))
+    write_atomically(packed, _packed(plain))
 
 
 def _packed(plain: Path) -> Iterator[bytes]:

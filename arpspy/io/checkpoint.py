@@ -17,9 +17,9 @@ from arpspy.case.changes import fingerprints
 from arpspy.case.loading import Case, recorded_settings
 from arpspy.config.settings import Settings
 from arpspy.errors import ArpspyError, InputError
-from arpspy.formats.atomic_write import pass_on, write_whole
-from arpspy.formats.netcdf3 import Bytes, Layout, Variable
-from arpspy.io.growing import Extent
+from arpspy.formats.atomic_write import drain, write_atomically
+from arpspy.formats.netcdf3 import Bytes, Netcdf3Layout, Variable
+from arpspy.io.append_only import Extent
 from arpspy.io.netcdf import run_attributes
 from arpspy.io.paths import Paths
 
@@ -80,11 +80,11 @@ def write_checkpoint(path: Path, case: Case, model: "Model", extents: Mapping[st
         for name, (spec, array) in restart_arrays(model).items()
     ]  # fmt: skip
     variables.append(Variable("checksum", (), np.uint32, {}, lambda: iter(())))
-    pieces = Layout(attributes, sizes, variables, wide=True).head()
+    pieces = Netcdf3Layout(attributes, sizes, variables, wide=True).head()
     if model.context.communicator.is_root:
-        write_whole(path, _with_checksum(pieces))
+        write_atomically(path, _with_checksum(pieces))
     else:
-        pass_on(pieces)
+        drain(pieces)
 
 
 def read_checkpoint(path: Path) -> Checkpoint:

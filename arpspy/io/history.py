@@ -12,8 +12,8 @@ from arpspy.case.loading import Case
 from arpspy.config.options.domain import mapped
 from arpspy.config.settings import Settings
 from arpspy.formats.netcdf3 import Variable
+from arpspy.io.append_only import NEW, OpenMode
 from arpspy.io.cf import coordinate, field_attributes
-from arpspy.io.growing import NEW, OpenMode
 from arpspy.io.netcdf import RecordFile, record_names
 from arpspy.model.output_fields import field_slabs
 from arpspy.numerics.arrays import Field
@@ -80,8 +80,8 @@ def _written(settings: Settings, fields: FieldTable) -> list[FieldSpec]:
 
 
 def _map(settings: Settings, positions: Mapping[str, Field]) -> list[Variable]:
-    chart = settings.map
-    described = chart.variables(positions) if chart else {}
+    map_grid = settings.map
+    described = map_grid.variables(positions) if map_grid else {}
     return [
         Variable(name, dimensions, values.dtype, attributes, partial(np.asarray, values))
         for name, (dimensions, values, attributes) in described.items()

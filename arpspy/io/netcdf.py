@@ -16,14 +16,14 @@ from arpspy.case.changes import EXTENSIONS
 from arpspy.case.loading import Case
 from arpspy.config.printing import format_namelist
 from arpspy.errors import InputError
-from arpspy.formats.atomic_write import write_whole
-from arpspy.formats.netcdf3 import RECORD_COUNT_OFFSET, Layout, Values, Variable, encoded
+from arpspy.formats.atomic_write import write_atomically
+from arpspy.formats.netcdf3 import RECORD_COUNT_OFFSET, Netcdf3Layout, Values, Variable, encoded
+from arpspy.io.append_only import NEW, AppendOnlyFile, OpenMode
 from arpspy.io.cf import file_attributes, time_variable
-from arpspy.io.growing import NEW, GrowingFile, OpenMode
 from arpspy.version import __version__
 
 
-class RecordFile(GrowingFile):
+class RecordFile(AppendOnlyFile):
     """A file with a `time` coordinate, and with the attributes that can reproduce its run."""
 
     def __init__(
@@ -40,7 +40,9 @@ class RecordFile(GrowingFile):
         if opening.kept and record_names(path) != [v.name for v in variables if v.values is None]:
             raise InputError(f"{path} has other variables than this run; branch with initopt = 2")
         variables.sort(key=lambda v: len(v.dimensions) if v.values else 0)
-        self._layout = Layout(run_attributes(case) | attributes, {"time": 0, **sizes}, variables)
+        self._layout = Netcdf3Layout(
+            run_attributes(case) | attributes, {"time": 0, **sizes}, variables
+        )
         super().__init__(path, self._layout.head(), opening)
 
     def write(self, time: float, values: Iterable[Values]) -> None:
@@ -48,7 +50,7 @@ class RecordFile(GrowingFile):
         pairs = zip(chain([time], values), self._types, strict=True)
         self.append(piece for pair in pairs for piece in encoded(*pair))
 
-    def _declare(self, records: int) -> None:
+    def _write_record_count(self, records: int) -> None:
         self._file.seek(RECORD_COUNT_OFFSET)
         self._write(self._layout.count(records))
 
@@ -76,7 +78,7 @@ def write_records(
     values: Callable[[str, int], Values],
 ) -> None:
     """A finished file, whole or not at all. It asks for one variable of one record at a time."""
-    layout = Layout(attributes, {**sizes, "time": 0}, variables)
+    layout = Netcdf3Layout(attributes, {**sizes, "time": 0}, variables)
     records = (
         piece
         for record in range(sizes["time"])
@@ -84,4 +86,4 @@ def write_records(
         if variable.values is None
         for piece in encoded(values(variable.name, record), variable.dtype)
     )
-    write_whole(path, chain(layout.head(sizes["time"]), records))
+    write_atomically(path, chain(layout.head(sizes["time"]), records))

@@ -12,10 +12,16 @@ import numpy as np
 
 from arpspy.case.loading import Case
 from arpspy.errors import InputError, OutputError
-from arpspy.formats.atomic_write import UNFINISHED, failure_text, replace, unfinished, unlink
+from arpspy.formats.atomic_write import (
+    TEMPORARY_SUFFIX,
+    failure_text,
+    replace,
+    temporary_path,
+    unlink,
+)
 from arpspy.io.pictures import clear_pictures
 
-ASIDE = ".old"
+BACKUP_SUFFIX = ".old"
 
 
 class Paths(NamedTuple):
@@ -41,8 +47,8 @@ class Paths(NamedTuple):
 
     def leftovers(self) -> list[Path]:
         """The files that a killed run was in the middle of making."""
-        begun = filter(os.path.lexists, map(unfinished, self))
-        return [*begun, *self._timed(rf"\.{{}}{re.escape(UNFINISHED)}")]
+        begun = filter(os.path.lexists, map(temporary_path, self))
+        return [*begun, *self._timed(rf"\.{{}}{re.escape(TEMPORARY_SUFFIX)}")]
 
     def _timed(self, form: str) -> dict[Path, float]:
         pattern = form.format(re.escape(self.history.stem) + r"\.rst(\d{6,}(?:\.\d+)?)")
@@ -107,10 +113,10 @@ def clear(paths: Sequence[Path]) -> None:
     remove(reversed(paths))  # and goes last, as it says whose the others are
 
 
-def set_aside(paths: Iterable[Path]) -> None:
+def back_up(paths: Iterable[Path]) -> None:
     for path in paths:
         try:
-            replace(path, Path(f"{path}{ASIDE}"))
+            replace(path, Path(f"{path}{BACKUP_SUFFIX}"))
         except OSError as error:
             raise OutputError(f"{path}: cannot rename it: {failure_text(error)}") from error
 

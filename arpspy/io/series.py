@@ -8,7 +8,7 @@ import numpy as np
 
 from arpspy.case.loading import Case
 from arpspy.formats.netcdf3 import Variable
-from arpspy.io.growing import NEW, GrowingFile, OpenMode
+from arpspy.io.append_only import NEW, AppendOnlyFile, OpenMode
 from arpspy.io.netcdf import RecordFile, record_names
 from arpspy.model.statistics import Series
 from arpspy.state.budget_terms import budgets_of
@@ -17,20 +17,20 @@ TITLE_WIDTH = 80
 GRAMS = 1000.0
 
 
-class Column(NamedTuple):
+class TextColumn(NamedTuple):
     series: str
     width: int
     decimals: int
     factor: float = 1.0
 
 
-class Layout(NamedTuple):
+class TextLayout(NamedTuple):
     heading: str
-    columns: tuple[Column, ...]
+    columns: tuple[TextColumn, ...]
 
 
-def _columns(names: str, width: int, decimals: int, factor: float = 1.0) -> tuple[Column, ...]:
-    return tuple(Column(name, width, decimals, factor) for name in names.split())
+def _columns(names: str, width: int, decimals: int, factor: float = 1.0) -> tuple[TextColumn, ...]:
+    return tuple(TextColumn(name, width, decimals, factor) for name in names.split())
 
 
 _EXTREMES = (
@@ -39,13 +39,13 @@ _EXTREMES = (
     *_columns("qvmax qcmax qrmax qimax qsmax qhmax", 10, 5, GRAMS),
     *_columns("uvmax vorlx vorux refmax", 10, 5),
 )
-MAXMIN = Layout(
+MAXMIN = TextLayout(
     "TIME        " + "".join(f"{c.series.upper():10}" for c in _EXTREMES[:-2]) + "VORUX    REFMAX",
-    (Column("time", 9, 2), *_EXTREMES),
+    (TextColumn("time", 9, 2), *_EXTREMES),
 )
-ENERGY = Layout(
+ENERGY = TextLayout(
     "TIME KE U-MOMENTUM V-MOMENTUM w-momentum ptvari ptavg",
-    (Column("time", 9, 3), *_columns("kemean umean vmean wmean ptvari ptavg", 15, 7)),
+    (TextColumn("time", 9, 3), *_columns("kemean umean vmean wmean ptvari ptavg", 15, 7)),
 )
 
 
@@ -69,10 +69,10 @@ class StatisticsFile(RecordFile):
         self.write(time, (values.get(name, np.nan) for name in self._names))
 
 
-class TextTable(GrowingFile):
+class TextTable(AppendOnlyFile):
     """Fixed columns under the run's title. A species that arpspy lacks reads zero."""
 
-    def __init__(self, path: Path, title: str, layout: Layout, opening: OpenMode = NEW) -> None:
+    def __init__(self, path: Path, title: str, layout: TextLayout, opening: OpenMode = NEW) -> None:
         self._columns = layout.columns
         head = f"'{title:{TITLE_WIDTH}.{TITLE_WIDTH}}'\n '{layout.heading}'\n"
         super().__init__(path, [head.encode(errors="replace")], opening)

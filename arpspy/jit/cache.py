@@ -14,7 +14,7 @@ from arpspy.jit.bytecode import digest, summarise
 from arpspy.jit.sources import Source
 
 COMPILER = ("arguments", "backend", "dispatchers", "frontend", "plain", "sources")
-LONGEST_NAME = 32  # of a kernel, within a file's name: paths on Windows end at 260 characters
+MAX_NAME_LENGTH = 32  # of a kernel, within a file's name: paths on Windows end at 260 characters
 # numba's mark on an address in this process, such as that of a constant array of over 1 MB.
 PROCESS_ADDRESS = b"numba.dynamic.globals"
 
@@ -39,7 +39,7 @@ def announce() -> None:
 def entry_name(source: Source, kind: Kind, *variant: object) -> str:
     """It serves as the name of a file and of a symbol."""
     environment = _COMPILER_DIGEST, mode.versions(), mode.numba_settings()
-    name = re.sub(r"\W", "", source.name, flags=re.ASCII).strip("_")[:LONGEST_NAME]
+    name = re.sub(r"\W", "", source.name, flags=re.ASCII).strip("_")[:MAX_NAME_LENGTH]
     return f"{name}_{digest(source.digest, _layout(kind), environment, variant)}"
 
 

@@ -1,7 +1,7 @@
 """Builds the grid, the base state and the arrays that a run's schemes share."""
 
 from arpspy.config.elevation import Elevation
-from arpspy.config.options.land import has_ground
+from arpspy.config.options.land import has_land_surface
 from arpspy.config.settings import Settings
 from arpspy.config.sounding import Sounding
 from arpspy.config.start_files import StartFiles
@@ -11,7 +11,7 @@ from arpspy.grid.grid import Grid
 from arpspy.grid.halo import Halo
 from arpspy.grid.halo_exchange import HaloExchange
 from arpspy.grid.reductions import Reductions
-from arpspy.initial.base import make_base_state
+from arpspy.initial.base_state import make_base_state
 from arpspy.model.extensions import NO_EXTENSIONS, Extensions
 from arpspy.model.registry import active_processes, field_table, forcing_processes
 from arpspy.numerics.stencil import X, Y
@@ -37,7 +37,7 @@ def make_context(
         halo.fill_all([(base.u, X), (base.v, Y), (base.theta, None), (base.vapour, None)])
         if settings.moisture.well_mixed:
             halo.fill(base.cloud)
-    land = land_planes(settings, surface_map) if has_ground(settings) else {}
+    land = land_planes(settings, surface_map) if has_land_surface(settings) else {}
     return Context(
         settings,
         grid,

@@ -25,12 +25,12 @@ from arpspy.numerics.stencil import (
     point,
 )
 from arpspy.physics.turbulence.options import Closure, TurbulenceOptions
-from arpspy.physics.turbulence.tke import MOST_INVERSE_PRANDTL
+from arpspy.physics.turbulence.tke import MAX_INVERSE_PRANDTL
 from arpspy.state.context import Context
 from arpspy.state.state import State
 
 
-class Rates(NamedTuple):
+class CflRates(NamedTuple):
     """The largest in the domain, in 1/s."""
 
     advection: float  # Σ |U|/Δ, with the wind across the levels for U in z
@@ -56,14 +56,14 @@ class CflEstimator:
         self._varies = grid.real(grid.tile.x.domain.cells > 1), grid.real(not grid.tile.y.unused)
         self._eddies = _eddies(context, *self._varies)
 
-    def read(self, state: State) -> Rates:
+    def read(self, state: State) -> CflRates:
         context, grid = self._context, self._context.grid
-        _find_rates(
+        _cfl_rates(
             *self._planes, state.wind, self._faces, self._varies, context.mass[None], self._eddies,
             grid.cells[None], grid.tile.region,
         )  # fmt: skip
         rows, _, columns = grid.tile.physical()
-        return Rates(*(context.reductions.maximum(p[rows, columns].max()) for p in self._planes))
+        return CflRates(*(context.reductions.maximum(p[rows, columns].max()) for p in self._planes))
 
 
 def _eddies(context: Context, along: Real, across: Real) -> EddyDamping | None:
@@ -72,7 +72,7 @@ def _eddies(context: Context, along: Real, across: Real) -> EddyDamping | None:
         return None
     # Heat diffuses with K/Pr, and a wind along its own direction with 2 K.
     tke = options.closure == Closure.TKE
-    rate = 4 * max(2.0, MOST_INVERSE_PRANDTL if tke else 1 / options.prandtl_number)
+    rate = 4 * max(2.0, MAX_INVERSE_PRANDTL if tke else 1 / options.prandtl_number)
     # Of an implicit solution K ∂²w/∂x∂z stays explicit, and needs about K Δt/Δx² < ¼.
     weights = rate * (not options.vertical_only), *((8.0, 0.0) if options.implicit else (0.0, rate))
     inverse_area = np.square(grid.map_factor) * (along / grid.dx**2 + across / grid.dy**2)
@@ -81,7 +81,7 @@ def _eddies(context: Context, along: Real, across: Real) -> EddyDamping | None:
 
 
 @kernel
-def _find_rates(
+def _cfl_rates(
     advection: Field, mixing: Field, wind: Vector, faces: Faces, varies: tuple[Real, Real],
     mass: Coefficient, eddies: EddyDamping | None, cells: Cells, region: Region,
 ) -> None:  # fmt: skip
@@ -93,21 +93,24 @@ def _find_rates(
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                flux = max(_rising(wind, faces, p), _rising(wind, faces, after(p, Z)))
-                flux += varies[0] * _passing(wind.x, faces.x, p, X)
-                flux += varies[1] * _passing(wind.y, faces.y, p, Y)
+                flux = max(
+                    _vertical_mass_flux(wind, faces, p),
+                    _vertical_mass_flux(wind, faces, after(p, Z)),
+                )
+                flux += varies[0] * _horizontal_mass_flux(wind.x, faces.x, p, X)
+                flux += varies[1] * _horizontal_mass_flux(wind.y, faces.y, p, Y)
                 c = column(p)
                 advection[c] = max(advection[c], flux / at(mass, p))
                 mixing[c] = max(mixing[c], _damping(eddies, cells, p))
 
 
 @pointwise
-def _passing(wind: Field, area: Coefficient, p: Point, d: Direction) -> Real:
+def _horizontal_mass_flux(wind: Field, area: Coefficient, p: Point, d: Direction) -> Real:
     return max(abs(at(area, p) * at(wind, p)), abs(at(area, after(p, d)) * at(wind, after(p, d))))
 
 
 @pointwise
-def _rising(wind: Vector, faces: Faces, p: Point) -> Real:
+def _vertical_mass_flux(wind: Vector, faces: Faces, p: Point) -> Real:
     return abs(at(faces.z, p) * (at(wind.z, p) - level_following_w(wind, faces.slopes, p)))
 
 
@@ -115,6 +118,6 @@ def _rising(wind: Vector, faces: Faces, p: Point) -> Real:
 def _damping(eddies: EddyDamping | None, cells: Cells, p: Point) -> Real:
     if eddies is None:
         return ZERO
-    upward, depth = at(eddies.vertical, p), thickness(cells, p)
-    sideways = eddies.a * at(eddies.horizontal, p) + eddies.b * upward
-    return sideways * at(eddies.inverse_area, p) + eddies.c * upward / (depth * depth)
+    vertical, depth = at(eddies.vertical, p), thickness(cells, p)
+    horizontal = eddies.a * at(eddies.horizontal, p) + eddies.b * vertical
+    return horizontal * at(eddies.inverse_area, p) + eddies.c * vertical / (depth * depth)

@@ -82,11 +82,11 @@ def column_wind_peaks(
                 p = point(j, k, n)
                 along, across = cell_mean(u, p, X) + frame[0], cell_mean(v, p, Y) + frame[1]
                 speed = along * along + across * across
-                spin = face_difference(v, p, X) * cells.inverse_dx
-                spin -= face_difference(u, p, Y) * cells.inverse_dy
-                spin = weighted(spin, cells.map.x, p)
+                zeta = face_difference(v, p, X) * cells.inverse_dx
+                zeta -= face_difference(u, p, Y) * cells.inverse_dy
+                zeta = weighted(zeta, cells.map.x, p)
                 speed_squared[p[0], p[2]] = _larger(speed_squared[p[0], p[2]], speed)
-                vorticity[p[0], p[2]] = _larger(vorticity[p[0], p[2]], spin)
+                vorticity[p[0], p[2]] = _larger(vorticity[p[0], p[2]], zeta)
 
 
 @kernel

@@ -35,8 +35,8 @@ CENTRES: Direction = (0, 0, 0)
 
 
 class Range(NamedTuple):
-    least: float
-    most: float
+    minimum: float
+    maximum: float
 
 
 class Moments(NamedTuple):
@@ -61,7 +61,9 @@ class DomainStatistics:
     def wind(self) -> Vector:
         u, v, w = (self._range(*pair) for pair in zip(self._state.wind, (X, Y, Z), strict=True))
         return (
-            Vector(Range(0 - v.most, 0 - v.least), u, w) if self._tile.rotated else Vector(u, v, w)
+            Vector(Range(0 - v.maximum, 0 - v.minimum), u, w)
+            if self._tile.rotated
+            else Vector(u, v, w)
         )
 
     @cached_property
@@ -75,9 +77,9 @@ class DomainStatistics:
     def range_of(self, name: str) -> Range:
         return self._range(self._state[name])
 
-    def most(self, name: str) -> float:
+    def maximum(self, name: str) -> float:
         """The peak of a scalar, or zero if the run lacks it."""
-        return self.range_of(name).most if name in self._state else 0.0
+        return self.range_of(name).maximum if name in self._state else 0.0
 
     def mass_of(self, name: str) -> float:
         """Σ M c, with M the dry air."""
@@ -117,7 +119,7 @@ class DomainStatistics:
         if not rain:
             return 0.0
         content = self._range(rain[0], factor=self._context.base.density)
-        return float(reflectivity(1.0, content.most))
+        return float(reflectivity(1.0, content.maximum))
 
     @cached_property
     def base_mass(self) -> float:
@@ -169,8 +171,8 @@ class DomainStatistics:
         return self._total(energy) + self.kinetic_energy
 
     @property
-    def all_rain(self) -> float:
-        return self.fallen("rain") + self.fallen("rainc")
+    def total_precipitation(self) -> float:
+        return self.accumulated("rain") + self.accumulated("rainc")
 
     @property
     def small_step_work(self) -> float:
@@ -188,15 +190,15 @@ class DomainStatistics:
         """A term of a budget, less what has come through the boundaries if it is advection."""
         total = self._context.budget_totals.total(name)
         if name == ADVECTION.series_name(KINETIC):
-            total -= self.fallen(inflow_plane(KINETIC))
+            total -= self.accumulated(inflow_plane(KINETIC))
         return total
 
-    def fallen(self, name: str) -> float:
+    def accumulated(self, name: str) -> float:
         """The total of a plane that gathers rain or inflow, or zero if the run lacks it."""
         stored = self._context.stored
         return self._total(stored[name]) if name in stored else 0.0
 
-    def ground_mean(self, name: str) -> float:
+    def surface_mean(self, name: str) -> float:
         """The mean of a field of the ground."""
         plane = tile_values(self._context, self._state, self._context.fields[name])
         return self._total(plane) / self._ground_area
@@ -223,7 +225,7 @@ class DomainStatistics:
         contents = (sum(species[falling] for species in phase) for phase in (rain, ice))
         echo.fill(0)
         echo[falling] = reflectivity(density[falling], *contents)
-        return self._range(echo).most
+        return self._range(echo).maximum
 
     @cached_property
     def _dry_air(self) -> Field:
@@ -288,5 +290,5 @@ class DomainStatistics:
     def _total(self, plane: Field, of_map: bool = False) -> float:
         """The integral of a quantity per unit area of the ground, or else of the map."""
         rows, _, columns = self._tile.physical()
-        inside = plane[rows, columns] if of_map else self._grid.on_ground(plane)
+        inside = plane[rows, columns] if of_map else self._grid.per_map_area(plane)
         return self._area * self._context.reductions.sum(inside)

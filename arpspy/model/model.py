@@ -16,7 +16,7 @@ from arpspy.dynamics.advection.advection import Advection
 from arpspy.dynamics.base_wind import BaseWind
 from arpspy.dynamics.boundaries.lateral import LateralBoundaries
 from arpspy.dynamics.buoyancy import Buoyancy
-from arpspy.dynamics.faces import follow_ground
+from arpspy.dynamics.faces import set_surface_w
 from arpspy.dynamics.storm_tracking import moving_grid
 from arpspy.dynamics.timestepping.leapfrog import Leapfrog
 from arpspy.dynamics.timestepping.runge_kutta import RungeKutta
@@ -25,9 +25,9 @@ from arpspy.dynamics.timestepping.stage import (
     advance_slow_fields,
     begin_tendency,
     fast_fields,
-    hold_damping,
+    save_damping_tendency,
 )
-from arpspy.initial.from_files import has_field, set_fallen_rain
+from arpspy.initial.from_files import has_field, set_accumulated_rain
 from arpspy.initial.state import set_initial_state
 from arpspy.jit import Program, release_arguments, schedule_method
 from arpspy.model.assembly import make_context, make_processes, make_state
@@ -40,7 +40,7 @@ from arpspy.parallel.communicator import SERIAL, Communicator
 from arpspy.state.state import State
 from arpspy.state.time_levels import TimeLevels
 
-MOST_PROGRAMS = 200  # an adaptive step needs a dozen for each length that it takes
+MAX_PROGRAMS = 200  # an adaptive step needs a dozen for each length that it takes
 
 
 class Model:
@@ -113,9 +113,9 @@ class Model:
 
     def meet_boundaries(self, state: State) -> None:
         """Close the walls, make w follow the ground, and fill the halos."""
-        self.context.find(LateralBoundaries).close_walls(state)
+        self.context.find(LateralBoundaries).zero_wall_normal_wind(state)
         if (slopes := self.faces.slopes) is not None:
-            follow_ground(state.wind, slopes, self.context.grid.tile.region)
+            set_surface_w(state.wind, slopes, self.context.grid.tile.region)
         self._fill_halos(state)
 
     def _take(self, stage: Stage) -> None:
@@ -126,11 +126,11 @@ class Model:
         tendency = State(context.grid, new.specs, arrays)
         if stage.opening:
             stage.opening()
-        self._buoyancy.weigh(levels.current)
+        self._buoyancy.update_density(levels.current)
         begin_tendency(context, stage, tendency)
         if stage.damping:
             _call(sequence.physics, tendency, stage.damping)
-        hold_damping(context, stage, tendency)
+        save_damping_tendency(context, stage, tendency)
         _call(sequence.forcing, tendency, stage.damping or levels._replace(lagged=levels.current))
         _call(sequence.dynamics, tendency, levels)
         advance_slow_fields(context, stage)
@@ -144,7 +144,7 @@ class Model:
     def _program(self, stage: Stage) -> Program:
         kind = stage, self.budgets.due(), *(each.due() for each in self._sequence.periodic)
         if kind not in self._programs:
-            if len(self._programs) >= MOST_PROGRAMS:
+            if len(self._programs) >= MAX_PROGRAMS:
                 self._programs.clear()
             self._programs[kind] = Program(lambda: self._take(stage))
         return self._programs[kind]
@@ -163,10 +163,10 @@ class Model:
         self._base_wind.update(self.time)
         set_initial_state(context, state, files)
         if files and (history := files.history):
-            set_fallen_rain(context, history)
+            set_accumulated_rain(context, history)
             context.from_files.update(s.name for s in state.specs if has_field(history, s))
         self.meet_boundaries(state)
-        self._buoyancy.weigh(state)
+        self._buoyancy.update_density(state)
         for process in self.processes:
             process.initialize(state)
         self._fill_halos(state)

@@ -148,7 +148,7 @@ def _apply(model: Model, changes: Iterable[Change]) -> None:
                     level.w[:, face] = 0
             model.meet_boundaries(level)
         else:
-            context.halo.fill_centred(*(level[spec.name] for spec in prognostic))
+            context.halo.fill_scalars(*(level[spec.name] for spec in prognostic))
 
 
 def _replace(context: Context, array: Field, change: Change) -> None:

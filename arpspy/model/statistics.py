@@ -32,16 +32,16 @@ class Series(NamedTuple):
 
 # fmt: off
 SERIES = (
-    Series("umin", "m s-1", "least wind in x", lambda s: s.wind.x.least),
-    Series("umax", "m s-1", "largest wind in x", lambda s: s.wind.x.most),
-    Series("vmin", "m s-1", "least wind in y", lambda s: s.wind.y.least),
-    Series("vmax", "m s-1", "largest wind in y", lambda s: s.wind.y.most),
-    Series("wmin", "m s-1", "least vertical velocity", lambda s: s.wind.z.least),
-    Series("wmax", "m s-1", "largest vertical velocity", lambda s: s.wind.z.most),
-    Series("ptmin", "K", "least potential temperature perturbation", lambda s: s.theta.least),
-    Series("ptmax", "K", "largest potential temperature perturbation", lambda s: s.theta.most),
-    Series("pmin", "Pa", "least pressure perturbation", lambda s: s.pressure.least),
-    Series("pmax", "Pa", "largest pressure perturbation", lambda s: s.pressure.most),
+    Series("umin", "m s-1", "least wind in x", lambda s: s.wind.x.minimum),
+    Series("umax", "m s-1", "largest wind in x", lambda s: s.wind.x.maximum),
+    Series("vmin", "m s-1", "least wind in y", lambda s: s.wind.y.minimum),
+    Series("vmax", "m s-1", "largest wind in y", lambda s: s.wind.y.maximum),
+    Series("wmin", "m s-1", "least vertical velocity", lambda s: s.wind.z.minimum),
+    Series("wmax", "m s-1", "largest vertical velocity", lambda s: s.wind.z.maximum),
+    Series("ptmin", "K", "least potential temperature perturbation", lambda s: s.theta.minimum),
+    Series("ptmax", "K", "largest potential temperature perturbation", lambda s: s.theta.maximum),
+    Series("pmin", "Pa", "least pressure perturbation", lambda s: s.pressure.minimum),
+    Series("pmax", "Pa", "largest pressure perturbation", lambda s: s.pressure.maximum),
     Series("uvmax", "m s-1", "largest ground-relative wind speed below 2 km",
            lambda s: s.low_wind.speed),
     Series("vorlx", "s-1", "largest vertical vorticity below 2 km",
@@ -56,9 +56,9 @@ SERIES = (
     Series("dry_mass", "kg", "mass of dry air", lambda s: s.masses[0]),
     Series("water_mass", "kg", "mass of water in the air", lambda s: s.masses[1]),
     Series("rain_total", "kg", "mass of rain that has reached the ground",
-           lambda s: s.fallen("rain")),
+           lambda s: s.accumulated("rain")),
     Series("rainc_total", "kg", "mass of convective rain that has reached the ground",
-           lambda s: s.fallen("rainc"), has_cumulus),
+           lambda s: s.accumulated("rainc"), has_cumulus),
 
     Series("kemean", "m2 s-2", "mean kinetic energy per unit mass", lambda s: s.specific_energy),
     Series("umean", "m s-1", "mean wind in x", lambda s: s.moments["u"].mean),
@@ -90,15 +90,15 @@ def series_of(context: Context) -> list[Series]:
     fields = context.fields
     reported = {spec.history_name: spec for spec in (all_fields()["vapour"], *ALWAYS_WRITTEN)}
     for spec in (reported | {s.history_name: s for s in fields.hydrometeors}).values():
-        most = partial(DomainStatistics.most, name=spec.name)
+        maximum = partial(DomainStatistics.maximum, name=spec.name)
         found.append(
-            Series(f"{spec.history_name}max", spec.unit, f"largest {spec.description}", most)
+            Series(f"{spec.history_name}max", spec.unit, f"largest {spec.description}", maximum)
         )
     for spec in fields:
         if spec.tracer:
             found += _tracer_series(spec)
         if spec.mean_series:
-            mean = partial(DomainStatistics.ground_mean, name=spec.name)
+            mean = partial(DomainStatistics.surface_mean, name=spec.name)
             found.append(Series(spec.name, spec.unit, f"mean {spec.description}", mean))
     return found + _budget_series(context)
 
@@ -106,8 +106,8 @@ def series_of(context: Context) -> list[Series]:
 def _tracer_series(spec: FieldSpec) -> list[Series]:
     name, label = spec.history_name, spec.description
     return [
-        Series(f"{name}_min", spec.unit, f"least {label}", lambda s: s.range_of(spec.name).least),
-        Series(f"{name}_max", spec.unit, f"largest {label}", lambda s: s.most(spec.name)),
+        Series(f"{name}_min", spec.unit, f"least {label}", lambda s: s.range_of(spec.name).minimum),
+        Series(f"{name}_max", spec.unit, f"largest {label}", lambda s: s.maximum(spec.name)),
         Series(
             f"{name}_mass",
             terms.mass_unit(spec),
@@ -132,13 +132,15 @@ def _budget_series(context: Context) -> list[Series]:
 
     found = [
         series(
-            terms.BOUNDARIES, budget, partial(DomainStatistics.fallen, name=inflow_plane(budget))
+            terms.BOUNDARIES,
+            budget,
+            partial(DomainStatistics.accumulated, name=inflow_plane(budget)),
         )
         for budget in budgets
         if has_open_boundary(context.settings)
     ]
     if terms.WATER in budgets and ("rain" in context.stored or "rainc" in context.stored):
-        found.append(series(terms.PRECIPITATION, terms.WATER, lambda s: 0 - s.all_rain))
+        found.append(series(terms.PRECIPITATION, terms.WATER, lambda s: 0 - s.total_precipitation))
     if budgets:
         found.append(series(terms.PRESSURE, terms.KINETIC, lambda s: s.small_step_work))
     return found + [

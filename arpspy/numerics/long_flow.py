@@ -18,10 +18,10 @@ from arpspy.errors import InputError
 
 Array = NDArray[np.float64]
 
-LARGEST_KA = 25.0  # the spectrum has fallen to 1e-11 there
+MAX_KA = 25.0  # the spectrum has fallen to 1e-11 there
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(16)
 RADIANS_PER_PANEL = 10.0
-MOST_ITERATIONS = 30
+MAX_ITERATIONS = 30
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class LongFlow:
     def ground(self, x: ArrayLike) -> Array:
         """The streamline that comes from z = 0, found from z = δ(x, z) by Newton's method."""
         z = self.displacement(x, 0.0)
-        for _ in range(MOST_ITERATIONS):
+        for _ in range(MAX_ITERATIONS):
             speed = 1 - self.displacement(x, z, in_z=1)  # u/U
             if speed.min() <= 0:
                 break
@@ -58,7 +58,7 @@ class LongFlow:
     def _spectrum(self, reach: float) -> tuple[Array, NDArray[Any], Array]:
         """k, m and dk of a quadrature for points within `reach`. Writing k = l sin s below l, and
         l cosh s above it, removes the branch point."""
-        scorer, highest = self.scorer, LARGEST_KA / self.half_width
+        scorer, highest = self.scorer, MAX_KA / self.half_width
         phase = (reach + self.half_width) * highest
         s, ds = _panels(np.arcsin(min(highest / scorer, 1.0)), phase * min(scorer / highest, 1.0))
         t, dt = _panels(np.arccosh(max(highest / scorer, 1.0)), phase)

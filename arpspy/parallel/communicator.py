@@ -72,9 +72,9 @@ class Communicator:
         """A function that exchanges these messages with the neighbours, each time it is called."""
         raise ValueError("a serial run has no neighbours")
 
-    def fail(self, tell: Callable[[], object], exit_code: int) -> None:
-        """Have one of the ranks that have failed `tell` why. Unless all have, end the job."""
-        tell()
+    def fail(self, report: Callable[[], object], exit_code: int) -> None:
+        """Have one of the ranks that have failed `report` why. Unless all have, end the job."""
+        report()
 
 
 SERIAL = Communicator()

@@ -27,13 +27,13 @@ LAUNCHERS = (
 HEAD_START = 1.0  # s, that the first process has to report a failure which all of them meet
 
 
-class Launch(NamedTuple):
+class MpiLaunch(NamedTuple):
     launcher: str
     rank: int
     size: int | None
 
 
-def find_launch() -> Launch | None:
+def find_launch() -> MpiLaunch | None:
     """None for a process that is alone."""
     if os.environ.get(SWITCH) == "0":
         return None
@@ -42,7 +42,7 @@ def find_launch() -> Launch | None:
         if launcher == "srun" and "SLURM_PTY_PORT" in os.environ:  # a shell on a compute node
             return None
         if rank is not None and (size is not None or not size_variable):
-            return None if size == 1 else Launch(launcher, rank, size)
+            return None if size == 1 else MpiLaunch(launcher, rank, size)
     return None
 
 
@@ -72,14 +72,14 @@ def launched_communicator() -> Communicator:
     return communicator
 
 
-def report_failure(tell: Callable[[], object], exit_code: int) -> None:
-    """Have one process `tell` of a failure, and leave none waiting for this one."""
+def report_failure(report: Callable[[], object], exit_code: int) -> None:
+    """Have one process `report` of a failure, and leave none waiting for this one."""
     if launched_communicator.cache_info().currsize:
-        launched_communicator().fail(tell, exit_code)
+        launched_communicator().fail(report, exit_code)
     elif (launch := find_launch()) and launch.rank:
         time.sleep(HEAD_START)  # a launcher may end the job as soon as any process exits
     else:
-        tell()
+        report()
 
 
 def _end_job_on_uncaught_errors(communicator: Communicator) -> None:

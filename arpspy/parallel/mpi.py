@@ -65,18 +65,18 @@ class MpiCommunicator(Communicator):
 
         return exchange
 
-    def fail(self, tell: Callable[[], object], exit_code: int) -> None:
+    def fail(self, report: Callable[[], object], exit_code: int) -> None:
         failures = self._failures
         if _wait(failures.Ibarrier(), seconds=FAILURE_SECONDS):
             if self.is_root:
-                tell()
+                report()
             return
         # The others may be waiting for this one. Of those that failed, the lowest ends the job.
         notes = [failures.Isend(b"", rank) for rank in range(self.rank + 1, self.size)]
         _wait(*notes, seconds=FAILURE_SECONDS)
         if _wait(failures.Irecv(bytearray()), seconds=FAILURE_SECONDS / 2):
             time.sleep(10 * FAILURE_SECONDS)
-        tell()
+        report()
         sys.stdout.flush()
         sys.stderr.flush()
         time.sleep(FAILURE_SECONDS / 10)  # for the launcher to pass the message on

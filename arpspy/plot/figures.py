@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 
 from arpspy.analysis.history import open_history
 from arpspy.errors import InputError
-from arpspy.formats.atomic_write import write_whole
+from arpspy.formats.atomic_write import write_atomically
 from arpspy.plot import products
 from arpspy.plot.animation import FRAME_RATE, Animation
 from arpspy.plot.layout import styled
@@ -84,7 +84,7 @@ def trajectories(
     with _planned(run, request) as (draw, table):
         if csv is not None:
             assert isinstance(table, TrajectoryCsv)
-            write_whole(Path(csv), table.pieces())
+            write_atomically(Path(csv), table.pieces())
         return draw()
 
 
@@ -144,7 +144,7 @@ def animation(
     """
     with _planned(run, Request((field,), animate=True, fps=fps, **view)) as (gif, *_):
         assert isinstance(gif, Animation)
-        write_whole(Path(target), gif.pieces())
+        write_atomically(Path(target), gif.pieces())
         return gif.frame(gif.last)
 
 

@@ -14,7 +14,7 @@ from arpspy.analysis.same_grid import require_same_grid
 from arpspy.analysis.snapshot import Snapshot, spelling_in
 from arpspy.analysis.species import tracers
 from arpspy.errors import InputError, OutputError
-from arpspy.formats.atomic_write import write_whole
+from arpspy.formats.atomic_write import write_atomically
 from arpspy.io.pictures import list_picture, picture_folder
 from arpspy.plot import comparison, gallery, products, selection, series, surface
 from arpspy.plot.animation import Animation
@@ -40,7 +40,7 @@ def write_pictures(
                     if isinstance(product, TrajectoryCsv) and target.exists():
                         notify(f"Replacing {target}, with its picture")
                     _make_folder(target)
-                    write_whole(target, product.pieces())
+                    write_atomically(target, product.pieces())
                 else:
                     target = folder / f"{stem}.{request.file_format}"
                     save(product(), target)

@@ -29,7 +29,7 @@ def branch(case: Case) -> tuple[Case, Checkpoint | None]:
     case = inheriting(case, source.settings, source.time)
     if case.settings.time.stop <= source.time:
         raise InputError(f"{case.path}: tstop: must come after the {source.time:g} s of {path}")
-    if problems := _misfits(case, source):
+    if problems := _incompatibilities(case, source):
         rule = f"a branch keeps the grid, the base state and the kinds of water of {path}"
         raise InputError(*(f"{case.path}: {problem}; {rule}" for problem in problems))
     return case, source
@@ -57,7 +57,7 @@ def own_after(settings: Settings) -> float:
     return time.start + time.seconds_in(0.5) if settings.start.branches else -math.inf
 
 
-def _misfits(case: Case, source: Checkpoint) -> list[str]:
+def _incompatibilities(case: Case, source: Checkpoint) -> list[str]:
     settings, earlier = case.settings, source.settings
     keys = set(KEPT_IN_A_BRANCH)
     frames = {(s.frame.velocity, s.frame.velocity_removed) for s in (settings, earlier)}

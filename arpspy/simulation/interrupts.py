@@ -6,15 +6,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FrameType
 
-from arpspy.simulation.stopping import Stopper
+from arpspy.simulation.stopping import StopMonitor
 
 
 @contextmanager
-def held_interrupt() -> Iterator[None]:
+def deferred_interrupt() -> Iterator[None]:
     """Deliver Ctrl-C when the block ends. A second one is delivered at once."""
     previous = signal.getsignal(signal.SIGINT)
     elsewhere = threading.current_thread() is not threading.main_thread()
-    if elsewhere or not callable(previous) or isinstance(previous, Stopper):
+    if elsewhere or not callable(previous) or isinstance(previous, StopMonitor):
         yield
         return
     held: list[FrameType | None] = []

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from arpspy.case.loading import Case
-from arpspy.config.options.domain import Ground
+from arpspy.config.options.domain import TerrainKind
 from arpspy.config.options.dynamics import Integrator, Precision
 from arpspy.config.settings import Settings
 from arpspy.errors import InputError
@@ -15,8 +15,8 @@ from arpspy.grid.decomposition import choose_decomposition
 from arpspy.io.history import history_values
 from arpspy.parallel.communicator import SERIAL, Communicator
 from arpspy.simulation.machine import usable_memory
-from arpspy.simulation.schedule import make_timetable
-from arpspy.simulation.stability import Number, StepLimits, stability_numbers, step_limits
+from arpspy.simulation.schedule import make_output_schedules
+from arpspy.simulation.stability import StabilityNumber, StepLimits, stability_numbers, step_limits
 from arpspy.state.fields import FieldTable
 
 WORK_ARRAYS = 17  # with the tendencies of the wind and π′
@@ -26,7 +26,7 @@ INTERPRETER_BYTES = 250e6  # Python and the compiler; a run that compiles nothin
 
 @dataclass(frozen=True)
 class Preflight:
-    numbers: tuple[Number, ...]
+    numbers: tuple[StabilityNumber, ...]
     memory: float  # bytes
     history_records: int
     history_size: float  # bytes
@@ -46,8 +46,8 @@ def preflight(case: Case, folder: Path, communicator: Communicator = SERIAL) -> 
     leeway = settings.time.step / min(settings.time.shortest, settings.time.step)
     warnings = [n.warning for n in numbers if n.value > (leeway if n.of_large_step else 1)]
 
-    timetable = make_timetable(settings)
-    records = timetable.history.count(timetable.first, timetable.last)
+    schedules = make_output_schedules(settings)
+    records = schedules.history.count(schedules.first, schedules.last)
     size = history_values(settings, case.fields, records) * _value_bytes(settings) if records else 0
     if size > (free := _free_space(folder)):
         warnings.append(
@@ -76,7 +76,7 @@ def array_count(settings: Settings, fields: FieldTable, hilly: bool) -> int:
 def require_memory(case: Case, communicator: Communicator = SERIAL) -> float:
     """The bytes that this process needs. Those on one node must fit together."""
     settings, domain = case.settings, case.settings.domain
-    hilly = settings.terrain.kind == Ground.ANALYTIC and settings.terrain.height != 0
+    hilly = settings.terrain.kind == TerrainKind.ANALYTIC and settings.terrain.height != 0
     arrays = array_count(settings, case.fields, hilly or bool(case.elevation or settings.map))
     tile = choose_decomposition(settings, communicator.size).tile(communicator.rank)
     own = INTERPRETER_BYTES + arrays * math.prod(tile.shape) * _value_bytes(settings)

@@ -11,9 +11,9 @@ from arpspy.case.loading import Case, recorded_settings
 from arpspy.config.boundary_files import BoundaryFile, find_boundary_files
 from arpspy.config.settings import Settings
 from arpspy.errors import InputError
-from arpspy.formats.atomic_write import unfinished
+from arpspy.formats.atomic_write import temporary_path
 from arpspy.io.checkpoint import Checkpoint, DamagedError, read_checkpoint
-from arpspy.io.paths import ASIDE, Paths, claim, make_folder, result_paths
+from arpspy.io.paths import BACKUP_SUFFIX, Paths, claim, make_folder, result_paths
 from arpspy.simulation.branch import branch, inheriting, own_after
 
 OTHERWISE = "start again with --overwrite, or choose another folder with -o"
@@ -60,7 +60,8 @@ def _begin(case: Case, paths: Paths, overwrite: bool, resume: bool) -> StartingP
     case, source = (starting_point.case, None) if starting_point else branch(case)
     own = paths.checkpoints(own_after(case.settings))
     if own and not (starting_point or overwrite or any(map(os.path.lexists, paths))):
-        notice = f"{own[0]} has no results beside it; it and any before it get the ending {ASIDE}"
+        notice = f"{own[0]} has no results beside it; it and any before it get the ending "
+        notice += BACKUP_SUFFIX
         make_folder(paths.folder)
         return StartingPoint(case, source, notices=(notice,))
     claim([*paths, *own], overwrite or starting_point is not None, resumable=True)
@@ -104,7 +105,7 @@ def _take_up(case: Case, paths: Paths, thorough: bool = True) -> StartingPoint |
 
 def _killed_at_the_end(case: Case, paths: Paths, last_time: float) -> bool:
     """Whether the last checkpoint, which is begun before the last records, was never completed."""
-    begun = unfinished(paths.checkpoint(last_time)).exists()
+    begun = temporary_path(paths.checkpoint(last_time)).exists()
     return begun and not _ends(case.settings, last_time - case.settings.time.seconds_in(1))
 
 

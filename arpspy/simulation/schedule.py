@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from arpspy.config.options.job import Schedule as Times
+from arpspy.config.options.job import HistoryTimes
 from arpspy.config.settings import Settings
 
 
@@ -43,7 +43,7 @@ class Schedule:
         return range(self.origin, last + 1, self.interval) if self.interval > 0 else range(0)
 
 
-class Timetable(NamedTuple):
+class OutputSchedules(NamedTuple):
     first: int
     last: int
     history: Schedule
@@ -53,7 +53,7 @@ class Timetable(NamedTuple):
     checkpoints: Schedule
 
 
-def make_timetable(settings: Settings) -> Timetable:
+def make_output_schedules(settings: Settings) -> OutputSchedules:
     time, output = settings.time, settings.output
     first = time.ticks_in(time.start)
     last = first + time.tick_count
@@ -63,7 +63,7 @@ def make_timetable(settings: Settings) -> Timetable:
         return time.period(interval) if time.steps_in(interval) > 0 else 0
 
     history = statistics = maxmin = energy = checkpoints = Schedule()
-    if output.writes_history and output.schedule == Times.LISTED:
+    if output.writes_history and output.schedule == HistoryTimes.LISTED:
         history = Schedule(listed=ends.union(map(time.ticks_in, output.listed_times)))
     elif output.writes_history:
         interval = unless_too_short(output.history_interval)
@@ -76,4 +76,4 @@ def make_timetable(settings: Settings) -> Timetable:
     if output.restart_interval > 0:
         interval = time.period(output.restart_interval)
         checkpoints = Schedule(interval, listed=frozenset({last}))
-    return Timetable(first, last, history, statistics, maxmin, energy, checkpoints)
+    return OutputSchedules(first, last, history, statistics, maxmin, energy, checkpoints)

@@ -22,8 +22,8 @@ from arpspy.parallel.communicator import SERIAL
 from arpspy.parallel.launcher import launched_communicator
 from arpspy.physics.forcing.user_forcing import Forcing
 from arpspy.physics.tracers.passive import Tracer
-from arpspy.simulation.interrupts import held_interrupt
-from arpspy.simulation.schedule import Schedule, make_timetable
+from arpspy.simulation.interrupts import deferred_interrupt
+from arpspy.simulation.schedule import Schedule, make_output_schedules
 from arpspy.simulation.specialisation import worth_specialising
 from arpspy.simulation.threads import choose_threads
 from arpspy.state.process import Process
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from arpspy.model.model import Model
     from arpspy.numerics.stencil import Field
     from arpspy.simulation.adaptive_step import AdaptiveStep
-    from arpspy.simulation.recorder import Recorder
+    from arpspy.simulation.output_manager import OutputManager
     from arpspy.simulation.resume import StartingPoint
 
 log = logging.getLogger("arpspy")
@@ -79,7 +79,7 @@ class Simulation:
         case = path if isinstance(path, Case) else load_case(path, overrides, extensions)
         self._paths = result_paths(case, output)
         self._callbacks: list[tuple[Schedule | None, Callback]] = []
-        self._recorder: Recorder | None = None
+        self._output: OutputManager | None = None
         self._lock: RunLock | None = None
         self._closed = self._changed = False
         self._tell("notice", case.notices)
@@ -92,7 +92,7 @@ class Simulation:
         self._starting_point = communicator.on_root(lambda: self._claim(case, overwrite, resume))
         self._tell("notice", self._starting_point.notices)
         self._case = self._starting_point.case
-        self._timetable = make_timetable(self._case.settings)
+        self._output_schedules = make_output_schedules(self._case.settings)
         self._paths = result_paths(case, self._paths.folder.absolute())
         if self._starting_point.reached is not None:
             self._unlock()
@@ -118,14 +118,14 @@ class Simulation:
     def time(self) -> float:
         """Model time in seconds."""
         reached = self._starting_point.reached
-        return self._model.time if reached is None or self._recorder else reached
+        return self._model.time if reached is None or self._output else reached
 
     @property
     def finished(self) -> bool:
         """Whether the run has reached `tstop`."""
         return (
             self._starting_point.reached is not None
-            or self._model.clock.ticks >= self._timetable.last
+            or self._model.clock.ticks >= self._output_schedules.last
         )
 
     @property
@@ -135,7 +135,7 @@ class Simulation:
     @property
     def history_path(self) -> Path | None:
         """RUN.nc, or None for a run that writes no history."""
-        return self._paths.history if self._timetable.history else None
+        return self._paths.history if self._output_schedules.history else None
 
     def field(self, name: str) -> "Field":
         """A copy of a field as history holds it, (z, y, x) or (y, x), even if it is not written."""
@@ -159,10 +159,10 @@ class Simulation:
             raise InputError("the simulation is closed, and cannot be changed")
         model = self._model
         self._set_up_kernels()
-        with held_interrupt():
+        with deferred_interrupt():
             set_fields(model, fields, rebalance, calling_line())
-        if self._recorder:
-            self._recorder.state_changed()
+        if self._output:
+            self._output.state_changed()
         self._changed = True
 
     def statistics(self) -> dict[str, float]:
@@ -186,24 +186,28 @@ class Simulation:
         """Step to `tstop`, or to `until` seconds: with a fixed step, to the nearest one."""
         if until is None and self.finished:
             return
-        last = self._timetable.last if until is None else self._case.settings.time.ticks_in(until)
+        last = (
+            self._output_schedules.last
+            if until is None
+            else self._case.settings.time.ticks_in(until)
+        )
         while self._model.clock.ticks < last:
             self._step(Schedule(listed=frozenset({last})))
 
     def checkpoint(self) -> Path:
         """Write a checkpoint now, and return its path."""
-        with self._writing() as recorder:
-            return recorder.write_checkpoint()
+        with self._writing() as output_manager:
+            return output_manager.write_checkpoint()
 
     def checkpoint_seconds(self, longest_guess: float = math.inf) -> float:
         """How long the last checkpoint took, or else a guess. Zero before the first step."""
-        return self._recorder.checkpoint_seconds(longest_guess) if self._recorder else 0.0
+        return self._output.checkpoint_seconds(longest_guess) if self._output else 0.0
 
     def close(self) -> None:
         """Close the files. The fields can still be read."""
         self._closed = True
-        if self._recorder:
-            self._recorder.close()
+        if self._output:
+            self._output.close()
         self._unlock()
 
     def __enter__(self) -> Self:
@@ -266,16 +270,16 @@ class Simulation:
         """A step that adapts passes no tick of `pause`."""
         model = self._model
         self._set_up_kernels()
-        if self._case.extensions.forcings and not (self._recorder or self._closed):
+        if self._case.extensions.forcings and not (self._output or self._closed):
             from arpspy.model.precompile import require_finite_forcing
 
             require_finite_forcing(model, with_needs=True)
-        with self._writing() as recorder:
+        with self._writing() as output_manager:
             if self._case.settings.time.adapts:
                 self._adaptive_step.choose_step(
                     [pause, *(due for due, _ in self._callbacks if due)]
                 )
-            self._advance(recorder)
+            self._advance(output_manager)
         for schedule, callback in self._callbacks:
             if schedule is None or model.clock.ticks in schedule:
                 callback(self)
@@ -307,42 +311,44 @@ class Simulation:
         self._lock = None
 
     @contextmanager
-    def _writing(self) -> Iterator["Recorder"]:
+    def _writing(self) -> Iterator["OutputManager"]:
         """A run that has reached `tstop` no longer keeps others out, unless it writes again."""
         if self._closed:
             raise InputError("the simulation is closed, and cannot go on")
-        with held_interrupt():
+        with deferred_interrupt():
             try:
                 self._hold_lock()
-                yield self._recorder or self._start_recording()
+                yield self._output or self._open_output()
             except BaseException:
                 self.close()  # the step may be half done
                 raise
             if self.finished:
                 self._unlock()
 
-    def _start_recording(self) -> "Recorder":
-        from arpspy.simulation.recorder import Recorder
+    def _open_output(self) -> "OutputManager":
+        from arpspy.simulation.output_manager import OutputManager
 
-        self._recorder = Recorder(self._starting_point, self._model, self._paths, self._timetable)
+        self._output = OutputManager(
+            self._starting_point, self._model, self._paths, self._output_schedules
+        )
         if self._changed:
-            self._recorder.state_changed()
-        return self._recorder
+            self._output.state_changed()
+        return self._output
 
-    def _advance(self, recorder: "Recorder") -> None:
+    def _advance(self, output_manager: "OutputManager") -> None:
         try:
             self._model.step()
         except UnstableError as error:
             if self.history_path is None:
                 raise
             try:
-                recorder.write_history()
+                output_manager.write_history()
             except OutputError as failure:
                 raise UnstableError(f"{error}\n{failure}") from None
             raise UnstableError(
                 f"{error}\nThat state is the last record of {self.history_path}"
             ) from None
-        recorder.write_due()
+        output_manager.write_due()
 
 
 def run(path: str | os.PathLike[str], /, **overrides: Any) -> Path | None:

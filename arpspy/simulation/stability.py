@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arpspy.config.options.boundaries import Lid, has_zone
+from arpspy.config.options.boundaries import TopBoundary, has_boundary_zone
 from arpspy.config.options.dynamics import Integrator, SoundSpeed
-from arpspy.config.options.start import Atmosphere
+from arpspy.config.options.start import BaseStateKind
 from arpspy.config.settings import Settings
 from arpspy.config.sounding import Sounding
 from arpspy.constants import CP, CV, GRAVITY, R_DRY
@@ -20,7 +20,7 @@ from arpspy.dynamics.damping.numerical_diffusion import DiffusionOptions
 from arpspy.dynamics.damping.rayleigh_sponge import SpongeOptions
 from arpspy.errors import InputError
 from arpspy.grid.levels import flat_levels
-from arpspy.initial.atmosphere import BaseProfiles, make_base_profiles
+from arpspy.initial.base_profiles import BaseProfiles, make_base_profiles
 from arpspy.numerics.stencil import Field
 from arpspy.physics.forcing.friction import FrictionOptions
 from arpspy.physics.turbulence.options import Closure, TurbulenceOptions
@@ -28,14 +28,14 @@ from arpspy.thermodynamics.moist_air import virtual_factor
 
 # The largest stable Δt Σ |U|/Δ at each order of advection, under leapfrog and under Runge-Kutta.
 COURANT_LIMITS = {2: (1.0, 1.732), 3: (0.479, 1.625), 4: (0.728, 1.262), 5: (0.487, 1.434)}
-LEAST_RADIATING_FREQUENCY = 1.0e-4  # 1/s
+MIN_RADIATING_FREQUENCY = 1.0e-4  # 1/s
 # The largest stable frequency, and damping rate, times the large step.
 OSCILLATION_LIMITS = dict(zip(Integrator, (1.0, math.sqrt(3), math.sqrt(3)), strict=True))
 DAMPING_LIMITS = dict(zip(Integrator, (1.0, 2.0, 2.51), strict=True))
-SAFE_SHARE = 0.85  # of each limit, that an adaptive step may use
+SAFETY_FACTOR = 0.85  # of each limit, that an adaptive step may use
 
 
-class Number(NamedTuple):
+class StabilityNumber(NamedTuple):
     name: str
     value: float
     key: str  # the number is proportional to this key, or nearly so
@@ -66,11 +66,11 @@ class StepLimits(NamedTuple):
     def longest(self, advection: float, mixing: float) -> float:
         """The longest step in a flow that has these rates."""
         damping = (self.damping + mixing) / self.damping_limit
-        rate = max(advection / self.courant, max(self.oscillation, damping) / SAFE_SHARE)
+        rate = max(advection / self.courant, max(self.oscillation, damping) / SAFETY_FACTOR)
         return 1 / rate if rate else math.inf
 
 
-class Column(NamedTuple):
+class GridSpacings(NamedTuple):
     """The levels over flat ground, and the least true spacings along which the flow varies."""
 
     height: Field
@@ -91,20 +91,20 @@ class Column(NamedTuple):
         return math.prod(self.spacings.values()) ** (1 / max(1, len(self.spacings)))
 
 
-def stability_numbers(settings: Settings, sounding: Sounding | None) -> list[Number]:
-    domain, air = settings.domain, make_base_profiles(settings, sounding)
+def stability_numbers(settings: Settings, sounding: Sounding | None) -> list[StabilityNumber]:
+    domain, profiles = settings.domain, make_base_profiles(settings, sounding)
     levels = flat_levels(domain)
     directions = (("x", domain.dx, domain.cells_x), ("y", domain.dy, domain.cells_y))
     factor = _largest_map_factor(settings)
     spacings = {axis: spacing / factor for axis, spacing, cells in directions if cells > 1}
-    column = Column(0.5 * (levels[1:] + levels[:-1]), np.diff(levels), spacings)
-    if settings.boundaries.top == Lid.RADIATING:
-        _require_stable_top(settings, air, column)
+    grid = GridSpacings(0.5 * (levels[1:] + levels[:-1]), np.diff(levels), spacings)
+    if settings.boundaries.top == TopBoundary.RADIATING:
+        _require_stable_top(settings, profiles, grid)
     return [
-        _advective(settings, air, column),
-        _acoustic(settings, air, column),
-        _gravity_wave(settings, air, column),
-        _diffusive(settings, column),
+        _advective(settings, profiles, grid),
+        _acoustic(settings, profiles, grid),
+        _gravity_wave(settings, profiles, grid),
+        _diffusive(settings, grid),
         _sponge(settings),
     ]
 
@@ -117,26 +117,26 @@ def step_limits(settings: Settings, sounding: Sounding | None) -> StepLimits:
         )
     _, _, waves, diffusion, sponge = stability_numbers(settings, sounding)
     damping = (diffusion.value + sponge.value) * limit / time.step
-    damping += settings.of(FrictionOptions).rate + settings.boundaries.zone_rate * has_zone(
-        settings
-    )
+    damping += settings.of(
+        FrictionOptions
+    ).rate + settings.boundaries.zone_rate * has_boundary_zone(settings)
     oscillation = waves.value / time.step if waves.of_large_step else 0.0
-    return StepLimits(time.target_courant or SAFE_SHARE * most, oscillation, damping, limit)
+    return StepLimits(time.target_courant or SAFETY_FACTOR * most, oscillation, damping, limit)
 
 
 def _largest_map_factor(settings: Settings) -> float:
     """Cells are smallest on the ground where m is largest, which on every map is at the rim."""
-    if (chart := settings.map) is None:
+    if (map_grid := settings.map) is None:
         return 1.0
     domain, shares = settings.domain, np.linspace(0, 1, 33)
-    return float(chart.factor(domain.length_x * shares, domain.length_y * shares[:, None]).max())
+    return float(map_grid.factor(domain.length_x * shares, domain.length_y * shares[:, None]).max())
 
 
-def _require_stable_top(settings: Settings, air: BaseProfiles, column: Column) -> None:
+def _require_stable_top(settings: Settings, profiles: BaseProfiles, grid: GridSpacings) -> None:
     lid = settings.domain.lid_height
-    below, above = air.theta(np.array([column.height[-1], lid]))
-    if GRAVITY * math.log(above / below) < LEAST_RADIATING_FREQUENCY**2 * (lid - column.height[-1]):
-        source = "sndfile" if settings.start.atmosphere == Atmosphere.SOUNDING else "inibasopt"
+    below, above = profiles.theta(np.array([grid.height[-1], lid]))
+    if GRAVITY * math.log(above / below) < MIN_RADIATING_FREQUENCY**2 * (lid - grid.height[-1]):
+        source = "sndfile" if settings.start.atmosphere == BaseStateKind.SOUNDING else "inibasopt"
         raise InputError(
             f"tbc: the radiating top of tbc = 4 needs stable air under the lid at {lid:g} m, "
             f"and the air that {source} gives is not; move the lid, or set tbc = 1"
@@ -155,51 +155,53 @@ def courant_limit(settings: Settings) -> float:
     return min(limit, 1.0 if staged else 0.5) if advection.limited else limit
 
 
-def _advective(settings: Settings, air: BaseProfiles, column: Column) -> Number:
-    winds = {"x": air.u(column.height), "y": air.v(column.height)}
-    rate = np.max(sum(abs(winds[axis]) / spacing for axis, spacing in column.spacings.items()))
+def _advective(settings: Settings, profiles: BaseProfiles, grid: GridSpacings) -> StabilityNumber:
+    winds = {"x": profiles.u(grid.height), "y": profiles.v(grid.height)}
+    rate = np.max(sum(abs(winds[axis]) / spacing for axis, spacing in grid.spacings.items()))
     step = settings.time.step
     value = step * float(rate) / courant_limit(settings)
-    return Number("advective Courant number", value, "dtbig", step)
+    return StabilityNumber("advective Courant number", value, "dtbig", step)
 
 
-def _acoustic(settings: Settings, air: BaseProfiles, column: Column) -> Number:
+def _acoustic(settings: Settings, profiles: BaseProfiles, grid: GridSpacings) -> StabilityNumber:
     """Forward-backward steps need (c Δτ)² Σ 1/Δ² + 2 α Δτ Σ 1/Δ² < 1, over explicit directions."""
     acoustics, step = settings.acoustics, settings.small_step
-    inverse_squares = column.horizontal + (0 if acoustics.implicit else column.vertical)
-    courant = step * np.sqrt(np.max(_sound_speed(settings, air, column) ** 2 * inverse_squares))
-    damping = _divergence_damping(settings, column)
+    inverse_squares = grid.horizontal + (0 if acoustics.implicit else grid.vertical)
+    courant = step * np.sqrt(np.max(_sound_speed(settings, profiles, grid) ** 2 * inverse_squares))
+    damping = _divergence_damping(settings, grid)
     if damping >= 1:
-        return Number(
+        return StabilityNumber(
             "divergence damping number", damping, "divdmpndh", acoustics.horizontal_damping
         )
     value = float(courant) / math.sqrt(1 - damping)
     alternative = "" if acoustics.implicit else "set vimplct = 1"
-    return Number("acoustic Courant number", value, "dtsml", step, alternative)
+    return StabilityNumber("acoustic Courant number", value, "dtsml", step, alternative)
 
 
-def _sound_speed(settings: Settings, air: BaseProfiles, column: Column) -> Field:
-    acoustics, z = settings.acoustics, column.height
+def _sound_speed(settings: Settings, profiles: BaseProfiles, grid: GridSpacings) -> Field:
+    acoustics, z = settings.acoustics, grid.height
     if acoustics.sound_speed == SoundSpeed.CONSTANT:
         return np.full_like(z, acoustics.constant_speed)
     if settings.equations.boussinesq:
         z = np.full_like(z, settings.domain.reference_height)
-    temperature = air.theta(z) * virtual_factor(air.vapour(z)) * air.exner(z)
+    temperature = profiles.theta(z) * virtual_factor(profiles.vapour(z)) * profiles.exner(z)
     factor = acoustics.speed_factor if acoustics.sound_speed == SoundSpeed.REDUCED else 1.0
     return factor * np.sqrt(CP / CV * R_DRY * temperature)
 
 
-def _divergence_damping(settings: Settings, column: Column) -> float:
+def _divergence_damping(settings: Settings, grid: GridSpacings) -> float:
     """2 α Δτ Σ 1/Δ², over the explicit directions."""
     horizontal, vertical = settings.damping_diffusivities
-    vertical *= 0 if settings.acoustics.implicit else float(column.vertical.max())
-    return 2 * settings.small_step * (horizontal * column.horizontal + vertical)
+    vertical *= 0 if settings.acoustics.implicit else float(grid.vertical.max())
+    return 2 * settings.small_step * (horizontal * grid.horizontal + vertical)
 
 
-def _gravity_wave(settings: Settings, air: BaseProfiles, column: Column) -> Number:
+def _gravity_wave(
+    settings: Settings, profiles: BaseProfiles, grid: GridSpacings
+) -> StabilityNumber:
     """ω Δt, with ω² = N² k²/(k² + m²) for the shortest waves in layers of every depth."""
-    z, log_theta = column.height, np.log(air.theta(column.height))
-    k_squared, frequency_squared = 4 * column.horizontal, 0.0
+    z, log_theta = grid.height, np.log(profiles.theta(grid.height))
+    k_squared, frequency_squared = 4 * grid.horizontal, 0.0
     for span in (2**power for power in range((len(z) - 1).bit_length())):
         depth = z[span:] - z[:-span]
         stability = GRAVITY * (log_theta[span:] - log_theta[:-span]) / depth
@@ -210,14 +212,16 @@ def _gravity_wave(settings: Settings, air: BaseProfiles, column: Column) -> Numb
     # Hydrostatic waves that turn many times in a large step are fed by the held advection.
     if settings.acoustics.theta_on_small_step and not settings.equations.hydrostatic:
         key, step, limit = "dtsml", settings.small_step, 1.0
-    return Number("gravity-wave number", step * math.sqrt(frequency_squared) / limit, key, step)
+    return StabilityNumber(
+        "gravity-wave number", step * math.sqrt(frequency_squared) / limit, key, step
+    )
 
 
-def _diffusive(settings: Settings, column: Column) -> Number:
+def _diffusive(settings: Settings, grid: GridSpacings) -> StabilityNumber:
     """Δt times the damping rate of the 2Δ wave."""
     smoothing, turbulence = settings.of(DiffusionOptions), settings.of(TurbulenceOptions)
-    ratios = [(column.mean_spacing / spacing) ** 2 for spacing in column.spacings.values()]
-    layered = len(column.height) > 1
+    ratios = [(grid.mean_spacing / spacing) ** 2 for spacing in grid.spacings.values()]
+    layered = len(grid.height) > 1
     scalars = max(1.0, smoothing.scalar_factor)
     second, fourth = 4 * scalars * smoothing.second_order, 16 * scalars * smoothing.fourth_order
     fourth *= 4 if smoothing.sixth_order else 1
@@ -229,19 +233,19 @@ def _diffusive(settings: Settings, column: Column) -> Number:
     }
     if turbulence.closure == Closure.CONSTANT:
         diffusivity = turbulence.constant_viscosity / min(1.0, turbulence.prandtl_number)
-        sideways = 0 if turbulence.vertical_only else column.horizontal
-        upward = float(column.vertical.max())
+        horizontal = 0 if turbulence.vertical_only else grid.horizontal
+        vertical = float(grid.vertical.max())
         if turbulence.implicit:  # K ∂²w/∂x∂z stays explicit, and needs about K Δt/Δx² < ¼
-            sideways, upward = column.horizontal * DAMPING_LIMITS[settings.time.integrator], 0.0
-        rates["tmixcst"] = 4 * diffusivity * (sideways + upward)
+            horizontal, vertical = grid.horizontal * DAMPING_LIMITS[settings.time.integrator], 0.0
+        rates["tmixcst"] = 4 * diffusivity * (horizontal + vertical)
     step, largest = settings.time.step, max(rates, key=rates.__getitem__)
     value = step * sum(rates.values()) / DAMPING_LIMITS[settings.time.integrator]
-    return Number("diffusive number", value, "dtbig", step, f"lower {largest}")
+    return StabilityNumber("diffusive number", value, "dtbig", step, f"lower {largest}")
 
 
-def _sponge(settings: Settings) -> Number:
+def _sponge(settings: Settings) -> StabilityNumber:
     sponge = settings.of(SpongeOptions)
     acts = sponge.active and sponge.base_height < settings.domain.lid_height
     value = settings.time.step * sponge.rayleigh_rate * acts
     value /= DAMPING_LIMITS[settings.time.integrator]
-    return Number("sponge number", value, "cfrdmp", sponge.rayleigh_rate)
+    return StabilityNumber("sponge number", value, "cfrdmp", sponge.rayleigh_rate)

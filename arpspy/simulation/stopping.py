@@ -14,10 +14,10 @@ from arpspy.errors import InputError
 # Windows lacks SIGUSR1, and alone has SIGBREAK, which is Ctrl-Break.
 SIGNAL_NAMES = ("SIGTERM", "SIGUSR1", "SIGINT", "SIGBREAK")
 SIGNALS = [getattr(signal, name) for name in SIGNAL_NAMES if hasattr(signal, name)]
-ECHO_SECONDS = 1.0  # a signal that comes again so soon was only passed on by a parent
-SAFETY = 2.0  # steps and checkpoints may take this much longer than they have
+REPEAT_SECONDS = 1.0  # a signal that comes again so soon was only passed on by a parent
+SAFETY_FACTOR = 2.0  # steps and checkpoints may take this much longer than they have
 GUESSED_SHARE = 0.1  # of the wall time: the most that an untimed checkpoint is taken to need
-SPARE_SHARE, MOST_SPARE_SECONDS = 0.05, 30.0  # of the wall time, for Python to start and to end
+SPARE_SHARE, MAX_SPARE_SECONDS = 0.05, 30.0  # of the wall time, for Python to start and to end
 
 
 def read_walltime(text: str) -> float:
@@ -29,12 +29,12 @@ def read_walltime(text: str) -> float:
     raise InputError(f"--walltime: expected a time above zero as H:MM:SS, found '{text}'")
 
 
-class Stopper:
+class StopMonitor:
     """Within its block, signals are only noted. Each rank has its own, and they must agree."""
 
     def __init__(self, walltime: float = math.inf) -> None:
         self.began = time.monotonic()
-        self._deadline = self.began + walltime - min(SPARE_SHARE * walltime, MOST_SPARE_SECONDS)
+        self._deadline = self.began + walltime - min(SPARE_SHARE * walltime, MAX_SPARE_SECONDS)
         self._longest_guess = GUESSED_SHARE * walltime
         self._signal, self._signalled = "", math.inf
         self._stepped: float | None = None
@@ -62,7 +62,7 @@ class Stopper:
 
     def __call__(self, number: int, frame: FrameType | None) -> None:
         now = time.monotonic()
-        if number == signal.SIGINT and self._alone and now > self._signalled + ECHO_SECONDS:
+        if number == signal.SIGINT and self._alone and now > self._signalled + REPEAT_SECONDS:
             raise KeyboardInterrupt
         self._signal = self._signal or signal.Signals(number).name
         self._signalled = min(self._signalled, now)
@@ -74,5 +74,5 @@ class Stopper:
             self._longest_step = max(self._longest_step, now - self._stepped)
         self._stepped = now
         needed = self._longest_step + checkpoint_seconds(self._longest_guess)
-        late = now + SAFETY * needed > self._deadline
+        late = now + SAFETY_FACTOR * needed > self._deadline
         return self._signal or ("the wall time" if late else "")

@@ -7,21 +7,21 @@ from arpspy.errors import InputError
 from arpspy.parallel.communicator import SERIAL, Communicator
 from arpspy.simulation.machine import usable_cores
 
-MOST_THREADS = 1024
-FEWEST_SHARED_CELLS = 20_000  # a smaller grid does not repay the cost of waking threads
+MAX_THREADS = 1024
+MIN_SHARED_CELLS = 20_000  # a smaller grid does not repay the cost of waking threads
 
 
 def choose_threads(
     domain: Domain, asked: int | None = None, communicator: Communicator = SERIAL
 ) -> int:
     """Threads share out rows in y, so a 2-D grid has work for only one."""
-    if asked is not None and not (isinstance(asked, int) and 1 <= asked <= MOST_THREADS):
-        raise InputError(f"threads: expected a number from 1 to {MOST_THREADS}, found {asked!r}")
+    if asked is not None and not (isinstance(asked, int) and 1 <= asked <= MAX_THREADS):
+        raise InputError(f"threads: expected a number from 1 to {MAX_THREADS}, found {asked!r}")
     offered = offered_threads(communicator)
     if domain.cells_x == 1 or domain.cells_y == 1:
         return 1
     cells = domain.cells_x * domain.cells_y * domain.cells_z
-    if asked is None and cells < FEWEST_SHARED_CELLS * communicator.size:
+    if asked is None and cells < MIN_SHARED_CELLS * communicator.size:
         return 1
     return min(asked or offered, domain.cells_y)
 

@@ -41,7 +41,7 @@ REST = "Python, numpy, messages and files"
 LOADING_STEPS = 2
 
 
-class Line(NamedTuple):
+class TimingRow(NamedTuple):
     name: str
     nanoseconds: float  # for each cell and step
     share: float
@@ -49,7 +49,7 @@ class Line(NamedTuple):
 
 
 class Timings:
-    """`meter` is for `jit.metering`, and `lap` is called after each step. The first steps,
+    """`record` is for `jit.metering`, and `lap` is called after each step. The first steps,
     which load or compile the kernels, are left out."""
 
     def __init__(self, cells: float) -> None:
@@ -58,7 +58,7 @@ class Timings:
         # For launches that run together: the nanoseconds of each, and then a count of the runs.
         self._spent: dict[int, tuple[Sequence[Launch], Field]] = {}
 
-    def meter(self, launches: Sequence[Launch], nanoseconds: Sequence[int]) -> None:
+    def record(self, launches: Sequence[Launch], nanoseconds: Sequence[int]) -> None:
         if id(launches) not in self._spent:
             self._spent[id(launches)] = launches, np.zeros(len(launches) + 1)
         self._spent[id(launches)][1][:] += (*nanoseconds, 1)
@@ -69,7 +69,7 @@ class Timings:
             self._began = self._ended
             self._spent.clear()
 
-    def parts(self) -> list[Line]:
+    def parts(self) -> list[TimingRow]:
         """The costliest first, and then the whole."""
         whole, spent = self._ended - self._began, dict.fromkeys(PARTS, 0.0)
         for (module, _), (seconds, _) in self._totals().items():
@@ -79,7 +79,7 @@ class Timings:
         lines = [self._line(part, seconds) for part, seconds in spent.items() if seconds]
         return [*sorted(lines, key=lambda line: -line.share), self._line("whole step", whole)]
 
-    def kernels(self) -> list[Line]:
+    def kernels(self) -> list[TimingRow]:
         lines = [
             self._line(f"{module.rpartition('.')[2]}.{name}", seconds, traffic)
             for (module, name), (seconds, traffic) in self._totals().items()
@@ -96,10 +96,10 @@ class Timings:
                 totals[name] += 1e-9 * spent, runs * _bytes(launch)
         return totals
 
-    def _line(self, name: str, seconds: float, traffic: float = 0.0) -> Line:
+    def _line(self, name: str, seconds: float, traffic: float = 0.0) -> TimingRow:
         nanoseconds = 1e9 * seconds / (self._cells * self.steps)
         share = seconds / (self._ended - self._began)
-        return Line(name, nanoseconds, share, traffic / seconds if traffic else None)
+        return TimingRow(name, nanoseconds, share, traffic / seconds if traffic else None)
 
 
 def _part_of(module: str) -> str:

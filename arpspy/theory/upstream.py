@@ -10,7 +10,7 @@ from arpspy.errors import InputError
 from arpspy.theory.spectrum import Array
 from arpspy.theory.vertical_structure import LayeredAtmosphere, LayerState
 
-OfHeight = Callable[[Array], Array]
+HeightFunction = Callable[[Array], Array]
 
 CALM = 1.0e-3  # of the strongest wind
 THICKEST_LAYER = 50.0  # m
@@ -32,9 +32,9 @@ class CriticalLevelError(InputError):
 class Upstream(NamedTuple):
     """Profiles against height above sea level, and the choice of equation set."""
 
-    theta: OfHeight
-    u: OfHeight
-    v: OfHeight = np.zeros_like
+    theta: HeightFunction
+    u: HeightFunction
+    v: HeightFunction = np.zeros_like
     ground: float = 0.0  # the height of the plain
     surface_pressure: float = REFERENCE_PRESSURE
     coriolis: float = 0.0  # f; the wind is in geostrophic balance

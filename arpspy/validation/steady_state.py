@@ -9,7 +9,7 @@ from arpspy.analysis.interpolation import Array
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.case.loading import Case
 from arpspy.plot.layers import KILOMETRE
-from arpspy.simulation.steady import SteadyWave
+from arpspy.simulation.linear_solution import SteadyWave
 from arpspy.validation.figures import Span
 from arpspy.validation.runner import CaseRun
 

@@ -7,7 +7,7 @@ from arpspy.config.printing import format_namelist
 
 INPUT = "case.input"
 # ARPS exits with 0 after most of its errors, so only its closing message shows a whole run.
-LAST_WORDS = "stopped normally"
+SUCCESS_MESSAGE = "stopped normally"
 
 
 def files(case: Case) -> dict[str, bytes]:

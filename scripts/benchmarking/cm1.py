@@ -18,10 +18,10 @@ from arpspy.config.settings import Settings
 from arpspy.config.table import values_of
 from arpspy.dynamics.damping.rayleigh_sponge import SpongeOptions
 from arpspy.errors import InputError
-from arpspy.initial.atmosphere import make_base_profiles
+from arpspy.initial.base_profiles import make_base_profiles
 from arpspy.thermodynamics.moist_air import pressure_from_exner
 
-LAST_WORDS = "Program terminated normally"
+SUCCESS_MESSAGE = "Program terminated normally"
 
 # What arpspy must be set to, to do what CM1 is told below.
 MATCHING: dict[str, object] = {

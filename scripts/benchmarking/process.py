@@ -10,7 +10,12 @@ from typing import NamedTuple
 
 from arpspy.cli.progress import COMPILING
 
-METER = (sys.executable, "-I", "-S", str(Path(__file__).absolute().with_name("meter.py")))
+WRAPPER = (
+    sys.executable,
+    "-I",
+    "-S",
+    str(Path(__file__).absolute().with_name("resource_usage.py")),
+)
 
 
 class Timing(NamedTuple):
@@ -24,14 +29,14 @@ def measure(
     name: str,
     command: Sequence[str],
     folder: Path | None = None,
-    last_words: str = "",
+    success_message: str = "",
     environment: Mapping[str, str] | None = None,
     large_stack: bool = False,
 ) -> Timing:
-    """Run a command in `folder`; stop unless it succeeds and its output holds `last_words`."""
+    """Run a command in `folder`; stop unless it succeeds and its output holds `success_message`."""
     with tempfile.NamedTemporaryFile("r") as result, tempfile.TemporaryFile() as log:
         subprocess.run(
-            [*METER, result.name, "largest" if large_stack else "own", *command],
+            [*WRAPPER, result.name, "largest" if large_stack else "own", *command],
             cwd=folder,
             env={**os.environ, **(environment or {})},
             stdin=subprocess.DEVNULL,
@@ -41,7 +46,7 @@ def measure(
         )
         log.seek(0)
         output, figures = log.read().decode(errors="replace"), result.read().split()
-    if not figures or int(figures[2]) or last_words not in output:
+    if not figures or int(figures[2]) or success_message not in output:
         ending = "\n".join(output.splitlines()[-15:])
         sys.exit(f"{name} did not finish its run. Its output ends:\n{ending}")
     return Timing(float(figures[0]), int(figures[1]), compiled=COMPILING in output)

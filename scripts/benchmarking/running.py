@@ -75,8 +75,8 @@ def _run_reference(run: TimedRun, executable: Path, folder: Path) -> Timing:
         (folder / name).write_bytes(content)
     given = bytes_in(folder)
     if run.program == TimedProgram.ARPS:
-        command, last_words = [str(executable), arps.INPUT], arps.LAST_WORDS
+        command, success_message = [str(executable), arps.INPUT], arps.SUCCESS_MESSAGE
     else:
-        command, last_words = [str(executable)], cm1.LAST_WORDS
-    sample = measure(run.program, command, folder, last_words, large_stack=True)
+        command, success_message = [str(executable)], cm1.SUCCESS_MESSAGE
+    sample = measure(run.program, command, folder, success_message, large_stack=True)
     return sample._replace(written_bytes=bytes_in(folder) - given)

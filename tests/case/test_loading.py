@@ -11,7 +11,7 @@ import pytest
 
 from arpspy.case.loading import load_case, make_settings
 from arpspy.config.options.boundaries import Side
-from arpspy.config.options.dormant import DORMANT
+from arpspy.config.options.ignored import IGNORED_OPTIONS
 from arpspy.config.printing import format_namelist
 from arpspy.config.settings import Settings
 from arpspy.config.shipped import description, find_input, shipped_inputs
@@ -23,7 +23,7 @@ ROOT = Path(__file__).parents[2]
 
 
 def test_each_key_is_declared_once():
-    assert len(option_table().options) == len(option_table().declared) + len(DORMANT)
+    assert len(option_table().options) == len(option_table().declared) + len(IGNORED_OPTIONS)
 
 
 def test_no_keys_give_the_defaults():

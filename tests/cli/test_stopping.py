@@ -6,7 +6,7 @@ from click.testing import CliRunner
 
 from arpspy.cli import main
 from arpspy.model.model import Model
-from arpspy.simulation.stopping import SIGNALS, Stopper, read_walltime
+from arpspy.simulation.stopping import SIGNALS, StopMonitor, read_walltime
 from tests.tiny import contents, write_tiny
 
 
@@ -62,7 +62,7 @@ def test_the_wall_time_leaves_room_for_a_step_and_a_checkpoint(monkeypatch):
 
 
 def test_a_later_ctrl_c_stops_at_once(monkeypatch):
-    with Stopper():
+    with StopMonitor():
         signal.raise_signal(signal.SIGINT)
         later = time.monotonic() + 2
         monkeypatch.setattr(time, "monotonic", lambda: later)

@@ -16,10 +16,10 @@ import arpspy
 from arpspy.case.loading import load_case
 from arpspy.cli import main
 from arpspy.config.shipped import shipped_inputs, shipped_soundings
-from arpspy.experiments.sweep.family import run_sweep
 from arpspy.experiments.sweep.inputs import check_inputs
-from arpspy.experiments.sweep.ledger import Ledger
+from arpspy.experiments.sweep.manifest import SweepManifest
 from arpspy.experiments.sweep.members import Member, combine
+from arpspy.experiments.sweep.scheduler import run_sweep
 from tests.tiny import write_tiny
 
 SWEEP = [sys.executable, "-m", "arpspy", "sweep", "tiny.input"]
@@ -71,9 +71,9 @@ def assert_equals_straight_run(folder, **overrides):
 def claim(variation, **shared):
     """Give the members their folders, and run none."""
     inputs = check_inputs(Path("tiny.input"), combine([variation]), shared, FOLDER)
-    ledger = Ledger(FOLDER, inputs)
-    ledger.claim(inputs, overwrite=False)
-    return ledger, inputs
+    manifest = SweepManifest(FOLDER, inputs)
+    manifest.claim(inputs, overwrite=False)
+    return manifest, inputs
 
 
 def test_an_unstable_member_stops_no_other(swept):
@@ -146,7 +146,7 @@ def test_a_members_input_gives_its_settings_from_any_folder(monkeypatch):
     shutil.copy(shipped_soundings()["may20.snd"], "own.snd")
     members, base = [Member("a", {"ptpert0(1)": 3})], shipped_inputs()["may20"]
     (each,) = check_inputs(base, members, {"sndfile": "own.snd"}, FOLDER)
-    Ledger(FOLDER, [each]).claim([each], overwrite=False)
+    SweepManifest(FOLDER, [each]).claim([each], overwrite=False)
     expected = load_case(base, {"ptpert0(1)": 3, "sndfile": Path("own.snd").absolute()})
     monkeypatch.chdir(each.folder)
     assert load_case(each.input_path).settings == expected.settings
@@ -174,12 +174,12 @@ def test_an_index_must_name_a_member(index):
 
 
 def test_a_member_that_another_sweep_is_running_is_left_alone():
-    ledger, (each,) = claim("ptpert0=1")
-    assert ledger.take(each)
+    manifest, (each,) = claim("ptpert0=1")
+    assert manifest.reserve(each)
     assert sweep("--vary ptpert0=1").exit_code == 75
     assert "still running" in sweep("--vary ptpert0=1 --overwrite").stderr
     assert not each.log_path.exists()
-    del ledger  # as if its process were killed
+    del manifest  # as if its process were killed
     assert "1 stopped" in sweep("--vary ptpert0=1 --list").stdout
 
 

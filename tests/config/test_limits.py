@@ -7,10 +7,10 @@ import threading
 
 import pytest
 
-from arpspy.config.text import LARGEST_FILE, read_text
+from arpspy.config.text import MAX_FILE_BYTES, read_text
 
 MEMORY = 2**30  # bytes of address space, libraries included
-FULL = LARGEST_FILE - 100
+FULL = MAX_FILE_BYTES - 100
 
 
 def lines_of(unit, count=800):
@@ -27,7 +27,7 @@ EXCESSES = {
     "subscript": (lambda: grid("hdmptim(999999999) = 1"), "subscript from 1 to 100"),
     "section": (lambda: grid("hdmptim(1:999999999) = 1"), "subscript from 1 to 100"),
     "text": (lambda: grid(f"cmnt = '{'a' * 5000}'"), "at most 4096 characters"),
-    "size": (lambda: " " * (LARGEST_FILE + 1), "is over 8 MiB"),
+    "size": (lambda: " " * (MAX_FILE_BYTES + 1), "is over 8 MiB"),
     "lines": (lambda: "\r" * FULL, "over 100000 lines"),
     "quotes": (lambda: grid("'" * FULL), ":3: the line has over 10000 characters"),
     "ampersands": (lambda: "&" * FULL, ":1: the line has over 10000 characters"),

@@ -8,7 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from arpspy.cli import main
-from arpspy.config.soundings.rows import MOST_ROWS
+from arpspy.config.soundings.rows import MAX_ROWS
 from arpspy.errors import InputError
 from tests.config.soundings import CM1, SAMPLES, SND, SPC, WYOMING, profiles
 
@@ -155,12 +155,12 @@ def test_an_unknown_format_is_told_the_known_ones(read):
 @pytest.mark.parametrize("text", [WYOMING, SPC, CM1], ids=["wyoming", "spc", "cm1"])
 def test_rows_are_limited(read, text):
     rows = text.split("\n")
-    with pytest.raises(InputError, match=f"at most {MOST_ROWS} rows"):
-        read("\n".join([*rows[:-2], *MOST_ROWS * ["1 2"], *rows[-2:]]))
+    with pytest.raises(InputError, match=f"at most {MAX_ROWS} rows"):
+        read("\n".join([*rows[:-2], *MAX_ROWS * ["1 2"], *rows[-2:]]))
 
 
 def test_a_count_of_rows_is_limited(read):
-    with pytest.raises(InputError, match=f":8: expected from 2 to {MOST_ROWS} rows"):
+    with pytest.raises(InputError, match=f":8: expected from 2 to {MAX_ROWS} rows"):
         read(SND.replace("\n5\nZ", "\n2000000000\nZ"))
 
 

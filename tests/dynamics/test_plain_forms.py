@@ -82,7 +82,7 @@ def test_advection(order, keys):
     model = rough_model(keys)
     context, state, tendency = model.context, model.state, make_state(model.context)
     advection = Advection(context)
-    advection.find_flow(state.wind)
+    advection.update_mass_fluxes(state.wind)
     advection.add_tendency(tendency, TimeLevels(0.0, state, state, 1.0))
     for spec, q in state:
         net = 0
@@ -115,7 +115,7 @@ def test_a_small_step_solves_its_equations(ground):
     new, forcing, step = make_state(context), rough_model(ground).state, 0.8
     for spec, field in new:
         field[...] = old[spec.name]
-    model._buoyancy.weigh(old)
+    model._buoyancy.update_density(old)
     density_theta = model._buoyancy.density_theta
     density_theta[...] = 300 + old.theta
     model._acoustics.advance(Stage(TimeLevels(0.0, old, old, step), new, 1, None), forcing)

@@ -9,11 +9,11 @@ from types import SimpleNamespace
 import pytest
 
 from arpspy.errors import InputError, OutputError
-from arpspy.experiments.sweep.family import run_sweep
 from arpspy.experiments.sweep.members import Member
+from arpspy.experiments.sweep.scheduler import run_sweep
 from arpspy.formats import atomic_write
-from arpspy.formats.atomic_write import write_whole
-from arpspy.io.paths import make_folder, remove, set_aside
+from arpspy.formats.atomic_write import write_atomically
+from arpspy.io.paths import back_up, make_folder, remove
 
 
 @pytest.fixture
@@ -41,8 +41,8 @@ def held_open(monkeypatch):
 @pytest.mark.parametrize(
     ("change", "left"),
     [
-        (lambda path: write_whole(path, [b"new\n"]), {"run.nc": b"new\n"}),
-        (lambda path: set_aside([path]), {"run.nc.old": b"old"}),
+        (lambda path: write_atomically(path, [b"new\n"]), {"run.nc": b"new\n"}),
+        (lambda path: back_up([path]), {"run.nc.old": b"old"}),
         (lambda path: remove([path]), {}),
     ],
 )
@@ -73,7 +73,7 @@ def test_a_folder_that_cannot_be_opened_is_not_synced_and_is_asked_once(tmp_path
     with monkeypatch.context() as patch:
         patch.setattr(os, "O_TEMPORARY", 0, raising=False)
         patch.setattr(os, "open", deny)
-        write_whole(tmp_path / "run.nc", [b"whole"])
+        write_atomically(tmp_path / "run.nc", [b"whole"])
         with pytest.raises(InputError, match="cannot write results there: Access is denied"):
             make_folder(tmp_path)
     assert (tmp_path / "run.nc").read_bytes() == b"whole"
@@ -89,6 +89,6 @@ def test_macos_is_asked_to_flush_the_drive_and_may_refuse(tmp_path, monkeypatch)
 
     monkeypatch.setattr(atomic_write, "MACOS", True)
     monkeypatch.setitem(sys.modules, "fcntl", SimpleNamespace(fcntl=refuse, F_FULLFSYNC="flush"))
-    write_whole(tmp_path / "run.nc", [b"whole"])
+    write_atomically(tmp_path / "run.nc", [b"whole"])
     assert commands == ["flush"]
     assert (tmp_path / "run.nc").read_bytes() == b"whole"

@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from arpspy.experiments.sweep.family import list_sweep
 from click.testing import CliRunner
 from scipy.io import netcdf_file
 
 import arpspy
 from arpspy.analysis.history import open_statistics
 from arpspy.cli import main
-from arpspy.experiments.sweep.family import list_sweep
 from arpspy.experiments.sweep.members import combine
 from arpspy.io.checkpoint import read_checkpoint
 from arpspy.numerics.projection import map_of_history

@@ -2,7 +2,7 @@ import netCDF4
 import numpy as np
 import pytest
 
-from arpspy.formats.netcdf3 import Layout, Variable
+from arpspy.formats.netcdf3 import Netcdf3Layout, Variable
 
 ATTRIBUTES = {"empty": "", "title": "föhn", "count": np.int32(3), "pair": np.array([0.5, 2.0])}
 PLANE = np.arange(15.0).reshape(3, 5)
@@ -21,14 +21,14 @@ def test_the_bytes_are_those_of_the_library(tmp_path, wide, name):
         for v in variables:
             file.createVariable(v.name, v.dtype, v.dimensions).setncatts(v.attributes)
         file["plane"][:] = PLANE
-    head = b"".join(Layout(ATTRIBUTES, {"time": 0, "y": 3, "x": 5}, variables, wide).head())
+    head = b"".join(Netcdf3Layout(ATTRIBUTES, {"time": 0, "y": 3, "x": 5}, variables, wide).head())
     assert head == (tmp_path / "a.nc").read_bytes()
 
 
 def test_variables_of_over_four_gigabytes(tmp_path):
     variables = [Variable(name, ("y", "x"), np.float32, {}, lambda: iter(())) for name in "ab"]
     with (tmp_path / "a.nc").open("wb") as file:
-        file.writelines(Layout({}, {"y": 40_000, "x": 30_000}, variables).head())
+        file.writelines(Netcdf3Layout({}, {"y": 40_000, "x": 30_000}, variables).head())
         file.seek(2 * 4 * 40_000 * 30_000 - 4, 1)  # a hole, which takes no room
         file.write(np.array(7, ">f4").tobytes())
     with netCDF4.Dataset(tmp_path / "a.nc") as read:

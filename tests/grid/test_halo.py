@@ -64,6 +64,6 @@ def test_joining_sets_the_first_cell_beyond_periodic_sides_alone():
     field = np.random.default_rng(2).normal(size=tile.shape)
     expected, x = field.copy(), tile.x
     expected[:, :, [x.first - 1, x.end]] = field[:, :, [x.end - 1, x.first]]
-    Halo(tile).join(field)
+    Halo(tile).fill_first_ghost(field)
     rows, levels, _ = tile.physical()
     assert_array_equal(field[rows, levels], expected[rows, levels])

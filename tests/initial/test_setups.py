@@ -8,7 +8,7 @@ from arpspy.case.loading import load_case, make_settings
 from arpspy.config.shipped import find_input
 from arpspy.constants import CP, GRAVITY
 from arpspy.errors import InputError
-from arpspy.initial.atmosphere import make_base_profiles
+from arpspy.initial.base_profiles import make_base_profiles
 from arpspy.initial.state import set_initial_state
 from arpspy.model.assembly import make_context, make_state
 from tests.support import CHANNEL, advance, make_model, physical

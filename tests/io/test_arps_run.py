@@ -10,7 +10,7 @@ import pytest
 import arpspy
 from arpspy.case.loading import load_case
 from arpspy.formats.arps_files.reading import open_arps
-from arpspy.io.arps_listing import Listing
+from arpspy.io.arps_manifest import ArpsManifest
 from arpspy.io.paths import result_paths
 from tests.parallel.launch import launched
 from tests.tiny import contents, write_tiny
@@ -139,7 +139,7 @@ def test_files_that_the_case_reads_are_kept(run, tmp_path):
     folder = run(tstop=4, **ALL)
     keys = {"initopt": 3, "inifile": "out/tiny.net000004", "inigbf": "out/tiny.netgrdbas"}
     case = load_case(tmp_path / "tiny.input", keys | {"tstart": 4})
-    Listing(case, result_paths(case, folder)).clear()
+    ArpsManifest(case, result_paths(case, folder)).clear()
     assert sorted(of_arps(folder)) == ["tiny.net000004", "tiny.netgrdbas"]
 
 

@@ -97,4 +97,4 @@ def test_peak_memory_is_the_childs_own():
 @pytest.mark.parametrize("code", ["print('done'); raise SystemExit(1)", "print('stopped')"])
 def test_a_run_that_fails_or_stops_early_is_not_timed(code):
     with pytest.raises(SystemExit, match="did not finish"):
-        measure("python", [sys.executable, "-S", "-c", code], last_words="done")
+        measure("python", [sys.executable, "-S", "-c", code], success_message="done")

@@ -10,8 +10,8 @@ import arpspy
 from arpspy.case.loading import make_settings
 from arpspy.errors import InputError
 from arpspy.model.cfl import CflEstimator
-from arpspy.simulation.adaptive_step import allowed_step, even_share
-from arpspy.simulation.schedule import Schedule, make_timetable
+from arpspy.simulation.adaptive_step import allowed_step, equal_step
+from arpspy.simulation.schedule import Schedule, make_output_schedules
 from arpspy.simulation.stability import step_limits
 from tests.parallel.test_resuming import assert_resumes_exactly as assert_resumes_on_ranks
 from tests.simulation.test_forced import BOX, OPEN, last, with_parent
@@ -45,14 +45,14 @@ def test_the_step_grows_gently_and_shrinks_at_once():
 def test_a_gap_is_shared_evenly(gap, most):
     steps = []
     while left := gap - sum(steps):
-        steps.append(even_share(left, most))
+        steps.append(equal_step(left, most))
     assert len(steps) == math.ceil(gap / most)
     assert max(steps) <= min(most, min(steps) + 1)
 
 
 def test_schedules_keep_their_very_times():
     settings = make_settings(**CHANNEL | ADAPTIVE, tstop=250.5, thisdmp=100.0, hdmpfmt=8)
-    table = make_timetable(settings)
+    table = make_output_schedules(settings)
     ticks = sorted(table.history.steps(table.first, table.last))
     assert [settings.time.seconds_in(tick) for tick in ticks] == [0, 100, 200, 250.5]
     assert [table.history.after(tick) for tick in ticks[:-1]] == ticks[1:]

@@ -1,7 +1,7 @@
 import pytest
 
 from arpspy.case.loading import make_settings
-from arpspy.simulation.schedule import make_timetable
+from arpspy.simulation.schedule import make_output_schedules
 
 
 @pytest.mark.parametrize(
@@ -21,7 +21,7 @@ from arpspy.simulation.schedule import make_timetable
     ],
 )
 def test_steps_that_write(keys, which, steps):
-    table = make_timetable(make_settings(dtbig=10.0, tstop=100.0, **keys))
+    table = make_output_schedules(make_settings(dtbig=10.0, tstop=100.0, **keys))
     schedule = getattr(table, which)
     assert [n for n in range(table.first, table.last + 1) if n in schedule] == steps
     assert schedule.count(table.first, table.last) == len(steps)

@@ -8,8 +8,8 @@ import xarray as xr
 from dateutil import parser
 
 from arpspy.analysis.interpolation import Array
+from arpspy.analysis.skill.csv_table import Cell, CsvTable, cell_value, is_missing, number
 from arpspy.analysis.skill.quality_control import MISSING_CODES, convert, is_code
-from arpspy.analysis.skill.sheet import Cell, Sheet, cell_value, is_missing, number
 from arpspy.config.text import excerpt
 from arpspy.errors import InputError
 
@@ -55,7 +55,7 @@ def elapsed(values: Array, unit: str, start: datetime, where: str) -> Array:
 
 
 def column_times(
-    sheet: Sheet,
+    csv_table: CsvTable,
     cells: list[Cell],
     unit: str,
     start: datetime,
@@ -63,29 +63,29 @@ def column_times(
 ) -> Array:
     """Numbers or dates. `spelling` is the decimal mark, the order of dates and missing codes."""
     mark, order, codes = spelling
-    where = f"{sheet.path}: time"
+    where = f"{csv_table.path}: time"
     given = {cell.text: cell for cell in reversed(cells) if not is_missing(cell.text, codes)}
     given = {text: cell for text, cell in given.items() if number(text, mark) not in MISSING_CODES}
     zone = unit if re.match(r"(?i)utc|gmt|z$|[-+]\d", unit) else ""
     compact = (zone or not unit) and all(COMPACT_DATE.fullmatch(text) for text in given)
     if not compact and any(number(text, mark) is not None for text in given):
-        values = np.array([cell_value(sheet, cell, mark, codes) for cell in cells])
+        values = np.array([cell_value(csv_table, cell, mark, codes) for cell in cells])
         values[is_code(values, MISSING_CODES)] = np.nan
         days = elapsed(values[np.isfinite(values)], "excel", start, where) / 86400
         if not unit and np.abs(days).max() < 30:
             cause = "is ambiguous: it may be seconds or a spreadsheet's count of days"
             advice = "say --unit time=s or --unit time=excel"
-            raise sheet.refuse(next(iter(given.values())), f"{cause}; {advice}")
+            raise csv_table.refuse(next(iter(given.values())), f"{cause}; {advice}")
         return elapsed(values, unit, start, where)
     if unit and not zone and not re.search(r"(?i)yy|hh|iso|date", unit):
         advice = "give dates in UTC, or name their offset, as in 'time (UTC-6)'"
         raise InputError(f"{where}: '{excerpt(unit)}' does not suit dates; {advice}")
-    order = order or _order(sheet, list(given.values())[::-1])
-    seconds = {text: _seconds(sheet, cell, order, zone, start) for text, cell in given.items()}
+    order = order or _order(csv_table, list(given.values())[::-1])
+    seconds = {text: _seconds(csv_table, cell, order, zone, start) for text, cell in given.items()}
     return np.array([seconds.get(cell.text, np.nan) for cell in cells])
 
 
-def _order(sheet: Sheet, cells: list[Cell]) -> str:
+def _order(csv_table: CsvTable, cells: list[Cell]) -> str:
     """Whether the day or the month comes first. A number above 12 shows it, and so do points."""
     dates = [(cell, found) for cell in cells if (found := NUMERIC_DATE.match(cell.text))]
     if any(int(found[1]) > 12 for _, found in dates):
@@ -95,11 +95,11 @@ def _order(sheet: Sheet, cells: list[Cell]) -> str:
     for cell, found in dates:
         if found[2] != "." and int(found[1]) != int(found[3]):
             cause = "is ambiguous: the day or the month may come first"
-            raise sheet.refuse(cell, f"{cause}; say --dates dmy or --dates mdy")
+            raise csv_table.refuse(cell, f"{cause}; say --dates dmy or --dates mdy")
     return "dmy"
 
 
-def _seconds(sheet: Sheet, cell: Cell, order: str, zone: str, start: datetime) -> float:
+def _seconds(csv_table: CsvTable, cell: Cell, order: str, zone: str, start: datetime) -> float:
     text = cell.text
     if found := NUMERIC_DATE.match(text):
         day, month = (found[1], found[3]) if order == "dmy" else (found[3], found[1])
@@ -118,7 +118,7 @@ def _seconds(sheet: Sheet, cell: Cell, order: str, zone: str, start: datetime) -
             raise ValueError(text)
     except (ValueError, OverflowError):
         expected = "seconds, or a whole date such as 1977-05-20 21:30, in UTC or with an offset"
-        raise sheet.refuse(cell, f"is not a time; expected {expected}") from None
+        raise csv_table.refuse(cell, f"is not a time; expected {expected}") from None
     if str(moment.year) not in text and abs(moment.year - start.year) == 100:
         moment = moment.replace(year=start.year)
     return (moment + timedelta(days=midnight) - start).total_seconds()

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from arpspy.analysis.interpolation import Array
+from arpspy.analysis.skill.csv_table import Cell, cell_value, decimal_mark, number, read_csv_table
 from arpspy.analysis.skill.dates import column_times, start_of
 from arpspy.analysis.skill.observations import (
     Batch,
@@ -20,7 +21,6 @@ from arpspy.analysis.skill.observations import (
     plain_name,
 )
 from arpspy.analysis.skill.quality_control import MISSING_CODES, convert, is_code
-from arpspy.analysis.skill.sheet import Cell, cell_value, decimal_mark, number, read_sheet
 from arpspy.config.text import excerpt
 from arpspy.errors import InputError
 from arpspy.formats.units import BY_TARGET, conversion_to
@@ -92,8 +92,10 @@ class _StationTable:
 
     def __init__(self, path: Path, history: xr.Dataset, options: ReadOptions) -> None:
         self.path, self.history, self.options = path, history, options
-        self.sheet = read_sheet(path, lambda row: len({self._meaning(t)[0] for t in row} - {""}))
-        rows, headings = self.sheet.rows, self.sheet.headings
+        self.csv_table = read_csv_table(
+            path, lambda row: len({self._meaning(t)[0] for t in row} - {""})
+        )
+        rows, headings = self.csv_table.rows, self.csv_table.headings
         units = [""] * len(headings)
         if rows and _is_row_of_units(rows[0]):
             units = [cell.text.strip("()[]-") for cell in rows.pop(0)]
@@ -118,7 +120,7 @@ class _StationTable:
         texts += ("lat", "lon") * (GRID_MAPPING not in history.variables)
         numeric = (column for key, column in self.columns.items() if key not in texts)
         cells = (cell for column in numeric for cell in column.cells)
-        self.mark = decimal_mark(self.sheet, cells, options.decimal)
+        self.mark = decimal_mark(self.csv_table, cells, options.decimal)
 
     def _meaning(self, heading: str) -> tuple[str, str]:
         """The role or field, and the unit, in "x (km)", "x [km]", "x/km", "x in km" or "x_km"."""
@@ -138,7 +140,9 @@ class _StationTable:
         return "", ""
 
     def _numbers(self, cells: list[Cell]) -> Array:
-        return np.array([cell_value(self.sheet, c, self.mark, self.options.missing) for c in cells])
+        return np.array(
+            [cell_value(self.csv_table, c, self.mark, self.options.missing) for c in cells]
+        )
 
     def _metres(self, key: str) -> Array:
         column = self.columns[key]
@@ -206,7 +210,7 @@ class _StationTable:
             cells = [_joined(*pair) for pair in zip(cells, given[1].cells, strict=True)]
         spelling = (self.mark, self.options.dates, self.options.missing)
         unit = self.options.units.get("time", given[-1].unit)
-        return column_times(self.sheet, cells, unit, start_of(self.history), spelling)
+        return column_times(self.csv_table, cells, unit, start_of(self.history), spelling)
 
     def values(self) -> tuple[dict[str, Array], dict[str, Mask]]:
         """Each field on every row, and the rows that report it."""

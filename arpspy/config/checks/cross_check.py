@@ -12,35 +12,37 @@ from arpspy.config.checks.land import check_land
 from arpspy.config.checks.moisture import check_moisture
 from arpspy.config.checks.projection import check_map
 from arpspy.config.checks.setups import check_setups
-from arpspy.config.given import Given
-from arpspy.config.options.boundaries import Floor, Lid, Side, has_zone
+from arpspy.config.namelist_values import NamelistValues
+from arpspy.config.options.boundaries import BottomBoundary, Side, TopBoundary, has_boundary_zone
 from arpspy.config.options.declare import element
-from arpspy.config.options.domain import Domain, Ground, Stretching
+from arpspy.config.options.domain import Domain, Stretching, TerrainKind
 from arpspy.config.options.dynamics import Integrator
 from arpspy.config.options.fluxes import Drag
-from arpspy.config.options.start import Atmosphere, Perturbation
+from arpspy.config.options.start import BaseStateKind, Perturbation
 from arpspy.config.report import Findings
 from arpspy.config.resolve import OPPOSITE_SIDES
 from arpspy.config.settings import Settings
 from arpspy.config.table import values_of
 from arpspy.config.text import excerpt, is_reserved_name
 
-MOST_STEPS = 1.0e9
-MOST_SMALL_STEPS = 1.0e5
+MAX_STEPS = 1.0e9
+MAX_SMALL_STEPS = 1.0e5
 THINNEST_CELL = 1.0e-6  # m
 THICKEST_LEVEL = 1.0e5  # m
-LONGEST_PREFIX = 200  # bytes, which leaves room for the endings in a file name of 255
+MAX_PREFIX_LENGTH = 200  # bytes, which leaves room for the endings in a file name of 255
 
 
 def cross_check(
-    settings: Settings, given: Given, of_processes: Iterable[Callable[[Settings], Findings]]
+    settings: Settings,
+    given: NamelistValues,
+    of_processes: Iterable[Callable[[Settings], Findings]],
 ) -> None:
     checks = (_names, _clock, _boundaries, _stretching, _hill, _frame, _zone, _bubbles)
     others = check_moisture, check_land, check_map, check_setups
     for check in (*checks, _spacings, _forcing, _fluxes, _cumulus, *others, *of_processes):
         for concerned, message in check(settings):
             keys = concerned.split()
-            if given.report.spoiled.isdisjoint(keys):
+            if given.report.invalid_keys.isdisjoint(keys):
                 given.report.problem(given.place(*keys), f"{keys[0]}: {message}")
 
 
@@ -51,8 +53,11 @@ def _names(settings: Settings) -> Findings:
         yield "runname", f"must begin with a file name, not '{found}'; dirname sets the folder"
     elif is_reserved_name(f"{prefix}.nc"):
         yield "runname", f"its first word names files, and Windows forbids '{excerpt(prefix)}'"
-    if len(prefix.encode(errors="replace")) > LONGEST_PREFIX:
-        yield "runname", f"its first word names files, so it is at most {LONGEST_PREFIX} bytes long"
+    if len(prefix.encode(errors="replace")) > MAX_PREFIX_LENGTH:
+        yield (
+            "runname",
+            f"its first word names files, so it is at most {MAX_PREFIX_LENGTH} bytes long",
+        )
     if re.search(r"%\d*[TN]", settings.output.directory):
         yield "dirname", "arpspy lacks folders named by time or member; name one folder"
 
@@ -65,10 +70,10 @@ def _clock(settings: Settings) -> Findings:
         yield "initime", f"'{excerpt(settings.start.date_text)}' is not a date: {error}"
     if time.stop < time.start:
         yield "tstop tstart", f"{time.stop:g} s comes before tstart, {time.start:g} s"
-    if max(time.stop, 1.0) > MOST_STEPS * time.step:
-        yield "dtbig tstop", f"{time.step:g} s takes over {MOST_STEPS:g} steps to reach tstop"
-    if time.step > MOST_SMALL_STEPS * settings.acoustics.longest_step:
-        yield "dtsml dtbig", f"gives over {MOST_SMALL_STEPS:g} small steps in each large one"
+    if max(time.stop, 1.0) > MAX_STEPS * time.step:
+        yield "dtbig tstop", f"{time.step:g} s takes over {MAX_STEPS:g} steps to reach tstop"
+    if time.step > MAX_SMALL_STEPS * settings.acoustics.longest_step:
+        yield "dtsml dtbig", f"gives over {MAX_SMALL_STEPS:g} small steps in each large one"
     if time.adapts:
         yield from _adaptive_step(settings)
 
@@ -82,8 +87,8 @@ def _adaptive_step(settings: Settings) -> Findings:
         yield "shortest_step longest_step dtbig", message
     elif time.shortest < (least := time.seconds_in(1)):
         yield "shortest_step dtbig", f"is below the {least:g} s that the clock counts in"
-    if time.longest > MOST_SMALL_STEPS * settings.acoustics.longest_step:
-        yield "longest_step dtsml", f"gives over {MOST_SMALL_STEPS:g} small steps in a large one"
+    if time.longest > MAX_SMALL_STEPS * settings.acoustics.longest_step:
+        yield "longest_step dtsml", f"gives over {MAX_SMALL_STEPS:g} small steps in a large one"
 
 
 def _boundaries(settings: Settings) -> Findings:
@@ -93,30 +98,32 @@ def _boundaries(settings: Settings) -> Findings:
             if values[key] == Side.PERIODIC and values[opposite] != Side.PERIODIC:
                 yield f"{key} {opposite} runmod", f"a periodic side needs {opposite} = 2 as well"
     top, implicit = settings.boundaries.top, settings.acoustics.implicit
-    if implicit and (top == Lid.PERIODIC or settings.boundaries.bottom == Floor.PERIODIC):
+    if implicit and (
+        top == TopBoundary.PERIODIC or settings.boundaries.bottom == BottomBoundary.PERIODIC
+    ):
         yield "vimplct tbc bbc", "must be 0 with the periodic top and bottom of tbc = bbc = 2"
     bottom = settings.boundaries.bottom
-    if (top == Lid.PERIODIC) != (bottom == Floor.PERIODIC):
+    if (top == TopBoundary.PERIODIC) != (bottom == BottomBoundary.PERIODIC):
         yield "tbc bbc", "tbc and bbc must both be 2, or neither"
-    if top == Lid.PERIODIC and settings.advection.carries_whole_theta:
+    if top == TopBoundary.PERIODIC and settings.advection.advects_full_theta:
         yield "fctadvptprt tbc", "must be 1 with tbc = 2, as θ̄ does not wrap from top to bottom"
-    if bottom != Floor.RIGID and settings.terrain.kind != Ground.FLAT:
+    if bottom != BottomBoundary.RIGID and settings.terrain.kind != TerrainKind.FLAT:
         yield "bbc ternopt", "must be 1 over the terrain of ternopt"
     if settings.equations.hydrostatic and not implicit:
         yield "vimplct hydrostatic", "must be 1 with hydrostatic = 1"
-    if top == Lid.RADIATING and not implicit:
+    if top == TopBoundary.RADIATING and not implicit:
         yield "vimplct tbc", "must be 1 with the radiating top of tbc = 4"
-    if top == Lid.RADIATING and settings.start.atmosphere == Atmosphere.ISENTROPIC:
+    if top == TopBoundary.RADIATING and settings.start.atmosphere == BaseStateKind.ISENTROPIC:
         yield "tbc inibasopt", "a radiating top needs stable air, which inibasopt = 2 is not"
 
 
 def _fluxes(settings: Settings) -> Findings:
-    surface, wraps = settings.surface, settings.boundaries.bottom == Floor.PERIODIC
+    surface, wraps = settings.surface, settings.boundaries.bottom == BottomBoundary.PERIODIC
     if surface.given and surface.scheme:
         yield "sfcphy", "must be 0 where &arpspy gives the drag, the heating or a surface flux"
     if surface.drag != Drag.NONE and surface.friction_velocity:
         yield "friction_velocity surface_drag", "must be 0 where surface_drag sets the stress"
-    if surface.given_vapour_flux and not settings.microphysics.moist:
+    if surface.prescribed_vapour_flux and not settings.microphysics.moist:
         yield "surface_vapour_flux moist", "needs moist = 1"
     if any(surface.strip) and element(surface.strip, 0) >= element(surface.strip, 1):
         yield "surface_flux_strip", "needs two values, the lower one first"
@@ -154,7 +161,7 @@ def _stretching(settings: Settings) -> Findings:
 
 def _hill(settings: Settings) -> Findings:
     terrain, domain = settings.terrain, settings.domain
-    if terrain.kind != Ground.ANALYTIC:
+    if terrain.kind != TerrainKind.ANALYTIC:
         return
     widths = {"x": terrain.half_width_x, "y": terrain.half_width_y}
     for direction in domain.geometry.directions_of(*widths.values()):
@@ -178,14 +185,14 @@ def clearance(domain: Domain, peak: float, key: str) -> Findings:
 def _frame(settings: Settings) -> Findings:
     terrain = settings.terrain
     if settings.frame.follows and (
-        terrain.kind == Ground.FILE or (terrain.kind and terrain.height)
+        terrain.kind == TerrainKind.FILE or (terrain.kind and terrain.height)
     ):
         yield "grdtrns ternopt hmount", "a grid that follows a storm would drag the terrain along"
 
 
 def _zone(settings: Settings) -> Findings:
     rate, limit = settings.boundaries.zone_rate, 1 / settings.time.step
-    if has_zone(settings) and rate > limit:
+    if has_boundary_zone(settings) and rate > limit:
         yield "cbcdmp dtbig rbc_plbc", f"{rate:g} /s is unstable; the most is 1/dtbig = {limit:.3g}"
 
 
@@ -201,7 +208,7 @@ def _forcing(settings: Settings) -> Findings:
 
 def _cumulus(settings: Settings) -> Findings:
     water = settings.microphysics
-    if water.rains_at_once and water.rains:
+    if water.instant_rainout and water.rains:
         yield "cnvctopt mphyopt", "1 has its own rain and needs mphyopt = 0; otherwise use 2"
 
 

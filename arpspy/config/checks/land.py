@@ -6,11 +6,11 @@ from arpspy.config.options.land import (
     HOTTEST,
     Properties,
     Sea,
-    feels_stability,
-    has_ground,
+    has_land_surface,
     has_soil,
     starts_from_files,
     starts_from_keys,
+    uses_stability_functions,
 )
 from arpspy.config.report import Findings
 from arpspy.config.settings import Settings
@@ -24,10 +24,10 @@ def roughness_limit(domain: Domain) -> float:
 
 
 def check_land(settings: Settings) -> Findings:
-    if not has_ground(settings):
+    if not has_land_surface(settings):
         return
     land, limit = settings.land, roughness_limit(settings.domain)
-    if feels_stability(settings) and land.roughness >= limit:
+    if uses_stability_functions(settings) and land.roughness >= limit:
         expected = f"expected a value above 0 and below the lowest level, {limit:g} m"
         yield "roufns0 dz dzmin", f"{expected}; found {land.roughness:g}"
     varied = land.sea != Sea.NONE or land.source != Properties.KEYS or starts_from_files(settings)

@@ -2,8 +2,8 @@
 
 from arpspy.config.options.dynamics import SoundSpeed
 from arpspy.config.options.moisture import complete_equations
-from arpspy.config.options.physics import CloudScheme
-from arpspy.config.options.start import Atmosphere
+from arpspy.config.options.physics import MicrophysicsScheme
+from arpspy.config.options.start import BaseStateKind
 from arpspy.config.report import Findings
 from arpspy.config.settings import Settings
 
@@ -15,9 +15,9 @@ def check_moisture(settings: Settings) -> Findings:
 
 
 def _complete_equations(settings: Settings) -> Findings:
-    if settings.microphysics.scheme == CloudScheme.LIN:
+    if settings.microphysics.scheme == MicrophysicsScheme.LIN:
         yield "moist_equations mphyopt", "'complete' knows no ice, so it needs mphyopt = 0 or 1"
-    if settings.microphysics.rains_at_once:
+    if settings.microphysics.instant_rainout:
         yield "moist_equations cnvctopt", "'complete' needs cloud water, which cnvctopt = 1 lacks"
     if settings.equations.boussinesq or settings.acoustics.sound_speed != SoundSpeed.TRUE:
         message = "'complete' needs fully compressible air: bsnesq = 0 and csopt = 1"
@@ -29,7 +29,7 @@ def _well_mixed_air(settings: Settings) -> Findings:
         if settings.moisture.total_water:
             yield "total_water equivalent_theta", "needs equivalent_theta"
         return
-    if settings.start.atmosphere != Atmosphere.ISENTROPIC or not settings.microphysics.moist:
+    if settings.start.atmosphere != BaseStateKind.ISENTROPIC or not settings.microphysics.moist:
         yield "equivalent_theta inibasopt moist", "needs inibasopt = 2 and moist = 1"
     if settings.equations.boussinesq or settings.condensation_humidity != 1:
         yield "equivalent_theta bsnesq subsatopt", "needs bsnesq = 0 and subsatopt = 0"

@@ -10,9 +10,9 @@ from arpspy.config.settings import Settings
 from arpspy.constants import EARTH_RADIUS
 from arpspy.numerics.projection import TANGENT_GAP, MapGrid
 
-LARGEST_FACTOR = 10.0
+MAX_MAP_FACTOR = 10.0
 POLE_GAP = 1.0e-6  # degrees
-RIM_POINTS = 101  # along each side
+PERIMETER_POINTS = 101  # along each side
 PLACING = "ctrlat mapproj trulat1 trulat2 nx ny dx dy"
 
 
@@ -24,8 +24,8 @@ def check_map(settings: Settings) -> Findings:
     if abs(place.latitude) > 90 - POLE_GAP and place.kind != np.sign(place.latitude):
         faults += _pole(int(np.sign(place.latitude)))
     yield from faults
-    if not faults and (chart := settings.map):
-        yield from _reach(settings, replace(chart, scaled=True))
+    if not faults and (map_grid := settings.map):
+        yield from _extent(settings, replace(map_grid, scaled=True))
 
 
 def _true_latitudes(settings: Settings) -> Findings:
@@ -53,36 +53,36 @@ def _pole(sign: int) -> Findings:
     yield PLACING, f"{message}; mapproj = {sign} can show it"
 
 
-def _reach(settings: Settings, chart: MapGrid) -> Findings:
+def _extent(settings: Settings, map_grid: MapGrid) -> Findings:
     """The domain counts with the ring of cells outside it."""
     domain, place = settings.domain, settings.projection
     west, east = -domain.dx, domain.length_x + domain.dx
     south, north = -domain.dy, domain.length_y + domain.dy
-    steps = np.linspace(0, 4, 4 * RIM_POINTS - 3)
+    steps = np.linspace(0, 4, 4 * PERIMETER_POINTS - 3)
     x = np.interp(steps, range(5), (west, east, east, west, west))
     y = np.interp(steps, range(5), (south, south, north, north, south))
     for sign in (1, -1):
-        pole_x, pole_y = chart.position(90.0 * sign, place.longitude)
+        pole_x, pole_y = map_grid.position(90.0 * sign, place.longitude)
         if west <= pole_x <= east and south <= pole_y <= north and place.kind != sign:
             yield from _pole(sign)
             return
-    latitude, longitude = chart.lat_lon(x, y)
+    latitude, longitude = map_grid.lat_lon(x, y)
     if abs(place.kind) == Map.LAMBERT:
         # A point in the gap of the unrolled cone does not come back.
-        back_x, back_y = chart.position(latitude, longitude)
+        back_x, back_y = map_grid.position(latitude, longitude)
         torn = not (np.hypot(back_x - x, back_y - y) < 1.0).all()
         torn |= np.abs(np.diff((longitude - place.true_longitude + 180) % 360)).max() > 180
         if torn:
             message = "the domain crosses the cut in the cone, 180° from trulon; put trulon near"
             yield f"trulon ctrlon {PLACING}", f"{message} ctrlon = {place.longitude:g}"
             return
-    if not (factor := chart.factor(x, y).max()) <= LARGEST_FACTOR:
+    if not (factor := map_grid.factor(x, y).max()) <= MAX_MAP_FACTOR:
         message = f"the domain nears a pole at which the map fails: the map factor is {factor:.3g}"
-        yield PLACING, f"{message}, and the most is {LARGEST_FACTOR:g}"
-    elif abs(place.kind) == Map.MERCATOR and domain.length_x > _girth(place.true_latitude):
+        yield PLACING, f"{message}, and the most is {MAX_MAP_FACTOR:g}"
+    elif abs(place.kind) == Map.MERCATOR and domain.length_x > _circumference(place.true_latitude):
         yield "nx dx mapproj", "the domain reaches more than once round the Earth"
 
 
-def _girth(true_latitude: float) -> float:
+def _circumference(true_latitude: float) -> float:
     """Of a Mercator map, with a hair to spare for a channel that goes exactly once round."""
     return 2.001 * np.pi * EARTH_RADIUS * np.cos(np.radians(true_latitude))

@@ -2,10 +2,16 @@
 
 from itertools import pairwise
 
-from arpspy.config.options.boundaries import Floor, Lid
-from arpspy.config.options.domain import Geometry, Ground
-from arpspy.config.options.setups import Departure, Flow, InitialAir, Profiles, Pulse
-from arpspy.config.options.start import Atmosphere, Perturbation
+from arpspy.config.options.boundaries import BottomBoundary, TopBoundary
+from arpspy.config.options.domain import Geometry, TerrainKind
+from arpspy.config.options.setups import (
+    Flow,
+    InitialPerturbation,
+    InitialStratification,
+    Profiles,
+    Pulse,
+)
+from arpspy.config.options.start import BaseStateKind, Perturbation
 from arpspy.config.report import Findings
 from arpspy.config.settings import Settings
 
@@ -22,11 +28,11 @@ def check_setups(settings: Settings) -> Findings:
 
 def _stratification(settings: Settings) -> Findings:
     profiles, atmosphere = settings.profiles, settings.start.atmosphere
-    if profiles.surface_theta and atmosphere == Atmosphere.SOUNDING:
+    if profiles.surface_theta and atmosphere == BaseStateKind.SOUNDING:
         yield "surface_theta inibasopt", "a sounding has its own θ; set inibasopt to 2, 3, 4 or 6"
-    if profiles.surface_theta and atmosphere == Atmosphere.WEISMAN_KLEMP:
+    if profiles.surface_theta and atmosphere == BaseStateKind.WEISMAN_KLEMP:
         yield "surface_theta inibasopt", "inibasopt = 5 takes its surface θ from ptground"
-    if atmosphere == Atmosphere.CONSTANT_STABILITY:
+    if atmosphere == BaseStateKind.CONSTANT_STABILITY:
         keys = "buoyancy_frequency", "layer_tops"
         yield from _layers(*keys, profiles.frequencies, profiles.layer_tops)
     elif profiles.layers != Profiles().layers:
@@ -58,7 +64,10 @@ def _wind(profiles: Profiles) -> Findings:
 
 def _departure(settings: Settings) -> Findings:
     boundaries = settings.boundaries
-    closed = boundaries.top in (Lid.RIGID, Lid.RADIATING) or boundaries.bottom == Floor.RIGID
+    closed = (
+        boundaries.top in (TopBoundary.RIGID, TopBoundary.RADIATING)
+        or boundaries.bottom == BottomBoundary.RIGID
+    )
     if settings.departure.w and closed:
         yield (
             "initial_w tbc bbc",
@@ -72,12 +81,12 @@ def _departure(settings: Settings) -> Findings:
 def _initial_air(settings: Settings) -> Findings:
     departure = settings.departure
     keys = "initial_frequency", "initial_layer_tops"
-    if departure.air == InitialAir.BASE_STATE:
-        if departure.layers != Departure().layers:
+    if departure.air == InitialStratification.BASE_STATE:
+        if departure.layers != InitialPerturbation().layers:
             yield f"{' '.join(keys)} initial_air", "needs initial_air = 'layered'"
         return
     yield from _layers(*keys, departure.frequencies, departure.layer_tops)
-    dry = (Atmosphere.ISENTROPIC, Atmosphere.ISOTHERMAL, Atmosphere.CONSTANT_STABILITY)
+    dry = (BaseStateKind.ISENTROPIC, BaseStateKind.ISOTHERMAL, BaseStateKind.CONSTANT_STABILITY)
     if settings.start.atmosphere not in dry or settings.equations.boussinesq:
         yield "initial_air inibasopt bsnesq", "needs inibasopt = 2, 3 or 4, and bsnesq = 0"
 
@@ -89,7 +98,7 @@ def _flow(settings: Settings) -> Findings:
     key = "pt0opt" if settings.start.perturbation == Perturbation.BELTRAMI else "initial_flow"
     if domain.geometry != Geometry.THREE_D or min(domain.cells_x, domain.cells_y) < 2:
         yield f"{key} runmod nx ny", "the flow needs runmod = 1, and nx and ny above 4"
-    if settings.terrain.kind != Ground.FLAT:
+    if settings.terrain.kind != TerrainKind.FLAT:
         yield f"{key} ternopt", "the flow needs flat ground, ternopt = 0"
     if len(departure.flow_waves) < 3 or min(departure.flow_waves) <= 0:
         yield "flow_waves", "expected three values above 0"

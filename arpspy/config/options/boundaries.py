@@ -19,14 +19,14 @@ class Side(IntEnum):
     NESTED = 6
 
 
-class Lid(IntEnum):
+class TopBoundary(IntEnum):
     RIGID = 1
     PERIODIC = 2
     ZERO_GRADIENT = 3
     RADIATING = 4
 
 
-class Floor(IntEnum):
+class BottomBoundary(IntEnum):
     RIGID = 1
     PERIODIC = 2
     ZERO_GRADIENT = 3
@@ -69,7 +69,7 @@ def has_relaxation_zone(settings: Sections) -> bool:
     return any_open(settings) and settings.boundaries.open_pressure == OpenPressure.RELAXED
 
 
-def has_zone(settings: Sections) -> bool:
+def has_boundary_zone(settings: Sections) -> bool:
     return has_relaxation_zone(settings) or settings.forcing.external
 
 
@@ -86,8 +86,8 @@ def has_open_boundary(settings: Sections) -> bool:
     """Whether air can enter or leave the domain."""
     boundaries = settings.boundaries
     through_sides = bool({Side.OPEN, Side.ZERO_GRADIENT, Side.EXTERNAL} & {*boundaries.sides})
-    through_top = boundaries.top in (Lid.ZERO_GRADIENT, Lid.RADIATING)
-    return through_sides or through_top or boundaries.bottom == Floor.ZERO_GRADIENT
+    through_top = boundaries.top in (TopBoundary.ZERO_GRADIENT, TopBoundary.RADIATING)
+    return through_sides or through_top or boundaries.bottom == BottomBoundary.ZERO_GRADIENT
 
 
 def corrects_mass_flux(settings: Sections) -> bool:
@@ -108,11 +108,11 @@ class Boundaries:
     east: Side = _side("ebc", "east")
     south: Side = _side("sbc", "south")
     north: Side = _side("nbc", "north")
-    top: Lid = option("tbc", GROUP, Lid.RIGID, "The top")
-    bottom: Floor = option("bbc", GROUP, Floor.RIGID, "The bottom")
+    top: TopBoundary = option("tbc", GROUP, TopBoundary.RIGID, "The top")
+    bottom: BottomBoundary = option("bbc", GROUP, BottomBoundary.RIGID, "The bottom")
     top_transform: Transform = option(
         "fftopt", GROUP, Transform.COSINE, "Modes of a radiating top, unless periodic",
-        when=lambda s: s.boundaries.top == Lid.RADIATING,
+        when=lambda s: s.boundaries.top == TopBoundary.RADIATING,
     )  # fmt: skip
     open_scheme: OpenScheme = option(
         "rbcopt", GROUP, OpenScheme.FIXED_SPEED_SMALL_STEP, "Radiation of waves at open sides",
@@ -140,13 +140,18 @@ class Boundaries:
         "Pressure outside open sides; 2 copies it from inside, and adds a relaxation zone",
     )  # fmt: skip
     zone_width: int = option(
-        "ngbrz", "exbcpara", 5, "Cells in the relaxation zone", least=0, when=has_zone
+        "ngbrz", "exbcpara", 5, "Cells in the relaxation zone", least=0, when=has_boundary_zone
     )
     zone_half_width: float = option(
-        "brlxhw", "exbcpara", 2.3, "Cells over which its rate halves", above=0, when=has_zone
+        "brlxhw",
+        "exbcpara",
+        2.3,
+        "Cells over which its rate halves",
+        above=0,
+        when=has_boundary_zone,
     )
     zone_rate: float = option(
-        "cbcdmp", "exbcpara", 1 / 300, "Its peak rate", unit="1/s", least=0, when=has_zone
+        "cbcdmp", "exbcpara", 1 / 300, "Its peak rate", unit="1/s", least=0, when=has_boundary_zone
     )
     detrend_pressure: bool = option("pdetrnd", GROUP, False, "Remove the drift of mean pressure")
 
@@ -156,7 +161,7 @@ class Boundaries:
 
 
 @dataclass(frozen=True)
-class Forcing:
+class ExternalBoundaries:
     lateral: Lateral = option("lbcopt", GROUP, Lateral.SIDE_BY_SIDE, "What sets the sides")
     file_prefix: str = option(
         "exbcname", "exbcpara", "arpsexbc", "Boundary files are this, then .YYYYMMDD.HHMMSS",

@@ -19,4 +19,4 @@ def has_cumulus(settings: Sections) -> bool:
 
 
 def has_grid_scale_rain(settings: Sections) -> bool:
-    return settings.microphysics.rains_at_once
+    return settings.microphysics.instant_rainout

@@ -29,7 +29,7 @@ class Stretching(IntEnum):
     TANH = 2
 
 
-class Ground(IntEnum):
+class TerrainKind(IntEnum):
     FLAT = 0
     ANALYTIC = 1
     FILE = 2
@@ -39,7 +39,7 @@ class Mountain(IntEnum):
     BELL = 1
 
 
-class Outline(StrEnum):
+class HillShape(StrEnum):
     AGNESI = "agnesi"
     SCHAER = "schaer"
     LONG = "long"
@@ -62,7 +62,7 @@ def stretched(settings: Sections) -> bool:
 
 
 def hilly(settings: Sections) -> bool:
-    return settings.terrain.kind == Ground.ANALYTIC
+    return settings.terrain.kind == TerrainKind.ANALYTIC
 
 
 def mapped(settings: Sections) -> bool:
@@ -151,7 +151,7 @@ class Domain:
 
 @dataclass(frozen=True)
 class Terrain:
-    kind: Ground = option("ternopt", "terrain", Ground.FLAT, "The ground")
+    kind: TerrainKind = option("ternopt", "terrain", TerrainKind.FLAT, "The ground")
     file: str = option("terndta", "terrain", "arpstern.data", "The terrain file, for ternopt = 2")
     variable: str = option(
         "terrain_variable", "arpspy", "", "The field of heights in terndta, where that is not plain"
@@ -166,8 +166,8 @@ class Terrain:
     )
     centre_x: float = option("mntctrx", "terrain", 1.0e4, "x of the peak", unit="m")
     centre_y: float = option("mntctry", "terrain", 1.0e4, "y of the peak", unit="m")
-    outline: Outline = option(
-        "hill_shape", "arpspy", Outline.AGNESI,
+    outline: HillShape = option(
+        "hill_shape", "arpspy", HillShape.AGNESI,
         "The hill of ternopt = 1: 1/(1 + r²)ⁿ or exp(−r²) cos²(πx/λ), with r in half-widths; or "
         "the ridge on which Long's solution for 1/(1 + r²) is exact",
         when=hilly,

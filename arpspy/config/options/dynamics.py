@@ -49,19 +49,19 @@ class LimitedOrder(IntEnum):
     FOURTH_ORDER = 2
 
 
-class CarriedTheta(IntEnum):
+class AdvectedTheta(IntEnum):
     WHOLE = 0
     PERTURBATION = 1
     WHOLE_LESS_ITS_MINIMUM = 2
 
 
-class Bias(StrEnum):
+class UpwindBias(StrEnum):
     CENTRED = "centred"
     UPWIND3 = "upwind3"
     UPWIND5 = "upwind5"
 
 
-UPWIND_ORDERS = {Bias.UPWIND3: (3, 3), Bias.UPWIND5: (5, 5)}
+UPWIND_ORDERS = {UpwindBias.UPWIND3: (3, 3), UpwindBias.UPWIND5: (5, 5)}
 CENTRED_ORDERS = {1: (2, 2), 2: (4, 2), 3: (4, 4)}  # by the number of either kind of scheme
 
 
@@ -73,7 +73,7 @@ class Coriolis(IntEnum):
     LOCAL_COMPLETE = 4
 
 
-class Motion(IntEnum):
+class GridMotion(IntEnum):
     FIXED = 0
     CONSTANT = 1
     FOLLOW_CELLS = 2
@@ -133,17 +133,17 @@ class Time:
         """The whole number of ticks nearest to `interval` seconds; halves round up."""
         if not self.adapts:
             return self.steps_in(interval)
-        return math.floor(interval * self._beats_per_second + 0.5)
+        return math.floor(interval * self._ticks_per_second + 0.5)
 
     def seconds_in(self, ticks: float) -> float:
-        return ticks / self._beats_per_second if self.adapts else ticks * self.step
+        return ticks / self._ticks_per_second if self.adapts else ticks * self.step
 
     def period(self, interval: float) -> int:
         """The ticks between events that are `interval` seconds apart, but at least `dtbig`."""
         return self.ticks_in(max(interval, self.step))
 
     @property
-    def _beats_per_second(self) -> float:
+    def _ticks_per_second(self) -> float:
         """A power of ten. A tick is a millisecond, or less where `dtbig` is under a second."""
         return 10.0 ** max(3, 3 - math.floor(math.log10(self.step)))
 
@@ -214,7 +214,7 @@ class Equations:
 
 
 @dataclass(frozen=True)
-class Advection:
+class AdvectionOptions:
     momentum: MomentumScheme = option(
         "madvopt", "numerics", MomentumScheme.SECOND_ORDER, "Advection of momentum"
     )
@@ -225,27 +225,27 @@ class Advection:
         "fctorderopt", "numerics", LimitedOrder.SECOND_ORDER, "The flux that sadvopt 4 and 5 limit",
         when=lambda s: s.advection.limited,
     )  # fmt: skip
-    carried_theta: CarriedTheta = option(
-        "fctadvptprt", "numerics", CarriedTheta.PERTURBATION, "The θ that sadvopt = 4 carries",
+    advected_theta: AdvectedTheta = option(
+        "fctadvptprt", "numerics", AdvectedTheta.PERTURBATION, "The θ that sadvopt = 4 carries",
         when=lambda s: s.advection.scalars == ScalarScheme.FLUX_CORRECTED,
     )  # fmt: skip
-    bias: Bias = option(
-        "advection", "arpspy", Bias.CENTRED,
+    bias: UpwindBias = option(
+        "advection", "arpspy", UpwindBias.CENTRED,
         "Upwind advection of all fields, in place of the orders that madvopt and sadvopt set",
     )  # fmt: skip
 
     @property
     def upwind(self) -> bool:
-        return self.bias != Bias.CENTRED
+        return self.bias != UpwindBias.CENTRED
 
     @property
     def limited(self) -> bool:
         return self.scalars in (ScalarScheme.FLUX_CORRECTED, ScalarScheme.POSITIVE_DEFINITE)
 
     @property
-    def carries_whole_theta(self) -> bool:
+    def advects_full_theta(self) -> bool:
         corrected = self.scalars == ScalarScheme.FLUX_CORRECTED
-        return corrected and self.carried_theta != CarriedTheta.PERTURBATION
+        return corrected and self.advected_theta != AdvectedTheta.PERTURBATION
 
     @property
     def of_momentum(self) -> tuple[int, int]:
@@ -298,7 +298,7 @@ class Rotation:
 
 @dataclass(frozen=True)
 class Frame:
-    motion: Motion = option("grdtrns", "grdtrans", Motion.FIXED, "Motion of the grid")
+    motion: GridMotion = option("grdtrns", "grdtrans", GridMotion.FIXED, "Motion of the grid")
     speed_x: float = option("umove", "grdtrans", 0.0, "Its speed in x", unit="m/s")
     speed_y: float = option("vmove", "grdtrans", 0.0, "Its speed in y", unit="m/s")
     locates_cells: bool = option(
@@ -311,24 +311,24 @@ class Frame:
     )  # fmt: skip
     centring_time: float = option(
         "tcrestr", "grdtrans", 1800.0, "Time in which grdtrns = 2 centres them", unit="s", above=0,
-        when=lambda s: s.frame.motion == Motion.FOLLOW_CELLS,
+        when=lambda s: s.frame.motion == GridMotion.FOLLOW_CELLS,
     )  # fmt: skip
     pattern_depth: float = option(
         "chkdpth", "grdtrans", 2500.0, "Depth in which grdtrns = 3 follows updrafts", unit="m",
-        above=0, when=lambda s: s.frame.motion == Motion.FOLLOW_UPDRAFTS,
+        above=0, when=lambda s: s.frame.motion == GridMotion.FOLLOW_UPDRAFTS,
     )  # fmt: skip
     window: float = option(
         "twindow", "grdtrans", 33333.0, "Time between its changes of speed", unit="s", above=0,
-        when=lambda s: s.frame.motion == Motion.FOLLOW_UPDRAFTS,
+        when=lambda s: s.frame.motion == GridMotion.FOLLOW_UPDRAFTS,
     )  # fmt: skip
 
     @property
     def follows(self) -> bool:
-        return self.motion in (Motion.FOLLOW_CELLS, Motion.FOLLOW_UPDRAFTS)
+        return self.motion in (GridMotion.FOLLOW_CELLS, GridMotion.FOLLOW_UPDRAFTS)
 
     @property
     def tracks_cells(self) -> bool:
-        return self.locates_cells or self.motion == Motion.FOLLOW_CELLS
+        return self.locates_cells or self.motion == GridMotion.FOLLOW_CELLS
 
     @property
     def velocity_removed(self) -> tuple[float, float]:
@@ -338,4 +338,4 @@ class Frame:
     @property
     def velocity(self) -> tuple[float, float]:
         """The grid's velocity at the start: zero for a fixed one, whatever the speeds say."""
-        return (0.0, 0.0) if self.motion == Motion.FIXED else (self.speed_x, self.speed_y)
+        return (0.0, 0.0) if self.motion == GridMotion.FIXED else (self.speed_x, self.speed_y)

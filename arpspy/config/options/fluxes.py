@@ -22,7 +22,7 @@ def has_fluxes(settings: Sections) -> bool:
 
 
 @dataclass(frozen=True)
-class GivenFluxes:
+class PrescribedFluxOptions:
     """What stands in for `sfcphy` in idealised runs. `Surface` extends it."""
 
     drag: Drag = option(
@@ -46,10 +46,10 @@ class GivenFluxes:
         "heating_form", "arpspy", HeatingForm.FLUX,
         "Whether it is a surface flux, or a source in the lowest layer that makes no TKE",
     )  # fmt: skip
-    given_heat_flux: float = option(
+    prescribed_heat_flux: float = option(
         "surface_heat_flux", "arpspy", 0.0, "A prescribed upward flux w′θ′", unit="K m/s"
     )
-    given_vapour_flux: float = option(
+    prescribed_vapour_flux: float = option(
         "surface_vapour_flux", "arpspy", 0.0, "A prescribed upward flux w′qv′", unit="m/s"
     )
     friction_velocity: float = option(
@@ -72,5 +72,5 @@ class GivenFluxes:
 
     @property
     def given(self) -> bool:
-        prescribed = self.given_heat_flux, self.given_vapour_flux, self.friction_velocity
+        prescribed = self.prescribed_heat_flux, self.prescribed_vapour_flux, self.friction_velocity
         return self.drag != Drag.NONE or self.heats or any(prescribed)

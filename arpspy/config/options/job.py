@@ -7,7 +7,7 @@ from enum import IntEnum
 from arpspy.config.options.declare import element, option
 
 
-class Schedule(IntEnum):
+class HistoryTimes(IntEnum):
     REGULAR = 1
     LISTED = 2
 
@@ -32,7 +32,7 @@ def _interval(key: str, default: float, what: str) -> float:
 
 
 @dataclass(frozen=True)
-class Job:
+class JobOptions:
     comment_count: int = option("nocmnt", "comment_lines", 10, "Comments kept", least=0, most=50)
     comment_lines: tuple[str, ...] = option("cmnt", "comment_lines", ("",), "Comments", size=50)
     title: str = option(
@@ -61,8 +61,12 @@ class Output:
         "hdmpfmt", "history_dump", HistoryFormat.HDF4,
         "No history for 0; all others give RUN.nc, and 1 and 7 ARPS's own files too",
     )  # fmt: skip
-    schedule: Schedule = option(
-        "hdmpopt", "history_dump", Schedule.REGULAR, "Times of history", otherwise=Schedule.REGULAR
+    schedule: HistoryTimes = option(
+        "hdmpopt",
+        "history_dump",
+        HistoryTimes.REGULAR,
+        "Times of history",
+        otherwise=HistoryTimes.REGULAR,
     )
     history_interval: float = option(
         "thisdmp", "history_dump", 3600.0, "Interval of regular history", unit="s", least=0
@@ -72,7 +76,7 @@ class Output:
     )
     listed_count: int = option(
         "numhdmp", "history_dump", 1, "Number of listed times", least=0, most=100,
-        when=lambda s: s.output.schedule == Schedule.LISTED,
+        when=lambda s: s.output.schedule == HistoryTimes.LISTED,
     )  # fmt: skip
     time_list: tuple[float, ...] = option(
         "hdmptim", "history_dump", (0.0,), "The listed times", unit="s", size=100

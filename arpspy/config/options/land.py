@@ -7,7 +7,7 @@ from arpspy.config.options.declare import Sections, element, option
 
 GROUP = "soil_ebm"
 ICE_SOIL, WATER_SOIL, WATER_VEGETATION = 12, 13, 14  # each table ends with water
-MOST_LEAF_AREA = 20.0
+MAX_LEAF_AREA = 20.0
 COLDEST, HOTTEST = 150.0, 400.0  # K
 
 
@@ -38,7 +38,7 @@ class SoilStart(IntEnum):
     SITE = 5
 
 
-def has_ground(settings: Sections) -> bool:
+def has_land_surface(settings: Sections) -> bool:
     """Whether the fluxes come from the bulk formulas of sfcphy."""
     return settings.surface.scheme != 0
 
@@ -48,21 +48,21 @@ def has_soil(settings: Sections) -> bool:
     return settings.surface.scheme in (3, 4)
 
 
-def feels_stability(settings: Sections) -> bool:
+def uses_stability_functions(settings: Sections) -> bool:
     return settings.surface.scheme in (2, 4)
 
 
 def starts_from_keys(settings: Sections) -> bool:
-    return has_ground(settings) and settings.soil.start == SoilStart.KEYS
+    return has_land_surface(settings) and settings.soil.start == SoilStart.KEYS
 
 
 def starts_from_offsets(settings: Sections) -> bool:
-    return has_ground(settings) and settings.soil.start == SoilStart.OFFSETS
+    return has_land_surface(settings) and settings.soil.start == SoilStart.OFFSETS
 
 
 def starts_from_files(settings: Sections) -> bool:
     files = (SoilStart.SOIL_FILE, SoilStart.INITIAL_FILE)
-    return has_ground(settings) and settings.soil.start in files
+    return has_land_surface(settings) and settings.soil.start in files
 
 
 def _surface_theta(key: str, default: float, what: str) -> float:
@@ -72,7 +72,7 @@ def _surface_theta(key: str, default: float, what: str) -> float:
     )  # fmt: skip
 
 
-def _warmth(key: str, what: str) -> float:
+def _temperature_offset(key: str, what: str) -> float:
     return option(
         key, GROUP, 0.0, f"Temperature of {what} less the air's, for soilinit = 4", unit="K",
         least=-100, most=100, when=starts_from_offsets,
@@ -87,28 +87,38 @@ def _saturation(key: str, what: str) -> float:
 @dataclass(frozen=True)
 class Land:
     source: Properties = option(
-        "sfcdat", GROUP, Properties.KEYS, "Source of the surface's properties", when=has_ground
+        "sfcdat",
+        GROUP,
+        Properties.KEYS,
+        "Source of the surface's properties",
+        when=has_land_surface,
     )
     file: str = option("sfcdtfl", GROUP, "arpssfc.data", "The surface file, for sfcdat 2 and 3")
     soil_type: int = option(
         "styp", GROUP, 3, "Soil type, from sand to clay (11), ice (12) and water (13)", least=1,
-        most=WATER_SOIL, when=has_ground,
+        most=WATER_SOIL, when=has_land_surface,
     )  # fmt: skip
     vegetation_type: int = option(
-        "vtyp", GROUP, 10, "Vegetation type", least=1, most=WATER_VEGETATION, when=has_ground
+        "vtyp", GROUP, 10, "Vegetation type", least=1, most=WATER_VEGETATION, when=has_land_surface
     )
     leaf_area: float = option(
-        "lai0", GROUP, 0.31, "Leaf area index", least=0, most=MOST_LEAF_AREA, when=has_ground
+        "lai0", GROUP, 0.31, "Leaf area index", least=0, most=MAX_LEAF_AREA, when=has_land_surface
     )
     roughness: float = option(
-        "roufns0", GROUP, 0.1, "Roughness length", unit="m", above=0, when=feels_stability
+        "roufns0", GROUP, 0.1, "Roughness length", unit="m", above=0, when=uses_stability_functions
     )
     cover: float = option(
-        "veg0", GROUP, 0.0, "Share of the ground under plants", least=0, most=1, when=has_ground
+        "veg0",
+        GROUP,
+        0.0,
+        "Share of the ground under plants",
+        least=0,
+        most=1,
+        when=has_land_surface,
     )
     sea: Sea = option(
         "sea_side", "arpspy", Sea.NONE, "The side of a straight coast that is water",
-        when=has_ground,
+        when=has_land_surface,
     )  # fmt: skip
     coast: float = option("coast_position", "arpspy", 0.0, "x or y of that coast", unit="m")
 
@@ -123,8 +133,8 @@ class Soil:
         "dtsfc", GROUP, 10.0, "Longest step of the soil", unit="s", least=0.01, when=has_soil
     )
     start: SoilStart = option(
-        "soilinit", GROUP, SoilStart.KEYS, "Source of the soil's initial state", when=has_ground,
-        lacks={SoilStart.SITE: SoilStart.SOIL_FILE},
+        "soilinit", GROUP, SoilStart.KEYS, "Source of the soil's initial state",
+        when=has_land_surface, lacks={SoilStart.SITE: SoilStart.SOIL_FILE},
     )  # fmt: skip
     file: str = option(
         "soilinfl", GROUP, "may20.soilinit", "The soil file, for soilinit 2 and 3",
@@ -140,8 +150,8 @@ class Soil:
         "qsoilint", GROUP, (0.5, 0.5), "Initial water of the top and deep soil, cut to saturation",
         unit="m³/m³", size=100,
     )  # fmt: skip
-    skin_warmth: float = _warmth("ttprt", "the skin")
-    deep_warmth: float = _warmth("tbprt", "the deep soil")
+    skin_offset: float = _temperature_offset("ttprt", "the skin")
+    deep_offset: float = _temperature_offset("tbprt", "the deep soil")
     top_saturation: float = _saturation("wgrat", "the top soil")
     deep_saturation: float = _saturation("w2rat", "the deep soil")
     canopy_water: float = option(

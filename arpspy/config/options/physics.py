@@ -5,12 +5,12 @@ from enum import IntEnum
 
 from arpspy.config.options.cumulus import CumulusScheme
 from arpspy.config.options.declare import Sections, option
-from arpspy.config.options.fluxes import GivenFluxes
+from arpspy.config.options.fluxes import PrescribedFluxOptions
 
 GROUP = "microphysics"
 
 
-class CloudScheme(IntEnum):
+class MicrophysicsScheme(IntEnum):
     SATURATION_ADJUSTMENT = 0
     KESSLER = 1
     LIN = 2
@@ -26,7 +26,7 @@ class CloudScheme(IntEnum):
     MILBRANDT_YAU_REVISED = 12
 
 
-class Threshold(IntEnum):
+class CondensationThreshold(IntEnum):
     SATURATION = 0
     FIXED = 1
     BY_SPACING = 2
@@ -41,22 +41,30 @@ def raining(settings: Sections) -> bool:
 
 
 def by_spacing(settings: Sections) -> bool:
-    return is_moist(settings) and settings.microphysics.threshold == Threshold.BY_SPACING
+    return (
+        is_moist(settings) and settings.microphysics.threshold == CondensationThreshold.BY_SPACING
+    )
 
 
 @dataclass(frozen=True)
 class Microphysics:
     moist: bool = option("moist", GROUP, False, "Carry water")
-    scheme: CloudScheme = option(
-        "mphyopt", GROUP, CloudScheme.SATURATION_ADJUSTMENT, "Cloud scheme", when=is_moist,
-        lacks={s: CloudScheme.LIN for s in CloudScheme if s > CloudScheme.LIN},
+    scheme: MicrophysicsScheme = option(
+        "mphyopt", GROUP, MicrophysicsScheme.SATURATION_ADJUSTMENT, "Cloud scheme", when=is_moist,
+        lacks={s: MicrophysicsScheme.LIN for s in MicrophysicsScheme if s > MicrophysicsScheme.LIN},
     )  # fmt: skip
     steps_between_calls: int = option(
         "nmphystp", GROUP, 1, "Steps between calls of the scheme", only=1, when=raining
     )
-    implicit_fallout: bool = option("impfallopt", GROUP, False, "Implicit fallout", when=raining)
-    threshold: Threshold = option(
-        "subsatopt", GROUP, Threshold.SATURATION, "Humidity at which cloud forms", when=is_moist
+    implicit_sedimentation: bool = option(
+        "impfallopt", GROUP, False, "Implicit fallout", when=raining
+    )
+    threshold: CondensationThreshold = option(
+        "subsatopt",
+        GROUP,
+        CondensationThreshold.SATURATION,
+        "Humidity at which cloud forms",
+        when=is_moist,
     )
     fixed_humidity: float = option("rhsat", GROUP, 0.8, "That humidity, for subsatopt = 1")
     coarse_humidity: float = option(
@@ -76,16 +84,16 @@ class Microphysics:
 
     @property
     def has_ice(self) -> bool:
-        return self.moist and self.scheme == CloudScheme.LIN
+        return self.moist and self.scheme == MicrophysicsScheme.LIN
 
     @property
     def rains(self) -> bool:
         """Whether rain water is carried. As in ARPS, cnvctopt = 2 brings Kessler's with it."""
-        chosen = self.scheme != CloudScheme.SATURATION_ADJUSTMENT
+        chosen = self.scheme != MicrophysicsScheme.SATURATION_ADJUSTMENT
         return self.moist and (chosen or self.cumulus == CumulusScheme.KUO)
 
     @property
-    def rains_at_once(self) -> bool:
+    def instant_rainout(self) -> bool:
         """Whether condensed water goes straight to the ground, and forms no cloud."""
         return self.moist and self.cumulus == CumulusScheme.KUO_WITHOUT_CLOUD
 
@@ -99,7 +107,7 @@ class FluxScheme(IntEnum):
 
 
 @dataclass(frozen=True)
-class Surface(GivenFluxes):
+class SurfaceOptions(PrescribedFluxOptions):
     scheme: FluxScheme = option("sfcphy", "surface_physics", FluxScheme.NONE, "Surface fluxes")
 
     @property

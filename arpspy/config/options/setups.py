@@ -7,10 +7,10 @@ from typing import NamedTuple
 from arpspy.config.options.declare import Sections, element, option
 
 GROUP = "arpspy"
-MOST_LAYERS = 100
+MAX_LAYERS = 100
 
 
-class InitialAir(StrEnum):
+class InitialStratification(StrEnum):
     BASE_STATE = "base_state"
     LAYERED = "layered"
 
@@ -40,7 +40,7 @@ class Layers(NamedTuple):
 
 
 def _list(key: str, first: float, meaning: str, unit: str) -> tuple[float, ...]:
-    return option(key, GROUP, (first,), meaning, unit=unit, size=MOST_LAYERS)
+    return option(key, GROUP, (first,), meaning, unit=unit, size=MAX_LAYERS)
 
 
 def _layers(frequencies: tuple[float, ...], tops: tuple[float, ...]) -> Layers:
@@ -83,12 +83,12 @@ class Profiles:
 
 
 @dataclass(frozen=True)
-class Departure:
+class InitialPerturbation:
     """How the initial state differs from the base state, beyond what ARPS's keys can say."""
 
     w: float = option("initial_w", GROUP, 0.0, "A uniform vertical wind at the start", unit="m/s")
-    air: InitialAir = option(
-        "initial_air", GROUP, InitialAir.BASE_STATE,
+    air: InitialStratification = option(
+        "initial_air", GROUP, InitialStratification.BASE_STATE,
         "Start from the base state, or from other layers of stability in hydrostatic balance",
     )  # fmt: skip
     frequencies: tuple[float, ...] = _list(

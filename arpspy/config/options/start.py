@@ -11,14 +11,14 @@ from arpspy.config.options.declare import Sections, element, option
 GROUP = "initialization"
 
 
-class Source(IntEnum):
+class InitialSource(IntEnum):
     BASE_STATE = 1
     RESTART = 2
     HISTORY = 3
     RESTART_AND_HISTORY = 4
 
 
-class Atmosphere(IntEnum):
+class BaseStateKind(IntEnum):
     SOUNDING = 1
     ISENTROPIC = 2
     ISOTHERMAL = 3
@@ -54,7 +54,7 @@ class Bubble(NamedTuple):
     centre_z: float
 
 
-class Clash(IntEnum):
+class TimeMismatch(IntEnum):
     STOP = 0
     KEEP_KEYS = 1
     TAKE_FILE = 2
@@ -70,11 +70,11 @@ def read_date(text: str) -> datetime:
 
 
 def analytic(settings: Sections) -> bool:
-    return settings.start.atmosphere != Atmosphere.SOUNDING
+    return settings.start.atmosphere != BaseStateKind.SOUNDING
 
 
 def weisman_klemp(settings: Sections) -> bool:
-    return settings.start.atmosphere == Atmosphere.WEISMAN_KLEMP
+    return settings.start.atmosphere == BaseStateKind.WEISMAN_KLEMP
 
 
 def _profile(key: str, default: float, meaning: str, unit: str = "", **rules: float) -> float:
@@ -89,9 +89,9 @@ def _each_bubble(key: str, first: float, meaning: str, unit: str = "m") -> tuple
 @dataclass(frozen=True)
 class Start:
     date_text: str = option("initime", GROUP, "1977-05-20.21:00:00", "UTC at time zero")
-    source: Source = option(
-        "initopt", GROUP, Source.BASE_STATE, "Source of the initial state",
-        lacks={Source.RESTART_AND_HISTORY: Source.RESTART},
+    source: InitialSource = option(
+        "initopt", GROUP, InitialSource.BASE_STATE, "Source of the initial state",
+        lacks={InitialSource.RESTART_AND_HISTORY: InitialSource.RESTART},
     )  # fmt: skip
     checkpoint_file: str = option(
         "rstinf", GROUP, "may20.rst003600", "The checkpoint to branch from, for initopt = 2"
@@ -103,11 +103,11 @@ class Start:
         "Take the terrain, the map and the base state from inigbf, as a branch of a run with "
         "initopt = 3 must",
     )  # fmt: skip
-    clash: Clash = option(
-        "timeopt", GROUP, Clash.STOP, "If inifile is not of the time initime + tstart",
-        otherwise=Clash.STOP,
+    time_mismatch: TimeMismatch = option(
+        "timeopt", GROUP, TimeMismatch.STOP, "If inifile is not of the time initime + tstart",
+        otherwise=TimeMismatch.STOP,
     )  # fmt: skip
-    atmosphere: Atmosphere = option("inibasopt", GROUP, Atmosphere.SOUNDING, "The base state")
+    atmosphere: BaseStateKind = option("inibasopt", GROUP, BaseStateKind.SOUNDING, "The base state")
     sounding_file: str = option("sndfile", GROUP, "may20.snd", "The sounding, for inibasopt = 1")
     wind: Wind = option("viniopt", GROUP, Wind.UNIFORM, "Wind without a sounding", when=analytic)
     wind_u: float = option("ubar0", GROUP, 0.0, "Its speed in x", unit="m/s")
@@ -142,7 +142,7 @@ class Start:
 
     @property
     def branches(self) -> bool:
-        return self.source == Source.RESTART
+        return self.source == InitialSource.RESTART
 
     @property
     def date(self) -> datetime:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arpspy.config.report import Place, Report
+from arpspy.config.report import Location, Report
 from arpspy.config.sounding import Profile, Sounding
 from arpspy.constants import CP, GRAVITY, R_DRY
 from arpspy.errors import InputError
@@ -22,45 +22,50 @@ VAPOUR_SLACK = 0.002  # kg/kg
 DEEPEST_THETA_FALL = 30.0  # K; real air never comes near it, but temperature passes it by 6 km
 
 
-class Column(NamedTuple):
+class SoundingColumn(NamedTuple):
     name: str
     unit: str
     least: float
     most: float
 
 
-HEIGHT = Column("height", "m", -1000, 2.0e5)
-PRESSURE = Column("pressure", "Pa", 1.0e-3, 1.2e5)
-SURFACE_PRESSURE = Column("surface pressure", "Pa, not hPa", 2.0e4, 1.2e5)
-TEMPERATURE = Column("temperature", "K, not °C", 100, 350)
-THETA = Column("potential temperature", "K, not °C", 150, 2.0e4)
-RELATIVE_HUMIDITY = Column("relative humidity", "as a fraction, not per cent", 0, 2)
-DEW_POINT = Column("dew point", "K, not °C", 100, 330)
-VAPOUR = Column("specific humidity", "kg/kg, not g/kg", 0, 0.06)
-U, V = Column("u", "m/s", -200, 200), Column("v", "m/s", -200, 200)
-DIRECTION = Column("wind direction", "degrees", -360, 360)
-SPEED, KNOTS = Column("wind speed", "m/s", 0, 200), Column("wind speed", "knots", 0, 400)
+HEIGHT = SoundingColumn("height", "m", -1000, 2.0e5)
+PRESSURE = SoundingColumn("pressure", "Pa", 1.0e-3, 1.2e5)
+SURFACE_PRESSURE = SoundingColumn("surface pressure", "Pa, not hPa", 2.0e4, 1.2e5)
+TEMPERATURE = SoundingColumn("temperature", "K, not °C", 100, 350)
+THETA = SoundingColumn("potential temperature", "K, not °C", 150, 2.0e4)
+RELATIVE_HUMIDITY = SoundingColumn("relative humidity", "as a fraction, not per cent", 0, 2)
+DEW_POINT = SoundingColumn("dew point", "K, not °C", 100, 330)
+VAPOUR = SoundingColumn("specific humidity", "kg/kg, not g/kg", 0, 0.06)
+U, V = SoundingColumn("u", "m/s", -200, 200), SoundingColumn("v", "m/s", -200, 200)
+DIRECTION = SoundingColumn("wind direction", "degrees", -360, 360)
+SPEED, KNOTS = (
+    SoundingColumn("wind speed", "m/s", 0, 200),
+    SoundingColumn("wind speed", "knots", 0, 400),
+)
 
 
 class Table(NamedTuple):
     """The numbers of a sounding, lowest row first."""
 
-    columns: tuple[Column, ...]
+    columns: tuple[SoundingColumn, ...]
     rows: Profile
-    places: list[Place]
+    places: list[Location]
     surface_height: float
     surface_pressure: float
-    surface_place: Place
+    surface_place: Location
     remarks: tuple[str, ...] = ()  # on what was dropped or filled in
 
 
-def plain_table(rows: Profile, places: list[Place], pressure: float, remarks: list[str]) -> Table:
+def plain_table(
+    rows: Profile, places: list[Location], pressure: float, remarks: list[str]
+) -> Table:
     """Of rows that hold height, θ, vapour, u and v in SI units, and the pressure of the first."""
     columns = HEIGHT, THETA, VAPOUR, U, V
     return Table(columns, rows, places, rows[0, 0], pressure, places[0], tuple(remarks))
 
 
-def choose_columns(keywords: list[str]) -> tuple[Column, ...]:
+def choose_columns(keywords: list[str]) -> tuple[SoundingColumn, ...]:
     """As in ARPS, only the first letter of a keyword counts."""
     level, heat, humidity, wind = (word[:1] for word in [*keywords, ""][:4])
     return (
@@ -87,7 +92,7 @@ def to_sounding(table: Table, path: Path, text: str) -> Sounding:
     return Sounding(height, pressure, theta, vapour, u, v, path, text)
 
 
-def refuse_supersaturation(air: Sounding, places: list[Place]) -> None:
+def refuse_supersaturation(air: Sounding, places: list[Location]) -> None:
     """Far more vapour than air can hold is a humidity in per cent."""
     temperature = air.theta * exner_from_pressure(air.pressure)
     with np.errstate(all="ignore"):
@@ -100,13 +105,15 @@ def refuse_supersaturation(air: Sounding, places: list[Place]) -> None:
         )
 
 
-def components(direction: Profile, speed: Profile, unit: Column) -> tuple[Profile, Profile]:
+def components(direction: Profile, speed: Profile, unit: SoundingColumn) -> tuple[Profile, Profile]:
     """u and v in m/s, of a wind that blows from `direction`."""
     speed = speed * (KNOT if unit == KNOTS else 1.0)
     return -speed * np.sin(np.radians(direction)), -speed * np.cos(np.radians(direction))
 
 
-def check_range(report: Report, column: Column, values: Profile, places: list[Place]) -> None:
+def check_range(
+    report: Report, column: SoundingColumn, values: Profile, places: list[Location]
+) -> None:
     """Report the first line with a value out of range. NaN stands for a gap, and passes."""
     wrong = np.flatnonzero((values < column.least) | (values > column.most))
     if wrong.size:

@@ -8,12 +8,12 @@ from itertools import islice
 
 import numpy as np
 
-from arpspy.config.report import Place, Report
+from arpspy.config.report import Location, Report
 from arpspy.config.sounding import Profile
 from arpspy.config.soundings.columns import (
     HEIGHT,
     THETA,
-    Column,
+    SoundingColumn,
     Table,
     U,
     V,
@@ -32,7 +32,7 @@ from arpspy.config.soundings.rows import (
 )
 from arpspy.errors import InputError
 
-MIXING_RATIO = Column("mixing ratio", "g/kg, not per cent", 0, 45)
+MIXING_RATIO = SoundingColumn("mixing ratio", "g/kg, not per cent", 0, 45)
 SURFACE = (STATION_PRESSURE, THETA, MIXING_RATIO)
 COLUMNS = (HEIGHT, THETA, MIXING_RATIO, U, V)
 SEEMS_IN_KILOGRAMS = (0.001, 0.045)  # the wettest level; less is a way of writing dry air
@@ -78,7 +78,7 @@ def read(lines: list[str], source: str) -> Table:
     return plain_table(np.transpose(profiles), places, 100 * surface[0], remarks)
 
 
-def _usable(height: Profile, places: list[Place]) -> tuple[list[int], list[str]]:
+def _usable(height: Profile, places: list[Location]) -> tuple[list[int], list[str]]:
     known = np.flatnonzero(np.isfinite(height))
     rise = np.diff(height[known], prepend=-np.inf)
     if (rise < 0).any():

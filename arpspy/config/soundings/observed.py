@@ -5,11 +5,11 @@ The report's heights are kept. Its pressures give θ and the mixing ratio, and c
 
 import numpy as np
 
-from arpspy.config.report import Place, Report
+from arpspy.config.report import Location, Report
 from arpspy.config.sounding import Profile
 from arpspy.config.soundings.columns import (
     HEIGHT,
-    Column,
+    SoundingColumn,
     Table,
     check_range,
     components,
@@ -22,14 +22,14 @@ from arpspy.thermodynamics.moist_air import OVER_WATER, buck_pressure, exner_fro
 
 MISSING = (-9999.0, -999.0)
 COLUMNS = (
-    Column("pressure", "hPa, not Pa", 0.01, 1200),
+    SoundingColumn("pressure", "hPa, not Pa", 0.01, 1200),
     HEIGHT,
-    Column("temperature", "°C, not K", -150, 65),
-    Column("dew point", "°C, not K or per cent", -170, 45),
-    Column("wind direction", "degrees", 0, 360),
+    SoundingColumn("temperature", "°C, not K", -150, 65),
+    SoundingColumn("dew point", "°C, not K or per cent", -170, 45),
+    SoundingColumn("wind direction", "degrees", 0, 360),
 )
-STATION_PRESSURE = Column("surface pressure", "hPa", 200, 1200)
-MOST_DEW_EXCESS = 1.0  # K above the temperature
+STATION_PRESSURE = SoundingColumn("surface pressure", "hPa", 200, 1200)
+MAX_DEW_EXCESS = 1.0  # K above the temperature
 NEARLY_SAME_PRESSURE = 0.99  # as a ratio; rounding can put such levels' heights out of order
 HEIGHT_SLACK, HEIGHT_SHARE = 150.0, 0.05  # m, and of the height above the station
 
@@ -50,12 +50,12 @@ def with_gaps(rows: list[list[float]], width: int) -> Profile:
     return np.where(np.isin(values, MISSING), np.nan, values)
 
 
-def check_report(rows: Profile, places: list[Place], speed: Column) -> None:
+def check_report(rows: Profile, places: list[Location], speed: SoundingColumn) -> None:
     report = Report()
     for column, values in zip((*COLUMNS, speed), rows.T, strict=True):
         check_range(report, column, values, places)
     report.raise_problems()
-    if (wrong := rows[:, 3] > rows[:, 2] + MOST_DEW_EXCESS).any():
+    if (wrong := rows[:, 3] > rows[:, 2] + MAX_DEW_EXCESS).any():
         temperature, dew_point = rows[wrong.argmax(), 2:4]
         raise InputError(
             f"{places[wrong.argmax()]}: the dew point, {dew_point:g} °C, is above the "
@@ -63,7 +63,9 @@ def check_report(rows: Profile, places: list[Place], speed: Column) -> None:
         )
 
 
-def observed_table(rows: Profile, places: list[Place], speed: Column, start: Place) -> Table:
+def observed_table(
+    rows: Profile, places: list[Location], speed: SoundingColumn, start: Location
+) -> Table:
     """`rows` hold COLUMNS and the wind's speed, from the ground up, and have been checked."""
     rows, places, remarks = _usable(rows, places, start)
     pressure, height, temperature, dew_point, direction, strength = rows.T
@@ -94,8 +96,8 @@ def observed_table(rows: Profile, places: list[Place], speed: Column, start: Pla
 
 
 def _usable(
-    rows: Profile, places: list[Place], start: Place
-) -> tuple[Profile, list[Place], list[str]]:
+    rows: Profile, places: list[Location], start: Location
+) -> tuple[Profile, list[Location], list[str]]:
     """The levels from the lowest temperature to the highest, once each, and what was dropped."""
     pressure = rows[:, 0]
     measured = pressure[np.isfinite(pressure + rows[:, 2])]
@@ -127,7 +129,7 @@ def _usable(
 
 
 def _heights(
-    pressure: Profile, height: Profile, temperature: Profile, places: list[Place]
+    pressure: Profile, height: Profile, temperature: Profile, places: list[Location]
 ) -> Profile:
     """The reported ones, if they agree with dz = −(R T/g) d ln p, which also fills their gaps."""
     mean = FREEZING_POINT + (temperature[1:] + temperature[:-1]) / 2

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Sequence
 
-from arpspy.config.report import Place
+from arpspy.config.report import Location
 from arpspy.config.text import NUMBER, excerpt, plain_minus
 from arpspy.errors import InputError
 
-MOST_ROWS = 100_000
+MAX_ROWS = 100_000
 
-Line = tuple[Place, str]
+Line = tuple[Location, str]
 
 _MEANT_AS_NUMBER = re.compile(r"[+-]?(\.?\d[\d.,ed+-]*|nan|inf)", re.IGNORECASE)
 
@@ -19,7 +19,7 @@ def value_of(word: str) -> float | None:
     return float(word.lower().replace("d", "e")) if NUMBER.fullmatch(word) else None
 
 
-def number(word: str, place: Place) -> float:
+def number(word: str, place: Location) -> float:
     if (value := value_of(word)) is None:
         hint = "; a number has a decimal point and no comma" if "," in word else ""
         raise InputError(f"{place}: expected a number, found {excerpt(word)}{hint}")
@@ -58,9 +58,9 @@ def data_lines(lines: Sequence[str], source: str, first: int = 1) -> list[Line]:
     found = []
     for count, line in enumerate(lines, start=first):
         if holds_data(line):
-            found.append((Place(source, count), line))
-        if len(found) > MOST_ROWS:
-            raise InputError(f"{found[-1][0]}: a sounding may have at most {MOST_ROWS} rows")
+            found.append((Location(source, count), line))
+        if len(found) > MAX_ROWS:
+            raise InputError(f"{found[-1][0]}: a sounding may have at most {MAX_ROWS} rows")
     return found
 
 

@@ -8,9 +8,9 @@ import re
 
 import numpy as np
 
-from arpspy.config.report import Place
+from arpspy.config.report import Location
 from arpspy.config.soundings.columns import Table, choose_columns
-from arpspy.config.soundings.rows import MOST_ROWS, has_decimal_comma, leading_numbers
+from arpspy.config.soundings.rows import MAX_ROWS, has_decimal_comma, leading_numbers
 from arpspy.config.text import QUOTED, excerpt
 from arpspy.errors import InputError
 
@@ -32,10 +32,10 @@ def read(lines: list[str], source: str) -> Table:
     columns = choose_columns(_keywords(lines, source))
     surface_place, (height, pressure) = records.read(2, "the surface height and pressure")
     count_place, (count,) = records.read(1, "the number of rows")
-    if not (count.is_integer() and 2 <= count <= MOST_ROWS):
-        raise InputError(f"{count_place}: expected from 2 to {MOST_ROWS} rows, found {count:g}")
+    if not (count.is_integer() and 2 <= count <= MAX_ROWS):
+        raise InputError(f"{count_place}: expected from 2 to {MAX_ROWS} rows, found {count:g}")
     records.skip_titles()
-    places: list[Place] = []
+    places: list[Location] = []
     rows: list[list[float]] = []
     while len(rows) < count and records.remain():
         place, row = records.read(5, f"row {len(rows) + 1} of {count:g}")
@@ -80,14 +80,14 @@ class _Records:
     def skip_titles(self) -> None:
         self.done += 1
 
-    def read(self, count: int, what: str) -> tuple[Place, list[float]]:
+    def read(self, count: int, what: str) -> tuple[Location, list[float]]:
         self.remain()
-        start = Place(self.source, self.done + 1)
+        start = Location(self.source, self.done + 1)
         numbers: list[float] = []
         while len(numbers) < count and self.remain():
             line = self.lines[self.done]
             self.done += 1
-            place = Place(self.source, self.done)
+            place = Location(self.source, self.done)
             more, obstacle = leading_numbers(line)
             if len(more) > count and has_decimal_comma(line):
                 raise InputError(f"{place}: {what}: a number has a decimal point and no comma")

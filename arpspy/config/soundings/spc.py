@@ -3,7 +3,7 @@
 Between %RAW% and %END%, rows of hPa, m, °C, °C, degrees and knots, with −9999 where one is missing.
 """
 
-from arpspy.config.report import Place
+from arpspy.config.report import Location
 from arpspy.config.soundings.columns import KNOTS, Table
 from arpspy.config.soundings.observed import check_report, observed_table, with_gaps
 from arpspy.config.soundings.rows import data_lines, read_row
@@ -13,15 +13,15 @@ TITLES = ("pressure", "height", "temperature", "dew point", "direction", "speed"
 
 
 def recognises(lines: list[str]) -> bool:
-    return bool(_marks(lines, "%RAW%"))
+    return bool(_marker_lines(lines, "%RAW%"))
 
 
 def read(lines: list[str], source: str) -> Table:
-    first, *others = _marks(lines, "%RAW%")
+    first, *others = _marker_lines(lines, "%RAW%")
     if others:
         raise InputError(f"{source}:{others[0]}: a second sounding begins here; keep only one")
-    start = Place(source, first)
-    end = next((count for count in _marks(lines, "%END%") if count > first), None)
+    start = Location(source, first)
+    end = next((count for count in _marker_lines(lines, "%END%") if count > first), None)
     if end is None:
         raise InputError(f"{start}: %RAW% has no %END%; is the file cut short?")
     table = data_lines(lines[first : end - 1], source, first + 1)
@@ -31,5 +31,5 @@ def read(lines: list[str], source: str) -> Table:
     return observed_table(rows, places, KNOTS, start)
 
 
-def _marks(lines: list[str], mark: str) -> list[int]:
-    return [count for count, line in enumerate(lines, start=1) if line.strip().upper() == mark]
+def _marker_lines(lines: list[str], marker: str) -> list[int]:
+    return [count for count, line in enumerate(lines, start=1) if line.strip().upper() == marker]

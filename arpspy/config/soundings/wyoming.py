@@ -9,7 +9,7 @@ from itertools import product
 
 import numpy as np
 
-from arpspy.config.report import Place
+from arpspy.config.report import Location
 from arpspy.config.sounding import Profile
 from arpspy.config.soundings.columns import KNOTS, SPEED, Table
 from arpspy.config.soundings.observed import (
@@ -101,7 +101,7 @@ def _cells(line: Line, titles: list[str], edges: list[int]) -> list[float]:
     return [cells.get(title, np.nan) for title in titles]
 
 
-def _by_count(titles: list[str], count: int, place: Place) -> list[str]:
+def _by_count(titles: list[str], count: int, place: Location) -> list[str]:
     """The columns of a row that has lost its spacing: their number tells which are blank."""
     heat, humidity, wind = FAMILIES
     blanks = product((set(), humidity, heat | humidity), (set(), wind))
@@ -115,7 +115,7 @@ def _by_count(titles: list[str], count: int, place: Place) -> list[str]:
     return fitting[0]
 
 
-def _check_derived(columns: dict[str, Profile], places: list[Place]) -> None:
+def _check_derived(columns: dict[str, Profile], places: list[Location]) -> None:
     """The list's own θ and mixing ratio betray a value in the wrong unit or column."""
     pressure = columns["PRES"]
     with np.errstate(all="ignore"):

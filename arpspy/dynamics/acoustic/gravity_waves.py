@@ -12,7 +12,7 @@ from typing import NamedTuple
 from arpspy.config.settings import Settings
 from arpspy.dynamics.acoustic.terms import SmallStep, SmallStepTerm
 from arpspy.dynamics.buoyancy import base_theta_advection, effective_gravity, stratification
-from arpspy.dynamics.faces import follow_ground
+from arpspy.dynamics.faces import set_surface_w
 from arpspy.dynamics.timestepping.stage import copy
 from arpspy.grid.axis import Edge
 from arpspy.jit import kernel, recordable
@@ -68,7 +68,7 @@ class SmallStepTheta(SmallStepTerm):
             small_step.time_levels.current.theta, self._column, self._weights, tile.region,
         )  # fmt: skip
         if tile.z.low is Edge.PERIODIC:
-            self.context.halo.join(self._theta_excess)
+            self.context.halo.fill_first_ghost(self._theta_excess)
         _update_buoyancy(
             small_step.forcing.w, self._held_forcing, self._theta_excess, self._gravity, tile.region
         )
@@ -77,7 +77,7 @@ class SmallStepTheta(SmallStepTerm):
     def after_solve(self, small_step: SmallStep) -> None:
         state, region = small_step.state, self.context.grid.tile.region
         if (slopes := small_step.system.faces.slopes) is not None:
-            follow_ground(state.wind, slopes, region)
+            set_surface_w(state.wind, slopes, region)
         _implicit_theta_step(state.theta, state.w, self._column, self._weights, region)
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from arpspy.constants import CP
 from arpspy.dynamics.acoustic.terms import SmallStep, SmallStepTerm
 from arpspy.dynamics.acoustic.vertical_solver import VerticalSolver
-from arpspy.dynamics.faces import follow_ground
+from arpspy.dynamics.faces import set_surface_w
 from arpspy.dynamics.timestepping.stage import Stage, copy
 from arpspy.grid.axis import Axis, Edge
 from arpspy.grid.cells import Cells, TerrainMetrics, edge_gradient
@@ -109,9 +109,9 @@ class AcousticSteps:
             for term in self._terms:
                 schedule_method(term.after_solve, small_step)
             if remaining:
-                context.halo.join(small_step.exner)
+                context.halo.fill_first_ghost(small_step.exner)
         if (slopes := system.faces.slopes) is not None:
-            follow_ground(state.wind, slopes, region)
+            set_surface_w(state.wind, slopes, region)
 
 
 def _interior_faces(axis: Axis) -> Field:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arpspy.config.options.boundaries import Floor, Lid
+from arpspy.config.options.boundaries import BottomBoundary, TopBoundary
 from arpspy.constants import CP
 from arpspy.dynamics.faces import Faces, Slopes, make_faces, terrain_w
 from arpspy.grid.cells import Cells, spacing
@@ -89,8 +89,8 @@ class VerticalSolver:
         self.faces, stiffness = pressure_equation(context)
         z, boundaries = grid.tile.z, settings.boundaries
         closed = np.ones((1, z.length, 1))
-        closed[:, z.first] *= boundaries.bottom != Floor.ZERO_GRADIENT
-        closed[:, z.end - 1] *= boundaries.top != Lid.ZERO_GRADIENT
+        closed[:, z.first] *= boundaries.bottom != BottomBoundary.ZERO_GRADIENT
+        closed[:, z.end - 1] *= boundaries.top != TopBoundary.ZERO_GRADIENT
         self._stiffnesses = stiffness, stiffness
         if not closed.all():
             self._stiffnesses = stiffness, grid.coefficient(grid.broadcast(stiffness) * closed)

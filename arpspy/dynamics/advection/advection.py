@@ -90,14 +90,14 @@ class Advection(Process):
         } | {name: make(make_stencil, None, orders.of_limited_scalars) for name in limited}
         self._weights = make_weights(grid)
 
-    def find_flow(self, wind: Vector) -> None:
+    def update_mass_fluxes(self, wind: Vector) -> None:
         """Compute the mass fluxes. They lie in scratch arrays, so the caller must use them."""
         _mass_fluxes(self.flow, wind, self.faces, self.context.grid.tile.whole_region)
 
     @recordable
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
         grid, mass, state = self.context.grid, self.context.mass, levels.current
-        self.find_flow(state.wind)
+        self.update_mass_fluxes(state.wind)
         by_stencil: dict[int, list[str]] = {}  # the scalars, by their stencils
         for name, stagger in self._staggers.items():
             if levels.final and name in self._left_to_limiter:

@@ -11,7 +11,7 @@ from arpspy.dynamics.advection.face_values import Stencil
 from arpspy.dynamics.advection.limiter_fluxes import (
     AdvectingFlow,
     ScalarLevels,
-    find_fluxes,
+    compute_fluxes,
     inflow_outflow,
     limiter_coefficient,
 )
@@ -56,11 +56,11 @@ def correct_fluxes(
     """Add to `new` the change that advection makes to `levels.start`."""
     tile, start = context.grid.tile, levels.start
     fluxes, upstream, limiter = Vector(*work[:3]), work[3], LimiterCoefficients(*work[4:6])
-    find_fluxes(fluxes, levels.middle, levels.lagged, start, advecting, tile.flux_region)
+    compute_fluxes(fluxes, levels.middle, levels.lagged, start, advecting, tile.flux_region)
     _upstream_change(upstream, start, advecting, tile.region)
     context.halo.fill(upstream)
     _limiter_coefficients(*limiter, start, upstream, fluxes, advecting, tile.region)
-    context.halo.fill_centred(*limiter)
+    context.halo.fill_scalars(*limiter)
     _add_change(new, upstream, fluxes, limiter, advecting, floor, tile.region)
 
 

@@ -52,7 +52,7 @@ class LimitedTransport(Process):
         # The first three scratch arrays hold the flow.
         signed = not context.positive.issuperset(self._names)
         self._work = context.scratch(9 if signed else 7)[3:]
-        self._advects_total_theta = settings.advection.carries_whole_theta and not self._fast_theta
+        self._advects_total_theta = settings.advection.advects_full_theta and not self._fast_theta
         if self._monotone:
             self._start, self._middle = context.scratch(11)[9:]
             self._stratification = stratification(context)
@@ -67,7 +67,7 @@ class LimitedTransport(Process):
     def adjust(self, new: State, time_levels: TimeLevels) -> None:
         context, advection = self.context, self._advection
         wind = self._mean_wind(new, time_levels) if self._forward else time_levels.current.wind
-        advection.find_flow(wind)
+        advection.update_mass_fluxes(wind)
         if self._monotone:
             self._prepare_theta(new.theta, wind.z, time_levels)
         dt = context.grid.real(time_levels.scalar_dt)

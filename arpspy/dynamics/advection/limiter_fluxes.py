@@ -43,7 +43,7 @@ class ScalarLevels(NamedTuple):
 
 
 @kernel(reach=(3, 2))
-def find_fluxes(
+def compute_fluxes(
     fluxes: Vector, q: Field, lagged: Field | None, low_order: Field | None,
     advecting: AdvectingFlow, region: Region,
 ) -> None:  # fmt: skip

@@ -9,7 +9,7 @@ from arpspy.dynamics.advection.face_values import Stencil
 from arpspy.dynamics.advection.limiter_fluxes import (
     AdvectingFlow,
     ScalarLevels,
-    find_fluxes,
+    compute_fluxes,
     inflow_outflow,
     limiter_coefficient,
 )
@@ -59,7 +59,7 @@ def limit_outflow(
     """Advect `levels.start` in place. It needs no halo."""
     tile, (q, middle, lagged) = context.grid.tile, levels
     fluxes, limiter = Vector(*work[:3]), work[3]
-    find_fluxes(fluxes, middle, lagged, None, advecting, tile.flux_region)
+    compute_fluxes(fluxes, middle, lagged, None, advecting, tile.flux_region)
     _outflow_limiter(limiter, q, middle, fluxes, advecting, tile.region)
     context.halo.fill(limiter)
     _add_change(q, middle, fluxes, limiter, advecting, tile.region)

@@ -72,7 +72,7 @@ class LateralBoundaries(SmallStepTerm):
                             RadiationCondition(context, name, outer_faces, speed)
                         )
 
-    def close_walls(self, state: State) -> None:
+    def zero_wall_normal_wind(self, state: State) -> None:
         for name, faces in self._walls:
             state[name][faces] = 0
 
@@ -88,7 +88,7 @@ class LateralBoundaries(SmallStepTerm):
         for side in self._radiating_sides:
             side.set_tendency(tendency, levels)
         if self._walls:
-            host_call(self.close_walls, tendency)
+            host_call(self.zero_wall_normal_wind, tendency)
 
     @recordable
     def before_solve(self, small_step: SmallStep) -> None:

@@ -35,4 +35,4 @@ class ZeroGradientPressure(SmallStepTerm):
                 small_step.exner[inner] - small_step.exner[boundary_cells]
             )
             small_step.exner[boundary_cells] = small_step.exner[inner]
-        self._halo.join(small_step.earlier)
+        self._halo.fill_first_ghost(small_step.earlier)

@@ -12,7 +12,7 @@ hydrostatically through Δz/2 + Γ/m², for the m = N/U of a wave that stands in
 
 import numpy as np
 
-from arpspy.config.options.boundaries import Lid, Transform
+from arpspy.config.options.boundaries import TopBoundary, Transform
 from arpspy.config.settings import Settings
 from arpspy.constants import CP, GRAVITY
 from arpspy.dynamics.acoustic.terms import SmallStep, SmallStepTerm
@@ -26,7 +26,7 @@ from arpspy.state.context import Context
 class RadiatingTop(SmallStepTerm):
     @classmethod
     def is_active(cls, settings: Settings) -> bool:
-        return settings.boundaries.top == Lid.RADIATING
+        return settings.boundaries.top == TopBoundary.RADIATING
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)

@@ -1,6 +1,6 @@
 """A top and a bottom that air may cross: periodic, or with zero gradient."""
 
-from arpspy.config.options.boundaries import Floor, Lid
+from arpspy.config.options.boundaries import BottomBoundary, TopBoundary
 from arpspy.config.settings import Settings
 from arpspy.dynamics.acoustic.terms import SmallStep, SmallStepTerm
 from arpspy.dynamics.acoustic.vertical_solver import VerticalSystem
@@ -15,15 +15,17 @@ class ZeroGradientEnds(SmallStepTerm):
     @classmethod
     def is_active(cls, settings: Settings) -> bool:
         return (
-            settings.boundaries.top == Lid.ZERO_GRADIENT
-            or settings.boundaries.bottom == Floor.ZERO_GRADIENT
+            settings.boundaries.top == TopBoundary.ZERO_GRADIENT
+            or settings.boundaries.bottom == BottomBoundary.ZERO_GRADIENT
         )
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         z, boundaries = context.grid.tile.z, context.settings.boundaries
-        self._copies = [(z.first, z.first + 1)] * (boundaries.bottom == Floor.ZERO_GRADIENT)
-        self._copies += [(z.end, z.end - 1)] * (boundaries.top == Lid.ZERO_GRADIENT)
+        self._copies = [(z.first, z.first + 1)] * (
+            boundaries.bottom == BottomBoundary.ZERO_GRADIENT
+        )
+        self._copies += [(z.end, z.end - 1)] * (boundaries.top == TopBoundary.ZERO_GRADIENT)
 
     def after_solve(self, small_step: SmallStep) -> None:
         for end, inner in self._copies:
@@ -35,7 +37,7 @@ class PeriodicTopBottom(SmallStepTerm):
 
     @classmethod
     def is_active(cls, settings: Settings) -> bool:
-        return settings.boundaries.top == Lid.PERIODIC
+        return settings.boundaries.top == TopBoundary.PERIODIC
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)

@@ -105,7 +105,7 @@ class FaceRates(NamedTuple):
     monotone: bool | None
 
 
-class Rates(NamedTuple):
+class DiffusionWeights(NamedTuple):
     """Weights on the differences of m δφ between the nearest faces, and between the next ones."""
 
     near: Real  # r₂ + 3 r₄
@@ -175,18 +175,18 @@ def _rates(context: Context, factor: float) -> Vector:
     length = context.settings.domain.horizontal_spacing
     second, fourth = factor * smoothing.second_order, factor * smoothing.fourth_order
 
-    def weights(second_rate: float, fourth_rate: float) -> Rates:
+    def weights(second_rate: float, fourth_rate: float) -> DiffusionWeights:
         if fourth_rate and smoothing.filter != Filter.FOURTH_ORDER:
             own, near, far = (
                 grid.real(fourth_rate * weight) if weight else None
                 for weight in ((6, -4, 1) if smoothing.sixth_order else (2, -1, 0))
             )
             by_face = FaceRates(own, near, far, smoothing.monotone or None)
-            return Rates(grid.real(second_rate), None, by_face)
+            return DiffusionWeights(grid.real(second_rate), None, by_face)
         far = grid.real(-fourth_rate) if fourth_rate else None
-        return Rates(grid.real(second_rate + 3 * fourth_rate), far)
+        return DiffusionWeights(grid.real(second_rate + 3 * fourth_rate), far)
 
-    def horizontal(spacing: float) -> Rates:
+    def horizontal(spacing: float) -> DiffusionWeights:
         return weights(
             second * smoothing.second_horizontal * (length / spacing) ** 2,
             fourth * smoothing.fourth_horizontal * (length / spacing) ** 4,
@@ -231,7 +231,7 @@ def _diffusion_tendency(
 
 @pointwise
 def _diffusion(
-    q: Field, background: Background | None, rates: Rates, p: Point, d: Direction
+    q: Field, background: Background | None, rates: DiffusionWeights, p: Point, d: Direction
 ) -> Real:
     ahead, behind = after(p, d), before(p, d)
     if background is None:

@@ -40,7 +40,7 @@ def begin_tendency(context: Context, stage: Stage, tendency: State) -> None:
             copy(field, stage.held[spec.name], context.grid.tile.region)
 
 
-def hold_damping(context: Context, stage: Stage, tendency: State) -> None:
+def save_damping_tendency(context: Context, stage: Stage, tendency: State) -> None:
     """Save the tendencies so far, if later stages are to use them."""
     for spec, field in stage.held if stage.held and stage.damping else ():
         copy(field, tendency[spec.name], context.grid.tile.region)

@@ -9,18 +9,18 @@ from typing import NamedTuple
 from arpspy.analysis.contributions import BASE, FULL, RESIDUAL, name_of, subsets
 from arpspy.case.changes import changes
 from arpspy.case.loading import Case, load_case
-from arpspy.config.given import OVERRIDE, Given
 from arpspy.config.namelist import KEY
+from arpspy.config.namelist_values import OVERRIDE, NamelistValues
 from arpspy.config.report import Report
 from arpspy.config.table import OptionTable, table_of
 from arpspy.config.text import excerpt
 from arpspy.errors import InputError
 from arpspy.experiments.sweep.inputs import check_inputs
-from arpspy.experiments.sweep.members import MOST_MEMBERS, Member, in_brackets, split_items
+from arpspy.experiments.sweep.members import MAX_MEMBERS, Member, in_brackets, split_items
 from arpspy.model.extensions import Extensions
 from arpspy.model.registry import option_table
 from arpspy.simulation.branch import branch
-from arpspy.simulation.schedule import make_timetable
+from arpspy.simulation.schedule import make_output_schedules
 
 Keys = Mapping[str, object]
 
@@ -56,9 +56,9 @@ def declare(on: Mapping[str, Keys], off: Mapping[str, Keys], table: OptionTable)
     factors = [Factor(name, on.get(name, {}), off.get(name, {})) for name in {**on, **off}]
     if not factors:
         raise InputError("name at least one factor, with --factor or --off")
-    if 2 ** len(factors) > MOST_MEMBERS:
+    if 2 ** len(factors) > MAX_MEMBERS:
         count = f"{len(factors)} factors make {2 ** len(factors)} members"
-        raise InputError(f"{count}, and the most is {MOST_MEMBERS}")
+        raise InputError(f"{count}, and the most is {MAX_MEMBERS}")
     problems = [
         f"a factor's name: expected a letter and then letters, digits, _ or -, other than "
         f"{BASE}, {FULL} and {RESIDUAL}; found '{excerpt(name)}'"
@@ -133,7 +133,7 @@ def _faults(factor: Factor, names: Sequence[str], cases: Mapping[str, Case]) -> 
 
 
 def _history_times(case: Case) -> set[float]:
-    table = make_timetable(case.settings)
+    table = make_output_schedules(case.settings)
     steps = table.history.steps(table.first, table.last)
     return {round(case.settings.time.seconds_in(step), 6) for step in steps}
 
@@ -143,7 +143,7 @@ def _flow_keys(case: Case) -> set[str]:
 
 
 def _slots(factor: Factor, table: OptionTable) -> set[tuple[str, int]]:
-    given = Given(
+    given = NamelistValues(
         OVERRIDE.source, Report(), table
     )  # its faults are reported when the members are read
     given.override(factor.on)

@@ -22,9 +22,9 @@ from arpspy.case.loading import Case
 from arpspy.case.plugins import load_plugins
 from arpspy.errors import InputError
 from arpspy.experiments.factors.design import Factor, Keys, declare, load_members, members_of
-from arpspy.experiments.sweep.family import NOTHING, list_sweep, run_sweep
-from arpspy.experiments.sweep.summary import Row, Status
-from arpspy.formats.atomic_write import write_whole
+from arpspy.experiments.sweep.scheduler import NOTHING, list_sweep, run_sweep
+from arpspy.experiments.sweep.summary import Status, SummaryRow
+from arpspy.formats.atomic_write import write_atomically
 from arpspy.io.lock import RunLock
 from arpspy.io.paths import claim, clear, remove
 from arpspy.io.spreadsheet import csv_text
@@ -45,7 +45,7 @@ Place = str | PathLike[str]
 class Study(NamedTuple):
     """There are no parts, sizes or pictures until every member has finished."""
 
-    members: list[Row]
+    members: list[SummaryRow]
     table: Path  # the sizes at every time
     parts: Mapping[str, Path] = MappingProxyType({})  # by names such as "base", "a" and "a+b"
     sizes: Sequence[PartStatistics] = ()  # at the last time
@@ -65,7 +65,7 @@ def factors(
     walltime: float = math.inf,
     overwrite: bool = False,
     plugins: Sequence[Place] = (),
-    watch: Callable[[Row], None] = lambda _: None,
+    watch: Callable[[SummaryRow], None] = lambda _: None,
 ) -> Study:
     """Run an input with every set of factors on, and separate their contributions.
 
@@ -122,7 +122,7 @@ def list_members(
     overrides: Keys = NOTHING,
     output: Place | None = None,
     plugins: Sequence[Place] = (),
-) -> list[Row]:
+) -> list[SummaryRow]:
     """Check a study, and say how far each of its members has come."""
     extensions = load_plugins(plugins)
     folder, declared = _folder(path, output) / MEMBERS, declare(on, off, option_table(extensions))
@@ -216,7 +216,7 @@ def _tabulate(path: Path, parts: Histories, full: xr.Dataset) -> list[PartStatis
             cells = ([c if isinstance(c, str) else f"{c:.9g}" for c in size] for size in last)
             yield csv_text(cells).encode()
 
-    write_whole(path, lines())
+    write_atomically(path, lines())
     return last
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from arpspy.case.loading import Case, load_case
 from arpspy.config.boundary_files import find_boundary_files
 from arpspy.config.printing import format_namelist
-from arpspy.config.report import MOST_PROBLEMS
+from arpspy.config.report import MAX_PROBLEMS
 from arpspy.config.table import table_of, values_of
 from arpspy.errors import InputError
 from arpspy.experiments.sweep.members import Member, check_names
@@ -26,7 +26,7 @@ log = logging.getLogger("arpspy")
 Identity = dict[str, str]
 
 
-class Input(NamedTuple):
+class MemberInput(NamedTuple):
     number: int
     member: Member
     case: Case
@@ -54,7 +54,7 @@ def check_inputs(
     shared: Mapping[str, object],
     folder: Path,
     extensions: Extensions = NO_EXTENSIONS,
-) -> list[Input]:
+) -> list[MemberInput]:
     """Raises one InputError for everything that is wrong with any member."""
     check_names(members)
     inputs = []
@@ -74,7 +74,7 @@ def check_inputs(
             continue
         namelist, identity = _resolve(case, source, digest)
         paths = result_paths(case, (folder / name).absolute())
-        inputs.append(Input(number, member, case, namelist, identity, paths, found.memory))
+        inputs.append(MemberInput(number, member, case, namelist, identity, paths, found.memory))
         said = [f"notice: {text}" for text in case.notices]
         said += [f"warning: {text}" for text in found.warnings]
         if (first := firsts.setdefault(repr(identity), name)) != name:
@@ -119,13 +119,13 @@ def _resolve(
 def _attributed(messages: Mapping[str, Sequence[str]], count: int) -> list[str]:
     """Each message once, with the members that it concerns unless it concerns them all."""
     lines = [
-        message if len(names) == count else f"{message} (in {some(names)})"
+        message if len(names) == count else f"{message} (in {abbreviated(names)})"
         for message, names in messages.items()
     ]
-    more = len(lines) - MOST_PROBLEMS
-    return lines if more <= 0 else [*lines[:MOST_PROBLEMS], f"and {more} more like these"]
+    more = len(lines) - MAX_PROBLEMS
+    return lines if more <= 0 else [*lines[:MAX_PROBLEMS], f"and {more} more like these"]
 
 
-def some(names: Sequence[str], most: int = 3) -> str:
+def abbreviated(names: Sequence[str], most: int = 3) -> str:
     """The first few of some names."""
     return ", ".join(names[:most]) + (f" and {len(names) - most} more" if names[most:] else "")

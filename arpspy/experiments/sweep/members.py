@@ -12,8 +12,8 @@ from arpspy.config.namelist import KEY
 from arpspy.config.text import QUOTED, excerpt, is_reserved_name, plain_minus
 from arpspy.errors import InputError
 
-MOST_MEMBERS = 10_000
-LONGEST_NAME = 120
+MAX_MEMBERS = 10_000
+MAX_NAME_LENGTH = 120
 _TOKEN = re.compile(rf"(?:^|(?<=[\s,(*=]))(?:{QUOTED})|.", re.DOTALL)
 _UNSAFE = re.compile(r"[^A-Za-z0-9_.=+-]+")
 
@@ -42,8 +42,8 @@ def combine(variations: Iterable[str], fixed: Iterable[str] = ()) -> list[Member
         if key in taken:
             raise InputError(f"--vary: {key} {taken[key]}")
         taken[key] = "is varied twice"
-    if (count := math.prod(map(len, axes))) > MOST_MEMBERS:
-        raise InputError(f"--vary: that makes {count} members, and the most is {MOST_MEMBERS}")
+    if (count := math.prod(map(len, axes))) > MAX_MEMBERS:
+        raise InputError(f"--vary: that makes {count} members, and the most is {MAX_MEMBERS}")
     points = [
         {key: value for part in parts for key, value in part.items()} for parts in product(*axes)
     ]
@@ -56,8 +56,8 @@ def check_names(members: Sequence[Member]) -> None:
         raise InputError("a sweep needs at least one member")
     counts = Counter(member.name.lower() for member in members)
     for name, _ in members:
-        if not re.match(r"\w", name) or _UNSAFE.search(name) or len(name) > LONGEST_NAME:
-            expected = f"at most {LONGEST_NAME} letters, digits and _.=+-"
+        if not re.match(r"\w", name) or _UNSAFE.search(name) or len(name) > MAX_NAME_LENGTH:
+            expected = f"at most {MAX_NAME_LENGTH} letters, digits and _.=+-"
             raise InputError(f"a member's name: expected {expected}, found '{excerpt(name)}'")
         if is_reserved_name(name):
             raise InputError(f"a member's name: Windows forbids a folder the name '{name}'")
@@ -145,8 +145,8 @@ def _names(points: Sequence[Values]) -> list[str]:
     for name, point in zip(spelt, points, strict=True):
         safe = _UNSAFE.sub("-", name)
         altered = safe != name or is_reserved_name(name)  # Windows drops the point of dx=250.
-        if altered or len(name) > LONGEST_NAME or counts[name.lower()] > 1:
+        if altered or len(name) > MAX_NAME_LENGTH or counts[name.lower()] > 1:
             digest = hashlib.sha256(ascii([*map(plain, point.values())]).encode()).hexdigest()[:8]
-            safe = f"{safe[: LONGEST_NAME - len(digest) - 1]}_{digest}"
+            safe = f"{safe[: MAX_NAME_LENGTH - len(digest) - 1]}_{digest}"
         names.append(safe)
     return names

@@ -28,7 +28,7 @@ class Status(StrEnum):
         return self in (Status.FINISHED, Status.UNSTABLE)
 
 
-class Row(NamedTuple):
+class SummaryRow(NamedTuple):
     number: int  # from 0
     member: Member
     paths: Paths
@@ -42,7 +42,7 @@ def _last(series: Any) -> Any:
 
 
 # What is taken from each series of RUN.stats.nc.
-FIGURES: dict[str, Callable[[Any], Any]] = {
+METRICS: dict[str, Callable[[Any], Any]] = {
     "time": _last,
     "wmax": np.max,
     "wmin": np.min,
@@ -54,28 +54,28 @@ FIGURES: dict[str, Callable[[Any], Any]] = {
 }
 
 
-def read_figures(statistics: Path) -> dict[str, float]:
+def read_metrics(statistics: Path) -> dict[str, float]:
     """The finite figures of a run so far. A run without statistics has none."""
     try:
         with netCDF4.Dataset(statistics) as file:
             file.set_auto_mask(False)
-            series = {name: file[name][:] for name in FIGURES if name in file.variables}
+            series = {name: file[name][:] for name in METRICS if name in file.variables}
     except OSError:
         return {}
-    figures = {name: float(FIGURES[name](values)) for name, values in series.items() if len(values)}
+    figures = {name: float(METRICS[name](values)) for name, values in series.items() if len(values)}
     return {name: value for name, value in figures.items() if math.isfinite(value)}
 
 
-def tabulate(rows: Sequence[Row], number: Callable[[float], str]) -> list[list[str]]:
+def tabulate(rows: Sequence[SummaryRow], number: Callable[[float], str]) -> list[list[str]]:
     """The headings, and then the cells of each row."""
     keys = list(dict.fromkeys(key for row in rows for key in row.member.overrides))
-    return [["index", "member", *keys, "status", *FIGURES]] + [
+    return [["index", "member", *keys, "status", *METRICS]] + [
         [
             str(row.number),
             row.member.name,
             *(plain(row.member.overrides.get(key, "")) for key in keys),
             row.status,
-            *(number(row.figures[name]) if name in row.figures else "" for name in FIGURES),
+            *(number(row.figures[name]) if name in row.figures else "" for name in METRICS),
         ]
         for row in rows
     ]

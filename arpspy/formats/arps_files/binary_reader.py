@@ -37,14 +37,14 @@ Header = dict[str, Any]
 Starts = Mapping[str, list[int]]  # for each variable, where each of its records begins
 
 
-def read_binary(path: Path, stream: Stream, first_mark: bytes) -> ArpsFile:
+def read_binary(path: Path, stream: Stream, first_marker: bytes) -> ArpsFile:
     """The length of the first record tells the byte order, and nearly the kind."""
     readers = {8: _terrain_or_surface, 32: _boundary, layout.VERSION_LENGTH: _versioned}
     for order in "><":
         for length, read in readers.items():
-            if first_mark == struct.pack(f"{order}i", length):
+            if first_marker == struct.pack(f"{order}i", length):
                 return read(path, Records(stream, order))
-    found = "is neither NetCDF nor a binary file of ARPS" if first_mark else "is empty"
+    found = "is neither NetCDF nor a binary file of ARPS" if first_marker else "is empty"
     raise ForeignFileError(found)
 
 
@@ -93,7 +93,7 @@ def _unlabelled(path: Path, kind: Kind, header: Header, records: Records) -> Arp
     for name, part in layout.data_records(kind, names, lengths):
         size = WORD * math.prod(layout.stored_shape(name, lengths)[len(part) :])
         starts[name].append(records.skip(size, name))
-    if records.stream.take_at_most(1):
+    if records.stream.read_at_most(1):
         raise InputError("is damaged: it goes on after the last field that its flags announce")
     return _file(path, kind, header, starts, records.byte_order)
 
@@ -138,8 +138,8 @@ def _history(path: Path, records: Records) -> ArpsFile:
 
 
 def _spacing(records: Records, start: int) -> float:
-    records.stream.go_to(start, "its coordinates")
-    first, second = struct.unpack(f"{records.byte_order}2f", records.stream.take(8, "its grid"))
+    records.stream.seek(start, "its coordinates")
+    first, second = struct.unpack(f"{records.byte_order}2f", records.stream.read(8, "its grid"))
     return float(second - first)
 
 

@@ -62,7 +62,7 @@ class Header:
         for name in in_order:
             self._stream.require(ends[name], ascii(name)[1:-1][:40])
         for name in in_order:
-            self._stream.go_to(max(ends[name], 0), ascii(name)[1:-1][:40])
+            self._stream.seek(max(ends[name], 0), ascii(name)[1:-1][:40])
 
     def _variable(self) -> VariableLocation:
         names, axes = list(self.lengths), [self._count() for _ in range(self._count())]
@@ -109,7 +109,7 @@ class Header:
     def _bytes(self, count: int) -> bytes:
         if self._stream.position + count > self._longest:
             raise _damaged(f"it would be longer than {self._longest} bytes")
-        return self._stream.take(count + -count % 4, "its header")[:count]
+        return self._stream.read(count + -count % 4, "its header")[:count]
 
 
 def _damaged(how: str) -> InputError:

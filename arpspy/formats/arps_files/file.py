@@ -57,8 +57,8 @@ class PlaneStore(NamedTuple):
         first, row_bytes = int(rows.min()), self.row_length * dtype.itemsize
         with opened(path) as stream:
             for plane in np.ndindex(offsets.shape):
-                stream.go_to(int(offsets[plane]) + first * row_bytes, name)
-                data = stream.take((int(rows.max()) + 1 - first) * row_bytes, name)
+                stream.seek(int(offsets[plane]) + first * row_bytes, name)
+                data = stream.read((int(rows.max()) + 1 - first) * row_bytes, name)
                 block = np.frombuffer(data, dtype).reshape(-1, self.row_length)
                 values[plane] = block[:, : self.shape[-1]][rows - first, window[-1]]
         return values

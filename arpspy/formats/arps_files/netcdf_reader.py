@@ -69,8 +69,8 @@ def read_classic(path: Path, stream: Stream) -> list[ArpsFile]:
 
     def clock(name: str, record: int) -> Any:
         size = np.dtype(placed[name].dtype).itemsize * (CTIME_LENGTH if name == "CTIME" else 1)
-        stream.go_to(start(name, record), name)
-        return np.frombuffer(stream.take(size, name), placed[name].dtype)
+        stream.seek(start(name, record), name)
+        return np.frombuffer(stream.read(size, name), placed[name].dtype)
 
     contents = NetcdfContents(
         header.attributes,
@@ -83,12 +83,12 @@ def read_classic(path: Path, stream: Stream) -> list[ArpsFile]:
     sizes = _sizes(kind, contents)
     header.require_values()
     # Reading to the very end makes gzip compare its checksum.
-    if stream.gzipped and len(stream.take_at_most(2**16)) == 2**16:
+    if stream.gzipped and len(stream.read_at_most(2**16)) == 2**16:
         raise InputError("is damaged: it goes on after its last variable")
     return _files(path, kind, sizes, contents)
 
 
-def read_hierarchical(path: Path) -> list[ArpsFile]:
+def read_netcdf4(path: Path) -> list[ArpsFile]:
     import netCDF4
 
     try:

@@ -10,7 +10,7 @@ from arpspy.formats.arps_files.attributes import UNWRITTEN
 from arpspy.formats.arps_files.content import FileContent
 from arpspy.formats.arps_files.kinds import Kind
 from arpspy.formats.arps_files.variables import CHANGING, CLOCKS, TABLE
-from arpspy.formats.netcdf3 import Bytes, Layout, Variable, encoded
+from arpspy.formats.netcdf3 import Bytes, Netcdf3Layout, Variable, encoded
 
 VERSION = "005.30 NetCDF 3.0"
 MAPPINGS = (
@@ -42,7 +42,7 @@ def netcdf_pieces(content: FileContent) -> Iterator[Bytes]:
         variables.insert(0, Variable("CTIME", ("Time", "CtimeStrLen"), "S1", about))
     lengths = {"Time": 0, "CtimeStrLen": 15, **content.lengths}
     sizes = {name: lengths[name] for name in DIMENSIONS[content.kind]}
-    yield from Layout(_attributes(content), sizes, variables).head(
+    yield from Netcdf3Layout(_attributes(content), sizes, variables).head(
         records=int(content.kind in CLOCKS)
     )
     yield clock

@@ -9,7 +9,7 @@ from arpspy.formats.arps_files.binary_reader import read_binary
 from arpspy.formats.arps_files.classic_header import MAGICS, Header
 from arpspy.formats.arps_files.file import ArpsFile
 from arpspy.formats.arps_files.kinds import Kind
-from arpspy.formats.arps_files.netcdf_reader import read_classic, read_hierarchical
+from arpspy.formats.arps_files.netcdf_reader import read_classic, read_netcdf4
 from arpspy.formats.arps_files.stream import ForeignFileError, opened
 
 __all__ = ["ArpsFile", "ForeignFileError", "open_arps", "open_if_arps", "open_times"]
@@ -33,8 +33,8 @@ def open_if_arps(path: Path) -> ArpsFile | None:
     with suppress(ForeignFileError):
         return open_arps(path)
     with opened(path) as stream:
-        if not stream.gzipped and stream.take_at_most(4) in MAGICS:
-            stream.go_to(0, "its header")
+        if not stream.gzipped and stream.read_at_most(4) in MAGICS:
+            stream.seek(0, "its header")
             Header(stream).require_values()
     return None
 
@@ -43,14 +43,14 @@ def open_times(path: str | os.PathLike[str], kind: Kind | None = None) -> list[A
     """One entry for each time in a file. A history with grid and base state is a grid-base file."""
     path = Path(path)
     with opened(path) as stream:
-        magic = stream.take_at_most(4)
-        stream.go_to(0, "its header")
+        magic = stream.read_at_most(4)
+        stream.seek(0, "its header")
         if magic in MAGICS:
             files = read_classic(path, stream)
         elif magic == HDF5_MAGIC and stream.gzipped:
             raise ForeignFileError("is gzipped NetCDF-4, which cannot be read; gunzip it")
         elif magic == HDF5_MAGIC:
-            files = read_hierarchical(path)
+            files = read_netcdf4(path)
         elif magic == HDF4_MAGIC:
             raise ForeignFileError("is HDF4, which cannot be read; have ARPS write format 7 or 1")
         else:

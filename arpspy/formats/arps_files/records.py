@@ -15,7 +15,7 @@ class Records:
         self.stream, self.byte_order = stream, byte_order
 
     def data(self, size: int, what: str) -> bytes:
-        self._mark(size, what)
+        self._check_marker(size, what)
         return self._rest(size, what)
 
     def text(self, size: int, what: str) -> str:
@@ -31,28 +31,28 @@ class Records:
 
     def label(self, sizes: tuple[int, ...]) -> str | None:
         """The text of the next record, or None at the end of the file."""
-        if not (start := self.stream.take_at_most(1)):
+        if not (start := self.stream.read_at_most(1)):
             return None
-        size = self._length(start + self.stream.take(MARKER_BYTES - 1, "a label"))
+        size = self._length(start + self.stream.read(MARKER_BYTES - 1, "a label"))
         if size not in sizes:
             raise InputError(f"is damaged: a record of {size} bytes stands where a label should")
         return self._rest(size, "a label").decode(errors="replace")
 
     def skip(self, size: int, what: str) -> int:
         """Pass a record of values, and return where they begin."""
-        self._mark(size, what)
+        self._check_marker(size, what)
         start = self.stream.position
-        self.stream.go_to(start + size, what)
-        self._mark(size, what)
+        self.stream.seek(start + size, what)
+        self._check_marker(size, what)
         return start
 
     def _rest(self, size: int, what: str) -> bytes:
-        data = self.stream.take(size, what)
-        self._mark(size, what)
+        data = self.stream.read(size, what)
+        self._check_marker(size, what)
         return data
 
-    def _mark(self, size: int, what: str) -> None:
-        if (found := self._length(self.stream.take(MARKER_BYTES, what))) != size:
+    def _check_marker(self, size: int, what: str) -> None:
+        if (found := self._length(self.stream.read(MARKER_BYTES, what))) != size:
             raise InputError(f"is damaged: a record of {what} has {found} bytes; expected {size}")
 
     def _length(self, marker: bytes) -> int:

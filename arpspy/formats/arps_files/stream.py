@@ -27,17 +27,17 @@ class Stream:
     def position(self) -> int:
         return self._file.tell()
 
-    def take(self, count: int, what: str) -> bytes:
+    def read(self, count: int, what: str) -> bytes:
         self.require(self.position + count, what)
         data = self._file.read(count)
         if len(data) < count:
             raise _cut_short(what)
         return data
 
-    def take_at_most(self, count: int) -> bytes:
+    def read_at_most(self, count: int) -> bytes:
         return self._file.read(count)
 
-    def go_to(self, position: int, what: str) -> None:
+    def seek(self, position: int, what: str) -> None:
         self.require(position, what)
         if self._file.seek(position) < position:
             raise _cut_short(what)

@@ -63,7 +63,7 @@ def _plain(
     return ArpsVariable(name, dimensions, label, flags, units, standard, long)
 
 
-_BASE, _FULL, _DEPARTURES = zip(
+_BASE, _FULL, _PERTURBATIONS = zip(
     _state("U", X_FACES, "VARFLG", "m s-1", "x_wind", "wind along x"),
     _state("V", Y_FACES, "VARFLG", "m s-1", "y_wind", "wind along y"),
     _state("W", Z_FACES, "VARFLG", "m s-1", "upward_air_velocity", "vertical wind"),
@@ -110,7 +110,7 @@ _FIXED = (
 )
 # The units are spelt as ARPS spells them. QSOIL is in fact in m³/m³, and the rates in kg/m²/s.
 _CHANGING = (
-    *(entry for pair in zip(_FULL, _DEPARTURES, strict=True) for entry in pair),
+    *(entry for pair in zip(_FULL, _PERTURBATIONS, strict=True) for entry in pair),
     *_SPECIES,
     _plain("RAING", PLANE, "MSTFLG RAINFLG", "mm", "thickness_of_large_scale_rainfall_amount"),
     _plain("RAINC", PLANE, "MSTFLG RAINFLG", "mm", "thickness_of_convective_rainfall_amount"),
@@ -146,7 +146,7 @@ TABLE = {entry.name: entry for entry in (*_FIXED, *_CHANGING, *_OTHERS)}
 SPECIES = tuple(entry.name for entry in _SPECIES)
 MIXING_RATIOS, TRACER = tuple(f"Q{key}" for key in _WATER), "CC"
 CHANGING = frozenset(entry.name for entry in _CHANGING)  # these have a Time, where a file has one
-PERTURBATIONS = frozenset(entry.name for entry in _DEPARTURES)
+PERTURBATIONS = frozenset(entry.name for entry in _PERTURBATIONS)
 CLOCKS = {Kind.HISTORY: "Time", Kind.BOUNDARY: "CTIME"}  # variables, but not fields
 
 # For each kind of file, its fields in order, and the flags of each.

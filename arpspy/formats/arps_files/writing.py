@@ -14,7 +14,7 @@ from arpspy.formats.arps_files.content import FileContent, Values
 from arpspy.formats.arps_files.kinds import ArpsFormat, Kind, Sizes
 from arpspy.formats.arps_files.netcdf_writer import netcdf_pieces
 from arpspy.formats.arps_files.variables import CLOCKS, CONTENTS, TABLE, dimension_lengths, flagged
-from arpspy.formats.atomic_write import write_whole
+from arpspy.formats.atomic_write import write_atomically
 
 __all__ = ["Values", "stored_order", "write_arps"]
 
@@ -60,7 +60,7 @@ def write_arps(
         _require_whole_groups(path, kind, header, names)
     lengths = dimension_lengths(grid, header["nzsoil"], header["nstyp"])
     content = FileContent(kind, grid, lengths, header, names, variables)
-    write_whole(
+    write_atomically(
         Path(path), (binary_pieces if format == ArpsFormat.BINARY else netcdf_pieces)(content)
     )
 

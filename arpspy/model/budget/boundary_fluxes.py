@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arpspy.config.options.boundaries import Floor, Lid
+from arpspy.config.options.boundaries import BottomBoundary, TopBoundary
 from arpspy.config.settings import Settings
 from arpspy.grid.axis import Edge
 from arpspy.grid.cells import thickness
 from arpspy.grid.grid import shifted
 from arpspy.jit import kernel, pointwise
-from arpspy.model.budget.integrals import BudgetIntegrals, CellContents, heat_content
+from arpspy.model.budget.integrals import BudgetIntegrals, CellContents, static_energy
 from arpspy.model.column_reductions import summed
 from arpspy.numerics.stencil import (
     FIRST_COLUMN,
@@ -92,10 +92,10 @@ class BoundaryFluxes:
                     cells = Region(j.start, j.stop, k.start, k.stop, i.stop - i.start)
                     self._edges.append((open_edge, cells))
 
-    def add_up(self, state: State, steps: int) -> None:
+    def accumulate(self, state: State, steps: int) -> None:
         if steps % self._period != self._period // 2:
             return
-        air, wind = self._integrals.air(state), state.wind
+        contents, wind = self._integrals.contents(state), state.wind
         context = self._context
         stretch = context.grid.real(context.time_step.step / context.settings.time.step)
         for edge, cells in self._edges:
@@ -104,23 +104,26 @@ class BoundaryFluxes:
                     per_metre=stretch * edge.per_metre, per_face=stretch * edge.per_face
                 )
             through = wind[(X, Y, Z).index(edge.normal)]
-            _add_inflow(self._planes, through, wind, air, self._base_density, edge, cells)
+            _add_inflow(self._planes, through, wind, contents, self._base_density, edge, cells)
             for spec in context.fields.tracers:
                 plane = context.stored[inflow_plane(tracer_budget(spec))]
-                _add_tracer_inflow(plane, through, state[spec.name], air, edge, cells)
+                _add_tracer_inflow(plane, through, state[spec.name], contents, edge, cells)
 
 
 def _period(settings: Settings) -> int:
     domain = settings.domain
     lengths = [domain.length_x] * domain.varies_in_x + [domain.length_y] * domain.varies_in_y
     crossing = min(lengths, default=0) / (340 * settings.time.longest)
-    lidded = settings.boundaries.top == Lid.RIGID and settings.boundaries.bottom == Floor.RIGID
-    return 3 if lidded and crossing >= LONG_CROSSING and settings.output.budget_steps > 1 else 1
+    rigid = (
+        settings.boundaries.top == TopBoundary.RIGID
+        and settings.boundaries.bottom == BottomBoundary.RIGID
+    )
+    return 3 if rigid and crossing >= LONG_CROSSING and settings.output.budget_steps > 1 else 1
 
 
 @kernel
 def _add_inflow(
-    planes: tuple[Field, ...], through: Field, wind: Vector, air: CellContents,
+    planes: tuple[Field, ...], through: Field, wind: Vector, contents: CellContents,
     base_density: Coefficient, edge: OpenEdge, region: Region,
 ) -> None:  # fmt: skip
     """Add Δt U A ½ [(ρφ) inside + (ρφ) outside] to each budget's plane, in the edge's cells."""
@@ -132,8 +135,8 @@ def _add_inflow(
                 face = after(cell, edge.to_face)
                 speed = weighted(HALF * at(through, face), edge.on_map, cell)
                 behind = before(face, edge.normal)
-                one = _carried(speed, wind, air, base_density, edge, face)
-                other = _carried(speed, wind, air, base_density, edge, behind)
+                one = _advected_amounts(speed, wind, contents, base_density, edge, face)
+                other = _advected_amounts(speed, wind, contents, base_density, edge, behind)
                 place = np.uint64(j), np.uint64(edge.west + n)
                 mass[place] += one[0] + other[0]
                 water[place] += one[1] + other[1]
@@ -143,7 +146,12 @@ def _add_inflow(
 
 @kernel
 def _add_tracer_inflow(
-    plane: Field, through: Field, tracer: Field, air: CellContents, edge: OpenEdge, region: Region
+    plane: Field,
+    through: Field,
+    tracer: Field,
+    contents: CellContents,
+    edge: OpenEdge,
+    region: Region,
 ) -> None:
     """Likewise for φ = c."""
     for j in range(region.south, region.north):
@@ -153,25 +161,30 @@ def _add_tracer_inflow(
                 face = after(cell, edge.to_face)
                 speed = weighted(HALF * at(through, face), edge.on_map, cell)
                 for p in (face, before(face, edge.normal)):
-                    volume = speed * (edge.per_metre * thickness(air.cells, p) + edge.per_face)
-                    plane[column(cell)] += volume * at(air.density, p) * at(tracer, p)
+                    volume = speed * (edge.per_metre * thickness(contents.cells, p) + edge.per_face)
+                    plane[column(cell)] += volume * at(contents.density, p) * at(tracer, p)
 
 
 @pointwise
-def _carried(
+def _advected_amounts(
     speed: Real,
     wind: Vector,
-    air: CellContents,
+    contents: CellContents,
     base_density: Coefficient,
     edge: OpenEdge,
     p: Point,
 ) -> tuple[Real, Real, Real, Real]:
     """The dry air, water, kinetic and total energy that a wind brings from one cell."""
-    volume = speed * (edge.per_metre * thickness(air.cells, p) + edge.per_face)
+    volume = speed * (edge.per_metre * thickness(contents.cells, p) + edge.per_face)
     squares = _squares(wind.x, p, X) + _squares(wind.y, p, Y) + _squares(wind.z, p, Z)
-    dry_air = volume * at(air.density, p)
-    motion = volume * at(base_density, p) * HALF * HALF * squares
-    return dry_air, dry_air * summed(air.water, p), motion, dry_air * heat_content(air, p) + motion
+    dry_air = volume * at(contents.density, p)
+    kinetic = volume * at(base_density, p) * HALF * HALF * squares
+    return (
+        dry_air,
+        dry_air * summed(contents.water, p),
+        kinetic,
+        dry_air * static_energy(contents, p) + kinetic,
+    )
 
 
 @pointwise

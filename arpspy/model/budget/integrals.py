@@ -64,7 +64,7 @@ class BudgetIntegrals:
         grid = self._context.grid
         return tuple(grid.plane(0, double=True) for _ in range(3 + len(self._tracers)))
 
-    def air(self, state: State) -> CellContents:
+    def contents(self, state: State) -> CellContents:
         context, base = self._context, self._context.base
         return CellContents(
             context.stored.dry_density, state.theta, state.exner, state.water or (ZERO,),
@@ -78,26 +78,26 @@ class BudgetIntegrals:
             _clear(planes[:2], region)
             add_work(self._context, planes[:2], state, 1.0, change)
         elif effect is Effect.SCALARS:
-            air = self.air(state)
-            _heating(planes[:3], change.theta, change.water or (ZERO,), air, region)
+            contents = self.contents(state)
+            _heating(planes[:3], change.theta, change.water or (ZERO,), contents, region)
             for plane, spec in zip(planes[3:], self._tracers, strict=True):
-                _tracer_change(plane, change[spec.name], None, air, region)
+                _tracer_change(plane, change[spec.name], None, contents, region)
         elif effect is Effect.PRESSURE:
             self.compression(planes, change.exner, state)
         else:
-            _clipping(planes[0], change.water, self.air(state), region)
+            _clipping(planes[0], change.water, self.contents(state), region)
 
     def compression(self, planes: Planes, exner: Coefficient, state: State) -> None:
-        air = self.air(state)
-        _compression(planes[:3], exner, air, self._region)
+        contents = self.contents(state)
+        _compression(planes[:3], exner, contents, self._region)
         for plane, spec in zip(planes[3:], self._tracers, strict=True):
-            _tracer_change(plane, state[spec.name], exner, air, self._region)
+            _tracer_change(plane, state[spec.name], exner, contents, self._region)
 
     def columns(self, effect: Effect, planes: Planes) -> dict[str, Field]:
         """A reading's share of each budget, per unit of map in the physical columns."""
         if effect is Effect.MOMENTUM:
             return dict.fromkeys((KINETIC, ENERGY), work_of_columns(self._tile, planes[:2]))
-        first, second, third, *others = map(self._context.grid.on_ground, planes)
+        first, second, third, *others = map(self._context.grid.per_map_area, planes)
         tracers = dict(zip(map(tracer_budget, self._tracers), others, strict=True))
         if effect is Effect.PRESSURE:
             return {WATER: first, ENERGY: second, MASS: third} | tracers
@@ -128,11 +128,13 @@ def work_of_columns(tile: Tile, planes: tuple[Field, ...]) -> Field:
 
 
 @pointwise
-def heat_content(air: CellContents, p: Point) -> Real:
+def static_energy(contents: CellContents, p: Point) -> Real:
     """Enthalpy and potential energy for each kilogram of dry air: cp θm π + (1 + qt) g z."""
-    moist_theta = (at(air.base_theta, p) + at(air.theta, p)) * moist_factor(at(air.water[0], p))
-    enthalpy = CP * moist_theta * (at(air.base_exner, p) + at(air.exner, p))
-    return enthalpy + (1 + summed(air.water, p)) * at(air.geopotential, p)
+    moist_theta = (at(contents.base_theta, p) + at(contents.theta, p)) * moist_factor(
+        at(contents.water[0], p)
+    )
+    enthalpy = CP * moist_theta * (at(contents.base_exner, p) + at(contents.exner, p))
+    return enthalpy + (1 + summed(contents.water, p)) * at(contents.geopotential, p)
 
 
 @kernel(reach=OWN_ROW)
@@ -175,7 +177,11 @@ def _power(wind: Vector, change: Vector, less: Vector | None, axis: int, p: Poin
 
 @kernel
 def _heating(
-    planes: Planes, theta: Field, water: tuple[Coefficient, ...], air: CellContents, region: Region
+    planes: Planes,
+    theta: Field,
+    water: tuple[Coefficient, ...],
+    contents: CellContents,
+    region: Region,
 ) -> None:
     """δW = M δqt and δE = M (cp π δθm + g z δqt), the pressure rising to keep ρ as it is."""
     moisture, energy, _ = planes
@@ -185,23 +191,27 @@ def _heating(
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                mass = at(air.density, p) * thickness(air.cells, p)
-                per_kelvin = mass * capacity * (at(air.base_exner, p) + at(air.exner, p))
-                per_theta = per_kelvin * moist_factor(at(air.water[0], p))
+                mass = at(contents.density, p) * thickness(contents.cells, p)
+                per_kelvin = mass * capacity * (at(contents.base_exner, p) + at(contents.exner, p))
+                per_theta = per_kelvin * moist_factor(at(contents.water[0], p))
                 per_vapour = (
-                    per_kelvin * inverse_epsilon * (at(air.base_theta, p) + at(air.theta, p))
+                    per_kelvin
+                    * inverse_epsilon
+                    * (at(contents.base_theta, p) + at(contents.theta, p))
                 )
                 gain = mass * summed(water, p)
                 moisture[column(p)] += gain
                 energy[column(p)] += (
                     np.float64(per_theta) * at(theta, p)
                     + np.float64(per_vapour) * at(water[0], p)
-                    + gain * at(air.geopotential, p)
+                    + gain * at(contents.geopotential, p)
                 )
 
 
 @kernel
-def _compression(planes: Planes, exner: Coefficient, air: CellContents, region: Region) -> None:
+def _compression(
+    planes: Planes, exner: Coefficient, contents: CellContents, region: Region
+) -> None:
     """δM = M (cv/R) δπ/π, and the new air brings the water and the heat content of the old."""
     moisture, energy, mass = planes
     for j in range(region.south, region.north):
@@ -209,16 +219,16 @@ def _compression(planes: Planes, exner: Coefficient, air: CellContents, region: 
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                share = at(exner, p) / (at(air.base_exner, p) + at(air.exner, p))
-                gain = CV / R_DRY * (at(air.density, p) * thickness(air.cells, p) * share)
+                share = at(exner, p) / (at(contents.base_exner, p) + at(contents.exner, p))
+                gain = CV / R_DRY * (at(contents.density, p) * thickness(contents.cells, p) * share)
                 mass[column(p)] += gain
-                moisture[column(p)] += gain * summed(air.water, p)
-                energy[column(p)] += gain * heat_content(air, p)
+                moisture[column(p)] += gain * summed(contents.water, p)
+                energy[column(p)] += gain * static_energy(contents, p)
 
 
 @kernel(reach=OWN_ROW)
 def _tracer_change(
-    plane: Field, tracer: Field, exner: Coefficient | None, air: CellContents, region: Region
+    plane: Field, tracer: Field, exner: Coefficient | None, contents: CellContents, region: Region
 ) -> None:
     """Σ M δc, where `tracer` is δc; or Σ c δM, where it is c and `exner` is δπ."""
     for j in range(region.south, region.north):
@@ -226,19 +236,21 @@ def _tracer_change(
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                mass = np.float64(at(air.density, p) * thickness(air.cells, p))
-                plane[column(p)] += _mass_change(mass, exner, air, p) * at(tracer, p)
+                mass = np.float64(at(contents.density, p) * thickness(contents.cells, p))
+                plane[column(p)] += _mass_change(mass, exner, contents, p) * at(tracer, p)
 
 
 @pointwise
-def _mass_change(mass: Real, exner: Coefficient | None, air: CellContents, p: Point) -> Real:
+def _mass_change(mass: Real, exner: Coefficient | None, contents: CellContents, p: Point) -> Real:
     if exner is None:
         return mass
-    return CV / R_DRY * mass * at(exner, p) / (at(air.base_exner, p) + at(air.exner, p))
+    return CV / R_DRY * mass * at(exner, p) / (at(contents.base_exner, p) + at(contents.exner, p))
 
 
 @kernel
-def _clipping(made: Field, water: tuple[Field, ...], air: CellContents, region: Region) -> None:
+def _clipping(
+    made: Field, water: tuple[Field, ...], contents: CellContents, region: Region
+) -> None:
     """The water that it takes to raise every negative value to zero."""
     for j in range(region.south, region.north):
         made[j] = 0.0
@@ -248,4 +260,4 @@ def _clipping(made: Field, water: tuple[Field, ...], air: CellContents, region: 
                 lack = max(-at(water[0], p), ZERO)
                 for index in range(1, len(water)):
                     lack += max(-at(water[index], p), ZERO)
-                made[column(p)] += at(air.density, p) * thickness(air.cells, p) * lack
+                made[column(p)] += at(contents.density, p) * thickness(contents.cells, p) * lack

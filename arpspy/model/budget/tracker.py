@@ -67,7 +67,7 @@ class BudgetTracker:
         self._boundary_fluxes = (
             BoundaryFluxes(context, integrals) if has_open_boundary(settings) else None
         )
-        self._leaps = settings.time.integrator == Integrator.LEAPFROG
+        self._leapfrog = settings.time.integrator == Integrator.LEAPFROG
         detrends = PressureDetrending.is_active(settings)
         self._detrending = context.find(PressureDetrending) if detrends else None
         self._planes = integrals.planes()
@@ -84,7 +84,7 @@ class BudgetTracker:
         sequence.finishing.append(Call(self.finish_step))
 
         measured = [entry.term for entry in (*self._rates.entries, *self._changes.entries)]
-        measured += [terms.FILTER] * self._leaps
+        measured += [terms.FILTER] * self._leapfrog
         measured += [terms.DETRENDING] * detrends
         measured += [terms.BASE_WIND] * (not settings.steady_wind)
         for term in [*measured, terms.IMPOSED]:
@@ -98,10 +98,10 @@ class BudgetTracker:
             first = DomainStatistics(self._context, levels.lagged)
             self._budget_totals.first_kinetic_energy = first.kinetic_energy
         if self._boundary_fluxes:
-            self._boundary_fluxes.add_up(levels.current, self._clock.steps_taken)
+            self._boundary_fluxes.accumulate(levels.current, self._clock.steps_taken)
         if self.due():
             rates = self._totals(self._find_rates(new, levels))
-            self._budget_totals.sample(rates, time + (0 if self._leaps else step / 2), time)
+            self._budget_totals.sample(rates, time + (0 if self._leapfrog else step / 2), time)
         if self._detrending and self._counts(terms.DETRENDING):
             self._account_for(self._detrending, levels)
 
@@ -140,7 +140,7 @@ class BudgetTracker:
             for entry in chain.entries:
                 for name, gain in self._named(entry.term, entry.columns()).items():
                     rates[name] = rates[name] + gain / dt
-        if self._leaps and levels.lagged is not levels.current:
+        if self._leapfrog and levels.lagged is not levels.current:
             now, strength = levels.current, self._context.settings.time.asselin_coefficient
             curvature = self._work(new, now, less=now) - self._work(now, now, less=levels.lagged)
             rates |= self._named(terms.FILTER, strength * curvature / levels.dt)

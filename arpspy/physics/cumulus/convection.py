@@ -89,7 +89,7 @@ class KuoConvection(ColumnProcess):
         terrain_w = _cell_means(state.u * grid.broadcast(relief.slope_x), X)
         terrain_w += _cell_means(state.v * grid.broadcast(relief.slope_y), Y)
         level_w = grid.broadcast(relief.face_decay) * face_means(terrain_w, Z)
-        return (state.w - level_w) * grid.broadcast(cells.passable)
+        return (state.w - level_w) * grid.broadcast(cells.interior_face)
 
 
 def _cell_means(values: Field, direction: Direction) -> Field:

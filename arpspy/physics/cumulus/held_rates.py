@@ -47,7 +47,7 @@ class RainAccumulation(Process):
         super().__init__(context)
         stored = context.stored
         self._real, self._time_step = context.grid.real, context.time_step
-        self._grid_scale_rain = context.settings.microphysics.rains_at_once
+        self._grid_scale_rain = context.settings.microphysics.instant_rainout
         pairs = [("rainc", "prcratec")] + [("rain", "prcrate")] * self._grid_scale_rain
         self._accumulators = [
             (stored[a], stored[r]) for a, r in pairs if a in stored and r in stored

@@ -100,7 +100,7 @@ class Condensation(MicrophysicsScheme):
     @classmethod
     def is_active(cls, settings: Settings) -> bool:
         water = settings.microphysics
-        return water.moist and not (water.rains or water.rains_at_once)
+        return water.moist and not (water.rains or water.instant_rainout)
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)

@@ -33,7 +33,7 @@ class Sedimentation:
         self._context = context
         self._work = SedimentationWork(grid.plane(), grid.plane(), grid.plane())
         self._precipitation = grid.plane()  # kg/m²
-        implicit = context.settings.microphysics.implicit_fallout
+        implicit = context.settings.microphysics.implicit_sedimentation
         self._sediment = _sediment_implicitly if implicit else _sediment_explicitly
 
     def sediment(self, water: Field, speed: Field, dt: float) -> None:

@@ -14,7 +14,7 @@ import numpy as np
 
 from arpspy.config.checks.land import HIGHEST_REFERENCE
 from arpspy.config.options.declare import Options, option
-from arpspy.config.options.land import feels_stability, has_ground
+from arpspy.config.options.land import has_land_surface, uses_stability_functions
 from arpspy.constants import GRAVITY
 from arpspy.jit import kernel, pointwise
 from arpspy.numerics.elementary import exp, log, polynomial
@@ -34,7 +34,7 @@ ARCTAN = tuple((-1.0) ** n / (2 * n + 1) for n in range(10))  # of arctan(x)/x, 
 
 def _coefficient_option(key: str, default: float, what: str) -> float:
     meaning = f"Constant exchange coefficient of {what}"
-    return option(key, "surface_physics", default, meaning, least=0, most=1, when=has_ground)
+    return option(key, "surface_physics", default, meaning, least=0, most=1, when=has_land_surface)
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,10 @@ class SurfaceLayer:
 
     def __init__(self, context: Context, water: Field, roughness: Field) -> None:
         options = context.settings.of(ExchangeOptions)
-        self._varies, self._region = feels_stability(context.settings), context.grid.tile.region
+        self._varies, self._region = (
+            uses_stability_functions(context.settings),
+            context.grid.tile.region,
+        )
         is_water = water & options.tells_water
         self.coefficients = ExchangeCoefficients(
             np.where(is_water, options.water_momentum, options.land_momentum),

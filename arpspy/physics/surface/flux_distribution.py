@@ -122,4 +122,4 @@ def _flux_fraction(profile: FluxProfile, zero_level: Real, cells: Cells, p: Poin
     z, depth, layer = at(profile.height, p), at(profile.depth, p), at(profile.layer, p)
     rest = ONE - z / depth
     fraction = ONE - z / (zero_level * layer) if layer > ZERO else rest * rest
-    return fraction * at(cells.passable, p) if z <= depth else like(z, 0.0)
+    return fraction * at(cells.interior_face, p) if z <= depth else like(z, 0.0)

@@ -7,7 +7,12 @@ from typing import ClassVar
 import numpy as np
 
 from arpspy.config.options.declare import Options
-from arpspy.config.options.land import SoilStart, feels_stability, has_ground, has_soil
+from arpspy.config.options.land import (
+    SoilStart,
+    has_land_surface,
+    has_soil,
+    uses_stability_functions,
+)
 from arpspy.config.settings import Settings
 from arpspy.jit import kernel
 from arpspy.numerics.stencil import Field, Region, column, point
@@ -48,7 +53,7 @@ class BulkSurfaceFluxes(Process):
 
     @classmethod
     def is_active(cls, settings: Settings) -> bool:
-        return has_ground(settings) and not has_soil(settings)
+        return has_land_surface(settings) and not has_soil(settings)
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -68,7 +73,7 @@ class BulkSurfaceFluxes(Process):
         self._set_initial_soil()
         if not has_soil(context.settings):
             humidity = context.stored.ground_humidity
-            if feels_stability(context.settings):
+            if uses_stability_functions(context.settings):
                 find_ground_humidity(
                     humidity, self._soil, self._land, air, context.grid.tile.region
                 )
@@ -118,7 +123,7 @@ class BulkSurfaceFluxes(Process):
             ]
         elif options.start == SoilStart.OFFSETS:
             temperature = air.theta * air.exner
-            skin, deep = temperature + options.skin_warmth, temperature + options.deep_warmth
+            skin, deep = temperature + options.skin_offset, temperature + options.deep_offset
             waters = [
                 share * land.saturation
                 for share in (options.top_saturation, options.deep_saturation)

@@ -89,8 +89,8 @@ class PrescribedFluxes(Process):
                 self._region,
             )  # fmt: skip
             heating = 0.0
-        self._set(stored.heat_flux, time_factor * options.given_heat_flux, heating)
-        self._set(stored.vapour_flux, time_factor * options.given_vapour_flux, 0.0)
+        self._set(stored.heat_flux, time_factor * options.prescribed_heat_flux, heating)
+        self._set(stored.vapour_flux, time_factor * options.prescribed_vapour_flux, 0.0)
 
     def _set(self, flux: Field, kinematic: float, dynamic: float) -> None:
         context, real = self.context, self.context.grid.real

@@ -9,7 +9,7 @@ from arpspy.config.report import Findings
 from arpspy.config.settings import Settings
 
 GROUP = "concentration"
-MOST_SOURCES = 50
+MAX_SOURCES = 50
 FIRST_CELL = 2  # ARPS's number for the first physical cell
 
 
@@ -38,7 +38,7 @@ def has_concentration(settings: Settings) -> bool:
 
 
 def _each_source(key: str, meaning: str, unit: str = "") -> tuple[int, ...]:
-    return option(key, GROUP, (0,), meaning, unit=unit, size=MOST_SOURCES)
+    return option(key, GROUP, (0,), meaning, unit=unit, size=MAX_SOURCES)
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class ConcentrationOptions(Options):
         "cpoint", GROUP, 0,
         "The number of point sources; or a blob in the place of bubble 1: -2 ellipsoid, "
         "-3 cos² ellipsoid, -4 box, -5 column up to pt0radz",
-        least=-5, most=MOST_SOURCES, lacks={-1: -2}, when=has_concentration,
+        least=-5, most=MAX_SOURCES, lacks={-1: -2}, when=has_concentration,
     )  # fmt: skip
     cells_x: tuple[int, ...] = _each_source("icc", "Each source's cell in x, from 2 to nx − 2")
     cells_y: tuple[int, ...] = _each_source("jcc", "Each source's cell in y, from 2 to ny − 2")
@@ -61,7 +61,7 @@ class ConcentrationOptions(Options):
     ends: tuple[int, ...] = _each_source("ccend", "When each source stops", "s")
     strengths: tuple[float, ...] = option(
         "ccemit", GROUP, (0.0,), "Each source's tracer × m³ a second, or the blob's peak",
-        size=MOST_SOURCES,
+        size=MAX_SOURCES,
     )  # fmt: skip
     decay_rate: float = option(
         "tracer_decay", "arpspy", 5.0e-4, "Rate at which the tracer decays", unit="1/s", least=0,

@@ -30,7 +30,7 @@ from arpspy.state.time_levels import TimeLevels
 from arpspy.state.user_values import Values, calling_line, reported_at, sample
 
 GROUP = "arpspy"
-MOST_TRACERS = 100
+MAX_TRACERS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,13 +61,13 @@ class Tracer:
 
 
 def _each(key: str, meaning: str, unit: str = "") -> tuple[float, ...]:
-    return option(key, GROUP, (0.0,), meaning, unit=unit, size=MOST_TRACERS)
+    return option(key, GROUP, (0.0,), meaning, unit=unit, size=MAX_TRACERS)
 
 
 @dataclass(frozen=True)
 class TracerOptions(Options):
     names: tuple[str, ...] = option(
-        "tracer_names", GROUP, ("",), "Names of passive tracers", size=MOST_TRACERS
+        "tracer_names", GROUP, ("",), "Names of passive tracers", size=MAX_TRACERS
     )
     initial: tuple[float, ...] = _each("tracer_initial", "Each tracer's initial value in its box")
     source: tuple[float, ...] = _each("tracer_source", "Each tracer's source in its box", "1/s")

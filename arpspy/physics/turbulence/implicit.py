@@ -11,7 +11,7 @@ would be stable at large K only up to half its usual Courant number.
 
 from typing import NamedTuple
 
-from arpspy.config.options.boundaries import Floor
+from arpspy.config.options.boundaries import BottomBoundary
 from arpspy.config.options.dynamics import Integrator
 from arpspy.config.report import Findings
 from arpspy.config.settings import Settings
@@ -72,7 +72,7 @@ class ImplicitMixing(Process):
 
     @classmethod
     def check(cls, settings: Settings) -> Findings:
-        if cls.is_active(settings) and settings.boundaries.bottom == Floor.PERIODIC:
+        if cls.is_active(settings) and settings.boundaries.bottom == BottomBoundary.PERIODIC:
             yield "trbvimp bbc", "must be 0 with the periodic top and bottom of tbc = bbc = 2"
 
     def __init__(self, context: Context) -> None:

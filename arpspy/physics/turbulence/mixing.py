@@ -108,7 +108,7 @@ class TurbulentMixing(Process):
                 self._viscosity,
                 self._scales,
             )
-            self.context.halo.fill_centred(state.tke, *self._distinct)
+            self.context.halo.fill_scalars(state.tke, *self._distinct)
 
     @recordable
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
@@ -145,7 +145,7 @@ class TurbulentMixing(Process):
             self._viscosity, self._strain, self._stability, self._scales,
             real(1 / options.prandtl_number), real(options.constant_viscosity), self._region,
         )  # fmt: skip
-        self.context.halo.fill_centred(*self._distinct)
+        self.context.halo.fill_scalars(*self._distinct)
 
     def _close_by_tke(self, tendency: State, state: State) -> None:
         self._find_stability(state)
@@ -153,7 +153,7 @@ class TurbulentMixing(Process):
             tendency.tke, self._viscosity, self._diffusivity.factor, state.tke, self._strain,
             self._stability, self._scales, self._tke_constants, self._layer, self._region,
         )  # fmt: skip
-        self.context.halo.fill_centred(*self._distinct, self._diffusivity.factor)
+        self.context.halo.fill_scalars(*self._distinct, self._diffusivity.factor)
 
     def _mix_momentum(self, tendency: State) -> None:
         (xx, yy, zz, xy, xz, yz), (zx, zy) = self._strain, self._horizontal_flux_of_w
@@ -163,8 +163,8 @@ class TurbulentMixing(Process):
         dynamic = Viscosity(self._dynamic[0], self._dynamic[-1])
         strain_to_stress(self._strain, zx, zy, dynamic, self._horizontal_factor, self._flux_region)
         of_w = Vector(xz, yz, zz) if zx is None else Vector(zx, zy, zz)
-        has_ground = self._grid.tile.z.low is not Edge.PERIODIC  # the ground sets its own w
-        w_region = region._replace(bottom=region.bottom + has_ground)
+        has_land_surface = self._grid.tile.z.low is not Edge.PERIODIC  # the ground sets its own w
+        w_region = region._replace(bottom=region.bottom + has_land_surface)
         add_divergence(tendency.u, Vector(xx, xy, xz), density, cells.x, X, region)
         add_divergence(tendency.v, Vector(xy, yy, yz), density, cells.y, Y, region)
         add_divergence(tendency.w, of_w, density, cells.z, Z, w_region)

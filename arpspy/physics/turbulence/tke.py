@@ -31,7 +31,7 @@ from arpspy.physics.turbulence.strain import Strain, squared_deformation
 
 VISCOSITY_CONSTANT = 0.1
 STABLE_LENGTH_CONSTANT = 0.76
-MOST_INVERSE_PRANDTL = 3.0
+MAX_INVERSE_PRANDTL = 3.0
 SEED_RATE = 1.0e-6  # 1/s: the least K/Δ² where turbulence can grow, so that e = 0 does not last
 
 
@@ -97,7 +97,7 @@ def close_tke(
                 length = _mixing_length(energy, stability, depth, p)
                 length = convective_length(length, depth, layer, p)
                 relative_length = length / depth
-                ratio = min(ONE + TWO * relative_length, real(MOST_INVERSE_PRANDTL))
+                ratio = min(ONE + TWO * relative_length, real(MAX_INVERSE_PRANDTL))
                 seed = real(SEED_RATE) if deformation > ratio * at(stability, p) else ZERO
                 velocity = real(VISCOSITY_CONSTANT) * speed
                 k_horizontal = velocity * (length if constants.isotropic else width)

@@ -7,7 +7,7 @@ from pathlib import Path
 from arpspy.case.loading import load_case
 from arpspy.config.soundings.reading import is_sounding
 from arpspy.errors import InputError
-from arpspy.formats.atomic_write import unfinished
+from arpspy.formats.atomic_write import temporary_path
 from arpspy.io.arps_names import ENDINGS, GZIP, parse_name, seems_from_arps
 from arpspy.io.arps_writing import compress
 from arpspy.io.paths import claim, remove
@@ -97,7 +97,7 @@ def _make(
         if not compressed:
             write(path)
             continue
-        plain = unfinished(path.with_suffix(""))
+        plain = temporary_path(path.with_suffix(""))
         try:
             write(plain)
             compress(plain, path)

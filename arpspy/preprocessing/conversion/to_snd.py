@@ -8,7 +8,7 @@ from arpspy.config.sounding import Profile
 from arpspy.config.soundings.reading import read_sounding
 from arpspy.config.text import excerpt
 from arpspy.errors import InputError
-from arpspy.formats.atomic_write import write_whole
+from arpspy.formats.atomic_write import write_atomically
 from arpspy.preprocessing.conversion.request import ConversionRequest, Products
 
 log = logging.getLogger("arpspy")
@@ -45,7 +45,7 @@ def as_snd(request: ConversionRequest) -> Products:
     ]
     content = "".join(f"{line}\n" for line in lines).encode("ascii", "replace")
     stem = source.stem if source.suffix.lower() in PLAIN_ENDINGS else source.name
-    return {f"{stem}.snd": lambda path: write_whole(path, [content])}
+    return {f"{stem}.snd": lambda path: write_atomically(path, [content])}
 
 
 def _thinned(rows: Profile) -> Profile:

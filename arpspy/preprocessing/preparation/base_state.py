@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from arpspy.constants import CP, GRAVITY
-from arpspy.initial.atmosphere import hydrostatic_fall
+from arpspy.initial.base_profiles import hydrostatic_exner_drop
 from arpspy.numerics.interpolation import Interpolation
 from arpspy.preprocessing.preparation.sources.columns import Array, SourceColumns
 from arpspy.preprocessing.preparation.sources.vertical import LAPSE_RATE
@@ -39,7 +39,7 @@ class MeanProfiles:
 
     def balanced_exner(self, height: Array) -> Array:
         """π̄ in columns of the grid, as the model builds it from the lowest level."""
-        fall = hydrostatic_fall(height, self.density_theta(height))
+        fall = hydrostatic_exner_drop(height, self.density_theta(height))
         return np.asarray(self.at(self.exner, height[0]) - fall)
 
 
@@ -56,7 +56,7 @@ def mean_state(mesh: TargetGrid, columns: SourceColumns) -> MeanProfiles:
             mesh, extrapolate_below_ground(columns), table
         )
     vapour = vapour * mesh.horizontal.settings.microphysics.moist
-    fall = hydrostatic_fall(table, theta * virtual_factor(vapour))
+    fall = hydrostatic_exner_drop(table, theta * virtual_factor(vapour))
     anchor = max(mesh.height[0].mean(), columns.height[0].max())
     exner = np.interp(anchor, table, exner + fall) - fall
     return MeanProfiles(table, theta, vapour, exner, u, v)

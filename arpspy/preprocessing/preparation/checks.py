@@ -7,7 +7,7 @@ from pathlib import Path
 
 from arpspy.config.checks.cross_check import clearance
 from arpspy.config.options.domain import Geometry
-from arpspy.config.options.land import has_ground
+from arpspy.config.options.land import has_land_surface
 from arpspy.config.settings import Settings
 from arpspy.config.table import values_of
 from arpspy.errors import InputError
@@ -88,7 +88,7 @@ def setup_notices(mesh: TargetGrid, columns: SourceColumns) -> Iterator[str]:
     lost = [name for name, q in columns.water.items() if name not in species(settings) and q.any()]
     if lost:
         yield f"the parent's {', '.join(lost)} is left out, as moist and mphyopt do not carry it"
-    if settings.map and has_ground(settings):
+    if settings.map and has_land_surface(settings):
         hint = "; a parent writes it with sfcout = 1" if columns.base else ""
         if columns.skin_temperature is None and "tsfc" not in columns.soil:
             yield f"the source has no skin temperature, so the land takes the air's{hint}"

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from arpspy.config.options.land import has_ground
+from arpspy.config.options.land import has_land_surface
 from arpspy.config.options.start import read_date
 from arpspy.config.settings import Settings
 from arpspy.config.table import values_of
@@ -61,19 +61,19 @@ class NamelistKeys:
         formats = {key: int(self.format(kind)) for kind, (_, key, _) in FILE_KEYS.items()}
         return {**formats, "terndta": self.name(Kind.TERRAIN), "nstyp": 1}
 
-    def changes(self, timetable: BoundaryTimes, with_ground: bool) -> dict[str, object]:
+    def changes(self, schedules: BoundaryTimes, with_ground: bool) -> dict[str, object]:
         """The keys that must take other values than they have."""
-        settings, start = self.settings, timetable.dates[0]
-        wanted: dict[str, object] = {"initopt": 3, "lbcopt": 2, "tintvebd": timetable.interval}
+        settings, start = self.settings, schedules.dates[0]
+        wanted: dict[str, object] = {"initopt": 3, "lbcopt": 2, "tintvebd": schedules.interval}
         kinds = [Kind.HISTORY, Kind.GRID_BASE, Kind.BOUNDARY]
         if (origin := start - timedelta(seconds=settings.time.start)) != settings.start.date:
             wanted["initime"] = format_date(origin)
-        if not _leads_to(settings.forcing.first_date_text, start, timetable.interval):
+        if not _leads_to(settings.forcing.first_date_text, start, schedules.interval):
             wanted["tinitebd"] = format_date(start)
         values = values_of(settings)
         if settings.map and values["coriopt"]:
             wanted["coriotrm"] = 1  # the real pressure gradient balances the whole wind
-        if with_ground and has_ground(settings):
+        if with_ground and has_land_surface(settings):
             wanted |= {"sfcdat": 2, "soilinit": 2}
             kinds += [Kind.SURFACE, Kind.SOIL]
         wanted |= {FILE_KEYS[kind][0]: self.name(kind) for kind in kinds}

@@ -12,12 +12,12 @@ import numpy as np
 
 from arpspy.case.loading import load_keys
 from arpspy.config.arps_attributes import arps_attributes, arps_sizes
-from arpspy.config.options.land import WATER_SOIL, has_ground
+from arpspy.config.options.land import WATER_SOIL, has_land_surface
 from arpspy.config.printing import format_namelist
 from arpspy.errors import InputError
 from arpspy.formats.arps_files.kinds import Kind
 from arpspy.formats.arps_files.writing import write_arps
-from arpspy.formats.atomic_write import write_whole
+from arpspy.formats.atomic_write import write_atomically
 from arpspy.preprocessing.preparation import contents
 from arpspy.preprocessing.preparation.base_state import mean_state
 from arpspy.preprocessing.preparation.boundary_times import boundary_times, format_date
@@ -120,7 +120,7 @@ def prepare_case(
     work = _Preparation(keys, source, fine, offset or (0.0, 0.0), smooth)
 
     folder = path.parent if output is None else Path(os.path.expanduser(output))  # noqa: PTH111
-    changes = keys.changes(work.timetable, work.with_ground)
+    changes = keys.changes(work.schedules, work.with_ground)
     targets = {item: keys.path(folder, *item) for item in work.items()}
     paths, ready = list(targets.values()), path
     if changes or overrides or folder.resolve() != path.parent.resolve():
@@ -140,10 +140,10 @@ def prepare_case(
                 on_date(date)
         if ready != path:
             heading = f"! {path.name}, with the keys that use the prepared files.\n"
-            write_whole(temporaries[ready], [(heading + format_namelist(settings)).encode()])
+            write_atomically(temporaries[ready], [(heading + format_namelist(settings)).encode()])
     ground = work.mesh.ground
     return Prepared(
-        ready, changes, tuple(targets.values()), source.description, tuple(work.timetable.dates),
+        ready, changes, tuple(targets.values()), source.description, tuple(work.schedules.dates),
         (float(ground.min()), float(ground.max())), steepest_slope(work.mesh),
         tuple(dict.fromkeys([*source.notices, *work.notices])),
     )  # fmt: skip
@@ -164,7 +164,7 @@ class _Preparation:
         origin = settings.start.date if "initime" in keys.given else source.times[0]
         start, clock = origin + timedelta(seconds=settings.time.start), settings.time
         interval = keys.given.get("tintvebd")
-        self.timetable = boundary_times(source, start, clock.stop - clock.start, interval)
+        self.schedules = boundary_times(source, start, clock.stop - clock.start, interval)
         plane = HorizontalGrid(settings, offset)
         self._columns = columns = plane.columns(source, start)
         ground = make_topography(plane, columns, terrain, smooth)
@@ -176,9 +176,9 @@ class _Preparation:
         self._sea = everywhere if ground.sea is None else ground.sea
         self.with_ground = bool(settings.map or columns.soil)
         self.notices = [*ground.notices, *setup_notices(self.mesh, columns)]
-        if ground.sea is None and self.with_ground and has_ground(settings):
+        if ground.sea is None and self.with_ground and has_land_surface(settings):
             self.notices.append("nothing tells sea from land, so styp and vtyp hold everywhere")
-        if self.timetable.steady:
+        if self.schedules.steady:
             self.notices.append(
                 f"the source has one time, {format_date(start)}, so the sides are steady"
             )
@@ -186,14 +186,14 @@ class _Preparation:
     def items(self) -> list[tuple[Kind, datetime | None]]:
         kinds = [Kind.TERRAIN, Kind.GRID_BASE, Kind.HISTORY]
         kinds += [Kind.SURFACE, Kind.SOIL] * self.with_ground
-        return [(k, None) for k in kinds] + [(Kind.BOUNDARY, d) for d in self.timetable.dates]
+        return [(k, None) for k in kinds] + [(Kind.BOUNDARY, d) for d in self.schedules.dates]
 
     def files(self) -> Iterator[File]:
-        mesh, (start, *later) = self.mesh, self.timetable.dates
+        mesh, (start, *later) = self.mesh, self.schedules.dates
         yield Kind.TERRAIN, None, {"HTERAIN": mesh.ground}
         yield Kind.GRID_BASE, None, contents.grid_and_base(mesh, self._base)
         yield from self._first(start)
-        for date in [] if self.timetable.steady else later:
+        for date in [] if self.schedules.steady else later:
             yield Kind.BOUNDARY, date, self._state_at(date) | {"CTIME": date}
 
     def _first(self, start: datetime) -> Iterator[File]:
@@ -215,7 +215,7 @@ class _Preparation:
         )
         clear = {name.upper(): np.zeros_like(weather["PT"]) for name in species(settings)}
         yield Kind.HISTORY, None, clear | weather | {"Time": settings.time.start}
-        for date in self.timetable.dates if self.timetable.steady else [start]:
+        for date in self.schedules.dates if self.schedules.steady else [start]:
             yield Kind.BOUNDARY, date, weather | {"CTIME": date}
 
     def _state_at(self, date: datetime) -> contents.Variables:

@@ -11,7 +11,7 @@ from tests.support import CHANNEL, STORM, advance, make_model, physical, set_fie
 def advective_tendency(model, name):
     tendency = make_state(model.context)
     advection = Advection(model.context)
-    advection.find_flow(model.state.wind)
+    advection.update_mass_fluxes(model.state.wind)
     advection.add_tendency(tendency, TimeLevels(0.0, model.state, model.state, 1.0))
     return physical(model, name, tendency)
 

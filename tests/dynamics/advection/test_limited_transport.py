@@ -110,8 +110,8 @@ def water_drift(**keys):
     model = make_model(BUBBLE, cmix4th=1, **keys)
     start = DomainStatistics(model.context, model.state).masses[1]
     end = DomainStatistics(model.context, advance(model, 300).state)
-    assert end.fallen("surface_rain") > 1e-3 * start
-    return abs((end.masses[1] + end.fallen("surface_rain")) / start - 1)
+    assert end.accumulated("surface_rain") > 1e-3 * start
+    return abs((end.masses[1] + end.accumulated("surface_rain")) / start - 1)
 
 
 @pytest.mark.parametrize("scheme", [4, 5])

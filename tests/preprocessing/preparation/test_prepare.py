@@ -194,10 +194,10 @@ def test_a_fault_at_the_last_time_leaves_nothing_and_earlier_files_are_guarded()
 def test_a_template_names_all_of_its_files(name):
     assert CliRunner().invoke(main, ["new", name]).exit_code == 0
     keys = NamelistKeys(*load_keys(Path(f"{name}.input"), {}))
-    timetable = BoundaryTimes(
+    schedules = BoundaryTimes(
         [keys.settings.start.date], keys.settings.forcing.interval, steady=False
     )
-    assert keys.changes(timetable, with_ground=True) == {}
+    assert keys.changes(schedules, with_ground=True) == {}
 
 
 def test_a_nest_on_its_parents_points_is_a_copy_of_it():

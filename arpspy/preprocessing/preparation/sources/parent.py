@@ -13,7 +13,7 @@ from arpspy.analysis.interpolation import midpoints
 from arpspy.analysis.run_settings import settings_of, sides_of
 from arpspy.analysis.species import hydrometeors
 from arpspy.config.options.boundaries import Side
-from arpspy.config.options.land import WATER_SOIL, has_ground
+from arpspy.config.options.land import WATER_SOIL, has_land_surface
 from arpspy.errors import InputError
 from arpspy.numerics.projection import map_of_history
 from arpspy.preprocessing.preparation.sources.columns import Array, DataSource, SourceColumns
@@ -205,7 +205,7 @@ def _same_grid(history: xr.Dataset, first: xr.Dataset) -> bool:
 
 def _notices(history: xr.Dataset) -> list[str]:
     settings, found = settings_of(history), []
-    if settings and has_ground(settings) and not ("tsfc" in history and "soiltyp" in history):
+    if settings and has_land_surface(settings) and not ("tsfc" in history and "soiltyp" in history):
         found.append(
             "the nest lacks the parent's soil or coast, which need sfcout = 1, landout = 1"
         )

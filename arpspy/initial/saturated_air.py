@@ -15,7 +15,7 @@ from arpspy.thermodynamics.moist_air import (
 )
 from arpspy.thermodynamics.reversible import equivalent_theta, saturation_ratio
 
-HALVINGS = 56  # of a bracket, which is then as narrow as double precision allows
+BISECTIONS = 56  # of a bracket, which is then as narrow as double precision allows
 
 
 def vapour_of(settings: Settings, exner: Field, theta: Field, water: Quantity) -> Field:
@@ -38,7 +38,7 @@ def well_mixed_theta(settings: Settings, exner: Field) -> Field:
         vapour = vapour_of(settings, exner, theta, water)
         return equivalent_theta(pressure, theta * exner, vapour, water) - target
 
-    return _root(excess, np.full_like(exner, target))
+    return _bisect(excess, np.full_like(exner, target))
 
 
 def theta_for_density(settings: Settings, exner: Field, target: Field, water: Field) -> Field:
@@ -48,13 +48,13 @@ def theta_for_density(settings: Settings, exner: Field, target: Field, water: Fi
         vapour = vapour_of(settings, exner, theta, water)
         return theta * virtual_factor(vapour, water - vapour) - target
 
-    return _root(excess, target)
+    return _bisect(excess, target)
 
 
-def _root(increasing: Callable[[Field], Field], guess: Field) -> Field:
+def _bisect(increasing: Callable[[Field], Field], guess: Field) -> Field:
     """Every element's own root, by bisection, which the kink at saturation cannot upset."""
     root, half_width = guess, guess / 2
-    for _ in range(HALVINGS):
+    for _ in range(BISECTIONS):
         half_width = half_width / 2
         root = root - np.sign(increasing(root)) * half_width
     return root

@@ -24,7 +24,7 @@ class Cell(NamedTuple):
     line: int
 
 
-class Sheet(NamedTuple):
+class CsvTable(NamedTuple):
     path: Path
     separator: str
     headings: list[str]
@@ -34,7 +34,7 @@ class Sheet(NamedTuple):
         return InputError(f"{self.path}:{cell.line}: '{excerpt(cell.text)}' {cause}")
 
 
-def read_sheet(path: Path, recognised: Callable[[list[str]], int]) -> Sheet:
+def read_csv_table(path: Path, recognised: Callable[[list[str]], int]) -> CsvTable:
     """The heading is the row, under any separator, in which most names are `recognised`."""
     text = unicodedata.normalize("NFC", read_text(path, MAX_TABLE_BYTES))
     best, separator, start = 0, ",", 0
@@ -54,11 +54,13 @@ def read_sheet(path: Path, recognised: Callable[[list[str]], int]) -> Sheet:
         heading, *rows = (row for row in _rows(text, separator) if row[0].line >= start)
     except csv.Error as error:
         raise InputError(f"{path}: is not a table: {error}") from None
-    sheet = Sheet(path, separator, [cell.text for cell in heading], [])
+    csv_table = CsvTable(path, separator, [cell.text for cell in heading], [])
     width = len(heading)
     for row in rows:
         texts = [cell.text for cell in row]
-        if texts == sheet.headings or (texts[0].startswith(("#", "```")) and not any(texts[1:])):
+        if texts == csv_table.headings or (
+            texts[0].startswith(("#", "```")) and not any(texts[1:])
+        ):
             continue
         if any(texts[width:]) or (separator == " " and len(row) < width):
             raise InputError(
@@ -67,8 +69,8 @@ def read_sheet(path: Path, recognised: Callable[[list[str]], int]) -> Sheet:
             )
         if any("\n" in text and separator in text for text in texts):
             raise InputError(f"{path}:{row[0].line}: a quotation mark is not closed on its line")
-        sheet.rows.append((row + [Cell("", row[0].line)] * width)[:width])
-    return sheet
+        csv_table.rows.append((row + [Cell("", row[0].line)] * width)[:width])
+    return csv_table
 
 
 def _rows(text: str, separator: str) -> Iterator[list[Cell]]:
@@ -100,7 +102,7 @@ def number(text: str, mark: str) -> float | None:
     return float(text.lower().replace("d", "e")) if NUMBER.fullmatch(text) else None
 
 
-def decimal_mark(sheet: Sheet, cells: Iterable[Cell], choice: str | None) -> str:
+def decimal_mark(csv_table: CsvTable, cells: Iterable[Cell], choice: str | None) -> str:
     """The mark that the file's numbers show. Some, such as 1,234, can be read either way."""
     if choice:
         return DECIMAL_MARKS[choice]
@@ -109,21 +111,21 @@ def decimal_mark(sheet: Sheet, cells: Iterable[Cell], choice: str | None) -> str
         point, comma = number(cell.text, "."), number(cell.text, ",")
         if (point is None) != (comma is None):
             shown["." if comma is None else ","] = cell
-        elif point != comma and ("," in cell.text or sheet.separator == ";"):
+        elif point != comma and ("," in cell.text or csv_table.separator == ";"):
             doubtful = cell
     if len(shown) == 2:
         other = f"'{shown['.'].text}' on line {shown['.'].line} has a point"
-        raise sheet.refuse(shown[","], f"has a decimal comma, but {other}; use one of the two")
+        raise csv_table.refuse(shown[","], f"has a decimal comma, but {other}; use one of the two")
     if doubtful and not shown:
         cause = "is ambiguous: the mark may set off decimals or thousands"
-        raise sheet.refuse(doubtful, f"{cause}; say --decimal comma or --decimal point")
+        raise csv_table.refuse(doubtful, f"{cause}; say --decimal comma or --decimal point")
     return next(iter(shown), ".")
 
 
-def cell_value(sheet: Sheet, cell: Cell, mark: str, codes: Iterable[str]) -> float:
+def cell_value(csv_table: CsvTable, cell: Cell, mark: str, codes: Iterable[str]) -> float:
     if is_missing(cell.text, codes):
         return math.nan
     if (value := number(cell.text, mark)) is None:
         advice = "units go in the heading, and a code for no value is named with --missing"
-        raise sheet.refuse(cell, f"is not a number with the decimal mark '{mark}'; {advice}")
+        raise csv_table.refuse(cell, f"is not a number with the decimal mark '{mark}'; {advice}")
     return value

@@ -8,14 +8,14 @@ from arpspy.config.start_files import StartFiles
 from arpspy.constants import CP, CV, R_DRY
 from arpspy.grid.axis import Edge
 from arpspy.grid.grid import Grid, shifted
-from arpspy.initial.atmosphere import (
+from arpspy.initial.base_profiles import (
     BaseProfiles,
-    hydrostatic_fall,
+    hydrostatic_exner_drop,
     make_base_profiles,
     require_positive_pressure,
 )
-from arpspy.initial.cloudy import vapour_of
 from arpspy.initial.from_files import profiles_from_file
+from arpspy.initial.saturated_air import vapour_of
 from arpspy.numerics.stencil import Coefficient, Direction, Field, X, Y, Z
 from arpspy.state.base_state import BaseState
 from arpspy.thermodynamics.moist_air import pressure_from_exner, virtual_factor
@@ -74,7 +74,7 @@ def physical_heights(grid: Grid, stagger: Direction | None = None) -> Field:
 def _balanced_exner(
     settings: Settings, profiles: BaseProfiles, height: Field, density_theta: Field
 ) -> Field:
-    exner = profiles.exner(height[:, :1]) - hydrostatic_fall(height, density_theta, axis=1)
+    exner = profiles.exner(height[:, :1]) - hydrostatic_exner_drop(height, density_theta, axis=1)
     require_positive_pressure(settings, height, exner)
     return exner
 

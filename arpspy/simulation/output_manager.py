@@ -6,42 +6,42 @@ from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
-from arpspy.formats.atomic_write import announce
-from arpspy.io.arps_listing import Listing
+from arpspy.formats.atomic_write import create_temporary
+from arpspy.io.append_only import AppendOnlyFile, OpenMode
+from arpspy.io.arps_manifest import ArpsManifest
 from arpspy.io.arps_run import ArpsFiles
 from arpspy.io.checkpoint import write_checkpoint
-from arpspy.io.growing import GrowingFile, OpenMode
 from arpspy.io.history import History
-from arpspy.io.paths import Paths, clear, remove, set_aside
+from arpspy.io.paths import Paths, back_up, clear, remove
 from arpspy.io.series import ENERGY, MAXMIN, StatisticsFile, TextTable
 from arpspy.model.model import Model
 from arpspy.model.restart_state import restart_arrays
 from arpspy.model.statistics import measure, series_of
 from arpspy.simulation.branch import own_after
 from arpspy.simulation.resume import StartingPoint
-from arpspy.simulation.schedule import Schedule, Timetable
+from arpspy.simulation.schedule import OutputSchedules, Schedule
 
-SLOW_DISK = 50e6  # bytes a second, taken for a checkpoint until one has been timed
+ASSUMED_DISK_RATE = 50e6  # bytes a second, taken for a checkpoint until one has been timed
 
-File = TypeVar("File", bound=GrowingFile)
+File = TypeVar("File", bound=AppendOnlyFile)
 
 
-class Recorder:
+class OutputManager:
     def __init__(
-        self, starting_point: StartingPoint, model: Model, paths: Paths, timetable: Timetable
+        self, starting_point: StartingPoint, model: Model, paths: Paths, schedules: OutputSchedules
     ) -> None:
         self._case = case = starting_point.case
-        self._model, self._paths, self._timetable = model, paths, timetable
+        self._model, self._paths, self._output_schedules = model, paths, schedules
         self._communicator = communicator = model.context.communicator
         self._history: History | None = None
         self._tables: list[tuple[Schedule, StatisticsFile | TextTable]] = []
-        self._files: dict[str, GrowingFile] = {}
+        self._files: dict[str, AppendOnlyFile] = {}
         resumed = starting_point.checkpoint if starting_point.resumes else None
         self._saved_tick = model.clock.ticks if resumed else None
         self._saving_seconds: float | None = None
-        self._listing: Listing | None = None
-        communicator.on_root(lambda: self._make_room(starting_point))
-        self._arps_files = ArpsFiles(model, self._listing)
+        self._manifest: ArpsManifest | None = None
+        communicator.on_root(lambda: self._clear_old_results(starting_point))
+        self._arps_files = ArpsFiles(model, self._manifest)
 
         kept, title = resumed.extents if resumed else {}, case.settings.job.title
         openings = {name: OpenMode(communicator.is_root, kept.get(name)) for name in Paths._fields}
@@ -51,16 +51,16 @@ class Recorder:
                 self._files[name] = stack.enter_context(closing(file))
                 return file
 
-            if timetable.history:
+            if schedules.history:
                 opening = openings["history"]
                 history = History(paths.history, case, model.context, model.state, opening)
                 self._history = add("history", history)
-            if timetable.statistics:
+            if schedules.statistics:
                 listed = series_of(model.context)
                 series = StatisticsFile(paths.statistics, case, listed, openings["statistics"])
-                self._tables.append((timetable.statistics, add("statistics", series)))
+                self._tables.append((schedules.statistics, add("statistics", series)))
             for name, layout in (("maxmin", MAXMIN), ("energy", ENERGY)):
-                if schedule := getattr(timetable, name):
+                if schedule := getattr(schedules, name):
                     table = TextTable(getattr(paths, name), title, layout, openings[name])
                     self._tables.append((schedule, add(name, table)))
             communicator.on_root(lambda: remove(paths.leftovers()))
@@ -69,9 +69,15 @@ class Recorder:
             self._stack = stack.pop_all()
 
     def write_due(self) -> None:
-        due = self._model.clock.ticks in self._timetable.checkpoints
-        if due and self._communicator.is_root and self._model.clock.ticks == self._timetable.last:
-            announce(self._paths.checkpoint(self._model.time))  # until then the run is unfinished
+        due = self._model.clock.ticks in self._output_schedules.checkpoints
+        if (
+            due
+            and self._communicator.is_root
+            and self._model.clock.ticks == self._output_schedules.last
+        ):
+            create_temporary(
+                self._paths.checkpoint(self._model.time)
+            )  # until then the run is unfinished
         self._write_records()
         if due:
             self.write_checkpoint()
@@ -100,7 +106,7 @@ class Recorder:
     def checkpoint_seconds(self, longest_guess: float) -> float:
         if self._saving_seconds is not None:
             return self._saving_seconds
-        return min(self._restart_bytes * self._communicator.size / SLOW_DISK, longest_guess)
+        return min(self._restart_bytes * self._communicator.size / ASSUMED_DISK_RATE, longest_guess)
 
     @cached_property
     def _restart_bytes(self) -> int:
@@ -112,29 +118,29 @@ class Recorder:
     def _write_records(self) -> None:
         """ARPS's files come first, since the last records show that a run has finished."""
         model, ticks = self._model, self._model.clock.ticks
-        if ticks in self._timetable.history or ticks == self._timetable.first:
+        if ticks in self._output_schedules.history or ticks == self._output_schedules.first:
             self._arps_files.write()
         if due := [table for schedule, table in self._tables if ticks in schedule]:
             values = measure(model.context, model.state)
             for table in due:
                 table.write_row(model.time, values)
-        if ticks in self._timetable.history:
+        if ticks in self._output_schedules.history:
             self.write_history()
 
-    def _make_room(self, starting_point: StartingPoint) -> None:
+    def _clear_old_results(self, starting_point: StartingPoint) -> None:
         """Checkpoints go before the files that they cover, so that a kill leaves none stranded."""
         paths, settings = self._paths, self._case.settings
-        self._listing = listing = Listing(self._case, paths)
+        self._manifest = manifest = ArpsManifest(self._case, paths)
         if starting_point.resumes:
             remove(paths.checkpoints(now := self._model.time + settings.time.seconds_in(0.5)))
-            listing.clear(after=now)
+            manifest.clear(after=now)
         elif starting_point.replaces:
             remove(paths.checkpoints(own_after(settings)))
-            listing.clear()
+            manifest.clear()
             clear(paths)
         else:
-            set_aside(paths.checkpoints(own_after(settings)))
-            listing.set_aside()
+            back_up(paths.checkpoints(own_after(settings)))
+            manifest.back_up()
 
     def _prune(self) -> None:
         settings = self._case.settings

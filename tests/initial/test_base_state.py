@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from arpspy.case.loading import make_settings
 from arpspy.constants import CP, CV, EPSILON, GRAVITY, KAPPA, R_DRY
-from arpspy.initial.atmosphere import make_base_profiles
+from arpspy.initial.base_profiles import make_base_profiles
 from arpspy.model.assembly import make_context
 from arpspy.numerics.stencil import X, Y, Z
 from arpspy.thermodynamics.moist_air import dry_density

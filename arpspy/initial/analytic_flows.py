@@ -13,7 +13,7 @@ from arpspy.state.context import Context
 from arpspy.state.state import State
 
 
-class Motion(NamedTuple):
+class AnalyticFlow(NamedTuple):
     """Along the flow's own three axes, for a speed of one."""
 
     wind: tuple[Field, Field, Field]
@@ -30,7 +30,7 @@ def add_flow(context: Context, state: State) -> None:
         for axis, waves in zip(axes, options.flow_waves, strict=True)
     ]
 
-    def motion(stagger: Direction | None) -> Motion:
+    def motion(stagger: Direction | None) -> AnalyticFlow:
         points = (*grid.positions(stagger), grid.height(stagger) - domain.reference_height)
         along = (points["xyz".index(axis)] for axis in axes)
         phases = (k * position for k, position in zip(wavenumbers, along, strict=True))
@@ -42,25 +42,25 @@ def add_flow(context: Context, state: State) -> None:
     state.exner[...] += speed**2 * motion(None).pressure / (CP * density_theta)
 
 
-def _beltrami(x: Field, y: Field, z: Field, a: float, b: float, c: float) -> Motion:
+def _beltrami(x: Field, y: Field, z: Field, a: float, b: float, c: float) -> AnalyticFlow:
     """Shapiro (1993). Vorticity lies along the wind, so Bernoulli's law holds everywhere."""
     level, total = a**2 + b**2, np.sqrt(a**2 + b**2 + c**2)
     u = -(total * b * cos(x) * sin(y) * sin(z) + c * a * sin(x) * cos(y) * cos(z)) / level
     v = (total * a * sin(x) * cos(y) * sin(z) - c * b * cos(x) * sin(y) * cos(z)) / level
     w = cos(x) * cos(y) * sin(z)
-    return Motion((u, v, w), -0.5 * (u**2 + v**2 + w**2))
+    return AnalyticFlow((u, v, w), -0.5 * (u**2 + v**2 + w**2))
 
 
-def _taylor_green(x: Field, y: Field, z: Field, a: float, b: float, c: float) -> Motion:
+def _taylor_green(x: Field, y: Field, z: Field, a: float, b: float, c: float) -> AnalyticFlow:
     """Taylor and Green (1937). The pressure solves ∇²p/ρ = −∇·(v·∇v)."""
     u, v = sin(x) * cos(y) * cos(z), -a / b * cos(x) * sin(y) * cos(z)
     first, second = (
         cos(2 * phase) * (1 / k**2 + cos(2 * z) / (k**2 + c**2)) for phase, k in ((x, a), (y, b))
     )
-    return Motion((u, v, np.zeros_like(u)), a**2 / 8 * (first + second))
+    return AnalyticFlow((u, v, np.zeros_like(u)), a**2 / 8 * (first + second))
 
 
-FLOWS: dict[Flow, Callable[..., Motion]] = {
+FLOWS: dict[Flow, Callable[..., AnalyticFlow]] = {
     Flow.BELTRAMI: _beltrami,
     Flow.TAYLOR_GREEN: _taylor_green,
 }

@@ -18,17 +18,17 @@ from arpspy.config.settings import Settings
 from arpspy.dynamics.damping.rayleigh_sponge import SpongeOptions
 from arpspy.dynamics.damping.w_damping import VerticalDampingOptions
 from arpspy.errors import InputError
-from arpspy.initial.atmosphere import make_base_profiles
+from arpspy.initial.base_profiles import make_base_profiles
 from arpspy.io.history import History
 from arpspy.model.assembly import make_context, make_state
 from arpspy.model.output_fields import read_field
 from arpspy.simulation.preflight import require_memory
 from arpspy.theory.linear import Wave, check_problem, directions_of, linear_wave
-from arpspy.theory.upstream import OfHeight, Upstream, turning
+from arpspy.theory.upstream import HeightFunction, Upstream, turning
 from arpspy.thermodynamics.moist_air import pressure_from_exner, virtual_factor
 
-LEAST_TURNING = 1.0  # degrees
-GREATEST_LINEAR_HEIGHT = 0.3  # N h/U
+MIN_TURNING = 1.0  # degrees
+MAX_LINEAR_HEIGHT = 0.3  # N h/U
 
 
 class SteadyWave:
@@ -47,7 +47,7 @@ class SteadyWave:
         try:
             self._context = make_context(settings, case.sounding, case.elevation, case.surface_map)
             self._state = make_state(self._context)
-            self._air = make_base_profiles(settings, case.sounding)
+            self._profiles = make_base_profiles(settings, case.sounding)
             self._terrain = self._fixed("terrain")
             self._upstream = self._make_upstream()
             self._mountain = mirror_at_walls(
@@ -61,17 +61,19 @@ class SteadyWave:
 
     def notices(self) -> Iterator[str]:
         """Where the theory is strained, or leaves out something that a run would have."""
-        settings, air = self._case.settings, self._upstream
-        if (angle := turning(air, self._top)) > LEAST_TURNING and all(directions_of(self._ground)):
+        settings, profiles = self._case.settings, self._upstream
+        if (angle := turning(profiles, self._top)) > MIN_TURNING and all(
+            directions_of(self._ground)
+        ):
             yield (
                 f"the wind turns through {angle:.0f}°; each wave is absorbed at its own critical "
                 "level, where the wind blows along its crests"
             )
-        peak = air.ground + np.ptp(self._ground)
-        heights = np.linspace(air.ground, peak, 20)
-        frequency = math.sqrt(max(air.stability(heights[:1], heights[-1:]).item(), 0.0))
-        speed = np.hypot(air.u(heights), air.v(heights)).mean()
-        if (number := frequency * (peak - air.ground) / speed) > GREATEST_LINEAR_HEIGHT:
+        peak = profiles.ground + np.ptp(self._ground)
+        heights = np.linspace(profiles.ground, peak, 20)
+        frequency = math.sqrt(max(profiles.stability(heights[:1], heights[-1:]).item(), 0.0))
+        speed = np.hypot(profiles.u(heights), profiles.v(heights)).mean()
+        if (number := frequency * (peak - profiles.ground) / speed) > MAX_LINEAR_HEIGHT:
             yield f"N h/U is {number:.2g}, so a run will depart from linear theory"
         if mapped(settings):
             yield "the theory leaves out the map: it takes dx and dy to be true lengths"
@@ -79,7 +81,7 @@ class SteadyWave:
             yield "the theory takes the Earth's rotation at ctrlat for every column"
         if settings.rotation.complete:
             yield "the theory keeps only the vertical component of the Earth's rotation"
-        if air.coriolis and settings.rotation.acts_on_total_wind:
+        if profiles.coriolis and settings.rotation.acts_on_total_wind:
             yield "the theory takes the base wind to be in balance, as coriotrm = 0 does"
         if settings.microphysics.moist:
             yield "the theory carries vapour, but none of it condenses"
@@ -87,10 +89,10 @@ class SteadyWave:
     @cached_property
     def fields(self) -> dict[str, Array]:
         """As history holds them. Each point has the value at its own true height."""
-        wave, air, height = self._wave, self._air, self._fixed("height")
+        wave, profiles, height = self._wave, self._profiles, self._fixed("height")
         base = {name: self._fixed(name) for name in ("ubar", "vbar", "ptbar", "pbar", "qvbar")}
         displacement = self._at(wave.displacement, height)
-        theta = -displacement * self._gradient(air.theta)
+        theta = -displacement * self._gradient(profiles.theta)
         pressure = self._at(wave.pressure, height)
         return base | {
             "u": base["ubar"] + self._at(wave.u, self._on_faces(height, 2)),
@@ -100,7 +102,7 @@ class SteadyWave:
             "pprt": pressure,
             "pt": base["ptbar"] + theta,
             "p": base["pbar"] + pressure,
-            "qv": np.maximum(base["qvbar"] - displacement * self._gradient(air.vapour), 0),
+            "qv": np.maximum(base["qvbar"] - displacement * self._gradient(profiles.vapour), 0),
         }
 
     @property
@@ -145,7 +147,7 @@ class SteadyWave:
         periodic = _sides(self._case.settings)[2 - axis][0] == Side.PERIODIC
         return midpoints(np.pad(heights, widths, "wrap" if periodic else "edge"), axis)
 
-    def _gradient(self, profile: OfHeight) -> Array:
+    def _gradient(self, profile: HeightFunction) -> Array:
         """Over the depth of a cell, as the model sees a kink in the sounding."""
         faces = self._fixed("zp")
         return np.diff(profile(faces), axis=0) / np.diff(faces, axis=0)
@@ -161,16 +163,16 @@ class SteadyWave:
         return plain_at_sides(self._terrain)
 
     def _make_upstream(self) -> Upstream:
-        settings, air = self._case.settings, self._air
+        settings, profiles = self._case.settings, self._profiles
         ground = min(self._plain(), self._terrain.min())
         if not settings.equations.buoyancy:
             raise InputError("buoyopt: linear theory needs buoyopt = 1; for potential flow, N = 0")
         return Upstream(
-            lambda z: air.theta(z) * virtual_factor(air.vapour(z)),
-            air.u,
-            air.v,
+            lambda z: profiles.theta(z) * virtual_factor(profiles.vapour(z)),
+            profiles.u,
+            profiles.v,
             ground=float(ground),
-            surface_pressure=pressure_from_exner(air.exner(np.array([ground]))).item(),
+            surface_pressure=pressure_from_exner(profiles.exner(np.array([ground]))).item(),
             coriolis=coriolis_parameter(settings),
             boussinesq=settings.equations.boussinesq,
             hydrostatic=settings.equations.hydrostatic,

@@ -18,10 +18,16 @@ from arpspy.config.options.boundaries import Lateral
 from arpspy.config.shipped import find_file
 from arpspy.config.table import values_of
 from arpspy.errors import OutputError
-from arpspy.formats.atomic_write import failure_text, replace, sync, unfinished, write_whole
+from arpspy.formats.atomic_write import (
+    failure_text,
+    replace,
+    sync,
+    temporary_path,
+    write_atomically,
+)
 from arpspy.io.arps_names import GZIP, READY, parse_name
 from arpspy.io.digest import file_digest
-from arpspy.io.paths import Paths, remove, set_aside
+from arpspy.io.paths import Paths, back_up, remove
 from arpspy.io.pictures import clear_pictures
 
 # The keys that name files, each with the switch and its least value at which the file is read.
@@ -31,7 +37,7 @@ READ = {
 }  # fmt: skip
 
 
-class ListedFile(NamedTuple):
+class ManifestEntry(NamedTuple):
     name: str
     series: str  # the files of one series share a version
     version: int
@@ -39,7 +45,7 @@ class ListedFile(NamedTuple):
     digest: str
 
 
-class Listing:
+class ArpsManifest:
     def __init__(self, case: Case, paths: Paths) -> None:
         self._case, self._folder = case, paths.folder
         self._path = paths.folder / f".{paths.history.stem}.arps"
@@ -50,15 +56,15 @@ class Listing:
         """Remove the run's files from after a time, but for any that the case reads."""
         self._drop(after, remove)
 
-    def set_aside(self) -> None:
-        self._drop(float("-inf"), set_aside)
+    def back_up(self) -> None:
+        self._drop(float("-inf"), back_up)
 
     def commit(self, temporary: Path, name: str, series: str, version: int, time: float) -> None:
         """List a finished temporary file, and then rename it."""
         with _reporting(self._folder / name):
             with temporary.open("r+b") as file:
                 sync(file.fileno())
-            self.entries.append(ListedFile(name, series, version, time, file_digest(temporary)))
+            self.entries.append(ManifestEntry(name, series, version, time, file_digest(temporary)))
             with self._path.open("ab") as file:
                 file.write(_line(self.entries[-1]))
                 file.flush()
@@ -68,7 +74,9 @@ class Listing:
     def _drop(self, after: float, dispose: Callable[[list[Path]], None]) -> None:
         temporaries = self.temporary, self.temporary.with_name(self.temporary.name + GZIP)
         remove(
-            filter(os.path.lexists, (*temporaries, *map(unfinished, (*temporaries, self._path))))
+            filter(
+                os.path.lexists, (*temporaries, *map(temporary_path, (*temporaries, self._path)))
+            )
         )
         if not os.path.lexists(self._path):
             return
@@ -82,20 +90,20 @@ class Listing:
         dispose(unread)
         self.entries = [entry for entry in self.entries if entry.time <= after]
         if self.entries:
-            write_whole(self._path, map(_line, self.entries))
+            write_atomically(self._path, map(_line, self.entries))
         else:
             remove([self._path])
 
-    def _holds(self, entry: ListedFile) -> bool:
+    def _holds(self, entry: ManifestEntry) -> bool:
         path = self._folder / entry.name
         return path.is_file() and file_digest(path) == entry.digest
 
-    def _read(self) -> Iterator[ListedFile]:
+    def _read(self) -> Iterator[ManifestEntry]:
         with _reporting(self._path), suppress(FileNotFoundError):
             for line in self._path.read_bytes().splitlines():
                 with suppress(ValueError, TypeError):  # a kill may have cut the last line short
                     name, series, version, time, digest = json.loads(line)
-                    yield ListedFile(Path(name).name, series, int(version), float(time), digest)
+                    yield ManifestEntry(Path(name).name, series, int(version), float(time), digest)
 
 
 def _inputs(case: Case) -> Callable[[Path], bool]:
@@ -113,7 +121,7 @@ def _inputs(case: Case) -> Callable[[Path], bool]:
     return is_input
 
 
-def _line(entry: ListedFile) -> bytes:
+def _line(entry: ManifestEntry) -> bytes:
     return json.dumps(entry).encode() + b"\n"
 
 

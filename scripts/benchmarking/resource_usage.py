@@ -1,6 +1,6 @@
 """Run a command, and write its seconds, peak memory and exit status to a file.
 
-    python -I -S meter.py RESULT own|largest COMMAND...
+    python -I -S resource_usage.py RESULT own|largest COMMAND...
 
 The system counts a process's peak memory from before its exec, when it is still a copy of its
 parent. So the parent is this bare interpreter, which imports next to nothing. The second argument

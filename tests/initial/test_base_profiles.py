@@ -8,7 +8,7 @@ from arpspy.case.loading import make_settings
 from arpspy.config.sounding import Sounding
 from arpspy.constants import CP, EPSILON, GRAVITY, KAPPA, R_DRY
 from arpspy.errors import InputError
-from arpspy.initial.atmosphere import make_base_profiles
+from arpspy.initial.base_profiles import make_base_profiles
 from arpspy.thermodynamics.moist_air import pressure_from_exner, saturation_humidity
 
 Z = np.linspace(-400.0, 7900.0, 38)

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from arpspy.initial.atmosphere import (
+from arpspy.initial.base_profiles import (
     balanced_exner,
-    hydrostatic_fall,
+    hydrostatic_exner_drop,
     layered_theta,
     make_base_profiles,
     require_positive_pressure,
 )
-from arpspy.initial.base import physical_heights
+from arpspy.initial.base_state import physical_heights
 from arpspy.state.context import Context
 from arpspy.state.state import State
 
@@ -24,8 +24,10 @@ def add_stratification(context: Context, state: State) -> None:
     base, height = make_base_profiles(settings, None), physical_heights(grid)
     theta_at = layered_theta(settings.departure.layers, base.theta(np.zeros(1)).item())
     theta, base_theta, lowest = theta_at(height), base.theta(height), height[:, :1]
-    exner = balanced_exner(settings, theta_at)(lowest) - hydrostatic_fall(height, theta, axis=1)
+    exner = balanced_exner(settings, theta_at)(lowest) - hydrostatic_exner_drop(
+        height, theta, axis=1
+    )
     require_positive_pressure(settings, height, exner)
-    base_exner = base.exner(lowest) - hydrostatic_fall(height, base_theta, axis=1)
+    base_exner = base.exner(lowest) - hydrostatic_exner_drop(height, base_theta, axis=1)
     state.theta[...] += grid.with_halo_levels(theta - base_theta)
     state.exner[...] += grid.with_halo_levels(exner - base_exner)

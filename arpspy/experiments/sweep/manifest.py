@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 from arpspy.config.settings import Settings
 from arpspy.errors import InputError, OutputError
-from arpspy.experiments.sweep.inputs import Identity, Input, some
-from arpspy.experiments.sweep.summary import Row, Status, read_figures, tabulate
-from arpspy.formats.atomic_write import failure_text, may_be_open, replace, write_whole
-from arpspy.io.arps_listing import Listing
+from arpspy.experiments.sweep.inputs import Identity, MemberInput, abbreviated
+from arpspy.experiments.sweep.summary import Status, SummaryRow, read_metrics, tabulate
+from arpspy.formats.atomic_write import failure_text, may_be_open, replace, write_atomically
+from arpspy.io.arps_manifest import ArpsManifest
 from arpspy.io.lock import RunLock
 from arpspy.io.paths import clear, make_folder, remove
 from arpspy.io.spreadsheet import csv_text
@@ -29,40 +29,40 @@ log = logging.getLogger("arpspy")
 FORMAT = 1
 RECORD, SUMMARY = "member.json", "summary.csv"
 LOCK = "sweep,"  # no run's name has a comma
-PATIENCE_SECONDS, PAUSE_SECONDS = 600.0, 0.05
-OTHERWISE = "start afresh with --overwrite, or choose another folder with -o"
+LOCK_TIMEOUT_SECONDS, RETRY_SECONDS = 600.0, 0.05
+ADVICE = "start afresh with --overwrite, or choose another folder with -o"
 
 
-class Record(NamedTuple):
+class MemberRecord(NamedTuple):
     status: Status
     cause: str
     figures: dict[str, float]
     identity: Identity
 
 
-class Ledger:
-    def __init__(self, folder: Path, inputs: Sequence[Input]) -> None:
+class SweepManifest:
+    def __init__(self, folder: Path, inputs: Sequence[MemberInput]) -> None:
         self.folder, self._inputs = folder, inputs
         self._held: dict[int, RunLock] = {}
 
-    def claim(self, chosen: Sequence[Input], overwrite: bool) -> None:
+    def claim(self, chosen: Sequence[MemberInput], overwrite: bool) -> None:
         """Give the chosen members their folders, unless anything else is in the way."""
         make_folder(self.folder)
         with self._locked():
             names = {each.member.name for each in self._inputs}
             owned = sorted(path.parent for path in self.folder.glob(f"*/{RECORD}"))
-            strangers = [folder for folder in owned if folder.name not in names]
+            foreign = [folder for folder in owned if folder.name not in names]
             if overwrite:
-                self._clear(chosen, strangers)
-            elif problems := [*self._intruders(owned, strangers), *self._misfits()]:
-                raise InputError(*problems, OTHERWISE)
+                self._clear(chosen, foreign)
+            elif problems := [*self._foreign_results(owned, foreign), *self._changed_inputs()]:
+                raise InputError(*problems, ADVICE)
             for each in chosen:
                 if not (each.folder / RECORD).exists():
                     make_folder(each.folder)
                     self._write(each, Status.WAITING)
             self._summarise()
 
-    def take(self, each: Input) -> bool:
+    def reserve(self, each: MemberInput) -> bool:
         """Reserve a member for this process, if it has work left that no other is doing."""
         with self._locked():
             status = self.row(each).status
@@ -76,7 +76,7 @@ class Ledger:
             self._summarise()
         return True
 
-    def settle(self, each: Input, status: Status, cause: str = "") -> None:
+    def record_outcome(self, each: MemberInput, status: Status, cause: str = "") -> None:
         """Note how a member's process ended, and let go of the member."""
         with self._locked():
             try:
@@ -85,12 +85,12 @@ class Ledger:
                 self._held.pop(each.number).release()
             self._summarise()
 
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[SummaryRow]:
         with self._locked():
             return [self.row(each) for each in self._inputs]
 
-    def row(self, each: Input) -> Row:
-        row = Row(each.number, each.member, each.paths, Status.WAITING, {})
+    def row(self, each: MemberInput) -> SummaryRow:
+        row = SummaryRow(each.number, each.member, each.paths, Status.WAITING, {})
         if (record := _read(each.folder)) is None:
             return row
         if _conflicts(record.identity, each.identity):
@@ -101,9 +101,9 @@ class Ledger:
             status = Status.STOPPED
         return row._replace(status=status, figures=record.figures, cause=record.cause)
 
-    def _intruders(self, owned: Sequence[Path], strangers: Sequence[Path]) -> Iterator[str]:
-        if strangers:
-            names = some([folder.name for folder in strangers])
+    def _foreign_results(self, owned: Sequence[Path], foreign: Sequence[Path]) -> Iterator[str]:
+        if foreign:
+            names = abbreviated([folder.name for folder in foreign])
             yield f"{self.folder} holds another sweep, with the members {names}"
         if not owned and (self.folder / SUMMARY).exists():
             yield f"{self.folder} already holds {SUMMARY}"
@@ -111,41 +111,44 @@ class Ledger:
             if not (each.folder / RECORD).exists() and any(each.folder.glob("[!.]*")):
                 yield f"{each.folder} holds files, and no sweep made it"
 
-    def _misfits(self) -> Iterator[str]:
+    def _changed_inputs(self) -> Iterator[str]:
         changed: dict[str, list[str]] = {}
         for each in self._inputs:
             if (record := _read(each.folder)) is None:
                 continue
             if keys := _conflicts(record.identity, each.identity):
-                changed.setdefault(some(keys, 10), []).append(each.member.name)
+                changed.setdefault(abbreviated(keys, 10), []).append(each.member.name)
             elif record.status == Status.FINISHED and record.identity != each.identity:
                 run_status(each.case, each.folder)  # refuses a run that left no checkpoint
         for keys_text, names in changed.items():
-            yield f"{self.folder}: the input has changed in {keys_text} since {some(names)} began"
+            members = abbreviated(names)
+            yield f"{self.folder}: the input has changed in {keys_text} since {members} began"
 
-    def _clear(self, chosen: Sequence[Input], strangers: Sequence[Path]) -> None:
-        folders = [*strangers, *(each.folder for each in chosen)]
+    def _clear(self, chosen: Sequence[MemberInput], foreign: Sequence[Path]) -> None:
+        folders = [*foreign, *(each.folder for each in chosen)]
         if busy := [folder.name for folder in folders if _is_held(folder)]:
-            raise InputError(f"{self.folder}: {some(busy)} is still running; wait, or end it")
+            raise InputError(
+                f"{self.folder}: {abbreviated(busy)} is still running; wait, or end it"
+            )
         for each in chosen:
             if each.folder.is_dir():
                 paths = each.paths
                 guard = RunLock(paths.history)
                 try:
-                    Listing(each.case, paths).clear()
+                    ArpsManifest(each.case, paths).clear()
                     clear([*paths, *paths.checkpoints(), each.log_path, each.folder / RECORD])
                 finally:
                     guard.release()
-        remove(folder / RECORD for folder in strangers)
-        if strangers:
-            names = some([folder.name for folder in strangers])
+        remove(folder / RECORD for folder in foreign)
+        if foreign:
+            names = abbreviated([folder.name for folder in foreign])
             log.warning("notice: %s stay in %s, but not in its sweep", names, self.folder)
 
-    def _busy(self, each: Input) -> bool:
+    def _busy(self, each: MemberInput) -> bool:
         return each.number in self._held or _is_held(each.folder)
 
-    def _write(self, each: Input, status: Status, cause: str = "") -> None:
-        record = Record(status, cause, read_figures(each.paths.statistics), each.identity)
+    def _write(self, each: MemberInput, status: Status, cause: str = "") -> None:
+        record = MemberRecord(status, cause, read_metrics(each.paths.statistics), each.identity)
         _replace(each.folder / RECORD, json.dumps({"format": FORMAT, **record._asdict()}, indent=1))
         _replace(each.input_path, each.namelist)
 
@@ -160,14 +163,14 @@ class Ledger:
 
     @contextmanager
     def _locked(self) -> Iterator[None]:
-        lock, deadline = None, time.monotonic() + PATIENCE_SECONDS
+        lock, deadline = None, time.monotonic() + LOCK_TIMEOUT_SECONDS
         while lock is None and self.folder.is_dir():
             try:
                 lock = RunLock(self.folder / LOCK)
             except InputError as error:
                 if error.__cause__ or time.monotonic() > deadline:  # a busy lock has no cause
                     raise
-                time.sleep(PAUSE_SECONDS)
+                time.sleep(RETRY_SECONDS)
         try:
             yield
         finally:
@@ -190,26 +193,26 @@ def _is_held(folder: Path) -> bool:
     return False
 
 
-def _read(folder: Path) -> Record | None:
+def _read(folder: Path) -> MemberRecord | None:
     """A record that cannot be understood is taken for that of another input."""
     try:
         content = json.loads((folder / RECORD).read_bytes())
         if content["format"] == FORMAT:
             figures, identity = dict(content["figures"]), dict(content["identity"])
-            return Record(Status(content["status"]), content["cause"], figures, identity)
+            return MemberRecord(Status(content["status"]), content["cause"], figures, identity)
     except (FileNotFoundError, NotADirectoryError):
         return None
     except (OSError, ValueError, LookupError, TypeError):
         pass
-    return Record(Status.OUTDATED, "", {}, {f"{RECORD} (unreadable)": ""})
+    return MemberRecord(Status.OUTDATED, "", {}, {f"{RECORD} (unreadable)": ""})
 
 
 def _replace(path: Path, text: str) -> None:
     """The draft has a name of its own, so that the file is whole even where locks do not work."""
-    draft = path.with_name(f".{uuid.uuid4().hex}")
-    write_whole(draft, [text.encode(errors="replace")])
+    temporary = path.with_name(f".{uuid.uuid4().hex}")
+    write_atomically(temporary, [text.encode(errors="replace")])
     try:
-        replace(draft, path)
+        replace(temporary, path)
     except OSError as error:
-        remove([draft])
+        remove([temporary])
         raise OutputError(f"{path}: cannot write it: {failure_text(error)}") from error

@@ -15,7 +15,7 @@ def _unwritten(key: str, group: str, default: float, what: str) -> Option:
     return Option(key, group, default, "", notice=what)
 
 
-DORMANT = (
+IGNORED_OPTIONS = (
     *_keys("message_passing", max_fopen=1, nproc_x_out=1, nproc_y_out=1),
     *_keys("model_configuration", hxopt=0, memid=1, hx_interval=60),
     *_keys(

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from arpspy.errors import OutputError
-from arpspy.formats.atomic_write import pass_on, sync, write_whole
+from arpspy.formats.atomic_write import drain, sync, write_atomically
 from arpspy.formats.netcdf3 import Bytes
 
 
@@ -24,30 +24,30 @@ class OpenMode(NamedTuple):
 NEW = OpenMode()
 
 
-class GrowingFile:
+class AppendOnlyFile:
     """Writes are unbuffered, so a record can be read as soon as `append` returns."""
 
     def __init__(self, path: Path, head: Iterable[Bytes], opening: OpenMode = NEW) -> None:
         self.path, self._is_root = path, opening.is_root
         self.extent = Extent(0, 0)
         if not self._is_root:
-            pass_on(() if opening.kept else head)
+            drain(() if opening.kept else head)
             return
         if not opening.kept:
             if os.path.lexists(path):
                 raise OutputError(f"{path}: cannot create it: it exists")
-            write_whole(path, head)
+            write_atomically(path, head)
         try:
             self._file = path.open("r+b", buffering=0)
             self.extent = opening.kept or Extent(0, path.stat().st_size)
-            self._cut_back()
+            self._truncate()
         except OSError as error:
             raise OutputError(f"{path}: cannot add to it: {error.strerror}") from error
 
     def append(self, pieces: Iterable[Bytes]) -> None:
         """Add one record, or else leave the file as it was."""
         if not self._is_root:
-            pass_on(pieces)
+            drain(pieces)
             return
         records = self.extent.records + 1
         try:
@@ -55,10 +55,10 @@ class GrowingFile:
             for piece in pieces:
                 self._write(piece)
             size = self._file.tell()
-            self._declare(records)
+            self._write_record_count(records)
         except BaseException as error:
             with suppress(OSError):
-                self._cut_back()
+                self._truncate()
             if not isinstance(error, OSError):
                 raise
             raise OutputError(
@@ -78,11 +78,13 @@ class GrowingFile:
         if self._is_root:
             self._file.close()
 
-    def _cut_back(self) -> None:
-        self._declare(self.extent.records)  # first, so that the count never exceeds what is there
+    def _truncate(self) -> None:
+        self._write_record_count(
+            self.extent.records
+        )  # first, so that the count never exceeds what is there
         self._file.truncate(self.extent.size)
 
-    def _declare(self, records: int) -> None:
+    def _write_record_count(self, records: int) -> None:
         """Note the number of whole records, in a format that keeps a count."""
 
     def _write(self, data: Bytes) -> None:

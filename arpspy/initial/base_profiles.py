@@ -9,12 +9,12 @@ import numpy as np
 from arpspy.config.elevation import LOWEST_LAND
 from arpspy.config.options.declare import element
 from arpspy.config.options.setups import Layers, Profiles
-from arpspy.config.options.start import Atmosphere, Perturbation, Start, Wind
+from arpspy.config.options.start import BaseStateKind, Perturbation, Start, Wind
 from arpspy.config.settings import Settings
 from arpspy.config.sounding import Sounding
 from arpspy.constants import CP, GRAVITY, R_DRY, REFERENCE_PRESSURE
 from arpspy.errors import InputError
-from arpspy.initial.cloudy import vapour_of, well_mixed_theta
+from arpspy.initial.saturated_air import vapour_of, well_mixed_theta
 from arpspy.numerics.arrays import Field
 from arpspy.thermodynamics.moist_air import (
     exner_from_pressure,
@@ -23,27 +23,27 @@ from arpspy.thermodynamics.moist_air import (
     virtual_factor,
 )
 
-OfHeight = Callable[[Field], Field]
+HeightFunction = Callable[[Field], Field]
 
 SURFACE_THETA = 300.0  # K, in the isentropic, constant-stability and constant-density atmospheres
 ISOTHERMAL_TEMPERATURE = 250.0  # K
 
 TABLE_STEP = 5.0  # m; interpolating π linearly over this errs by about 1e-9
-MOST_TABLE_STEPS = 100_000
+MAX_TABLE_STEPS = 100_000
 HUMIDITY_PASSES = 6  # humidity needs pressure, and pressure needs humidity
 
 
 class BaseProfiles(NamedTuple):
-    theta: OfHeight
-    vapour: OfHeight
-    exner: OfHeight
-    u: OfHeight  # in the user's orientation, relative to the grid
-    v: OfHeight
+    theta: HeightFunction
+    vapour: HeightFunction
+    exner: HeightFunction
+    u: HeightFunction  # in the user's orientation, relative to the grid
+    v: HeightFunction
 
 
 def make_base_profiles(settings: Settings, sounding: Sounding | None) -> BaseProfiles:
     start = settings.start
-    if start.atmosphere == Atmosphere.SOUNDING:
+    if start.atmosphere == BaseStateKind.SOUNDING:
         if sounding is None:
             raise InputError("inibasopt = 1 needs a sounding, and none was given")
         base = _from_sounding(settings, sounding)
@@ -59,7 +59,7 @@ def make_base_profiles(settings: Settings, sounding: Sounding | None) -> BasePro
     return base._replace(u=lambda z: base.u(z) - frame_u, v=lambda z: base.v(z) - frame_v)
 
 
-def layered_theta(layers: Layers, sea_level_theta: float) -> OfHeight:
+def layered_theta(layers: Layers, sea_level_theta: float) -> HeightFunction:
     """θ = θ₀ exp(∫ N² dz/g), from sea level."""
     edges = (-np.inf, *layers.tops, np.inf)
 
@@ -73,13 +73,13 @@ def layered_theta(layers: Layers, sea_level_theta: float) -> OfHeight:
     return theta
 
 
-def balanced_exner(settings: Settings, density_theta: OfHeight) -> OfHeight:
+def balanced_exner(settings: Settings, density_theta: HeightFunction) -> HeightFunction:
     """The hydrostatic π of air that has 1000 hPa at sea level."""
     height = _table_heights(settings, 0.0)
     return _balanced(settings, height, density_theta(height))
 
 
-def hydrostatic_fall(height: Field, density_theta: Field, axis: int = 0) -> Field:
+def hydrostatic_exner_drop(height: Field, density_theta: Field, axis: int = 0) -> Field:
     """How far π falls from the first level to each, by cp ⟨θρ⟩ Δπ = −g Δz in every layer."""
     height, theta = np.moveaxis(height, axis, 0), np.moveaxis(density_theta, axis, 0)
     fall = np.zeros(theta.shape)
@@ -115,14 +115,14 @@ def _from_sounding(settings: Settings, sounding: Sounding) -> BaseProfiles:
 def _analytic(settings: Settings) -> BaseProfiles:
     start = settings.start
     height, theta = _table_heights(settings, 0.0), _analytic_theta(start, settings.profiles)
-    vapour: OfHeight = np.zeros_like
-    if start.atmosphere == Atmosphere.CONSTANT_DENSITY:
+    vapour: HeightFunction = np.zeros_like
+    if start.atmosphere == BaseStateKind.CONSTANT_DENSITY:
         pressure = REFERENCE_PRESSURE * (1 - GRAVITY * height / (R_DRY * theta(height)))
         require_positive_pressure(settings, height, pressure)
         exner = _interpolated(height, exner_from_pressure(pressure))
     else:
         exner = balanced_exner(settings, theta)
-    if start.atmosphere == Atmosphere.WEISMAN_KLEMP and settings.microphysics.moist:
+    if start.atmosphere == BaseStateKind.WEISMAN_KLEMP and settings.microphysics.moist:
         for _ in range(HUMIDITY_PASSES):
             vapour = _weisman_klemp_vapour(start, theta, exner)
             exner = _balanced(settings, height, theta(height) * virtual_factor(vapour(height)))
@@ -144,14 +144,14 @@ def _well_mixed(settings: Settings) -> BaseProfiles:
     return BaseProfiles(_interpolated(height, theta), _interpolated(height, vapour), exner, u, v)
 
 
-def _analytic_theta(start: Start, profiles: Profiles) -> OfHeight:
+def _analytic_theta(start: Start, profiles: Profiles) -> HeightFunction:
     surface_theta = profiles.surface_theta or SURFACE_THETA
-    if start.atmosphere == Atmosphere.ISOTHERMAL:
+    if start.atmosphere == BaseStateKind.ISOTHERMAL:
         temperature = profiles.surface_theta or ISOTHERMAL_TEMPERATURE
         return lambda z: temperature * np.exp(GRAVITY * z / (CP * temperature))
-    if start.atmosphere == Atmosphere.CONSTANT_STABILITY:
+    if start.atmosphere == BaseStateKind.CONSTANT_STABILITY:
         return layered_theta(profiles.layers, surface_theta)
-    if start.atmosphere == Atmosphere.WEISMAN_KLEMP:
+    if start.atmosphere == BaseStateKind.WEISMAN_KLEMP:
         return lambda z: _weisman_klemp_theta(start, z)
     return lambda z: np.full_like(z, surface_theta)
 
@@ -164,7 +164,9 @@ def _weisman_klemp_theta(start: Start, z: Field) -> Field:
     return (start.surface_theta + increase) * growth
 
 
-def _weisman_klemp_vapour(start: Start, theta: OfHeight, exner: OfHeight) -> OfHeight:
+def _weisman_klemp_vapour(
+    start: Start, theta: HeightFunction, exner: HeightFunction
+) -> HeightFunction:
     """Their equation 2, with caps on vapour and humidity that alone count in the mixed layer."""
 
     def vapour(z: Field) -> Field:
@@ -179,7 +181,7 @@ def _weisman_klemp_shape(start: Start, z: Field) -> Field:
     return np.clip(z / start.tropopause_height, 0.0, 1.0) ** 1.25
 
 
-def _analytic_wind(start: Start, speed: float) -> OfHeight:
+def _analytic_wind(start: Start, speed: float) -> HeightFunction:
     if start.wind == Wind.TANH_SHEAR:
         return lambda z: speed * np.tanh(z / start.shear_depth)
     return lambda z: np.full_like(z, speed if start.wind == Wind.UNIFORM else 0.0)
@@ -199,7 +201,7 @@ def _table_heights(settings: Settings, anchor: float) -> Field:
     domain = settings.domain
     bottom = min(LOWEST_LAND, anchor, domain.reference_height - abs(settings.terrain.height))
     top = max(domain.lid_height, anchor)
-    step = max(TABLE_STEP, (top - bottom) / MOST_TABLE_STEPS)
+    step = max(TABLE_STEP, (top - bottom) / MAX_TABLE_STEPS)
     steps = np.arange(np.floor((bottom - anchor) / step), np.ceil((top - anchor) / step))
     return np.append(anchor + step * steps, top)
 
@@ -207,13 +209,13 @@ def _table_heights(settings: Settings, anchor: float) -> Field:
 def _balanced(
     settings: Settings, height: Field, density_theta: Field, anchor: float = 0.0,
     anchor_pressure: float = REFERENCE_PRESSURE,
-) -> OfHeight:  # fmt: skip
+) -> HeightFunction:  # fmt: skip
     """The hydrostatic π that has the given pressure at the anchor's height."""
-    fall = hydrostatic_fall(height, density_theta)
+    fall = hydrostatic_exner_drop(height, density_theta)
     exner = exner_from_pressure(anchor_pressure) - (fall - np.interp(anchor, height, fall))
     require_positive_pressure(settings, height, exner)
     return _interpolated(height, exner)
 
 
-def _interpolated(height: Field, values: Field) -> OfHeight:
+def _interpolated(height: Field, values: Field) -> HeightFunction:
     return lambda z: np.interp(z, height, values)

@@ -11,31 +11,31 @@ import numpy as np
 
 from arpspy.config.namelist import KEY, Assignment, split_values
 from arpspy.config.options.names import DROPPED, NEWER_KEYS, RENAMED
-from arpspy.config.report import Place, Report, suggestion
+from arpspy.config.report import Location, Report, suggestion
 from arpspy.config.table import OptionTable, kind_of
 from arpspy.config.text import QUOTED, excerpt, quote
 from arpspy.config.values import ValueFault, read_values, with_elements
 
-OVERRIDE = Place("override")
+OVERRIDE = Location("override")
 
 
 @dataclass
-class Given:
+class NamelistValues:
     source: str
     report: Report
     table: OptionTable
     values: dict[str, Any] = field(default_factory=dict)
-    places: dict[str, Place] = field(default_factory=dict)
-    _filled: dict[tuple[str, int], Place] = field(default_factory=dict)
+    places: dict[str, Location] = field(default_factory=dict)
+    _filled: dict[tuple[str, int], Location] = field(default_factory=dict)
 
     @property
     def slots(self) -> set[tuple[str, int]]:
         """Each key that has been given a value, with the position of each element that has."""
         return set(self._filled)
 
-    def place(self, *keys: str) -> Place:
+    def place(self, *keys: str) -> Location:
         """Where the first of `keys` that was given stands."""
-        return next((self.places[key] for key in keys if key in self.places), Place(self.source))
+        return next((self.places[key] for key in keys if key in self.places), Location(self.source))
 
     def assign(self, assignment: Assignment) -> None:
         key, subscript, place = assignment.key, assignment.subscript, assignment.place
@@ -54,7 +54,7 @@ class Given:
             elements = read_values(option, subscript, assignment.words)
         except ValueFault as fault:
             self.report.problem(place, f"{key}: {fault}")
-            self.report.spoiled.add(key)
+            self.report.invalid_keys.add(key)
             return
         if not elements:
             self.report.notice(place, f"{key} has no value, so it keeps the one it had")
@@ -81,7 +81,7 @@ class Given:
                 continue
             self.assign(Assignment(key, OVERRIDE, "", (match and match["subscript"]) or "", words))
 
-    def _pass_over(self, key: str, place: Place) -> None:
+    def _pass_over(self, key: str, place: Location) -> None:
         if key in DROPPED:
             self.report.notice(place, f"{key} is an old key and is not read; {DROPPED[key]}")
         elif key not in NEWER_KEYS:
@@ -89,7 +89,7 @@ class Given:
                 place, f"{excerpt(key)}: unknown key{suggestion(key, self.table.options)}"
             )
 
-    def _note_repeats(self, key: str, positions: Iterable[int], place: Place) -> None:
+    def _note_repeats(self, key: str, positions: Iterable[int], place: Location) -> None:
         slots = [(key, position) for position in positions]
         earlier = next((self._filled[slot] for slot in slots if slot in self._filled), None)
         if earlier and earlier.line and place.line:

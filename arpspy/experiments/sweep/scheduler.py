@@ -12,12 +12,12 @@ from types import MappingProxyType
 
 from arpspy.case.plugins import load_plugins
 from arpspy.errors import InputError, OutputError
-from arpspy.experiments.sweep.inputs import Input, check_inputs
-from arpspy.experiments.sweep.ledger import Ledger
+from arpspy.experiments.sweep.inputs import MemberInput, check_inputs
+from arpspy.experiments.sweep.manifest import SweepManifest
 from arpspy.experiments.sweep.members import Member
-from arpspy.experiments.sweep.summary import Row, Status
+from arpspy.experiments.sweep.summary import Status, SummaryRow
 from arpspy.parallel.launcher import SWITCH, find_launch
-from arpspy.simulation.stopping import Stopper
+from arpspy.simulation.stopping import StopMonitor
 from arpspy.simulation.subprocesses import (
     CREATION_FLAGS,
     INTERRUPTED_CODES,
@@ -30,7 +30,7 @@ from arpspy.simulation.threads import offered_threads
 
 POLL_SECONDS = 0.05
 # By exit code. A signal kills a process only if it comes before the run has begun.
-ENDINGS = {0: Status.FINISHED, 3: Status.UNSTABLE} | dict.fromkeys(
+STATUS_BY_EXIT_CODE = {0: Status.FINISHED, 3: Status.UNSTABLE} | dict.fromkeys(
     (75, 130, *INTERRUPTED_CODES), Status.STOPPED
 )
 NOTHING: Mapping[str, object] = MappingProxyType({})
@@ -42,9 +42,11 @@ def list_sweep(
     folder: Path,
     shared: Mapping[str, object] = NOTHING,
     plugins: Sequence[str | os.PathLike[str]] = (),
-) -> list[Row]:
+) -> list[SummaryRow]:
     """Check every member's input, and say how far each has come."""
-    return Ledger(folder, check_inputs(path, members, shared, folder, load_plugins(plugins))).rows()
+    return SweepManifest(
+        folder, check_inputs(path, members, shared, folder, load_plugins(plugins))
+    ).rows()
 
 
 def run_sweep(
@@ -58,8 +60,8 @@ def run_sweep(
     walltime: float = math.inf,
     overwrite: bool = False,
     plugins: Sequence[str | os.PathLike[str]] = (),
-    watch: Callable[[Row], None] = lambda _: None,
-) -> list[Row]:
+    watch: Callable[[SummaryRow], None] = lambda _: None,
+) -> list[SummaryRow]:
     """Run what is missing of all the members, or of one, and return a row for each of them all.
 
     A member is the input at `path` with the `shared` overrides and then its own, and runs in
@@ -73,43 +75,43 @@ def run_sweep(
             f"{launch.launcher} started {launch.size} copies of the sweep, which starts its own "
             f"processes; start one, or use a job array. To let copies share it out, set {SWITCH}=0"
         )
-    with Stopper(walltime) as stopper:
+    with StopMonitor(walltime) as stop_monitor:
         inputs = check_inputs(path, members, shared, folder, load_plugins(plugins))
         chosen = inputs if index is None else [inputs[index]]
-        ledger, offered = Ledger(folder, inputs), offered_threads()
-        ledger.claim(chosen, overwrite)
-        left = sum(not ledger.row(each).status.final for each in chosen)
+        manifest, offered = SweepManifest(folder, inputs), offered_threads()
+        manifest.claim(chosen, overwrite)
+        left = sum(not manifest.row(each).status.final for each in chosen)
         jobs = min(jobs or default_jobs(max(each.memory for each in chosen)), max(left, 1))
-        threads, deadline = max(1, offered // jobs), stopper.began + walltime
+        threads, deadline = max(1, offered // jobs), stop_monitor.began + walltime
 
         waiting = deque(chosen)
         running: list[_Process] = []
         try:
             while waiting or running:
-                if stopper.reason():
+                if stop_monitor.reason():
                     waiting.clear()
                     for process in running:
                         process.ask_to_stop()
                 if waiting and len(running) < jobs:
-                    if ledger.take(each := waiting.popleft()):
+                    if manifest.reserve(each := waiting.popleft()):
                         running.append(_Process(each, threads, deadline))
-                        watch(ledger.row(each))
+                        watch(manifest.row(each))
                     continue
                 time.sleep(POLL_SECONDS)
                 for process in [process for process in running if process.ended]:
                     running.remove(process)
-                    ledger.settle(process.input, *process.outcome())
-                    watch(ledger.row(process.input))
+                    manifest.record_outcome(process.input, *process.outcome())
+                    watch(manifest.row(process.input))
         finally:
             for process in running:
                 process.kill()
-        return ledger.rows()
+        return manifest.rows()
 
 
 class _Process:
     """A member's run, with its output added to the member's log."""
 
-    def __init__(self, each: Input, threads: int, deadline: float) -> None:
+    def __init__(self, each: MemberInput, threads: int, deadline: float) -> None:
         self.input, self._asked, self._killed = each, False, False
         command = [sys.executable, "-P", "-m", "arpspy", "run", "--resume"]
         command += [str(each.input_path), "-o", str(each.folder)]
@@ -145,7 +147,7 @@ class _Process:
     def outcome(self) -> tuple[Status, str]:
         """The status, and the cause of a failure."""
         code = self._process.wait()
-        status = ENDINGS.get(code, Status.STOPPED if self._killed else Status.FAILED)
+        status = STATUS_BY_EXIT_CODE.get(code, Status.STOPPED if self._killed else Status.FAILED)
         if status in (Status.FINISHED, Status.STOPPED):
             return status, ""
         try:
