@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from arpspy.experiments.sweep.family import list_sweep
 from click.testing import CliRunner
 from scipy.io import netcdf_file
 
@@ -17,6 +16,7 @@ import arpspy
 from arpspy.analysis.history import open_statistics
 from arpspy.cli import main
 from arpspy.experiments.sweep.members import combine
+from arpspy.experiments.sweep.scheduler import list_sweep
 from arpspy.io.checkpoint import read_checkpoint
 from arpspy.numerics.projection import map_of_history
 from arpspy.plot import figures
