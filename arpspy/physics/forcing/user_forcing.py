@@ -2,8 +2,9 @@
 
     ∂q/∂t = … + f(x, y, z, t, *needed)
 
-Runge-Kutta evaluates it in every stage. Leapfrog takes the needed fields at level n − 1, where
-damping is stable, and t at the middle of the update.
+Runge-Kutta evaluates it in every stage. Leapfrog takes t at the middle of the update, and the
+needed fields at level n − 1, where damping is stable. If q itself is needed, the forcing first
+advances it by half of the update: this midpoint rule makes decay and relaxation second order.
 """
 
 import inspect
@@ -104,13 +105,14 @@ class Forcing:
 
 
 class Needed(NamedTuple):
-    """sign · (values + base), averaged to the point of the forced field."""
+    """sign · (values + base), averaged to the point of the forced field, + lead · ∂q/∂t."""
 
     values: Coefficient
     base: Coefficient
     own_stagger: Direction | None  # both are None where the two fields share their points
     forced_stagger: Direction | None
     sign: float
+    lead: float  # s
 
 
 class PointForcing(Process):
@@ -145,14 +147,16 @@ class PointForcing(Process):
         self._needs = [
             model_component(context, context.fields.in_history[name]) for name in self.forcing.needs
         ]
-        self._kernel = _make_kernel(self.forcing.function, len(self._needs))
+        self._leapfrog = context.settings.time.integrator == Integrator.LEAPFROG
+        midpoint = self._leapfrog and any(self._is_forced(spec) for spec, _ in self._needs)
+        self._kernel = _make_kernel(self.forcing.function, len(self._needs), midpoint)
 
     @recordable
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
-        spec, elapsed = self._spec, levels.elapsed
-        if self.context.settings.time.integrator == Integrator.LEAPFROG:
-            elapsed = levels.dt - levels.lag - (levels.dt if spec.stagger else levels.scalar_dt) / 2
-        needs = tuple(self._needed(levels.lagged, *need) for need in self._needs)
+        spec = self._spec
+        half = (levels.dt if spec.stagger else levels.scalar_dt) / 2
+        elapsed = levels.dt - levels.lag - half if self._leapfrog else levels.elapsed
+        needs = tuple(self._needed(levels.lagged, *need, half) for need in self._needs)
         self._kernel(
             tendency[spec.name], needs, self._position, levels.origin.array, elapsed,
             float(self._sign), self.context.grid.tile.region,
@@ -175,7 +179,10 @@ class PointForcing(Process):
                 where = f"x = {x:g} m, y = {y:g} m, z = {z:g} m"
                 raise InputError(f"the forcing gives NaN or infinity at {where}")
 
-    def _needed(self, state: State, spec: FieldSpec, sign: int) -> Needed:
+    def _is_forced(self, spec: FieldSpec) -> bool:
+        return WHOLE.get(spec.name, spec.name) == self._spec.name
+
+    def _needed(self, state: State, spec: FieldSpec, sign: int, lead: float) -> Needed:
         context, forced = self.context, self._spec.stagger
         base: Coefficient = ZERO
         if spec.name in WHOLE:
@@ -190,7 +197,7 @@ class PointForcing(Process):
         elif spec.role not in (Role.PROGNOSTIC, Role.FIXED) and spec.name not in WHOLE:
             (context.halo.fill_plane if spec.surface else context.halo.fill)(values)
         staggers = (None, None) if spec.stagger == forced else (spec.stagger, forced)
-        return Needed(values, base, *staggers, float(sign))
+        return Needed(values, base, *staggers, float(sign), lead * self._is_forced(spec))
 
 
 @pointwise
@@ -204,24 +211,26 @@ def _interpolated(
 
 
 @pointwise
-def _value(need: Needed, p: Point) -> float:
+def _value(need: Needed, p: Point, rate: float) -> float:
     own, forced = need.own_stagger, need.forced_stagger
     whole = _interpolated(need.values, p, own, forced) + _interpolated(need.base, p, own, forced)
-    return need.sign * whole
+    return need.sign * whole + need.lead * rate
 
 
 @cache
-def _gatherer(count: int) -> Callable[[Any, Point], tuple[float, ...]]:
+def _gatherer(count: int) -> Callable[[Any, Point, float], tuple[float, ...]]:
     """Reads the first `count` needed values into a tuple. Their arrays differ in type, so numba
     cannot loop over them."""
     if not count:
-        return pointwise(lambda needs, p: ())
+        return pointwise(lambda needs, p, rate: ())
     last, earlier = count - 1, _gatherer(count - 1)
-    return pointwise(lambda needs, p: earlier(needs, p) + (_value(needs[last], p),))  # noqa: RUF005
+    return pointwise(
+        lambda needs, p, rate: earlier(needs, p, rate) + (_value(needs[last], p, rate),)  # noqa: RUF005
+    )
 
 
-def _make_kernel(function: Callable[..., Any], count: int) -> Callable[..., None]:
-    rate, gather = jit.point_function(function), _gatherer(count)
+def _make_kernel(function: Callable[..., Any], count: int, midpoint: bool) -> Callable[..., None]:
+    forcing, gather = jit.point_function(function), _gatherer(count)
 
     @kernel(reach=ADJACENT)
     def add_forcing(
@@ -235,6 +244,9 @@ def _make_kernel(function: Callable[..., Any], count: int) -> Callable[..., None
                 for n in range(region.width):
                     p = point(j, k, n)
                     x, y, z = at(position.x, p), at(position.y, p), at(position.z, p)
-                    tendency[p] += sign * rate(x, y, z, t, *gather(needs, p))
+                    rate = float(forcing(x, y, z, t, *gather(needs, p, 0.0)))
+                    if midpoint:
+                        rate = float(forcing(x, y, z, t, *gather(needs, p, rate)))
+                    tendency[p] += sign * rate
 
     return add_forcing
