@@ -14,7 +14,7 @@ from pathlib import Path
 
 from arpspy.errors import InputError
 from arpspy.model.extensions import NO_EXTENSIONS, Extensions, make_extensions
-from arpspy.state.user_values import failing_line
+from arpspy.state.user_values import reporting_faults
 
 DECLARATIONS = ("tracers", "forcing", "processes")
 HOOKS = ("initialize", "setup")
@@ -54,13 +54,6 @@ def _execute(path: Path) -> types.ModuleType:
     sys.modules[module.__name__] = module
     if (folder := str(path.absolute().parent)) not in sys.path:
         sys.path.append(folder)
-    try:
+    with reporting_faults():
         exec(compile(source, module.__file__, "exec"), vars(module))
-    except InputError:
-        raise
-    except SyntaxError as error:
-        raise InputError(f"{error.filename}:{error.lineno}: {error.msg}") from None
-    except Exception as error:
-        place = failing_line(error) or path
-        raise InputError(f"{place}: {type(error).__name__}: {error}") from error
     return module

@@ -27,7 +27,7 @@ from arpspy.simulation.schedule import Schedule, make_output_schedules
 from arpspy.simulation.specialisation import worth_specialising
 from arpspy.simulation.threads import choose_threads
 from arpspy.state.process import Process
-from arpspy.state.user_values import Values, calling_line
+from arpspy.state.user_values import Values, calling_line, reporting_faults
 
 if TYPE_CHECKING:
     from arpspy.model.model import Model
@@ -251,13 +251,13 @@ class Simulation:
 
     def _start_extensions(self) -> None:
         """The model is built at once, so that a fault in the user's code shows early."""
-        from arpspy.model.precompile import precompile, require_finite_forcing
+        from arpspy.model.precompile import precompile
 
         precompile(self._model)
-        require_finite_forcing(self._model, with_needs=False)
         extensions = self._case.extensions
         for hook in (*(() if self.origin else extensions.initializers), *extensions.setups):
-            hook(self)
+            with reporting_faults():
+                hook(self)
 
     def _set_up_kernels(self) -> None:
         """Before every step, since another simulation in this process may have had its turn."""
@@ -270,10 +270,10 @@ class Simulation:
         """A step that adapts passes no tick of `pause`."""
         model = self._model
         self._set_up_kernels()
-        if self._case.extensions.forcings and not (self._output or self._closed):
-            from arpspy.model.precompile import require_finite_forcing
+        if self._case.extensions and not (self._output or self._closed):
+            from arpspy.model.precompile import try_on_initial_state
 
-            require_finite_forcing(model, with_needs=True)
+            try_on_initial_state(model)
         with self._writing() as output_manager:
             if self._case.settings.time.adapts:
                 self._adaptive_step.choose_step(

@@ -13,30 +13,19 @@ from arpspy.numerics.stencil import Field, Region
 
 # The parts of a step, by the modules that hold their kernels. The first match counts.
 PARTS = {
-    "small steps": ("acoustic", "gravity_waves", "lids", "radiating_top", "w_damping", "faces"),
-    "advection": (
-        "advection", "wind_advection", "scalar_advection", "transport", "positive", "limiting",
-        "flux_correction",
-    ),
+    "small steps": ("acoustic", "top_bottom", "radiating_top", "w_damping", "faces"),
+    "advection": ("advection",),
     "turbulence": ("turbulence",),
-    "surface": ("land", "fluxes", "surface_wave"),
-    "smoothing and sponge": ("smoothing", "sponge"),
-    "cloud": ("physics",),
-    "sides and halos": (
-        "ring",
-        "wave_exit",
-        "venting",
-        "forcing",
-        "halo",
-        "exchange",
-        "detrend",
-        "program",
-    ),
-    "time stepping": ("stage", "leapfrog"),
-    "other forces": ("dynamics",),
+    "surface": ("surface", "surface_radiation", "surface_wave"),
+    "diffusion and sponge": ("damping",),
+    "cloud": ("microphysics", "cumulus"),
+    "tracers and forcing": ("tracers", "forcing"),
+    "sides and halos": ("boundaries", "halo", "halo_exchange", "program"),
+    "time stepping": ("timestepping",),
+    "other forces": ("dynamics", "state"),
     "budgets": ("budget",),
     "statistics and checks": ("model",),
-}  # fmt: skip
+}
 REST = "Python, numpy, messages and files"
 LOADING_STEPS = 2
 
@@ -103,8 +92,8 @@ class Timings:
 
 
 def _part_of(module: str) -> str:
-    names = module.split(".")
-    found = (part for part, stems in PARTS.items() for name in names if name.startswith(stems))
+    names = module.split(".") if module.startswith("arpspy.") else []
+    found = (part for part, stems in PARTS.items() for name in names if name in stems)
     return next(found, "other kernels")
 
 

@@ -10,11 +10,12 @@ from arpspy.errors import InputError
 from arpspy.grid.grid import face_means, shifted
 from arpspy.numerics.stencil import Field, X, Y, Z
 from arpspy.state.context import Context
-from arpspy.state.field_access import history_field, model_component, tile_values
+from arpspy.state.field_access import history_field, model_component, shape_of, tile_values
 from arpspy.state.fields import FieldSpec, Role
 from arpspy.state.process import Process
 from arpspy.state.state import State
 from arpspy.state.time_levels import TimeLevels
+from arpspy.state.user_values import defining_line, failing_line
 
 BATCH = 1024  # columns at a time, so that their arrays stay in cache
 
@@ -68,23 +69,44 @@ class ColumnProcess(Process):
         context, tile = self.context, self.context.grid.tile
         rates: dict[FieldSpec, Field] = defaultdict(lambda: np.zeros(tile.shape, context.grid.real))
         for columns in self.batches(levels.lagged, levels.time):
-            for name, values in self.compute(columns).items():
-                spec, sign = self._target(name)
+            for spec, values in self._results(columns):
                 prognostic = spec.role is Role.PROGNOSTIC
                 target = rates[spec] if prognostic else context.stored[spec.name]
                 k = () if spec.surface else (tile.z.physical(spec.stagger == Z),)
-                target[columns.j, *k, columns.i] = sign * np.asarray(values)
+                target[columns.j, *k, columns.i] = values
         for spec, rate in rates.items():
             if spec.stagger in (X, Y) and spec.stagger:
                 context.halo.fill(rate)
                 rate = face_means(rate, spec.stagger)
             tendency[spec.name][...] += rate
 
-    def _target(self, name: str) -> tuple[FieldSpec, int]:
-        spec = history_field(self.context, "ptprt" if name == "pt" else name)
+    def _results(self, columns: Columns) -> list[tuple[FieldSpec, Field]]:
+        """Those of `compute`, checked, for the fields as the model holds them."""
+        try:
+            results = self.compute(columns)
+            if not isinstance(results, Mapping):
+                raise InputError(f"expected a dictionary, found {type(results).__name__}")
+            return [self._checked(name, results[name], columns) for name in results]
+        except InputError as error:
+            place = failing_line(error) or defining_line(self.compute)
+            raise InputError(f"{place}: {type(self).__name__}.compute: {error}") from None
+
+    def _checked(self, name: str, values: Field, columns: Columns) -> tuple[FieldSpec, Field]:
+        context, declared = self.context, self.tendencies
+        spec = history_field(context, "ptprt" if name == "pt" else name)
         if spec.role in (Role.DERIVED, Role.FIXED):
-            raise InputError(f"{type(self).__name__} gives '{name}', which no process can change")
-        return model_component(self.context, spec)
+            raise InputError(f"no process can change '{name}'")
+        names = {name, spec.name, spec.history_name, "pt" if spec.name == "theta" else name}
+        if spec.role is Role.PROGNOSTIC and declared and not names & set(declared):
+            raise InputError(f"'{name}' is not among its `tendencies`")
+        levels = () if spec.surface else shape_of(spec, context.settings)[:1]
+        shape, values = (len(columns.j), *levels), np.asarray(values)
+        if values.shape not in (shape, levels, ()):
+            raise InputError(f"{name}: expected the shape {shape}, found {values.shape}")
+        if not np.isfinite(values).all():
+            raise InputError(f"{name}: the values include NaN or infinity at {columns.time:g} s")
+        spec, sign = model_component(context, spec)
+        return spec, sign * values
 
 
 def _centred(context: Context, state: State, name: str) -> Field:

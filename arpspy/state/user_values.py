@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from arpspy.errors import InputError
+from arpspy.errors import ArpspyError, InputError
 from arpspy.numerics.stencil import Field
 from arpspy.state.context import Context
 from arpspy.state.field_access import coordinates_of, dimensions_of, model_component, shape_of
@@ -40,10 +40,26 @@ def defining_line(definition: Any) -> str:
         return calling_line()
 
 
+@contextmanager
+def reporting_faults() -> Iterator[None]:
+    """Turn what a user's code raises into an InputError that names its line."""
+    try:
+        yield
+    except ArpspyError:
+        raise
+    except SyntaxError as error:
+        raise InputError(f"{error.filename}:{error.lineno}: {error.msg}") from None
+    except Exception as error:
+        if not (place := failing_line(error)):
+            raise
+        raise InputError(f"{place}: {type(error).__name__}: {error}") from error
+
+
 def _outside(frames: traceback.StackSummary) -> str:
     libraries = (PACKAGE, *(Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib")))
     for frame in reversed(frames):
-        internal = frame.filename.startswith("<frozen")
+        generated = (frame.filename, frame.name) == ("<string>", "__init__")  # of a dataclass
+        internal = generated or frame.filename.startswith("<frozen")
         if not (internal or any(map(Path(frame.filename).is_relative_to, libraries))):
             return f"{frame.filename}:{frame.lineno}"
     return ""

@@ -55,7 +55,7 @@ def test_a_new_water_species_weighs_on_the_air_and_counts_as_water(channel):
     simulation = channel(**STORM | {"pt0opt": 0}, processes=[Drizzle])
     before = simulation.statistics()
     simulation.set(qd=lambda x, y, z: 2e-3 * (abs(x - 16e3) < 3e3) * (abs(z - 3e3) < 1e3))
-    assert simulation.statistics()["total_water"] > 1.005 * before["total_water"]
+    assert simulation.statistics()["water_mass"] > 1.005 * before["water_mass"]
     simulation.run(until=60)
     assert simulation.field("w")[3, 0, 16] < -0.1
 
@@ -75,7 +75,7 @@ def test_an_interval_sets_how_often_a_scheme_is_computed(channel, scheme):
         times.clear()
         simulation = channel(**keys, **SCHEMES[scheme], processes=[Push])
         simulation.run(until=300)
-        assert times == [0, 100, 200]
+        assert times == [0, 0, 100, 200]  # the first is a trial
         assert simulation.field("u") == pytest.approx(start + 3, rel=1e-4)
 
 

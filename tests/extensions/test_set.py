@@ -92,8 +92,8 @@ def test_the_budgets_count_what_is_set(channel):
     before = simulation.statistics()
     simulation.set(qv=0.9 * simulation.field("qv"))
     after = simulation.statistics()
-    lost = after["total_water"] - before["total_water"]
-    assert lost < -0.09 * before["total_water"]
+    lost = after["water_mass"] - before["water_mass"]
+    assert lost < -0.09 * before["water_mass"]
     assert after["budget_water_imposed"] == pytest.approx(lost, rel=1e-4)
 
 

@@ -108,7 +108,7 @@ def uncompilable(x, y, z, t):
 def test_bad_declarations_name_the_users_line_and_spare_the_old_results(channel, keys, message):
     channel(tstop=8).run()
     before = contents()
-    with pytest.raises(InputError, match=rf"(?s)test_tracers.py:\d+: .*{message}"):
+    with pytest.raises(InputError, match=rf"(?s)(test_tracers|conftest).py:\d+: .*{message}"):
         channel(**keys())
     assert contents() == before
 

@@ -61,6 +61,8 @@ CASES = {
     "cumulus_alone": ROUGH | {"cnvctopt": 1, "mphyopt": 0, "confrq": 18.0, "qpfgfrq": 12.0},
     "tracer": ROUGH | {"ccin": 1, "cpoint": 2, "icc": (10, 11), "jcc": (11, 10), "kcc": (3, 4)}
     | {"ccemit": (1e6, 2e6), "ccend": (100, 100), "wind_ramp": 40.0, "friction_rate": 1e-3},
+    "tracers": ROUGH | {"tracer_names": ("smoke", "radon"), "tracer_initial": (1.0,), "sadvopt": 4}
+    | {"tracer_east": (7e3, 9e3), "tracer_source": (0.0, 0.1), "tracer_lifetime": (0.0, 50.0)},
     "given_fluxes": ROUGH | {"surface_drag": "balanced", "heating_peak": 200.0, "smthflx": 1}
     | {"heating_period": 200.0, "surface_flux_strip": (3000.0, 9200.0)},
     "following_cells": STORM | {"grdtrns": 2, "ternopt": 0, "tceltrk": 12.0, "ptpert0": 20.0}

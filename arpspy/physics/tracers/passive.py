@@ -120,7 +120,7 @@ class PassiveTracer(Process):
 
     @classmethod
     def for_tracer(cls, tracer: Tracer, forced: bool) -> type["PassiveTracer"]:
-        name, description = tracer.name, tracer.description or tracer.name
+        name, description = tracer.name, tracer.description or f"tracer {tracer.name}"
         spec = Scalar(name, tracer.unit, description, tracer=True, positive=bool(tracer.positive))
         inflow = Volume(
             spec.inflow_name, tracer.unit, f"{description} of inflowing air", persistent=True,
