@@ -3,7 +3,7 @@
 The tile's messages are packed, counted and handed back to it, as if it were its own neighbour. To
 the time of its step is added that of a network with the given latency and bandwidth:
 
-    T = T_tile + Σ swaps (α + bytes/β) + reductions × α log₂ P
+    T = T_tile + Σ exchanges (α + bytes/β) + reductions × α log₂ P
 """
 
 import argparse
@@ -25,7 +25,7 @@ TIMED_STEPS = 13  # the first four record their programs
 
 
 class Loopback(Communicator):
-    """One member of a large team, which counts what it would send."""
+    """One rank of a large communicator, which counts what it would send."""
 
     def __init__(self, rank: int, size: int) -> None:
         self.rank, self.size = rank, size
@@ -43,7 +43,7 @@ class Loopback(Communicator):
         sent = {message.outgoing_tag: message.outgoing for message in messages}
 
         def exchange() -> None:
-            self.counts["swaps"] += 1
+            self.counts["exchanges"] += 1
             for message in messages:
                 message.incoming[...] = sent.get(message.incoming_tag, message.outgoing)
                 self.counts.update(messages=1, bytes=message.outgoing.nbytes)
@@ -85,7 +85,7 @@ def main() -> None:
     first_cost = None
     for ranks in options.ranks:
         tile, seconds, counts = step_one_tile(case, ranks)
-        waits = counts["swaps"] + counts["reductions"] * math.log2(ranks)
+        waits = counts["exchanges"] + counts["reductions"] * math.log2(ranks)
         network = waits * latency + counts["bytes"] / bandwidth
         cost = ranks * (seconds + network)
         first_cost = first_cost or cost

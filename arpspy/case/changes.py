@@ -32,7 +32,7 @@ BASE_STATE = "base_state_sha256"
 
 
 def fingerprints(case: Case) -> dict[str, str]:
-    """Of the arrays that were read from files, under their names as attributes."""
+    """Hashes of the arrays that were read from files, under their names as attributes."""
     found = {}
     if case.start_files and (air := case.sounding):
         found[BASE_STATE] = _digest([air.pressure, air.theta, air.vapour, air.u, air.v])

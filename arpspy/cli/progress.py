@@ -1,4 +1,4 @@
-"""How far a run has come: a bar on a terminal, and plain lines in a log."""
+"""Progress of a run: a bar on a terminal, and plain lines in a log."""
 
 import functools
 import sys
@@ -40,14 +40,14 @@ class _Reporter:
 
     def __init__(self, clock: Time, show: Show, pause: float) -> None:
         self._clock, self._show, self._pause = clock, show, pause
-        self._first: int | None = None  # beats done after this job's first step
+        self._first: int | None = None  # ticks done after this job's first step
         self._done = 0
         self._began = self._shown = time.monotonic()
 
     def __call__(self, simulation: Simulation) -> None:
         now, total = time.monotonic(), self._clock.tick_count
         done = self._clock.ticks_in(simulation.time - self._clock.start)
-        if self._first is None:  # its time went on compiling, and says nothing of the pace
+        if self._first is None:  # its time went on compiling, and says nothing of the speed
             self._first, self._done = done, done - 1
             self._began = self._shown = now
         milestone = done * LOG_LINES // total > self._done * LOG_LINES // total

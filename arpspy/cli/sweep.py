@@ -104,7 +104,7 @@ def sweep(
 
 
 def prepare(listing: bool, overwrite: bool, index: int | None, walltime: str | None) -> float:
-    """Check the running options, let notices be heard, and return the seconds allowed."""
+    """Check the running options, attach the log handler, and return the seconds allowed."""
     if listing and (overwrite or index is not None):
         raise click.UsageError("--list runs nothing, so it takes no --index or --overwrite")
 

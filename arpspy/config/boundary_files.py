@@ -1,4 +1,4 @@
-"""The files that force the sides, `exbcname.YYYYMMDD.HHMMSS`, for `lbcopt = 2`."""
+"""The lateral boundary files, `exbcname.YYYYMMDD.HHMMSS`, for `lbcopt = 2`."""
 
 import math
 from datetime import datetime, timedelta

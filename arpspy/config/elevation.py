@@ -1,4 +1,4 @@
-"""The height of the ground, read from a file that lies on the run's own grid."""
+"""Terrain height, read from a file on the run's own grid."""
 
 from dataclasses import dataclass
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""What a user gave, in a file and in overrides: a value and a place for each key."""
+"""The namelist values of a file and its overrides, each with the location that set it."""
 
 import os
 import re

@@ -1,4 +1,4 @@
-"""Notices of what an input asks for and gets another way. A key left out asks for nothing."""
+"""Notices of options that are ignored, overridden or replaced. Only keys that are set get one."""
 
 from arpspy.config.namelist_values import NamelistValues
 from arpspy.config.options.arps_output import BINARY, NETCDF

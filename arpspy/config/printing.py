@@ -1,4 +1,4 @@
-"""Settings and options in words: a namelist, and the phrases of messages and the manual."""
+"""Formats settings as a namelist, and option values for messages and the manual."""
 
 from enum import IntEnum
 from typing import Any

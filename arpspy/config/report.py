@@ -1,4 +1,4 @@
-"""What is wrong with an input and what is worth a notice, gathered to be told all at once."""
+"""Collects an input's errors and notices, so that they are reported together."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field

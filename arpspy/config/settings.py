@@ -90,7 +90,7 @@ class Settings:
 
     @property
     def span(self) -> float:
-        """The longest update in a step. Leapfrog's reaches over two steps."""
+        """The longest integration interval: Δt, or 2Δt under leapfrog."""
         return self.time.longest * (2 if self.time.integrator == Integrator.LEAPFROG else 1)
 
     @property
@@ -118,9 +118,9 @@ class Settings:
 
     @property
     def scalars_step_forward(self) -> bool:
-        """Whether θ, water and TKE go from level n to n + 1 while the wind leaps from n − 1.
+        """Whether θ, water and TKE take forward steps while the wind takes leapfrog steps.
 
-        θ′ on the small step leaps with the wind, and then so must the water that heats it.
+        θ′ on the small step takes leapfrog steps, and then so must the water that heats it.
         """
         return (
             self.advection.scalars == ScalarScheme.FLUX_CORRECTED

@@ -27,7 +27,7 @@ PARTS = {
 def with_soil(
     surface_map: SurfaceMap | None, files: Sequence[ArpsFile], settings: Settings
 ) -> SurfaceMap:
-    """Each variable comes from the first file that has it. Keys stand in for leaves and snow."""
+    """The first file with a variable gives it. Canopy water and snow default to keys."""
     soil_type = surface_properties(settings, surface_map)["soil_type"]
     found = replace(surface_map or SurfaceMap({}, None), soil={}, soil_path=files[0].path)
     files[0].require(*(name for name in NEEDED if not any(name in file for file in files)))

@@ -94,7 +94,7 @@ def ground_of(base: ArpsFile) -> Elevation:
 
 
 def sounding_of(base: ArpsFile, ground: Elevation, settings: Settings) -> Sounding:
-    """The base state of the lowest column, carried on in straight lines to the ground and lid."""
+    """The base state of the lowest column, extrapolated linearly to the ground and lid."""
     j, i = np.add(np.unravel_index(ground.height.argmin(), ground.height.shape), 1).tolist()
 
     def column(name: str, north: int = 0, east: int = 0) -> NDArray[np.float64]:

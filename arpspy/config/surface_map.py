@@ -1,4 +1,4 @@
-"""What the ground is made of in each column: from keys, a file and a straight coast."""
+"""The land-surface properties of each column: from keys, a file and a straight coast."""
 
 from dataclasses import dataclass, field
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Text as people save it: any usual encoding and line ending, and typographic characters."""
+"""Reads text in any usual encoding and line ending, and makes it safe to print."""
 
 import codecs
 import os
@@ -100,7 +100,7 @@ def is_reserved_name(name: str) -> bool:
 
 
 def sanitised(text: str) -> str:
-    """`text` with nothing in it that a terminal would obey."""
+    """`text` without terminal control characters."""
     return CONTROL.sub("?", text)
 
 

@@ -80,7 +80,7 @@ class Buoyancy(Process):
         self._stratification = stratification(context) * slow_theta
 
     def update_density(self, state: State) -> None:
-        """Work out θρ and the dry density, which most of a step goes on to use."""
+        """Diagnose the density potential temperature θρ and the dry density."""
         context = self.context
         if "vapour" in state:
             inputs = DensityInputs(state.theta, state.exner, state.vapour, state.condensate)

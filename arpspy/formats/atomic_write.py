@@ -1,4 +1,4 @@
-"""Files that appear whole or not at all, even if the machine loses power."""
+"""Atomic writes: a file is written under a temporary name, synced and then renamed."""
 
 import errno
 import os
@@ -23,7 +23,7 @@ def temporary_path(path: Path) -> Path:
 
 
 def create_temporary(path: Path) -> None:
-    """Leave a sign that a file is yet to be written. A failure shows when it is."""
+    """Create the temporary file early, to show that a write is pending. Errors come later."""
     with suppress(OSError):
         temporary_path(path).touch()
 
@@ -95,5 +95,5 @@ def _retry_while_open(action: Callable[[], object]) -> None:
 
 
 def drain(pieces: Iterable[object]) -> None:
-    """The part of a rank that does not write: making each piece sends its share to rank 0."""
+    """Exhaust an iterator on a rank that does not write, so that it joins each gather."""
     deque(pieces, maxlen=0)

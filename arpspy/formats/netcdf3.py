@@ -16,7 +16,7 @@ Bytes: TypeAlias = bytes | memoryview
 Values: TypeAlias = ArrayLike | Iterator[ArrayLike]  # whole, or in slabs along the first axis
 
 RECORD_COUNT_OFFSET = 4
-MAX_NARROW_VARIABLE = 2**32 - 4  # bytes, in one record
+MAX_CDF2_VARIABLE_BYTES = 2**32 - 4  # bytes, in one record
 DIMENSIONS, VARIABLES, ATTRIBUTES = 10, 11, 12
 TYPES = {"S1": 2, "i4": 4, "f4": 5, "f8": 6, "u4": 9, "i8": 10}
 
@@ -43,7 +43,7 @@ class Netcdf3Layout:
         wide: bool = False,
     ) -> None:
         self._attributes, self._sizes, self._variables = attributes, sizes, variables
-        self._wide = wide or max(map(self._size, variables)) > MAX_NARROW_VARIABLE
+        self._wide = wide or max(map(self._size, variables)) > MAX_CDF2_VARIABLE_BYTES
 
     def count(self, number: int) -> bytes:
         return number.to_bytes(8 if self._wide else 4, "big")

@@ -1,4 +1,4 @@
-"""Memory for fields, cut from large blocks.
+"""An arena allocator: the fields' arrays are slices of a few large blocks.
 
 numpy asks for huge pages only for arrays of 4 MB and more. A kernel streams through dozens of
 smaller ones at once, and runs a fifth faster when they all lie on such pages.

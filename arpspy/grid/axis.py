@@ -1,4 +1,4 @@
-"""One direction of a tile: which indices are physical, and what lies beyond each end."""
+"""One direction of a tile: its physical indices, and the boundary condition at each end."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

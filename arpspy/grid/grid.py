@@ -69,7 +69,7 @@ class Grid:
         return face_means(self.map_factor, stagger) if on_faces and stagger else self.map_factor
 
     def per_map_area(self, plane: Field) -> Field:
-        """The physical columns of a plane that is per unit of ground, now per unit of the map."""
+        """Convert a plane's physical columns from per unit true area to per unit map area."""
         rows, _, columns = self.tile.physical()
         inside = plane[rows, columns]
         return inside / self.map_factor[rows, 0, columns] ** 2 if self.mapped else inside

@@ -1,4 +1,4 @@
-"""The heights of the levels on flat ground, and how far terrain bends each of them."""
+"""The vertical grid: stretched levels, and the decay of the terrain-following coordinate."""
 
 import math
 

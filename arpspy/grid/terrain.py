@@ -1,4 +1,4 @@
-"""The height of the ground, and its scale on the map."""
+"""Terrain height and map factors."""
 
 import numpy as np
 

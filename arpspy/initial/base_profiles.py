@@ -1,4 +1,4 @@
-"""The undisturbed atmosphere, as functions of height above sea level."""
+"""Base-state profiles of θ, vapour, π and wind, as functions of height above sea level."""
 
 from collections.abc import Callable
 from itertools import pairwise
@@ -80,7 +80,7 @@ def balanced_exner(settings: Settings, density_theta: HeightFunction) -> HeightF
 
 
 def hydrostatic_exner_drop(height: Field, density_theta: Field, axis: int = 0) -> Field:
-    """How far π falls from the first level to each, by cp ⟨θρ⟩ Δπ = −g Δz in every layer."""
+    """The drop in π from the first level to each, by cp ⟨θρ⟩ Δπ = −g Δz in every layer."""
     height, theta = np.moveaxis(height, axis, 0), np.moveaxis(density_theta, axis, 0)
     fall = np.zeros(theta.shape)
     fall[1:] = GRAVITY / CP * np.diff(height, axis=0) / (0.5 * (theta[1:] + theta[:-1]))

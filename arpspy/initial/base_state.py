@@ -1,4 +1,4 @@
-"""The base state: the undisturbed atmosphere, put on the grid in hydrostatic balance."""
+"""The base state: its profiles on the grid, in discrete hydrostatic balance."""
 
 import numpy as np
 

@@ -91,7 +91,7 @@ def has_field(file: ArpsFile, spec: FieldSpec) -> bool:
 def read_field(
     context: Context, file: ArpsFile, base: ArpsFile | None, spec: FieldSpec, target: Field
 ) -> None:
-    """Set the prognostic points of a field as the model holds it. Departures are taken from the
+    """Set the prognostic points of a field as the model holds it. Perturbations are from the
     file's `base`, or else from the model's own."""
     grid, tile = context.grid, context.grid.tile
     name, stagger = spec.name, spec.stagger

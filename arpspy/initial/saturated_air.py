@@ -1,4 +1,4 @@
-"""Air in which vapour and cloud are in equilibrium: of given θe, or of given buoyancy."""
+"""Saturated initial states: θ and vapour for a given θe or a given buoyancy."""
 
 from collections.abc import Callable
 

@@ -13,7 +13,7 @@ from arpspy.state.state import State
 
 
 def set_initial_state(context: Context, state: State, files: StartFiles | None = None) -> None:
-    """A history, or else the base state disturbed. Halos and walls are left to be set.
+    """From a history, or the base state plus perturbations. The caller fills halos and walls.
 
     It changes nothing but `state`, so a run that is under way may ask for its start again.
     """

@@ -1,4 +1,4 @@
-"""Air at rest whose stratification is not that of the base state."""
+"""A hydrostatic initial perturbation, whose stratification differs from the base state's."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""A file that grows by whole records, whatever happens to the disk or the process."""
+"""An append-only file whose records stay complete through a full disk or a killed process."""
 
 import os
 from collections.abc import Iterable
@@ -18,7 +18,7 @@ class Extent(NamedTuple):
 
 class OpenMode(NamedTuple):
     is_root: bool = True  # whether this rank is the one that writes
-    kept: Extent | None = None  # of a file that is carried on; whatever follows is cut off
+    kept: Extent | None = None  # of a resumed file; the rest is truncated
 
 
 NEW = OpenMode()

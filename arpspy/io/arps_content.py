@@ -56,7 +56,7 @@ class ArpsContent:
 
     def _history(self) -> Variables:
         output, asked = self.settings.output, self.settings.arps_output
-        # A departure means nothing without the base wind of its own time.
+        # A perturbation means nothing without the base wind of its own time.
         based = asked.base % 100 == 1 or not (output.totals or self.settings.steady_wind)
         state = self._totals() if output.totals else self._perturbations()
         vapour = dict([state.popitem()])
@@ -131,7 +131,7 @@ class ArpsContent:
         }
 
     def _land(self) -> Variables:
-        """A run without ground has what its keys say."""
+        """A run without a land surface writes the namelist's values."""
         land = self.settings.land
         return {
             "SOILTYP": self._by_type(partial(self._values, "soiltyp", land.soil_type)),

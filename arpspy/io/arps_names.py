@@ -13,7 +13,7 @@ HISTORY = re.compile(
     rf"(?P<run>.+)\.(?P<ending>bin|net)(?P<time>\d{{6,}}|{GRID_BASE}){VERSION}(\.gz)?"
 )
 
-# gzip's mark, and the length of the first binary record of each kind, in either byte order.
+# gzip's magic number, and the length of the first binary record of each kind, in either byte order.
 SIGNATURES = (
     b"\x1f\x8b",
     *(n.to_bytes(4, order) for n in (8, 32, 40) for order in ("big", "little")),

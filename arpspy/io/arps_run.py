@@ -72,7 +72,7 @@ class ArpsFiles:
     """A file that is not the run's own is never replaced: the names get `.01`, as in ARPS."""
 
     def __init__(self, model: Model, manifest: ArpsManifest | None) -> None:
-        """Only the root rank has the listing."""
+        """Only the root rank has the manifest."""
         self._model, self._manifest = model, manifest
         self._settings, self._communicator = model.context.settings, model.context.communicator
         self._content = ArpsContent(self._settings, _ModelFields(model))

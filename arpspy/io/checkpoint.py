@@ -1,4 +1,4 @@
-"""RUN.rstTTTTTT: a model's memory, and how far each of its run's files had come.
+"""RUN.rstTTTTTT: the restart file, with the model's state and the length of each output file.
 
 The arrays cover the whole domain with its halo, so they suit any number of ranks. The file's last
 four bytes, which are the variable `checksum`, hold the CRC-32 of all the others.

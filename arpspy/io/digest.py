@@ -1,4 +1,4 @@
-"""The mark by which arpspy knows that a file is still the one that it saw."""
+"""The SHA-256 digest of a file, which shows whether it has changed."""
 
 import hashlib
 from pathlib import Path

@@ -14,7 +14,7 @@ Plane: TypeAlias = NDArray[Any]
 Levels: TypeAlias = Iterator[Plane]  # (y, x) planes from the lowest up; one for a surface field
 
 STAGGERS = {"u": "x", "ubar": "x", "v": "y", "vbar": "y"}
-ODD_IN_HEIGHT = ("w", "zp")  # these run on in a straight line; the rest repeat
+ODD_IN_HEIGHT = ("w", "zp")  # these are extrapolated linearly; the rest repeat
 
 
 def with_ghost_points(

@@ -44,7 +44,7 @@ class History(RecordFile):
     ) -> None:
         self._context = context
         specs, positions = _written(case.settings, context.fields), coordinates_of(context)
-        if opening.kept:  # a file that is carried on keeps the order of its variables
+        if opening.kept:  # a resumed file keeps the order of its variables
             order = {name: n for n, name in enumerate(record_names(path))}
             specs.sort(key=lambda spec: order.get(spec.history_name, len(order)))
         self._changing = [spec for spec in specs if spec.has_time_axis(case.settings)]

@@ -1,4 +1,4 @@
-"""Keeps a second run away from the files of one that is going on."""
+"""The file lock that keeps two runs from writing the same results."""
 
 import os
 import sys

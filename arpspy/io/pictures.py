@@ -1,4 +1,4 @@
-"""A run's folder of pictures, and the list by which arpspy knows those that it drew there."""
+"""A run's folder of plots, and the manifest of those that arpspy drew there."""
 
 from pathlib import Path
 

@@ -50,7 +50,7 @@ ENERGY = TextLayout(
 
 
 class StatisticsFile(RecordFile):
-    """A file that is carried on keeps its own series, though a later arpspy may have more."""
+    """A resumed file keeps its own series, though a later arpspy may have more."""
 
     def __init__(
         self, path: Path, case: Case, series: Sequence[Series], opening: OpenMode = NEW

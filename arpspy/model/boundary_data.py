@@ -1,4 +1,4 @@
-"""Joins the boundary files, and the run's own first state, into the state outside the domain."""
+"""Lateral boundary data, from the boundary files and the run's initial state."""
 
 from collections.abc import Sequence
 from functools import partial

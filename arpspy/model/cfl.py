@@ -1,4 +1,4 @@
-"""How fast the flow empties a cell, and how fast its eddies mix one: what limits the large step."""
+"""The advective and diffusive CFL rates, which limit the large time step."""
 
 from typing import NamedTuple
 
@@ -85,7 +85,10 @@ def _cfl_rates(
     advection: Field, mixing: Field, wind: Vector, faces: Faces, varies: tuple[Real, Real],
     mass: Coefficient, eddies: EddyDamping | None, cells: Cells, region: Region,
 ) -> None:  # fmt: skip
-    """The largest in each column. In each direction the faster of a cell's two faces counts."""
+    """Each column's maximum of Σ |U|/Δ and of the eddy damping rate, at the cell centres.
+
+    In each direction the faster of a cell's two faces counts.
+    """
     for j in range(region.south, region.north):
         for n in range(region.width):
             c = column(point(j, 0, n))

@@ -43,7 +43,7 @@ def _larger(record: Real, value: Real) -> Real:
 def column_range(
     depth: Field, peak: Field, factor: Coefficient, values: Field, region: Region
 ) -> None:
-    """Raise `peak` to each column's largest product, and `depth` to the negative of its least."""
+    """peak = max(peak, f q) and depth = max(depth, −f q) over each column, with f the factor."""
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
@@ -75,7 +75,7 @@ def column_wind_peaks(
     speed_squared: Field, vorticity: Field, u: Field, v: Field, frame: tuple[Real, Real],
     cells: Cells, region: Region,
 ) -> None:  # fmt: skip
-    """Raise the planes to the ground-relative u² + v² at centres, and ∂v/∂x − ∂u/∂y at corners."""
+    """Column maxima of the ground-relative u² + v² at centres, and ∂v/∂x − ∂u/∂y at corners."""
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):

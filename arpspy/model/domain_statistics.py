@@ -89,7 +89,7 @@ class DomainStatistics:
         return self._total(total, of_map=boussinesq)
 
     def amounts(self, budgets: Iterable[str]) -> dict[str, float]:
-        """What each of some budgets holds."""
+        """The domain integral of each budget's quantity."""
         measures: dict[str, Callable[[], float]] = {
             MASS: lambda: self.masses[0],
             WATER: lambda: self.masses[1],
@@ -194,12 +194,12 @@ class DomainStatistics:
         return total
 
     def accumulated(self, name: str) -> float:
-        """The total of a plane that gathers rain or inflow, or zero if the run lacks it."""
+        """The total of a plane that accumulates rain or inflow, or zero if the run lacks it."""
         stored = self._context.stored
         return self._total(stored[name]) if name in stored else 0.0
 
     def surface_mean(self, name: str) -> float:
-        """The mean of a field of the ground."""
+        """The area mean of a surface field."""
         plane = tile_values(self._context, self._state, self._context.fields[name])
         return self._total(plane) / self._ground_area
 

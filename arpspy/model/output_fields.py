@@ -34,7 +34,7 @@ def field_slabs(context: Context, state: State, spec: FieldSpec) -> Iterator[Fie
 
 
 def ghosted_levels(context: Context, state: State, spec: FieldSpec) -> Iterator[Field]:
-    """A prognostic field or p′, level by level, with the first point of its ring or halo."""
+    """A prognostic field or p′, level by level, with one boundary or ghost cell at each end."""
     tile = context.grid.tile
     held, _ = model_component(context, spec)
     values = tile_values(context, state, held)

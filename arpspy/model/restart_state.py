@@ -1,6 +1,6 @@
-"""All that a model remembers from one step to the next: arrays by name, and a few numbers.
+"""The restart state: the arrays and numbers that persist from one step to the next.
 
-Diagnosed fields are among them. Some are read before they are renewed, as the boundary layer's
+Diagnostic fields are among them. Some are read before they are updated, as the boundary layer's
 depth is, and the others belong in the first history record of a branch.
 """
 
@@ -50,14 +50,14 @@ def restart_numbers(model: Model) -> dict[str, Any]:
 
 
 def clock_start(settings: Settings, earlier: Settings, numbers: Mapping[str, Any]) -> float:
-    """The `tstart` of a model that is to recall these numbers. A new step needs a new clock."""
+    """The `tstart` of a model that is to restore these numbers. A new step needs a new clock."""
     return float(numbers["clock_start" if _same_clock(settings, earlier) else "time"])
 
 
 def restore(
     model: Model, earlier: Settings, arrays: Mapping[str, Any], numbers: Mapping[str, Any]
 ) -> None:
-    """Give a new model the memory of one that had the `earlier` settings.
+    """Give a new model the restart state of one that had the `earlier` settings.
 
     A field that the earlier one lacked keeps the value of a cold start.
     """
@@ -99,7 +99,7 @@ def _restore_clock(model: Model, numbers: Mapping[str, Any]) -> None:
 
 
 def _outdated(spec: FieldSpec, settings: Settings, earlier: Settings) -> bool:
-    """Whether a diagnosed field would keep a value that the new settings never renew."""
+    """Whether a diagnostic field would keep a value that the new settings never update."""
     if spec.role is not Role.DIAGNOSTIC:
         return False
     if spec.surface:

@@ -1,4 +1,4 @@
-"""Notices that a run has gone unstable, and says where."""
+"""Detects numerical instability, and reports where it is."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ class StabilityCheck:
     def __init__(self, context: Context) -> None:
         self._context = context
         self._unstable_rows = np.zeros(context.grid.tile.y.length, dtype=np.bool_)
-        # What has no weight never shows in the wind.
+        # A passive scalar does not act on the wind, so it needs a check of its own.
         self._passive = {
             spec: np.zeros_like(self._unstable_rows)
             for spec in context.fields.prognostic

@@ -32,23 +32,23 @@ class Series(NamedTuple):
 
 # fmt: off
 SERIES = (
-    Series("umin", "m s-1", "least wind in x", lambda s: s.wind.x.minimum),
-    Series("umax", "m s-1", "largest wind in x", lambda s: s.wind.x.maximum),
-    Series("vmin", "m s-1", "least wind in y", lambda s: s.wind.y.minimum),
-    Series("vmax", "m s-1", "largest wind in y", lambda s: s.wind.y.maximum),
-    Series("wmin", "m s-1", "least vertical velocity", lambda s: s.wind.z.minimum),
-    Series("wmax", "m s-1", "largest vertical velocity", lambda s: s.wind.z.maximum),
-    Series("ptmin", "K", "least potential temperature perturbation", lambda s: s.theta.minimum),
-    Series("ptmax", "K", "largest potential temperature perturbation", lambda s: s.theta.maximum),
-    Series("pmin", "Pa", "least pressure perturbation", lambda s: s.pressure.minimum),
-    Series("pmax", "Pa", "largest pressure perturbation", lambda s: s.pressure.maximum),
-    Series("uvmax", "m s-1", "largest ground-relative wind speed below 2 km",
+    Series("umin", "m s-1", "minimum wind in x", lambda s: s.wind.x.minimum),
+    Series("umax", "m s-1", "maximum wind in x", lambda s: s.wind.x.maximum),
+    Series("vmin", "m s-1", "minimum wind in y", lambda s: s.wind.y.minimum),
+    Series("vmax", "m s-1", "maximum wind in y", lambda s: s.wind.y.maximum),
+    Series("wmin", "m s-1", "minimum vertical velocity", lambda s: s.wind.z.minimum),
+    Series("wmax", "m s-1", "maximum vertical velocity", lambda s: s.wind.z.maximum),
+    Series("ptmin", "K", "minimum potential temperature perturbation", lambda s: s.theta.minimum),
+    Series("ptmax", "K", "maximum potential temperature perturbation", lambda s: s.theta.maximum),
+    Series("pmin", "Pa", "minimum pressure perturbation", lambda s: s.pressure.minimum),
+    Series("pmax", "Pa", "maximum pressure perturbation", lambda s: s.pressure.maximum),
+    Series("uvmax", "m s-1", "maximum ground-relative wind speed below 2 km",
            lambda s: s.low_wind.speed),
-    Series("vorlx", "s-1", "largest vertical vorticity below 2 km",
+    Series("vorlx", "s-1", "maximum vertical vorticity below 2 km",
            lambda s: s.low_wind.vorticity),
-    Series("vorux", "s-1", "largest vertical vorticity above 2 km",
+    Series("vorux", "s-1", "maximum vertical vorticity above 2 km",
            lambda s: s.upper_wind.vorticity),
-    Series("refmax", "dBZ", "largest radar reflectivity", lambda s: s.reflectivity),
+    Series("refmax", "dBZ", "maximum radar reflectivity", lambda s: s.reflectivity),
 
     Series("kinetic_energy", "J", "kinetic energy", lambda s: s.kinetic_energy),
     Series("total_energy", "J", "internal, potential and kinetic energy", lambda s: s.total_energy,
@@ -92,7 +92,7 @@ def series_of(context: Context) -> list[Series]:
     for spec in (reported | {s.history_name: s for s in fields.hydrometeors}).values():
         maximum = partial(DomainStatistics.maximum, name=spec.name)
         found.append(
-            Series(f"{spec.history_name}max", spec.unit, f"largest {spec.description}", maximum)
+            Series(f"{spec.history_name}max", spec.unit, f"maximum {spec.description}", maximum)
         )
     for spec in fields:
         if spec.tracer:
@@ -106,8 +106,10 @@ def series_of(context: Context) -> list[Series]:
 def _tracer_series(spec: FieldSpec) -> list[Series]:
     name, label = spec.history_name, spec.description
     return [
-        Series(f"{name}_min", spec.unit, f"least {label}", lambda s: s.range_of(spec.name).minimum),
-        Series(f"{name}_max", spec.unit, f"largest {label}", lambda s: s.maximum(spec.name)),
+        Series(
+            f"{name}_min", spec.unit, f"minimum {label}", lambda s: s.range_of(spec.name).minimum
+        ),
+        Series(f"{name}_max", spec.unit, f"maximum {label}", lambda s: s.maximum(spec.name)),
         Series(
             f"{name}_mass",
             terms.mass_unit(spec),

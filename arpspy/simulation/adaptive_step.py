@@ -1,7 +1,7 @@
 """Chooses each large step of a run with `adaptive_step = 'on'`.
 
-The flow allows a step from a ladder of lengths. That is then shortened, so that equal steps reach
-the next time at which something is due. Both rules keep the step the same for long.
+The CFL limit is rounded down to dtbig × 2^(n/8). That is then shortened, so that equal steps reach
+the next scheduled event. Both rules keep the step the same for long.
 """
 
 import math
@@ -14,8 +14,8 @@ from arpspy.simulation.resume import StartingPoint
 from arpspy.simulation.schedule import Schedule, make_output_schedules
 from arpspy.simulation.stability import step_limits
 
-STEPS_PER_OCTAVE = 8  # for each doubling, so the step grows by at most 9% at a time
-GROWTH_MARGIN = 1.03  # over a rung, before it is climbed
+STEPS_PER_OCTAVE = 8  # so the step grows by at most 9% at a time
+GROWTH_MARGIN = 1.03  # by which the limit must exceed the next longer step
 
 
 class AdaptiveStep:
@@ -44,7 +44,7 @@ class AdaptiveStep:
 
 
 def allowed_step(time: Time, last: float, stable: float) -> float:
-    """Down the ladder as far as need be, or up by one rung."""
+    """The quantised step: shortened as far as stability needs, or lengthened by one increment."""
 
     def quantised(step: float, above: int = 0) -> float:
         number = math.floor(STEPS_PER_OCTAVE * math.log2(step / time.step) + 1.0e-9)

@@ -1,4 +1,4 @@
-"""Ctrl-C, held back until the work in hand is done."""
+"""Defers Ctrl-C to the end of a critical section."""
 
 import signal
 import threading

@@ -1,4 +1,4 @@
-"""The cores and the memory that this process may use, within its control groups' limits."""
+"""The cores and the memory that this process may use, within its cgroup limits."""
 
 import math
 import os

@@ -1,4 +1,4 @@
-"""Writes each of a run's files at its own times. Every rank takes part, and rank 0 writes."""
+"""Writes history, statistics and checkpoints when due. All ranks take part; rank 0 writes."""
 
 import time
 from contextlib import ExitStack, closing

@@ -1,4 +1,4 @@
-"""What can be known of a run before it starts, with nothing compiled and no 3-D array made."""
+"""Checks before a run: stability, memory and disk space, with nothing compiled or allocated."""
 
 import math
 import os

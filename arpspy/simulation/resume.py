@@ -16,7 +16,7 @@ from arpspy.io.checkpoint import Checkpoint, DamagedError, read_checkpoint
 from arpspy.io.paths import BACKUP_SUFFIX, Paths, claim, make_folder, result_paths
 from arpspy.simulation.branch import branch, inheriting, own_after
 
-OTHERWISE = "start again with --overwrite, or choose another folder with -o"
+ADVICE = "start again with --overwrite, or choose another folder with -o"
 
 
 class StartingPoint(NamedTuple):
@@ -94,11 +94,11 @@ def _take_up(case: Case, paths: Paths, thorough: bool = True) -> StartingPoint |
     if results and _ends(results[0].settings, last_time) and not cut_short:
         raise InputError(
             f"{paths.folder}: the run there finished at {last_time:g} s, and has no whole "
-            f"checkpoint to carry on from; {OTHERWISE}"
+            f"checkpoint to carry on from; {ADVICE}"
         )
     output = case.settings.output
     if not results and (output.writes_history or output.statistics_interval > 0):
-        raise InputError(f"{paths.folder}: the files there are not from this case; {OTHERWISE}")
+        raise InputError(f"{paths.folder}: the files there are not from this case; {ADVICE}")
     notice = f"{paths.folder} has results but no whole checkpoint, so the run starts again"
     return StartingPoint(*branch(case), notices=(*notices, notice), replaces=True)
 
@@ -121,7 +121,7 @@ def _read_result(path: Path) -> Result:
             attributes, times = dict(file.__dict__), file["time"][-1:].tolist()
         settings = recorded_settings(attributes["namelist"], path)
     except (OSError, LookupError):
-        raise InputError(f"{path} is damaged, or is not from arpspy; {OTHERWISE}") from None
+        raise InputError(f"{path} is damaged, or is not from arpspy; {ADVICE}") from None
     return Result(settings, attributes, max(times, default=-1.0))
 
 
@@ -141,7 +141,7 @@ def _newest_whole(
         shortfall = f"{lacking} lacks records that were written before {path.name}"
         notices.append(f"{shortfall}, which is passed over")
     if shortfall:
-        raise InputError(f"{shortfall}; put it back, branch with initopt = 2, {OTHERWISE}")
+        raise InputError(f"{shortfall}; put it back, branch with initopt = 2, {ADVICE}")
     return None, tuple(notices), False
 
 
@@ -159,5 +159,5 @@ def _require_same(case: Case, record: Checkpoint | Result, paths: Paths) -> None
         raise InputError(
             *(f"{case.path}: {change}" for change in found),
             f"{paths.folder}: the run there can be resumed only with its own grid, physics and "
-            f"kinds of output; branch with initopt = 2, {OTHERWISE}",
+            f"kinds of output; branch with initopt = 2, {ADVICE}",
         )

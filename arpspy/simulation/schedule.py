@@ -1,4 +1,4 @@
-"""When things happen, in ticks counted from t = 0. With a fixed step, a tick is a step."""
+"""Output schedules, in clock ticks counted from t = 0. With a fixed step, a tick is a step."""
 
 import math
 from dataclasses import dataclass

@@ -1,6 +1,6 @@
-"""The numbers that must stay below one for the time steps to be stable.
+"""Courant (CFL), diffusion and damping numbers, which must stay below one for stability.
 
-Each is the largest frequency or damping rate of a process in the undisturbed air, times its step,
+Each is the largest frequency or damping rate of a process in the base state, times its step,
 over the limit of the scheme that steps it (Durran 2010, Numerical Methods for Fluid Dynamics).
 A storm's own winds come on top, so a run can fail with every number below one.
 """
@@ -60,7 +60,7 @@ class StepLimits(NamedTuple):
 
     courant: float
     oscillation: float  # the frequency of the fastest gravity wave, over the scheme's limit
-    damping: float  # of smoothing, constant viscosity, the sponge, zones and friction together
+    damping: float  # of diffusion, viscosity, Rayleigh damping, relaxation and friction together
     damping_limit: float
 
     def longest(self, advection: float, mixing: float) -> float:
@@ -125,7 +125,7 @@ def step_limits(settings: Settings, sounding: Sounding | None) -> StepLimits:
 
 
 def _largest_map_factor(settings: Settings) -> float:
-    """Cells are smallest on the ground where m is largest, which on every map is at the rim."""
+    """Cells are smallest on the ground where m is largest, which is always at a boundary."""
     if (map_grid := settings.map) is None:
         return 1.0
     domain, shares = settings.domain, np.linspace(0, 1, 33)
@@ -144,7 +144,7 @@ def _require_stable_top(settings: Settings, profiles: BaseProfiles, grid: GridSp
 
 
 def courant_limit(settings: Settings) -> float:
-    """The largest Δt Σ |U|/Δ that the advection of every field can bear."""
+    """The largest Δt Σ |U|/Δ that the advection of every field allows."""
     advection = settings.advection
     staged = settings.time.integrator != Integrator.LEAPFROG
     of_wind = COURANT_LIMITS[advection.of_momentum[0]][staged]

@@ -47,7 +47,7 @@ class StopMonitor:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        """A process that has been told to end must not have its exit code spoilt by an echo."""
+        """A process that has been told to end must not have its exit code changed by a repeat."""
         for number, handler in self._handlers.items():
             ending = self._signal or not self._alone or handler is None
             signal.signal(number, signal.SIG_IGN if ending else handler)

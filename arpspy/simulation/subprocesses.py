@@ -1,4 +1,4 @@
-"""What any command needs that runs models side by side, each in a process of its own."""
+"""Starting and stopping the child processes of sweeps and validation runs."""
 
 import signal
 import subprocess

@@ -1,4 +1,4 @@
-"""What one whole process costs."""
+"""The wall time and peak memory of one process."""
 
 import os
 import subprocess

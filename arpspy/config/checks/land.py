@@ -1,4 +1,4 @@
-"""Checks of the ground's options. Each yields the keys concerned, and what is wrong."""
+"""Checks of the land-surface options. Each yields the keys concerned, and what is wrong."""
 
 from arpspy.config.options.domain import Domain
 from arpspy.config.options.land import (

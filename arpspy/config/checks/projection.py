@@ -54,7 +54,7 @@ def _pole(sign: int) -> Findings:
 
 
 def _extent(settings: Settings, map_grid: MapGrid) -> Findings:
-    """The domain counts with the ring of cells outside it."""
+    """The domain includes its boundary cells."""
     domain, place = settings.domain, settings.projection
     west, east = -domain.dx, domain.length_x + domain.dx
     south, north = -domain.dy, domain.length_y + domain.dy
@@ -84,5 +84,5 @@ def _extent(settings: Settings, map_grid: MapGrid) -> Findings:
 
 
 def _circumference(true_latitude: float) -> float:
-    """Of a Mercator map, with a hair to spare for a channel that goes exactly once round."""
+    """Of a Mercator map, with a small margin for a channel that goes exactly once round."""
     return 2.001 * np.pi * EARTH_RADIUS * np.cos(np.radians(true_latitude))

@@ -1,4 +1,4 @@
-"""Checks of the options of idealised experiments. They yield what those of `checks` do."""
+"""Checks of the idealised set-ups. Each yields the keys concerned, and what is wrong."""
 
 from itertools import pairwise
 

@@ -1,4 +1,4 @@
-"""Options of the six boundaries, and of forcing from outside the domain."""
+"""Options of the six boundaries, and of externally specified lateral boundaries."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -99,7 +99,7 @@ def corrects_mass_flux(settings: Sections) -> bool:
 
 def _side(key: str, name: str) -> Side:
     lacks = {Side.EXTERNAL: Side.OPEN, Side.NESTED: Side.OPEN}
-    return option(key, GROUP, Side.OPEN, f"The {name} side", lacks=lacks)
+    return option(key, GROUP, Side.OPEN, f"Boundary condition at the {name} side", lacks=lacks)
 
 
 @dataclass(frozen=True)
@@ -108,52 +108,69 @@ class Boundaries:
     east: Side = _side("ebc", "east")
     south: Side = _side("sbc", "south")
     north: Side = _side("nbc", "north")
-    top: TopBoundary = option("tbc", GROUP, TopBoundary.RIGID, "The top")
-    bottom: BottomBoundary = option("bbc", GROUP, BottomBoundary.RIGID, "The bottom")
+    top: TopBoundary = option("tbc", GROUP, TopBoundary.RIGID, "Top boundary condition")
+    bottom: BottomBoundary = option("bbc", GROUP, BottomBoundary.RIGID, "Bottom boundary condition")
     top_transform: Transform = option(
-        "fftopt", GROUP, Transform.COSINE, "Modes of a radiating top, unless periodic",
+        "fftopt", GROUP, Transform.COSINE, "Transform at a radiating top, unless periodic",
         when=lambda s: s.boundaries.top == TopBoundary.RADIATING,
     )  # fmt: skip
     open_scheme: OpenScheme = option(
-        "rbcopt", GROUP, OpenScheme.FIXED_SPEED_SMALL_STEP, "Radiation of waves at open sides",
+        "rbcopt", GROUP, OpenScheme.FIXED_SPEED_SMALL_STEP, "Open radiation condition",
         lacks={OpenScheme.FROZEN: OpenScheme.MEAN_ORLANSKI}, when=any_open,
     )  # fmt: skip
     phase_speed: float = option(
-        "c_phase", GROUP, 30.0, "Wave speed, for rbcopt = 1 and 2", unit="m/s", least=0,
+        "c_phase", GROUP, 30.0, "Phase speed, for rbcopt = 1 and 2", unit="m/s", least=0,
         when=any_open,
     )  # fmt: skip
     open_wind: OpenWind = option(
         "open_wind", "arpspy", OpenWind.RADIATED,
-        "The wind through open sides: as rbcopt says, as rbcopt = 1 at the speed of the deepest "
+        "Normal wind at open sides: as rbcopt says, as rbcopt = 1 at the speed of the deepest "
         "hydrostatic wave, or copied from inside",
         when=any_open,
     )  # fmt: skip
     hold_pressure: bool = option(
-        "hold_pressure", "arpspy", True, "Let a mean excess of pressure flow out of open sides",
+        "hold_pressure", "arpspy", True, "Correct the net outflow to hold the mean pressure",
         when=any_open,
     )  # fmt: skip
     inflow_relaxation: float = option(
-        "rlxlbc", GROUP, 0.0, "Pull of inflow to the base state", least=0, most=1, when=any_open
+        "rlxlbc",
+        GROUP,
+        0.0,
+        "Relaxation of inflow to the base state",
+        least=0,
+        most=1,
+        when=any_open,
     )
     open_pressure: OpenPressure = option(
         "rbc_plbc", GROUP, OpenPressure.PROGNOSTIC,
         "Pressure outside open sides; 2 copies it from inside, and adds a relaxation zone",
     )  # fmt: skip
     zone_width: int = option(
-        "ngbrz", "exbcpara", 5, "Cells in the relaxation zone", least=0, when=has_boundary_zone
+        "ngbrz",
+        "exbcpara",
+        5,
+        "Width of the relaxation zone, in cells",
+        least=0,
+        when=has_boundary_zone,
     )
     zone_half_width: float = option(
         "brlxhw",
         "exbcpara",
         2.3,
-        "Cells over which its rate halves",
+        "Half-width of the relaxation rate, in cells",
         above=0,
         when=has_boundary_zone,
     )
     zone_rate: float = option(
-        "cbcdmp", "exbcpara", 1 / 300, "Its peak rate", unit="1/s", least=0, when=has_boundary_zone
+        "cbcdmp",
+        "exbcpara",
+        1 / 300,
+        "Maximum relaxation rate",
+        unit="1/s",
+        least=0,
+        when=has_boundary_zone,
     )
-    detrend_pressure: bool = option("pdetrnd", GROUP, False, "Remove the drift of mean pressure")
+    detrend_pressure: bool = option("pdetrnd", GROUP, False, "Detrend the domain-mean pressure")
 
     @property
     def sides(self) -> tuple[Side, Side, Side, Side]:
@@ -162,17 +179,17 @@ class Boundaries:
 
 @dataclass(frozen=True)
 class ExternalBoundaries:
-    lateral: Lateral = option("lbcopt", GROUP, Lateral.SIDE_BY_SIDE, "What sets the sides")
+    lateral: Lateral = option("lbcopt", GROUP, Lateral.SIDE_BY_SIDE, "Lateral boundary conditions")
     file_prefix: str = option(
-        "exbcname", "exbcpara", "arpsexbc", "Boundary files are this, then .YYYYMMDD.HHMMSS",
+        "exbcname", "exbcpara", "arpsexbc", "Prefix of the boundary files, before .YYYYMMDD.HHMMSS",
         when=lambda s: s.forcing.external,
     )  # fmt: skip
     first_date_text: str = option(
-        "tinitebd", "exbcpara", "1977-05-20.15:00:00", "UTC of one of them",
+        "tinitebd", "exbcpara", "1977-05-20.15:00:00", "UTC of any one boundary file",
         when=lambda s: s.forcing.external,
     )  # fmt: skip
     interval: int = option(
-        "tintvebd", "exbcpara", 10800, "Time between them", unit="s", above=0,
+        "tintvebd", "exbcpara", 10800, "Interval of the boundary files", unit="s", above=0,
         when=lambda s: s.forcing.external,
     )  # fmt: skip
     nudging: int = option("nudgopt", "nudging", 0, "Nudging to an analysis", only=0)

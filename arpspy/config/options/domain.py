@@ -1,4 +1,4 @@
-"""Options that place the grid: its size and spacing, the ground, and the map."""
+"""Options that place the grid: its size and spacing, the terrain, and the projection."""
 
 import math
 from dataclasses import dataclass
@@ -80,7 +80,9 @@ class Domain:
     dx: float = option("dx", "grid", 1000.0, "Spacing in x", unit="m", above=0)
     dy: float = option("dy", "grid", 1000.0, "Spacing in y", unit="m", above=0)
     dz: float = option("dz", "grid", 500.0, "Mean vertical spacing", unit="m", above=0)
-    stretching: Stretching = option("strhopt", "grid", Stretching.UNIFORM, "Spacing of the levels")
+    stretching: Stretching = option(
+        "strhopt", "grid", Stretching.UNIFORM, "Vertical grid stretching"
+    )
     lowest_spacing: float = option(
         "dzmin", "grid", 500.0, "Spacing at the ground; dz on uniform levels", unit="m", above=0
     )
@@ -97,7 +99,9 @@ class Domain:
         "strhtune", "grid", 1.0, "Sharpness of tanh stretching", above=0,
         when=lambda s: s.domain.stretching == Stretching.TANH,
     )  # fmt: skip
-    flat_height: float = option("zflat", "grid", 1.0e5, "Levels are flat from here up", unit="m")
+    flat_height: float = option(
+        "zflat", "grid", 1.0e5, "Height at which the levels become flat", unit="m"
+    )
 
     @property
     def varies_in_x(self) -> bool:
@@ -151,10 +155,10 @@ class Domain:
 
 @dataclass(frozen=True)
 class Terrain:
-    kind: TerrainKind = option("ternopt", "terrain", TerrainKind.FLAT, "The ground")
+    kind: TerrainKind = option("ternopt", "terrain", TerrainKind.FLAT, "Source of the terrain")
     file: str = option("terndta", "terrain", "arpstern.data", "The terrain file, for ternopt = 2")
     variable: str = option(
-        "terrain_variable", "arpspy", "", "The field of heights in terndta, where that is not plain"
+        "terrain_variable", "arpspy", "", "Variable of terndta with the heights, if ambiguous"
     )
     shape: Mountain = option("mntopt", "terrain", Mountain.BELL, "Shape of the hill", when=hilly)
     height: float = option("hmount", "terrain", 0.0, "Height of the peak above zrefsfc", unit="m")
@@ -173,15 +177,22 @@ class Terrain:
         when=hilly,
     )  # fmt: skip
     exponent: float = option(
-        "hill_exponent", "arpspy", 1.0, "That n; 1.5 gives the round hill of linear theory",
+        "hill_exponent", "arpspy", 1.0,
+        "Exponent n of hill_shape = 'agnesi'; 1.5 gives the round hill of linear theory",
         above=0, when=hilly,
     )  # fmt: skip
     ripple_wavelength: float = option(
-        "ripple_wavelength", "arpspy", 4000.0, "That λ", unit="m", above=0, when=hilly
+        "ripple_wavelength",
+        "arpspy",
+        4000.0,
+        "Wavelength λ of hill_shape = 'schaer'",
+        unit="m",
+        above=0,
+        when=hilly,
     )
     scorer_parameter: float = option(
-        "scorer_parameter", "arpspy", 1.0e-3, "N/U of that solution", unit="1/m", above=0,
-        when=hilly,
+        "scorer_parameter", "arpspy", 1.0e-3, "Scorer parameter N/U, for hill_shape = 'long'",
+        unit="1/m", above=0, when=hilly,
     )  # fmt: skip
 
 
@@ -202,22 +213,22 @@ class Projection:
         lacks={Map.LATITUDE_LONGITUDE: Map.MERCATOR, Map.FLAT_EARTH: Map.LAMBERT},
     )  # fmt: skip
     true_latitude: float = option(
-        "trulat1", "projection", 30.0, "Latitude at which the map is true to scale", unit="°N",
+        "trulat1", "projection", 30.0, "True latitude of the projection", unit="°N",
         least=-90, most=90, when=mapped,
     )  # fmt: skip
     second_true_latitude: float = option(
-        "trulat2", "projection", 60.0, "The second one of a Lambert map", unit="°N",
+        "trulat2", "projection", 60.0, "Second true latitude of a Lambert map", unit="°N",
         least=-90, most=90, when=lambda s: abs(s.projection.kind) == Map.LAMBERT,
     )  # fmt: skip
     true_longitude: float = option(
-        "trulon", "projection", -100.0, "The meridian that is parallel to y", unit="°E",
+        "trulon", "projection", -100.0, "True longitude, which is parallel to y", unit="°E",
         least=-360, most=360, when=mapped,
     )  # fmt: skip
     uses_factor: bool = option(
-        "mpfctopt", "projection", True, "Allow for the map factor", when=mapped
+        "mpfctopt", "projection", True, "Include the map factor", when=mapped
     )
     curvature_terms: bool = option(
-        "mptrmopt", "projection", True, "With it, add the map's curvature terms to the wind",
+        "mptrmopt", "projection", True, "Include the curvature terms, with mpfctopt = 1",
         when=mapped,
     )  # fmt: skip
     scale: float = option("sclfct", "projection", 1.0, "Scale of the map", only=1.0)

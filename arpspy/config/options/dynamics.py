@@ -1,4 +1,4 @@
-"""Options of the equations and of how they are stepped."""
+"""Options of the equations, the time integration and the advection."""
 
 import math
 from dataclasses import dataclass
@@ -96,12 +96,14 @@ class Time:
     step: float = option("dtbig", "timestep", 6.0, "The large time step", unit="s", above=0)
     start: float = option("tstart", "timestep", 0.0, "Start, from initime", unit="s", least=0)
     stop: float = option("tstop", "timestep", 3600.0, "End, from initime", unit="s", least=0)
-    integrator: Integrator = option("tintegopt", "numerics", Integrator.LEAPFROG, "Time scheme")
+    integrator: Integrator = option(
+        "tintegopt", "numerics", Integrator.LEAPFROG, "Time integration"
+    )
     asselin_coefficient: float = option(
-        "flteps", "asselin_time_filter", 0.1, "Strength of the leapfrog filter", least=0, most=0.5
+        "flteps", "asselin_time_filter", 0.1, "Asselin filter coefficient", least=0, most=0.5
     )
     adaptive: Switch = option(
-        "adaptive_step", "arpspy", Switch.OFF, "Let Runge-Kutta's large step follow the flow"
+        "adaptive_step", "arpspy", Switch.OFF, "Adaptive large step, for Runge-Kutta"
     )
     target_courant: float = option(
         "target_courant", "arpspy", 0.0,
@@ -113,7 +115,7 @@ class Time:
         least=0, when=adapts,
     )  # fmt: skip
     given_shortest: float = option(
-        "shortest_step", "arpspy", 0.0, "The shortest that the flow may ask for; 0 for dtbig/10",
+        "shortest_step", "arpspy", 0.0, "The shortest adaptive step; 0 for dtbig/10",
         unit="s", least=0, when=adapts,
     )  # fmt: skip
 
@@ -153,7 +155,7 @@ class Time:
 
     @property
     def tick_count(self) -> int:
-        """Beats in the run. Fixed steps end within a hundredth of one of `stop`, or past it."""
+        """Ticks in the run. Fixed steps end within a hundredth of one of `stop`, or past it."""
         if self.adapts:
             return self.ticks_in(self.stop) - self.ticks_in(self.start) or self.ticks_in(self.step)
         return self.step_count
@@ -166,37 +168,42 @@ class Time:
 
 @dataclass(frozen=True)
 class Acoustics:
-    implicit: bool = option("vimplct", "acoustic_wave", True, "Solve w and pressure implicitly")
+    implicit: bool = option("vimplct", "acoustic_wave", True, "Vertically implicit acoustic step")
     implicit_weight: float = option(
-        "tacoef", "acoustic_wave", 0.6, "Weight of the new time level", least=0.5, most=1,
+        "tacoef", "acoustic_wave", 0.6, "Off-centring weight of the new level", least=0.5, most=1,
         when=lambda s: s.acoustics.implicit,
     )  # fmt: skip
     longest_step: float = option(
-        "dtsml", "acoustic_wave", 1.0, "The small step, cut to fit dtbig", unit="s", above=0
+        "dtsml",
+        "acoustic_wave",
+        1.0,
+        "The small (acoustic) step, shortened to divide dtbig",
+        unit="s",
+        above=0,
     )
     theta_on_small_step: bool = option(
-        "ptsmlstp", "acoustic_wave", False, "Step gravity waves with the sound waves"
+        "ptsmlstp", "acoustic_wave", False, "Integrate θ and buoyancy on the small step"
     )
     sound_speed: SoundSpeed = option(
         "csopt", "acoustic_wave", SoundSpeed.TRUE, "Speed of sound", otherwise=SoundSpeed.CONSTANT
     )
     speed_factor: float = option(
-        "csfactr", "acoustic_wave", 0.5, "Factor on the speed, for csopt = 2", above=0,
+        "csfactr", "acoustic_wave", 0.5, "Factor on the sound speed, for csopt = 2", above=0,
         when=lambda s: s.acoustics.sound_speed == SoundSpeed.REDUCED,
     )  # fmt: skip
     constant_speed: float = option(
-        "csound", "acoustic_wave", 150.0, "The speed, for csopt = 3", unit="m/s", above=0,
+        "csound", "acoustic_wave", 150.0, "Sound speed, for csopt = 3", unit="m/s", above=0,
         when=lambda s: s.acoustics.sound_speed == SoundSpeed.CONSTANT,
     )  # fmt: skip
     damping: DivergenceDamping = option(
-        "divdmp", "divergence_damping", DivergenceDamping.ISOTROPIC, "Damping of sound waves"
+        "divdmp", "divergence_damping", DivergenceDamping.ISOTROPIC, "Divergence damping"
     )
     horizontal_damping: float = option(
-        "divdmpndh", "divergence_damping", 0.05, "Its strength; horizontal for divdmp = 2",
+        "divdmpndh", "divergence_damping", 0.05, "Damping coefficient; horizontal for divdmp = 2",
         least=0, when=lambda s: s.acoustics.damping != DivergenceDamping.NONE,
     )  # fmt: skip
     vertical_damping: float = option(
-        "divdmpndv", "divergence_damping", 0.05, "Its vertical strength, for divdmp = 2",
+        "divdmpndv", "divergence_damping", 0.05, "Vertical damping coefficient, for divdmp = 2",
         least=0, when=lambda s: s.acoustics.damping == DivergenceDamping.ANISOTROPIC,
     )  # fmt: skip
 
@@ -207,7 +214,7 @@ class Equations:
     boussinesq: bool = option(
         "bsnesq", "equation_formulation", False, "Boussinesq equations; implied by inibasopt = 6"
     )
-    hydrostatic: bool = option("hydrostatic", "arpspy", False, "Leave out the inertia of w")
+    hydrostatic: bool = option("hydrostatic", "arpspy", False, "Hydrostatic approximation")
     precision: Precision = option(
         "precision", "arpspy", Precision.SINGLE, "Floating-point precision of the fields"
     )
@@ -222,11 +229,11 @@ class AdvectionOptions:
         "sadvopt", "numerics", ScalarScheme.SECOND_ORDER, "Advection of scalars"
     )
     limited_order: LimitedOrder = option(
-        "fctorderopt", "numerics", LimitedOrder.SECOND_ORDER, "The flux that sadvopt 4 and 5 limit",
+        "fctorderopt", "numerics", LimitedOrder.SECOND_ORDER, "High-order flux of sadvopt 4 and 5",
         when=lambda s: s.advection.limited,
     )  # fmt: skip
     advected_theta: AdvectedTheta = option(
-        "fctadvptprt", "numerics", AdvectedTheta.PERTURBATION, "The θ that sadvopt = 4 carries",
+        "fctadvptprt", "numerics", AdvectedTheta.PERTURBATION, "Form of θ for sadvopt = 4",
         when=lambda s: s.advection.scalars == ScalarScheme.FLUX_CORRECTED,
     )  # fmt: skip
     bias: UpwindBias = option(
@@ -278,12 +285,12 @@ class Rotation:
     )  # fmt: skip
     earth_curvature: bool = option(
         "earth_curvature", "coriolis_force", False,
-        "With coriopt = 3 or 4, add the terms in w that the Earth's roundness gives",
+        "With coriopt = 3 or 4, add the Earth's curvature terms in w",
         otherwise=False,
     )  # fmt: skip
     acts_on_total_wind: bool = option(
         "coriotrm", "coriolis_force", False,
-        "Turn the whole ground-relative wind, not its departure from the base state",
+        "Apply Coriolis to the full ground-relative wind, not to its perturbation",
         otherwise=False,
     )  # fmt: skip
 
@@ -298,19 +305,19 @@ class Rotation:
 
 @dataclass(frozen=True)
 class Frame:
-    motion: GridMotion = option("grdtrns", "grdtrans", GridMotion.FIXED, "Motion of the grid")
-    speed_x: float = option("umove", "grdtrans", 0.0, "Its speed in x", unit="m/s")
-    speed_y: float = option("vmove", "grdtrans", 0.0, "Its speed in y", unit="m/s")
+    motion: GridMotion = option("grdtrns", "grdtrans", GridMotion.FIXED, "Domain translation")
+    speed_x: float = option("umove", "grdtrans", 0.0, "Translation speed in x", unit="m/s")
+    speed_y: float = option("vmove", "grdtrans", 0.0, "Translation speed in y", unit="m/s")
     locates_cells: bool = option(
-        "cltkopt", "grdtrans", False, "Record the centre of the cells; implied by grdtrns = 2",
+        "cltkopt", "grdtrans", False, "Track the storm cells' centre; implied by grdtrns = 2",
         otherwise=False,
     )  # fmt: skip
     search_interval: float = option(
-        "tceltrk", "grdtrans", 120.0, "Time between searches for cells", unit="s", above=0,
+        "tceltrk", "grdtrans", 120.0, "Interval of cell tracking", unit="s", above=0,
         when=lambda s: s.frame.tracks_cells,
     )  # fmt: skip
     centring_time: float = option(
-        "tcrestr", "grdtrans", 1800.0, "Time in which grdtrns = 2 centres them", unit="s", above=0,
+        "tcrestr", "grdtrans", 1800.0, "Recentring time, for grdtrns = 2", unit="s", above=0,
         when=lambda s: s.frame.motion == GridMotion.FOLLOW_CELLS,
     )  # fmt: skip
     pattern_depth: float = option(
@@ -318,7 +325,7 @@ class Frame:
         above=0, when=lambda s: s.frame.motion == GridMotion.FOLLOW_UPDRAFTS,
     )  # fmt: skip
     window: float = option(
-        "twindow", "grdtrans", 33333.0, "Time between its changes of speed", unit="s", above=0,
+        "twindow", "grdtrans", 33333.0, "Update interval, for grdtrns = 3", unit="s", above=0,
         when=lambda s: s.frame.motion == GridMotion.FOLLOW_UPDRAFTS,
     )  # fmt: skip
 

@@ -23,47 +23,51 @@ def has_fluxes(settings: Sections) -> bool:
 
 @dataclass(frozen=True)
 class PrescribedFluxOptions:
-    """What stands in for `sfcphy` in idealised runs. `Surface` extends it."""
+    """Prescribed fluxes, which replace `sfcphy` in idealised runs. `Surface` extends it."""
 
     drag: Drag = option(
         "surface_drag", "arpspy", Drag.NONE,
         "ARPI3D's neutral drag; the balanced form leaves the base wind steady",
     )  # fmt: skip
     drag_roughness: float = option(
-        "drag_roughness", "arpspy", 0.1, "Its roughness length", unit="m", above=0,
+        "drag_roughness", "arpspy", 0.1, "Roughness length of surface_drag", unit="m", above=0,
         when=lambda s: s.surface.drag != Drag.NONE,
     )  # fmt: skip
     peak_heating: float = option(
-        "heating_peak", "arpspy", 0.0, "ARPI3D's heating max(Q sin(2πt/T), Q₀), with this Q",
+        "heating_peak", "arpspy", 0.0, "Amplitude Q of ARPI3D's heating max(Q sin(2πt/T), Q₀)",
         unit="W/m²",
     )  # fmt: skip
-    least_heating: float = option("heating_floor", "arpspy", 0.0, "That Q₀", unit="W/m²")
+    least_heating: float = option(
+        "heating_floor", "arpspy", 0.0, "Minimum Q₀ of the heating", unit="W/m²"
+    )
     heating_period: float = option(
-        "heating_period", "arpspy", 86400.0, "That T", unit="s", above=0,
+        "heating_period", "arpspy", 86400.0, "Period T of the heating", unit="s", above=0,
         when=lambda s: s.surface.heats,
     )  # fmt: skip
     heating_form: HeatingForm = option(
         "heating_form", "arpspy", HeatingForm.FLUX,
-        "Whether it is a surface flux, or a source in the lowest layer that makes no TKE",
+        "Heating as a surface flux, or as a source in the lowest layer that makes no TKE",
     )  # fmt: skip
     prescribed_heat_flux: float = option(
-        "surface_heat_flux", "arpspy", 0.0, "A prescribed upward flux w′θ′", unit="K m/s"
+        "surface_heat_flux", "arpspy", 0.0, "Prescribed kinematic heat flux w′θ′", unit="K m/s"
     )
     prescribed_vapour_flux: float = option(
-        "surface_vapour_flux", "arpspy", 0.0, "A prescribed upward flux w′qv′", unit="m/s"
+        "surface_vapour_flux", "arpspy", 0.0, "Prescribed moisture flux w′qv′", unit="m/s"
     )
     friction_velocity: float = option(
-        "friction_velocity", "arpspy", 0.0, "A prescribed u*", unit="m/s", least=0
+        "friction_velocity", "arpspy", 0.0, "Prescribed friction velocity u*", unit="m/s", least=0
     )
     flux_period: float = option(
         "surface_flux_period", "arpspy", 0.0,
-        "Those two fluxes vary as cos(2π(t − t₀)/T), with this T; 0 holds them steady", unit="s",
-        least=0,
+        "Period T of the prescribed heat and moisture fluxes, cos(2π(t − t₀)/T); 0 for steady",
+        unit="s", least=0,
     )  # fmt: skip
-    flux_peak_time: float = option("surface_flux_peak_time", "arpspy", 0.0, "That t₀", unit="s")
+    flux_peak_time: float = option(
+        "surface_flux_peak_time", "arpspy", 0.0, "Time t₀ of their maximum", unit="s"
+    )
     strip: tuple[float, ...] = option(
         "surface_flux_strip", "arpspy", (0.0,),
-        "Two values of x, between which the given heat and vapour are confined", unit="m", size=2,
+        "Two values of x, between which heat and moisture are supplied", unit="m", size=2,
     )  # fmt: skip
 
     @property

@@ -72,7 +72,7 @@ class Output:
         "thisdmp", "history_dump", 3600.0, "Interval of regular history", unit="s", least=0
     )
     history_start: float = option(
-        "tstrtdmp", "history_dump", 0.0, "First regular time", unit="s", least=0
+        "tstrtdmp", "history_dump", 0.0, "Start of regular history", unit="s", least=0
     )
     listed_count: int = option(
         "numhdmp", "history_dump", 1, "Number of listed times", least=0, most=100,
@@ -83,21 +83,21 @@ class Output:
     )
     directory: str = option("dirname", "output", "./", "Folder for the results")
     dynamics: bool = option("varout", "output", True, "Write wind, θ and pressure")
-    water: bool = option("mstout", "output", True, "Write water")
+    water: bool = option("mstout", "output", True, "Write the mixing ratios")
     totals: bool = option("totout", "output", True, "Write full θ and pressure too")
     rain: bool = option("rainout", "output", False, "Write accumulated rain")
-    rain_rate: bool = option("prcout", "output", False, "Write the rate of rain")
+    rain_rate: bool = option("prcout", "output", False, "Write the precipitation rate")
     tke: bool = option("tkeout", "output", False, "Write turbulent kinetic energy")
     viscosity: bool = option("trbout", "output", False, "Write eddy viscosity")
-    soil: bool = option("sfcout", "output", False, "Write the soil's temperature and water")
-    land: bool = option("landout", "output", False, "Write the surface's properties")
-    radiation: bool = option("radout", "output", False, "Write radiation at the ground")
+    soil: bool = option("sfcout", "output", False, "Write soil temperature and moisture")
+    land: bool = option("landout", "output", False, "Write the land-surface properties")
+    radiation: bool = option("radout", "output", False, "Write the surface radiation")
     fluxes: bool = option("flxout", "output", False, "Write the surface fluxes")
     statistics_interval: float = _interval("tmaxmin", 60.0, "RUN.maxmin and RUN.stats.nc")
     energy_interval: float = _interval("tenergy", 360000.0, "RUN.eng")
     restart_interval: float = _interval("trstout", 3600.0, "checkpoints")
     checkpoints_kept: int = option(
-        "checkpoints_kept", "arpspy", 3, "How many of the newest checkpoints stay; 0 for all",
+        "checkpoints_kept", "arpspy", 3, "Number of checkpoints to keep; 0 for all",
         least=0,
     )  # fmt: skip
     budget_steps: int = option(

@@ -1,4 +1,4 @@
-"""Options of the ground: what it is made of, how it starts, and its exchange with the air."""
+"""Options of the land surface: its properties, the soil model and the soil's initial state."""
 
 from dataclasses import dataclass
 from enum import IntEnum, StrEnum
@@ -44,7 +44,7 @@ def has_land_surface(settings: Sections) -> bool:
 
 
 def has_soil(settings: Sections) -> bool:
-    """Whether the ground's temperature and water are predicted."""
+    """Whether soil temperature and moisture are prognostic."""
     return settings.surface.scheme in (3, 4)
 
 
@@ -80,7 +80,7 @@ def _temperature_offset(key: str, what: str) -> float:
 
 
 def _saturation(key: str, what: str) -> float:
-    meaning = f"Water of {what} as a share of saturation, for soilinit = 4"
+    meaning = f"Moisture of {what} as a fraction of saturation, for soilinit = 4"
     return option(key, GROUP, 0.0, meaning, least=0, most=1, when=starts_from_offsets)
 
 
@@ -111,7 +111,7 @@ class Land:
         "veg0",
         GROUP,
         0.0,
-        "Share of the ground under plants",
+        "Vegetation fraction",
         least=0,
         most=1,
         when=has_land_surface,
@@ -120,7 +120,7 @@ class Land:
         "sea_side", "arpspy", Sea.NONE, "The side of a straight coast that is water",
         when=has_land_surface,
     )  # fmt: skip
-    coast: float = option("coast_position", "arpspy", 0.0, "x or y of that coast", unit="m")
+    coast: float = option("coast_position", "arpspy", 0.0, "x or y of the coastline", unit="m")
 
 
 @dataclass(frozen=True)
@@ -147,7 +147,7 @@ class Soil:
         unit="K", size=100,
     )  # fmt: skip
     water_contents: tuple[float, ...] = option(
-        "qsoilint", GROUP, (0.5, 0.5), "Initial water of the top and deep soil, cut to saturation",
+        "qsoilint", GROUP, (0.5, 0.5), "Initial top and deep soil moisture, up to saturation",
         unit="m³/m³", size=100,
     )  # fmt: skip
     skin_offset: float = _temperature_offset("ttprt", "the skin")
@@ -155,7 +155,7 @@ class Soil:
     top_saturation: float = _saturation("wgrat", "the top soil")
     deep_saturation: float = _saturation("w2rat", "the deep soil")
     canopy_water: float = option(
-        "wetcanp0", GROUP, 0.0, "Initial water on leaves, cut to what they hold", unit="m",
+        "wetcanp0", GROUP, 0.0, "Initial canopy water, up to its capacity", unit="m",
         least=0, when=has_soil,
     )  # fmt: skip
     snow_depth: float = option(
@@ -166,7 +166,7 @@ class Soil:
         most=2, lacks={2: 1}, when=has_soil,
     )  # fmt: skip
     seasonal_amplitude: float = option(
-        "tsoil_offset_amplitude", GROUP, 0.0, "Amplitude of that offset", unit="K"
+        "tsoil_offset_amplitude", GROUP, 0.0, "Amplitude of the seasonal offset", unit="K"
     )
     perturbed: int = option("prtsoilflx", GROUP, 0, "Perturb the fluxes", only=0, when=has_soil)
     forced: int = option(

@@ -29,7 +29,7 @@ class Moisture:
         unit="K", least=200, most=400, when=lambda s: s.moisture.well_mixed,
     )  # fmt: skip
     total_water: float = option(
-        "total_water", GROUP, 0.0, "The vapour plus cloud of that base state", unit="kg/kg",
+        "total_water", GROUP, 0.0, "Total water, with equivalent_theta", unit="kg/kg",
         least=0, most=0.05,
     )  # fmt: skip
     bubble_theta: float = option(

@@ -47,7 +47,7 @@ DROPPED = {
     "sflxdis": "tqflxdis spreads surface fluxes",
     "snowcvr0": "snowdpth0 sets the snow",
     "alfcoef": "implicit mixing has the weight 1/2",
-    "fallvalpha": "implicit fallout has the weight 1/2",
-    "fallvbeta": "implicit fallout has the weight 1/2",
+    "fallvalpha": "implicit sedimentation has the weight 1/2",
+    "fallvbeta": "implicit sedimentation has the weight 1/2",
     "cbcmix": "the boundary zone has no extra mixing",
 }

@@ -1,4 +1,4 @@
-"""Options of water, radiation, the surface and tracers."""
+"""Options that select the microphysics, cumulus and surface schemes."""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -10,7 +10,7 @@ from arpspy.config.options.fluxes import PrescribedFluxOptions
 GROUP = "microphysics"
 
 
-class MicrophysicsScheme(IntEnum):
+class MicrophysicsChoice(IntEnum):
     SATURATION_ADJUSTMENT = 0
     KESSLER = 1
     LIN = 2
@@ -48,27 +48,29 @@ def by_spacing(settings: Sections) -> bool:
 
 @dataclass(frozen=True)
 class Microphysics:
-    moist: bool = option("moist", GROUP, False, "Carry water")
-    scheme: MicrophysicsScheme = option(
-        "mphyopt", GROUP, MicrophysicsScheme.SATURATION_ADJUSTMENT, "Cloud scheme", when=is_moist,
-        lacks={s: MicrophysicsScheme.LIN for s in MicrophysicsScheme if s > MicrophysicsScheme.LIN},
+    moist: bool = option("moist", GROUP, False, "Include moisture")
+    scheme: MicrophysicsChoice = option(
+        "mphyopt", GROUP, MicrophysicsChoice.SATURATION_ADJUSTMENT, "Microphysics", when=is_moist,
+        lacks={s: MicrophysicsChoice.LIN for s in MicrophysicsChoice if s > MicrophysicsChoice.LIN},
     )  # fmt: skip
     steps_between_calls: int = option(
-        "nmphystp", GROUP, 1, "Steps between calls of the scheme", only=1, when=raining
+        "nmphystp", GROUP, 1, "Steps between microphysics calls", only=1, when=raining
     )
     implicit_sedimentation: bool = option(
-        "impfallopt", GROUP, False, "Implicit fallout", when=raining
+        "impfallopt", GROUP, False, "Implicit sedimentation", when=raining
     )
     threshold: CondensationThreshold = option(
         "subsatopt",
         GROUP,
         CondensationThreshold.SATURATION,
-        "Humidity at which cloud forms",
+        "Humidity threshold of condensation",
         when=is_moist,
     )
-    fixed_humidity: float = option("rhsat", GROUP, 0.8, "That humidity, for subsatopt = 1")
+    fixed_humidity: float = option(
+        "rhsat", GROUP, 0.8, "Threshold relative humidity, for subsatopt = 1"
+    )
     coarse_humidity: float = option(
-        "rhsatmin", GROUP, 0.8, "That humidity on a coarse grid, for subsatopt = 2", above=0,
+        "rhsatmin", GROUP, 0.8, "Threshold on a coarse grid, for subsatopt = 2", above=0,
         most=1, when=by_spacing,
     )  # fmt: skip
     coarse_spacing: float = option(
@@ -84,12 +86,12 @@ class Microphysics:
 
     @property
     def has_ice(self) -> bool:
-        return self.moist and self.scheme == MicrophysicsScheme.LIN
+        return self.moist and self.scheme == MicrophysicsChoice.LIN
 
     @property
     def rains(self) -> bool:
         """Whether rain water is carried. As in ARPS, cnvctopt = 2 brings Kessler's with it."""
-        chosen = self.scheme != MicrophysicsScheme.SATURATION_ADJUSTMENT
+        chosen = self.scheme != MicrophysicsChoice.SATURATION_ADJUSTMENT
         return self.moist and (chosen or self.cumulus == CumulusScheme.KUO)
 
     @property

@@ -64,14 +64,14 @@ class Profiles:
     frequencies: tuple[float, ...] = _list(
         "buoyancy_frequency", 0.01, "N in each layer, lowest first, for inibasopt = 4", "1/s"
     )
-    layer_tops: tuple[float, ...] = _list("layer_tops", 0.0, "Heights between those layers", "m")
+    layer_tops: tuple[float, ...] = _list("layer_tops", 0.0, "Heights of the layer tops", "m")
     wind_heights: tuple[float, ...] = _list(
         "wind_heights", 0.0,
         "Two or more replace the base wind by one that is linear between them and steady beyond",
         "m",
     )  # fmt: skip
-    wind_u: tuple[float, ...] = _list("wind_u", 0.0, "The wind in x at those heights", "m/s")
-    wind_v: tuple[float, ...] = _list("wind_v", 0.0, "The wind in y at those heights", "m/s")
+    wind_u: tuple[float, ...] = _list("wind_u", 0.0, "u at wind_heights", "m/s")
+    wind_v: tuple[float, ...] = _list("wind_v", 0.0, "v at wind_heights", "m/s")
 
     @property
     def layers(self) -> Layers:
@@ -92,17 +92,19 @@ class InitialPerturbation:
         "Start from the base state, or from other layers of stability in hydrostatic balance",
     )  # fmt: skip
     frequencies: tuple[float, ...] = _list(
-        "initial_frequency", 0.01, "N in each of those layers, lowest first", "1/s"
+        "initial_frequency", 0.01, "N in each layer of initial_air, lowest first", "1/s"
     )
-    layer_tops: tuple[float, ...] = _list("initial_layer_tops", 0.0, "Heights between them", "m")
+    layer_tops: tuple[float, ...] = _list(
+        "initial_layer_tops", 0.0, "Tops of the layers of initial_air", "m"
+    )
     flow: Flow = option("initial_flow", GROUP, Flow.NONE, "A periodic flow added to the base wind")
     flow_speed: float = option(
-        "flow_speed", GROUP, 1.0, "Its amplitude: of w for Beltrami's, of u for the other",
+        "flow_speed", GROUP, 1.0, "Amplitude of initial_flow: w for Beltrami, u for Taylor-Green",
         unit="m/s",
     )  # fmt: skip
-    flow_axes: Axes = option("flow_axes", GROUP, Axes.XYZ, "Where its own x, y and z point")
+    flow_axes: Axes = option("flow_axes", GROUP, Axes.XYZ, "Orientation of initial_flow")
     flow_waves: tuple[float, ...] = option(
-        "flow_waves", GROUP, (1.0, 1.0, 1.0), "Its waves across the domain, along those", size=3
+        "flow_waves", GROUP, (1.0, 1.0, 1.0), "Wavelengths in the domain, along flow_axes", size=3
     )
     pulse: Pulse = option(
         "wave_pulse", GROUP, Pulse.SKAMAROCK_KLEMP,

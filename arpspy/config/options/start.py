@@ -1,4 +1,4 @@
-"""Options of the initial state: the base state and what disturbs it."""
+"""Options of the initial state: the base state and its perturbation."""
 
 import re
 from dataclasses import dataclass
@@ -97,7 +97,9 @@ class Start:
         "rstinf", GROUP, "may20.rst003600", "The checkpoint to branch from, for initopt = 2"
     )
     initial_file: str = option("inifile", GROUP, "may20.bin003600", "The history, for initopt = 3")
-    base_file: str = option("inigbf", GROUP, "may20.bingrdbas", "Its grid-base file")
+    base_file: str = option(
+        "inigbf", GROUP, "may20.bingrdbas", "The grid-base file, for initopt = 3"
+    )
     from_files: bool = option(
         "base_from_inigbf", "arpspy", False,
         "Take the terrain, the map and the base state from inigbf, as a branch of a run with "
@@ -110,22 +112,24 @@ class Start:
     atmosphere: BaseStateKind = option("inibasopt", GROUP, BaseStateKind.SOUNDING, "The base state")
     sounding_file: str = option("sndfile", GROUP, "may20.snd", "The sounding, for inibasopt = 1")
     wind: Wind = option("viniopt", GROUP, Wind.UNIFORM, "Wind without a sounding", when=analytic)
-    wind_u: float = option("ubar0", GROUP, 0.0, "Its speed in x", unit="m/s")
-    wind_v: float = option("vbar0", GROUP, 0.0, "Its speed in y", unit="m/s")
+    wind_u: float = option("ubar0", GROUP, 0.0, "Base-state u, for viniopt", unit="m/s")
+    wind_v: float = option("vbar0", GROUP, 0.0, "Base-state v, for viniopt", unit="m/s")
     shear_depth: float = option(
         "zshear", GROUP, 3000.0, "The wind varies as tanh(z/zshear)", unit="m", above=0,
         when=lambda s: analytic(s) and s.start.wind == Wind.TANH_SHEAR,
     )  # fmt: skip
     ramp_time: float = option(
-        "wind_ramp", "arpspy", 0.0, "The wind rises linearly from rest until this time", unit="s",
+        "wind_ramp", "arpspy", 0.0, "Duration of a linear ramp of the wind from rest", unit="s",
         least=0,
     )  # fmt: skip
     surface_theta: float = _profile("ptground", 300.0, "θ at the ground", "K", least=150)
     tropopause_theta: float = _profile("pttrop", 343.0, "θ at the tropopause", "K", least=150)
     tropopause_temperature: float = _profile("ttrop", 213.0, "T at the tropopause", "K", least=100)
     tropopause_height: float = _profile("htrop", 12000.0, "height of the tropopause", "m", above=0)
-    vapour_cap: float = _profile("qvmixed", 0.015, "most vapour", "kg/kg", least=0, most=0.1)
-    humidity_cap: float = _profile("rhmixed", 0.95, "most relative humidity", least=0, most=1)
+    vapour_cap: float = _profile(
+        "qvmixed", 0.015, "maximum mixing ratio", "kg/kg", least=0, most=0.1
+    )
+    humidity_cap: float = _profile("rhmixed", 0.95, "maximum relative humidity", least=0, most=1)
     mixed_layer_top: float = _profile("mixtop", 1200.0, "top of the mixed layer", "m")
     perturbation: Perturbation = option(
         "pt0opt", GROUP, Perturbation.BUBBLE, "Initial perturbation of θ"

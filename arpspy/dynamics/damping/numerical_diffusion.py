@@ -68,12 +68,24 @@ def _rate_option(key: str, default: float, meaning: str, when: Condition) -> flo
 class DiffusionOptions(Options):
     section = "smoothing"
 
-    second_order: bool = option("cmix2nd", "computational_mixing", True, "Second-order smoothing")
-    second_horizontal: float = _rate_option("cfcm2h", 0.0, "Its horizontal rate", _second_order)
-    second_vertical: float = _rate_option("cfcm2v", 1.0e-3, "Its vertical rate", _second_order)
-    fourth_order: bool = option("cmix4th", "computational_mixing", True, "Fourth-order smoothing")
-    fourth_horizontal: float = _rate_option("cfcm4h", 1.0e-3, "Its horizontal rate", _fourth_order)
-    fourth_vertical: float = _rate_option("cfcm4v", 0.0, "Its vertical rate", _fourth_order)
+    second_order: bool = option(
+        "cmix2nd", "computational_mixing", True, "Second-order numerical diffusion"
+    )
+    second_horizontal: float = _rate_option(
+        "cfcm2h", 0.0, "Horizontal second-order rate", _second_order
+    )
+    second_vertical: float = _rate_option(
+        "cfcm2v", 1.0e-3, "Vertical second-order rate", _second_order
+    )
+    fourth_order: bool = option(
+        "cmix4th", "computational_mixing", True, "Fourth-order numerical diffusion"
+    )
+    fourth_horizontal: float = _rate_option(
+        "cfcm4h", 1.0e-3, "Horizontal fourth-order rate", _fourth_order
+    )
+    fourth_vertical: float = _rate_option(
+        "cfcm4v", 0.0, "Vertical fourth-order rate", _fourth_order
+    )
     scalar_factor: float = option(
         "scmixfctr", "computational_mixing", 1.0, "Factor on all four rates for scalars", least=0
     )

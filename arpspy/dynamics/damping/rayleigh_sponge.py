@@ -33,7 +33,7 @@ class SpongeOptions(Options):
     section = "sponge"
 
     target: SpongeTarget = option(
-        "raydmp", "rayleigh_damping", SpongeTarget.NONE, "What the Rayleigh layer damps towards",
+        "raydmp", "rayleigh_damping", SpongeTarget.NONE, "Reference state of Rayleigh damping",
     )  # fmt: skip
     rayleigh_rate: float = option(
         "cfrdmp", "rayleigh_damping", 1 / 300, "Rate at the lid", unit="1/s", least=0,

@@ -1,4 +1,4 @@
-"""Each member's input: checked, spelt out in full, and reduced to what makes it that run."""
+"""Each member's input: its checks, its full namelist, and the values that identify the run."""
 
 import logging
 from collections.abc import Callable, Mapping, Sequence

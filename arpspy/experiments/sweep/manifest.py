@@ -1,4 +1,4 @@
-"""The folder of a sweep: whose each member's folder is, and how far its run has come.
+"""The manifest of a sweep: which member owns each folder, and the status of its run.
 
 Each member's folder has a record. The tasks of a job array change the records, and rewrite the
 summary from all of them, only while they hold the lock on the whole folder.
@@ -77,7 +77,7 @@ class SweepManifest:
         return True
 
     def record_outcome(self, each: MemberInput, status: Status, cause: str = "") -> None:
-        """Note how a member's process ended, and let go of the member."""
+        """Record how a member's process ended, and release its lock."""
         with self._locked():
             try:
                 self._write(each, status, cause)
@@ -208,7 +208,7 @@ def _read(folder: Path) -> MemberRecord | None:
 
 
 def _replace(path: Path, text: str) -> None:
-    """The draft has a name of its own, so that the file is whole even where locks do not work."""
+    """A unique temporary name keeps the write atomic even where locks do not work."""
     temporary = path.with_name(f".{uuid.uuid4().hex}")
     write_atomically(temporary, [text.encode(errors="replace")])
     try:

@@ -65,7 +65,7 @@ def run_sweep(
     """Run what is missing of all the members, or of one, and return a row for each of them all.
 
     A member is the input at `path` with the `shared` overrides and then its own, and runs in
-    `folder / name`. `watch` hears when one starts and ends. A signal, or the end of `walltime`
+    `folder / name`. `watch` is called when one starts and ends. A signal, or the end of `walltime`
     seconds, leaves members stopped or waiting; only bad input and a full disk raise.
     """
     if index is not None and not 0 <= index < len(members):

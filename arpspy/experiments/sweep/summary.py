@@ -1,4 +1,4 @@
-"""The table of a sweep: each member's values, its status and a few figures from its statistics."""
+"""The table of a sweep: each member's values, its status and a few summary metrics."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -55,7 +55,7 @@ METRICS: dict[str, Callable[[Any], Any]] = {
 
 
 def read_metrics(statistics: Path) -> dict[str, float]:
-    """The finite figures of a run so far. A run without statistics has none."""
+    """The finite metrics of a run so far. A run without statistics has none."""
     try:
         with netCDF4.Dataset(statistics) as file:
             file.set_auto_mask(False)

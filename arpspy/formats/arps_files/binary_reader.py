@@ -154,7 +154,7 @@ def _labelled(kind: Kind, header: Header, records: Records) -> Starts:
             raise InputError(f"is damaged: it has {name} too often")
         size = WORD * math.prod(layout.stored_shape(name, lengths)[by_type:])
         starts[name].append(records.skip(size, name))
-    if "nstyp" not in header:  # a file of departures does not say
+    if "nstyp" not in header:  # a file of perturbations does not say
         header["nstyp"] = max(1, len(starts.get("SOILTYP", ())), len(starts.get("TSOIL", ())) - 1)
     names = [name for name in CONTENTS[kind] if name in starts or name in flagged(kind, header)]
     expected = [name for name, _ in layout.data_records(kind, names, _lengths(header))]

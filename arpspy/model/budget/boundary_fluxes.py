@@ -1,4 +1,4 @@
-"""What the wind carries through the physical edges of the domain.
+"""Advective fluxes of mass, water, energy and tracers through the domain's boundaries.
 
 Each flux is the normal wind times the mean of the two cells that share the face, as advection has
 it at an open side. Sound makes the net flow uneven, so it is added up in every step, or in every
@@ -153,7 +153,7 @@ def _add_tracer_inflow(
     edge: OpenEdge,
     region: Region,
 ) -> None:
-    """Likewise for φ = c."""
+    """Add Δt U A ½ [(ρc) inside + (ρc) outside] to a tracer's plane, in the edge's cells."""
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             for n in range(region.width):
@@ -174,7 +174,7 @@ def _advected_amounts(
     edge: OpenEdge,
     p: Point,
 ) -> tuple[Real, Real, Real, Real]:
-    """The dry air, water, kinetic and total energy that a wind brings from one cell."""
+    """The dry mass, water, kinetic and total energy advected from one cell."""
     volume = speed * (edge.per_metre * thickness(contents.cells, p) + edge.per_face)
     squares = _squares(wind.x, p, X) + _squares(wind.y, p, Y) + _squares(wind.z, p, Z)
     dry_air = volume * at(contents.density, p)

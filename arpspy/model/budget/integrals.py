@@ -1,4 +1,4 @@
-"""What a small change of the fields does to each column's mass, water, energy and tracers.
+"""Column integrals of the mass, water, energy and tracer budgets, linearised in a tendency.
 
 With ρ the dry density, qt all water and m the base state's dry mass, the amounts in a cell are
 
@@ -212,7 +212,7 @@ def _heating(
 def _compression(
     planes: Planes, exner: Coefficient, contents: CellContents, region: Region
 ) -> None:
-    """δM = M (cv/R) δπ/π, and the new air brings the water and the heat content of the old."""
+    """δM = M (cv/R) δπ/π, with δW = qt δM and δE = (cp θm π + (1 + qt) g z) δM."""
     moisture, energy, mass = planes
     for j in range(region.south, region.north):
         moisture[j] = energy[j] = mass[j] = 0.0
@@ -251,7 +251,7 @@ def _mass_change(mass: Real, exner: Coefficient | None, contents: CellContents, 
 def _clipping(
     made: Field, water: tuple[Field, ...], contents: CellContents, region: Region
 ) -> None:
-    """The water that it takes to raise every negative value to zero."""
+    """δW = Σ M max(−q, 0), the water that clipping negative mixing ratios adds."""
     for j in range(region.south, region.north):
         made[j] = 0.0
         for k in range(region.bottom, region.top):

@@ -1,4 +1,4 @@
-"""Probes, which stand between the calls of a stage and take a budget integral in sampled steps."""
+"""Probes: budget integrals of the tendency before and after each process, in sampled steps."""
 
 from collections.abc import Callable
 from typing import NamedTuple

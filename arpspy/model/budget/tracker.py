@@ -1,4 +1,4 @@
-"""Adds up the terms of a run's budgets.
+"""Accumulates the terms of a run's budgets.
 
 Pielke (Mesoscale Meteorological Modeling, section 12.5.2) asks that a budget's terms be worked out
 as the model works out its own. So no term is derived again here: probes read the tendencies before

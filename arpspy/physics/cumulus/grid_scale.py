@@ -89,8 +89,10 @@ def _condense_and_precipitate(
                 p = point(j, k, n)
                 pressure, exner, full_theta = air_at(ambient, at(theta, p), p)
                 t, depth = full_theta * exner, thickness(cells, p)
-                qs = humidity * _saturation(pressure, t)
-                excess = (at(vapour, p) - qs) / (ONE + like(t, 1.346946e7) * qs / (t * t))
+                saturated = humidity * _saturation(pressure, t)
+                excess = (at(vapour, p) - saturated) / (
+                    ONE + like(t, 1.346946e7) * saturated / (t * t)
+                )
                 above = rain_flux[p[0], p[2]]
                 source = max(at(density, p) * depth * excess * inverse_duration, -above)
                 rain_flux[p[0], p[2]] = above + source

@@ -42,7 +42,7 @@ class KuoOptions(Options):
         above=0, when=has_cumulus,
     )  # fmt: skip
     least_ascent: float = option(
-        "wcldbs", "microphysics", 0.005, "Ascent at cloud base that sets off convection", unit="m/s"
+        "wcldbs", "microphysics", 0.005, "Cloud-base w that triggers convection", unit="m/s"
     )
     downdrafts: bool = option(
         "idownd", "microphysics", True, "Convective downdrafts", when=has_cumulus

@@ -18,7 +18,7 @@ from arpspy.state.time_levels import TimeLevels
 class FrictionOptions(Options):
     rate: float = option(
         "friction_rate", "arpspy", 0.0,
-        "Linear friction on the wind's departure from the base state", unit="1/s", least=0,
+        "Rayleigh friction on the perturbation wind", unit="1/s", least=0,
     )  # fmt: skip
 
 

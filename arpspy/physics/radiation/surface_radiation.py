@@ -51,7 +51,7 @@ class RadiationOptions(Options):
 
     scheme: RadiationScheme = option(
         "radopt", "radiation", RadiationScheme.NONE,
-        "Radiation; a predicted soil always has that of the surface",
+        "Radiation; a prognostic soil always has surface radiation",
         lacks={s: RadiationScheme.SURFACE for s in RadiationScheme if s > RadiationScheme.SURFACE},
     )  # fmt: skip
     interval: float = option(
@@ -60,7 +60,7 @@ class RadiationOptions(Options):
     shadows: int = option("radshade", "radiation", 0, "Shadows of terrain", only=0, when=has_soil)
     sunshine: Sunshine = option(
         "sunshine", "arpspy", Sunshine.SLOPING,
-        "Whether the sun falls on each slope, or everywhere as on level ground", when=has_soil,
+        "Effect of the terrain's slope on solar radiation", when=has_soil,
     )  # fmt: skip
 
 

@@ -42,7 +42,7 @@ class ExchangeOptions(Options):
     section = "exchange"
 
     tells_water: bool = option(
-        "landwtr", "surface_physics", True, "Give water constant coefficients of its own"
+        "landwtr", "surface_physics", True, "Separate constant coefficients over water"
     )
     fixed_over_water: bool = option(
         "cdhwtropt", "surface_physics", False, "Take 0.77 cdhwtr over water for sfcphy 2 and 4"

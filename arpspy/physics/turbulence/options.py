@@ -42,7 +42,7 @@ class TurbulenceOptions(Options):
         "tmixopt", "turbulence", Closure.SMAGORINSKY, "Closure", lacks={Closure.YSU: Closure.TKE}
     )
     isotropic: bool = option(
-        "trbisotp", "turbulence", True, "One mixing length in all directions", when=turbulent
+        "trbisotp", "turbulence", True, "Isotropic mixing length", when=turbulent
     )
     tke_scheme: TkeScheme = option(
         "tkeopt", "turbulence", TkeScheme.MOENG_WYNGAARD, "Length scale and dissipation of TKE",
@@ -50,10 +50,10 @@ class TurbulenceOptions(Options):
     )  # fmt: skip
     tke_model: TkeModel = option(
         "tke_model", "arpspy", TkeModel.ARPS,
-        "Whose dissipation, and for tkeopt = 3 whose convective length",
+        "Form of the dissipation, and for tkeopt = 3 of the convective length",
     )  # fmt: skip
     vertical_only: bool = option(
-        "tmixvert", "turbulence", True, "Keep only the vertical terms", when=turbulent
+        "tmixvert", "turbulence", True, "Vertical mixing only", when=turbulent
     )
     implicit: bool = option(
         "trbvimp", "turbulence", False, "Implicit vertical mixing", when=turbulent
@@ -66,7 +66,7 @@ class TurbulenceOptions(Options):
         "prantl", "turbulence", 1.0, "Turbulent Prandtl number", above=0, when=turbulent
     )
     viscosity_limit: float = option(
-        "kmlimit", "turbulence", 0.5, "Most viscosity, as a share of what is stable", least=0,
+        "kmlimit", "turbulence", 0.5, "Cap on K, as a fraction of the stable limit", least=0,
         when=turbulent,
     )  # fmt: skip
 
@@ -99,7 +99,7 @@ class BoundaryLayerOptions(Options):
         "pbldopt", GROUP, Depth.NONE, "Depth of the boundary layer", when=has_fluxes
     )
     given_depth: float = option(
-        "pbldpth0", GROUP, 1400.0, "That depth, for pbldopt = 1", unit="m", least=0,
+        "pbldpth0", GROUP, 1400.0, "Boundary-layer depth, for pbldopt = 1", unit="m", least=0,
         when=lambda s: has_fluxes(s) and s.of(BoundaryLayerOptions).depth == Depth.GIVEN,
     )  # fmt: skip
     length_share: float = option(
@@ -111,7 +111,7 @@ class BoundaryLayerOptions(Options):
         when=has_fluxes,
     )  # fmt: skip
     spreading_depth: float = option(
-        "dtqflxdis", GROUP, 200.0, "How far, for tqflxdis = 1", unit="m", above=0,
+        "dtqflxdis", GROUP, 200.0, "Distribution depth, for tqflxdis = 1", unit="m", above=0,
         when=lambda s: has_fluxes(s)
         and s.of(BoundaryLayerOptions).spreading == Spreading.GIVEN_DEPTH,
     )  # fmt: skip
@@ -119,6 +119,6 @@ class BoundaryLayerOptions(Options):
         "smthflx", GROUP, False, "Smooth the surface fluxes", when=has_fluxes
     )
     smoothing_passes: int = option(
-        "numsmth", GROUP, 1, "Passes of that 1-2-1 filter", least=0, most=1000,
+        "numsmth", GROUP, 1, "Passes of the 1-2-1 filter on the fluxes", least=0, most=1000,
         when=lambda s: has_fluxes(s) and s.of(BoundaryLayerOptions).smooth_fluxes,
     )  # fmt: skip
