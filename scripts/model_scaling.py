@@ -53,8 +53,10 @@ class Loopback(Communicator):
 
 def step_one_tile(case: Case, ranks: int) -> tuple[str, float, Counter[str]]:
     """The size of a tile in the middle of the domain, and the time and counts of its step."""
-    layout = choose_decomposition(case.settings, ranks)
-    communicator = Loopback(layout.neighbour(0, layout.along // 2, layout.across // 2), ranks)
+    decomposition = choose_decomposition(case.settings, ranks)
+    communicator = Loopback(
+        decomposition.neighbour(0, decomposition.along // 2, decomposition.across // 2), ranks
+    )
     model = Model(case.settings, case.sounding, case.elevation, case.surface_map, communicator)
     seconds = []
     for _ in range(TIMED_STEPS):

@@ -9,7 +9,7 @@ import xarray as xr
 from arpspy.analysis import nonhydrostatic
 from arpspy.analysis.interpolation import Array, derivative
 from arpspy.analysis.record import HistoryRecord
-from arpspy.analysis.species import CLOUD_WATER, RAIN_WATER, hydrometeors
+from arpspy.analysis.species import hydrometeors, liquid_names
 from arpspy.thermodynamics import moist_air
 
 BALANCE = ("pprt", "ptprt", "pbar", "ptbar", "rhobar")
@@ -97,8 +97,8 @@ def _condensate(_: HistoryRecord, *mixing_ratios: Array) -> Array:
     return np.sum(mixing_ratios, axis=0)
 
 
-def _reflectivity(_: HistoryRecord, density: Array, rain: Array) -> Array:
-    return moist_air.reflectivity(density, rain)
+def _reflectivity(_: HistoryRecord, density: Array, *rain: Array) -> Array:
+    return moist_air.reflectivity(density, np.sum(rain, axis=0))
 
 
 DERIVED = {
@@ -120,8 +120,8 @@ DERIVED = {
     ),
     "vorticity": Derived("vertical vorticity", "s-1", ("u", "v"), _vorticity),
     "divergence": Derived("horizontal divergence", "s-1", ("u", "v"), _divergence),
-    "condensate": Derived("total condensate", "kg kg-1", (CLOUD_WATER,), _condensate),
-    "reflectivity": Derived("radar reflectivity", "dBZ", ("rhobar", RAIN_WATER), _reflectivity),
+    "condensate": Derived("total condensate", "kg kg-1", (), _condensate),
+    "reflectivity": Derived("radar reflectivity", "dBZ", ("rhobar",), _reflectivity),
     "pprt_nonhydrostatic": Derived(
         "nonhydrostatic pressure residual", "Pa", BALANCE, nonhydrostatic.residual
     ),
@@ -141,12 +141,15 @@ DERIVED = {
 
 
 def inputs_of(history: xr.Dataset, name: str) -> tuple[str, ...]:
-    """The fields from which one is derived. For condensate, these are the history's hydrometeors.
+    """The fields from which one is derived. Hydrometeors are found by their attributes.
 
-    Ice alone is not enough: with mstout = 0 it is written, and the liquid water is not.
+    Ice alone gives no condensate: with mstout = 0 it is written, and the liquid water is not.
     """
     if name == "condensate":
         species = hydrometeors(history)
         if not all(each.frozen for each in species):
             return tuple(each.name for each in species)
+        return liquid_names(history, precipitating=False)
+    if name == "reflectivity":
+        return *DERIVED[name].needs, *liquid_names(history, precipitating=True)
     return DERIVED[name].needs

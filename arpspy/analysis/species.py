@@ -4,14 +4,14 @@ A variable says what it is by its attributes: `hydrometeor` ("liquid" or "ice") 
 `precipitating`, or `tracer`. In files without these, ARPS's usual names tell.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import xarray as xr
 
-from arpspy.physics.microphysics.species import CLOUD, HYDROMETEORS, RAIN
+from arpspy.physics.microphysics.species import HYDROMETEORS
 from arpspy.state.fields import Water
 
-CLOUD_WATER, RAIN_WATER = CLOUD.history_name, RAIN.history_name
 ARPS_TRACER = "cc"
 
 
@@ -45,6 +45,15 @@ def hydrometeors(history: xr.Dataset) -> list[HydrometeorField]:
     """The built-in ones first, so that a sum does not depend on the order in the file."""
     names = dict.fromkeys([*BUILT_IN, *map(str, history.data_vars)])
     return [found for name in names if (found := hydrometeor(history, name))]
+
+
+def liquid_names(history: xr.Dataset, precipitating: bool) -> tuple[str, ...]:
+    """Of the cloud or the rain. If the history has none, the usual name, for a message to give."""
+
+    def chosen(species: Iterable[HydrometeorField]) -> tuple[str, ...]:
+        return tuple(s.name for s in species if not s.frozen and s.precipitating == precipitating)
+
+    return chosen(hydrometeors(history)) or chosen(BUILT_IN.values())
 
 
 def has_precipitation(history: xr.Dataset) -> bool:

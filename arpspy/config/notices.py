@@ -50,7 +50,7 @@ def _arps_files(settings: Settings) -> Findings:
     asked, output = settings.arps_output, settings.output
     if asked.compressed and not output.writes_arps_history:
         yield "filcmprs", "history is not compressed, but for the files of hdmpfmt = 1 and 7"
-    if asked.marked and not output.writes_arps_history:
+    if asked.ready_files and not output.writes_arps_history:
         yield "readyfl", "no marker is written; history can be read during a run"
     for key, code in asked.dumps.items():
         if key == "soildmp" and not has_land_surface(settings):

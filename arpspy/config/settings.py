@@ -44,7 +44,7 @@ class Settings:
     projection: Projection = field(default_factory=Projection)
     start: Start = field(default_factory=Start)
     profiles: Profiles = field(default_factory=Profiles)
-    departure: InitialPerturbation = field(default_factory=InitialPerturbation)
+    initial: InitialPerturbation = field(default_factory=InitialPerturbation)
     time: Time = field(default_factory=Time)
     acoustics: Acoustics = field(default_factory=Acoustics)
     equations: Equations = field(default_factory=Equations)

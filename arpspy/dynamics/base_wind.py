@@ -40,13 +40,15 @@ class BaseWind:
             base -= grid.real(speed_change)
             for level in levels:
                 level[name][...] += grid.broadcast(base)
-        for wind, speed in zip(context.ground_wind, grid.tile.turn(*velocity), strict=True):
+        for wind, speed in zip(
+            context.ground_wind, grid.tile.rotate_vector(*velocity), strict=True
+        ):
             wind[...] = -speed
 
     def _target(self, time: float) -> tuple[float, float, float]:
         """The fraction of the full wind, and the change of the grid's velocity in x and y."""
         context, ramp_time = self._context, self._context.settings.start.ramp_time
         speed_changes = context.frame.velocity - context.settings.frame.velocity
-        return time / ramp_time if time < ramp_time else 1.0, *context.grid.tile.turn(
+        return time / ramp_time if time < ramp_time else 1.0, *context.grid.tile.rotate_vector(
             *speed_changes
         )

@@ -83,7 +83,7 @@ class FPlaneCoriolis(Process):
         settings, grid = context.settings, context.grid
         latitude, twice_rate = math.radians(settings.projection.latitude), 2 * EARTH_ROTATION_RATE
         complete = settings.rotation.complete
-        horizontal = grid.tile.turn(0.0, twice_rate * math.cos(latitude) * complete)
+        horizontal = grid.tile.rotate_vector(0.0, twice_rate * math.cos(latitude) * complete)
         self._two_omega = Vector(*map(grid.real, (*horizontal, twice_rate * math.sin(latitude))))
         self._reference, self._region = _reference_wind(context), grid.tile.region
 
@@ -108,10 +108,10 @@ class LocalCoriolis(Process):
         super().__init__(context)
         settings, grid, tile = context.settings, context.grid, context.grid.tile
         *two_omega, upward = map(tile.spread, _two_omega(settings))
-        along, across = tile.turn(*map(tile.spread, _factor_gradient(settings)))
+        along, across = tile.rotate_vector(*map(tile.spread, _factor_gradient(settings)))
         curvature = settings.rotation.local * settings.rotation.earth_curvature / EARTH_RADIUS
         self._earth = LocalRotation(
-            Vector(*map(grid.plane, (*tile.turn(*two_omega), upward))),
+            Vector(*map(grid.plane, (*tile.rotate_vector(*two_omega), upward))),
             grid.plane(along),
             grid.plane(across),
             grid.real(curvature),

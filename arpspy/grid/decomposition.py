@@ -48,15 +48,15 @@ def choose_decomposition(settings: Settings, ranks: int) -> Decomposition:
         raise InputError(_too_many(settings, whole, ranks))
     asked = settings.parallel.ranks_x, settings.parallel.ranks_y
     allowed = [
-        layout
-        for layout in fitting
+        decomposition
+        for decomposition in fitting
         if all(
             requested <= 1 or requested == n
-            for requested, n in zip(asked, layout.counts, strict=True)
+            for requested, n in zip(asked, decomposition.counts, strict=True)
         )
     ]
     if not allowed:
-        choices = ", ".join("{} x {}".format(*layout.counts) for layout in fitting)
+        choices = ", ".join("{} x {}".format(*decomposition.counts) for decomposition in fitting)
         raise InputError(
             f"nproc_x = {asked[0]} and nproc_y = {asked[1]} do not suit {ranks} processes on this "
             f"grid, which can be divided {choices}; set both to 1 to leave the choice to arpspy"
@@ -74,8 +74,8 @@ def _fitting(whole: Tile, ranks: int) -> list[Decomposition]:
     return [Decomposition(whole, n, ranks // n) for n in counts if ranks // n <= across]
 
 
-def _cost(layout: Decomposition) -> int:
-    largest = layout.tile(0)
+def _cost(decomposition: Decomposition) -> int:
+    largest = decomposition.tile(0)
     return (largest.x.cells + ROW_OVERHEAD) * (largest.y.cells + COLUMN_OVERHEAD)
 
 

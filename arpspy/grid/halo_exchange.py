@@ -22,11 +22,11 @@ class SharedEdge(NamedTuple):
 
 
 class HaloExchange:
-    def __init__(self, layout: Decomposition, communicator: Communicator) -> None:
-        self._layout, self._communicator, self._tile = (
-            layout,
+    def __init__(self, decomposition: Decomposition, communicator: Communicator) -> None:
+        self._decomposition, self._communicator, self._tile = (
+            decomposition,
             communicator,
-            layout.tile(communicator.rank),
+            decomposition.tile(communicator.rank),
         )
         self._routes: dict[tuple[object, ...], tuple[list[SharedEdge], Callable[[], None]]] = {}
 
@@ -65,7 +65,7 @@ class HaloExchange:
             for edge, face, sign in self._tile.axis(direction).ends:
                 if edge is Edge.NEIGHBOUR:
                     along, across = sign * (direction == X), sign * (direction == Y)
-                    rank = self._layout.neighbour(self._communicator.rank, along, across)
+                    rank = self._decomposition.neighbour(self._communicator.rank, along, across)
                     buffers = np.zeros((2, len(fields), *shapes[direction]), fields[0].dtype)
                     # Between two periodic tiles, only the tag tells the two messages apart.
                     tag_offset = along + 2 * across

@@ -87,7 +87,7 @@ class Tile:
         x, y, z = (self.axis(d).prognostic(stagger == d) for d in (X, Y, Z))
         return y, z, x
 
-    def turn(self, eastward: Any, northward: Any) -> tuple[Any, Any]:
+    def rotate_vector(self, eastward: Any, northward: Any) -> tuple[Any, Any]:
         """The model's components of a horizontal vector."""
         return (northward, -eastward) if self.rotated else (eastward, northward)
 

@@ -22,7 +22,7 @@ class AnalyticFlow(NamedTuple):
 
 def add_flow(context: Context, state: State) -> None:
     """Add the flow of `initial_flow` to the wind and to π′, on a 3-D grid over flat ground."""
-    grid, domain, options = context.grid, context.settings.domain, context.settings.departure
+    grid, domain, options = context.grid, context.settings.domain, context.settings.initial
     lengths = {"x": domain.length_x, "y": domain.length_y, "z": domain.depth}
     axes, speed = options.flow_axes, options.flow_speed
     wavenumbers = [

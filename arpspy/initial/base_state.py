@@ -93,7 +93,7 @@ def _saturate(
 
 def _wind(profiles: BaseProfiles, grid: Grid, stagger: Direction) -> tuple[Field, Field]:
     height = physical_heights(grid, stagger)
-    return grid.tile.turn(profiles.u(height), profiles.v(height))
+    return grid.tile.rotate_vector(profiles.u(height), profiles.v(height))
 
 
 def _periodic_theta_offset(profiles: BaseProfiles, grid: Grid) -> Field:

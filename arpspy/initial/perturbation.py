@@ -66,7 +66,7 @@ def _shape(context: Context, bubble: Bubble) -> Field:
 
 def _pulse(context: Context, distance: Field) -> Field:
     """θ′ of Skamarock and Klemp (1994), or of Baldauf and Brdar (2013), at a squared distance."""
-    if context.settings.departure.pulse == Pulse.SKAMAROCK_KLEMP:
+    if context.settings.initial.pulse == Pulse.SKAMAROCK_KLEMP:
         return 1 / (1 + distance)
     pressure, exner = map(context.grid.broadcast, (context.base.pressure, context.base.exner))
     return np.exp(-distance) * np.sqrt(REFERENCE_PRESSURE / pressure) / exner

@@ -30,9 +30,9 @@ def set_initial_state(context: Context, state: State, files: StartFiles | None =
     state.theta[prognostic] = theta_perturbation(context)[prognostic]
     if reference := context.settings.moisture.bubble_theta:
         set_buoyancy(context, state, state.theta / reference)
-    departure = context.settings.departure
-    state.w[...] += departure.w
-    if departure.air == InitialStratification.LAYERED:
+    initial = context.settings.initial
+    state.w[...] += initial.w
+    if initial.air == InitialStratification.LAYERED:
         add_stratification(context, state)
-    if departure.flow != Flow.NONE:
+    if initial.flow != Flow.NONE:
         add_flow(context, state)

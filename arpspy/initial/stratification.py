@@ -22,7 +22,7 @@ def add_stratification(context: Context, state: State) -> None:
     """
     settings, grid = context.settings, context.grid
     base, height = make_base_profiles(settings, None), physical_heights(grid)
-    theta_at = layered_theta(settings.departure.layers, base.theta(np.zeros(1)).item())
+    theta_at = layered_theta(settings.initial.layers, base.theta(np.zeros(1)).item())
     theta, base_theta, lowest = theta_at(height), base.theta(height), height[:, :1]
     exner = balanced_exner(settings, theta_at)(lowest) - hydrostatic_exner_drop(
         height, theta, axis=1

@@ -117,7 +117,11 @@ class ArpsFiles:
             remove([manifest.temporary])
         manifest.commit(temporary, name, due.series, version, self._model.time)
         marker = plain + names.READY
-        if of_history and asked.marked == 1 and not os.path.lexists(temporary.with_name(marker)):
+        if (
+            of_history
+            and asked.ready_files == 1
+            and not os.path.lexists(temporary.with_name(marker))
+        ):
             write_atomically(manifest.temporary, [os.fsencode(name), b"\n"])
             manifest.commit(manifest.temporary, marker, due.series, version, self._model.time)
 

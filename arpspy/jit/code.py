@@ -11,7 +11,7 @@ from llvmlite import binding
 from arpspy.errors import ArpspyError
 from arpspy.jit import backend, cache
 from arpspy.jit.arguments import INTEGER, PackedArguments
-from arpspy.jit.sources import Snapshot, Source
+from arpspy.jit.sources import Source, SourceReader
 
 ENTRY = ctypes.CFUNCTYPE(None, ctypes.c_char_p, *[ctypes.c_int64] * 3)
 REGION_WORDS = 6
@@ -39,7 +39,7 @@ class Launch(NamedTuple):
 
 _loaded: dict[object, Code] = {}
 _by_name: dict[str, Code] = {}  # a symbol may be loaded only once
-_snapshot = Snapshot()
+_snapshot = SourceReader()
 _loading = threading.RLock()
 
 exceptions: list[str] = []  # the kernels that have raised one, which cannot pass through their code
@@ -55,7 +55,7 @@ def source_of(function: Callable[..., None]) -> Source:
 def forget_sources() -> None:
     global _snapshot
     with _loading:
-        _snapshot = Snapshot()
+        _snapshot = SourceReader()
 
 
 def code_for(

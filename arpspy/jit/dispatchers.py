@@ -12,14 +12,14 @@ import numpy as np
 from numba import extending
 
 from arpspy.jit import mode
-from arpspy.jit.helpers import Role
+from arpspy.jit.helpers import FunctionKind
 from arpspy.jit.sources import UNBOUND, FrozenModule, Source
 
 
 class Dispatchers:
     """One for each distinct snapshot, so that a helper is compiled once for all its callers."""
 
-    def __init__(self, options: Callable[[Role], dict[str, Any]]) -> None:
+    def __init__(self, options: Callable[[FunctionKind], dict[str, Any]]) -> None:
         self._options = options
         self._made: dict[object, Any] = {}
         self._settings: object = None
@@ -37,7 +37,9 @@ class Dispatchers:
     def _make(self, source: Source, python: bool) -> Any:
         """`python` says that the caller is run by the interpreter, as an intrinsic is."""
         role = source.role
-        python = role in (Role.OVERLOAD, Role.INTRINSIC) or (python and role == Role.PLAIN)
+        python = role in (FunctionKind.OVERLOAD, FunctionKind.INTRINSIC) or (
+            python and role == FunctionKind.PLAIN
+        )
         # numba tells classes apart by identity, and its messages give files and lines.
         places = [(s.code.co_filename, s.code.co_firstlineno, *s.classes) for s in source.reachable]
         key = source.digest, python, self._settings, *places
@@ -73,9 +75,9 @@ class Dispatchers:
 
     def _decorate(self, source: Source, function: Any, python: bool) -> Any:
         options = self._options(source.role)
-        if source.role == Role.INTRINSIC:
+        if source.role == FunctionKind.INTRINSIC:
             return extending.intrinsic(function)
-        if source.role == Role.OVERLOAD:
+        if source.role == FunctionKind.OVERLOAD:
 
             def name(*arguments: Any) -> None: ...
 

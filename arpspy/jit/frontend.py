@@ -20,7 +20,7 @@ from numba.np.arrayobj import populate_array
 from arpspy.jit.arguments import ADDRESS, ArrayKind, Kind, PackedArguments, TupleKind
 from arpspy.jit.backend import BODY, ON_EXCEPTION, POINTER, WORD_TYPE, body_type, keep_only
 from arpspy.jit.dispatchers import Dispatchers
-from arpspy.jit.helpers import Role
+from arpspy.jit.helpers import FunctionKind
 from arpspy.jit.sources import Source
 
 # Arithmetic is strict IEEE, with no fast-math flag: results then do not depend on the vector
@@ -75,8 +75,8 @@ def _compile(source: Source, signature: tuple[Any, ...]) -> Any:
     return dispatcher.overloads[signature]
 
 
-def _options(role: Role, runtime: bool) -> dict[str, Any]:
-    pipeline = _NoAlias if role == Role.NO_ALIAS else _Unoptimised
+def _options(role: FunctionKind, runtime: bool) -> dict[str, Any]:
+    pipeline = _NoAlias if role == FunctionKind.NO_ALIAS else _Unoptimised
     return FLAGS | {"_nrt": runtime, "pipeline_class": pipeline}
 
 

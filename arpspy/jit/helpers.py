@@ -11,7 +11,7 @@ from arpspy.jit.arguments import pack
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-class Role(enum.StrEnum):
+class FunctionKind(enum.StrEnum):
     """How a function is given to numba."""
 
     INLINED = enum.auto()
@@ -22,7 +22,7 @@ class Role(enum.StrEnum):
 
 
 class Helper:
-    def __init__(self, function: Callable[..., Any], role: Role) -> None:
+    def __init__(self, function: Callable[..., Any], role: FunctionKind) -> None:
         functools.update_wrapper(self, function)
         self.function, self.role = function, role
 
@@ -32,7 +32,7 @@ class Helper:
 
 def pointwise(function: Function) -> Function:
     """A function that is inlined into kernels."""
-    return function if mode.INTERPRETED else cast(Function, Helper(function, Role.INLINED))
+    return function if mode.INTERPRETED else cast(Function, Helper(function, FunctionKind.INLINED))
 
 
 def rowwise(function: Function) -> Function:
@@ -40,13 +40,13 @@ def rowwise(function: Function) -> Function:
 
     So an array may be given twice, to write one of its levels and to read another.
     """
-    return function if mode.INTERPRETED else cast(Function, Helper(function, Role.NO_ALIAS))
+    return function if mode.INTERPRETED else cast(Function, Helper(function, FunctionKind.NO_ALIAS))
 
 
 def by_type(choose: Callable[..., Callable[..., Any]]) -> Callable[..., Any]:
     """A helper whose body is whatever `choose` returns for the numba types of its arguments."""
     if not mode.INTERPRETED:
-        return Helper(choose, Role.OVERLOAD)
+        return Helper(choose, FunctionKind.OVERLOAD)
     bodies: dict[object, Callable[..., Any]] = {}
 
     @functools.wraps(choose)
@@ -65,4 +65,4 @@ def intrinsic(python: Callable[..., Any]) -> Callable[[Callable[..., Any]], Call
 
     `python` gives the same result in the interpreter.
     """
-    return lambda define: python if mode.INTERPRETED else Helper(define, Role.INTRINSIC)
+    return lambda define: python if mode.INTERPRETED else Helper(define, FunctionKind.INTRINSIC)

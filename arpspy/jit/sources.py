@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 
 from arpspy.jit.bytecode import digest, summarise
-from arpspy.jit.helpers import Helper, Role
+from arpspy.jit.helpers import FunctionKind, Helper
 
 # What these hold is fixed by the versions in the key.
 LIBRARIES = frozenset(
@@ -40,14 +40,14 @@ class FrozenHelper(Helper):
     """A helper that keeps the values that its globals had when it was made."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function, Role.INLINED)
-        self.source = Snapshot().of(function)
+        super().__init__(function, FunctionKind.INLINED)
+        self.source = SourceReader().of(function)
 
 
 class Source:
     """One function. Within its values, a `Source` stands for each function that it refers to."""
 
-    def __init__(self, function: Any, role: Role, options: dict[str, Any]) -> None:
+    def __init__(self, function: Any, role: FunctionKind, options: dict[str, Any]) -> None:
         self.code, self.name, self.role = function.__code__, function.__name__, role
         self.options = options  # of a user's own `numba.njit`
         self.globals: dict[str, Any] = {}
@@ -82,7 +82,7 @@ class Source:
     @functools.cached_property
     def recursive(self) -> bool:
         """Whether a compiled function may call itself. An overload is unrolled instead."""
-        compiled = (source for source in self.reachable if source.role != Role.OVERLOAD)
+        compiled = (source for source in self.reachable if source.role != FunctionKind.OVERLOAD)
         return any(source in callee.reachable for source in compiled for callee in source.callees)
 
     @functools.cached_property
@@ -94,20 +94,20 @@ class Source:
         return digest(self.description, self.hashable or uuid.uuid4())
 
 
-class Snapshot:
+class SourceReader:
     """Reads each function once, when it is first asked for."""
 
     def __init__(self) -> None:
-        self._sources: dict[tuple[int, Role], tuple[Source, object]] = {}
+        self._sources: dict[tuple[int, FunctionKind], tuple[Source, object]] = {}
         self._unread: list[tuple[Source, Any]] = []
 
     def of(self, function: Callable[..., Any]) -> Source:
-        source = self.source(function, Role.INLINED)
+        source = self.source(function, FunctionKind.INLINED)
         while self._unread:
             _Reader(self, *self._unread.pop()).read()
         return source
 
-    def source(self, value: Any, role: Role) -> Source:
+    def source(self, value: Any, role: FunctionKind) -> Source:
         if (id(value), role) not in self._sources:
             function, options = value, dict[str, Any]()
             if isinstance(value, functools.partial):
@@ -123,7 +123,7 @@ class Snapshot:
 class _Reader:
     """Copies a function's values into its `Source`, and describes each."""
 
-    def __init__(self, snapshot: Snapshot, source: Source, function: Any) -> None:
+    def __init__(self, snapshot: SourceReader, source: Source, function: Any) -> None:
         self._snapshot, self._source, self._function = snapshot, source, function
         self._summary = summarise(source.code)
         self._modules: dict[int, FrozenModule] = {}
@@ -183,7 +183,7 @@ class _Reader:
         elif name := _library_name(value):
             self._note("library", name)
         elif kind in (FunctionType, functools.partial) or is_dispatcher(value):
-            return self._calls(self._snapshot.source(value, Role.PLAIN))
+            return self._calls(self._snapshot.source(value, FunctionKind.PLAIN))
         else:
             self._source.hashable = False
         return value

@@ -262,7 +262,7 @@ class DomainStatistics:
             return WindPeaks(0.0, 0.0)
         grid, state = self._grid, self._state
         speed_squared, vorticity = self._planes(-np.inf, grid.real)
-        along, across = self._tile.turn(*self.frame.velocity)
+        along, across = self._tile.rotate_vector(*self.frame.velocity)
         column_reductions.column_wind_peaks(
             speed_squared, vorticity, state.u, state.v, (grid.real(along), grid.real(across)),
             grid.cells[None], self._tile.region._replace(bottom=bottom, top=top),

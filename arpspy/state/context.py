@@ -91,7 +91,7 @@ class Context:
     @cached_property
     def ground_wind(self) -> tuple[Coefficient, Coefficient]:
         """The u and v of air that is at rest on the ground. `BaseWind` keeps them up to date."""
-        u, v = self.grid.tile.turn(*-self.frame.velocity)
+        u, v = self.grid.tile.rotate_vector(*-self.frame.velocity)
         return self.grid.coefficient(u), self.grid.coefficient(v)
 
     @cached_property

@@ -65,3 +65,17 @@ def test_own_species_are_scored_whatever_their_case(tmp_path):
     table.write_text("x (km),y (km),time (s),qg\n3,3,0,3\n")
     with pytest.raises(InputError, match="g/kg"):
         arpspy.score(path, table)
+
+
+def test_reflectivity_comes_from_all_the_liquid_that_falls(tmp_path):
+    own = {"drizzle": {"hydrometeor": "liquid", "precipitating": np.int32(1)}}
+    split = write_history(tmp_path / "a.nc", attributes=own, drizzle=1e-3, qr=2e-3)
+    whole = write_history(tmp_path / "b.nc", qr=3e-3)
+    with (
+        arpspy.open_history(split, "reflectivity") as one,
+        arpspy.open_history(whole, "reflectivity") as two,
+    ):
+        assert two["reflectivity"].min() > 0
+        np.testing.assert_allclose(one["reflectivity"], two["reflectivity"], rtol=1e-6)
+    with pytest.raises(InputError, match="reflectivity needs qr"):
+        arpspy.open_history(write_history(tmp_path / "c.nc", qc=1e-3), "reflectivity")

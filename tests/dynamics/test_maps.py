@@ -34,7 +34,7 @@ def zonal_drift(keys):
     chart, theta = settings.map, model.context.base.theta.mean()
 
     def wind(x, y):
-        return tile.turn(*chart.to_grid(SPEED * np.cos(latitude(x, y)), 0.0, x, y))
+        return tile.rotate_vector(*chart.to_grid(SPEED * np.cos(latitude(x, y)), 0.0, x, y))
 
     def latitude(x, y):
         return np.radians(chart.lat_lon(x, y)[0])

@@ -40,4 +40,4 @@ def test_a_yz_run_lies_along_the_models_x():
     _, y = grid.positions(X)
     assert_array_equal(y.ravel()[grid.tile.x.physical(faces=True)], np.arange(0, 3001, 500))
     assert grid.relief[0, 0, grid.tile.x.first + 2] == 800
-    assert grid.tile.turn(1, 2) == (2, -1)
+    assert grid.tile.rotate_vector(1, 2) == (2, -1)

@@ -66,7 +66,7 @@ def test_vorticity_of_a_uniform_shear(runmod, spin):
     grid = context.grid
     x, y = grid.positions()
     strength = np.where(grid.height() < 2000, 1.0, 2.0)
-    state.u[...], state.v[...] = grid.tile.turn(-3e-3 * y * strength, 2e-3 * x * strength)
+    state.u[...], state.v[...] = grid.tile.rotate_vector(-3e-3 * y * strength, 2e-3 * x * strength)
     found = measure(context, state)
     assert (found["vorlx"], found["vorux"]) == pytest.approx((spin, 2 * spin), rel=1e-5)
 

@@ -19,11 +19,11 @@ from arpspy.analysis.skill.observations import (
 from arpspy.analysis.skill.quality_control import convert
 from arpspy.analysis.skill.stations import sole_time
 from arpspy.analysis.snapshot import Snapshot, require
-from arpspy.analysis.species import RAIN_WATER
+from arpspy.analysis.species import liquid_names
 from arpspy.errors import InputError
 from arpspy.numerics.projection import GRID_MAPPING
 
-USUAL_FIELDS = ("u", "v", "w", "ptprt", RAIN_WATER, "rain")
+USUAL_FIELDS = ("u", "v", "w", "ptprt")  # and the rain, in the air and on the ground
 AXES = {
     "x": "x x_stag easting projection_x_coordinate",
     "y": "y y_stag northing projection_y_coordinate",
@@ -40,7 +40,8 @@ CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
 def read_run(other: xr.Dataset, history: xr.Dataset, options: ReadOptions) -> Observations:
     """Every cell centre of the other run, or the level surface at the chosen height."""
     require_same_grid(history, other)
-    usual = [name for name in USUAL_FIELDS if name in history and name in other]
+    candidates = *USUAL_FIELDS, *liquid_names(history, precipitating=True), "rain"
+    usual = [name for name in candidates if name in history and name in other]
     sources = {field: options.fields.get(field) or field for field in options.fields or usual}
     require(other, sources.values())
     if not options.events_only and any(field != source for field, source in sources.items()):

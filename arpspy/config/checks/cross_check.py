@@ -119,7 +119,7 @@ def _boundaries(settings: Settings) -> Findings:
 
 def _fluxes(settings: Settings) -> Findings:
     surface, wraps = settings.surface, settings.boundaries.bottom == BottomBoundary.PERIODIC
-    if surface.given and surface.scheme:
+    if surface.prescribed and surface.scheme:
         yield "sfcphy", "must be 0 where &arpspy gives the drag, the heating or a surface flux"
     if surface.drag != Drag.NONE and surface.friction_velocity:
         yield "friction_velocity surface_drag", "must be 0 where surface_drag sets the stress"

@@ -21,7 +21,7 @@ HIGHEST_FREQUENCY = 0.2  # 1/s; θ then grows by 40 % in 100 m
 def check_setups(settings: Settings) -> Findings:
     yield from _stratification(settings)
     yield from _wind(settings.profiles)
-    yield from _departure(settings)
+    yield from _initial_perturbation(settings)
     yield from _initial_air(settings)
     yield from _flow(settings)
 
@@ -62,45 +62,45 @@ def _wind(profiles: Profiles) -> Findings:
             yield f"{key} wind_heights", f"has {len(speeds)} values for {count} wind_heights"
 
 
-def _departure(settings: Settings) -> Findings:
+def _initial_perturbation(settings: Settings) -> Findings:
     boundaries = settings.boundaries
     closed = (
         boundaries.top in (TopBoundary.RIGID, TopBoundary.RADIATING)
         or boundaries.bottom == BottomBoundary.RIGID
     )
-    if settings.departure.w and closed:
+    if settings.initial.w and closed:
         yield (
             "initial_w tbc bbc",
             "needs a top and bottom that air can cross: tbc and bbc of 2 or 3",
         )
     pulsed = settings.start.perturbation == Perturbation.GRAVITY_WAVE
-    if settings.departure.pulse == Pulse.BALDAUF_BRDAR and not pulsed:
+    if settings.initial.pulse == Pulse.BALDAUF_BRDAR and not pulsed:
         yield "wave_pulse pt0opt", "needs pt0opt = 4"
 
 
 def _initial_air(settings: Settings) -> Findings:
-    departure = settings.departure
+    initial = settings.initial
     keys = "initial_frequency", "initial_layer_tops"
-    if departure.air == InitialStratification.BASE_STATE:
-        if departure.layers != InitialPerturbation().layers:
+    if initial.air == InitialStratification.BASE_STATE:
+        if initial.layers != InitialPerturbation().layers:
             yield f"{' '.join(keys)} initial_air", "needs initial_air = 'layered'"
         return
-    yield from _layers(*keys, departure.frequencies, departure.layer_tops)
+    yield from _layers(*keys, initial.frequencies, initial.layer_tops)
     dry = (BaseStateKind.ISENTROPIC, BaseStateKind.ISOTHERMAL, BaseStateKind.CONSTANT_STABILITY)
     if settings.start.atmosphere not in dry or settings.equations.boussinesq:
         yield "initial_air inibasopt bsnesq", "needs inibasopt = 2, 3 or 4, and bsnesq = 0"
 
 
 def _flow(settings: Settings) -> Findings:
-    departure, domain = settings.departure, settings.domain
-    if departure.flow == Flow.NONE:
+    initial, domain = settings.initial, settings.domain
+    if initial.flow == Flow.NONE:
         return
     key = "pt0opt" if settings.start.perturbation == Perturbation.BELTRAMI else "initial_flow"
     if domain.geometry != Geometry.THREE_D or min(domain.cells_x, domain.cells_y) < 2:
         yield f"{key} runmod nx ny", "the flow needs runmod = 1, and nx and ny above 4"
     if settings.terrain.kind != TerrainKind.FLAT:
         yield f"{key} ternopt", "the flow needs flat ground, ternopt = 0"
-    if len(departure.flow_waves) < 3 or min(departure.flow_waves) <= 0:
+    if len(initial.flow_waves) < 3 or min(initial.flow_waves) <= 0:
         yield "flow_waves", "expected three values above 0"
 
 

@@ -23,7 +23,7 @@ class ArpsOutput:
         "basout", "output", 0, "1 repeats the base state; add 100 for no grid-base file"
     )
     compressed: int = option("filcmprs", "output", 0, "1 gzips ARPS's history files")
-    marked: int = option("readyfl", "output", 0, "1 writes NAME_ready after each history file")
+    ready_files: int = option("readyfl", "output", 0, "1 writes NAME_ready after each history file")
     terrain: int = _dump("terndmp", "RUN.trndata")
     surface: int = _dump("sfcdmp", "RUN.sfcdata")
     soil: int = _dump("soildmp", "RUN.soilvar.TTTTTT")

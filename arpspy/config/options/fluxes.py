@@ -75,6 +75,6 @@ class PrescribedFluxOptions:
         return bool(self.peak_heating or self.least_heating)
 
     @property
-    def given(self) -> bool:
+    def prescribed(self) -> bool:
         prescribed = self.prescribed_heat_flux, self.prescribed_vapour_flux, self.friction_velocity
         return self.drag != Drag.NONE or self.heats or any(prescribed)

@@ -115,4 +115,4 @@ class SurfaceOptions(PrescribedFluxOptions):
     @property
     def active(self) -> bool:
         """Whether anything sets the surface fluxes."""
-        return self.scheme != 0 or self.given
+        return self.scheme != 0 or self.prescribed

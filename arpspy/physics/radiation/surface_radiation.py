@@ -118,7 +118,7 @@ class SurfaceRadiation:
         if self._axes:
             east, north, up, _ = find_sun(date, time, 0.0, 0.0)
             towards = [east * axis[0] + north * axis[1] + up * axis[2] for axis in self._axes]
-        return Sun(*self._context.grid.tile.turn(*towards[:2]), towards[2], flux)
+        return Sun(*self._context.grid.tile.rotate_vector(*towards[:2]), towards[2], flux)
 
 
 def zenith_albedo(sun: Sun) -> Coefficient:

@@ -54,7 +54,8 @@ class LowestLevelSampler:
         _sample(
             self.planes, state.u, state.v, state.w, state.theta, state.exner,
             state.vapour if "vapour" in state else context.base.zero, context.stored.dry_density,
-            self._theta, self._exner, *tile.turn(*context.frame.velocity.tolist()), tile.region,
+            self._theta, self._exner, *tile.rotate_vector(*context.frame.velocity.tolist()),
+            tile.region,
         )  # fmt: skip
 
 

@@ -57,7 +57,7 @@ class PrescribedFluxes(Process):
 
     @classmethod
     def is_active(cls, settings: Settings) -> bool:
-        return settings.surface.given
+        return settings.surface.prescribed
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
