@@ -1,6 +1,7 @@
 """Where a run begins, given what its folder already holds."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -14,6 +15,7 @@ from arpspy.errors import InputError
 from arpspy.formats.atomic_write import temporary_path
 from arpspy.io.checkpoint import Checkpoint, DamagedError, read_checkpoint
 from arpspy.io.paths import BACKUP_SUFFIX, Paths, claim, make_folder, result_paths
+from arpspy.model.extensions import Extensions
 from arpspy.simulation.branch import branch, inheriting, own_after
 
 ADVICE = "start again with --overwrite, or choose another folder with -o"
@@ -27,6 +29,9 @@ class StartingPoint(NamedTuple):
     notices: tuple[str, ...] = ()
     replaces: bool = False  # whether earlier results are to be cleared
     boundaries: tuple[BoundaryFile, ...] = ()
+
+    def extended_by(self, extensions: Extensions) -> "StartingPoint":
+        return self._replace(case=replace(self.case, extensions=extensions))
 
 
 class Result(NamedTuple):

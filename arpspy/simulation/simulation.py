@@ -17,7 +17,7 @@ from arpspy.case.plugins import load_plugins
 from arpspy.errors import InputError, OutputError, UnstableError
 from arpspy.io.lock import RunLock
 from arpspy.io.paths import make_folder, result_paths
-from arpspy.model.extensions import make_extensions
+from arpspy.model.extensions import NO_EXTENSIONS, make_extensions
 from arpspy.parallel.communicator import SERIAL
 from arpspy.parallel.launcher import launched_communicator
 from arpspy.physics.forcing.user_forcing import Forcing
@@ -89,7 +89,11 @@ class Simulation:
         from arpspy.simulation.preflight import preflight
 
         self._tell("warning", preflight(case, self._paths.folder, communicator).warnings)
-        self._starting_point = communicator.on_root(lambda: self._claim(case, overwrite, resume))
+        # A user's functions cannot be sent between ranks, so each rank keeps its own.
+        shared = communicator.on_root(
+            lambda: self._claim(case, overwrite, resume).extended_by(NO_EXTENSIONS)
+        )
+        self._starting_point = shared.extended_by(case.extensions)
         self._tell("notice", self._starting_point.notices)
         self._case = self._starting_point.case
         self._output_schedules = make_output_schedules(self._case.settings)

@@ -25,7 +25,7 @@ def run(options):
 
 
 @pytest.mark.parametrize("number", SIGNALS)
-@pytest.mark.parametrize("method", ["_start", "step"])
+@pytest.mark.parametrize("method", ["_initialize", "step"])
 def test_a_signal_that_comes_twice_stops_the_run_once(monkeypatch, number, method):
     original = getattr(Model, method)
 

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from arpspy.analysis.arps_history import SPECS
 from arpspy.constants import CP, EARTH_RADIUS, EARTH_ROTATION_RATE
 from arpspy.dynamics.coriolis import LocalCoriolis
 from arpspy.grid.grid import face_means
@@ -139,7 +138,7 @@ def test_a_slope_on_a_map_gets_the_sun_of_its_own_place(plane):
     chart, (x, y) = settings.map, settings.domain.centres
 
     def read(model, name):
-        return read_field(model.context, model.state, SPECS[name])
+        return read_field(model.context, model.state, model.context.fields[name])
 
     ground = read(sloping, "terrain")
     slopes = [np.gradient(ground, 2.0e4, axis=a) if ground.shape[a] > 1 else 0 for a in (1, 0)]

@@ -45,7 +45,7 @@ def test_an_undisturbed_start_is_the_base_state_bit_for_bit(hill):
     )  # fmt: skip
     for spec, field in state:
         assert field.any() == (spec.name in ("u", "v", "vapour"))
-        assert (field == context.grid.broadcast(context.base.of(spec.name))).all()
+        assert (field == context.grid.broadcast(context.base.of(spec))).all()
 
 
 def test_a_bubble_is_a_squared_cosine_that_reaches_into_an_open_sides_ring():

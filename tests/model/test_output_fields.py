@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from arpspy.analysis.arps_history import SPECS
 from arpspy.case.loading import make_settings
 from arpspy.constants import CP, KAPPA
 from arpspy.model.assembly import make_context, make_state
@@ -15,7 +14,7 @@ HILL = {"ternopt": 1, "hmount": 300.0, "mntctrx": 2500.0, "mntctry": 1500.0}
 def reader(**keys):
     context = make_context(make_settings(**SMALL | keys))
     state = make_state(context)
-    return context, state, lambda name: read_field(context, state, SPECS[name])
+    return context, state, lambda name: read_field(context, state, context.fields[name])
 
 
 @pytest.mark.parametrize("runmod", [1, 2, 3, 4])

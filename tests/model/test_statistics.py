@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from arpspy.analysis.arps_history import SPECS
 from arpspy.case.loading import make_settings
 from arpspy.model.assembly import make_context, make_state
 from arpspy.model.output_fields import read_field
@@ -33,7 +32,7 @@ def test_against_plain_numpy(keys):
     found = measure(context, state)
 
     def read(name):
-        return read_field(context, state, SPECS[name]).astype(float)
+        return read_field(context, state, context.fields[name]).astype(float)
 
     u, v, w, theta, vapour, rain = map(read, ("u", "v", "w", "theta", "vapour", "rain"))
     volume = 1000 * 700 * np.diff(read("face_height"), axis=0)

@@ -1,6 +1,8 @@
 import errno
 import os
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import netCDF4
@@ -197,9 +199,13 @@ def test_records_reach_the_disk_before_their_checkpoint_is_named(tiny, monkeypat
 
 def test_a_second_run_is_kept_out(tiny, monkeypatch):
     with arpspy.Simulation(tiny):
-        for keys in ({}, {"overwrite": True}, {"resume": True}):
+        for keys in ({}, {"resume": True}):
             with pytest.raises(InputError, match="another run of tiny"):
                 arpspy.Simulation(tiny, **keys)
+        command = [sys.executable, "-m", "arpspy", "run", tiny, "--overwrite"]
+        assert (
+            "another run of tiny" in subprocess.run(command, capture_output=True, text=True).stderr
+        )
         arpspy.Simulation(tiny, runname="other").close()
 
     def unsupported(*_, **__):

@@ -10,6 +10,7 @@ from click.testing import CliRunner
 import arpspy
 from arpspy.cli import main
 from arpspy.experiments.factors.design import declare, members_of, read_states
+from arpspy.model.registry import option_table
 from tests.tiny import write_tiny
 
 
@@ -27,7 +28,7 @@ def test_each_member_has_the_values_of_each_state():
     on = read_states("--factor", ["a:ptpert0=(1, 2), sndfile='x,y'", "b:HMOUNT=5"])
     off = read_states("--off", ["b:hmount=0"])
     a = {"ptpert0": "1, 2", "sndfile": "'x,y'"}
-    assert members_of(declare(on, off)) == [
+    assert members_of(declare(on, off, option_table())) == [
         ("base", {"hmount": "0"}),
         ("a", {**a, "hmount": "0"}),
         ("b", {"hmount": "5"}),

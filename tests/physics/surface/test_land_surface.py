@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from arpspy.analysis.arps_history import SPECS
 from arpspy.model.output_fields import read_field
 from arpspy.model.statistics import measure
 from arpspy.thermodynamics.moist_air import saturation_humidity
@@ -18,7 +17,7 @@ COAST = CHANNEL | LAND | {"sea_side": "west", "coast_position": 12000.0, "ubar0"
 
 
 def read(model, name):
-    return read_field(model.context, model.state, SPECS[name])
+    return read_field(model.context, model.state, model.context.fields[name])
 
 
 def statistics(model):

@@ -26,7 +26,7 @@ class Patch:
         self.stored, self.state, grid = context.stored, make_state(context), context.grid
         self.stored.dry_density[...] = DENSITY
         for name in "uv":
-            self.state[name][...] = grid.broadcast(context.base.of(name))
+            self.state[name][...] = grid.broadcast(context.base.of(context.fields[name]))
 
     def gains(self, time=0.0):
         """What each cell gains, per unit area, as (y, z, x)."""

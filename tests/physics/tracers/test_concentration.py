@@ -3,7 +3,6 @@ import math
 import numpy as np
 import pytest
 
-from arpspy.analysis.arps_history import SPECS
 from arpspy.case.loading import make_settings
 from arpspy.errors import InputError
 from arpspy.model.assembly import make_context
@@ -37,9 +36,9 @@ def test_a_source_emits_for_just_its_seconds_and_the_tracer_decays(numerics, dec
 
 def test_a_source_in_a_y_z_run_is_placed_by_jcc():
     model = advance(make_model(SOURCE, runmod=3, nx=4, ny=35), 4)
-    assert np.argwhere(read_field(model.context, model.state, SPECS["tracer"])).tolist() == [
-        [2, 7, 0]
-    ]
+    assert np.argwhere(
+        read_field(model.context, model.state, model.context.fields["tracer"])
+    ).tolist() == [[2, 7, 0]]
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,6 @@ import pytest
 
 from arpspy.case.loading import make_settings
 from arpspy.constants import CV, EPSILON, R_DRY
-from arpspy.dynamics.pressure import DiabaticPressureTendency
 from arpspy.physics.turbulence.boundary_layer import BoundaryLayerDepth
 from arpspy.physics.turbulence.implicit import ImplicitMixing
 from arpspy.simulation.stability import stability_numbers
@@ -80,10 +79,10 @@ def test_the_closure_of_arpi3d():
     assert_close(dissipation, 0.93 / length)
 
 
-def solved(box, span=2.0, swell=None):
+def solved(box, span=2.0):
     """The tendencies before and after the implicit correction."""
     explicit, implicit = box.rates(), box.rates()
-    solver = ImplicitMixing(box.context, box.mixing, swell)
+    solver = ImplicitMixing(box.context)
     solver.add_tendency(implicit, TimeLevels(0.0, box.state, box.state, span))
     return explicit, implicit
 
@@ -146,7 +145,7 @@ def test_a_fast_wind_is_stable_at_huge_viscosity_and_mass_is_kept(keys):
 def test_the_pressure_hears_of_the_implicit_heating():
     """∂π′/∂t = (R/cv) (π/θm) ∂θm/∂t."""
     box = Box(**LAYER).stir()
-    explicit, implicit = solved(box, 1.0e3, DiabaticPressureTendency(box.context).add_heating)
+    explicit, implicit = solved(box, 1.0e3)
     state = box.state
     swelling = (implicit.theta - explicit.theta) / (box.base("theta") + state.theta)
     swelling += (implicit.vapour - explicit.vapour) / (EPSILON + state.vapour)

@@ -41,6 +41,7 @@ class Box:
         self.cells = self.grid.tile.physical()
         self.stored.dry_density[...] = 1
         self.mixing = TurbulentMixing(self.context)
+        self.context.parts.append(self.mixing)
 
     def stir(self):
         random = np.random.default_rng(1)
@@ -206,7 +207,7 @@ def test_smagorinsky_viscosity_in_uniform_shear(keys, width, depth, limit):
 def test_tke_starts_from_smagorinsky():
     box = Box(inibasopt=NEUTRAL, trbisotp=0)
     cell = box.shear(0.01)
-    box.mixing.start(box.state)
+    box.mixing.initialize(box.state)
     assert box.state.tke[cell] == pytest.approx(0.882**2)
     assert box.stored.vertical_viscosity[cell] == pytest.approx(17.64)
     assert box.stored.horizontal_viscosity[cell] == pytest.approx(35.28)
