@@ -6,7 +6,7 @@ numba compiles them. A run whose kernels are all in the cache does not load it.
 from arpspy.jit.cache import announcing
 from arpspy.jit.errors import CompileError
 from arpspy.jit.helpers import by_type, intrinsic, pointwise, rowwise
-from arpspy.jit.hints import natural, prefetch, word_at
+from arpspy.jit.hints import atomic_load, nonnegative, prefetch
 from arpspy.jit.kernels import (
     forget_code,
     kernel,
@@ -32,6 +32,7 @@ __all__ = [
     "CompileError",
     "Program",
     "announcing",
+    "atomic_load",
     "by_type",
     "compiling_only",
     "forget_code",
@@ -39,7 +40,7 @@ __all__ = [
     "host_call_at_edges",
     "intrinsic",
     "kernel",
-    "natural",
+    "nonnegative",
     "point_function",
     "pointwise",
     "prefetch",
@@ -51,5 +52,4 @@ __all__ = [
     "serial_kernel",
     "specialise_kernels",
     "use_threads",
-    "word_at",
 ]

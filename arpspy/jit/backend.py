@@ -10,7 +10,7 @@ from llvmlite import binding, ir
 
 from arpspy.jit.arguments import ADDRESS
 
-MOST_UNROLLED = 12  # a loop of known length up to this is unrolled before it can be vectorised
+MAX_UNROLL_COUNT = 12  # a loop of known length up to this is unrolled before it can be vectorised
 BODY = "body"
 ON_EXCEPTION = "arpspy_on_exception"  # called, with its name, by a kernel that has raised one
 WORD_TYPE = ir.IntType(64)
@@ -18,7 +18,7 @@ POINTER = ir.IntType(8).as_pointer()
 
 OPTIONS = (
     "-enable-load-pre=false",  # a neighbour kept from the last vector costs 3 shuffles; a load, 1
-    f"-unroll-full-max-count={MOST_UNROLLED}",
+    f"-unroll-full-max-count={MAX_UNROLL_COUNT}",
     "-unroll-runtime=false",
 )
 
@@ -69,7 +69,7 @@ def body_type(arrays: int) -> Any:
     )
 
 
-def keep_only(module: Any, *names: str) -> None:
+def internalise(module: Any, *names: str) -> None:
     for value in (*module.functions, *module.global_variables):
         if not value.is_declaration and value.name not in names:
             value.linkage = "internal"
@@ -111,7 +111,7 @@ def optimised_module(
     body = binding.parse_bitcode(bitcode)
     body.triple, body.data_layout = module.triple, module.data_layout
     module.link_in(body)
-    keep_only(module, name, f"{name}_loops", f"{name}_room")
+    internalise(module, name, f"{name}_loops", f"{name}_padding")
     tuning = binding.create_pipeline_tuning_options(speed_level=3)
     tuning.loop_vectorization, tuning.slp_vectorization = True, False
     tuning.loop_interleaving = False  # rows are too short to repay it
@@ -141,8 +141,8 @@ def _entry(name: str, roles: str, constants: Mapping[int, int]) -> Any:
     loops = ir.Function(module, body_type(len(places)), f"{name}_loops")
     loops.attributes.add("noinline")
     # The loader sets aside no memory for the addresses of C functions, unless there is other data.
-    room = ir.GlobalVariable(module, ir.ArrayType(WORD_TYPE, 64), f"{name}_room")
-    room.initializer = room.value_type(None)
+    padding = ir.GlobalVariable(module, ir.ArrayType(WORD_TYPE, 64), f"{name}_padding")
+    padding.initializer = padding.value_type(None)
     for address in loops.args[:-3]:
         address.add_attribute("noalias")
     builder = ir.IRBuilder(loops.append_basic_block())

@@ -32,7 +32,7 @@ class Launch(NamedTuple):
     south: int
     north: int
     reach: tuple[int, int]  # the rows to the south and north that it reads of other arrays
-    fetches: bool  # whether it calls `fetch_ahead`
+    prefetches: bool  # whether it calls `fetch_ahead`
     arguments: tuple[Any, ...]
     edge: int = 0  # if not 0, it touches only so many rows at each end, and all of them at once
 
@@ -97,5 +97,5 @@ def _integers(packed: PackedArguments) -> dict[int, int]:
     words = np.frombuffer(packed.words, np.int64).tolist()
     integers = {n: words[n] for n, role in enumerate(packed.roles) if role == INTEGER}
     south, north, _, _, width, ahead = range(len(words) - REGION_WORDS, len(words))
-    short = [width] * (words[width] <= backend.MOST_UNROLLED)
+    short = [width] * (words[width] <= backend.MAX_UNROLL_COUNT)
     return {n: integers[n] for n in integers if n not in (south, north, ahead, *short)}

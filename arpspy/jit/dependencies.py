@@ -1,4 +1,4 @@
-"""Which rows of earlier launches a launch must wait for, as they touch the same arrays."""
+"""Dependence analysis: which rows of earlier launches a launch must wait for."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -12,7 +12,7 @@ from arpspy.jit.code import Launch
 
 Indices = NDArray[np.int64]
 
-DISTANT = 8  # rows. Only a kernel that joins periodic ends reaches farther.
+MAX_LOCAL_REACH = 8  # rows. Only a kernel that joins periodic ends reaches farther.
 
 
 class Access(NamedTuple):
@@ -23,13 +23,13 @@ class Access(NamedTuple):
     reach: tuple[int, int]
     reads: frozenset[int]
     writes: frozenset[int]
-    fetches: bool
+    prefetches: bool
     edge: int
 
     @property
-    def joins_ends(self) -> bool:
+    def wraps_around(self) -> bool:
         """Whether it needs rows that a wavefront passes far apart."""
-        return self.edge > 0 or max(self.reach) > DISTANT
+        return self.edge > 0 or max(self.reach) > MAX_LOCAL_REACH
 
 
 class Dependencies(NamedTuple):
@@ -69,7 +69,7 @@ def describe_accesses(
                 launch.reach,
                 frozenset(reads),
                 frozenset(writes),
-                launch.fetches,
+                launch.prefetches,
                 launch.edge,
             )
         )
@@ -92,8 +92,8 @@ def find_dependencies(accesses: Sequence[Access], arrays: int) -> list[Dependenc
     south, north = np.array([access.reach for access in accesses]).T
     found = []
     for n, access in enumerate(accesses):
-        # It reads what they wrote, writes what they wrote, or writes what they read.
-        feeding, overwritten, reading = (
+        # Flow, output and anti-dependences: read after write, write after write, write after read.
+        flow, output, anti = (
             np.flatnonzero(theirs[:n, [*own]].any(axis=1))
             for theirs, own in (
                 (writes, access.reads),
@@ -101,9 +101,7 @@ def find_dependencies(accesses: Sequence[Access], arrays: int) -> list[Dependenc
                 (reads, access.writes),
             )
         )
-        low = np.full(len(feeding), -south[n]), 0 * overwritten, -north[reading]
-        high = np.full(len(feeding), north[n]), 0 * overwritten, south[reading]
-        found.append(
-            Dependencies(*map(np.concatenate, ((feeding, overwritten, reading), low, high)))
-        )
+        low = np.full(len(flow), -south[n]), 0 * output, -north[anti]
+        high = np.full(len(flow), north[n]), 0 * output, south[anti]
+        found.append(Dependencies(*map(np.concatenate, ((flow, output, anti), low, high))))
     return found

@@ -12,7 +12,7 @@ from arpspy.errors import InputError
 from arpspy.jit.sources import Source
 
 PACKAGE = Path(__file__).parent.parent
-LONGEST_REASON = 240
+MAX_REASON_LENGTH = 240
 
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _STAGE = re.compile(r"Failed in \w+ mode pipeline \(step: .*\)")
@@ -24,7 +24,7 @@ class CompileError(InputError):
     """A kernel, or a function that it calls, cannot be compiled."""
 
     def __init__(self, file: str, line: int, reason: str) -> None:
-        super().__init__(f"{file}, line {line}: cannot be compiled: {reason}")
+        super().__init__(f"{file}:{line}: cannot be compiled: {reason}")
         self.file, self.line, self.reason = file, line, reason
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -43,7 +43,7 @@ def explain(error: Exception, source: Source) -> CompileError:
         adaptor = next(s for s in source.reachable if s.code.co_filename == places[0][0])
         places, source = [], adaptor
     places += [(s.code.co_filename, s.code.co_firstlineno) for s in source.reachable]
-    file, line = min(places, key=lambda place: _remoteness(place[0]))
+    file, line = min(places, key=lambda place: _origin_rank(place[0]))
     return CompileError(file, line, _reason(text) or type(error).__name__)
 
 
@@ -67,7 +67,7 @@ def _normal(file: str) -> str:
     return os.path.normcase(os.path.realpath(file))
 
 
-def _remoteness(file: str) -> int:
+def _origin_rank(file: str) -> int:
     """The user's own files come first, then installed libraries, and arpspy's last."""
     path = Path(_normal(file))
     if path.is_relative_to(_normal(str(PACKAGE))):
@@ -93,4 +93,4 @@ def _reason(text: str) -> str:
         reason = f"a function of {unbound[2]} is called with ({unbound[1].rstrip(',')})"
     reason = re.sub(r"^_as_float64\(.*?\): |^NameError: ", "", reason)
     reason = re.split(r"\.? Raised from |, defined at ", reason)[0].rstrip(". ")
-    return reason if len(reason) <= LONGEST_REASON else reason[: LONGEST_REASON - 1] + "…"
+    return reason if len(reason) <= MAX_REASON_LENGTH else reason[: MAX_REASON_LENGTH - 1] + "…"

@@ -18,7 +18,7 @@ from numba.core.registry import cpu_target
 from numba.np.arrayobj import populate_array
 
 from arpspy.jit.arguments import ADDRESS, ArrayKind, Kind, PackedArguments, TupleKind
-from arpspy.jit.backend import BODY, ON_EXCEPTION, POINTER, WORD_TYPE, body_type, keep_only
+from arpspy.jit.backend import BODY, ON_EXCEPTION, POINTER, WORD_TYPE, body_type, internalise
 from arpspy.jit.dispatchers import Dispatchers
 from arpspy.jit.helpers import FunctionKind
 from arpspy.jit.sources import Source
@@ -58,7 +58,7 @@ def translate(source: Source, packed: PackedArguments, by_rows: bool) -> bytes:
     builder.ret_void()
     linked = binding.parse_assembly(str(module))
     linked.link_in(compiled.library._get_module_for_linking(), preserve=True)
-    keep_only(linked, BODY)
+    internalise(linked, BODY)
     return bytes(linked.as_bitcode())
 
 

@@ -10,7 +10,7 @@ from arpspy.jit.mode import BOUNDS_CHECKED
 
 
 @intrinsic(lambda index: index)
-def _assume_natural(typing: Any, index: Any) -> Any:
+def _assume_nonnegative(typing: Any, index: Any) -> Any:
     """An index, with the promise that it is not negative. A test for that stops the vectoriser."""
     from numba import types
 
@@ -22,13 +22,13 @@ def _assume_natural(typing: Any, index: Any) -> Any:
 
 
 @pointwise
-def _check_natural(index: int) -> int:
+def _check_nonnegative(index: int) -> int:
     if index < 0:
         raise IndexError("index is negative")
     return index
 
 
-natural = _check_natural if BOUNDS_CHECKED else _assume_natural
+nonnegative = _check_nonnegative if BOUNDS_CHECKED else _assume_nonnegative
 
 
 @intrinsic(lambda address: None)
@@ -48,7 +48,7 @@ def prefetch(typing: Any, address: Any) -> Any:
 
 
 @intrinsic(lambda address: ctypes.c_int64.from_address(address).value)
-def word_at(typing: Any, address: Any) -> Any:
+def atomic_load(typing: Any, address: Any) -> Any:
     """The 64 bits that are there now, whichever thread wrote them."""
     from numba import types
 

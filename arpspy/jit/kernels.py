@@ -11,11 +11,11 @@ from arpspy.jit.errors import CompileError
 from arpspy.jit.helpers import Function
 
 Reach = tuple[int, int] | Callable[..., tuple[int, int]]
-WIDEST_REACH = (3, 3)
+DEFAULT_REACH = (3, 3)
 
-# Packing takes longer than a small kernel runs. So recent calls are known by their arguments' ids.
-MOST_REMEMBERED = 1500
-_remembered: dict[tuple[object, ...], tuple[Callable[[], None], object]] = {}
+# Packing takes longer than a small kernel runs. So calls are cached by their arguments' ids.
+MAX_CACHED_CALLS = 1500
+_call_cache: dict[tuple[object, ...], tuple[Callable[[], None], object]] = {}
 _last_packed: dict["Kernel", dict[int, tuple[PackedArguments, object]]] = {}
 _plain_only: set[str] = set()  # the digests of kernels on which the fast path has failed
 
@@ -32,12 +32,12 @@ class Kernel:
             self._record(arguments)
             return
         call = self, thread_pool.thread_count(), profiler.current(), *map(id, arguments)
-        if (known := _remembered.get(call)) is None:
-            if len(_remembered) > MOST_REMEMBERED:
-                _remembered.clear()
+        if (known := _call_cache.get(call)) is None:
+            if len(_call_cache) > MAX_CACHED_CALLS:
+                _call_cache.clear()
             found = self._compile(arguments, False)
             run = thread_pool.prepare(found) if isinstance(found, Launch) else found
-            known = _remembered[call] = run, arguments  # held, so that their ids are not reused
+            known = _call_cache[call] = run, arguments  # held, so that their ids are not reused
         if not program.is_compiling_only():
             known[0]()
 
@@ -72,8 +72,10 @@ class Kernel:
         reach = self._reach
         south, north = (0, 1) if reach is None else arguments[-1][:2]
         rows = reach(*arguments) if callable(reach) else reach or (0, 0)
-        fetches = "fetch_ahead" in self._function.__code__.co_names
-        return Launch(self._function, loaded, packed.words, south, north, rows, fetches, arguments)
+        prefetches = "fetch_ahead" in self._function.__code__.co_names
+        return Launch(
+            self._function, loaded, packed.words, south, north, rows, prefetches, arguments
+        )
 
     def _checked(self, arguments: tuple[Any, ...]) -> PackedArguments:
         try:
@@ -96,7 +98,7 @@ class Kernel:
 def kernel(function: Function, /) -> Function: ...
 @overload
 def kernel(*, reach: Reach) -> Callable[[Function], Function]: ...
-def kernel(function: Any = None, /, *, reach: Reach = WIDEST_REACH) -> Any:
+def kernel(function: Any = None, /, *, reach: Reach = DEFAULT_REACH) -> Any:
     """Compile a loop nest over its last argument, a Region, whose rows may be taken in any order.
 
     An array that it writes must overlap no other argument, and is used in row j alone. `reach`
@@ -121,7 +123,7 @@ def specialise_kernels(specialised: bool) -> None:
 
 def release_arguments() -> None:
     """Let go of the arrays that kernels were last called with."""
-    _remembered.clear()
+    _call_cache.clear()
     _last_packed.clear()
 
 
@@ -131,5 +133,6 @@ def forget_code() -> None:
     Only a kernel for which one of them has changed is compiled again. Recorded programs keep the
     code that they have.
     """
+    mode.warn_of_late_switches()
     code.forget_sources()
-    _remembered.clear()
+    _call_cache.clear()

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from arpspy.jit.code import Launch
 from arpspy.jit.dependencies import (
-    DISTANT,
+    MAX_LOCAL_REACH,
     Access,
     Dependencies,
     Indices,
@@ -26,25 +26,25 @@ from arpspy.jit.dependencies import (
 
 CACHE_BYTES = 10_000_000  # a wavefront's largest working set: a core's share of the L3 cache
 SMALL_BYTES = 2_500_000  # arrays that come to less in all need no tiling
-STRIDE_BYTES = 40_000  # of one array, that a kernel covers before the next takes its turn
+STRIDE_BYTES = 40_000  # of one array, that a kernel covers in one step of the wavefront
 DEFERRED_SHARE = 0.35  # of a band, at most, that a wavefront defers
 BARRIER = -1  # in place of a launch's number
-NEVER = -1  # in place of a turn or a round
+NEVER = -1  # in place of a step or a round
 
 
 class Tasks(NamedTuple):
     """One thread's work, in order."""
 
     table: Indices  # rows of (a launch's number or BARRIER, south, north)
-    fetches: Indices  # rows of (task, array, row): what each task is to fetch ahead, in order
+    prefetches: Indices  # rows of (task, array, row): what each task is to prefetch, in order
 
 
 def arrange(launches: Sequence[Launch], threads: int) -> list[Indices]:
     """For each thread, rows of (a launch's number or BARRIER, south, north, count, addresses…)."""
     accesses, starts, row_bytes = describe_accesses(launches)
     tables = []
-    for table, fetches in _arrange(accesses, row_bytes, threads):
-        task, array, row = fetches.T
+    for table, prefetches in _arrange(accesses, row_bytes, threads):
+        task, array, row = prefetches.T
         counts = np.bincount(task, minlength=len(table))
         addresses = np.zeros((len(table), counts.max()), np.int64)
         place = np.arange(len(task)) - (np.cumsum(counts) - counts)[task]
@@ -62,22 +62,20 @@ def _arrange(accesses: tuple[Access, ...], row_bytes: tuple[int, ...], threads: 
     dependencies = find_dependencies(accesses, len(row_bytes))
     stride = max(1, STRIDE_BYTES // max(1, *row_bytes))
     owners = np.maximum((np.arange(rows) - first) * threads // (rows - first), 0)
-    boundaries = threads - 1 + any(access.joins_ends for access in accesses)
-    longest_lag = max(2, DEFERRED_SHARE * rows / boundaries) if boundaries else rows
+    boundaries = threads - 1 + any(access.wraps_around for access in accesses)
+    max_lag = max(2, DEFERRED_SHARE * rows / boundaries) if boundaries else rows
     parts: list[list[Tasks]] = [[] for _ in range(threads)]
     start = 0
     while start < len(accesses):
         rest = [own.since(start) for own in dependencies[start:]] if start else dependencies
-        length = _wavefront_length(
-            accesses[start:], rest, row_bytes, stride, longest_lag, rows // 2
-        )
+        length = _wavefront_length(accesses[start:], rest, row_bytes, stride, max_lag, rows // 2)
         wavefront = accesses[start : start + length]
-        turns, rounds = _schedule(wavefront, rest[:length], owners, stride)
+        steps, rounds = _schedule(wavefront, rest[:length], owners, stride)
         for thread, own in enumerate(parts):
-            times = np.where((owners == thread) & (rounds == 0), turns, NEVER)
+            times = np.where((owners == thread) & (rounds == 0), steps, NEVER)
             table, when = _in_order(times, start)
             own.append(
-                Tasks(table, _fetches(wavefront, table[:, 0] - start, when, times, row_bytes))
+                Tasks(table, _prefetches(wavefront, table[:, 0] - start, when, times, row_bytes))
             )
             own.append(
                 _deferred_tasks(
@@ -93,7 +91,7 @@ def _wavefront_length(
     dependencies: Sequence[Dependencies],
     row_bytes: Sequence[int],
     stride: int,
-    longest_lag: float,
+    max_lag: float,
     middle: int,
 ) -> int:
     """How many launches fit in one wavefront, judged by the middle row."""
@@ -106,7 +104,7 @@ def _wavefront_length(
             for array in access.reads | access.writes:
                 rows = abs(lag - first_use.setdefault(array, lag)) + stride
                 held[array] = max(held.get(array, 0), rows * row_bytes[array])
-            if n and (sum(held.values()) > CACHE_BYTES or lag > longest_lag):
+            if n and (sum(held.values()) > CACHE_BYTES or lag > max_lag):
                 return n
     return len(accesses)
 
@@ -114,10 +112,10 @@ def _wavefront_length(
 def _schedule(
     accesses: Sequence[Access], dependencies: Sequence[Dependencies], owners: Indices, stride: int
 ) -> tuple[Indices, Indices]:
-    """For each launch and row: its turn in the wavefront, and 0; or the round it is deferred to."""
+    """For each launch and row: its step in the wavefront, and 0; or the round it is deferred to."""
     rows = np.arange(len(owners))
     ends = np.array([(access.south, access.north - 1) for access in accesses])
-    turns, rounds = np.zeros((2, len(accesses), len(rows)), np.int64)
+    steps, rounds = np.zeros((2, len(accesses), len(rows)), np.int64)
     last_round = np.zeros(len(accesses), np.int64)
     deferred_rows = np.zeros((len(accesses), len(rows) + 1), np.int64)  # counted from the south
     for n, (access, needed) in enumerate(zip(accesses, dependencies, strict=True)):
@@ -129,16 +127,16 @@ def _schedule(
         depends = south <= north
         south, north = south * depends, north * depends
         waits = deferred_rows[before, north + 1] > deferred_rows[before, south]
-        foreign = (owners[south] != owners[own]) | (owners[north] != owners[own])
-        late = (depends & (waits | foreign)).any(axis=0) | access.joins_ends
-        ready = np.maximum(own // stride, (turns[before, north] * depends).max(axis=0, initial=0))
-        turns[n, own] = np.maximum.accumulate(ready * ~late)
-        if late.any():
+        crosses_bands = (owners[south] != owners[own]) | (owners[north] != owners[own])
+        deferred = (depends & (waits | crosses_bands)).any(axis=0) | access.wraps_around
+        ready = np.maximum(own // stride, (steps[before, north] * depends).max(axis=0, initial=0))
+        steps[n, own] = np.maximum.accumulate(ready * ~deferred)
+        if deferred.any():
             last_round[n] = 1 + (last_round[before] * (depends & waits)).max(initial=0)
         rounds[n] = NEVER
-        rounds[n, own] = late * last_round[n]
+        rounds[n, own] = deferred * last_round[n]
         deferred_rows[n, 1:] = np.cumsum(rounds[n] > 0)
-    return turns, rounds
+    return steps, rounds
 
 
 def _in_order(times: Indices, start: int) -> tuple[Indices, Indices]:
@@ -158,35 +156,38 @@ def _deferred_tasks(rounds: Indices, last: int, start: int, threads: int) -> Tas
     return Tasks(table, np.zeros((0, 3), np.int64))
 
 
-def _fetches(
+def _prefetches(
     accesses: Sequence[Access],
     launches: Indices,
     when: Indices,
     times: Indices,
     row_bytes: Sequence[int],
 ) -> Indices:
-    """Share out, among the tasks that can fetch ahead, the fields that the next turn will be the
+    """Share out, among the tasks that can prefetch, the fields that the next step will be the
     first to touch. A kernel with more fields is taken to be longer at work."""
     never, fields = times.max() + 1, np.equal(row_bytes, max(row_bytes))
     first_touch = np.full((len(row_bytes), times.shape[1]), never)
     for access, own in zip(accesses, np.where(times == NEVER, never, times), strict=True):
-        if len(own[own < never]) > DISTANT:
+        if len(own[own < never]) > MAX_LOCAL_REACH:
             reading = np.minimum(own, np.roll(own, access.reach[1]))
             for used, touch in (([*access.writes], own), ([*access.reads], reading)):
                 first_touch[used] = np.minimum(first_touch[used], touch)
     first_touch[~fields] = never
-    sizes = np.array([a.fetches * fields[[*a.reads | a.writes]].sum() for a in accesses])[launches]
+    weights = np.array([a.prefetches * fields[[*a.reads | a.writes]].sum() for a in accesses])
+    sizes = weights[launches]
     found = [np.zeros((0, 3), np.int64)]
-    for turn in range(never - 1):
-        due: NDArray[np.bool_] = first_touch == turn + 1
-        arrays, room = np.flatnonzero(due.any(axis=1)), np.cumsum(sizes * (when == turn))
-        if len(arrays) and room[-1]:
-            tasks = np.searchsorted(room, (np.arange(len(arrays)) + 0.5) * room[-1] / len(arrays))
+    for step in range(never - 1):
+        due: NDArray[np.bool_] = first_touch == step + 1
+        arrays, work = np.flatnonzero(due.any(axis=1)), np.cumsum(sizes * (when == step))
+        if len(arrays) and work[-1]:
+            tasks = np.searchsorted(work, (np.arange(len(arrays)) + 0.5) * work[-1] / len(arrays))
             found.append(np.column_stack([tasks, arrays, due[arrays].argmax(axis=1)]))
     return np.concatenate(found)
 
 
 def _concatenated(parts: Sequence[Tasks]) -> Tasks:
     starts = np.cumsum([0, *(len(part.table) for part in parts)])
-    fetches = [part.fetches + np.array([n, 0, 0]) for part, n in zip(parts, starts, strict=False)]
-    return Tasks(np.concatenate([part.table for part in parts]), np.concatenate(fetches))
+    prefetches = [
+        part.prefetches + np.array([n, 0, 0]) for part, n in zip(parts, starts, strict=False)
+    ]
+    return Tasks(np.concatenate([part.table for part in parts]), np.concatenate(prefetches))

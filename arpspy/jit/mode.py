@@ -25,7 +25,7 @@ KNOWN_PLATFORMS = re.compile(r"(x86_64|aarch64|arm64)-.*(linux|darwin|macos)|x86
 
 NUMBA_FILE = Path(".numba_config.yaml")
 # Every other setting is taken to change the code.
-HARMLESS_SETTINGS = re.compile(
+RUNTIME_SETTINGS = re.compile(
     r"NUMBA_(NUM_THREADS|THREADING_LAYER|CACHE_DIR|CUDA_|COLOR_SCHEME|SHOW_HELP|FULL_TRACEBACKS)"
 )
 
@@ -47,15 +47,27 @@ def _is_on(value: str) -> bool:
     return value.strip().lower() not in ("", "0", "false", "no", "off")
 
 
-INTERPRETED = _numba_switch("DISABLE_JIT")
-BOUNDS_CHECKED = (
-    INTERPRETED or _numba_switch("BOUNDSCHECK") or _is_on(os.environ.get("ARPSPY_DEBUG", ""))
-)
+def _switches() -> dict[str, bool]:
+    of_numba = {f"NUMBA_{name}": _numba_switch(name) for name in ("DISABLE_JIT", "BOUNDSCHECK")}
+    return {"ARPSPY_DEBUG": _is_on(os.environ.get("ARPSPY_DEBUG", ""))} | of_numba
+
+
+_AT_IMPORT = _switches()
+INTERPRETED = _AT_IMPORT["NUMBA_DISABLE_JIT"]
+BOUNDS_CHECKED = any(_AT_IMPORT.values())
+
+
+def warn_of_late_switches() -> None:
+    """Helpers are defined for one mode, so a switch that is set later, as in a notebook, cannot
+    take effect."""
+    for name, is_on in _switches().items():
+        if is_on and not (INTERPRETED if name == "NUMBA_DISABLE_JIT" else BOUNDS_CHECKED):
+            log.warning("%s was set too late. Restart Python, and set it first.", name)
 
 
 def numba_settings() -> tuple[object, ...]:
     """As they are now: numba reads them again for each function that it compiles."""
-    names = (n for n in os.environ if n.startswith("NUMBA_") and not HARMLESS_SETTINGS.match(n))
+    names = (n for n in os.environ if n.startswith("NUMBA_") and not RUNTIME_SETTINGS.match(n))
     return *sorted((name, os.environ[name]) for name in names), _numba_file()
 
 

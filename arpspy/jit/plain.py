@@ -85,7 +85,7 @@ def _compile(source: Source, kind: Kind, signature: Any) -> Any:
     name = cache.entry_name(source, kind, "plain", mode.BOUNDS_CHECKED, numba.config.BOUNDSCHECK)
     # numba cannot load recursive calls from its cache.
     storable = source.cacheable and not source.recursive and cache.compiler_is_unchanged()
-    file = storage.numba_anchor(name) if storable else None
+    file = storage.numba_source_file(name) if storable else None
     code = compile("lambda arguments: kernel(*arguments)", file or __file__, "eval").co_consts[0]
     entry = FunctionType(code, namespace, "entry")
     entry.__qualname__ = name[-12:]

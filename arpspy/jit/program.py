@@ -17,7 +17,7 @@ from arpspy.jit.loop_tiling import arrange
 
 Call = Launch | Callable[[], None]
 
-_IN_ORDER = np.zeros(1)  # calls at the edges all seem to write this, and so keep their order
+_IN_ORDER = np.zeros(1)  # a false dependence, which keeps calls at the edges in order
 
 
 class _Recorder(threading.local):
@@ -84,7 +84,7 @@ def recordable(method: Function) -> Function:
 
 
 def schedule_method(method: Callable[..., None], *arguments: Any) -> None:
-    """Call a method if it is recordable, and otherwise leave it to be called in its turn."""
+    """Call a method if it is recordable, and otherwise schedule it as a `host_call`."""
     if hasattr(method, "recordable"):
         method(*arguments)
     else:

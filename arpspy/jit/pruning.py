@@ -13,8 +13,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 DAY = 86_400.0
-LONGEST_UNUSED = 60 * DAY
-MOST_BYTES = 500_000_000
+MAX_IDLE_SECONDS = 60 * DAY
+MAX_BYTES = 500_000_000
 ENTRIES = "kernels"  # the folder, within the cache's root
 STAMP = "last-pruned"
 
@@ -53,9 +53,9 @@ def prune(root: Path) -> None:
     for age, size, path in sorted(entries):
         total += size
         transient = path.suffix in (".lock", ".tmp")
-        if age > DAY if transient else age > LONGEST_UNUSED or total > MOST_BYTES:
+        if age > DAY if transient else age > MAX_IDLE_SECONDS or total > MAX_BYTES:
             with contextlib.suppress(OSError):
-                shutil.rmtree(path) if path.suffix == ".numba" else path.unlink()
+                shutil.rmtree(path) if path.is_dir() else path.unlink()
     for folder in old_folders:
         with contextlib.suppress(OSError):  # unless it is empty
             folder.rmdir()

@@ -19,7 +19,7 @@ from arpspy.jit import pruning
 log = logging.getLogger("arpspy")
 
 CHECK_BYTES = 4
-QUIET_WAIT = 5.0  # s. The ranks of one run often wait less than this for each other.
+SILENT_WAIT_SECONDS = 5.0  # the ranks of one run often wait less than this for each other
 
 
 @functools.cache
@@ -58,16 +58,19 @@ def exclusive(name: str) -> Iterator[None]:
             pruning.prune_if_due(cache_roots()[-1])
             lock = FileLock(_path(f"{name}.lock"))
             try:
-                held.enter_context(lock.acquire(timeout=QUIET_WAIT))
+                held.enter_context(lock.acquire(timeout=SILENT_WAIT_SECONDS))
             except Timeout:
                 _note_wait(_path(name).parent)
                 held.enter_context(lock.acquire())
         yield
 
 
-def numba_anchor(name: str) -> str | None:
+def numba_source_file(name: str) -> str | None:
     """An empty source file, beside which numba may keep its own cache of one entry."""
     file = _path(f"{name}.numba") / "k.py"
+    for root in cache_roots()[:-1]:
+        if not file.exists():
+            _copy_entry(root / pruning.ENTRIES / file.parent.name, file.parent)
     try:
         file.parent.mkdir(parents=True, exist_ok=True)
         with contextlib.suppress(FileExistsError):
@@ -76,6 +79,19 @@ def numba_anchor(name: str) -> str | None:
         return None
     pruning.mark_used(file.parent)
     return str(file)
+
+
+def _copy_entry(source: Path, target: Path) -> None:
+    """numba reads its cache only where it can write, and checks the source file's time."""
+    partial = _temporary_name(target)
+    with contextlib.suppress(OSError):  # another process may have been first
+        for file in filter(Path.is_file, source.rglob("*")):
+            copy, status = partial / file.relative_to(source), file.stat()
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, copy)
+            os.utime(copy, ns=(status.st_atime_ns, status.st_mtime_ns))
+        partial.rename(target)
+    shutil.rmtree(partial, ignore_errors=True)
 
 
 @functools.cache
@@ -113,9 +129,12 @@ def _temporary_root() -> Path:
 
 
 def _is_writable(folder: Path) -> bool:
+    """Not by `tempfile`, which on Windows tries names without end in a folder that refuses it."""
+    probe = _temporary_name(folder / f"probe_{'0' * 24}")
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        probe.touch(exist_ok=False)
+        probe.unlink()
     except OSError:
         return False
     return True
@@ -133,13 +152,17 @@ def _read(path: Path) -> bytes | None:
 
 
 def _write(path: Path, content: bytes) -> None:
-    partial = path.with_name(f"{path.name}.{uuid.uuid4().hex[:8]}.tmp")
+    partial = _temporary_name(path)
     with contextlib.suppress(OSError):  # a full disk loses only the copy
         try:
             partial.write_bytes(_check(content) + content)
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)
+
+
+def _temporary_name(path: Path) -> Path:
+    return path.with_name(f"{path.name}.{uuid.uuid4().hex[:8]}.tmp")
 
 
 def _check(content: bytes) -> bytes:

@@ -16,10 +16,10 @@ from arpspy.jit.arguments import pack
 from arpspy.jit.code import Launch
 from arpspy.jit.dependencies import Indices
 from arpspy.jit.loop_tiling import BARRIER
-from arpspy.jit.runner import BARRIER_CODE, Services, run_tasks
+from arpspy.jit.runner import BARRIER_CODE, Runtime, run_tasks
 
 _threads = 1
-_posting = threading.Lock()  # every thread must find the jobs of several callers in one order
+_submit_lock = threading.Lock()  # every thread must find the jobs of several callers in one order
 
 
 def use_threads(count: int) -> None:
@@ -65,14 +65,14 @@ class Job:
         self._prepare()
 
     def run(self) -> None:
-        inboxes, observer = _inboxes(len(self._tasks) - 1, os.getpid()), profiler.current()
+        work_queues, observer = _work_queues(len(self._tasks) - 1, os.getpid()), profiler.current()
         try:
-            with _posting:
-                for inbox, words in zip(inboxes, self._words[1:], strict=True):
-                    inbox.put((words, self))
+            with _submit_lock:
+                for work_queue, words in zip(work_queues, self._words[1:], strict=True):
+                    work_queue.put((words, self))
             task_runner()(self._timed_words if observer else self._words[0], 0, 0, 0)
         except BaseException:  # an interrupt must leave no thread waiting for this one
-            self._abandon()
+            self._cancel()
             raise
         if code.exceptions:
             code.raise_exception()
@@ -85,20 +85,20 @@ class Job:
         state = self._state = np.zeros((len(self._tasks) + 1, 16), np.int64)
 
         def words(thread: int, clock: int) -> bytes:
-            services = Services(clock, profiler.CLOCK_ID, _YIELD_ADDRESS, len(self._tasks))
+            runtime = Runtime(clock, profiler.CLOCK_ID, _YIELD_ADDRESS, len(self._tasks))
             tasks, own = self._tasks[thread], state[thread]
-            return pack((tasks, self._codes, own, state[-1], self._spent, services)).words
+            return pack((tasks, self._codes, own, state[-1], self._spent, runtime)).words
 
         self._words = [words(thread, 0) for thread in range(len(self._tasks))]
         self._timed_words = words(0, profiler.CLOCK)
 
-    def _abandon(self) -> None:
+    def _cancel(self) -> None:
         self._state[-1, 0] = np.iinfo(np.int64).max // 2
-        _abandoned.append(self._state)
+        _cancelled.append(self._state)
         self._prepare()
 
 
-_abandoned: list[Indices] = []  # which other threads may yet read
+_cancelled: list[Indices] = []  # which other threads may yet read
 
 
 # For a thread that has waited long at a barrier, as another may need its core.
@@ -129,22 +129,22 @@ def has_fast_path() -> bool:
 def task_runner() -> Any:
     """The compiled `run_tasks`."""
     table, row = np.zeros((1, 1), np.int64), np.zeros(1, np.int64)
-    packed = pack((table, table, row, row, row, Services(0, 0, 0, 0)))
+    packed = pack((table, table, row, row, row, Runtime(0, 0, 0, 0)))
     return code.code_for(code.source_of(run_tasks), packed, by_rows=False).call
 
 
 @functools.cache
-def _inboxes(size: int, process: int) -> list[queue.SimpleQueue[Any]]:
-    """The inboxes of this many threads. A forked process has none of its parent's."""
+def _work_queues(size: int, process: int) -> list[queue.SimpleQueue[Any]]:
+    """The queues of this many threads. A forked process has none of its parent's."""
     if not size:
         return []
-    inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    threading.Thread(target=_serve, args=(inbox, task_runner()), daemon=True).start()
-    return [*_inboxes(size - 1, process), inbox]
+    work_queue: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    threading.Thread(target=_worker, args=(work_queue, task_runner()), daemon=True).start()
+    return [*_work_queues(size - 1, process), work_queue]
 
 
-def _serve(inbox: queue.SimpleQueue[Any], runner: Any) -> None:
+def _worker(work_queue: queue.SimpleQueue[Any], runner: Any) -> None:
     while True:
-        words, job = inbox.get()
+        words, job = work_queue.get()
         runner(words, 0, 0, 0)
         del job  # whose arrays had to last until now

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from arpspy.jit import BOUNDS_CHECKED, by_type, natural, pointwise, prefetch, word_at
+from arpspy.jit import BOUNDS_CHECKED, atomic_load, by_type, nonnegative, pointwise, prefetch
 from arpspy.numerics.arrays import Direction as Direction
 from arpspy.numerics.arrays import Field as Field
 from arpspy.numerics.arrays import X as X
@@ -59,7 +59,7 @@ class Vector(NamedTuple):
 @pointwise
 def point(j: int, k: int, n: int) -> Point:
     """The point in row j and level k that a loop reaches in its n-th column."""
-    return natural(j), natural(k), natural(n) + FIRST_COLUMN
+    return nonnegative(j), nonnegative(k), nonnegative(n) + FIRST_COLUMN
 
 
 @pointwise
@@ -69,8 +69,8 @@ def fetch_ahead(region: Region, field: Field, j: int, k: int) -> None:
     A kernel that has much arithmetic calls this for each level, and so hides the wait for memory.
     `field` is any field, and gives the layout.
     """
-    for n in range(word_at(region.ahead) if region.ahead else 0):
-        start = word_at(region.ahead + 8 * (n + 1)) + (j - region.south) * field.strides[0]
+    for n in range(atomic_load(region.ahead) if region.ahead else 0):
+        start = atomic_load(region.ahead + 8 * (n + 1)) + (j - region.south) * field.strides[0]
         for offset in range(0, field.strides[1], CACHE_LINE):
             prefetch(start + k * field.strides[1] + offset)
 
@@ -105,7 +105,7 @@ def _clamped_row(values: Field, p: Point) -> Any:
 @pointwise
 def _checked_row(values: Field, p: Point) -> Any:
     """Wide stencils read one row past the north end, for halo points that are then refilled."""
-    return len(values) - 1 if len(values) == 1 or len(values) == p[0] else natural(p[0])
+    return len(values) - 1 if len(values) == 1 or len(values) == p[0] else nonnegative(p[0])
 
 
 @pointwise
@@ -116,11 +116,11 @@ def _unsigned_column(values: Field, p: Point) -> Any:
 @pointwise
 def _checked_column(values: Field, p: Point) -> Any:
     """A loop over whole rows reads one column past the east end, for a point that nothing uses."""
-    return p[2] - 1 if p[2] == values.shape[2] else natural(p[2])
+    return p[2] - 1 if p[2] == values.shape[2] else nonnegative(p[2])
 
 
 if BOUNDS_CHECKED:
-    _index, _row, _column = natural, _checked_row, _checked_column
+    _index, _row, _column = nonnegative, _checked_row, _checked_column
 else:
     _index, _row, _column = _unsigned, _clamped_row, _unsigned_column
 

@@ -171,3 +171,31 @@ def test_a_warm_start_does_not_import_numba_and_sees_an_edited_module(script, tm
         (tmp_path / "constants.py").write_text(f"A = {value}")
         found.append(script(text).stdout.strip())
     assert found == ["1.0 True", "1.0 False", "22.0 True"]
+
+
+def test_an_edited_helper_is_seen_however_it_is_imported(script, tmp_path):
+    """The last is a module of one of arpspy's own packages."""
+    text = """
+        import sys, numpy as np, arpspy.numerics
+        sys.dont_write_bytecode = True
+        arpspy.numerics.__path__.append("own")
+        import own.helper, own.helper as renamed
+        from own import helper
+        from own.helper import *
+        from arpspy.numerics import helper as inside
+        from arpspy import jit
+        for kernel in (
+            lambda out: out.fill(own.helper.value()),
+            lambda out: out.fill(renamed.value()),
+            lambda out: out.fill(helper.value()),
+            lambda out: out.fill(value()),
+            lambda out: out.fill(inside.value()),
+        ):
+            jit.serial_kernel(kernel)(out := np.zeros(1, int))
+            print(out[0], end="")
+    """
+    (tmp_path / "own").mkdir()
+    (tmp_path / "own" / "helper.py").write_text("import deep\ndef value(): return deep.value()")
+    for digit in "12":
+        (tmp_path / "deep.py").write_text(f"def value(): return {digit}")
+        assert script(text).stdout == digit * 5

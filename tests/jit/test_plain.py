@@ -165,6 +165,29 @@ def test_the_plain_paths_cache_is_used_and_never_stale(undecided, monkeypatch):
     assert hits == [0, 0, 1]
 
 
+def test_the_plain_path_reads_a_read_only_cache(undecided, monkeypatch, tmp_path):
+    monkeypatch.setitem(mode.versions(), "numba", "9.0")
+    site, hits = tmp_path / "site", []
+    for roots in ([site], [site, tmp_path / "own"]):
+        monkeypatch.setattr(storage, "cache_roots", roots.copy)
+        monkeypatch.setattr(plain, "_compiled", {})
+        before = set(site.rglob("*"))
+        doubled()
+        (dispatcher,) = plain._compiled.values()
+        hits.append(sum(dispatcher.stats.cache_hits.values()))
+    assert hits == [0, 1]
+    assert set(site.rglob("*")) == before
+
+
+@pytest.mark.parametrize("variable", ["ARPSPY_DEBUG", "NUMBA_BOUNDSCHECK", "NUMBA_DISABLE_JIT"])
+def test_a_switch_that_is_set_too_late_is_not_ignored_in_silence(monkeypatch, caplog, variable):
+    jit.forget_code()
+    assert not caplog.records
+    monkeypatch.setenv(variable, "1")
+    jit.forget_code()
+    assert f"{variable} was set too late" in caplog.text
+
+
 def test_a_kernel_that_prints_or_recurses_works_without_debugging(undecided, capsys):
     def even(n):
         return True if n == 0 else odd(n - 1)

@@ -19,10 +19,10 @@ def _decay(values, scale):
         values[n] = exp(-scale * values[n]) + np.sin(values[n])
 
 
-def emitted(monkeypatch, triple):
+def emitted(monkeypatch, triple, function=_decay):
     """The machine code and the assembly of a kernel."""
     packed = pack((np.zeros(9), 1.0))
-    bitcode = cache.bitcode(code.source_of(_decay), packed, False)
+    bitcode = cache.bitcode(code.source_of(function), packed, False)
     binding.initialize_all_targets()
     binding.initialize_all_asmprinters()
     try:
@@ -57,6 +57,18 @@ def test_windows_keeps_its_calling_convention(monkeypatch):
     entry = emitted(monkeypatch, WINDOWS)[1].split("\ndecay:")[1]
     assert "(%rcx)" in entry  # the first argument, which is in %rdi elsewhere
     assert "%rdi" not in entry
+
+
+def _scale_and_shift(values, scale):
+    for n in range(len(values)):
+        values[n] = values[n] * scale + 1.0
+
+
+@pytest.mark.parametrize("triple", ["aarch64-unknown-linux-gnu", "arm64-apple-darwin23.0.0"])
+def test_arm_fuses_no_multiply_add_unasked(monkeypatch, triple):
+    assembly = emitted(monkeypatch, triple, _scale_and_shift)[1]
+    assert "fmul" in assembly
+    assert not re.search("fmadd|fmla", assembly)
 
 
 def test_an_arrays_kind_does_not_depend_on_the_size_of_a_c_long():

@@ -4,6 +4,7 @@ import os
 import tempfile
 import threading
 import time
+from types import SimpleNamespace
 
 import pytest
 from filelock import FileLock
@@ -43,8 +44,25 @@ def test_a_read_only_cache_is_read_and_new_entries_go_elsewhere(tmp_path, monkey
     assert [path.name for path in own.rglob("*.o")] == [f"x{NAME}"]
 
 
+def test_a_folder_that_refuses_files_is_asked_once(tmp_path, monkeypatch):
+    """On Windows, `tempfile` takes a refusal to mean that the name is in use."""
+    asked = []
+
+    def refuse(path, *arguments, **keywords):
+        asked.append(path)
+        raise PermissionError if len(asked) == 1 else AssertionError("asked again")
+
+    assert storage._is_writable(tmp_path)
+    assert not [*tmp_path.iterdir()]
+    with monkeypatch.context() as windows:
+        windows.setattr(os, "open", refuse)
+        windows.setattr(tempfile, "_os", SimpleNamespace(**vars(os) | {"name": "nt"}))
+        writable = storage._is_writable(tmp_path)
+    assert not writable
+
+
 def test_a_long_wait_for_another_process_is_told(folder, monkeypatch, caplog):
-    monkeypatch.setattr(storage, "QUIET_WAIT", 0.01)
+    monkeypatch.setattr(storage, "SILENT_WAIT_SECONDS", 0.01)
     folder.mkdir(parents=True)
     results = []
     waiter = threading.Thread(target=lambda: results.append(made()))
@@ -85,7 +103,7 @@ def test_pruning_takes_only_its_own_files_that_are_long_unused(folder):
 
 
 def test_pruning_keeps_the_latest_entries_that_fit(folder, monkeypatch):
-    monkeypatch.setattr(pruning, "MOST_BYTES", 250)
+    monkeypatch.setattr(pruning, "MAX_BYTES", 250)
     paths = [aged(folder / f"k{days}{NAME}", days, 100) for days in (3, 1, 4, 2)]
     pruning.prune(folder.parent)
     assert [path.exists() for path in paths] == [False, True, False, True]
@@ -109,10 +127,12 @@ def homeless_root(tmp_path, monkeypatch):
     return lambda: storage.cache_roots.__wrapped__()[-1]
 
 
+@pytest.mark.posix
 def test_runs_with_no_home_share_a_temporary_folder(homeless_root, tmp_path):
     assert homeless_root() == homeless_root() == tmp_path / f"arpspy-{os.getuid()}"
 
 
+@pytest.mark.posix
 @pytest.mark.parametrize("fault", ["open to others", "a link", "another's"])
 def test_a_folder_that_is_not_private_is_passed_over(homeless_root, monkeypatch, fault):
     usual = homeless_root()

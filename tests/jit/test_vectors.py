@@ -10,8 +10,8 @@ from tests.support import STORM, advance, make_model
 
 # These work down a few columns at a side.
 SCALAR = {"_fill_slabs", "_across_x", "_measure_speed", "_radiate_at_measured_speed"}
-# The loops over a stretch of cloud keep a scalar form for a remainder, which they never have.
-STRETCHES = {"_find_fall_speed", "_collect", "_evaporate", "_fall", "_convert"}
+# The loops over a row's active range keep a scalar form for a remainder, which they never have.
+ACTIVE_RANGE = {"_find_fall_speed", "_collect", "_evaporate", "_fall", "_convert"}
 DOUBLE = {"sum_columns"}  # on purpose
 
 
@@ -35,7 +35,7 @@ def test_every_loop_along_a_row_is_a_vector_one_in_single_precision(keys):
         name, packed = launch.function.__name__, pack(launch.arguments)
         source = cache.bitcode(code.source_of(launch.function), packed, by_rows=True)
         text = str(backend.optimised_module(source, name, packed.roles, code._integers(packed))[0])
-        allowed = len(re.findall(r"store <\d+ x float>", text)) * (name in STRETCHES)
+        allowed = len(re.findall(r"store <\d+ x float>", text)) * (name in ACTIVE_RANGE)
         if name not in SCALAR and text.count("store float") > allowed:
             faults.add(f"{name} has a scalar loop")
         if name not in DOUBLE and "double" in text:
