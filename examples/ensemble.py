@@ -16,7 +16,7 @@ def peak_updraft(case: str, seed: int) -> float:
         noise = np.random.default_rng(seed).uniform(-0.25, 0.25, theta.shape)
         simulation.set(ptprt=theta + low * noise)
         peaks = []
-        simulation.add_callback(lambda s: peaks.append(s.statistics()["w_max"]), every=60)
+        simulation.add_callback(lambda s: peaks.append(s.statistics()["wmax"]), every=60)
         simulation.run()
     return max(peaks)
 

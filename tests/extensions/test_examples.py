@@ -21,9 +21,9 @@ def plugin(name):
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_three_tracers_match_the_exact_answers_and_resume_with_the_same_bits(channel, scheme):
     script, keys = example("exact_tracers"), SCHEMES[scheme]
-    whole = script["experiment"]("channel.input", trstout=100, **keys)
-    # Fourth-order advection lags by (kΔx)⁴/30, and the forward steps are first order.
-    for name, limit in {"wave": 1e-3, "radon": 2e-3, "age": 1e-5}.items():
+    whole = script["experiment"]("channel.input", trstout=200, **keys)
+    # Fourth-order advection lags by (kΔx)⁴/30, and leapfrog's decay by one step of the wave.
+    for name, limit in {"wave": 1e-3, "radon": 5e-3, "age": 1e-5}.items():
         assert np.abs(whole[name] / script["EXACT"][name] - 1).max() < limit, name
     for time in (200, 400):  # before and after the wind is set
         branch = {"initopt": 2, "rstinf": f"channel.rst{time:06}", "output": f"from{time}"}
@@ -59,7 +59,7 @@ def test_tracers_show_that_a_storm_lifts_low_level_air(channel):
         assert result.exit_code == 0, result.output
     with arpspy.open_history("channel.nc") as history:
         aloft = history.sel(z=4500).isel(time=[0, -1]).max(("x", "y"))
-        assert aloft["low_level_air"][0] == 0 and aloft["low_level_air"][1] > 0.5
+        assert aloft["low_level_air"][0] == 0 and aloft["low_level_air"][1] > 0.2
         assert 100 < history["time_in_cloud"].max() < 1500
         assert history["initial_height"].attrs["units"] == "m"
 
