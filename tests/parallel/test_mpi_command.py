@@ -15,7 +15,7 @@ from arpspy.errors import OutputError
 from arpspy.model.model import Model
 step = Model.step
 def faulty(model):
-    if model.context.team.rank == 1 and model.steps == 2:
+    if model.context.communicator.rank == 1 and model.steps == 2:
         raise {}("the fault")
     step(model)
 Model.step = faulty
