@@ -37,7 +37,6 @@ from arpspy.preprocessing.preparation.sources import (
 )
 from arpspy.preprocessing.preparation.staging import staged
 from arpspy.preprocessing.preparation.surface import (
-    DEFAULT_SOIL_MOISTURE,
     make_topography,
     soil_planes,
     surface_planes,
@@ -114,7 +113,9 @@ def prepare_case(
         raise InputError(f"--smooth: expected 0 or more passes, found {smooth}")
     variable = names.pop(TERRAIN_KEY, "")
     files = [sources] if isinstance(sources, str | os.PathLike) else sources
-    source = open_source(read := [Path(file) for file in files], names)
+    read, moist = [Path(file) for file in files], bool(keys.settings.microphysics.moist)
+    origin = keys.settings.start.date if "initime" in keys.given else None
+    source = open_source(read, names, origin=origin, moist=moist)
     check_grid(keys.settings, source, offset, terrain is not None)
     fine = None if terrain is None else open_terrain(Path(terrain), variable)
     work = _Preparation(keys, source, fine, offset or (0.0, 0.0), smooth)
@@ -174,6 +175,7 @@ class _Preparation:
         self._base = mean_state(self.mesh, columns)
         everywhere = np.full(plane.shape, settings.land.soil_type == WATER_SOIL)
         self._sea = everywhere if ground.sea is None else ground.sea
+        self._raised = ground.raised
         self.with_ground = bool(settings.map or columns.soil)
         self.notices = [*ground.notices, *setup_notices(self.mesh, columns)]
         if ground.sea is None and self.with_ground and has_land_surface(settings):
@@ -201,14 +203,12 @@ class _Preparation:
         del self._columns
         air = interpolate_thermodynamics(mesh, self._base, columns)
         if self.with_ground:
-            given = "qsoilint" in self._keys.given
-            water = (
-                settings.soil.top_and_deep_water
-                if given
-                else (DEFAULT_SOIL_MOISTURE, DEFAULT_SOIL_MOISTURE)
+            planes, notices = soil_planes(
+                mesh, air, columns, self._sea, self._raised, self._keys.given
             )
-            planes = soil_planes(mesh, air, columns, self._sea, water)
-            yield Kind.SURFACE, None, contents.surface(surface_planes(settings, self._sea))
+            self.notices += notices if has_land_surface(settings) else []
+            properties = surface_planes(settings, self._sea, planes["SOILTYP"])
+            yield Kind.SURFACE, None, contents.surface(properties)
             yield Kind.SOIL, None, contents.soil(mesh, planes)
         weather = contents.state_variables(
             mesh, air, interpolate_wind(mesh, air, self._source, start, columns)

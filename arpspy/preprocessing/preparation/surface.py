@@ -1,31 +1,33 @@
 """The lower boundary: terrain height, land-sea mask, and initial soil temperature and moisture."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
-from arpspy.config.options.land import WATER_SOIL
+from arpspy.config.options.land import ICE_SOIL, WATER_SOIL
 from arpspy.config.settings import Settings
 from arpspy.config.surface_map import AT_SEA, FILE_NAMES
+from arpspy.constants import FREEZING_POINT
+from arpspy.physics.surface.land_properties import FULL_SNOW_DEPTH
 from arpspy.preprocessing.preparation.sources import TerrainFile
 from arpspy.preprocessing.preparation.sources.columns import Array, SourceColumns
 from arpspy.preprocessing.preparation.sources.interpolation import Mask
+from arpspy.preprocessing.preparation.sources.land_and_water import FROZEN, ICE_TRACE, SEA_THRESHOLD
 from arpspy.preprocessing.preparation.sources.vertical import LAPSE_RATE
 from arpspy.preprocessing.preparation.target_grid import HorizontalGrid, TargetGrid
 from arpspy.preprocessing.preparation.terrain_smoothing import blended, smoothed, with_flat_boundary
 from arpspy.preprocessing.preparation.thermodynamics import ThermodynamicFields
 
 SEA_ROUGHNESS = 1.0e-3  # m
-SEA_THRESHOLD = 30.0  # m: with no mask, lower ground is sea. GDAS's open ocean ripples by 24 m.
-DEFAULT_SOIL_MOISTURE = (
-    0.25  # m³/m³, between the wilting point and the field capacity of every soil
-)
+DEFAULT_SOIL_MOISTURE = 0.25  # m³/m³, between every soil's wilting point and field capacity
 
 
 class Topography(NamedTuple):
     height: Array
     sea: Mask | None  # None where nothing tells
     notices: list[str]
+    raised: Mask  # above sea level before smoothing, so that water there is a lake
 
 
 def make_topography(
@@ -33,6 +35,7 @@ def make_topography(
 ) -> Topography:
     domain, notices = plane.settings.domain, []
     height, land = columns.ground_height, columns.land_fraction
+    raised = np.zeros(plane.shape, bool) if height is None else height > SEA_THRESHOLD
     if height is not None and not columns.base:
         if land is None and terrain is None:
             land = (height > SEA_THRESHOLD).astype(np.float64)
@@ -44,7 +47,8 @@ def make_topography(
         height = smoothed(height, min(passes, 1))
     if terrain is not None:
         cell = domain.horizontal_spacing / float(plane.map_factor.mean())
-        fine = smoothed(terrain.heights(*plane.places(), cell), passes)
+        rough = terrain.heights(*plane.places(), cell)
+        fine, raised = smoothed(rough, passes), rough > SEA_THRESHOLD
         notices += terrain.notices
         height = fine if height is None else blended(fine, height)
         land = _land(terrain.land_fraction(*plane.places(), cell), columns)
@@ -56,7 +60,8 @@ def make_topography(
         )
     sea = None if land is None else land < 0.5
     # The run reads single precision, and the base state must stand on the ground that it reads.
-    return Topography(with_flat_boundary(height).astype(np.float32).astype(float), sea, notices)
+    height = with_flat_boundary(height).astype(np.float32).astype(float)
+    return Topography(height, sea, notices, raised)
 
 
 def _land(fine: Array, columns: SourceColumns) -> Array:
@@ -67,13 +72,13 @@ def _land(fine: Array, columns: SourceColumns) -> Array:
     return np.where(sure, mask, fine)
 
 
-def surface_planes(settings: Settings, sea: Mask) -> dict[str, Array]:
+def surface_planes(settings: Settings, sea: Mask, soil_type: Array) -> dict[str, Array]:
     """By ARPS's names. The land is as styp, vtyp, lai0, roufns0 and veg0 say."""
     water = {**AT_SEA, "roughness": SEA_ROUGHNESS}
     return {
         name.upper(): np.where(sea, water[key], getattr(settings.land, key))
         for key, name in FILE_NAMES.items()
-    }
+    } | {"SOILTYP": soil_type}
 
 
 def soil_planes(
@@ -81,25 +86,62 @@ def soil_planes(
     air: ThermodynamicFields,
     columns: SourceColumns,
     sea: Mask,
-    water: tuple[float, float],
-) -> dict[str, Array]:
-    """By ARPS's names, as (level, y, x). `water` stands in for what the source lacks."""
+    raised: Mask,
+    given: Collection[str],
+) -> tuple[dict[str, Array], list[str]]:
+    """By ARPS's names, as (level, y, x), and notices. `given` are the keys that the input sets."""
     soil, settings = columns.soil, mesh.horizontal.settings
     near = air.theta[0] * air.exner[0] + LAPSE_RATE * (mesh.height[0] - mesh.ground)
     lower = 0.0 if columns.ground_height is None else columns.ground_height - mesh.ground
-    skin, deep = (
-        near if given is None else given + LAPSE_RATE * lower
-        for given in (soil.get("tsfc", columns.skin_temperature), soil.get("tsoil"))
-    )
-    at_sea = skin if columns.sea_temperature is None else columns.sea_temperature
+    warming = LAPSE_RATE * lower
+    local = _or_else(columns.skin_temperature, near - warming) + warming
+    skin = _or_else(soil.get("tsfc"), local - warming) + warming
+    deep = _or_else(soil.get("tsoil"), near - warming) + warming
+    at_sea, ice, notices = _water_and_ice(columns, sea, raised, local)
+    water = settings.soil.top_and_deep_water if "qsoilint" in given else [DEFAULT_SOIL_MOISTURE] * 2
     wetness = [
         soil.get(name, share) for name, share in zip(("wetsfc", "wetdp"), water, strict=True)
     ]
     canopy = np.maximum(soil.get("wetcanp", settings.soil.canopy_water), 0)
-    return {
+    snow = _or_else(soil.get("snowdpth"), np.full(sea.shape, settings.soil.snow_depth))
+    if "snowdpth" in soil and (covered := np.count_nonzero(snow[~sea] >= FULL_SNOW_DEPTH)):
+        fate = "snowdpth0 replaces it" if "snowdpth0" in given else "it does not melt in the run"
+        notices.append(f"the source's snow covers {covered} cells, and {fate}")
+    if "snowdpth0" in given:
+        snow = np.full(sea.shape, settings.soil.snow_depth)
+    planes = {
         "TSOIL": np.where(sea, at_sea, np.array([skin, deep])),
         "QSOIL": np.array([np.where(sea, 1.0, np.clip(share, 0, 1)) for share in wetness]),
         "WETCANP": np.where(sea, 0.0, canopy),
-        "SNOWDPTH": np.where(sea, 0.0, settings.soil.snow_depth),
-        "SOILTYP": np.where(sea, WATER_SOIL, settings.land.soil_type),
+        # The albedo of ice is that of the snow on it.
+        "SNOWDPTH": np.where(sea, ice * FULL_SNOW_DEPTH, snow),
+        "SOILTYP": np.where(sea, np.where(ice, ICE_SOIL, WATER_SOIL), settings.land.soil_type),
     }
+    return planes, notices
+
+
+def _water_and_ice(
+    columns: SourceColumns, sea: Mask, raised: Mask, local: Array
+) -> tuple[Array, Mask, list[str]]:
+    """The temperature of water, where it is frozen, and notices. `local` is that of the ground."""
+    temperature, fraction = np.full((2, *sea.shape), np.nan)
+    if water := columns.sea:  # an inlet takes the nearest water's temperature, but a lake does not
+        apart = raised & ~water.resolved
+        temperature = np.where(apart, np.nan, water.temperature)
+        fraction = np.where(apart & (local < FROZEN), 1.0, water.ice_fraction * ~apart)
+    unknown = np.isnan(temperature)
+    ice = sea & np.where(unknown & ~(fraction >= ICE_TRACE), local < FROZEN, fraction >= 0.5)
+    temperature = _or_else(temperature, local)
+    notices = []
+    if count := np.count_nonzero(sea & unknown):
+        notices.append(
+            f"the source has no temperature for {count} cells of water, so they take that of its "
+            "ground or lowest air"
+        )
+    if ice.any():
+        notices.append(f"{ice.sum()} cells of water are frozen, and become ice (soil type 12)")
+    return np.where(ice, np.minimum(temperature, FREEZING_POINT), temperature), ice, notices
+
+
+def _or_else(values: Array | None, fallback: Array) -> Array:
+    return fallback if values is None else np.where(np.isnan(values), fallback, values)

@@ -70,12 +70,13 @@ def surface_pressure(lat, lon, hours=0.0, peak=1200.0):
     return 1e5 * np.exp((np.sqrt(warmth**2 - 2 * COOLING * climb) - warmth) / COOLING)
 
 
-def relative_humidity(pressure, temperature, vapour, mixed_phase=True):
+def relative_humidity(pressure, temperature, vapour, mixed_phase=True, frozen=None):
     """By the formulas of Murphy and Koop (2005) for ice, and Bolton (1980) for water."""
     t = temperature
     water = 611.2 * np.exp(17.67 * (t - 273.15) / (t - 29.65))
     ice = np.exp(9.550426 - 5723.265 / t + 3.53068 * np.log(t) - 0.00728332 * t)
-    frozen = np.clip((273.15 - t) / 20, 0, 1) * mixed_phase
+    if frozen is None:
+        frozen = np.clip((273.15 - t) / 20, 0, 1) * mixed_phase
     return pressure * vapour / (EPSILON + vapour) / (water + frozen * (ice - water))
 
 

@@ -211,3 +211,19 @@ def test_a_nest_on_its_parents_points_is_a_copy_of_it():
         np.testing.assert_allclose(w, then.w, atol=1e-5)
         np.testing.assert_allclose(u, then.u, atol=1e-5)
         np.testing.assert_allclose(pressure - base_pressure, then.pprt, atol=0.05)
+
+
+@pytest.mark.parametrize(
+    "lacking",
+    [
+        lambda data: data.drop_vars("r"),
+        lambda data: data.assign(r=data["r"].where(data["level"] > 700)),
+        lambda data: data.assign(r=data["r"].where(data["lon"] != 10)),
+    ],
+    ids=["none", "low levels", "gaps"],
+)
+def test_only_a_moist_run_needs_humidity(lacking):
+    with pytest.raises(InputError, match=r"humidity|r has missing"):
+        prepare(lacking(analysis()))
+    prepare(lacking(analysis()), moist=0)
+    assert np.hypot(read("U")[0].mean(), read("V")[0].mean()) == pytest.approx(10, abs=0.1)

@@ -9,27 +9,38 @@ from numpy.typing import ArrayLike
 
 from arpspy.errors import InputError
 from arpspy.preprocessing.preparation.sources import vertical
-from arpspy.preprocessing.preparation.sources.catalogue import PressureLevels
-from arpspy.preprocessing.preparation.sources.columns import Array, DataSource, SourceColumns
+from arpspy.preprocessing.preparation.sources.catalogue import PressureLevels, require_within
+from arpspy.preprocessing.preparation.sources.columns import (
+    Array,
+    DataSource,
+    SourceColumns,
+    WaterSurface,
+)
 from arpspy.preprocessing.preparation.sources.height_correction import REACH, corrected_heights
 from arpspy.preprocessing.preparation.sources.interpolation import (
     MARGIN,
     BicubicStencil,
-    nearest_filled,
 )
 from arpspy.preprocessing.preparation.sources.inventory import MOIST_TOP, Inventory
-from arpspy.preprocessing.preparation.sources.quantities import QUANTITIES, SOIL, TABLE
+from arpspy.preprocessing.preparation.sources.land_and_water import (
+    land_at_points,
+    split_analysis,
+    water_at_points,
+)
+from arpspy.preprocessing.preparation.sources.quantities import QUANTITIES, TABLE
 from arpspy.preprocessing.preparation.sources.source_grid import extent, place
 
 AS_READ = (
     "ground_height", "surface_pressure", "sea_level_pressure", "skin_temperature",
-    "sea_temperature", "land_fraction", "temperature_2m",
+    "land_fraction", "temperature_2m",
 )  # fmt: skip
 
 
 class Analysis(DataSource):
-    def __init__(self, paths: Sequence[Path], names: Mapping[str, str]) -> None:
-        self._inventory = held = Inventory(paths, names)
+    def __init__(
+        self, paths: Sequence[Path], names: Mapping[str, str], origin: datetime | None, moist: bool
+    ) -> None:
+        self._inventory = held = Inventory(paths, names, origin, moist)
         self._owner, self._catalogue, self._source_grid = held.owner, held.catalogue, held.mesh
         self.times, self.notices = held.times, held.notices
         self.description = f"the analysis {held.owner}"
@@ -62,6 +73,7 @@ class Analysis(DataSource):
         if (np.diff(height, axis=0) <= 0).any():
             raise InputError(f"{self._owner}: heights do not rise as pressure falls, at {time}")
         ground = self._ground(time, stencil, planes)
+        soil, sea = self._land_and_water(time, stencil, planes, ground)
         east, north = self._turned(stencil(air["u"]), stencil(air["v"]), lat, lon)
         wind_10m: tuple[Array | None, Array | None] = None, None
         if "u_10m" in ground and "v_10m" in ground:
@@ -73,10 +85,11 @@ class Analysis(DataSource):
             vapour=stencil(vapour, bounded=True),
             east=east,
             north=north,
-            vapour_2m=_screen_vapour(ground),
+            vapour_2m=_screen_vapour(ground, self._inventory.saturation),
             east_10m=wind_10m[0],
             north_10m=wind_10m[1],
-            soil={key: ground[key] for key in SOIL if key in ground},
+            soil=soil,
+            sea=sea,
             **{key: ground.get(key) for key in AS_READ},  # type: ignore[arg-type]
         )
 
@@ -108,18 +121,19 @@ class Analysis(DataSource):
             return vertical.on_levels(whole, pressures)
 
         air = {key: filled(read(key), key == "temperature") for key in ("temperature", "u", "v")}
-        moist = self._without_empty_top(read(self._inventory.humidity), pressures)
-        vapour = np.clip(filled(moist), 0, None)
-        if self._inventory.humidity == "specific_humidity":
-            vapour /= 1 - vapour
-        elif self._inventory.humidity == "relative_humidity":
-            vapour = vertical.mixing_ratio(
-                vapour,
-                pressures[:, None, None],
-                air["temperature"],
-                mixed_phase=self._inventory.mixed_phase,
-            )
-        vapour[pressures < moist.pressures[-1]] = vertical.STRATOSPHERIC_VAPOUR
+        key, vapour = self._inventory.humidity, np.zeros_like(air["temperature"])
+        if self._catalogue.records(key, time):
+            moist = self._without_empty_top(read(key), pressures)
+            vapour = np.clip(filled(moist), 0, None)
+            if key == "specific_humidity":
+                vapour /= 1 - vapour
+            elif key == "relative_humidity":
+                vapour = vertical.mixing_ratio(
+                    vapour, pressures[:, None, None], air["temperature"], self._inventory.saturation
+                )
+            vapour[pressures < moist.pressures[-1]] = vertical.STRATOSPHERIC_VAPOUR
+        if not self._inventory.moist:  # vapour then serves only to integrate heights
+            vapour = np.nan_to_num(vapour)
         air[self._inventory.humidity] = vapour
         if self._catalogue.records("height", time):
             layers = read("height")
@@ -133,12 +147,12 @@ class Analysis(DataSource):
         kept = (humidity.pressures >= MOIST_TOP) | ~np.isnan(humidity.values).all(axis=(1, 2))
         kept[0] = True
         top = humidity.pressures[kept][-1]
-        if top > max(MOIST_TOP, pressures[-1]):
+        if self._inventory.moist and top > max(MOIST_TOP, pressures[-1]):
             raise InputError(
                 f"{self._owner}: {self._inventory.humidity} ends at {top / 100:g} hPa, "
                 f"and is needed up to {max(MOIST_TOP, pressures[-1]) / 100:g} hPa"
             )
-        if top > pressures[-1]:
+        if self._inventory.moist and top > pressures[-1]:
             self._inventory.notice(
                 f"humidity ends at {top / 100:g} hPa; above, it is the stratosphere's"
             )
@@ -149,18 +163,35 @@ class Analysis(DataSource):
     ) -> dict[str, Array]:
         """Fields at the ground are optional, so one with a gap in the domain is left out."""
         ground = {}
-        for key, plane in _split_land_and_sea(planes).items():
-            quantity, missing = QUANTITIES[key], np.isnan(plane)
-            if quantity.patchy and not missing.all():
-                ground[key] = stencil(nearest_filled(plane), bounded=quantity.bounded)
-            elif not stencil.touches(missing).any():
+        for key, plane in planes.items():
+            if (quantity := QUANTITIES[key]).patchy:
+                continue
+            if not stencil.touches(np.isnan(plane)).any():
                 ground[key] = stencil(plane, bounded=quantity.bounded)
-            elif not quantity.patchy:
+            else:
                 name = self._catalogue.records(key, time)[0].name
                 self._inventory.notice(
                     f"{name} has missing values inside the domain, and is left out"
                 )
         return ground
+
+    def _land_and_water(
+        self,
+        time: datetime,
+        stencil: BicubicStencil,
+        planes: Mapping[str, Array],
+        ground: Mapping[str, Array],
+    ) -> tuple[dict[str, Array], WaterSurface | None]:
+        def check(key: str, values: Array) -> None:
+            record = self._catalogue.records(key, time)[0]
+            require_within(values, QUANTITIES[key].limits, record, key)
+
+        usable = {k: plane for k, plane in planes.items() if k in ground or QUANTITIES[k].patchy}
+        if not usable:
+            return {}, None
+        split = split_analysis(usable, check)
+        soil = land_at_points(stencil, split.land, usable.get("ground_height"))
+        return soil, water_at_points(stencil, split)
 
     def _require_values(
         self,
@@ -187,22 +218,15 @@ class Analysis(DataSource):
         raise InputError(message)
 
 
-def _split_land_and_sea(planes: Mapping[str, Array]) -> dict[str, Array]:
-    """Soil is taken from the land alone, and the sea's temperature from the sea alone."""
-    parted = dict(planes)
-    if (land := planes.get("land_fraction")) is not None:
-        parted |= {key: np.where(land >= 0.5, planes[key], np.nan) for key in SOIL if key in planes}
-        if "skin_temperature" in planes and "sea_temperature" not in planes:
-            parted["sea_temperature"] = np.where(land < 0.5, planes["skin_temperature"], np.nan)
-    return parted
-
-
-def _screen_vapour(ground: Mapping[str, Array]) -> Array | None:
+def _screen_vapour(ground: Mapping[str, Array], saturation: str) -> Array | None:
+    if (specific := ground.get("specific_humidity_2m")) is not None:
+        return np.maximum(specific / (1 - specific), 0)
     if (pressure := ground.get("surface_pressure")) is None:
         return None
     if "dewpoint_2m" in ground:
         return vertical.mixing_ratio(1.0, pressure, ground["dewpoint_2m"])
     if "relative_humidity_2m" in ground and "temperature_2m" in ground:
         relative = np.minimum(ground["relative_humidity_2m"], 1)
-        return vertical.mixing_ratio(relative, pressure, ground["temperature_2m"])
+        over = "water" if saturation == "ecmwf" else saturation  # ECMWF blends only aloft
+        return vertical.mixing_ratio(relative, pressure, ground["temperature_2m"], over)
     return None

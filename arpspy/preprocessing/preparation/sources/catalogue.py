@@ -1,5 +1,6 @@
 """Decides which variable of which file is which quantity, and reads it in SI units."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -19,6 +20,8 @@ from arpspy.preprocessing.preparation.sources.quantities import (
 )
 from arpspy.preprocessing.preparation.sources.records import VariableRecord
 
+NCEP_SEA_ICE = 2  # in some of its land masks
+
 
 class PressureLevels(NamedTuple):
     """A window of one quantity, lowest level first."""
@@ -35,13 +38,29 @@ class Catalogue:
     ) -> None:
         _check_keys(names)
         self._found: dict[str, dict[datetime | None, list[VariableRecord]]] = {}
+        self.notices: list[str] = []
         for key, quantity in QUANTITIES.items():
             if key in names:
                 chosen = _named(records, quantity, names[key], owner)
             else:
                 chosen = recognised(records, quantity)
-            for record in chosen:
+                if quantity.patchy:
+                    chosen = self._with_known_units(chosen, quantity)
+            for record in _nearest_layers(chosen, quantity):
                 self._found.setdefault(key, defaultdict(list))[record.time].append(record)
+
+    def _with_known_units(
+        self, records: Sequence[VariableRecord], quantity: AnalysisVariable
+    ) -> list[VariableRecord]:
+        """A run can do without these, and some of their names also stand for other things."""
+        kept = []
+        for record in records:
+            try:
+                conversion_of(record, quantity.units, quantity.key)
+                kept.append(record)
+            except InputError as error:
+                self.notices.append(f"{error.problems[0]}. It is left out")
+        return kept
 
     def times(self, key: str) -> list[datetime]:
         return sorted(time for time in self._found.get(key, ()) if time)
@@ -56,12 +75,16 @@ class Catalogue:
         return found.get(time, [])
 
     def read(self, key: str, time: datetime, rows: Indices, columns: Indices) -> PressureLevels:
+        """A patchy quantity may hold any filler, so its range is left for the caller to check."""
         quantity = QUANTITIES[key]
         planes: dict[float, tuple[VariableRecord, Array]] = {}
         for record in self.records(key, time):
             scale, offset = conversion_of(record, quantity.units, key)
             values = record.mesh.read(record.reader, rows, columns) * scale + offset
-            require_within(values, quantity.limits, record, key)
+            if key == "land_fraction" and np.isin(values, (0, 1, NCEP_SEA_ICE)).all():
+                values = np.where(values == NCEP_SEA_ICE, 0.0, values)
+            if not quantity.patchy:
+                require_within(values, quantity.limits, record, key)
             for pressure, plane in zip(record.pressures or (0.0,), values, strict=True):
                 first, known = planes.setdefault(pressure, (record, plane))
                 slack = 1e-3 * np.nanmax(np.abs(known), initial=0)  # as much as packing loses
@@ -111,10 +134,27 @@ def _check_keys(names: Mapping[str, str]) -> None:
 
 
 def _fits(record: VariableRecord, quantity: AnalysisVariable) -> bool:
-    return bool(record.pressures) == quantity.aloft and record.above_ground in (
-        None,
-        quantity.above_ground,
+    return (
+        bool(record.pressures) == quantity.aloft
+        and record.above_ground in (None, quantity.above_ground)
+        and (record.depth is None or quantity.depth is not None)
     )
+
+
+def _nearest_layers(
+    records: Sequence[VariableRecord], quantity: AnalysisVariable
+) -> Sequence[VariableRecord]:
+    """At each time, those of the one layer of soil that is nearest to the quantity's depth."""
+    if (depth := quantity.depth) is None:
+        return records
+
+    def distance(record: VariableRecord) -> tuple[float, float, float]:
+        top, bottom = record.depth or (math.inf, math.inf)
+        return max(top - depth, depth - bottom, 0), bottom, top
+
+    ordered = sorted(records, key=distance, reverse=True)
+    nearest = {record.time: record.depth for record in ordered}
+    return [record for record in records if record.depth == nearest[record.time]]
 
 
 def _named(
@@ -141,7 +181,10 @@ def recognised(
         lambda: defaultdict(list)
     )
     for record in records:
-        if not _fits(record, quantity):
+        # `t` is the soil's temperature only at a depth, and otherwise the skin's.
+        if not _fits(record, quantity) or (
+            quantity.depth and not record.depth and record.name.lower() == "t"
+        ):
             continue
         if record.name.lower() in names:
             ranked[record.time][names.index(record.name.lower())].append(record)

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,6 +12,14 @@ from numpy.typing import ArrayLike, NDArray
 from arpspy.errors import InputError
 
 Array = NDArray[np.float64]
+
+
+class WaterSurface(NamedTuple):
+    """Seas, lakes and their ice, carried inland from the nearest that the source has."""
+
+    temperature: Array  # the mean over ice and open water; NaN where nothing tells
+    ice_fraction: Array
+    resolved: NDArray[np.bool_]  # whether the temperature is from the point's own cell
 
 
 @dataclass(frozen=True)
@@ -33,13 +42,13 @@ class SourceColumns:
     surface_pressure: Array | None = None
     sea_level_pressure: Array | None = None
     skin_temperature: Array | None = None
-    sea_temperature: Array | None = None  # carried inland from the nearest sea
+    sea: WaterSurface | None = None
     land_fraction: Array | None = None
     temperature_2m: Array | None = None
     vapour_2m: Array | None = None
     east_10m: Array | None = None
     north_10m: Array | None = None
-    # By ARPS's names: tsfc, tsoil, wetsfc, wetdp and wetcanp.
+    # By ARPS's names: tsfc, tsoil, wetsfc, wetdp, wetcanp and snowdpth. NaN where nothing tells.
     soil: Mapping[str, Array] = field(default_factory=dict)
 
     # Only a parent run gives the rest. w has levels of its own, one more than the others have.

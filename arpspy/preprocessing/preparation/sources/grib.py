@@ -1,5 +1,6 @@
 """Lists the messages of a GRIB file. Nothing is written beside it."""
 
+import re
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -9,14 +10,16 @@ import numpy as np
 import pyproj
 
 from arpspy.errors import InputError
+from arpspy.preprocessing.preparation.sources import grib_tables as tables
 from arpspy.preprocessing.preparation.sources.columns import Array
 from arpspy.preprocessing.preparation.sources.records import VariableRecord
 from arpspy.preprocessing.preparation.sources.source_grid import SourceGrid
 
 PASCALS = {"isobaricInhPa": 100.0, "isobaricInPa": 1.0}
-PLANES = ("surface", "meanSea", "heightAboveGround", "depthBelowLandLayer")
+PLANES = ("surface", "meanSea", "heightAboveGround", *tables.SOIL_DEPTHS, *tables.SOIL_NUMBERS)
 GEOGRAPHIC, PROJECTED = ("regular_ll", "regular_gg"), ("lambert", "polar_stereographic")
 MISSING = 1e30
+NCEP_RADIUS = 6371200.0  # m: that of its GRIB 1 grids, where the format's own is 6367470 m
 
 
 def grib_records(path: Path) -> list[VariableRecord]:
@@ -32,17 +35,21 @@ def grib_records(path: Path) -> list[VariableRecord]:
                 grids[grid] = _source_grid(path, message)
             level = message["level:float"]
             stamp = f"{message['validityDate']:08d}{message['validityTime']:04d}"
+            (name, unit), producer = tables.name_and_unit(message), tables.producer(message)
             record = VariableRecord(
                 path=path,
-                name=message["shortName"],
+                name=name,
                 standard_name="",
-                unit=message["units"],
+                unit=unit,
                 time=datetime.strptime(stamp, "%Y%m%d%H%M"),
                 pressures=(round(level * PASCALS[kind], 2),) if kind in PASCALS else (),
                 above_ground=level if kind == "heightAboveGround" else None,
-                along_grid=bool(message.get("uvRelativeToGrid", 0)),
+                # NARR's winds are relative to the earth, whatever the flag says.
+                along_grid=bool(message.get("uvRelativeToGrid", 0)) and producer != "NARR",
                 mesh=grids[grid],
                 reader=partial(_read, path, address),
+                depth=tables.soil_layer(message),
+                producer=producer,
             )
             records.append(record)
     except failures as error:
@@ -83,7 +90,10 @@ def _source_grid(path: Path, message: Any) -> SourceGrid:
     columns, rows = message["Ni"], message["Nj"]
     if kind in GEOGRAPHIC:
         return SourceGrid(message["longitudes"][:columns], message["latitudes"][::columns])
-    crs = pyproj.CRS(message["projString"])
+    projection = message["projString"]
+    if tables.is_ncep_grib1(message):
+        projection = re.sub(r"\+R=\S+", f"+R={NCEP_RADIUS}", projection)
+    crs = pyproj.CRS(projection)
     x, y = pyproj.Proj(crs)(
         message["longitudeOfFirstGridPointInDegrees"], message["latitudeOfFirstGridPointInDegrees"]
     )

@@ -86,6 +86,17 @@ class BicubicStencil:
                 np.clip(target, corners.min(axis=0), corners.max(axis=0), out=target)
         return result.reshape(values.shape[:-2] + self._shape)
 
+    def of_present(self, plane: Array) -> Array:
+        """For a plane with gaps: within the range of those corners that have a value.
+
+        In a cell with none, it comes from the nearest values.
+        """
+        corners = plane.ravel()[self._corners].reshape(-1, *self._shape)
+        values = self(nearest_filled(plane), bounded=True)
+        return np.asarray(
+            np.fmin(np.fmax(values, np.fmin.reduce(corners)), np.fmax.reduce(corners))
+        )
+
 
 def nearest_filled(plane: Array) -> Array:
     """Each missing value takes the nearest that is present."""

@@ -7,33 +7,47 @@ from pathlib import Path
 import numpy as np
 
 from arpspy.errors import InputError
+from arpspy.preprocessing.preparation.sources.calendars import on_gregorian_calendar
 from arpspy.preprocessing.preparation.sources.catalogue import Catalogue, conversion_of, listing
 from arpspy.preprocessing.preparation.sources.columns import Array
 from arpspy.preprocessing.preparation.sources.files import records_of
 from arpspy.preprocessing.preparation.sources.quantities import HUMIDITIES, QUANTITIES
 from arpspy.preprocessing.preparation.sources.records import VariableRecord
+from arpspy.preprocessing.preparation.sources.saturation import SATURATIONS, saturation_of
 
 MOIST_TOP = 3e4  # Pa: humidity may be lacking above this level
 
 
 class Inventory:
-    def __init__(self, paths: Sequence[Path], names: Mapping[str, str]) -> None:
+    def __init__(
+        self, paths: Sequence[Path], names: Mapping[str, str], origin: datetime | None, moist: bool
+    ) -> None:
         records = [record for path in paths for record in records_of(path)]
+        records, shifts = on_gregorian_calendar(records, origin)
         self.owner = str(paths[0]) + (f" and {len(paths) - 1} more" if paths[1:] else "")
         self.catalogue = catalogue = Catalogue(records, names, self.owner)
-        self.notices: list[str] = []
+        self.notices = [f"{self.owner}: {text}" for text in shifts]
+        self.notices += dict.fromkeys(catalogue.notices)
         self.times = sorted({time for key in ("temperature", "u") for time in catalogue.times(key)})
-        self.humidity = self._choose_humidity(names)
+        self.moist, self.humidity = moist, self._choose_humidity(names)
         self._require_variables(records)
         first = catalogue.records("temperature")[0]
         self.mesh = first.mesh
         self._require_consistency(first)
         self.along_grid = self._winds_follow_grid(names.get("winds"))
-        usual = "water" if self.mesh.crs else "mixed"  # as regional and global models have it
-        self.mixed_phase = names.get("saturation", usual) == "mixed"
-        if self.humidity == "relative_humidity" and "saturation" not in names:
-            over, other = ("ice in cold air", "water") if self.mixed_phase else ("water", "mixed")
-            self.notice(f"relative humidity is taken over {over}; if not, name saturation={other}")
+        self.saturation = self._choose_saturation(names.get("saturation", ""))
+
+    def _choose_saturation(self, word: str) -> str:
+        catalogue = self.catalogue
+        humidity = [*catalogue.records("relative_humidity"), *catalogue.records("temperature")][0]
+        chosen = saturation_of(humidity, next(iter(catalogue.records("height")), None), word)
+        if self.humidity == "relative_humidity" and self.moist and not word:
+            others = " or ".join(key for key in SATURATIONS if key != chosen)
+            self.notice(
+                f"relative humidity is taken {SATURATIONS[chosen].description}; "
+                f"if not, name saturation={others}"
+            )
+        return chosen
 
     def notice(self, text: str) -> None:
         if (notice := f"{self.owner}: {text}") not in self.notices:
@@ -57,7 +71,7 @@ class Inventory:
 
     def _require_variables(self, records: Sequence[VariableRecord]) -> None:
         problems = []
-        for key in ("temperature", "u", "v", self.humidity, "height"):
+        for key in ("temperature", "u", "v", *[self.humidity] * self.moist, "height"):
             lacking = [time for time in self.times if not self.catalogue.records(key, time)]
             if key == "height":
                 lacking = [time for time in lacking if not self.anchor(time)]

@@ -1,9 +1,12 @@
 """Lists the gridded variables of a NetCDF file that follows CF, or nearly does."""
 
 from collections.abc import Iterator, Mapping
-from datetime import datetime, timedelta
+from dataclasses import replace
+from datetime import datetime
 from functools import partial
+from itertools import product
 from pathlib import Path
+from typing import Any
 
 import netCDF4
 import numpy as np
@@ -13,6 +16,7 @@ import xarray as xr
 from arpspy.analysis.files import open_records
 from arpspy.errors import InputError
 from arpspy.formats.units import LENGTH, PRESSURE, choices, conversion
+from arpspy.preprocessing.preparation.sources.calendars import GREGORIAN, nearest_gregorian
 from arpspy.preprocessing.preparation.sources.columns import Array
 from arpspy.preprocessing.preparation.sources.records import VariableRecord
 from arpspy.preprocessing.preparation.sources.source_grid import SourceGrid
@@ -28,6 +32,11 @@ PROJECTION_TEXTS = ("proj_params", "proj4_params", "proj4", "proj4text", "proj4s
 GREENWICH = {"longitude_of_prime_meridian": 0.0}  # spares pyproj a slow search by name
 # ERA5's final and preliminary versions, of which each time has one.
 VERSION = "expver"
+# The attributes that may name a file's centre or model.
+PRODUCER_ATTRIBUTES = (
+    "institution", "source", "title", "GRIB_centre", "Originating_or_generating_Center",
+    "Analysis_or_forecast_generating_process_identifier_defined_by_originating_centre",
+)  # fmt: skip
 
 
 def netcdf_records(path: Path) -> list[VariableRecord]:
@@ -42,6 +51,9 @@ def netcdf_records(path: Path) -> list[VariableRecord]:
                 if key not in grids:
                     grids[key] = _source_grid(path, dataset, *key)
                 records += _records(path, variable, grids[key], y, x)
+        said = [dataset.attrs.get(name, "") for name in PRODUCER_ATTRIBUTES]
+        producer = " ".join(map(str, [*said, *dataset.dims]))
+        records = [replace(record, producer=producer) for record in records]
     if not records:
         raise InputError(
             f"{path}: no variable lies on axes of latitude and longitude, or of a projection"
@@ -93,12 +105,12 @@ def _source_grid(path: Path, dataset: xr.Dataset, x: str, y: str, mapping: str) 
 def _records(
     path: Path, variable: xr.DataArray, mesh: SourceGrid, y: str, x: str
 ) -> Iterator[VariableRecord]:
-    """None at all if the variable has a further axis, such as depth or ensemble member."""
+    """None at all if the variable has a further axis, such as ensemble member."""
     level, pressures = _pressures(path, variable)
     standard_name = str(variable.attrs.get("standard_name", ""))
-    for moment, time in _times(path, variable):
-        for layer, above_ground in _heights(variable):
-            index = moment | layer
+    for moment, (time, model_date) in _times(path, variable):
+        for (layer, above_ground), (soil, depth) in product(_heights(variable), _depths(variable)):
+            index = moment | layer | soil
             further = [str(d) for d in variable.dims if d not in (*index, level, y, x, VERSION)]
             if any(variable.sizes[dimension] > 1 for dimension in further):
                 return
@@ -106,7 +118,8 @@ def _records(
             reader = partial(_read, path, str(variable.name), index, (level, y, x))
             yield VariableRecord(
                 path, str(variable.name), standard_name, _unit(variable), time, pressures,
-                above_ground, _along_grid(standard_name), mesh, reader,
+                above_ground, _along_grid(standard_name), mesh, reader, depth,
+                model_date=model_date,
             )  # fmt: skip
 
 
@@ -144,26 +157,45 @@ def _heights(variable: xr.DataArray) -> list[tuple[dict[str, int], float | None]
     return [({}, None)]
 
 
-def _times(path: Path, variable: xr.DataArray) -> list[tuple[dict[str, int], datetime | None]]:
+def _depths(variable: xr.DataArray) -> list[tuple[dict[str, int], tuple[float, float] | None]]:
+    """The layers of soil, if there are several."""
+    for name in variable.dims:
+        axis = variable[name]
+        metres = conversion(_unit(axis), LENGTH)
+        if metres and axis.size > 1 and any("depth" in word for word in _identifiers(axis)):
+            return [(at, (abs(z) * metres.scale,) * 2) for at, z in _entries(axis)]
+    return [({}, None)]
+
+
+def _times(
+    path: Path, variable: xr.DataArray
+) -> list[tuple[dict[str, int], tuple[datetime | None, Any]]]:
     """The times at which the values hold, which in a forecast are not the time of its start."""
     clocks = [clock for clock in variable.coords.values() if " since " in _unit(clock)]
     if not clocks:
-        return [({}, None)]
+        return [({}, (None, None))]
     clock = min(
         clocks, key=lambda c: bool(_identifiers(c) & {"forecast_reference_time", "reftime"})
     )
-    return [(index, date_of(path, clock, value)) for index, value in _entries(clock)]
+    return [(index, _dates(path, clock, value)) for index, value in _entries(clock)]
 
 
 def date_of(path: Path, clock: xr.DataArray, value: float) -> datetime:
     """To the nearest second."""
+    return _dates(path, clock, value)[0]
+
+
+def _dates(path: Path, clock: xr.DataArray, value: float) -> tuple[datetime, Any]:
+    """The Gregorian date, and that on the file's own calendar if it has another."""
+    calendar = str(clock.attrs.get("calendar", "")).strip().lower() or "standard"
+    known = "standard" if calendar in ("utc", "tai") else calendar
     try:
-        calendar = str(clock.attrs.get("calendar", "standard"))
-        (date,) = np.ravel(np.asarray(netCDF4.num2date([value], _unit(clock), calendar)))
-        return datetime(*date.timetuple()[:6]) + timedelta(seconds=round(date.microsecond / 1e6))
+        (date,) = np.ravel(np.asarray(netCDF4.num2date([value], _unit(clock), known)))
+        return nearest_gregorian(date), None if calendar in GREGORIAN else date
     except (ValueError, OverflowError, AttributeError) as error:
         raise InputError(
-            f"{path}: {clock.name} = {value:g} {_unit(clock)} is not a date"
+            f"{path}: {clock.name} = {value:g} {_unit(clock)} is not a date on the calendar "
+            f"'{calendar}'"
         ) from error
 
 

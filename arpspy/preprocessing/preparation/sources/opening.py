@@ -1,6 +1,7 @@
 """Opens analyses or a parent run as a data source."""
 
 from collections.abc import Iterable, Mapping
+from datetime import datetime
 from os import PathLike
 from pathlib import Path
 
@@ -19,10 +20,15 @@ HISTORY_ATTRIBUTES = {"arpspy_format", "FMTVER"}  # attributes of arpspy's files
 def open_source(
     paths: Iterable[str | PathLike[str]] | str | PathLike[str],
     names: Mapping[str, str] | None = None,
+    *,
+    origin: datetime | None = None,
+    moist: bool = True,
 ) -> DataSource:
     """Analyses, or a parent run's history, in any order.
 
     `names` says what an analysis leaves in doubt: {"temperature": "TT:degC", "winds": "grid"}.
+    A calendar that is not the Gregorian is counted from `origin`.
+    Only a `moist` run needs humidity.
     """
     given = [paths] if isinstance(paths, str | PathLike) else paths
     files = list(dict.fromkeys(map(Path, given)))
@@ -30,7 +36,7 @@ def open_source(
         raise InputError("give an analysis or a parent run's history")
     histories = [path for path in files if _is_history(path)]
     if not histories:
-        return Analysis(files, names or {})
+        return Analysis(files, names or {}, origin, moist)
     if analyses := [path for path in files if path not in histories]:
         raise InputError(f"{analyses[0]}: is an analysis, and {histories[0]} a run; give one kind")
     if names:

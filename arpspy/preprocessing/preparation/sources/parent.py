@@ -13,17 +13,25 @@ from arpspy.analysis.interpolation import midpoints
 from arpspy.analysis.run_settings import settings_of, sides_of
 from arpspy.analysis.species import hydrometeors
 from arpspy.config.options.boundaries import Side
-from arpspy.config.options.land import WATER_SOIL, has_land_surface
+from arpspy.config.options.land import ICE_SOIL, WATER_SOIL, WATER_VEGETATION, has_land_surface
 from arpspy.errors import InputError
 from arpspy.numerics.projection import map_of_history
-from arpspy.preprocessing.preparation.sources.columns import Array, DataSource, SourceColumns
+from arpspy.preprocessing.preparation.sources.columns import (
+    Array,
+    DataSource,
+    SourceColumns,
+    WaterSurface,
+)
 from arpspy.preprocessing.preparation.sources.interpolation import (
     SNAP,
     AxisPositions,
     BicubicStencil,
     Indices,
-    Mask,
-    nearest_filled,
+)
+from arpspy.preprocessing.preparation.sources.land_and_water import (
+    SplitPlanes,
+    land_at_points,
+    water_at_points,
 )
 from arpspy.preprocessing.preparation.sources.netcdf import date_of
 from arpspy.preprocessing.preparation.sources.source_grid import extent
@@ -37,6 +45,7 @@ SOIL = {
     "wetsfc": "wetsfc",
     "wetdp": "wetdp",
     "wetcanp": "wetcanp",
+    "snowdpth": "snowdpth",
 }
 
 
@@ -75,7 +84,7 @@ class Parent(DataSource):
         pressure = base["pbar"] + fields("pprt")
         u, v = fields("u"), fields("v")
         east, north = self._map.to_earth(u, v, x, y) if self._map else (u, v)
-        soil, sea_temperature, land_fraction = fields.ground()
+        soil, sea, land_fraction = fields.ground()
         return SourceColumns(
             height=fields("height"),
             pressure=pressure,
@@ -84,8 +93,8 @@ class Parent(DataSource):
             east=east,
             north=north,
             ground_height=fields("terrain"),
-            skin_temperature=soil.get("tsfc"),
-            sea_temperature=sea_temperature,
+            skin_temperature=fields("tsfc", bounded=True) if "tsfc" in fields.history else None,
+            sea=sea,
             land_fraction=land_fraction,
             soil=soil,
             w=fields("w"),
@@ -143,8 +152,8 @@ class _Fields:
         heights = midpoints(self._read("height", *window), 2 if axis == "x" else 1)
         return stencil(np.asarray(heights, float))
 
-    def ground(self) -> tuple[dict[str, Array], Array | None, Array | None]:
-        """The soil, the sea's temperature and the share of land. Sea and land are not mixed."""
+    def ground(self) -> tuple[dict[str, Array], WaterSurface | None, Array | None]:
+        """The soil, the water and the share of land. Water and land are not mixed."""
         stencil = self._stencils["y", "x"]
         window = stencil.rows, stencil.columns
         held = {
@@ -152,15 +161,18 @@ class _Fields:
         }
         if "soiltyp" not in self.history:
             return {key: stencil(plane, bounded=True) for key, plane in held.items()}, None, None
-        land = self._read("soiltyp", *window) != WATER_SOIL
-
-        def spread(plane: Array, where: Mask) -> Array:
-            kept = nearest_filled(np.where(where, plane, np.nan)) if where.any() else plane
-            return stencil(kept, bounded=True)
-
-        sea = spread(held["tsfc"], ~land) if "tsfc" in held and not land.all() else None
-        soil = {key: spread(plane, land) for key, plane in held.items()}
-        return soil, sea, stencil(land.astype(float), bounded=True)
+        kind = self._read("soiltyp", *window)
+        ice = np.zeros(kind.shape, bool)
+        if "vegtyp" in self.history:  # floating ice, unlike a glacier, has the vegetation of water
+            ice = (kind == ICE_SOIL) & (self._read("vegtyp", *window) == WATER_VEGETATION)
+        water = ice | (kind == WATER_SOIL)
+        split = SplitPlanes(
+            {key: np.where(water, np.nan, plane) for key, plane in held.items()},
+            np.where(water, held.get("tsfc", np.nan), np.nan),
+            np.where(water, ice, np.nan),
+        )
+        soil = land_at_points(stencil, split.land, self._read("terrain", *window))
+        return soil, water_at_points(stencil, split), stencil(1.0 - water, bounded=True)
 
     def _periodic(self, axis: str) -> bool:
         return Side.PERIODIC in sides_of(self.history, axis)

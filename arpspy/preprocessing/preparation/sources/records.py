@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from arpspy.preprocessing.preparation.sources.source_grid import Reader, SourceGrid
 
@@ -21,3 +22,6 @@ class VariableRecord:
     along_grid: bool | None  # for winds; None if the file does not say
     mesh: SourceGrid
     reader: Reader
+    depth: tuple[float, float] | None = None  # m: the top and bottom of a layer of soil
+    producer: str = ""  # whatever the file says of the centre or model that made it
+    model_date: Any = None  # the cftime date, on a calendar that is not the Gregorian

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from arpspy.constants import EPSILON, FREEZING_POINT, GRAVITY, R_DRY
+from arpspy.constants import EPSILON, GRAVITY, R_DRY
 from arpspy.preprocessing.preparation.sources.catalogue import PressureLevels
 from arpspy.preprocessing.preparation.sources.columns import Array
 from arpspy.preprocessing.preparation.sources.interpolation import Mask
+from arpspy.preprocessing.preparation.sources.saturation import SATURATIONS
 from arpspy.thermodynamics.moist_air import (
     OVER_ICE,
     OVER_WATER,
@@ -16,7 +17,6 @@ from arpspy.thermodynamics.moist_air import (
 
 LAPSE_RATE = 0.0065  # K/m, of the standard atmosphere
 STRATOSPHERIC_VAPOUR = 3e-6
-ALL_ICE = 20.0  # K below freezing
 HIGHEST_GROUND = 5e4  # Pa: taken for the surface pressure where that is not given
 GROUND_SLACK = 2500.0  # Pa: a level so near above the ground may be masked with it
 
@@ -45,17 +45,12 @@ def on_levels(layers: PressureLevels, pressures: Array) -> Array:
 
 
 def mixing_ratio(
-    relative: Quantity, pressure: Quantity, temperature: Array, *, mixed_phase: bool = False
+    relative: Quantity, pressure: Quantity, temperature: Array, over: str = "water"
 ) -> Array:
-    """ε e/(p − e), from relative humidity.
-
-    Global models refer it to ice in cold air: the share of ice here rises linearly from none at
-    0 °C to all at −20 °C, as in GFS.
-    """
+    """ε e/(p − e), from a relative humidity that refers to one of SATURATIONS."""
     saturation = buck_pressure(OVER_WATER, pressure, temperature)
-    if mixed_phase:
-        ice = np.clip((FREEZING_POINT - temperature) / ALL_ICE, 0, 1)
-        saturation += ice * (buck_pressure(OVER_ICE, pressure, temperature) - saturation)
+    ice = SATURATIONS[over].ice_share(temperature)
+    saturation += ice * (buck_pressure(OVER_ICE, pressure, temperature) - saturation)
     # In the thin, warm air of the stratopause, saturation can exceed the whole pressure.
     partial = np.minimum(np.clip(relative, 0, None) * saturation, 0.1 * pressure)
     return np.asarray(EPSILON * partial / (pressure - partial), float)

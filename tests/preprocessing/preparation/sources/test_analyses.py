@@ -138,6 +138,37 @@ def test_relative_humidity(source_of, mapping):
     np.testing.assert_allclose(columns.vapour[:-2], TRUTH["vapour"][:-2], rtol=0.012)
 
 
+ICE_SHARES = {
+    "water": lambda t: 0 * t,
+    "gfs": lambda t: np.clip((273.15 - t) / 20, 0, 1),
+    "ecmwf": lambda t: 1 - np.clip((t - 250.16) / 23, 0, 1) ** 2,
+    "ice": lambda t: 1.0 * (t < 273.15),
+}
+
+
+@pytest.mark.parametrize(
+    ("convention", "attributes", "renamed", "names"),
+    [
+        ("ecmwf", {"institution": "European Centre for Medium-Range Weather Forecasts"}, {}, {}),
+        ("ecmwf", {}, {"level": "pressure_level"}, {}),
+        ("ecmwf", {}, {"gh": "z"}, {"saturation": "mixed"}),
+        ("ecmwf", {}, {}, {"saturation": "ecmwf"}),
+        ("gfs", {"source": "NCEP CFSR"}, {"gh": "z"}, {}),
+        ("water", {"title": "HRRR, regridded; sides from GFS"}, {}, {}),
+        ("ice", {}, {"r": "hur"}, {}),
+    ],
+)
+def test_each_source_has_its_own_saturation(source_of, convention, attributes, renamed, names):
+    data = analysis((3,), humidity="r").assign_attrs(attributes)
+    true = analytic.air(PRESSURE, data["lat"].values[:, None], data["lon"].values, 3)
+    frozen = ICE_SHARES[convention](true["temperature"])
+    data["r"][0] = 100 * analytic.relative_humidity(
+        PRESSURE, true["temperature"], true["vapour"], frozen=frozen
+    )
+    columns = source_of(data.rename(renamed), **names).columns(LATER, LAT, LON)
+    np.testing.assert_allclose(columns.vapour[:-2], TRUTH["vapour"][:-2], rtol=0.012)
+
+
 def test_the_seam_of_a_global_grid_does_not_show(source_of):
     data = analysis((3,), whole_globe=True)
     seamed = source_of(data).columns(LATER, LAT, LON)
@@ -222,7 +253,7 @@ def test_sea_and_soil_are_not_mixed_at_the_coast(source_of):
     )
     columns = source_of(data).columns(LATER, 45, [-1, 0.25, 1])
     np.testing.assert_allclose(columns.land_fraction, [0, 0.5, 1])
-    np.testing.assert_allclose(columns.sea_temperature, 285)
+    np.testing.assert_allclose(columns.sea.temperature, 285)
     np.testing.assert_allclose(columns.soil["wetsfc"], 0.3)
 
 

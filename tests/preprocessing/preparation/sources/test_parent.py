@@ -69,7 +69,7 @@ def test_a_nest_on_its_parents_points_gets_its_values(history, tmp_path):
     theta = columns.temperature / exner_from_pressure(columns.pressure)
     np.testing.assert_allclose(theta, last["ptbar"] + last["ptprt"], rtol=1e-14)
     np.testing.assert_array_equal(columns.soil["tsoil"][:, 4:], last["tdeep"][:, 4:])
-    np.testing.assert_array_equal(columns.sea_temperature[:, :4], last["tsfc"][:, :4])
+    np.testing.assert_array_equal(columns.sea.temperature[:, :4], last["tsfc"][:, :4])
     np.testing.assert_array_equal(columns.land_fraction, last["soiltyp"] == 3)
 
     height = history["height"].values
