@@ -137,8 +137,9 @@ def step_soil(
 def find_ground_humidity(
     humidity: Field, soil: SoilState, land: LandProperties, air: LowestLevelAir, region: Region
 ) -> None:
-    """The surface humidity β q_sat(Ts) of each column, for a fixed soil state (Lee and Pielke
-    1992).
+    """The surface humidity β q_sat(Ts) + (1 − β) q of each column, for a fixed soil state.
+
+    `humidity` comes in as q, that of dry ground. β is that of Lee and Pielke (1992).
     """
     for j in range(region.south, region.north):
         for n in range(region.width):
@@ -148,7 +149,8 @@ def find_ground_humidity(
                 if land.inert[c]
                 else _moisture_availability(soil.top_water[c], land.field_capacity[c])
             )
-            humidity[c] = beta * saturation_humidity(air.pressure[c], soil.skin_temperature[c])
+            saturated = saturation_humidity(air.pressure[c], soil.skin_temperature[c])
+            humidity[c] = beta * saturated + (1.0 - beta) * humidity[c]
 
 
 @pointwise

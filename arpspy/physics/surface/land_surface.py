@@ -73,12 +73,11 @@ class BulkSurfaceFluxes(Process):
         self._set_initial_soil()
         if not has_soil(context.settings):
             humidity = context.stored.ground_humidity
+            # The humidity of dry ground. As in ARPS, with sfcphy = 1 it is the base state's.
+            humidity[...] = lowest_level(context, context.base.vapour)
             if uses_stability_functions(context.settings):
-                find_ground_humidity(
-                    humidity, self._soil, self._land, air, context.grid.tile.region
-                )
-            else:
-                humidity[...] = lowest_level(context, context.base.vapour)
+                humidity[...] = 0.0
+            find_ground_humidity(humidity, self._soil, self._land, air, context.grid.tile.region)
         self._set_fluxes(
             SoilState(*map(np.copy, self._soil)), state, context.settings.time.start, True
         )

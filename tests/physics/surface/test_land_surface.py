@@ -33,6 +33,17 @@ def test_constant_coefficients_give_the_bulk_formulas_over_land_and_water():
         np.testing.assert_allclose(fluxes, expected, rtol=1e-9)
 
 
+@pytest.mark.parametrize(("water", "beta"), [(0.0, 0.0), (0.55 * 0.312, 0.25), (0.4, 1.0)])
+def test_with_constant_coefficients_the_sea_evaporates_and_land_as_far_as_it_is_wet(water, beta):
+    model = make_model(COAST, sfcphy=1, inibasopt=5, qsoilint=(water, 0.2))
+    base, skin = model.context.base, read(model, "skin_temperature")[0]
+    for cell, coefficient in ((0, 0.7e-3), (-1, beta * 2.1e-3)):
+        deficit = saturation_humidity(1e5, skin[cell]) - base.vapour[3]
+        expected = base.dry_density[3] * coefficient * 5 * deficit
+        flux = model.context.stored.vapour_flux[model.context.grid.tile.physical()[::2]][0, cell]
+        assert flux == pytest.approx(expected, rel=1e-3, abs=1e-12)
+
+
 def test_calm_air_feels_no_stress():
     model = make_model(COAST, ubar0=0.0, vbar0=0.0)
     assert not read(model, "upward_u").any() and not read(model, "upward_v").any()
