@@ -13,7 +13,6 @@ from typing import NamedTuple
 
 from arpspy.config.options.boundaries import BottomBoundary
 from arpspy.config.options.dynamics import Integrator
-from arpspy.config.report import Findings
 from arpspy.config.settings import Settings
 from arpspy.grid.cells import Cells, spacing, thickness
 from arpspy.jit import kernel, pointwise, recordable
@@ -70,11 +69,6 @@ class ImplicitMixing(Process):
     def is_active(cls, settings: Settings) -> bool:
         return settings.of(TurbulenceOptions).solves_columns
 
-    @classmethod
-    def check(cls, settings: Settings) -> Findings:
-        if cls.is_active(settings) and settings.boundaries.bottom == BottomBoundary.PERIODIC:
-            yield "trbvimp bbc", "must be 0 with the periodic top and bottom of tbc = bbc = 2"
-
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         grid, z = context.grid, context.grid.tile.z
@@ -90,12 +84,14 @@ class ImplicitMixing(Process):
         # Mixing that is worked out anew in each stage is centred in time already.
         centred = context.settings.time.integrator == Integrator.FULL_RUNGE_KUTTA
         self._min_implicit = grid.real(0.0 if centred else 0.5)
+        periodic = context.settings.boundaries.bottom == BottomBoundary.PERIODIC
+        self._unit_response = grid.zeros() if periodic else None
         self._volumes = {}
         for stagger, cells in grid.cells.items():
             free, direction = grid.profile(1.0), stagger or CENTRED
             below, corner = CENTRED, (Z, direction)
             if stagger == Z:
-                below, corner, free[[z.first, z.end]] = Z, (CENTRED, CENTRED), 0.0
+                below, corner, free[[z.first, z.end]] = Z, (CENTRED, CENTRED), periodic
             cells = cells._replace(stagger=None)
             self._volumes[stagger] = ControlVolumes(cells, direction, below, corner, free)
 
@@ -105,11 +101,15 @@ class ImplicitMixing(Process):
         for spec, rate in tendency:
             if (diffusivity := self._mixing.vertical_diffusivity(spec)) is not None:
                 dt = real(levels.dt if spec.stagger else levels.scalar_dt)
-                _solve_implicit_correction(
-                    rate, self._saved_changes.get(spec.name, self._change), self._sweep,
-                    diffusivity, self._volumes[spec.stagger], dt, self._min_implicit,
-                    region._replace(top=region.top + (spec.stagger == Z)),
-                )  # fmt: skip
+                change = self._saved_changes.get(spec.name, self._change)
+                system = self._sweep, diffusivity, self._volumes[spec.stagger], dt
+                has_lid = spec.stagger == Z and self._unit_response is None
+                extent = region._replace(top=region.top + has_lid)
+                _solve_implicit_correction(rate, change, *system, self._min_implicit, extent)
+                if self._unit_response is not None:
+                    _add_periodic_flux(
+                        rate, change, self._unit_response, *system, self._min_implicit, extent
+                    )
         if self._response:
             changes = self._saved_changes
             heating = Heating(changes["theta"], changes.get("vapour", ZERO), ZERO)
@@ -154,6 +154,48 @@ def _solve_implicit_correction(
                 flux = last_flux[column(p)] = change[p] + ratio[p] * above
                 change[p] = (above - flux) * _inverse_mass(diffusivity, volumes, p)
                 tendency[p] += change[p]
+
+
+@kernel(reach=ADJACENT)
+def _add_periodic_flux(
+    tendency: Field, change: Field, response: Field, sweep: TridiagonalWork,
+    diffusivity: Diffusivity, volumes: ControlVolumes, dt: Real, min_implicit: Real, region: Region,
+) -> None:  # fmt: skip
+    """Add the flux G₀ through the face that a periodic top and bottom share (Sherman-Morrison).
+
+    `tendency` holds the solution R̃ for G₀ = 0, and `sweep` the factors of its elimination. With S
+    the response to a unit flux, and δ the difference across that face, G₀ = c δR̃/(1 − c δS).
+    """
+    ratio, _, last_flux = sweep
+    for j in range(region.south, region.north):
+        for n in range(region.width):
+            p = point(j, region.bottom, n)
+            response[p] = last_flux[column(p)] = ONE
+        for k in range(region.bottom + 1, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                weight = at(ratio, p) / _inverse_mass(diffusivity, volumes, p)
+                lower = _inverse_mass(diffusivity, volumes, before(p, Z))
+                response[p] = last_flux[column(p)] = weight * lower * last_flux[column(p)]
+        for n in range(region.width):
+            last_flux[column(point(j, region.top, n))] = ONE
+        for k in range(region.top - 1, region.bottom - 1, -1):
+            for n in range(region.width):
+                p = point(j, k, n)
+                above = last_flux[column(p)]
+                flux = last_flux[column(p)] = response[p] + at(ratio, p) * above
+                response[p] = (above - flux) * _inverse_mass(diffusivity, volumes, p)
+        for n in range(region.width):
+            p, highest = point(j, region.bottom, n), point(j, region.top - 1, n)
+            coupling = _coupling(diffusivity, volumes, dt, min_implicit, p)
+            weight = coupling / (ONE - coupling * (response[p] - response[highest]))
+            last_flux[column(p)] = weight * (tendency[p] - tendency[highest])
+        for k in range(region.bottom, region.top):
+            for n in range(region.width):
+                p = point(j, k, n)
+                added = last_flux[column(p)] * response[p]
+                change[p] += added
+                tendency[p] += added
 
 
 @pointwise

@@ -103,6 +103,19 @@ def test_a_mode_decays_by_crank_and_nicolson_but_never_turns_over(name, number):
     assert_close(mode + 2 * profile(box, solved(box)[1][name]), factor * mode, 1e-8)
 
 
+@pytest.mark.parametrize("number", [0.1, 1000.0])
+@pytest.mark.parametrize("name", ["u", "w", "theta"])
+def test_a_mode_that_crosses_a_periodic_top_decays_likewise(name, number):
+    viscosity = number * 200.0**2 / 2 / (2 if name == "w" else 1)
+    box = Box(inibasopt=NEUTRAL, tmixopt=1, tmixcst=viscosity, trbvimp=1, tbc=2, bbc=2, vimplct=0)
+    mode = np.sin(2 * np.pi * np.arange(8) / 8 + 1)
+    box.state[name][box.cells] = mode[:, None]
+    box.context.halo.fill(box.state[name], box.context.fields[name].stagger)
+    response = 4 * np.sin(np.pi / 8) ** 2
+    factor = 1 - number * response / (1 + max(number / 2, number - 0.25) * response)
+    assert_close(mode + 2 * profile(box, solved(box)[1][name]), factor * mode, 1e-8)
+
+
 @pytest.mark.long
 def test_the_correction_conserves_every_column_over_a_hill():
     box = Box(**LAYER | HILL).stir()
