@@ -27,6 +27,7 @@ from arpspy.config.sounding import Sounding
 from arpspy.config.soundings.reading import read_sounding
 from arpspy.config.start_files import (
     StartFiles,
+    frame_mismatch,
     ground_of,
     map_keys,
     open_base,
@@ -34,7 +35,7 @@ from arpspy.config.start_files import (
     sounding_of,
 )
 from arpspy.config.surface_map import SurfaceMap, read_surface_map
-from arpspy.config.table import OptionTable
+from arpspy.config.table import OptionTable, options_of
 from arpspy.config.text import read_text
 from arpspy.errors import InputError
 from arpspy.formats.arps_files.kinds import Kind
@@ -91,7 +92,7 @@ def load_case(
     surface_map = _load_surface_map(settings, given, path, start_files)
     given.report.raise_problems()
     field_table(settings, extensions)
-    add_notices(settings, given, _process_notices(settings, extensions))
+    add_notices(settings, given, _process_notices(settings, extensions), _shared_keys(extensions))
     for process in extensions.processes:
         if not process.is_active(settings):
             message = f"{process.__name__} does nothing: its is_active() is false for this input"
@@ -158,6 +159,13 @@ def _process_notices(settings: Settings, extensions: Extensions) -> Findings:
         yield from process.notices(settings)
 
 
+def _shared_keys(extensions: Extensions) -> set[str]:
+    """The built-in keys that a user's processes declare too."""
+    kinds = [process.options for process in extensions.processes if process.options]
+    own = {option.key for kind in kinds for option in options_of(kind).values()}
+    return own & option_table().options.keys()
+
+
 def _open_start_files(given: NamelistValues, beside: Path) -> StartFiles | None:
     """Open them, and give the keys the values that the files set."""
     start, report = resolve(replace(given, report=Report())).start, given.report
@@ -189,6 +197,8 @@ def _load_base_file(
         except InputError as error:
             given.report.problem(given.place(key, "initopt"), f"{key}: {error}")
             return None, None
+    if files.history and (message := frame_mismatch(files.history, settings)):
+        given.report.notice(given.place("umove", "vmove", "grdtrns", "inifile"), message)
     elevation = ground_of(files.base)
     return elevation, sounding_of(files.base, elevation, settings)
 

@@ -48,6 +48,7 @@ class Assignment:
     subscript: str = ""
     words: list[str] = field(default_factory=list)
     joined: str = ""  # such as 0,5: two values, unless the comma was meant as a decimal mark
+    is_list: bool = False  # an override written as a list, even if of one value
 
 
 class Scanner:

@@ -26,6 +26,10 @@ class NamelistValues:
     table: OptionTable
     values: dict[str, Any] = field(default_factory=dict)
     places: dict[str, Location] = field(default_factory=dict)
+    # The arrays that an override replaced, with the length of its list, and those to which one
+    # gave a single value.
+    list_lengths: dict[str, int] = field(default_factory=dict)
+    first_only: set[str] = field(default_factory=set)
     _filled: dict[tuple[str, int], Location] = field(default_factory=dict)
 
     @property
@@ -36,6 +40,11 @@ class NamelistValues:
     def place(self, *keys: str) -> Location:
         """Where the first of `keys` that was given stands."""
         return next((self.places[key] for key in keys if key in self.places), Location(self.source))
+
+    def is_overridden(self, key: str, position: int | None = None) -> bool:
+        """Whether an override set the key, or that element of it."""
+        place = self.places.get(key) if position is None else self._filled.get((key, position))
+        return place == OVERRIDE
 
     def assign(self, assignment: Assignment) -> None:
         key, subscript, place = assignment.key, assignment.subscript, assignment.place
@@ -62,13 +71,18 @@ class NamelistValues:
         if assignment.joined and kind_of(option) is float and len(elements) > 1:
             message = f"{assignment.joined} is read as two values; a decimal needs a point"
             self.report.notice(place, f"{key}: {message}")
+        if option.size and place == OVERRIDE and not subscript:
+            elements = self._whole_array(assignment, elements)
         self._note_repeats(key, elements, place)
         before = self.values.get(key, option.default)
         self.values[key] = with_elements(before, elements) if option.size else elements[0]
         self.places[key] = place
 
     def override(self, overrides: Mapping[str, object]) -> None:
-        """Take bare keys, with Python values or with text as it would follow `KEY=`."""
+        """Take bare keys, with Python values or with text as it would follow `KEY=`.
+
+        A list replaces the whole of an array. One value sets its first element, as in Fortran.
+        """
         for name, value in overrides.items():
             match = re.fullmatch(KEY, name.strip())
             key = match["name"].lower() if match else name
@@ -79,12 +93,27 @@ class NamelistValues:
             if key in self.table.options and not any(words):
                 self.report.problem(OVERRIDE, f"{key}: expected a value")
                 continue
-            self.assign(Assignment(key, OVERRIDE, "", (match and match["subscript"]) or "", words))
+            subscript = (match and match["subscript"]) or ""
+            self.assign(Assignment(key, OVERRIDE, "", subscript, words, is_list=_is_list(value)))
+
+    def _whole_array(self, assignment: Assignment, elements: dict[int, Any]) -> dict[int, Any]:
+        """The elements that an override with no subscript sets: with a list, all of them."""
+        key, last = assignment.key, max(elements)
+        if not last and not assignment.is_list:
+            self.first_only.add(key)
+            return elements
+        self.first_only.discard(key)
+        self.list_lengths[key] = last + 1
+        option = self.table.options[key]
+        return elements | dict.fromkeys(range(last + 1, option.size), kind_of(option)())
 
     def _pass_over(self, key: str, place: Location) -> None:
         if key in DROPPED:
             self.report.notice(place, f"{key} is an old key and is not read; {DROPPED[key]}")
-        elif key not in NEWER_KEYS:
+        elif key in NEWER_KEYS:
+            if place == OVERRIDE:
+                self.report.notice(place, f"{key}: has no effect: it belongs to ARPS 5.4")
+        else:
             self.report.problem(
                 place, f"{excerpt(key)}: unknown key{suggestion(key, self.table.options)}"
             )
@@ -95,6 +124,12 @@ class NamelistValues:
         if earlier and earlier.line and place.line:
             self.report.notice(place, f"{key} was also set on line {earlier.line}; the last wins")
         self._filled |= dict.fromkeys(slots, place)
+
+
+def _is_list(value: object) -> bool:
+    if isinstance(value, str):
+        return value.rstrip().endswith(",")
+    return np.array(value, dtype=object).ndim > 0
 
 
 def _number_words(value: object) -> list[str]:

@@ -11,18 +11,22 @@ from arpspy.config.printing import described
 from arpspy.config.report import Findings
 from arpspy.config.resolve import BELTRAMI_KEYS
 from arpspy.config.settings import Settings
+from arpspy.config.unused.elements import unused_elements
+from arpspy.config.unused.keys import unused_keys
 
 
-def add_notices(settings: Settings, given: NamelistValues, of_processes: Findings) -> None:
+def add_notices(
+    settings: Settings, given: NamelistValues, of_processes: Findings, own_keys: set[str]
+) -> None:
+    """`own_keys` are those that a user's processes read."""
     unwritten = [(o.key, o.notice) for o in IGNORED_OPTIONS if o.notice and given.values.get(o.key)]
-    for key, message in (
-        *_substitutions(settings),
-        *of_processes,
-        *unwritten,
-        *_overridden(settings, given),
-    ):
+    found = [*_substitutions(settings), *of_processes, *unwritten, *_overridden(settings, given)]
+    unused = dict(unused_keys(settings, given, own_keys))
+    found += [item for item in unused_elements(settings, given) if item[0] not in unused]
+    explained = {key for key, _ in found}
+    for key, message in (*found, *(item for item in unused.items() if item[0] not in explained)):
         if key in given.values:
-            given.report.notice(given.place(key), f"{key}: {message}")
+            given.report.notice_of_key(given.place(key), key, message)
 
 
 def _overridden(settings: Settings, given: NamelistValues) -> Findings:
@@ -44,6 +48,19 @@ def _substitutions(settings: Settings) -> Findings:
             yield key, f"nothing varies that way with runmod = {domain.geometry}; one cell is used"
     if mapped(settings) and (settings.frame.follows or any(settings.frame.velocity)):
         yield "grdtrns", "latitudes, longitudes and map factors stay those of the starting place"
+    yield from _moving_grid(settings)
+
+
+def _moving_grid(settings: Settings) -> Findings:
+    frame, start = settings.frame, settings.start
+    if frame.velocity != frame.velocity_removed and not (start.branches or start.from_files):
+        message = (
+            f"with grdtrns = {frame.motion:d}, as in ARPS, (umove, vmove) is not subtracted from "
+            "the base wind, so the wind over the ground is "
+            f"({frame.speed_x:g}, {frame.speed_y:g}) m/s more than is given; "
+            "wind_frame = 'ground' subtracts it"
+        )
+        yield "umove" if frame.speed_x else "vmove", message
 
 
 def _arps_files(settings: Settings) -> Findings:

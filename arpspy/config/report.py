@@ -1,5 +1,6 @@
 """Collects an input's errors and notices, so that they are reported together."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from difflib import get_close_matches
@@ -37,6 +38,15 @@ class Report:
 
     def notice(self, place: Location, message: str) -> None:
         self.notices.append(f"{place}: {message}")
+
+    def notice_of_key(self, place: Location, key: str, message: str) -> None:
+        """Continues the notice of how that key was read, if there is one, to keep to one line."""
+        about = re.compile(rf"{re.escape(str(place))}: ({key}:? |\w+ is an old .* as {key}$)")
+        for number, earlier in enumerate(self.notices):
+            if about.match(earlier):
+                self.notices[number] = f"{earlier}; {key}: {message}"
+                return
+        self.notice(place, f"{key}: {message}")
 
     def lines(self) -> list[str]:
         ordered = sorted(self.problems, key=lambda problem: problem[0])

@@ -89,6 +89,17 @@ def require(file: ArpsFile, names: tuple[str, ...]) -> None:
             )
 
 
+def frame_mismatch(history: ArpsFile, settings: Settings) -> str:
+    """A file's winds are relative to the grid that wrote it, and are used as they stand."""
+    u, v = (float(history.attributes.get(name, 0.0)) for name in ("UMOVE", "VMOVE"))
+    if np.allclose((u, v), settings.frame.velocity, atol=1e-3):
+        return ""
+    return (
+        f"umove, vmove: the winds of inifile are relative to a grid that moves at ({u:g}, {v:g}) "
+        "m/s and are not adjusted, so this grid's velocity changes the wind over the ground"
+    )
+
+
 def ground_of(base: ArpsFile) -> Elevation:
     return Elevation(base.read("ZP", 1)[1:-1, 1:-1].astype(np.float64), base.path)
 

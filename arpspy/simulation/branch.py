@@ -62,7 +62,7 @@ def _incompatibilities(case: Case, source: Checkpoint) -> list[str]:
     keys = set(KEPT_IN_A_BRANCH)
     frames = {(s.frame.velocity, s.frame.velocity_removed) for s in (settings, earlier)}
     if len(frames) > 1:
-        keys |= {"grdtrns", "umove", "vmove"}
+        keys |= {"grdtrns", "umove", "vmove", "wind_frame"}
     if 1 in (settings.domain.cells_x, settings.domain.cells_y):  # sides set the arrays' shape
         keys |= {"wbc", "ebc"} if settings.domain.cells_x == 1 else set()
         keys |= {"sbc", "nbc"} if settings.domain.cells_y == 1 else set()

@@ -106,6 +106,7 @@ def test_overrides_take_text_and_python_values(load):
     overrides = {"DX": "2.5d2", "dy": np.float32(0.5), "moist": True, "PTPERT0(1)": "-3"}
     overrides |= {"runname": "a b, c", "dirname": Path("x y/é"), "precision": "'DOUBLE'"}
     overrides |= {"initime": datetime(2001, 2, 3, 4), "hdmptim": np.array([1, 2.5])}
+    overrides |= {"hdmpopt": 2, "numhdmp": 2}
     case = load("&grid dx = 1. /", **overrides)
     made = case.settings
     assert (made.domain.dx, made.domain.dy, made.microphysics.moist) == (250, 0.5, True)

@@ -17,7 +17,7 @@ GROUPS = {
     "grid_dims": {"nx": 19, "nz": 13},
     "grid": {"dx": 250.0, "ctrlon": -97.5},
     "timestep": {"dtbig": 0.5, "tstop": 3600.0},
-    "history_dump": {"hdmptim": [60.0, 60.0, 90.5]},
+    "history_dump": {"hdmpopt": 2, "numhdmp": 3, "hdmptim": [60.0, 60.0, 90.5]},
 }
 MEANING = make_settings(inibasopt=4, **{k: v for keys in GROUPS.values() for k, v in keys.items()})
 PROSE = ["", "R&D costs $5, and/or it's \"free", "&grid is next", "$HOME/été", "! &grid dx = 1. /"]

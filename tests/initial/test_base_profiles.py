@@ -82,6 +82,10 @@ def test_a_moving_frame_is_taken_off_a_soundings_wind():
     moving = air_of(two_rows(), grdtrns=1, umove=3.0, vmove=-1.0)
     assert_allclose([moving.u(z), moving.v(z)], [[-3, -1, 5], [5, 4, 1]])
     assert_allclose(air_of(two_rows(), grdtrns=0, umove=3.0).u(z), [0, 2, 8])
+    for motion in (2, 3):
+        keys = {"grdtrns": motion, "umove": 3.0}
+        assert_allclose(air_of(two_rows(), **keys).u(z), [0, 2, 8])
+        assert_allclose(air_of(two_rows(), **keys, wind_frame="ground").u(z), [-3, -1, 5])
 
 
 @pytest.mark.parametrize(("option", "shape"), [(1, 1.0), (2, 0.0), (3, np.tanh(Z / 2000))])

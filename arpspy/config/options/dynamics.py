@@ -80,6 +80,11 @@ class GridMotion(IntEnum):
     FOLLOW_UPDRAFTS = 3
 
 
+class WindFrame(StrEnum):
+    GRID = "grid"
+    GROUND = "ground"
+
+
 class Switch(StrEnum):
     OFF = "off"
     ON = "on"
@@ -308,6 +313,11 @@ class Frame:
     motion: GridMotion = option("grdtrns", "grdtrans", GridMotion.FIXED, "Domain translation")
     speed_x: float = option("umove", "grdtrans", 0.0, "Translation speed in x", unit="m/s")
     speed_y: float = option("vmove", "grdtrans", 0.0, "Translation speed in y", unit="m/s")
+    wind_frame: WindFrame = option(
+        "wind_frame", "arpspy", WindFrame.GRID,
+        "What the base wind is relative to, for grdtrns = 2 and 3; with 1 it is the ground",
+        when=lambda s: s.frame.follows,
+    )  # fmt: skip
     locates_cells: bool = option(
         "cltkopt", "grdtrans", False, "Track the storm cells' centre; implied by grdtrns = 2",
         otherwise=False,
@@ -339,8 +349,8 @@ class Frame:
 
     @property
     def velocity_removed(self) -> tuple[float, float]:
-        """From the given wind. For a grid that follows a storm, that is relative to it already."""
-        return (0.0, 0.0) if self.follows else self.velocity
+        """From the given wind. ARPS takes that as relative to a grid that follows a storm."""
+        return (0.0, 0.0) if self.follows and self.wind_frame == WindFrame.GRID else self.velocity
 
     @property
     def velocity(self) -> tuple[float, float]:

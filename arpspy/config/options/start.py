@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -61,11 +61,17 @@ class TimeMismatch(IntEnum):
 
 
 def read_date(text: str) -> datetime:
-    """As in ARPS, any character may separate the six numbers."""
-    match = re.fullmatch(r"(\d{4})" + r"\D([ \d]\d)" * 5 + "Z?", text.strip())
+    """By column, as in ARPS: any character may separate the numbers, and blank ones are zero.
+
+    ARPS cuts the text after the seconds. Here, only what leaves the time unchanged may follow.
+    """
+    text = re.sub(r"(?i) ?(z|utc|gmt)$", "", text.strip()).ljust(len("yyyy-mm-dd.hh:mm:ss"))
+    match = re.fullmatch(r"(\d{4})" + r"\D([ \d]{2})" * 5 + r"(?:\.0*)?(?:\+00:?00)?", text)
     if match is None:
         raise ValueError("expected yyyy-mm-dd.hh:mm:ss")
-    year, month, day, hour, minute, second = map(int, match.groups())
+    year, month, day, hour, minute, second = (int(n.strip() or 0) for n in match.groups())
+    if (hour, minute, second) == (24, 0, 0) and year < datetime.max.year:
+        return datetime(year, month, day) + timedelta(days=1)
     return datetime(year, month, day, hour, minute, second)
 
 
