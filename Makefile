@@ -38,11 +38,11 @@ lowest:
 	$(PYTHON) -m venv --clear $(LOWEST)
 	$(PYTHON) scripts/lowest_versions.py > $(LOWEST)/constraints.txt
 	$(LOWEST)/bin/python -m pip install --quiet --no-compile --only-binary :all: \
-		--constraint $(LOWEST)/constraints.txt '.[grib,metpy,mpi]'
+		--constraint $(LOWEST)/constraints.txt '.[geotiff,grib,metpy,mpi]'
 	cd $(LOWEST) && bin/arpspy new may20 \
 		&& bin/arpspy run may20.input $(addprefix --set ,$(SMALL_STORM)) \
 		&& bin/arpspy plot may20.nc && bin/arpspy plot may20.snd && bin/arpspy diagnose may20.nc
-	$(LOWEST)/bin/python -W error::UserWarning -c 'import cfgrib, mpi4py, pyproj'
+	$(LOWEST)/bin/python -W error::UserWarning -c 'import cfgrib, mpi4py, pyproj, rasterio'
 
 # ARPS and CM1 name the executables to compare with, as in: make bench ARPS=~/arps/bin/arps
 bench: $(READY)

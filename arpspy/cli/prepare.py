@@ -32,7 +32,10 @@ def _names(ctx: click.Context, _: click.Parameter, texts: tuple[str, ...]) -> di
 @click.command()
 @case_argument
 @click.argument("sources", metavar="SOURCE...", nargs=-1, required=True, type=FILE)
-@click.option("--terrain", metavar="FILE", type=FILE, help="Heights finer than the source's.")
+@click.option(
+    "--terrain", metavar="FILE", type=FILE, multiple=True,
+    help="Heights finer than the source's. For several tiles, repeat it or give their folder.",
+)  # fmt: skip
 @click.option(
     "--name", "names", metavar="KEY=VARIABLE", multiple=True, callback=_names,
     help="Name a variable by hand, as --name temperature=TMP or terrain=z. May be repeated.",
@@ -51,7 +54,7 @@ def _names(ctx: click.Context, _: click.Parameter, texts: tuple[str, ...]) -> di
 def prepare(
     path: Path,
     sources: tuple[Path, ...],
-    terrain: Path | None,
+    terrain: tuple[Path, ...],
     names: dict[str, str],
     offset: tuple[float, float] | None,
     smooth: int,

@@ -16,8 +16,10 @@ from arpspy.errors import InputError
 from arpspy.formats.arps_files.kinds import ArpsFormat, Kind
 from arpspy.formats.arps_files.reading import open_arps, open_if_arps
 
-USUAL_NAMES = ("terrain", "HTERAIN")  # in a history, and in a terrain file of ARPS
-METRES_IN = dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0) | {"km": 1000.0}
+USUAL_NAMES = ("terrain", "HTERAIN", "HGT_M", "HGT")  # in a history, and in ARPS's and WRF's files
+METRES = ("m", "meter", "meters", "metre", "metres", "meters msl")
+METRES_IN = dict.fromkeys(METRES, 1.0) | {"km": 1000.0}
+WRF_SPACINGS = {"west_east": "DX", "south_north": "DY"}  # attributes, in place of coordinates
 LOWEST_LAND = -1000.0  # m; anything lower is taken for a missing value
 SPACING_TOLERANCE = 1.0e-3
 
@@ -56,7 +58,10 @@ def read_elevation(path: Path, name: str, domain: Domain) -> Elevation:
             except InputError as error:
                 raise InputError(f"{variable.name} {error}") from None
     except (OSError, RuntimeError):
-        raise InputError(f"{path} cannot be read as NetCDF, or as ARPS's binary") from None
+        raise InputError(
+            f"{path} cannot be read as NetCDF, or as ARPS's binary. "
+            "For SRTM, GeoTIFF or GRIB, use arpspy prepare --terrain"
+        ) from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -107,6 +112,8 @@ def on_grid(
         values = values.take(np.arange(cells) + (size - cells) // 2, index)
         if dimension in file.variables and cells > 1:
             _check_spacing(file[dimension], f"d{axis}", spacing)
+        elif (key := WRF_SPACINGS.get(dimension)) in file.ncattrs():
+            _check_steps(np.atleast_1d(file.getncattr(key)), dimension, f"d{axis}", spacing)
     values = values[:, None] if axes == "y" else values
     return np.broadcast_to(values, (domain.cells_y, domain.cells_x)).copy()
 
@@ -136,9 +143,12 @@ def _check_spacing(coordinate: Any, key: str, spacing: float) -> None:
         positions = np.ma.filled(coordinate[...].astype(float), np.nan) * _metres(coordinate)
     except InputError as error:
         raise InputError(f"lies along {coordinate.name}, which {error}") from None
-    steps = np.diff(positions)
+    _check_steps(np.diff(positions), coordinate.name, key, spacing)
+
+
+def _check_steps(steps: NDArray[np.float64], dimension: str, key: str, spacing: float) -> None:
     wrong = steps[~np.isclose(steps, spacing, rtol=SPACING_TOLERANCE)]
     if wrong.size:
         raise InputError(
-            f"has points {wrong[0]:g} m apart along {coordinate.name}, and {key} is {spacing:g} m"
+            f"has points {wrong[0]:g} m apart along {dimension}, and {key} is {spacing:g} m"
         )

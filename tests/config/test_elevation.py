@@ -93,3 +93,13 @@ def test_hill_shapes():
     assert_allclose([hill[0, 0], hill[0, 4], hill[2, 4]], [100, 100 / 2**1.5, 100 / 3**1.5])
     ridge = terrain_height(make_settings(**keys, **widths, runmod=2, hill_shape="schaer"))
     assert_allclose(ridge[0, [0, 1, 2, 4]], [100, 50 * np.exp(-1 / 16), 0, 100 / np.e], atol=1e-9)
+
+
+def test_geo_em_on_the_same_grid_is_read_and_its_spacing_checked(tmp_path):
+    file = {"heights": HEIGHTS[None], "dimensions": ("Time", "south_north", "west_east")}
+    load(tmp_path, **file, units="meters MSL", also="HGT_M")
+    with netCDF4.Dataset(tmp_path / "ground.nc", "a") as ground:
+        ground.DX = ground.DY = 1000.0
+    assert_array_equal(load_case(tmp_path / "case.input").elevation.height, HEIGHTS)
+    with pytest.raises(InputError, match="1000 m apart along west_east, and dx is 500 m"):
+        load_case(tmp_path / "case.input", {"dx": 500.0})

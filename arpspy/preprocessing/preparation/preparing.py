@@ -34,6 +34,7 @@ from arpspy.preprocessing.preparation.sources import (
     TerrainFile,
     open_source,
     open_terrain,
+    terrain_paths,
 )
 from arpspy.preprocessing.preparation.staging import staged
 from arpspy.preprocessing.preparation.surface import (
@@ -71,7 +72,7 @@ def prepare(
     sources: PathName | Iterable[PathName],
     /,
     *,
-    terrain: PathName | None = None,
+    terrain: PathName | Iterable[PathName] | None = None,
     names: Mapping[str, str] = MappingProxyType({}),
     offset: tuple[float, float] | None = None,
     smooth: int = SMOOTHING_PASSES,
@@ -100,7 +101,7 @@ def prepare_case(
     sources: PathName | Iterable[PathName],
     overrides: Mapping[str, object],
     *,
-    terrain: PathName | None,
+    terrain: PathName | Iterable[PathName] | None,
     names: Mapping[str, str],
     offset: tuple[float, float] | None,
     smooth: int,
@@ -116,8 +117,9 @@ def prepare_case(
     read, moist = [Path(file) for file in files], bool(keys.settings.microphysics.moist)
     origin = keys.settings.start.date if "initime" in keys.given else None
     source = open_source(read, names, origin=origin, moist=moist)
-    check_grid(keys.settings, source, offset, terrain is not None)
-    fine = None if terrain is None else open_terrain(Path(terrain), variable)
+    tiles = terrain_paths(terrain)
+    check_grid(keys.settings, source, offset, bool(tiles))
+    fine = open_terrain(tiles, variable) if tiles else None
     work = _Preparation(keys, source, fine, offset or (0.0, 0.0), smooth)
 
     folder = path.parent if output is None else Path(os.path.expanduser(output))  # noqa: PTH111
@@ -126,7 +128,7 @@ def prepare_case(
     paths, ready = list(targets.values()), path
     if changes or overrides or folder.resolve() != path.parent.resolve():
         paths.append(ready := folder / f"{keys.settings.job.prefix}.ready.input")
-    check_names(paths, [*read, path, *([Path(terrain)] if terrain else [])])
+    check_names(paths, [*read, path, *tiles])
     settings, _ = load_keys(path, {**overrides, **keys.for_fortran(), **changes})
     sizes = arps_sizes(settings)
     with staged(paths, overwrite) as temporaries:

@@ -49,9 +49,9 @@ def make_topography(
         cell = domain.horizontal_spacing / float(plane.map_factor.mean())
         rough = terrain.heights(*plane.places(), cell)
         fine, raised = smoothed(rough, passes), rough > SEA_THRESHOLD
-        notices += terrain.notices
         height = fine if height is None else blended(fine, height)
         land = _land(terrain.land_fraction(*plane.places(), cell), columns)
+        notices += terrain.notices
     elif height is None:
         height = np.full(plane.shape, domain.reference_height)
         notices.append(

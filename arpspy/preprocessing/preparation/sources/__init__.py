@@ -2,6 +2,17 @@
 
 from arpspy.preprocessing.preparation.sources.columns import DataSource, SourceColumns
 from arpspy.preprocessing.preparation.sources.opening import open_source
-from arpspy.preprocessing.preparation.sources.terrain import TerrainFile, open_terrain
+from arpspy.preprocessing.preparation.sources.terrain import (
+    TerrainFile,
+    open_terrain,
+    terrain_paths,
+)
 
-__all__ = ["DataSource", "SourceColumns", "TerrainFile", "open_source", "open_terrain"]
+__all__ = [
+    "DataSource",
+    "SourceColumns",
+    "TerrainFile",
+    "open_source",
+    "open_terrain",
+    "terrain_paths",
+]

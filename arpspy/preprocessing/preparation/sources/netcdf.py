@@ -41,24 +41,38 @@ PRODUCER_ATTRIBUTES = (
 
 def netcdf_records(path: Path) -> list[VariableRecord]:
     with open_records(path) as dataset:
-        grids: dict[tuple[str, str, str], SourceGrid] = {}
-        records: list[VariableRecord] = []
-        for name in dataset.data_vars:
-            variable = dataset[name]
-            x, y = _axis(variable, LONGITUDE | MAP_X), _axis(variable, LATITUDE | MAP_Y)
-            if x and y and variable.dtype.kind in "fiu":
-                key = x, y, str(variable.attrs.get("grid_mapping", ""))
-                if key not in grids:
-                    grids[key] = _source_grid(path, dataset, *key)
-                records += _records(path, variable, grids[key], y, x)
-        said = [dataset.attrs.get(name, "") for name in PRODUCER_ATTRIBUTES]
-        producer = " ".join(map(str, [*said, *dataset.dims]))
-        records = [replace(record, producer=producer) for record in records]
+        return dataset_records(path, dataset)
+
+
+def dataset_records(path: Path, dataset: xr.Dataset) -> list[VariableRecord]:
+    """`dataset` describes the variables, whose values are read from the file."""
+    grids: dict[tuple[str, str, str], SourceGrid] = {}
+    records: list[VariableRecord] = []
+    for name in (*dataset.data_vars, *_auxiliary_fields(dataset)):
+        variable = dataset[name]
+        x, y = _axis(variable, LONGITUDE | MAP_X), _axis(variable, LATITUDE | MAP_Y)
+        if x and y and variable.dtype.kind in "fiu":
+            key = x, y, str(variable.attrs.get("grid_mapping", ""))
+            if key not in grids:
+                grids[key] = _source_grid(path, dataset, *key)
+            records += _records(path, variable, grids[key], y, x)
+    said = [dataset.attrs.get(name, "") for name in PRODUCER_ATTRIBUTES]
+    producer = " ".join(map(str, [*said, *dataset.dims]))
+    records = [replace(record, producer=producer) for record in records]
     if not records:
         raise InputError(
             f"{path}: no variable lies on axes of latitude and longitude, or of a projection"
         )
     return records
+
+
+def _auxiliary_fields(dataset: xr.Dataset) -> list[str]:
+    """Those, such as the ground's height, that the file lists among another's coordinates."""
+    return [
+        str(name)
+        for name, coordinate in dataset.coords.items()
+        if coordinate.ndim > 1 and not _identifiers(coordinate) & (LONGITUDE | LATITUDE)
+    ]
 
 
 def _identifiers(coordinate: xr.DataArray) -> set[str]:
