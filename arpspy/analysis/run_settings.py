@@ -40,3 +40,9 @@ def is_boussinesq(history: xr.Dataset) -> bool:
     if settings := settings_of(history):
         return settings.equations.boussinesq
     return "rhobar" in history and bool(np.ptp(history["rhobar"].values) == 0)
+
+
+def is_southern(history: xr.Dataset) -> bool:
+    """Whether the domain's centre lies south of the equator, where cyclones turn clockwise."""
+    settings = settings_of(history)
+    return bool((settings.projection.latitude if settings else history.attrs.get("CTRLAT", 0)) < 0)

@@ -6,6 +6,7 @@ import numpy as np
 
 from arpspy.analysis.interpolation import Array, midpoints
 from arpspy.analysis.parcel import ParcelAscent, lift_parcel
+from arpspy.analysis.run_settings import is_southern
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.thermodynamics import moist_air
 
@@ -48,6 +49,7 @@ def storm_measures(state: Snapshot) -> dict[str, float]:
         measures |= {f"{name}_max": values.max(), f"{name}_min": values.min()}
     if "vorticity" in state:
         measures["surface_vorticity_max"] = state["vorticity"][0].max()
+        measures["surface_vorticity_min"] = state["vorticity"][0].min()
     if "ptprt" in state:
         depth = cold_pool_depth(state)
         measures["cold_pool_depth_max"] = depth.max()
@@ -78,10 +80,11 @@ def instability(state: Snapshot) -> dict[str, float]:
 
 
 def shear(state: Snapshot) -> dict[str, float]:
-    """Bulk shear, and helicity relative to Bunkers's right mover. NaN under a lid below 6 km.
+    """Bulk shear, and helicity relative to Bunkers's storm motions. NaN under a lid below 6 km.
 
-    That storm moves with the mean wind of the lowest 6 km, and 7.5 m/s to the right of the shear
+    A storm moves with the mean wind of the lowest 6 km, and 7.5 m/s to one side of the shear
     between the lowest and the highest 500 m of them. The lowest level's wind holds to the ground.
+    The keys that name no side are the cyclonic storm's: the left mover south of the equator.
     """
     heights = _above_ground(state)
     winds = state.lowest_terrain_column(state.centred("ubar") + 1j * state.centred("vbar"))
@@ -96,14 +99,19 @@ def shear(state: Snapshot) -> dict[str, float]:
 
     change = mean(SHEAR_DEPTH - 500, SHEAR_DEPTH) - mean(0, 500)
     rightward = -1j * change / abs(change) if abs(change) > 1e-6 else 0
-    motion = mean(0, SHEAR_DEPTH) + BUNKERS_DEVIATION * rightward
-    measures = {"storm_motion_u": motion.real, "storm_motion_v": motion.imag}
+    measures = {}
     for depth in (1, 6):
         ends = layer(0, 1000 * depth)[[0, -1]]
         measures[f"shear_0_{depth}km"] = float(abs(ends[1] - ends[0]))
-    for depth in (1, 3):
-        relative = layer(0, 1000 * depth) - motion
-        measures[f"helicity_0_{depth}km"] = float((relative[:-1] * relative[1:].conj()).imag.sum())
+    cyclonic = -1 if is_southern(state.history) else 1
+    for prefix, side in (("", cyclonic), ("right_mover_", 1), ("left_mover_", -1)):
+        motion = mean(0, SHEAR_DEPTH) + side * BUNKERS_DEVIATION * rightward
+        name = f"{prefix or 'storm_'}motion"
+        measures |= {f"{name}_u": motion.real, f"{name}_v": motion.imag}
+        for depth in (1, 3):
+            relative = layer(0, 1000 * depth) - motion
+            helicity = (relative[:-1] * relative[1:].conj()).imag.sum()
+            measures[f"{prefix}helicity_0_{depth}km"] = float(helicity)
     return measures
 
 

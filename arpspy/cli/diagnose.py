@@ -48,6 +48,7 @@ def diagnose(
 
     from arpspy.analysis import diagnosis
     from arpspy.analysis.history import open_history
+    from arpspy.analysis.run_settings import is_southern
     from arpspy.formats.atomic_write import write_atomically
     from arpspy.io.paths import make_folder
     from arpspy.plot.diagnosis import write_diagnosis
@@ -62,7 +63,9 @@ def diagnose(
         for note in report["notes"]:
             notify(note)
         _show_budgets(report)
-        rows = [*_drifts(report), *_at_record(report, state.record), *_base_state(report)]
+        southern = is_southern(opened)
+        rows = [*_drifts(report), *_at_record(report, state.record, southern)]
+        rows += _base_state(report, southern)
         show_table(("Measure", f"At {state.time:g} s"), rows, ("Measure",))
         if json_path:
             verb = "replaces the earlier" if json_path.exists() else "is in"
@@ -134,7 +137,7 @@ def _drifts(report: Diagnosis) -> Iterator[Row]:
         yield "Water drift over the run", f"{report['water_drift']:.2e}; without clipping {rest}"
 
 
-def _at_record(report: Diagnosis, record: int) -> Iterator[Row]:
+def _at_record(report: Diagnosis, record: int, southern: bool) -> Iterator[Row]:
     from arpspy.plot.diagnosis import has_storm
 
     if drag := report["drag"]:
@@ -154,9 +157,10 @@ def _at_record(report: Diagnosis, record: int) -> Iterator[Row]:
         yield "Maximum |R'|", _text(now["residual_max"], "Pa")
         yield "rms R' over rms p'H", _text(now["rms_share"], form=".3g")
         yield "Maximum |dw/dt|/g", _text(now["acceleration_max"], form=".3g")
+    cyclonic, extreme = ("min", "Minimum (cyclonic)") if southern else ("max", "Maximum")
     for name, label, unit in (
-        ("updraft_helicity_max", "Maximum updraft helicity", "m2 s-2"),
-        ("vorticity_max", "Maximum vertical vorticity", "s-1"),
+        (f"updraft_helicity_{cyclonic}", f"{extreme} updraft helicity", "m2 s-2"),
+        (f"vorticity_{cyclonic}", f"{extreme} vertical vorticity", "s-1"),
         ("cold_pool_depth_max", "Maximum cold-pool depth", "m"),
         ("rain_max", "Maximum rain accumulation", "mm"),
         ("rain_total", "Total rain mass", "kg"),
@@ -165,11 +169,12 @@ def _at_record(report: Diagnosis, record: int) -> Iterator[Row]:
             yield label, _text(report["storm"][name][record], unit)
 
 
-def _base_state(report: Diagnosis) -> Iterator[Row]:
+def _base_state(report: Diagnosis, southern: bool) -> Iterator[Row]:
     base = report["base_state"]
     if "cape" in base:
         both = f"{_text(base['cape'], form='.0f')}, {_text(base['cin'], 'J kg-1', 'z.0f')}"
         yield "Base state's CAPE, CIN", both
     if (base.get("shear_0_6km") or 0) > 1e-3:
         yield "Bulk shear, 0 to 6 km", _text(base["shear_0_6km"], "m s-1", ".1f")
-        yield "Storm-relative helicity, 0 to 3 km", _text(base["helicity_0_3km"], "m2 s-2", "z.0f")
+        label = "Storm-relative helicity, 0 to 3 km" + ", left mover" * southern
+        yield label, _text(base["helicity_0_3km"], "m2 s-2", "z.0f")

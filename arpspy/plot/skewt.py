@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from arpspy.analysis.interpolation import Array
+from arpspy.analysis.run_settings import is_southern
 from arpspy.analysis.snapshot import Snapshot, require
 from arpspy.config.sounding import Sounding
 from arpspy.constants import EPSILON, FREEZING_POINT
@@ -40,6 +41,7 @@ class SkewTProfile(NamedTuple):
     vapour: Array
     wind: list[Array]  # u and v, or nothing
     frame: str = ""  # what the wind is relative to
+    southern: bool = False  # barbs point to low pressure, which there lies to the wind's right
 
 
 def of_sounding(sounding: Sounding) -> SkewTProfile:
@@ -73,6 +75,7 @@ def of_column(state: Snapshot, cell: int | None) -> SkewTProfile:
         np.zeros_like(theta) if vapour is None else vapour,
         [] if u is None or v is None else [u, v],
         ", relative to the grid",
+        is_southern(state.history),
     )
 
 
@@ -113,8 +116,9 @@ def diagram(profile: SkewTProfile) -> Figure:
         u, v = (np.interp(-np.log(levels), -np.log(pressure), part) for part in profile.wind)
         increments = {"half": 2.5, "full": 5, "flag": 25}
         skew.plot_barbs(
-            levels, u, v, xloc=1.07, length=5.5, linewidth=0.7, barb_increments=increments
-        )
+            levels, u, v, xloc=1.07, length=5.5, linewidth=0.7, barb_increments=increments,
+            flip_barb=profile.southern,
+        )  # fmt: skip
         _hodograph(figure.add_axes((*corner, *side)), plots, profile)
         notes += ["", "Barbs: half 2.5, full 5, flag 25 m s⁻¹"]
     figure.text(corner[0], corner[1] - 0.16 * up, "\n".join(notes), va="top", linespacing=1.5)
