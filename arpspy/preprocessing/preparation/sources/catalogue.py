@@ -45,16 +45,23 @@ class Catalogue:
             else:
                 chosen = recognised(records, quantity)
                 if quantity.patchy:
-                    chosen = self._with_known_units(chosen, quantity)
+                    chosen = self._usable(chosen, quantity)
             for record in _nearest_layers(chosen, quantity):
                 self._found.setdefault(key, defaultdict(list))[record.time].append(record)
 
-    def _with_known_units(
+    def _usable(
         self, records: Sequence[VariableRecord], quantity: AnalysisVariable
     ) -> list[VariableRecord]:
         """A run can do without these, and some of their names also stand for other things."""
+        air = self.records("temperature")
         kept = []
         for record in records:
+            if air and record.mesh is not air[0].mesh and not record.mesh.matches(air[0].mesh):
+                self.notices.append(
+                    f"{record.path}: {record.name} is not on the grid of {air[0].name}, "
+                    "and is left out"
+                )
+                continue
             try:
                 conversion_of(record, quantity.units, quantity.key)
                 kept.append(record)

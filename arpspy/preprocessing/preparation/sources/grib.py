@@ -15,7 +15,7 @@ from arpspy.preprocessing.preparation.sources.columns import Array
 from arpspy.preprocessing.preparation.sources.records import VariableRecord
 from arpspy.preprocessing.preparation.sources.source_grid import SourceGrid
 
-PASCALS = {"isobaricInhPa": 100.0, "isobaricInPa": 1.0}
+ISOBARIC = ("isobaricInhPa", "isobaricInPa")
 PLANES = ("surface", "meanSea", "heightAboveGround", *tables.SOIL_DEPTHS, *tables.SOIL_NUMBERS)
 GEOGRAPHIC, PROJECTED = ("regular_ll", "regular_gg"), ("lambert", "polar_stereographic")
 MISSING = 1e30
@@ -29,7 +29,7 @@ def grib_records(path: Path) -> list[VariableRecord]:
     try:
         for address, message in stream.items():
             kind = message["typeOfLevel"]
-            if kind not in (*PASCALS, *PLANES) or message["stepType"] != "instant":
+            if kind not in (*ISOBARIC, *PLANES) or message["stepType"] != "instant":
                 continue
             if (grid := message["md5GridSection"]) not in grids:
                 grids[grid] = _source_grid(path, message)
@@ -42,7 +42,7 @@ def grib_records(path: Path) -> list[VariableRecord]:
                 standard_name="",
                 unit=unit,
                 time=datetime.strptime(stamp, "%Y%m%d%H%M"),
-                pressures=(round(level * PASCALS[kind], 2),) if kind in PASCALS else (),
+                pressures=(tables.pressure(message),) if kind in ISOBARIC else (),
                 above_ground=level if kind == "heightAboveGround" else None,
                 # NARR's winds are relative to the earth, whatever the flag says.
                 along_grid=bool(message.get("uvRelativeToGrid", 0)) and producer != "NARR",

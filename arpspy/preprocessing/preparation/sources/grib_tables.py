@@ -45,6 +45,13 @@ def name_and_unit(message: Any) -> tuple[str, str]:
     return ON_LEVEL.get((name, level), name), unit
 
 
+def pressure(message: Any) -> float:
+    """That of an isobaric level, in Pa."""
+    if message["edition"] > 1:
+        return round(_surface(message, "First"), 2)
+    return float(message["level:float"] * (100 if message["typeOfLevel"] == "isobaricInhPa" else 1))
+
+
 def soil_layer(message: Any) -> tuple[float, float] | None:
     """The depths of its top and bottom in metres, or None for a message that is not in the soil."""
     kind = message["typeOfLevel"]
@@ -62,7 +69,7 @@ def soil_layer(message: Any) -> tuple[float, float] | None:
 
 
 def _surface(message: Any, which: str) -> float:
-    """From the scaled value, since ecCodes rounds `level` to whole metres. Zero if missing."""
+    """From the scaled value, since ecCodes cuts `level` to whole metres or hPa. 0 if missing."""
     value, scale = (
         message[f"{key}Of{which}FixedSurface"] for key in ("scaledValue", "scaleFactor")
     )

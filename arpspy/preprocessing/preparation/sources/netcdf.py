@@ -1,5 +1,6 @@
 """Lists the gridded variables of a NetCDF file that follows CF, or nearly does."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import datetime
@@ -32,6 +33,7 @@ PROJECTION_TEXTS = ("proj_params", "proj4_params", "proj4", "proj4text", "proj4s
 GREENWICH = {"longitude_of_prime_meridian": 0.0}  # spares pyproj a slow search by name
 # ERA5's final and preliminary versions, of which each time has one.
 VERSION = "expver"
+SOIL_NAME = r"soil|\b(st|sot|vsw|tsl)\b"
 # The attributes that may name a file's centre or model.
 PRODUCER_ATTRIBUTES = (
     "institution", "source", "title", "GRIB_centre", "Originating_or_generating_Center",
@@ -172,11 +174,11 @@ def _heights(variable: xr.DataArray) -> list[tuple[dict[str, int], float | None]
 
 
 def _depths(variable: xr.DataArray) -> list[tuple[dict[str, int], tuple[float, float] | None]]:
-    """The layers of soil, if there are several."""
-    for name in variable.dims:
-        axis = variable[name]
-        metres = conversion(_unit(axis), LENGTH)
-        if metres and axis.size > 1 and any("depth" in word for word in _identifiers(axis)):
+    """The layers of soil. One depth alone may be the sea's, or belong to another variable."""
+    soil = re.search(SOIL_NAME, " ".join(_identifiers(variable)))
+    for axis in variable.coords.values():
+        metres, deep = conversion(_unit(axis), LENGTH), "depth" in " ".join(_identifiers(axis))
+        if metres and deep and axis.ndim <= 1 and (soil or axis.size > 1):
             return [(at, (abs(z) * metres.scale,) * 2) for at, z in _entries(axis)]
     return [({}, None)]
 

@@ -257,6 +257,30 @@ def test_sea_and_soil_are_not_mixed_at_the_coast(source_of):
     np.testing.assert_allclose(columns.soil["wetsfc"], 0.3)
 
 
+@pytest.mark.parametrize("apart", [False, True], ids=["on an axis", "a file for each"])
+def test_layers_of_soil_under_one_name(source_of, apart):
+    data = analysis((3,))
+    depth = xr.DataArray([5.0, 25, 70, 150], dims="depth", attrs={"units": "cm"})
+    layers = (0 * data["lsm"] + depth).assign_coords(depth=depth)
+    soil = xr.Dataset(
+        {"st": converted(layers, "K", 0.1, 280), "soilw": converted(layers, "1", 1e-3)},
+        layers.coords,
+    )
+    files = [soil.isel(depth=k) for k in range(4)] if apart else [soil]
+    found = source_of(data, *files).columns(LATER, 45, 0).soil
+    assert [found[key] for key in ("tsoil", "wetsfc", "wetdp")] == pytest.approx(
+        [282.5, 0.005, 0.07]
+    )
+
+
+def test_soil_that_cannot_be_used_is_left_out(source_of):
+    data = analysis((3,))
+    shifted = data.assign(st=converted(data["lsm"], "K", 280))[["st"]].isel(lat=slice(1, None))
+    source = source_of(data.assign(soilw=converted(data["lsm"], "kg m-2", 30)), shifted)
+    assert set(source.columns(LATER, 45, 0).soil) == {"tsfc"}
+    assert "st is not on the grid" in source.notices[0] and "unknown unit" in source.notices[1]
+
+
 def holed(data, name, **where):
     data[name].loc[{"lat": 45, "lon": 0, **where}] = np.nan
     return [data]

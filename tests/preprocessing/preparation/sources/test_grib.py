@@ -78,7 +78,7 @@ def write_ncep(path, edition, process, planes, table=2, grid=None):
                     keys[f"typeOf{which}FixedSurface"] = level_type
                     scale = {100: -2, 106: 2}.get(level_type, 0)  # from hPa and cm
                     keys[f"scaleFactorOf{which}FixedSurface"] = max(scale, 0)
-                    keys[f"scaledValueOf{which}FixedSurface"] = level * 10 ** max(-scale, 0)
+                    keys[f"scaledValueOf{which}FixedSurface"] = round(level * 10 ** max(-scale, 0))
             message = codes.codes_grib_new_from_samples(f"regular_ll_sfc_grib{edition}")
             for key, setting in keys.items():
                 codes.codes_set(message, key, setting)
@@ -135,6 +135,12 @@ def test_nceps_models(tmp_path, edition, table, process, soil_name, layers, chos
     assert ground == pytest.approx((400, 101000, 0.002004), rel=1e-4)
     partial = 0.5 * ((286.5 + 259.9) / 2 if over_ice else 286.5)  # Pa, at −10 °C
     assert found.vapour[0] == pytest.approx(0.622 * partial / (85000 - partial), rel=0.008)
+
+
+def test_a_level_keeps_its_fraction_of_a_hectopascal(tmp_path):
+    write_ncep(tmp_path / "hrrr", 2, 83, [("TMP", "isobaric", (p,), 270) for p in (1013.2, 1.5)])
+    levels = [record.pressures for record in grib_records(tmp_path / "hrrr")[-2:]]
+    assert levels == [(101320,), (150,)]
 
 
 def test_nceps_grib_1_lambert_grid_lies_on_its_own_sphere(tmp_path):

@@ -140,3 +140,14 @@ def test_histories_join_only_on_one_grid(history, tmp_path):
         open_source(paths)
     with pytest.raises(InputError, match="give one kind"):
         open_source([paths[0], write_analysis(tmp_path / "analysis.nc")])
+
+
+def test_a_nest_gets_floating_ice_and_snow_but_takes_no_glacier_for_sea(history, tmp_path):
+    x = history["x"] + 0 * history["soiltyp"]
+    history["soiltyp"] = xr.where(x < 2e3, 13, 12).T
+    history["vegtyp"] = xr.where(x < 4e3, 14, 9).T
+    history["snowdpth"] = xr.where(x < 4e3, 0, 0.3).T
+    columns = parent_of(history, tmp_path).columns_at(LAST, [500, 3500, 4200, 9500], 4500)
+    np.testing.assert_array_equal(columns.land_fraction > 0.5, [False, False, True, True])
+    np.testing.assert_allclose(columns.sea.ice_fraction[:2], [0, 1])
+    np.testing.assert_allclose(columns.soil["snowdpth"][2:], 0.3)
