@@ -9,6 +9,7 @@ import xarray as xr
 from arpspy.errors import InputError
 from arpspy.formats.arps_files.classic_header import Header
 from arpspy.formats.arps_files.stream import opened
+from arpspy.formats.file_kinds import wrong_kind
 
 UNWRITTEN = 9.9692099683868690e36  # NetCDF's default fill value for floating point
 
@@ -29,7 +30,7 @@ def open_records(path: Path, *, decode_times: bool = False) -> xr.Dataset:
     except PermissionError as error:
         raise InputError(f"{path}: {error.strerror}") from error
     except (OSError, ValueError) as error:
-        raise InputError(f"{path}: not a NetCDF file, or a damaged one") from error
+        raise InputError(f"{path}: {wrong_kind(path, 'a NetCDF file')}") from error
     whole = dataset.isel(time=slice(count), missing_dims="ignore")
     if decode_times:
         whole = xr.decode_cf(whole, decode_timedelta=False)

@@ -36,7 +36,7 @@ from arpspy.config.start_files import (
 )
 from arpspy.config.surface_map import SurfaceMap, read_surface_map
 from arpspy.config.table import OptionTable, options_of
-from arpspy.config.text import read_text
+from arpspy.config.text import read_text, refuse_foreign_text
 from arpspy.errors import InputError
 from arpspy.formats.arps_files.kinds import Kind
 from arpspy.formats.arps_files.reading import open_arps
@@ -139,8 +139,9 @@ def _scan(
 
 
 def _read_given(path: Path, table: OptionTable) -> NamelistValues:
-    given = _scan(read_text(path), path, table)
+    given = _scan(text := read_text(path), path, table)
     if not given.values:
+        refuse_foreign_text(path, text, "a namelist")
         given.report.raise_problems()
     return given
 
@@ -287,11 +288,11 @@ def _load_sounding(settings: Settings, given: NamelistValues, beside: Path) -> S
         report.problem(place, f"sndfile: there is no file '{start.sounding_file}' {where}")
         return None
     try:
-        sounding = read_sounding(path)
+        sounding = read_sounding(path, start.sounding_time, settings.microphysics.moist)
     except InputError as error:
         raise InputError(*report.lines(), *error.problems) from None
-    if sounding.account:
-        report.notice(place, f"sndfile: {path} {sounding.account}")
+    if sounding.notice:
+        report.notice(place, f"sndfile: {path} {sounding.notice}")
     if not report.invalid_keys & {"nz", "dz", "zrefsfc"}:
         _check_cover(sounding, settings, given)
     return sounding

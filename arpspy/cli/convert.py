@@ -29,6 +29,7 @@ PATH = click.Path(path_type=Path)
     type=PATH,
     help="Supplies the map and levels that a binary file leaves out.",
 )
+@click.option("--sounding-time", metavar="DATE", help="Which of a file's, as 2011-05-22T12.")
 @click.option("--gzip", "compressed", is_flag=True, help="Compress ARPS's files.")
 @click.option("--overwrite", is_flag=True, help="Replace files of the same names.")
 def convert(source: Path, target: Path | None, **choices: Any) -> None:

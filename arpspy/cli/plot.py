@@ -62,6 +62,7 @@ from arpspy.io.pictures import picture_folder
 )
 @click.option("--profile", metavar="X,Y|mean", callback=place("mean"), help="Vertical profiles.")
 @click.option("--skewt", metavar="X,Y|base", callback=place("base"), help="A skew-T and hodograph.")
+@click.option("--sounding-time", metavar="DATE", help="Which of a file's, as 2011-05-22T12.")
 @click.option(
     "--series",
     metavar="NAME",

@@ -15,6 +15,7 @@ from arpspy.config.text import excerpt
 from arpspy.errors import InputError
 from arpspy.formats.arps_files.kinds import ArpsFormat, Kind
 from arpspy.formats.arps_files.reading import open_arps, open_if_arps
+from arpspy.formats.file_kinds import wrong_kind
 
 USUAL_NAMES = ("terrain", "HTERAIN", "HGT_M", "HGT")  # in a history, and in ARPS's and WRF's files
 METRES = ("m", "meter", "meters", "metre", "metres", "meters msl")
@@ -59,7 +60,7 @@ def read_elevation(path: Path, name: str, domain: Domain) -> Elevation:
                 raise InputError(f"{variable.name} {error}") from None
     except (OSError, RuntimeError):
         raise InputError(
-            f"{path} cannot be read as NetCDF, or as ARPS's binary. "
+            f"{path} {wrong_kind(path, 'NetCDF or a binary of ARPS')}. "
             "For SRTM, GeoTIFF or GRIB, use arpspy prepare --terrain"
         ) from None
     except InputError as error:

@@ -22,3 +22,9 @@ class Sounding:
     path: Path
     text: str
     account: str = ""  # of a format other than ARPS's: which it is, and what was dropped or filled
+    doubts: tuple[str, ...] = ()  # of a .snd file: what is unlikely in it
+
+    @property
+    def notice(self) -> str:
+        """What a user must be told, if anything, to follow the name of the file."""
+        return self.account or (f"is doubtful: {'; '.join(self.doubts)}" if self.doubts else "")

@@ -23,6 +23,7 @@ from arpspy.config.settings import Settings
 from arpspy.errors import InputError
 from arpspy.formats.arps_files.kinds import Kind
 from arpspy.formats.arps_files.reading import open_if_arps
+from arpspy.formats.file_kinds import wrong_kind
 
 Planes = dict[str, NDArray[np.float64]]  # by property, at the cell centres (y, x) of the domain
 
@@ -101,7 +102,7 @@ def _read_netcdf(path: Path, settings: Settings) -> Planes:
                 if name.lower() in (*FILE_NAMES.values(), SHARES):
                     fields[name.lower()] = _layers(file, variable, settings)
     except (OSError, RuntimeError):
-        raise InputError(f"{path} cannot be read as NetCDF, or as ARPS's binary") from None
+        raise InputError(f"{path} {wrong_kind(path, 'NetCDF or a binary of ARPS')}") from None
     except InputError as error:
         raise InputError(f"{path}: {name} {error}") from None
     return fields

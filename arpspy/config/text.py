@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 from arpspy.errors import InputError
+from arpspy.formats.file_kinds import FOREIGN_TEXT_KINDS, HEAD_BYTES, is_binary, kind_of, wrong_kind
 
 WINDOWS = sys.platform == "win32"
 MAX_FILE_BYTES = 8 * 2**20  # bytes; ARPS's sample input, with all its comments, has 140 000
@@ -42,6 +43,8 @@ def read_text(path: Path, largest: int = MAX_FILE_BYTES) -> str:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     if is_pipe and not data:
         raise InputError(f"{path}: is a pipe that nothing writes to")
+    if is_binary(data):
+        raise InputError(f"{path}: {wrong_kind(data, 'a text file')}")
     if len(data) > largest:
         raise InputError(f"{path}: is over {largest // 2**20} MiB, too large for an input")
     text = _decode(data)
@@ -52,6 +55,12 @@ def read_text(path: Path, largest: int = MAX_FILE_BYTES) -> str:
     for character in _INVISIBLE:
         text = text.replace(character, "")
     return text
+
+
+def refuse_foreign_text(path: Path, text: str, expected: str) -> None:
+    """For a reader that found nothing in a text, which may be a web page or the like."""
+    if kind_of(head := text[:HEAD_BYTES].encode()) in FOREIGN_TEXT_KINDS:
+        raise InputError(f"{path}: {wrong_kind(head, expected)}")
 
 
 def _open_pipe(name: str, flags: int) -> int:

@@ -18,6 +18,7 @@ from arpspy.case.loading import Case, recorded_settings
 from arpspy.config.settings import Settings
 from arpspy.errors import ArpspyError, InputError
 from arpspy.formats.atomic_write import drain, write_atomically
+from arpspy.formats.file_kinds import NETCDF, head_of, kind_of, wrong_kind
 from arpspy.formats.netcdf3 import Bytes, Netcdf3Layout, Variable
 from arpspy.io.append_only import Extent
 from arpspy.io.netcdf import run_attributes
@@ -90,7 +91,10 @@ def write_checkpoint(path: Path, case: Case, model: "Model", extents: Mapping[st
 def read_checkpoint(path: Path) -> Checkpoint:
     try:
         if not _intact(path):
-            raise DamagedError(f"{path} is damaged, or is not a checkpoint of arpspy's")
+            cause = "is damaged, or is not a checkpoint of arpspy's"
+            if kind_of(head := head_of(path)) is not NETCDF:
+                cause += f": it {wrong_kind(head, 'one')}"
+            raise DamagedError(f"{path} {cause}")
         with netCDF4.Dataset(path) as file:
             attributes, arrays = dict(file.__dict__), tuple(file.variables)
     except OSError as error:

@@ -92,11 +92,11 @@ def soundings(history: xr.Dataset, request: Request, notify: Notify) -> list[Pro
     return [(stem, partial(skewt.diagram, skewt.of_column(state, cell)))]
 
 
-def sounding_file(path: Path, notify: Notify) -> list[Product]:
+def sounding_file(path: Path, notify: Notify, time: str | None = None) -> list[Product]:
     """A file that is not there may be one of the shipped soundings, as in an input."""
-    sounding = read_sounding(find_file(str(path), path) or path)
-    if sounding.account:
-        notify(f"{path} {sounding.account}")
+    sounding = read_sounding(find_file(str(path), path) or path, time or "")
+    if sounding.notice:
+        notify(f"{path} {sounding.notice}")
     return [("skewt", partial(skewt.diagram, skewt.of_sounding(sounding)))]
 
 

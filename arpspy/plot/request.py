@@ -44,6 +44,7 @@ class Request(NamedTuple):
     skewt: Sequence[float] | str | None = None
     series: tuple[str, ...] = ()
     others: tuple[Path, ...] = ()  # more histories for the series
+    sounding_time: str | None = None  # which of a file's soundings
 
     def kind(self, path: Path) -> str:
         """A key of KINDS, "sounding", "view" or "suitable". No choice is silently ignored."""
@@ -55,9 +56,12 @@ class Request(NamedTuple):
         if self.others and not self.series:
             raise InputError("several files go on one time series: name it, as with --series wmax")
         if is_sounding(path):
-            if extra := [name for name in given if (name, self.skewt) != ("skewt", "base")]:
+            own = {"sounding_time", "skewt"} if self.skewt == "base" else {"sounding_time"}
+            if extra := [name for name in given if name not in own]:
                 raise InputError(f"{_flag(extra[0])} is for a history, and {path} is a sounding")
             return "sounding"
+        if self.sounding_time:
+            raise InputError(f"--sounding-time is for a sounding, and {path} is not one")
         kind = next((name for name in KINDS if name in given), None)
         for name in given:
             if kind is None and name not in (*VIEW, "time"):

@@ -54,7 +54,7 @@ def _plan(
 ) -> Sequence[products.Product]:
     kind = request.kind(path)
     if kind == "sounding":
-        return products.sounding_file(path, notify)
+        return products.sounding_file(path, notify, request.sounding_time)
     if kind == "series":
         return products.time_series([path, *request.others], request, notify)
     history = files.enter_context(open_history(path))

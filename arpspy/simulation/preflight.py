@@ -14,6 +14,7 @@ from arpspy.errors import InputError
 from arpspy.grid.decomposition import choose_decomposition
 from arpspy.io.history import history_values
 from arpspy.parallel.communicator import SERIAL, Communicator
+from arpspy.simulation.base_state_check import check_base_state
 from arpspy.simulation.machine import usable_memory
 from arpspy.simulation.schedule import make_output_schedules
 from arpspy.simulation.stability import StabilityNumber, StepLimits, stability_numbers, step_limits
@@ -39,12 +40,14 @@ def preflight(case: Case, folder: Path, communicator: Communicator = SERIAL) -> 
     settings = case.settings
     memory = require_memory(case, communicator)
     try:
+        doubts = check_base_state(settings, case.sounding)
         numbers = tuple(stability_numbers(settings, case.sounding))
         limits = step_limits(settings, case.sounding) if settings.time.adapts else None
     except InputError as error:
         raise InputError(*(f"{case.path}: {problem}" for problem in error.problems)) from None
     leeway = settings.time.step / min(settings.time.shortest, settings.time.step)
     warnings = [n.warning for n in numbers if n.value > (leeway if n.of_large_step else 1)]
+    warnings += doubts
 
     schedules = make_output_schedules(settings)
     records = schedules.history.count(schedules.first, schedules.last)

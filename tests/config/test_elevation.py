@@ -69,7 +69,7 @@ def test_the_heights_reach_the_grid(tmp_path):
         ({"also": "slope"}, "set terrain_variable.*elevation, slope"),
         ({"terrain_variable": "elevaton"}, "did you mean elevation"),
         ({"terndta": "absent.nc"}, "there is no file 'absent.nc'"),
-        ({"terndta": "case.input"}, "cannot be read as NetCDF"),
+        ({"terndta": "case.input"}, "seems to be a namelist, not NetCDF"),
     ],
 )
 def test_a_wrong_file_is_refused(tmp_path, file, message):

@@ -223,7 +223,7 @@ def test_overrides_take_the_forms_of_a_file(load):
         ("&grid dx = 100 / dy\n dz = 5. /", ":1: dx: a slash ends the group"),
         ("&grid dx = 1.\n dyy 5. /", ":2: dyy: expected = after it"),
         ("nothing", ": holds none of ARPS's groups"),
-        (b"\x89PNG\0\0\0\1", ": is not a text file"),
+        (b"\x89PNG\0\0\0\1", ": seems to be a picture, not a text file"),
     ],
 )
 def test_no_group_is_lost_in_silence(load, text, message):

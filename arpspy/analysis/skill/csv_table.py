@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from arpspy.config.text import NUMBER, excerpt, plain_minus, read_text
+from arpspy.config.text import NUMBER, excerpt, plain_minus, read_text, refuse_foreign_text
 from arpspy.errors import InputError
 
 MAX_TABLE_BYTES = 256 * 2**20  # bytes
@@ -48,6 +48,7 @@ def read_csv_table(path: Path, recognised: Callable[[list[str]], int]) -> CsvTab
         except csv.Error:
             continue
     if not best:
+        refuse_foreign_text(path, text, "a table")
         example = "station, x (km), y (km), time (s), temperature (degC)"
         raise InputError(f"{path}: no row of headings was found; expected one such as: {example}")
     try:

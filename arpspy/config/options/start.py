@@ -117,6 +117,10 @@ class Start:
     )  # fmt: skip
     atmosphere: BaseStateKind = option("inibasopt", GROUP, BaseStateKind.SOUNDING, "The base state")
     sounding_file: str = option("sndfile", GROUP, "may20.snd", "The sounding, for inibasopt = 1")
+    sounding_time: str = option(
+        "sounding_time", "arpspy", "",
+        "Which sounding of an IGRA2 or BUFKIT file, as '2011-05-22T12'; by default the first",
+    )  # fmt: skip
     wind: Wind = option("viniopt", GROUP, Wind.UNIFORM, "Wind without a sounding", when=analytic)
     wind_u: float = option("ubar0", GROUP, 0.0, "Base-state u, for viniopt", unit="m/s")
     wind_v: float = option("vbar0", GROUP, 0.0, "Base-state v, for viniopt", unit="m/s")

@@ -18,7 +18,6 @@ from arpspy.thermodynamics.moist_air import (
 
 KNOT = 0.514444  # m/s
 HUMIDITY_PASSES = 10  # humidity needs pressure, and pressure needs humidity
-VAPOUR_SLACK = 0.002  # kg/kg
 DEEPEST_THETA_FALL = 30.0  # K; real air never comes near it, but temperature passes it by 6 km
 
 
@@ -27,6 +26,10 @@ class SoundingColumn(NamedTuple):
     unit: str
     least: float
     most: float
+
+    @property
+    def range(self) -> str:
+        return f"{self.name} from {self.least:g} to {self.most:g} ({self.unit})"
 
 
 HEIGHT = SoundingColumn("height", "m", -1000, 2.0e5)
@@ -83,26 +86,16 @@ def to_sounding(table: Table, path: Path, text: str) -> Sounding:
         possible = (pressure > 0) & (vapour >= 0) & (vapour < 2 * VAPOUR.most)
     if not possible.all():
         place = table.places[possible.argmin()]
-        raise InputError(f"{place}: the rows up to here leave no air, or too much vapour, to exist")
+        raise InputError(
+            f"{place}: the rows up to here leave no air, or too much vapour, to exist; "
+            "are the heights in feet, or the columns not what they are said to be?"
+        )
     first, second = table.rows[:, 3], table.rows[:, 4]
     if table.columns[3] == DIRECTION:
         first, second = components(first, second, table.columns[4])
     profiles = np.array([height, pressure, theta, vapour, first, second])
     height, pressure, theta, vapour, u, v = profiles
     return Sounding(height, pressure, theta, vapour, u, v, path, text)
-
-
-def refuse_supersaturation(air: Sounding, places: list[Location]) -> None:
-    """Far more vapour than air can hold is a humidity in per cent."""
-    temperature = air.theta * exner_from_pressure(air.pressure)
-    with np.errstate(all="ignore"):
-        most = saturation_humidity(air.pressure, temperature)
-    if (wrong := (most >= 0) & (air.vapour > 2 * most + VAPOUR_SLACK)).any():
-        n = wrong.argmax()
-        raise InputError(
-            f"{places[n]}: the mixing ratio is {1000 * air.vapour[n]:.3g} g/kg, where "
-            f"{1000 * most[n]:.3g} saturates the air; is it in per cent?"
-        )
 
 
 def components(direction: Profile, speed: Profile, unit: SoundingColumn) -> tuple[Profile, Profile]:
@@ -119,8 +112,7 @@ def check_range(
     if wrong.size:
         first = min(wrong, key=lambda row: places[row])
         others = f", and so in {wrong.size - 1} more rows" if wrong.size > 1 else ""
-        expected = f"{column.name} from {column.least:g} to {column.most:g} ({column.unit})"
-        report.problem(places[first], f"expected {expected}, found {values[first]:g}{others}")
+        report.problem(places[first], f"expected {column.range}, found {values[first]:g}{others}")
 
 
 def _check(table: Table) -> None:

@@ -20,7 +20,7 @@ from arpspy.config.soundings.columns import (
     check_range,
     plain_table,
 )
-from arpspy.config.soundings.observed import STATION_PRESSURE, filled, with_gaps
+from arpspy.config.soundings.observed import STATION_PRESSURE, with_gaps
 from arpspy.config.soundings.rows import (
     counted,
     data_lines,
@@ -30,6 +30,7 @@ from arpspy.config.soundings.rows import (
     seems_a_row,
     without_footer,
 )
+from arpspy.config.soundings.screening import filled
 from arpspy.errors import InputError
 
 MIXING_RATIO = SoundingColumn("mixing ratio", "g/kg, not per cent", 0, 45)
@@ -51,7 +52,7 @@ def read(lines: list[str], source: str) -> Table:
     first, *table = without_footer(data_lines(lines, source))
     surface = read_row(first, [column.name for column in SURFACE])
     titles = [column.name for column in COLUMNS]
-    rows = with_gaps([read_row(line, titles) for line in table], len(COLUMNS))
+    rows = with_gaps([read_row(line, titles, gaps=True) for line in table], len(COLUMNS))
     places, report = [place for place, _ in table], Report()
     for column, value in zip(SURFACE, surface, strict=True):
         check_range(report, column, np.array([value]), [first[0]])

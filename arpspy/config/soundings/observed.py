@@ -7,8 +7,8 @@ import numpy as np
 
 from arpspy.config.report import Location, Report
 from arpspy.config.sounding import Profile
+from arpspy.config.soundings import screening
 from arpspy.config.soundings.columns import (
-    HEIGHT,
     SoundingColumn,
     Table,
     check_range,
@@ -16,26 +16,14 @@ from arpspy.config.soundings.columns import (
     plain_table,
 )
 from arpspy.config.soundings.rows import counted
-from arpspy.constants import EPSILON, FREEZING_POINT, GRAVITY, R_DRY
+from arpspy.config.soundings.screening import Ascent, filled, theta_of
+from arpspy.constants import EPSILON, FREEZING_POINT
 from arpspy.errors import InputError
-from arpspy.thermodynamics.moist_air import OVER_WATER, buck_pressure, exner_from_pressure
+from arpspy.thermodynamics.moist_air import OVER_WATER, buck_pressure
 
 MISSING = (-9999.0, -999.0)
-COLUMNS = (
-    SoundingColumn("pressure", "hPa, not Pa", 0.01, 1200),
-    HEIGHT,
-    SoundingColumn("temperature", "°C, not K", -150, 65),
-    SoundingColumn("dew point", "°C, not K or per cent", -170, 45),
-    SoundingColumn("wind direction", "degrees", 0, 360),
-)
 STATION_PRESSURE = SoundingColumn("surface pressure", "hPa", 200, 1200)
-MAX_DEW_EXCESS = 1.0  # K above the temperature
-NEARLY_SAME_PRESSURE = 0.99  # as a ratio; rounding can put such levels' heights out of order
-HEIGHT_SLACK, HEIGHT_SHARE = 150.0, 0.05  # m, and of the height above the station
-
-
-def theta_of(hectopascals: Profile, celsius: Profile) -> Profile:
-    return (celsius + FREEZING_POINT) / exner_from_pressure(100 * hectopascals)
+SEA_LEVEL_PRESSURES = (870.0, 1100.0)  # hPa; the records, with room for a rough reduction
 
 
 def mixing_ratio_of(hectopascals: Profile, dew_point: Profile) -> Profile:
@@ -44,35 +32,28 @@ def mixing_ratio_of(hectopascals: Profile, dew_point: Profile) -> Profile:
     return EPSILON * vapour_pressure / (100 * hectopascals - vapour_pressure)
 
 
+def dew_point_of(celsius: Profile, per_cent: Profile) -> Profile:
+    """Buck's e ∝ exp(b t/(t + c)) over water, inverted. No humidity at all gives a gap."""
+    b, c = OVER_WATER.growth, FREEZING_POINT - OVER_WATER.offset
+    with np.errstate(all="ignore"):
+        exponent = np.log(per_cent / 100) + b * celsius / (celsius + c)
+        return np.asarray(c * exponent / (b - exponent))
+
+
 def with_gaps(rows: list[list[float]], width: int) -> Profile:
     """The rows as an array, with NaN for the codes of missing values."""
     values = np.array(rows).reshape(-1, width)
     return np.where(np.isin(values, MISSING), np.nan, values)
 
 
-def check_report(rows: Profile, places: list[Location], speed: SoundingColumn) -> None:
-    report = Report()
-    for column, values in zip((*COLUMNS, speed), rows.T, strict=True):
-        check_range(report, column, values, places)
-    report.raise_problems()
-    if (wrong := rows[:, 3] > rows[:, 2] + MAX_DEW_EXCESS).any():
-        temperature, dew_point = rows[wrong.argmax(), 2:4]
-        raise InputError(
-            f"{places[wrong.argmax()]}: the dew point, {dew_point:g} °C, is above the "
-            f"temperature, {temperature:g} °C"
-        )
-
-
-def observed_table(
-    rows: Profile, places: list[Location], speed: SoundingColumn, start: Location
-) -> Table:
-    """`rows` hold COLUMNS and the wind's speed, from the ground up, and have been checked."""
-    rows, places, remarks = _usable(rows, places, start)
-    pressure, height, temperature, dew_point, direction, strength = rows.T
+def observed_table(ascent: Ascent, start: Location) -> Table:
+    _screen(ascent, start)
+    places, remarks = ascent.places, ascent.remarks
+    pressure, height, temperature, dew_point, direction, strength = ascent.rows.T
     report = Report()
     check_range(report, STATION_PRESSURE, pressure[:1], places)
     report.raise_problems()
-    u, v = components(direction, strength, speed)
+    u, v = components(direction, strength, ascent.speed)
     humid = np.isfinite(dew_point)
     dry = ~np.logical_or.accumulate(humid[::-1])[::-1]
     gaps = {"height": height, "temperature": temperature, "humidity": dew_point[~dry], "wind": u}
@@ -80,13 +61,14 @@ def observed_table(
         remarks += counted(f"filled in {name} at {{}}", np.isnan(values).sum())
     if np.isnan(u).all():
         remarks[-1] = "no wind, so calm"
-    if np.isnan(height[0]):
-        raise InputError(f"{places[0]}: the lowest level with a temperature needs its height")
+    if np.isnan(height).all():
+        raise InputError(f"{places[0]}: at least one level needs its height")
     temperature = filled(temperature, -np.log(pressure))
-    height = _heights(pressure, height, temperature, places)
+    height = _heights(pressure, height, temperature)
     if dry.any():
         where = f" above {height[humid][-1]:.0f} m" if humid.any() else ""
         remarks.append(f"no humidity{where}, so dry")
+    remarks += _doubts_of_station(pressure[0], height[0])
     dew_point = temperature - filled(temperature - dew_point, height)
     with np.errstate(all="ignore"):
         vapour = np.where(dry, 0, mixing_ratio_of(pressure, dew_point))
@@ -95,56 +77,55 @@ def observed_table(
     return plain_table(np.transpose(profiles), places, 100 * pressure[0], remarks)
 
 
-def _usable(
-    rows: Profile, places: list[Location], start: Location
-) -> tuple[Profile, list[Location], list[str]]:
-    """The levels from the lowest temperature to the highest, once each, and what was dropped."""
-    pressure = rows[:, 0]
-    measured = pressure[np.isfinite(pressure + rows[:, 2])]
+def _screen(ascent: Ascent, start: Location) -> None:
+    """Leave the sound levels from the lowest temperature to the highest, once each."""
+    screening.drop_bad_values(ascent)
+    _trim(ascent, start)
+    screening.drop_bad_levels(ascent, screening.pressure_fault)
+    _merge_repeats(ascent)
+    for find in (screening.temperature_fault, screening.height_fault):
+        screening.drop_bad_levels(ascent, find)
+        _trim(ascent, start)
+
+
+def _trim(ascent: Ascent, start: Location) -> None:
+    pressure, _, temperature, _, direction, strength = ascent.rows.T
+    measured = pressure[np.isfinite(pressure + temperature)]
     if len(set(measured)) < 2:
         raise InputError(f"{start}: expected at least 2 levels with pressure and temperature")
     buried = pressure > measured.max()
-    windy = np.isfinite(rows[:, 4] + rows[:, 5])
-    useful = ~buried & (pressure >= measured.min()) & (np.isfinite(rows[:, 2]) | windy)
-    kept: list[int] = []
-    rows, top = rows.copy(), -np.inf
-    for n in np.flatnonzero(useful):
-        ratio = pressure[n] / pressure[kept[-1]] if kept else 0.0
-        sinks = rows[n, 1] <= top
-        if ratio > 1 or (sinks and ratio < NEARLY_SAME_PRESSURE):
-            found = f"height {rows[n, 1]:g} follows {top:g}"
-            if ratio > 1:
-                found = f"pressure {pressure[n]:g} follows {pressure[kept[-1]]:g}"
-            raise InputError(f"{places[n]}: rows must run from the ground up, but {found}")
-        if ratio == 1 or sinks:  # a repeat only supplies what the first lacks
-            lacking = np.isnan(rows[kept[-1]]) & [False, not sinks, True, True, True, True]
-            rows[kept[-1], lacking] = rows[n, lacking]
+    informative = np.isfinite(temperature) | np.isfinite(direction + strength)
+    useful = ~buried & (pressure >= measured.min()) & informative
+    ascent.remarks += counted("dropped {} below ground", buried.sum())
+    ascent.remarks += counted("dropped {} with too few values", (~useful & ~buried).sum())
+    ascent.keep(useful)
+
+
+def _merge_repeats(ascent: Ascent) -> None:
+    """A repeat only supplies what the first lacks."""
+    rows, kept = ascent.rows, np.ones(len(ascent.rows), bool)
+    last, top = 0, rows[0, 1]
+    for n in range(1, len(rows)):
+        ratio, sinks = rows[n, 0] / rows[last, 0], rows[n, 1] <= top
+        if ratio >= 1 or (sinks and ratio >= screening.NEARLY_SAME_PRESSURE):
+            lacking = np.isnan(rows[last]) & [False, not sinks, True, True, True, True]
+            rows[last, lacking], kept[n] = rows[n, lacking], False
         else:
-            kept.append(int(n))
-        top = np.fmax(top, rows[kept[-1], 1])
-    remarks = counted("dropped {} below ground", buried.sum())
-    remarks += counted("dropped {} with too few values", (~useful & ~buried).sum())
-    remarks += counted("dropped {} given twice", useful.sum() - len(kept))
-    return rows[kept], [places[n] for n in kept], remarks
+            last = n
+        top = top if np.isnan(rows[last, 1]) else rows[last, 1]
+    ascent.remarks += counted("dropped {} given twice", (~kept).sum())
+    ascent.keep(kept)
 
 
-def _heights(
-    pressure: Profile, height: Profile, temperature: Profile, places: list[Location]
-) -> Profile:
-    """The reported ones, if they agree with dz = −(R T/g) d ln p, which also fills their gaps."""
-    mean = FREEZING_POINT + (temperature[1:] + temperature[:-1]) / 2
-    rise = np.append(0, np.cumsum(-R_DRY / GRAVITY * mean * np.diff(np.log(pressure))))
-    excess = height - height[0] - rise
-    if (wrong := abs(excess) > HEIGHT_SLACK + HEIGHT_SHARE * rise).any():
-        n = wrong.argmax()
-        raise InputError(
-            f"{places[n]}: the height is {height[n]:g} m, but the pressures and temperatures "
-            f"put this level at {height[0] + rise[n]:.0f} m"
-        )
-    return np.where(np.isnan(height), height[0] + rise + filled(excess, rise), height)
+def _heights(pressure: Profile, height: Profile, temperature: Profile) -> Profile:
+    """The reported ones, with hydrostatic ones in their gaps."""
+    rise = screening.hydrostatic_rise(pressure, temperature)
+    anchor = height[np.isfinite(height)][0]
+    return np.where(np.isnan(height), anchor + rise + filled(height - anchor - rise, rise), height)
 
 
-def filled(values: Profile, level: Profile) -> Profile:
-    """Linear across gaps, constant beyond the ends, and zero if nothing is known."""
-    known = np.isfinite(values)
-    return np.interp(level, level[known], values[known]) if known.any() else np.zeros_like(level)
+def _doubts_of_station(pressure: float, height: float) -> list[str]:
+    reduced = pressure * np.exp(height / 8400)  # the scale height of air at 287 K
+    if SEA_LEVEL_PRESSURES[0] < reduced < SEA_LEVEL_PRESSURES[1]:
+        return []
+    return [f"{pressure:g} hPa is unlikely at {height:.0f} m: are the heights above sea level?"]

@@ -12,6 +12,8 @@ MAX_ROWS = 100_000
 Line = tuple[Location, str]
 
 _MEANT_AS_NUMBER = re.compile(r"[+-]?(\.?\d[\d.,ed+-]*|nan|inf)", re.IGNORECASE)
+_GAP = re.compile(r"(?<![^\s,])([+-]?(nan|inf(inity)?)|n/?a|null|none|m|\*+|/+|-+)(?![^\s,])", re.I)
+_MISSING = "-9999"
 
 
 def value_of(word: str) -> float | None:
@@ -24,6 +26,11 @@ def number(word: str, place: Location) -> float:
         hint = "; a number has a decimal point and no comma" if "," in word else ""
         raise InputError(f"{place}: expected a number, found {excerpt(word)}{hint}")
     return value
+
+
+def number_or_gap(word: str, place: Location) -> float:
+    """A report may write a missing value as nothing, nan, NA, M, stars, slashes or dashes."""
+    return number(_GAP.sub(_MISSING, plain_minus(word)) or _MISSING, place)
 
 
 def leading_numbers(line: str) -> tuple[list[float], str]:
@@ -77,10 +84,13 @@ def counted(phrase: str, count: int) -> list[str]:
     return [phrase.format(f"{count} level{'s' if count > 1 else ''}")] if count else []
 
 
-def read_row(line: Line, titles: Sequence[str]) -> list[float]:
+def read_row(line: Line, titles: Sequence[str], gaps: bool = False) -> list[float]:
     """One number for each title, separated by blanks or commas. A remark may follow them."""
     place, text = line
     numbers, obstacle = leading_numbers(text)
+    if gaps and len(numbers) < len(titles):
+        marked = re.sub(r"(?<=,)\s*(?=,)", _MISSING, _GAP.sub(_MISSING, plain_minus(text)))
+        numbers, obstacle = leading_numbers(marked)
     if len(numbers) == len(titles):
         return numbers
     if has_decimal_comma(text):

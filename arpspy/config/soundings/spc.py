@@ -5,8 +5,9 @@ Between %RAW% and %END%, rows of hPa, m, °C, °C, degrees and knots, with −99
 
 from arpspy.config.report import Location
 from arpspy.config.soundings.columns import KNOTS, Table
-from arpspy.config.soundings.observed import check_report, observed_table, with_gaps
+from arpspy.config.soundings.observed import observed_table, with_gaps
 from arpspy.config.soundings.rows import data_lines, read_row
+from arpspy.config.soundings.screening import Ascent
 from arpspy.errors import InputError
 
 TITLES = ("pressure", "height", "temperature", "dew point", "direction", "speed")
@@ -25,10 +26,9 @@ def read(lines: list[str], source: str) -> Table:
     if end is None:
         raise InputError(f"{start}: %RAW% has no %END%; is the file cut short?")
     table = data_lines(lines[first : end - 1], source, first + 1)
-    rows = with_gaps([read_row(line, TITLES) for line in table], len(TITLES))
+    rows = with_gaps([read_row(line, TITLES, gaps=True) for line in table], len(TITLES))
     places = [place for place, _ in table]
-    check_report(rows, places, KNOTS)
-    return observed_table(rows, places, KNOTS, start)
+    return observed_table(Ascent(rows, places, KNOTS), start)
 
 
 def _marker_lines(lines: list[str], marker: str) -> list[int]:

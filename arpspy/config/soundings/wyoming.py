@@ -12,14 +12,21 @@ import numpy as np
 from arpspy.config.report import Location
 from arpspy.config.sounding import Profile
 from arpspy.config.soundings.columns import KNOTS, SPEED, Table
-from arpspy.config.soundings.observed import (
-    check_report,
-    mixing_ratio_of,
-    observed_table,
-    theta_of,
-    with_gaps,
+from arpspy.config.soundings.observed import mixing_ratio_of, observed_table, with_gaps
+from arpspy.config.soundings.rows import (
+    Line,
+    data_lines,
+    number_or_gap,
+    seems_a_row,
+    without_footer,
 )
-from arpspy.config.soundings.rows import Line, data_lines, number, seems_a_row, without_footer
+from arpspy.config.soundings.screening import (
+    DEW_POINT,
+    TEMPERATURE,
+    Ascent,
+    drop_bad_values,
+    theta_of,
+)
 from arpspy.config.text import excerpt
 from arpspy.errors import InputError
 
@@ -37,11 +44,11 @@ _TITLES = re.compile(r"\s*PRES\s+HGHT\s+TEMP\s", re.IGNORECASE)
 
 
 def recognises(lines: list[str]) -> bool:
-    return any(_TITLES.match(_plain(line)) for line in lines if "HGHT" in line.upper())
+    return any(_TITLES.match(without_markup(line)) for line in lines if "HGHT" in line.upper())
 
 
 def read(lines: list[str], source: str) -> Table:
-    found = data_lines([_plain(line) for line in lines], source)
+    found = data_lines([without_markup(line) for line in lines], source)
     first, *others = (n for n, (_, line) in enumerate(found) if _TITLES.match(line))
     if others:
         raise InputError(f"{found[others[0]][0]}: a second sounding begins here; keep only one")
@@ -57,13 +64,13 @@ def read(lines: list[str], source: str) -> Table:
     edges = [word.end() for word in re.finditer(r"\S+", heading.expandtabs())]
     cells = with_gaps([_cells(line, titles, edges) for line in table], len(titles))
     columns, places = dict(zip(titles, cells.T, strict=True)), [place for place, _ in table]
-    rows = np.transpose([columns[title] for title in needed])
-    check_report(rows, places, speed)
-    _check_derived(columns, places)
-    return observed_table(rows, places, speed, start)
+    ascent = Ascent(np.transpose([columns[title] for title in needed]), places, speed)
+    drop_bad_values(ascent)
+    _check_derived(ascent, columns)
+    return observed_table(ascent, start)
 
 
-def _plain(line: str) -> str:
+def without_markup(line: str) -> str:
     """Without HTML's tags and entities."""
     if "<" not in line and "&" not in line:
         return line
@@ -87,7 +94,7 @@ def _speed_unit(line: Line, titles: list[str], speed: str) -> str:
 def _cells(line: Line, titles: list[str], edges: list[int]) -> list[float]:
     """A row's values, with NaN for its blanks."""
     place, words = line[0], list(re.finditer(r"\S+", line[1].expandtabs()))
-    values = [number(word[0], place) for word in words]
+    values = [number_or_gap(word[0], place) for word in words]
     if len(values) == len(titles):
         return values
     title_at = dict(zip(edges, titles, strict=True))
@@ -115,20 +122,18 @@ def _by_count(titles: list[str], count: int, place: Location) -> list[str]:
     return fitting[0]
 
 
-def _check_derived(columns: dict[str, Profile], places: list[Location]) -> None:
+def _check_derived(ascent: Ascent, columns: dict[str, Profile]) -> None:
     """The list's own θ and mixing ratio betray a value in the wrong unit or column."""
-    pressure = columns["PRES"]
+    pressure, _, temperature, dew_point = ascent.rows.T[:4]
     with np.errstate(all="ignore"):
         derived = (
-            ("THTA", "TEMP", theta_of(pressure, columns["TEMP"]), 0.01),
-            ("MIXR", "DWPT", 1000 * mixing_ratio_of(pressure, columns["DWPT"]), 0.1),
+            ("THTA", "TEMP", TEMPERATURE, theta_of(pressure, temperature), 0.01),
+            ("MIXR", "DWPT", DEW_POINT, 1000 * mixing_ratio_of(pressure, dew_point), 0.1),
         )
-    for title, origin, expected, share in derived:
+    for title, origin, column, expected, share in derived:
         stated = columns.get(title, expected)
         # Pressure is rounded to 0.1 hPa, which matters near the top.
         if (wrong := abs(stated - expected) > 0.5 + (share + 0.05 / pressure) * expected).any():
             n = wrong.argmax()
-            raise InputError(
-                f"{places[n]}: {title} is {stated[n]:g}, but PRES and {origin} give "
-                f"{expected[n]:.1f}"
-            )
+            cause = f"{title} is {stated[n]:g}, but PRES and {origin} give {expected[n]:.1f}"
+            ascent.reject(column, wrong, cause)

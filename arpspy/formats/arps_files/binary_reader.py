@@ -27,6 +27,7 @@ from arpspy.formats.arps_files.kinds import ArpsFormat, Kind, Sizes
 from arpspy.formats.arps_files.records import Records
 from arpspy.formats.arps_files.stream import ForeignFileError, Stream
 from arpspy.formats.arps_files.variables import CONTENTS, SPECIES, TABLE, dimension_lengths, flagged
+from arpspy.formats.file_kinds import HEAD_BYTES, wrong_kind
 
 WORD = 4  # bytes
 MAX_COMMENTS = 50
@@ -44,7 +45,11 @@ def read_binary(path: Path, stream: Stream, first_marker: bytes) -> ArpsFile:
         for length, read in readers.items():
             if first_marker == struct.pack(f"{order}i", length):
                 return read(path, Records(stream, order))
-    found = "is neither NetCDF nor a binary file of ARPS" if first_marker else "is empty"
+    stream.seek(0, "its header")
+    head = stream.read_at_most(HEAD_BYTES)
+    found = wrong_kind(head, "NetCDF or a binary file of ARPS")
+    if stream.gzipped:
+        found = f"is compressed with gzip; unpack it with gunzip. Its content {found}"
     raise ForeignFileError(found)
 
 

@@ -8,6 +8,7 @@ from arpspy.case.loading import load_case
 from arpspy.config.soundings.reading import is_sounding
 from arpspy.errors import InputError
 from arpspy.formats.atomic_write import temporary_path
+from arpspy.formats.file_kinds import HDF5, NETCDF, head_of, kind_of, wrong_kind
 from arpspy.io.arps_names import ENDINGS, GZIP, parse_name, seems_from_arps
 from arpspy.io.arps_writing import compress
 from arpspy.io.paths import claim, remove
@@ -18,11 +19,20 @@ from arpspy.preprocessing.conversion.transcoding import transcode
 
 Name = str | os.PathLike[str]
 
+
+def _may_be_history(path: Path) -> bool:
+    """Opening a history also tells of a file that is missing or cannot be read."""
+    try:
+        return not path.is_file() or kind_of(head_of(path)) in (NETCDF, HDF5)
+    except OSError:
+        return True
+
+
 # Each kind of source: the test that knows it, and what plans its conversion. The first fit serves.
 SOURCES: tuple[tuple[Callable[[Path], bool], Callable[[ConversionRequest], Products]], ...] = (
     (seems_from_arps, transcode),
     (is_sounding, as_snd),
-    (lambda _: True, split_history),
+    (_may_be_history, split_history),
 )
 
 
@@ -36,13 +46,15 @@ def convert(
     input_file: Name | None = None,
     compressed: bool = False,
     overwrite: bool = False,
+    sounding_time: str | None = None,
 ) -> list[Path]:
     """Convert a file, and return the paths of the new ones.
 
     `to` is "nc" for arpspy's RUN.nc, or "netcdf" or "binary" for ARPS's formats. By default
     ARPS's history becomes RUN.nc, RUN.nc becomes NetCDF, a sounding becomes `.snd`, and other
     files change their format. The new files go beside the source, into the folder `output`, or to
-    `target`, whose name may give the format and the time.
+    `target`, whose name may give the format and the time. `sounding_time`, such as
+    "2011-05-22T12", chooses among the soundings of a file.
     """
     if to is not None and to not in tuple(TargetFormat):
         raise InputError(f"to: expected {', '.join(TargetFormat)}; found {to!r}")
@@ -50,12 +62,19 @@ def convert(
         raise InputError("give either a target or a folder with -o, not both")
     grid = None if input_file is None else load_case(input_file).settings
     request = ConversionRequest(Path(source), TargetFormat(to) if to else None, None, time, grid)
+    if sounding_time:
+        if not is_sounding(request.source):
+            raise InputError(f"--sounding-time is for a sounding, and {source} is not one")
+        request = request._replace(sounding_time=sounding_time)
     named = None if target is None else Path(target)
     if named and named.is_dir():
         named, output = None, named
     if named:
         request, compressed = _as_named(request, named), compressed or named.name.endswith(GZIP)
-    plan = next(plan for knows, plan in SOURCES if knows(request.source))
+    plan = next((plan for knows, plan in SOURCES if knows(request.source)), None)
+    if plan is None:
+        expected = "a history, a file of ARPS or a sounding in a known format"
+        raise InputError(f"{source}: {wrong_kind(request.source, expected)}")
     products = plan(request)
     if named and len(products) == 1:
         products = {named.name.removesuffix(GZIP): next(iter(products.values()))}

@@ -29,6 +29,7 @@ class ConversionRequest(NamedTuple):
     run: str | None  # the name that the new files begin with; None for the source's
     time: float | None  # None for all
     grid: Settings | None  # to supply what a binary file leaves out
+    sounding_time: str = ""  # which of a file's soundings
 
     def chosen(self, times: Sequence[float]) -> list[int]:
         """The positions of the times to convert. Names of files hold whole seconds."""

@@ -14,7 +14,14 @@ from arpspy.preprocessing.conversion.request import ConversionRequest, Products
 log = logging.getLogger("arpspy")
 
 MAX_ARPS_ROWS = 601
-PLAIN_ENDINGS = (".txt", ".htm", ".html", ".snd")  # any other may be the name of the station
+PLAIN_ENDINGS = (
+    ".txt",
+    ".htm",
+    ".html",
+    ".snd",
+    ".csv",
+    ".buf",
+)  # others may name the station
 TITLES = ("height (m)", "theta (K)", "vapour (kg/kg)", "u (m/s)", "v (m/s)")
 # Errors in θ, vapour, u and v that count alike when rows must be left out.
 EQUAL_ERRORS = (0.1, 1e-4, 0.5, 0.5)
@@ -22,11 +29,13 @@ EQUAL_ERRORS = (0.1, 1e-4, 0.5, 0.5)
 
 def as_snd(request: ConversionRequest) -> Products:
     source = request.source
-    if request.form or request.grid or request.time is not None:
+    if request.time is not None:
+        raise InputError(f"{source}: is a sounding; --sounding-time chooses among those of a file")
+    if request.form or request.grid:
         raise InputError(f"{source}: is a sounding, which can only become a .snd file")
-    air = read_sounding(source)
-    if air.account:
-        log.warning("notice: %s %s", source, air.account)
+    air = read_sounding(source, request.sounding_time)
+    if air.notice:
+        log.warning("notice: %s %s", source, air.notice)
     rows = np.transpose([air.height, air.theta, air.vapour, air.u, air.v])
     if len(rows) > MAX_ARPS_ROWS:
         message = "notice: %s: kept the %d levels that best follow it, as ARPS takes no more"

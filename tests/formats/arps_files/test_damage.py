@@ -81,7 +81,7 @@ def test_absurd_sizes_and_gzip_bombs(tmp_path, format):
         for axis, cells in ((b"x", 6), (b"y", 5)):
             huge = huge.replace(*(struct.pack(">4si", axis, n) for n in (cells, 20000)), 1)
     for content, message in [
-        (bomb, "neither NetCDF nor a binary file"),
+        (bomb, "not NetCDF or a binary file"),
         (gzip.compress(data) + bomb, "goes on after"),
         (huge, "before the end of HTERAIN"),
         (gzip.compress(huge) + bomb, "before the end of HTERAIN"),
@@ -95,7 +95,7 @@ def test_absurd_sizes_and_gzip_bombs(tmp_path, format):
     ("data", "message"),
     [
         (b"", "is empty"),
-        (b"&grid dx = 1 /", "neither NetCDF nor a binary file"),
+        (b"&grid dx = 1 /", "seems to be a namelist"),
         (b"\x0e\x03\x13\x01 and so on", "is HDF4"),
         (b"\x89HDF\r\n\x1a\n and so on", "cannot be read as NetCDF-4"),
         (b"CDF\1" + bytes(28), "lacks the attributes of a file of ARPS"),

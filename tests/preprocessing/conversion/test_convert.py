@@ -93,7 +93,7 @@ def test_a_binary_boundary_file_needs_its_input_to_become_netcdf(made, tmp_path)
         ("convert tiny.nc a.bin000040 --to netcdf", "does not go with"),
         ("convert tiny.trndata --overwrite", "would replace it"),
         ("convert tiny.trndata --to nc", "cannot become a history"),
-        ("convert tiny.input", "not a NetCDF file"),
+        ("convert tiny.input", "seems to be a namelist"),
         ("convert absent", "no such file"),
         ("diagnose tiny.trndata", "not a history"),
     ],
