@@ -161,9 +161,11 @@ def _process_notices(settings: Settings, extensions: Extensions) -> Findings:
 
 
 def _shared_keys(extensions: Extensions) -> set[str]:
-    """The built-in keys that a user's processes declare too."""
+    """The built-in keys that a user's processes declare too, or that may write their fields."""
     kinds = [process.options for process in extensions.processes if process.options]
     own = {option.key for kind in kinds for option in options_of(kind).values()}
+    if extensions.processes:
+        own |= option_table().keys_of("output")
     return own & option_table().options.keys()
 
 

@@ -3,12 +3,14 @@
 import ast
 from dataclasses import is_dataclass
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import arpspy
 from arpspy.case.loading import make_settings
 from arpspy.config.options.ignored import IGNORED_OPTIONS
+from arpspy.config.start_files import frame_mismatch
 from arpspy.config.table import options_of
 from arpspy.config.unused.ignored import REASONS
 from arpspy.config.unused.requirements import REQUIREMENTS
@@ -89,3 +91,12 @@ def test_a_key_that_is_meant_and_unused_gets_one_notice(load, text, overrides, n
 )
 def test_the_keys_of_a_scheme_that_is_switched_off_are_silent(load, text, overrides):
     assert load(text, **overrides).notices == ()
+
+
+@pytest.mark.parametrize(
+    ("keys", "noticed"),
+    [({}, True), ({"grdtrns": 1, "umove": 3.0}, False), ({"grdtrns": 2, "umove": 4.0}, True)],
+)
+def test_a_start_from_the_file_of_a_grid_with_another_velocity_gets_a_notice(keys, noticed):
+    history = SimpleNamespace(attributes={"UMOVE": 3.0, "VMOVE": 0.0})
+    assert ("moves at (3, 0)" in frame_mismatch(history, make_settings(**keys))) == noticed

@@ -16,7 +16,7 @@ from arpspy.config.table import OptionTable, table_of
 from arpspy.config.text import excerpt
 from arpspy.errors import InputError
 from arpspy.experiments.sweep.inputs import check_inputs
-from arpspy.experiments.sweep.members import MAX_MEMBERS, Member, split_items, without_brackets
+from arpspy.experiments.sweep.members import MAX_MEMBERS, Member, as_list, in_brackets, split_items
 from arpspy.model.extensions import Extensions
 from arpspy.model.registry import option_table
 from arpspy.simulation.branch import branch
@@ -159,5 +159,5 @@ def _read_keys(text: str) -> dict[str, str]:
             raise ValueError("expected NAME:KEY=VALUE[,KEY=VALUE], with an array as KEY=(V1,V2)")
         if key.lower() in keys:
             raise ValueError(f"{key} comes twice")
-        keys[key.lower()] = without_brackets(value)
+        keys[key.lower()] = as_list(value[1:-1].strip()) if in_brackets(value) else value
     return keys

@@ -96,17 +96,17 @@ def _share_out(keys: list[str], item: str) -> Values:
     if len(values) != len(keys):
         raise ValueError(f"expected {len(keys)} values in {excerpt(item)}, one for each key")
     # The brackets that remain hold the elements of an array.
-    values = [without_brackets(value) for value in values]
+    values = [
+        as_list(",".join(split_items(value[1:-1]))) if in_brackets(value) else value
+        for value in values
+    ]
     if not all(values):
         raise ValueError("a value is missing")
     return dict(zip(keys, values, strict=True))
 
 
-def without_brackets(value: str) -> str:
-    """The text of a list. A list of one value ends in a comma, which tells it from that value."""
-    if not in_brackets(value):
-        return value
-    text = ",".join(split_items(value[1:-1]))
+def as_list(text: str) -> str:
+    """A list of one value ends in a comma, which tells it from that value."""
     return f"{text}," if NUMBER.fullmatch(text) or re.fullmatch(QUOTED, text) else text
 
 
