@@ -17,6 +17,7 @@ from arpspy.analysis.nonhydrostatic import residual_share
 from arpspy.analysis.run_settings import settings_of, sides_of
 from arpspy.analysis.snapshot import Snapshot, is_contribution, missing_fields
 from arpspy.analysis.species import has_precipitation
+from arpspy.arguments import checked
 from arpspy.config.options.boundaries import Side
 from arpspy.errors import InputError
 
@@ -51,6 +52,7 @@ class Diagnosis(TypedDict):
     notes: list[str]
 
 
+@checked
 def diagnose(path: str | PathLike[str]) -> Diagnosis:
     """Budgets, drag, momentum flux, nonhydrostatic pressure and storm measures of RUN.nc.
 

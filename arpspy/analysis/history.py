@@ -15,6 +15,7 @@ from arpspy.analysis.files import open_records
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.record import CENTRES
 from arpspy.analysis.snapshot import Snapshot, require
+from arpspy.arguments import checked
 from arpspy.errors import InputError
 from arpspy.io.arps_names import seems_from_arps
 from arpspy.io.cf import FORMAT
@@ -23,6 +24,7 @@ GRID = ("time", "x", "y", "z", "x_stag", "y_stag", "z_stag", "zp", "height", "te
 STATISTICS_SUFFIX = ".stats.nc"
 
 
+@checked
 def open_history(
     path: str | PathLike[str], derived: str | Iterable[str] = (), *, decode_times: bool = False
 ) -> xr.Dataset:

@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.sampling import at_own_heights, bracket, in_columns
 from arpspy.analysis.snapshot import Snapshot, require
+from arpspy.arguments import checked
 from arpspy.errors import InputError
 
 WIND = ("u", "v", "w")
@@ -148,6 +149,7 @@ class _Interval:
         return float(np.max(cells, initial=0.0, where=np.isfinite(cells)))
 
 
+@checked
 def trace(
     history: xr.Dataset,
     points: ArrayLike,

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
 from types import MappingProxyType
@@ -63,6 +63,7 @@ class Case:
     surface_map: SurfaceMap | None = None
     start_files: StartFiles | None = None
     extensions: Extensions = NO_EXTENSIONS
+    fingerprints: Mapping[str, str] = field(default_factory=dict)  # taken when a run begins
 
     @cached_property
     def fields(self) -> FieldTable:

@@ -32,6 +32,8 @@ def check(
     find_boundary_files(case.settings, case.path)
     paths = result_paths(case)
     found = preflight(case, paths.folder)
+    for notice in found.notices:
+        notify(notice)
     if printing:
         click.echo(format_namelist(case.settings), nl=False)
         if case.sounding and case.sounding.account:
@@ -44,6 +46,8 @@ def check(
         click.echo(
             row("History", f"{paths.history}: {history}" if found.history_records else "none")
         )
+        for label, files, size in found.others:
+            click.echo(row(label, f"{files} file{'s' * (files > 1)}, about {size_text(size)}"))
         if limits := found.limits:
             text = f"keeps the Courant number under {limits.courant:.3g}"
             if (calm := limits.longest(0, 0)) < case.settings.time.longest:

@@ -86,7 +86,7 @@ def _run_to_end(simulation: "Simulation", stop_monitor: StopMonitor) -> bool:
     from arpspy.grid.decomposition import choose_decomposition
 
     communicator = launched_communicator()
-    if simulation.finished:
+    if simulation.finished_earlier:
         _say(f"The run has already reached t = {simulation.time:g} s. Nothing is changed.")
         return False
     if simulation.origin:
@@ -95,6 +95,9 @@ def _run_to_end(simulation: "Simulation", stop_monitor: StopMonitor) -> bool:
         x, y = choose_decomposition(simulation.case.settings, communicator.size).counts
         _say(row("Ranks", f"{communicator.size}, as {x} x {y} tiles"))
     _say(row("Threads", simulation.threads))
+    if simulation.finished:  # tstop is tstart
+        simulation.run()
+        return True
     with reporting(simulation, simulation.case.settings.time):
         while True:
             simulation.step()

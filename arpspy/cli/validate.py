@@ -45,7 +45,7 @@ def validate(
     """Run cases against their pass criteria; without a name, all of them."""
     from arpspy.cli.progress import clock_text
     from arpspy.cli.validate_output import ProgressDisplay, show_cases, show_criteria
-    from arpspy.simulation.subprocesses import default_jobs
+    from arpspy.simulation.subprocesses import default_jobs, warn_of_oversubscription
     from arpspy.validation.case import find_cases
     from arpspy.validation.pool import run_cases
     from arpspy.validation.results import claim_results, write_json, write_report
@@ -59,6 +59,7 @@ def validate(
     claim_results(json_file, report, overwrite)
 
     jobs, costs = min(jobs or default_jobs(), len(cases)), [case.cost(full) for case in cases]
+    warn_of_oversubscription(jobs)
     what = cases[0].name if len(cases) == 1 else f"{len(cases)} cases, {jobs} at a time"
     expected = clock_text(max(sum(costs) / jobs, *costs))
     click.echo(f"Running {what}: about {expected}, and more if kernels must be compiled.")

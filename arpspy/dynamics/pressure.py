@@ -64,6 +64,7 @@ class TwoStepExpansion(Process):
             "earlier_expansion",
             "s-1",
             "the expansion of the last forward step alone",
+            has_halo=False,
             persistent=True,
             history_name="",
         ),

@@ -61,6 +61,7 @@ class CellTracker(Process):
     """
 
     budget_term = None
+    interval_key = "tceltrk"
 
     @classmethod
     def is_active(cls, settings: Settings) -> bool:
@@ -121,6 +122,7 @@ class PatternTracker(Process):
             stagger=Z,
         ),
     )
+    interval_key = "twindow"
 
     @classmethod
     def is_active(cls, settings: Settings) -> bool:

@@ -41,9 +41,17 @@ class GatherScatter:
         """Of the whole domain's array, with its halo."""
         return (*array.shape[1:-1], *_sizes(self._with_halo))
 
-    def slabs(self, array: Field) -> Iterator[Field]:
-        """The parts of the whole domain's array, with its halo. A plane comes in one."""
+    def slabs(self, array: Field, has_halo: bool = True) -> Iterator[Field]:
+        """The parts of the whole domain's array, with its halo. A plane comes in one.
+
+        A halo that is never filled holds whatever padded loops left there, which depends on the
+        width of the tiles. It is given as zeros.
+        """
         for slab in self._slabs(_with_levels(array), self._with_halo):
+            if not has_halo and self._communicator.is_root:
+                inside = slab[:, *self._prognostic].copy()
+                slab.fill(0)
+                slab[:, *self._prognostic] = inside
             yield slab if array.ndim == 3 else slab[0]
 
     def load(self, array: Field, stored: Any) -> None:

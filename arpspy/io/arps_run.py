@@ -3,26 +3,21 @@
 import logging
 import os
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
-from arpspy.config.options.arps_output import SPLIT
-from arpspy.config.options.land import has_land_surface
-from arpspy.config.settings import Settings
 from arpspy.formats.arps_files.attributes import MOTION
-from arpspy.formats.arps_files.dates import date_stamp
-from arpspy.formats.arps_files.kinds import ArpsFormat, Kind
+from arpspy.formats.arps_files.kinds import Kind
 from arpspy.formats.arps_files.writing import stored_order, write_arps
 from arpspy.formats.atomic_write import drain, write_atomically
 from arpspy.io import arps_names as names
 from arpspy.io.arps_content import ArpsContent
+from arpspy.io.arps_due import ONCE, DueFile, wanted_files
 from arpspy.io.arps_manifest import ArpsManifest
-from arpspy.io.arps_writing import compress, date_at, describe
+from arpspy.io.arps_writing import compress, describe
 from arpspy.io.ghost_points import Levels, widened, with_ghost_points
 from arpspy.io.paths import remove
 from arpspy.model.model import Model
@@ -30,42 +25,6 @@ from arpspy.model.output_fields import field_slabs, ghosted_levels
 from arpspy.state.fields import Role
 
 log = logging.getLogger("arpspy")
-
-KEYS = {
-    "terndmp": Kind.TERRAIN, "sfcdmp": Kind.SURFACE, "soildmp": Kind.SOIL, "exbcdmp": Kind.BOUNDARY,
-}  # fmt: skip
-ONCE = (Kind.GRID_BASE, Kind.TERRAIN, Kind.SURFACE)
-
-
-class DueFile(NamedTuple):
-    kind: Kind
-    format: ArpsFormat
-    name: str
-    series: str  # a pattern of the ends of the names that go with this one
-
-
-def wanted_files(settings: Settings, seconds: float) -> Iterator[DueFile]:
-    """Those that the keys ask for at a time of history."""
-    run, asked, output = settings.job.prefix, settings.arps_output, settings.output
-    if output.writes_arps_history:
-        code = ArpsFormat(output.history_format)
-        series = rf"{names.ENDINGS[code]}(\d{{6,}}|{names.GRID_BASE})"
-        if asked.base < SPLIT:
-            yield DueFile(Kind.GRID_BASE, code, names.history_name(run, code, None), series)
-        yield DueFile(Kind.HISTORY, code, names.history_name(run, code, seconds), series)
-    for key, number in asked.dumps.items():
-        kind = KEYS[key]
-        if {Kind.SOIL: has_land_surface(settings), Kind.BOUNDARY: output.writes_history}.get(
-            kind, True
-        ):
-            ending = {
-                Kind.TERRAIN: "trndata",
-                Kind.SURFACE: "sfcdata",
-                Kind.SOIL: f"soilvar.{names.stamp(seconds)}",
-                Kind.BOUNDARY: date_stamp(date_at(settings, seconds)),
-            }[kind]
-            code = ArpsFormat.BINARY if number == ArpsFormat.BINARY else ArpsFormat.NETCDF
-            yield DueFile(kind, code, f"{run}.{ending}", re.sub(r"\d+", r"\\d{6,}", ending))
 
 
 class ArpsFiles:

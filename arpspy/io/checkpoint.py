@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import netCDF4
 import numpy as np
 
-from arpspy.case.changes import fingerprints
 from arpspy.case.loading import Case, recorded_settings
 from arpspy.config.settings import Settings
 from arpspy.errors import ArpspyError, InputError
@@ -67,7 +66,6 @@ def write_checkpoint(path: Path, case: Case, model: "Model", extents: Mapping[st
         "time": model.time,
         **restart_numbers(model),
         **{f"{name}_extent": np.array(extent, np.int64) for name, extent in extents.items()},
-        **fingerprints(case),
     }
     if case.extensions.processes:
         attributes[HYDROMETEORS_KEY] = " ".join(s.name for s in model.context.fields.hydrometeors)
@@ -76,7 +74,7 @@ def write_checkpoint(path: Path, case: Case, model: "Model", extents: Mapping[st
         Variable(
             name, tuple(sizes)[-array.ndim :], array.dtype,
             {"units": spec.unit, "long_name": spec.description},
-            partial(gather_scatter.slabs, array),
+            partial(gather_scatter.slabs, array, spec.has_halo),
         )
         for name, (spec, array) in restart_arrays(model).items()
     ]  # fmt: skip

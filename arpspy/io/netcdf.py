@@ -67,6 +67,7 @@ def run_attributes(case: Case) -> dict[str, Any]:
         "namelist": format_namelist(case.settings),
         "sounding": case.sounding.text if case.sounding else "",
         **({EXTENSIONS: "\n".join(case.extensions.names)} if case.extensions.names else {}),
+        **case.fingerprints,
     }
 
 

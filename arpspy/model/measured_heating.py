@@ -19,6 +19,7 @@ from arpspy.state.time_levels import TimeLevels
 
 EXPANSION = Volume(
     "adjustment_expansion", "s-1", "(1/θm) dθm/dt of the last step's other adjustments",
+    has_halo=False,
     persistent=True, history_name="",
 )  # fmt: skip
 

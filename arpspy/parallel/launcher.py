@@ -39,11 +39,44 @@ def find_launch() -> MpiLaunch | None:
         return None
     for launcher, rank_variable, size_variable in LAUNCHERS:
         rank, size = _number(rank_variable), _number(size_variable)
-        if launcher == "srun" and "SLURM_PTY_PORT" in os.environ:  # a shell on a compute node
+        if launcher == "srun" and _in_slurm_shell():
             return None
+        if rank_variable == "PMI_RANK" and _pmi_is_inherited():
+            continue
         if rank is not None and (size is not None or not size_variable):
             return None if size == 1 else MpiLaunch(launcher, rank, size)
     return None
+
+
+def _in_slurm_shell() -> bool:
+    """Whether Slurm's variables are those of the shell of `srun --pty`, which is task 0.
+
+    The tasks of an srun that is typed there inherit SLURM_PTY_PORT, but not the terminal.
+    """
+    if "SLURM_PTY_PORT" not in os.environ or _number("SLURM_PROCID"):
+        return False
+    if _has_terminal():
+        return _number("SLURM_TASK_PID") != os.getpid()
+    return not os.environ.keys() & {"PMIX_RANK", "PMI_RANK"}
+
+
+def _pmi_is_inherited() -> bool:
+    """Where pmi2 is Slurm's default, that shell has PMI's variables, and hands them on."""
+    hydra = "MPI_LOCALNRANKS" in os.environ  # MPICH's and Intel's mpiexec, which set them anew
+    if "SLURM_PTY_PORT" not in os.environ or hydra or _number("PMI_RANK") != 0:
+        return False
+    if (size := _number("PMI_SIZE")) == 1:
+        return "PMIX_RANK" in os.environ
+    return size == _number("SLURM_STEP_NUM_TASKS") and _in_slurm_shell()
+
+
+def _has_terminal() -> bool:
+    """A controlling terminal, which redirecting the streams does not take away."""
+    try:
+        os.close(os.open("/dev/tty", os.O_RDONLY))
+    except OSError:
+        return False
+    return True
 
 
 @functools.cache

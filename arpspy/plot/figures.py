@@ -16,6 +16,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from arpspy.analysis.history import open_history
+from arpspy.arguments import checked
 from arpspy.errors import InputError
 from arpspy.formats.atomic_write import write_atomically
 from arpspy.plot import products
@@ -29,6 +30,7 @@ Run = File | xr.Dataset
 Point = Sequence[float]
 
 
+@checked
 def section(
     run: Run,
     field: str = "w",
@@ -48,6 +50,7 @@ def section(
     return _figure(run, request._replace(isentropes=isentropes, streamlines=streamlines), -1)
 
 
+@checked
 def level(
     run: Run,
     field: str = "w",
@@ -61,6 +64,7 @@ def level(
     return _figure(run, Request((field,), time, height, theta=theta, streamlines=streamlines))
 
 
+@checked
 def trajectories(
     run: Run,
     points: Sequence[Point],
@@ -88,6 +92,7 @@ def trajectories(
         return draw()
 
 
+@checked
 def hovmoller(
     run: Run,
     field: str = "w",
@@ -108,6 +113,7 @@ def hovmoller(
     return _figure(run, request._replace(profile=_tuple(point)))
 
 
+@checked
 def profiles(
     run: Run,
     fields: str | Sequence[str] = (),
@@ -119,12 +125,14 @@ def profiles(
     return _figure(run, Request(_names(fields), time, profile=_tuple(point) or "mean"))
 
 
+@checked
 def skewt(source: Run, *, point: Point | None = None, time: float | None = None) -> Figure:
     """A skew-T and hodograph of a sounding, the column at `point`, or else the base state."""
     return _figure(source, Request(time=time, skewt=_tuple(point) or "base"))
 
 
 @styled()
+@checked
 def series(runs: File | Sequence[File], names: str | Sequence[str] = "wmax") -> Figure:
     """Time series of one run or several, from the paths of their histories."""
     paths = [Path(runs)] if isinstance(runs, str | PathLike) else [Path(run) for run in runs]
@@ -135,6 +143,7 @@ def series(runs: File | Sequence[File], names: str | Sequence[str] = "wmax") -> 
     return draw()
 
 
+@checked
 def animation(
     run: Run, target: File, field: str = "w", *, fps: float = FRAME_RATE, **view: Any
 ) -> Figure:

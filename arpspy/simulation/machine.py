@@ -21,8 +21,24 @@ def usable_cores(communicator: Communicator = SERIAL) -> int:
     on_node = communicator.gather_on_node(own)
     users = Counter(core for cores in on_node for core in cores)
     share = int(sum(Fraction(1, users[core]) for core in own))
-    quotas = [math.ceil(quota / period) // len(on_node) for quota, period in _limits("", "cpu.max")]
-    return max(1, min([share, *quotas]))
+    return max(1, min([share, *(quota // len(on_node) for quota in _quotas())]))
+
+
+def excess_load(threads: int, communicator: Communicator = SERIAL) -> tuple[int, int, int] | None:
+    """The processes, threads and cores of a part of this node with more threads than cores."""
+    on_node = communicator.gather_on_node((frozenset(_allowed_cores()), threads))
+    masks = dict.fromkeys(cores for cores, _ in on_node)
+    for mask in (frozenset[int]().union(*masks), *masks):
+        within = [count for cores, count in on_node if cores <= mask]
+        if sum(within) > (available := min([len(mask), *_quotas()])):
+            return len(within), sum(within), available
+    return None
+
+
+def _quotas() -> list[int]:
+    """The limits on processor time, in whole cores, of cgroup versions 2 and 1."""
+    limits = [*_limits("", "cpu.max"), *_limits("cpu", "cpu.cfs_quota_us", "cpu.cfs_period_us")]
+    return [math.ceil(quota / period) for quota, period in limits]
 
 
 def _allowed_cores() -> set[int]:
@@ -53,15 +69,16 @@ def _installed_memory() -> float:
         return math.inf
 
 
-def _limits(controller: str, name: str) -> Iterator[list[int]]:
-    """The numbers in a file of our group and of each above it. Version 2 names no controller."""
+def _limits(controller: str, *names: str) -> Iterator[list[int]]:
+    """The numbers in files of our group and of each above it. Version 2 names no controller."""
     for line in _read(MEMBERSHIP).splitlines():
         _, controllers, group = line.split(":", 2)
         if controller in controllers.split(","):
             own = Path(group.lstrip("/"))
             for folder in (own, *own.parents):
-                words = _read(CONTROL_GROUPS / controller / folder / name).split()
-                if words and all(word.isdecimal() for word in words):
+                texts = [_read(CONTROL_GROUPS / controller / folder / name) for name in names]
+                words = " ".join(texts).split()
+                if all(map(str.strip, texts)) and all(word.isdecimal() for word in words):
                     yield [int(word) for word in words]
 
 

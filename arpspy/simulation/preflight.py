@@ -15,7 +15,9 @@ from arpspy.grid.decomposition import choose_decomposition
 from arpspy.io.history import history_values
 from arpspy.parallel.communicator import SERIAL, Communicator
 from arpspy.simulation.base_state_check import check_base_state
+from arpspy.simulation.intervals import interval_notices
 from arpspy.simulation.machine import usable_memory
+from arpspy.simulation.output_size import FileSizes, arps_sizes, checkpoint_sizes
 from arpspy.simulation.schedule import make_output_schedules
 from arpspy.simulation.stability import StabilityNumber, StepLimits, stability_numbers, step_limits
 from arpspy.state.fields import FieldTable
@@ -33,6 +35,8 @@ class Preflight:
     history_size: float  # bytes
     warnings: tuple[str, ...]
     limits: StepLimits | None = None  # of a step that adapts
+    notices: tuple[str, ...] = ()
+    others: tuple[FileSizes, ...] = ()  # the files besides the history that grow with the grid
 
 
 def preflight(case: Case, folder: Path, communicator: Communicator = SERIAL) -> Preflight:
@@ -52,12 +56,18 @@ def preflight(case: Case, folder: Path, communicator: Communicator = SERIAL) -> 
     schedules = make_output_schedules(settings)
     records = schedules.history.count(schedules.first, schedules.last)
     size = history_values(settings, case.fields, records) * _value_bytes(settings) if records else 0
-    if size > (free := _free_space(folder)):
+    others = (
+        *arps_sizes(case, schedules),
+        *checkpoint_sizes(case, schedules, _value_bytes(settings)),
+    )
+    if (total := size + sum(each.size for each in others)) > (free := _free_space(folder)):
+        what = "the history and the other results" if others else "the history"
         warnings.append(
-            f"the history will take {size_text(size)}, and the disk has {size_text(free)} free; "
+            f"{what} will take {size_text(total)}, and the disk has {size_text(free)} free; "
             "raise thisdmp, or choose another folder"
         )
-    return Preflight(numbers, memory, records, size, tuple(warnings), limits)
+    notices = interval_notices(case)
+    return Preflight(numbers, memory, records, size, tuple(warnings), limits, notices, others)
 
 
 def size_text(size: float) -> str:

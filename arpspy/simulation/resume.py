@@ -1,13 +1,21 @@
 """Where a run begins, given what its folder already holds."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 import netCDF4
 
-from arpspy.case.changes import KEPT_ON_RESUMING, changes, extension_changes
+from arpspy.case.changes import (
+    KEPT_ON_RESUMING,
+    boundary_changes,
+    changes,
+    extension_changes,
+    tolerated_changes,
+)
+from arpspy.case.fingerprints import all_fingerprints
 from arpspy.case.loading import Case, recorded_settings
 from arpspy.config.boundary_files import BoundaryFile, find_boundary_files
 from arpspy.config.settings import Settings
@@ -29,6 +37,7 @@ class StartingPoint(NamedTuple):
     notices: tuple[str, ...] = ()
     replaces: bool = False  # whether earlier results are to be cleared
     boundaries: tuple[BoundaryFile, ...] = ()
+    recorded: dict[str, Any] | None = None  # the attributes of the results that are carried on
 
     def extended_by(self, extensions: Extensions) -> "StartingPoint":
         return self._replace(case=replace(self.case, extensions=extensions))
@@ -49,15 +58,34 @@ def run_status(
     paths = result_paths(case, folder)
     if (starting_point := _take_up(case, paths, thorough=False)) is None:
         return "absent"
+    _with_files(starting_point, paths)
     return "partial" if starting_point.reached is None else "finished"
 
 
 def begin(case: Case, paths: Paths, overwrite: bool, resume: bool) -> StartingPoint:
     """Nothing is written or removed yet."""
-    starting_point = _begin(case, paths, overwrite, resume)
-    return starting_point._replace(
-        boundaries=find_boundary_files(starting_point.case.settings, case.path)
-    )
+    return _with_files(_begin(case, paths, overwrite, resume), paths)
+
+
+def _with_files(start: StartingPoint, paths: Paths) -> StartingPoint:
+    """With the boundary files, and with fingerprints that agree with those recorded."""
+    boundaries = find_boundary_files(start.case.settings, start.case.path)
+    case = replace(start.case, fingerprints=all_fingerprints(start.case, boundaries))
+    notices = start.notices
+    if start.recorded:
+        reached = start.reached or (start.checkpoint.time if start.checkpoint else 0.0)
+        read, coming = boundary_changes(case, boundaries, start.recorded, reached)
+        if read:
+            raise InputError(
+                *(f"{case.path}: {change}" for change in read),
+                f"{paths.folder}: the run there can be resumed only with the boundary files that "
+                f"it has read; put them back, branch with initopt = 2, {ADVICE}",
+            )
+        notices += tuple(
+            f"{case.path}: {change}; the results up to t = {reached:g} s stay as they are"
+            for change in (*coming, *tolerated_changes(case, start.recorded))
+        )
+    return start._replace(case=case, boundaries=boundaries, notices=notices)
 
 
 def _begin(case: Case, paths: Paths, overwrite: bool, resume: bool) -> StartingPoint:
@@ -87,16 +115,19 @@ def _take_up(case: Case, paths: Paths, thorough: bool = True) -> StartingPoint |
     finished = _ends(case.settings, last_time) and not cut_short
     checkpoint, notices, torn = _newest_whole(candidates if thorough or not finished else [], paths)
     finished &= not torn
-    for record in [checkpoint] if checkpoint else results:
+    records: Sequence[Checkpoint | Result] = [checkpoint] if checkpoint else results
+    for record in records:
         _require_same(case, record, paths)
+    recorded = records[0].attributes if records else None
 
     if checkpoint and _ends(case.settings, checkpoint.time):
         finished, last_time = True, max(last_time, checkpoint.time)
     if finished:
-        return StartingPoint(case, checkpoint, True, last_time, notices)
+        return StartingPoint(case, checkpoint, True, last_time, notices, recorded=recorded)
     if checkpoint:
-        return StartingPoint(case, checkpoint, True, None, notices)
-    if results and _ends(results[0].settings, last_time) and not cut_short:
+        return StartingPoint(case, checkpoint, True, None, notices, recorded=recorded)
+    stepped = results and last_time > results[0].settings.time.start
+    if stepped and _ends(results[0].settings, last_time) and not cut_short:
         raise InputError(
             f"{paths.folder}: the run there finished at {last_time:g} s, and has no whole "
             f"checkpoint to carry on from; {ADVICE}"

@@ -2,45 +2,74 @@
 
 import math
 from dataclasses import dataclass
+from itertools import count
 from typing import NamedTuple
 
+from arpspy.config.options.dynamics import Time
 from arpspy.config.options.job import HistoryTimes
 from arpspy.config.settings import Settings
+
+HALF = 0.5001  # a time halfway between two ticks takes the later, in spite of rounding error
+NEVER = 1e30  # s; a longer time could overflow when it is counted in ticks
 
 
 @dataclass(frozen=True)
 class Schedule:
-    """Every `interval` ticks from `origin` on, and at the `listed` ticks. Zero means never."""
+    """At the tick nearest to each `origin` + n `interval`, and at the `listed` ticks.
 
-    interval: int = 0
-    origin: int = 0
+    The interval is at least one tick, or zero for never. It need not be whole, so nothing drifts.
+    """
+
+    interval: float = 0
+    origin: float = 0
     listed: frozenset[int] = frozenset()
 
     def __bool__(self) -> bool:
         return self.interval > 0 or bool(self.listed)
 
     def __contains__(self, step: int) -> bool:
-        return step in self.listed or step in self._regular(step)
+        return step in self.listed or bool(self._regular(step, step))
 
     def count(self, first: int, last: int) -> int:
         """How often it fires from tick `first` to tick `last`."""
-        regular = self._regular(last)
-        extra = [step for step in self.listed if first <= step <= last and step not in regular]
-        return len(regular) - len(self._regular(first - 1)) + len(extra)
+        extra = [n for n in self.listed if first <= n <= last and not self._regular(n, n)]
+        return len(self._regular(first, last)) + len(extra)
 
     def steps(self, first: int, last: int) -> set[int]:
         """Those at which it fires, from tick `first` to tick `last`."""
-        return {step for step in (*self._regular(last), *self.listed) if first <= step <= last}
+        listed = {step for step in self.listed if first <= step <= last}
+        return listed.union(map(self._tick, self._regular(first, last)))
 
     def after(self, tick: int) -> float:
         """The next at which it fires, or infinity."""
         coming = [listed for listed in self.listed if listed > tick]
         if self.interval > 0:
-            coming.append(self.origin + self.interval * len(self._regular(tick)))
+            coming.append(self._tick(self._passed(tick)))
         return min(coming, default=math.inf)
 
-    def _regular(self, last: int) -> range:
-        return range(self.origin, last + 1, self.interval) if self.interval > 0 else range(0)
+    def _tick(self, n: int) -> int:
+        return math.floor(self.origin + n * self.interval + HALF)
+
+    def _passed(self, tick: int) -> int:
+        """The number of regular events up to and including a tick."""
+        guess = max(0, math.floor((tick - self.origin) / self.interval))
+        return next(n for n in count(guess) if self._tick(n) > tick)
+
+    def _regular(self, first: int, last: int) -> range:
+        """The n of the regular events from tick `first` to tick `last`."""
+        return range(self._passed(first - 1), self._passed(last)) if self.interval else range(0)
+
+
+def nearest_tick(time: Time, seconds: float) -> int:
+    return math.floor(time.position_of(min(seconds, NEVER)) + HALF)
+
+
+def at_multiples(
+    time: Time, interval: float, origin: float = 0.0, listed: frozenset[int] = frozenset()
+) -> Schedule:
+    """From an interval and an origin in seconds. No interval is shorter than `dtbig`."""
+    ticks = min(max(interval, time.step), NEVER) / time.seconds_in(1)
+    return Schedule(ticks, time.position_of(min(origin, NEVER)), listed)
 
 
 class OutputSchedules(NamedTuple):
@@ -59,21 +88,18 @@ def make_output_schedules(settings: Settings) -> OutputSchedules:
     last = first + time.tick_count
     start, ends = frozenset({first}), frozenset({first, last})
 
-    def unless_too_short(interval: float) -> int:
-        return time.period(interval) if time.steps_in(interval) > 0 else 0
-
     history = statistics = maxmin = energy = checkpoints = Schedule()
     if output.writes_history and output.schedule == HistoryTimes.LISTED:
-        history = Schedule(listed=ends.union(map(time.ticks_in, output.listed_times)))
+        history = Schedule(listed=ends.union(nearest_tick(time, t) for t in output.listed_times))
+    elif output.writes_history and time.steps_in(output.history_interval) > 0:
+        history = at_multiples(time, output.history_interval, output.history_start, ends)
     elif output.writes_history:
-        interval = unless_too_short(output.history_interval)
-        history = Schedule(interval, time.ticks_in(output.history_start), ends)
+        history = Schedule(listed=ends)
     if output.statistics_interval > 0:
-        interval = time.period(output.statistics_interval)
-        statistics, maxmin = Schedule(interval, listed=ends), Schedule(interval, listed=start)
-    if (interval := unless_too_short(output.energy_interval)) > 0:
-        energy = Schedule(interval, listed=start)
+        statistics = at_multiples(time, output.statistics_interval, listed=ends)
+        maxmin = at_multiples(time, output.statistics_interval, listed=start)
+    if time.steps_in(output.energy_interval) > 0:
+        energy = at_multiples(time, output.energy_interval, listed=start)
     if output.restart_interval > 0:
-        interval = time.period(output.restart_interval)
-        checkpoints = Schedule(interval, listed=frozenset({last}))
+        checkpoints = at_multiples(time, output.restart_interval, listed=frozenset({last}))
     return OutputSchedules(first, last, history, statistics, maxmin, energy, checkpoints)

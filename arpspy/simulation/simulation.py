@@ -12,6 +12,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+from arpspy.arguments import checked
 from arpspy.case.loading import Case, load_case
 from arpspy.case.plugins import load_plugins
 from arpspy.errors import InputError, OutputError, UnstableError
@@ -23,9 +24,9 @@ from arpspy.parallel.launcher import launched_communicator
 from arpspy.physics.forcing.user_forcing import Forcing
 from arpspy.physics.tracers.passive import Tracer
 from arpspy.simulation.interrupts import deferred_interrupt
-from arpspy.simulation.schedule import Schedule, make_output_schedules
+from arpspy.simulation.schedule import Schedule, at_multiples, make_output_schedules, nearest_tick
 from arpspy.simulation.specialisation import worth_specialising
-from arpspy.simulation.threads import choose_threads
+from arpspy.simulation.threads import choose_threads, oversubscription
 from arpspy.state.process import Process
 from arpspy.state.user_values import Values, calling_line, reporting_faults
 
@@ -52,6 +53,7 @@ class Simulation:
     `tracers`, `forcing` and `processes` extend the model; `plugins` names files that define them.
     """
 
+    @checked
     def __init__(
         self,
         path: str | os.PathLike[str] | Case,
@@ -88,7 +90,9 @@ class Simulation:
 
         from arpspy.simulation.preflight import preflight
 
-        self._tell("warning", preflight(case, self._paths.folder, communicator).warnings)
+        found = preflight(case, self._paths.folder, communicator)
+        self._tell("notice", found.notices)
+        self._tell("warning", (*found.warnings, *oversubscription(self._threads, communicator)))
         # A user's functions cannot be sent between ranks, so each rank keeps its own.
         shared = communicator.on_root(
             lambda: self._claim(case, overwrite, resume).extended_by(NO_EXTENSIONS)
@@ -127,10 +131,12 @@ class Simulation:
     @property
     def finished(self) -> bool:
         """Whether the run has reached `tstop`."""
-        return (
-            self._starting_point.reached is not None
-            or self._model.clock.ticks >= self._output_schedules.last
-        )
+        return self.finished_earlier or self._model.clock.ticks >= self._output_schedules.last
+
+    @property
+    def finished_earlier(self) -> bool:
+        """Whether it was resumed with nothing left to do."""
+        return self._starting_point.reached is not None
 
     @property
     def threads(self) -> int:
@@ -141,6 +147,7 @@ class Simulation:
         """RUN.nc, or None for a run that writes no history."""
         return self._paths.history if self._output_schedules.history else None
 
+    @checked
     def field(self, name: str) -> "Field":
         """A copy of a field as history holds it, (z, y, x) or (y, x), even if it is not written."""
         from arpspy.model.output_fields import read_field
@@ -175,26 +182,30 @@ class Simulation:
 
         return measure(self._model.context, self._model.state)
 
+    @checked
     def add_callback(self, callback: Callback, every: float | None = None) -> None:
-        """Call `callback(simulation)` after each step, or at multiples of `every` seconds."""
+        """Call `callback(simulation)` after each step, or that nearest each multiple of `every`."""
         if every is not None and not 0 < every < math.inf:
             raise InputError(f"every: expected a positive number of seconds, found {every}")
-        schedule = None if every is None else Schedule(self._case.settings.time.period(every))
+        schedule = None if every is None else at_multiples(self._case.settings.time, every)
         self._callbacks.append((schedule, callback))
 
     def step(self) -> None:
         """Take one large step, write what is due, and call the callbacks that are due."""
         self._step(Schedule())
 
+    @checked
     def run(self, until: float | None = None) -> None:
-        """Step to `tstop`, or to `until` seconds: with a fixed step, to the nearest one."""
-        if until is None and self.finished:
+        """Step to `tstop`, or to `until` seconds, which may lie past it: to the nearest step."""
+        time = self._case.settings.time
+        if until is None and self.finished_earlier:
             return
-        last = (
-            self._output_schedules.last
-            if until is None
-            else self._case.settings.time.ticks_in(until)
-        )
+        if not (time.tick_count or self.finished_earlier or self._output):
+            self._set_up_kernels()
+            with self._writing() as output_manager:  # which begins with the initial state
+                if self._output_schedules.checkpoints:
+                    output_manager.write_checkpoint()
+        last = self._output_schedules.last if until is None else nearest_tick(time, float(until))
         while self._model.clock.ticks < last:
             self._step(Schedule(listed=frozenset({last})))
 
@@ -203,6 +214,7 @@ class Simulation:
         with self._writing() as output_manager:
             return output_manager.write_checkpoint()
 
+    @checked
     def checkpoint_seconds(self, longest_guess: float = math.inf) -> float:
         """How long the last checkpoint took, or else a guess. Zero before the first step."""
         return self._output.checkpoint_seconds(longest_guess) if self._output else 0.0

@@ -1,12 +1,16 @@
 """Starting and stopping the child processes of sweeps and validation runs."""
 
+import logging
 import signal
 import subprocess
 
 from arpspy.simulation.machine import usable_cores, usable_memory
 from arpspy.simulation.stopping import SIGNALS
+from arpspy.simulation.threads import VARIABLES, crowding_text, thread_remedy
 
-THREAD_COUNTS = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS")
+log = logging.getLogger("arpspy")
+
+THREAD_COUNTS = (*VARIABLES, "OPENBLAS_NUM_THREADS")
 
 # Windows sends Ctrl-Break to a whole process group, so each child needs its own.
 CREATION_FLAGS: int = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
@@ -19,6 +23,13 @@ INTERRUPTED_CODES = (STATUS_CONTROL_C_EXIT, *(-number for number in SIGNALS))
 def default_jobs(bytes_each: float = 1e9) -> int:
     """One process for each core, as far as memory allows."""
     return int(max(1, min(usable_cores(), usable_memory() / bytes_each)))
+
+
+def warn_of_oversubscription(jobs: int, threads: int = 1) -> None:
+    """Of `jobs` processes at once, with that many threads each."""
+    if jobs * threads > (cores := usable_cores()):
+        remedy = "lower --jobs" if jobs > cores else thread_remedy(VARIABLES[0])
+        log.warning("warning: %s", crowding_text(jobs, jobs * threads, cores, remedy))
 
 
 def request_stop(process: "subprocess.Popen[bytes]") -> bool:

@@ -39,7 +39,7 @@ CORE_FIELDS = (
            written=water_written),
 
     FieldSpec("expansion", Role.PERSISTENT, "s-1", "(1/θm) dθm/dt of the last step's microphysics",
-              exists=is_moist),
+              exists=is_moist, has_halo=False),
     FieldSpec("dry_density", Role.DIAGNOSTIC, "kg m-3", "density of the dry air"),
 
     FieldSpec("pressure_perturbation", Role.DERIVED, "Pa", "pressure perturbation", "pprt",

@@ -42,6 +42,7 @@ class FieldSpec:
     stagger: Direction | None = None
     surface: bool = False  # one value per column
     double: bool = False  # a plane held in double precision, whatever the run's
+    has_halo: bool = True  # False if nothing reads it, so that checkpoints may hold zeros there
     exists: Condition = always
     written: Condition = always
     constant: Condition = always  # whether a fixed field has no time axis

@@ -44,6 +44,7 @@ class Process:
     budget_term: ClassVar[str | Term | None] = ""
     # Seconds between calls of `update`; or else of `add_tendency`, whose result is then held.
     interval: ClassVar[float | None] = None
+    interval_key: ClassVar[str] = ""  # the namelist key that sets it, if one does
     tendencies: ClassVar[Sequence[str] | None] = None  # the fields that it changes, if not all
     # A run has one scheme of each category. A user's takes the place of the built-in one.
     category: ClassVar[str] = ""

@@ -5,7 +5,7 @@
 #   qsub -v CASE=may20.input pbs-chain.sh
 #
 #PBS -N arpspy
-#PBS -l select=1:ncpus=4:mpiprocs=4
+#PBS -l select=1:ncpus=4:mpiprocs=4:ompthreads=1
 #PBS -l walltime=1:00:00
 #PBS -j oe
 #PBS -V
@@ -19,10 +19,12 @@ trap 'exit 143' TERM
 script=$(realpath "$0")
 cd "$PBS_O_WORKDIR"
 ranks=$(grep -c . "$PBS_NODEFILE")
+# Without ompthreads, PBS sets OMP_NUM_THREADS to all the cores of a chunk, for each of its ranks.
+threads=${THREADS:-1}
 turn=${ARPSPY_TURN:-1}
 status=0
-mpiexec -n "$ranks" arpspy run --resume --walltime "$walltime" "${CASE:?name the input}" ||
-  status=$?
+mpiexec -n "$ranks" env NUMBA_NUM_THREADS="$threads" OMP_NUM_THREADS="$threads" \
+  arpspy run --resume --walltime "$walltime" "${CASE:?name the input}" || status=$?
 
 if [ "$status" -eq 75 ]; then
   if [ "$turn" -lt "${MOST_JOBS:-10}" ]; then

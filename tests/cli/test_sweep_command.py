@@ -16,6 +16,7 @@ import arpspy
 from arpspy.case.loading import load_case
 from arpspy.cli import main
 from arpspy.config.shipped import shipped_inputs, shipped_soundings
+from arpspy.experiments.sweep import inputs
 from arpspy.experiments.sweep.inputs import check_inputs
 from arpspy.experiments.sweep.manifest import SweepManifest
 from arpspy.experiments.sweep.members import Member, combine
@@ -225,3 +226,14 @@ def test_the_tasks_of_an_array_share_one_summary():
     assert [task.wait() for task in tasks] == [0] * 4
     assert summary("status") == ["finished"] * 4
     assert np.all(np.diff(np.array(summary("wmax"), float)) > 0)
+
+
+def test_a_large_sweep_says_that_it_is_being_checked(tiny, monkeypatch, caplog):
+    members = combine(["ptpert0=1,2,3"], fixed={})
+    inputs.check_inputs(tiny, members, {}, tiny.parent)
+    assert "Check" not in caplog.text
+    monkeypatch.setattr(inputs, "MANY_MEMBERS", 3)
+    monkeypatch.setattr(inputs, "SILENT_SECONDS", 0)
+    inputs.check_inputs(tiny, members, {}, tiny.parent)
+    assert "Checking the inputs of 3 members" in caplog.text
+    assert "Checked 2 of 3" in caplog.text

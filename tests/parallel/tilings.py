@@ -11,6 +11,7 @@ from arpspy.case.loading import make_settings
 from arpspy.jit import loop_tiling
 from arpspy.model.model import Model
 from arpspy.model.output_fields import read_field
+from arpspy.model.restart_state import restart_arrays
 from arpspy.model.statistics import measure
 from arpspy.parallel.communicator import SERIAL
 from tests.support import MAPS, STORM, advance
@@ -80,6 +81,9 @@ def fingerprints(keys, communicator):
     values = {s.name: read_field(context, state, s) for s in context.fields}
     assert np.abs(values["w"]).max() > 0.01
     values |= {name: np.float64(value) for name, value in measure(context, state).items()}
+    slabs = context.gather_scatter.slabs
+    for name, (spec, array) in restart_arrays(model).items():
+        values[f"checkpoint's {name}"] = np.concatenate(list(slabs(array, spec.has_halo)))
     return {name: hashlib.sha1(value.tobytes()).hexdigest() for name, value in values.items()}
 
 

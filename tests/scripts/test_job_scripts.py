@@ -16,6 +16,7 @@ MOCKS = {
     # Notes its arguments, and exits with the next of CODES. "cancel" signals the job as well.
     "arpspy": """
         (IFS='|'; echo "$*") >> calls
+        echo "$NUMBA_NUM_THREADS $OMP_NUM_THREADS" >> threads
         read -ra codes <<< "$CODES"
         code=${codes[$(($(wc -l < calls) - 1))]}
         if [ "$code" = cancel ]; then kill -TERM "$JOB_PID"; code=75; fi
@@ -60,7 +61,7 @@ def submit(tmp_path):
         command = ["sbatch", JOBS / script, CASE, *arguments] if slurm else ["qsub", JOBS / script]
         environment = {"PATH": f"{tools}:{os.defpath}", "CODES": codes, "CASE": CASE, **variables}
         result = subprocess.run(command, cwd=work, env=environment, capture_output=True, text=True)
-        for name in ("calls", "launches"):
+        for name in ("calls", "launches", "threads"):
             (work / name).touch()
             setattr(result, name, (work / name).read_text().splitlines())
         return result
@@ -80,6 +81,11 @@ def test_pbs_starts_a_rank_for_each_slot(submit):
     assert result.returncode == 75
     assert result.calls == [f"run|--resume|--walltime|0:55:00|{CASE}"]
     assert result.launches == ["-n 3"]
+
+
+@pytest.mark.parametrize("script", ["pbs-run.sh", "pbs-chain.sh"])
+def test_pbs_ranks_do_not_each_take_the_threads_of_the_whole_chunk(submit, script):
+    assert submit(script, "0", OMP_NUM_THREADS="4", NCPUS="4").threads == ["1 1"]
 
 
 @pytest.mark.parametrize("script", ["slurm-chain.sh", "pbs-chain.sh"])

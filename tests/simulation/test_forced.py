@@ -12,7 +12,7 @@ from arpspy.errors import InputError
 from tests.parallel.test_resuming import assert_resumes_exactly as assert_resumes_on_ranks
 from tests.simulation.test_memory import FULL, assert_resumes_exactly
 from tests.support import STORM, relative_error
-from tests.tiny import write_tiny
+from tests.tiny import contents, write_tiny
 
 BOX = {"runmod": 1, "ny": 19, "ubar0": 10.0, "vbar0": -4.0}
 OPEN = dict.fromkeys(("wbc", "ebc", "sbc", "nbc"), 4)
@@ -140,3 +140,45 @@ def test_timeopt_takes_the_files_time_or_keeps_the_keys(tiny, forced):
         keys = forced[1] | {"tstart": 24.0, "timeopt": choice}
         with arpspy.Simulation(tiny, **keys) as simulation:
             assert simulation.time == time
+
+
+def nudge(path, name="PT"):
+    """One value, away from the column that stands for the base state."""
+    with netCDF4.Dataset(path, "a") as file:
+        file[name][..., 4, 5, 6] += 0.5
+
+
+@pytest.mark.parametrize(
+    ("file", "name", "message"),
+    [
+        ("19770520.210024", "PT", r"boundary data of tiny.19770520.210024 have changed"),
+        ("19770520.210048", "U", r"boundary data of tiny.19770520.210048 have changed"),
+        ("net000016", "PT", "inifile names a file with other values"),
+        ("netgrdbas", "PTBAR", "inigbf names a file with another base state"),
+    ],
+)
+@pytest.mark.parametrize("finished", [False, True])
+def test_resuming_refuses_a_file_that_changed_after_use(
+    tiny, forced, file, name, message, finished
+):
+    keys = forced[1] | {"trstout": 0.0 if finished else 44.0}
+    with arpspy.Simulation(tiny, **keys) as simulation:
+        simulation.run(None if finished else 44)
+    nudge(f"parent/tiny.{file}", name)
+    before = contents()
+    with pytest.raises(InputError, match=message):
+        arpspy.run(tiny, resume=True, **keys)
+    assert contents() == before
+
+
+def test_later_boundary_files_may_be_added_or_changed(tiny, forced, caplog):
+    keys, late = forced[1] | {"trstout": 40.0}, Path("parent/tiny.19770520.210136")
+    late.rename("aside")
+    with arpspy.Simulation(tiny, **keys | {"tstop": 64.0}) as simulation:
+        simulation.run(40)
+    Path("aside").rename(late)
+    nudge("parent/tiny.19770520.210048")
+    resumed = arpspy.run(tiny, resume=True, **keys)
+    assert "data of tiny.19770520.210048 have changed before their turn" in caplog.text
+    straight = arpspy.run(tiny, output="straight", **keys)
+    assert last(resumed, "w").tobytes() == last(straight, "w").tobytes()

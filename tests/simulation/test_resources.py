@@ -10,6 +10,7 @@ from arpspy.config.options.domain import Domain, Geometry
 from arpspy.errors import InputError
 from arpspy.jit import thread_pool
 from arpspy.simulation import machine
+from arpspy.simulation.subprocesses import warn_of_oversubscription
 from arpspy.simulation.threads import choose_threads
 
 
@@ -48,6 +49,30 @@ def test_a_limit_on_an_enclosing_group_counts(tmp_path, monkeypatch):
     monkeypatch.setattr(machine, "MEMBERSHIP", tmp_path / "membership")
     assert machine.usable_memory() == 123456
     assert machine.usable_cores() == 1
+
+
+def test_a_quota_of_cgroup_version_1_counts(tmp_path, monkeypatch):
+    (tmp_path / "cpu/job").mkdir(parents=True)
+    (tmp_path / "membership").write_text("3:cpu,cpuacct:/job\n")
+    for folder, quota in (("cpu", -1), ("cpu/job", 250000)):
+        (tmp_path / folder / "cpu.cfs_quota_us").write_text(f"{quota}\n")
+        (tmp_path / folder / "cpu.cfs_period_us").write_text("100000\n")
+    monkeypatch.setattr(machine, "CONTROL_GROUPS", tmp_path)
+    monkeypatch.setattr(machine, "MEMBERSHIP", tmp_path / "membership")
+    monkeypatch.setattr(machine, "_allowed_cores", lambda: set(range(16)))
+    assert machine.usable_cores() == 3
+
+
+def test_runs_and_sweeps_warn_of_oversubscription(tiny, monkeypatch, caplog):
+    monkeypatch.setattr(machine, "_allowed_cores", lambda: {0, 1})
+    monkeypatch.setattr(machine, "_quotas", list)
+    arpspy.Simulation(tiny, runmod=1, ny=19, threads=2).close()
+    warn_of_oversubscription(jobs=2)
+    assert "oversubscribed" not in caplog.text
+    arpspy.Simulation(tiny, runmod=1, ny=19, threads=3).close()
+    warn_of_oversubscription(jobs=2, threads=2)
+    assert "3 threads share 2 cores" in caplog.text
+    assert "4 threads of 2 processes share 2 cores" in caplog.text
 
 
 @pytest.fixture

@@ -274,3 +274,17 @@ def test_a_run_that_writes_nothing_else_can_be_repeated_and_keeps_the_earlier_ch
     arpspy.run(write_tiny(tmp_path), ptpert0=1.0, **keys)
     assert (tmp_path / "tiny.rst000100.old").read_bytes() == first
     assert (tmp_path / "tiny.rst000100").read_bytes() != first
+
+
+def test_a_changed_plugin_or_parent_gets_a_notice(tiny, caplog):
+    begin(tiny, 20, output="trunk")
+    keys = {"initopt": 2, "rstinf": "trunk/tiny.rst000020", "plugins": "mine.py"}
+    Path("mine.py").write_text("def setup(simulation): pass")
+    begin(tiny, 40, **keys)
+    begin(tiny, 60, resume=True, **keys)
+    assert "stay as they are" not in caplog.text
+    Path("mine.py").write_text("def setup(simulation): simulation.set(w=0.0)")
+    begin(tiny, 20, output="trunk", overwrite=True, ptpert0=3.0)
+    resume(tiny, **keys)
+    assert "the plugin 'mine.py' has changed; the results up to t = 60 s" in caplog.text
+    assert "rstinf is not the checkpoint that this branch began from" in caplog.text

@@ -28,6 +28,7 @@ from arpspy.analysis.skill.mrbp import Agreement
 from arpspy.analysis.skill.observations import Observations, ReadOptions
 from arpspy.analysis.skill.stations import read_stations
 from arpspy.analysis.snapshot import require, spelling_in
+from arpspy.arguments import checked
 from arpspy.errors import InputError
 from arpspy.io.arps_names import seems_from_arps
 
@@ -69,6 +70,7 @@ class Score:
                 yield [station, name, each.units, *cells]
 
 
+@checked
 def score(
     run: str | PathLike[str],
     observations: str | PathLike[str],

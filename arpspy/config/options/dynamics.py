@@ -142,6 +142,12 @@ class Time:
             return self.steps_in(interval)
         return math.floor(interval * self._ticks_per_second + 0.5)
 
+    def position_of(self, time: float) -> float:
+        """Where a model time lies among the ticks. Fixed steps count from `start`."""
+        if self.adapts:
+            return time * self._ticks_per_second
+        return self.ticks_in(self.start) + (time - self.start) / self.step
+
     def seconds_in(self, ticks: float) -> float:
         return ticks / self._ticks_per_second if self.adapts else ticks * self.step
 
@@ -161,14 +167,16 @@ class Time:
     @property
     def tick_count(self) -> int:
         """Ticks in the run. Fixed steps end within a hundredth of one of `stop`, or past it."""
-        if self.adapts:
+        if self.adapts and self.step_count:
             return self.ticks_in(self.stop) - self.ticks_in(self.start) or self.ticks_in(self.step)
         return self.step_count
 
     @property
     def step_count(self) -> int:
-        """Steps of `dtbig` in the run."""
-        return max(1, math.ceil((self.stop - self.start) / self.step - 0.01))
+        """Steps of `dtbig` in the run. One that stops where it starts has none."""
+        return max(
+            int(self.stop > self.start), math.ceil((self.stop - self.start) / self.step - 0.01)
+        )
 
 
 @dataclass(frozen=True)

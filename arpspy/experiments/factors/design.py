@@ -15,7 +15,7 @@ from arpspy.config.report import Report
 from arpspy.config.table import OptionTable, table_of
 from arpspy.config.text import excerpt
 from arpspy.errors import InputError
-from arpspy.experiments.sweep.inputs import check_inputs
+from arpspy.experiments.sweep.inputs import announced, check_inputs
 from arpspy.experiments.sweep.members import MAX_MEMBERS, Member, as_list, in_brackets, split_items
 from arpspy.model.extensions import Extensions
 from arpspy.model.registry import option_table
@@ -99,7 +99,8 @@ def load_members(
     members = members_of(factors)
     try:
         cases = {
-            each.name: branch(load_case(path, each.over(shared), extensions))[0] for each in members
+            each.name: branch(load_case(path, each.over(shared), extensions))[0]
+            for each in announced(members)
         }
     except InputError:
         check_inputs(

@@ -18,6 +18,7 @@ from arpspy.analysis.contributions import BASE, FULL, Histories, PartStatistics,
 from arpspy.analysis.derived import DERIVED
 from arpspy.analysis.history import GRID, open_history
 from arpspy.analysis.snapshot import Snapshot, missing_fields, require
+from arpspy.arguments import checked
 from arpspy.case.loading import Case
 from arpspy.case.plugins import load_plugins
 from arpspy.errors import InputError
@@ -52,6 +53,7 @@ class Study(NamedTuple):
     pictures: Sequence[Path] = ()
 
 
+@checked
 def factors(
     path: Place,
     on: Mapping[str, Keys] = NO_FACTORS,

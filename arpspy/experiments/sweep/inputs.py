@@ -1,7 +1,8 @@
 """Each member's input: its checks, its full namelist, and the values that identify the run."""
 
 import logging
-from collections.abc import Callable, Mapping, Sequence
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -21,6 +22,9 @@ from arpspy.simulation.branch import branch
 from arpspy.simulation.preflight import preflight
 
 log = logging.getLogger("arpspy")
+
+MANY_MEMBERS = 100  # from which their checking is announced at once
+SILENT_SECONDS = 5.0  # between reports of its progress
 
 # The value of each key that is not at its default. A key that names a file has the file's hash.
 Identity = dict[str, str]
@@ -62,7 +66,7 @@ def check_inputs(
     remarks: dict[str, list[str]] = {}
     firsts: dict[str, str] = {}
     digest = cache(file_digest)
-    for number, member in enumerate(members):
+    for number, member in enumerate(announced(members)):
         name = member.name
         try:
             case = load_case(path, member.over(shared), extensions)
@@ -75,7 +79,7 @@ def check_inputs(
         namelist, identity = _resolve(case, source, digest)
         paths = result_paths(case, (folder / name).absolute())
         inputs.append(MemberInput(number, member, case, namelist, identity, paths, found.memory))
-        said = [f"notice: {text}" for text in case.notices]
+        said = [f"notice: {text}" for text in (*case.notices, *found.notices)]
         said += [f"warning: {text}" for text in found.warnings]
         if (first := firsts.setdefault(repr(identity), name)) != name:
             said.append(f"warning: the input comes out the same as that of {first}")
@@ -86,6 +90,18 @@ def check_inputs(
     for line in _attributed(remarks, len(members)):
         log.warning("%s", line)
     return inputs
+
+
+def announced(members: Sequence[Member]) -> Iterator[Member]:
+    """The members, with a line in the log now and then if checking them takes long."""
+    if len(members) >= MANY_MEMBERS:
+        log.warning("Checking the inputs of %d members.", len(members))
+    shown = time.monotonic()
+    for done, member in enumerate(members):
+        if time.monotonic() - shown >= SILENT_SECONDS:
+            log.warning("Checked %d of %d members.", done, len(members))
+            shown = time.monotonic()
+        yield member
 
 
 def _resolve(

@@ -25,8 +25,9 @@ from arpspy.simulation.subprocesses import (
     default_jobs,
     ending_text,
     request_stop,
+    warn_of_oversubscription,
 )
-from arpspy.simulation.threads import offered_threads
+from arpspy.simulation.threads import offered_threads, threads_used
 
 POLL_SECONDS = 0.05
 # By exit code. A signal kills a process only if it comes before the run has begun.
@@ -68,6 +69,8 @@ def run_sweep(
     `folder / name`. `watch` is called when one starts and ends. A signal, or the end of `walltime`
     seconds, leaves members stopped or waiting; only bad input and a full disk raise.
     """
+    if jobs is not None and jobs < 1:
+        raise InputError(f"jobs: expected at least 1, found {jobs}")
     if index is not None and not 0 <= index < len(members):
         raise InputError(f"--index: expected a member from 0 to {len(members) - 1}, found {index}")
     if (launch := find_launch()) and launch.size:
@@ -83,6 +86,8 @@ def run_sweep(
         left = sum(not manifest.row(each).status.final for each in chosen)
         jobs = min(jobs or default_jobs(max(each.memory for each in chosen)), max(left, 1))
         threads, deadline = max(1, offered // jobs), stop_monitor.began + walltime
+        used = max(threads_used(each.case.settings.domain, threads) for each in chosen)
+        warn_of_oversubscription(jobs, used)
 
         waiting = deque(chosen)
         running: list[_Process] = []

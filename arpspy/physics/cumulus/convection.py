@@ -41,6 +41,7 @@ class KuoConvection(ColumnProcess):
         Volume("convective_drying", "kg m-3 s-1", "loss of vapour to cumulus", persistent=True,
                history_name=""),
     )  # fmt: skip
+    interval_key = "confrq"
 
     @classmethod
     def is_active(cls, settings: Settings) -> bool:

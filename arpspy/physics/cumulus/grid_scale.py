@@ -38,6 +38,7 @@ class GridScaleRain(Process):
         Volume("condensation", "kg m-3 s-1", "loss of vapour to grid-scale rain", persistent=True,
                history_name=""),
     )  # fmt: skip
+    interval_key = "qpfgfrq"
 
     @classmethod
     def is_active(cls, settings: Settings) -> bool:

@@ -142,6 +142,7 @@ class ForceRestoreSoil(BulkSurfaceFluxes):
 
     options = RadiationOptions
     fields = (*LAND_FIELDS, *SOIL_FIELDS)
+    interval_key = "dtrad"
 
     @classmethod
     def is_active(cls, settings: Settings) -> bool:

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
+from arpspy.arguments import checked
 from arpspy.case.loading import load_case
 from arpspy.config.soundings.reading import is_sounding
 from arpspy.errors import InputError
@@ -36,6 +37,7 @@ SOURCES: tuple[tuple[Callable[[Path], bool], Callable[[ConversionRequest], Produ
 )
 
 
+@checked
 def convert(
     source: Name,
     target: Name | None = None,

@@ -10,6 +10,7 @@ from types import MappingProxyType
 
 import numpy as np
 
+from arpspy.arguments import checked
 from arpspy.case.loading import load_keys
 from arpspy.config.arps_attributes import arps_attributes, arps_sizes
 from arpspy.config.options.land import WATER_SOIL, has_land_surface
@@ -67,6 +68,7 @@ class Prepared:
     notices: tuple[str, ...]
 
 
+@checked
 def prepare(
     path: PathName,
     sources: PathName | Iterable[PathName],
