@@ -284,7 +284,12 @@ class Simulation:
 
     def _step(self, pause: Schedule) -> None:
         """A step that adapts passes no tick of `pause`."""
-        model = self._model
+        model, boundaries = self._model, self._starting_point.boundaries
+        if boundaries and self.finished and model.time >= boundaries[-1].time:
+            raise InputError(
+                f"the boundary files end at {boundaries[-1].time:g} s for this tstop; "
+                "to go further, resume with a later tstop"
+            )
         self._set_up_kernels()
         if self._case.extensions and not (self._output or self._closed):
             from arpspy.model.precompile import try_on_initial_state

@@ -182,3 +182,10 @@ def test_later_boundary_files_may_be_added_or_changed(tiny, forced, caplog):
     assert "data of tiny.19770520.210048 have changed before their turn" in caplog.text
     straight = arpspy.run(tiny, output="straight", **keys)
     assert last(resumed, "w").tobytes() == last(straight, "w").tobytes()
+
+
+def test_boundary_data_are_not_extrapolated_past_the_last_file(tiny, forced):
+    with arpspy.Simulation(tiny, **forced[1] | {"tstop": 28.0}) as simulation:
+        with pytest.raises(InputError, match="boundary files end at 32 s"):
+            simulation.run(until=60)
+        assert simulation.time == 32
