@@ -9,6 +9,9 @@ from collections.abc import Callable, Iterable, Mapping
 from types import NoneType, UnionType
 from typing import Any, Literal, ParamSpec, TypeVar, Union, get_args, get_origin
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from arpspy.errors import InputError
 
 Arguments = ParamSpec("Arguments")
@@ -48,6 +51,8 @@ def checked(function: Callable[Arguments, Result]) -> Callable[Arguments, Result
 
 def _fits(value: Any, hint: Any) -> bool:
     kind, parts = get_origin(hint) or hint, get_args(hint)
+    if hint is ArrayLike:
+        return _all_finite(value)
     if kind in (Union, UnionType):
         return any(_fits(value, part) for part in parts)
     if kind is Literal:
@@ -78,6 +83,13 @@ def _items_fit(value: Any, kind: type, parts: tuple[Any, ...]) -> bool:
     return isinstance(value, Iterable)
 
 
+def _all_finite(values: Any) -> bool:
+    try:
+        return bool(np.isfinite(np.asarray(values, float)).all())
+    except (TypeError, ValueError):
+        return False
+
+
 def _number(value: Any) -> float:
     try:
         return math.nan if isinstance(value, str | bytes) else float(value)
@@ -87,6 +99,8 @@ def _number(value: Any) -> float:
 
 def _words(hint: Any) -> str:
     kind, parts = get_origin(hint) or hint, get_args(hint)
+    if hint is ArrayLike:
+        return "an array of finite numbers"
     if kind in (Union, UnionType):
         words = dict.fromkeys(map(_words, parts))
         return " or ".join(each for each in words if each != "text" or "a path" not in words)

@@ -113,7 +113,7 @@ def plane_index(normal: Direction, index: int) -> PlaneIndex:
 
 
 def _boundary_faces(grid: Grid, normal: Direction, sign: int, index: int) -> BoundaryFaces:
-    region, columns = grid.tile.region, grid.tile.x.prognostic(faces=True)
+    region, columns = grid.tile.region, grid.tile.x.prognostic()
     across = region._replace(south=index, north=index + 1, width=columns.stop - columns.start)
     return BoundaryFaces(
         across if normal == Y else region._replace(width=1),
