@@ -16,7 +16,7 @@ from arpspy.analysis.species import BUILT_IN
 from arpspy.formats.arps_files.file import ArpsFile
 from arpspy.formats.arps_files.variables import MIXING_RATIOS, SPECIES, TABLE
 from arpspy.io.arps_content import FLUXES, RADIATION
-from arpspy.io.cf import coordinate, field_attributes, file_attributes, time_variable
+from arpspy.io.cf import coordinate, field_attributes, file_attributes, height_link, time_variable
 from arpspy.model.registry import all_fields
 from arpspy.numerics.projection import georeference, place_map
 from arpspy.thermodynamics import moist_air
@@ -87,6 +87,9 @@ def open_arps_history(path: Path) -> xr.Dataset:
     history["rhobar"] = _described("rhobar", history["pbar"].dims, density.astype(np.float32))
     if _on_map(attributes):
         _add_projection(history, attributes)
+    if np.ptp(history["terrain"].values) > 0:
+        for name, field in history.data_vars.items():
+            field.attrs |= height_link(str(name), field.dims, field.attrs)
     comments = (attributes.get(f"cmnt{n + 1:02}", "") for n in range(attributes.get("nocmnt", 0)))
     history.attrs = file_attributes(
         str(attributes.get("RUNNAME", "")),

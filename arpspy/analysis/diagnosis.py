@@ -11,7 +11,7 @@ import xarray as xr
 from arpspy.analysis import budgets, storm
 from arpspy.analysis.budgets import Budget
 from arpspy.analysis.drag import linear_drag, surface_drag
-from arpspy.analysis.history import open_history, open_statistics
+from arpspy.analysis.history import open_statistics, read_history
 from arpspy.analysis.momentum_flux import momentum_flux
 from arpspy.analysis.nonhydrostatic import residual_share
 from arpspy.analysis.run_settings import settings_of, sides_of
@@ -59,7 +59,7 @@ def diagnose(path: str | PathLike[str]) -> Diagnosis:
     The budgets come from the RUN.stats.nc beside it. Whatever the files do not allow is None, and
     `notes` says why. One record is in memory at a time.
     """
-    with open_history(path) as history, np.errstate(all="ignore"):
+    with read_history(path) as history, np.errstate(all="ignore"):
         if is_contribution(history):
             raise InputError(f"{path}: this holds differences between runs; diagnose a member")
         notes, times = _missing_field_notes(history), history["time"].values

@@ -12,6 +12,7 @@ from xarray.core import indexing
 
 from arpspy.analysis.derived import DERIVED
 from arpspy.analysis.files import open_records
+from arpspy.analysis.interoperation import for_metpy, let_pint_read_clock_unit
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.record import CENTRES
 from arpspy.analysis.snapshot import Snapshot, require
@@ -19,6 +20,7 @@ from arpspy.arguments import checked
 from arpspy.errors import InputError
 from arpspy.io.arps_names import seems_from_arps
 from arpspy.io.cf import FORMAT
+from arpspy.numerics.projection import GRID_MAPPING
 
 GRID = ("time", "x", "y", "z", "x_stag", "y_stag", "z_stag", "zp", "height", "terrain")
 STATISTICS_SUFFIX = ".stats.nc"
@@ -34,8 +36,17 @@ def open_history(
     grid-base file for every time that lies beside it.
 
     Nothing is read or computed until it is used, and then one record at a time. `time` is in
-    seconds from the start of the run, or in dates with `decode_times`.
+    seconds from the start of the run, or in dates with `decode_times`. Over terrain, `height` and
+    `zp` are coordinates of the fields at their points.
     """
+    let_pint_read_clock_unit()
+    return for_metpy(read_history(path, derived, decode_times=decode_times))
+
+
+def read_history(
+    path: str | PathLike[str], derived: str | Iterable[str] = (), *, decode_times: bool = False
+) -> xr.Dataset:
+    """`open_history` for arpspy's own use, which need not wait for pint to load."""
     stored = _open_stored(Path(path), decode_times)
     names = [derived] if isinstance(derived, str) else list(derived)
     try:
@@ -89,6 +100,8 @@ def _check_layout(path: Path, dataset: xr.Dataset) -> None:
 
 def _lazy(stored: xr.Dataset, name: str) -> xr.Variable:
     attributes = {"long_name": DERIVED[name].long_name, "units": DERIVED[name].units}
+    if GRID_MAPPING in stored.variables:
+        attributes["grid_mapping"] = GRID_MAPPING
     values = indexing.LazilyIndexedArray(_DerivedArray(stored, name))
     return xr.Variable(("time", *CENTRES), values, attributes)
 

@@ -10,6 +10,7 @@ from arpspy.analysis.derived import DERIVED, inputs_of
 from arpspy.analysis.interpolation import Array
 from arpspy.analysis.record import HistoryRecord
 from arpspy.errors import InputError
+from arpspy.io.cf import TRUE_HEIGHTS
 
 CONTRIBUTION = "contribution"  # the attribute of a file whose fields are differences between runs
 # The derived fields whose difference follows from the differences of the fields that they need.
@@ -43,7 +44,8 @@ def spelling_in(dataset: xr.Dataset, name: str) -> str:
 def require(history: xr.Dataset, names: Iterable[str]) -> None:
     """Refuse the names that the history can neither read nor derive, each with its cause."""
     source = history.encoding.get("source", "the history")
-    offered = sorted(n for n in {*map(str, history), *DERIVED} if not missing_fields(history, n))
+    stored = {*map(str, history), *TRUE_HEIGHTS.values()}
+    offered = sorted(n for n in {*stored, *DERIVED} if not missing_fields(history, n))
     problems = []
     for name in names:
         missing = missing_fields(history, name)

@@ -47,14 +47,14 @@ def diagnose(
     seconds = None if time is None else measure("--time", time, SECONDS)
 
     from arpspy.analysis import diagnosis
-    from arpspy.analysis.history import open_history
+    from arpspy.analysis.history import read_history
     from arpspy.analysis.run_settings import is_southern
     from arpspy.formats.atomic_write import write_atomically
     from arpspy.io.paths import make_folder
     from arpspy.plot.diagnosis import write_diagnosis
     from arpspy.plot.selection import state_at
 
-    with open_history(history) as opened:
+    with read_history(history) as opened:
         state = state_at(opened, seconds, notify)
         if json_path:
             _check_free(json_path, history, overwrite)

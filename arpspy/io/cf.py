@@ -1,5 +1,6 @@
 """What the CF conventions ask of a history's attributes, whether a run or ARPS made its fields."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ MEANINGS = {
     "y": "distance from the south side",
     "x": "distance from the west side",
 }
+TRUE_HEIGHTS: dict[tuple[str, ...], str] = {("z", "y", "x"): "height", ("z_stag", "y", "x"): "zp"}
 
 
 def file_attributes(title: str, source: str, comment: str) -> dict[str, Any]:
@@ -38,6 +40,16 @@ def field_attributes(unit: str, description: str, standard_name: str = "") -> di
     if standard_name == "altitude":
         attributes["positive"] = "up"
     return attributes
+
+
+def height_link(
+    name: str, dimensions: Sequence[Any], attributes: Mapping[Any, Any]
+) -> dict[str, str]:
+    """Adds the true height to a field's auxiliary coordinates. None is stored at u and v points."""
+    height = TRUE_HEIGHTS.get(tuple(dimensions[-3:]), name)
+    if height == name:
+        return {}
+    return {"coordinates": f"{height} {attributes.get('coordinates', '')}".strip()}
 
 
 def time_variable(start: str) -> Variable:

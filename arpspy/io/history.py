@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from arpspy.case.loading import Case
-from arpspy.config.options.domain import mapped
+from arpspy.config.options.domain import TerrainKind, mapped
 from arpspy.config.settings import Settings
 from arpspy.formats.netcdf3 import Variable
 from arpspy.io.append_only import NEW, OpenMode
-from arpspy.io.cf import coordinate, field_attributes
+from arpspy.io.cf import coordinate, field_attributes, height_link
 from arpspy.io.netcdf import RecordFile, record_names
 from arpspy.model.output_fields import field_slabs
 from arpspy.numerics.arrays import Field
@@ -102,6 +102,8 @@ def _variable(spec: FieldSpec, context: Context, state: State) -> Variable:
         attributes |= {"tracer": np.int32(1)}
     if mapped(context.settings):
         attributes |= georeference(space)
+    if context.settings.terrain.kind != TerrainKind.FLAT:
+        attributes |= height_link(spec.history_name, space, attributes)
     variable = Variable(spec.history_name, ("time", *space), context.grid.real, attributes)
     if spec.has_time_axis(context.settings):
         return variable

@@ -1,6 +1,6 @@
 """The figures of `arpspy plot` as functions. Each returns a matplotlib Figure.
 
-A `run` is the path of a history, or a Dataset from `open_history`. Lengths are in metres and times
+A `run` is the path of a history, or a Dataset from `read_history`. Lengths are in metres and times
 in seconds. A point is (x, y), less any direction of one cell. Bad requests raise InputError, and
 notices are warnings.
 """
@@ -15,7 +15,7 @@ from typing import Any
 import xarray as xr
 from matplotlib.figure import Figure
 
-from arpspy.analysis.history import open_history
+from arpspy.analysis.history import read_history
 from arpspy.arguments import checked
 from arpspy.errors import InputError
 from arpspy.formats.atomic_write import write_atomically
@@ -164,7 +164,7 @@ def _planned(run: Run, request: Request) -> Iterator[list[Any]]:
         if kind == "sounding" and not isinstance(run, xr.Dataset):
             yield [product for _, product in products.sounding_file(Path(run), _warn)]
             return
-        with nullcontext(run) if isinstance(run, xr.Dataset) else open_history(run) as history:
+        with nullcontext(run) if isinstance(run, xr.Dataset) else read_history(run) as history:
             if not (planned := products.OF_HISTORY[kind](history, request, _warn)):
                 raise InputError("nothing to draw; choose a field")
             yield [product for _, product in planned]

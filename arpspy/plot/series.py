@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from arpspy.analysis.history import open_history, open_statistics
+from arpspy.analysis.history import open_statistics, read_history
 from arpspy.analysis.snapshot import Snapshot, spelling_in
 from arpspy.analysis.species import BUILT_IN, hydrometeors, tracers
 from arpspy.config.report import suggestion
@@ -136,7 +136,7 @@ def several_runs(
     """A panel for each series, with a curve for each run on its own times."""
     runs, titles = [], set()
     for path in paths:
-        with open_history(path) as history:
+        with read_history(path) as history:
             titles.add(str(history.attrs.get("title", "")))
             statistics = statistics_of(path, history, notify)
         offered = [str(name) for name in statistics if statistics[name].dims == ("time",)]

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from arpspy.analysis.history import open_history
+from arpspy.analysis.history import read_history
 from arpspy.analysis.skill.accumulators import FieldScore
 from arpspy.analysis.skill.scoring import Score
 from arpspy.config.text import excerpt
@@ -28,7 +28,7 @@ def write_skill(score: Score, folder: Path, file_format: str = "png") -> Iterato
     """Draw and save each figure that the scores allow."""
     fields = {name: each for name, each in score.fields.items() if each.used}
     against = f"against {Path(score.observations).name}"
-    with open_history(score.run) as history:
+    with read_history(score.run) as history:
         pictures = {}
         for stem, draw, chosen in (
             ("scatter", scatter, {n: each for n, each in fields.items() if each.errors}),

@@ -9,7 +9,7 @@ from pathlib import Path
 import xarray as xr
 from matplotlib.figure import Figure
 
-from arpspy.analysis.history import open_history
+from arpspy.analysis.history import read_history
 from arpspy.analysis.same_grid import require_same_grid
 from arpspy.analysis.snapshot import Snapshot, spelling_in
 from arpspy.analysis.species import tracers
@@ -57,10 +57,10 @@ def _plan(
         return products.sounding_file(path, notify, request.sounding_time)
     if kind == "series":
         return products.time_series([path, *request.others], request, notify)
-    history = files.enter_context(open_history(path))
+    history = files.enter_context(read_history(path))
     request = request._replace(fields=tuple(spelling_in(history, name) for name in request.fields))
     if request.against is not None:
-        other = files.enter_context(open_history(request.against))
+        other = files.enter_context(read_history(request.against))
         return _plan_comparison(history, other, request, notify)
     if kind in products.OF_HISTORY:
         return products.OF_HISTORY[kind](history, request, notify)

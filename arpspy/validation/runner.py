@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 import xarray as xr
 
-from arpspy.analysis.history import open_history, open_statistics
+from arpspy.analysis.history import open_statistics, read_history
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.case.loading import load_case
 from arpspy.config.settings import Settings
@@ -87,7 +87,7 @@ class CaseRunner:
             simulation.run()
         if (path := simulation.history_path) is None:
             raise ValueError(f"{loaded.path.name} writes no history to measure")
-        history = self._cleanup.enter_context(open_history(path))
+        history = self._cleanup.enter_context(read_history(path))
         return CaseRun(loaded.settings, loaded.sounding, path, history)
 
     def __enter__(self) -> Self:

@@ -57,6 +57,8 @@ def write_history(
         ("rhobar", 1.25, CENTRES),
     ):
         grid[name] = sample(field, dimensions)
+    for name in ("terrain", "zp", "height", "x", "y", "z", "x_stag", "y_stag", "z_stag"):
+        grid[name].attrs["units"] = "m"
     for name, field in (dict.fromkeys(DRY, 0.0) | fields).items():
         own = (attributes or {}).get(name)
         dimensions, units = FIELDS[name] if own is None else (CENTRES["surface" in own :], "1")

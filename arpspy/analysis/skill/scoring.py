@@ -13,7 +13,7 @@ import numpy as np
 import xarray as xr
 
 from arpspy.analysis.files import open_records
-from arpspy.analysis.history import open_history
+from arpspy.analysis.history import read_history
 from arpspy.analysis.skill.accumulators import (
     SHIFTED_AT_ONCE,
     FieldScore,
@@ -116,7 +116,7 @@ def score(
     )
     _check_options(options, shift, sample, observed_threshold)
     path = Path(observations)
-    with open_history(run) as history, ExitStack() as files:
+    with read_history(run) as history, ExitStack() as files:
         options = options._replace(
             fields=_respelt(history, options.fields), units=_respelt(history, options.units)
         )
@@ -179,12 +179,12 @@ def _read(path: Path, history: xr.Dataset, options: ReadOptions, files: ExitStac
     if mark in WORKBOOK_SIGNATURES:
         raise InputError(f"{path}: is a workbook or an archive; save the sheet as CSV")
     if seems_from_arps(path):
-        source = read_run(files.enter_context(open_history(path)), history, options)
+        source = read_run(files.enter_context(read_history(path)), history, options)
     elif mark not in NETCDF_SIGNATURES:
         source = read_stations(path, history, options)
     else:
         try:
-            other = files.enter_context(open_history(path))
+            other = files.enter_context(read_history(path))
         except InputError:
             source = read_grid(path, files.enter_context(open_records(path)), history, options)
         else:

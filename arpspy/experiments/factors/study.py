@@ -16,7 +16,7 @@ import xarray as xr
 from arpspy.analysis import contributions
 from arpspy.analysis.contributions import BASE, FULL, Histories, PartStatistics, name_of, subsets
 from arpspy.analysis.derived import DERIVED
-from arpspy.analysis.history import GRID, open_history
+from arpspy.analysis.history import GRID, read_history
 from arpspy.analysis.snapshot import Snapshot, missing_fields, require
 from arpspy.arguments import checked
 from arpspy.case.loading import Case
@@ -155,17 +155,17 @@ def _separate(
     with ExitStack() as files:
         members = {}
         for row in study.members:
-            stored = files.enter_context(open_history(row.paths.history))
+            stored = files.enter_context(read_history(row.paths.history))
             derived = [
                 name for name in names if name in DERIVED and not missing_fields(stored, name)
             ]
-            members[row.member.name] = files.enter_context(open_history(row.paths.history, derived))
+            members[row.member.name] = files.enter_context(read_history(row.paths.history, derived))
         full = members[study.members[-1].member.name]
         fields = _choose_fields(members, cases)
         legend = "\n".join(map(_legend, declared))
         for chosen in subsets([factor.name for factor in declared]):
             contributions.write_part(study.parts[name_of(chosen)], chosen, members, fields, legend)
-        parts = {name: files.enter_context(open_history(p)) for name, p in study.parts.items()}
+        parts = {name: files.enter_context(read_history(p)) for name, p in study.parts.items()}
         sizes = _tabulate(study.table, parts, full)
         for name, _, _ in declared:
             if not any(size.rms for size in sizes if name in size.part.split("+")):

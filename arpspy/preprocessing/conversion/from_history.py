@@ -7,7 +7,7 @@ from typing import Any
 
 import xarray as xr
 
-from arpspy.analysis.history import open_history, open_statistics
+from arpspy.analysis.history import open_statistics, read_history
 from arpspy.analysis.run_settings import settings_of
 from arpspy.analysis.snapshot import is_contribution
 from arpspy.config.settings import Settings
@@ -30,7 +30,7 @@ INDICATOR_FIELDS = {
 
 
 def split_history(request: ConversionRequest) -> Products:
-    history = open_history(request.source)
+    history = read_history(request.source)
     if request.form is TargetFormat.HISTORY:
         raise InputError(
             f"{request.source}: is arpspy's history already; use --to netcdf or binary"

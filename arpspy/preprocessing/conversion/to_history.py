@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from arpspy.analysis.history import open_history
+from arpspy.analysis.history import read_history
 from arpspy.formats.arps_files.attributes import INTEGERS
 from arpspy.formats.netcdf3 import Variable
 from arpspy.io.netcdf import write_records
@@ -14,7 +14,7 @@ from arpspy.preprocessing.conversion.request import ConversionRequest, Products
 
 
 def merge_histories(request: ConversionRequest, run: str) -> Products:
-    history = open_history(request.source)
+    history = read_history(request.source)
     history = history.isel(time=request.chosen(history["time"].values.tolist()))
     return {f"{run}.nc": partial(_write, history)}
 

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from arpspy.analysis.history import open_history
+from arpspy.analysis.history import read_history
 from arpspy.analysis.interpolation import midpoints
 from arpspy.analysis.run_settings import settings_of, sides_of
 from arpspy.analysis.species import hydrometeors
@@ -54,7 +54,7 @@ class Parent(DataSource):
 
     def __init__(self, paths: Sequence[Path]) -> None:
         self._owner = str(paths[0])
-        histories = [open_history(path) for path in paths]
+        histories = [read_history(path) for path in paths]
         self._first = first = histories[0]
         self._records: dict[datetime, tuple[Path, xr.Dataset, int]] = {}
         for path, history in zip(paths, histories, strict=True):
