@@ -124,6 +124,18 @@ def test_terrain_loses_its_shortest_waves_and_meets_the_source_at_the_rim():
     assert (ground[10:-10, 10:-10] == 1).all()
 
 
+def test_terrain_is_repeated_for_several_tiles():
+    analysis().to_netcdf("analysis.nc", format="NETCDF3_64BIT")
+    tiles = [f"N{lat}E{lon:03}.hgt" for lat in range(43, 47) for lon in range(7, 13)]
+    for name in tiles:
+        Path(name).touch()
+    np.full((1201, 1201), 900, ">i2").tofile("N45E010.hgt")
+    words = " --terrain ".join(["prepare case.input analysis.nc --smooth 0", *tiles])
+    result = CliRunner().invoke(main, words)
+    assert result.exit_code == 0, result.output
+    assert open_arps("case_start.trndata").read("HTERAIN").max() == pytest.approx(900)
+
+
 def test_the_coast_is_the_terrains_and_high_ground_is_colder():
     prepare(hilly=True)
     sea = open_arps("case_start.sfcdata").read("SOILTYP")[0] == 13
