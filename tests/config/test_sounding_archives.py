@@ -32,6 +32,7 @@ def test_each_format_gives_the_same_air(read, text):
     "form",
     [lambda text: text.replace(",", ";").replace(".", ","),
      lambda text: text.replace(",", "\t"),
+     lambda text: re.sub(r"_([^,\n]+)", r" (\1)", text).title(),
      lambda text: re.sub(r"[^,\n]+", r'"\g<0>"', text),
      lambda text: f"Station XYZ,,\n,,\n{text},,,\nSource: Wyoming\n",
      lambda text: f"<html><pre>\n{text}</pre></html>\n"],

@@ -77,7 +77,7 @@ FAULTS = [
     ("cm1", ".", ",", "1: .*decimal point and no comma"),
     ("cm1", "303.5", "NaN", "1: expected a number for potential temperature, found NaN"),
     ("csv", "speed_m/s", "speed_km/h", "1: expected wind speed in knot or knots or m/s"),
-    ("csv", "wind direction", "bearing", "1: expected one column of wind direction_degree"),
+    ("csv", "wind direction", "bearing", "1: expected one column of wind direction"),
     ("csv", " 5810,", "", "6: expected 8 fields, found 7"),
     ("igra", "2000 06 01", "2000 06 31", "1: the date is wrong"),
     ("igra", "  5810B", "", "7: expected 9 numbers"),
