@@ -1,0 +1,79 @@
+"""A kernel that applies an elementwise numpy function to every cell of a region, or of an extent."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from arpspy.jit import intrinsic, kernel
+from arpspy.numerics.extent import Extent, columns_in, levels_in
+from arpspy.numerics.stencil import OWN_ROW, VECTOR_LENGTH, Coefficient, Point, Region, point
+from arpspy.numerics.tracing.graph import Graph, Instruction, Value
+from arpspy.numerics.tracing.vector_code import emit
+
+Function = Callable[[Mapping[str, Value]], Mapping[str, Value]]
+
+
+class ElementwiseKernel:
+    """`function` is given the operands by name, and returns new values for some of them.
+
+    Operands are numbers, profiles, planes or fields, all in the precision of the run. The function
+    is traced at the first call, so later calls must have the same names.
+    """
+
+    def __init__(self, function: Function) -> None:
+        self._function = function
+        self._kernel: Callable[..., None] | None = None
+
+    def __call__(
+        self, operands: Mapping[str, Coefficient], extent: Extent | None, region: Region
+    ) -> None:
+        if self._kernel is None:
+            self._kernel = _make_kernel(self._function, tuple(operands))
+        self._kernel(tuple(operands.values()), extent, region)
+
+
+def trace(function: Function, names: tuple[str, ...]) -> tuple[Instruction, ...]:
+    graph = Graph()
+    given = {name: graph.load(position) for position, name in enumerate(names)}
+    with np.errstate(all="ignore"):  # among constants
+        for name, value in function(given).items():
+            if value is not given[name]:
+                graph.store(names.index(name), value)
+    return tuple(graph.instructions)
+
+
+def _make_kernel(function: Function, names: tuple[str, ...]) -> Callable[..., None]:
+    instructions = trace(function, names)
+
+    def interpret(operands: tuple[Coefficient, ...], p: Point) -> None:
+        j, k, i = p[0], p[1], slice(p[2], p[2] + VECTOR_LENGTH)
+        places = (), [k] * VECTOR_LENGTH, (j, i), (j, k, i)
+        given = [np.array(np.asarray(x)[places[np.ndim(x)]]) for x in operands]
+        with np.errstate(all="ignore"):
+            for name, value in function(dict(zip(names, given, strict=True))).items():
+                operands[names.index(name)][j, k, i] = value
+
+    @intrinsic(interpret)
+    def apply_to_vector(typing: Any, kinds: Any, index: Any) -> Any:
+        from numba import types
+        from numba.core import cgutils
+
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            arrays, first = (cgutils.unpack_tuple(builder, argument) for argument in arguments)
+            bits = getattr(kinds[0], "dtype", kinds[0]).bitwidth
+            emit(context, builder, instructions, kinds, arrays, first, bits)
+            return context.get_dummy_value()
+
+        return types.none(kinds, index), generate
+
+    def elementwise(operands: tuple[Any, ...], extent: Extent | None, region: Region) -> None:
+        """Apply the traced function at cell centres, a vector of cells at a time."""
+        for j in range(region.south, region.north):
+            for k in levels_in(extent, region, j):
+                columns = columns_in(extent, region, j, k)
+                for n in range(columns.start, columns.stop, VECTOR_LENGTH):
+                    apply_to_vector(operands, point(j, k, n))
+
+    elementwise.__name__, elementwise.__module__ = function.__name__, function.__module__
+    return kernel(reach=OWN_ROW)(elementwise)
