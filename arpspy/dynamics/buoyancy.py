@@ -23,6 +23,7 @@ from arpspy.numerics.stencil import (
     at,
     face_mean,
     point,
+    total_at,
 )
 from arpspy.state.budget_terms import KINETIC, OF_MOMENTUM, Term
 from arpspy.state.context import Context
@@ -118,7 +119,7 @@ def _density(
                 p = point(j, k, n)
                 vapour, base_vapour = at(inputs.vapour, p), at(base.vapour, p)
                 base_cloud = at(base.cloud, p)
-                condensate = _total(inputs.condensate, p) - base_cloud
+                condensate = total_at(inputs.condensate, p) - base_cloud
                 theta_excess = at(inputs.theta, p) * (ONE / at(base.theta, p))
                 vapour_excess = (vapour - base_vapour) * (ONE / (epsilon + base_vapour))
                 moist_excess = (
@@ -137,14 +138,6 @@ def _density(
                 dry_density[p] = (
                     at(base.dry_density, p) * compression / (ONE + compressible * moist_excess)
                 )
-
-
-@pointwise
-def _total(fields: tuple[Coefficient, ...], p: Point) -> Real:
-    total = at(fields[0], p)
-    for index in range(1, len(fields)):
-        total += at(fields[index], p)
-    return total
 
 
 @kernel(reach=OWN_ROW)

@@ -11,6 +11,7 @@ from arpspy.grid.axis import Axis, Edge
 from arpspy.grid.halo_exchange import HaloExchange
 from arpspy.grid.tile import HALO, Tile
 from arpspy.jit import host_call, host_call_at_edges, kernel, pointwise, rowwise
+from arpspy.numerics.extent import Extent, levels_in
 from arpspy.numerics.stencil import (
     FIRST_COLUMN,
     OWN_ROW,
@@ -50,12 +51,20 @@ class Halo:
         """Set every point of `field` that is not prognostic."""
         self.fill_all([(field, stagger)])
 
-    def fill_all(self, fields: Iterable[tuple[Field, Direction | None]]) -> None:
-        """Likewise for several fields, each with its stagger, which then share their messages."""
-        self._fill([(field, self._sources[stagger]) for field, stagger in fields], self._region)
+    def fill_all(
+        self,
+        fields: Iterable[tuple[Field, Direction | None]],
+        extents: Sequence[Extent | None] = (),
+    ) -> None:
+        """Likewise for several fields, each with its stagger, which then share their messages.
 
-    def fill_scalars(self, *fields: Field) -> None:
-        self.fill_all((field, None) for field in fields)
+        Outside its extent, if it has one, a field must be zero, halo included.
+        """
+        sourced = [(field, self._sources[stagger]) for field, stagger in fields]
+        self._fill(sourced, self._region, () if X in self._shared else extents)
+
+    def fill_scalars(self, *fields: Field, within: Extent | None = None) -> None:
+        self.fill_all(((field, None) for field in fields), [within] * len(fields))
 
     def fill_plane(self, *planes: Field) -> None:
         """Likewise for values at the centres of columns."""
@@ -68,15 +77,21 @@ class Halo:
         self._exchange_halos(fields, (X, Y), 1, self._region)
         if self._periodic:
             for field in fields:
-                _fill_slabs(field, self._periodic_sources.x, self._periodic_sources.z, self._region)
+                columns, _, levels = self._periodic_sources
+                _fill_slabs(field, columns, levels, None, self._region)
                 _fill_across(field, self._periodic_sources.y)
 
-    def _fill(self, fields: Sequence[tuple[Field, Vector]], region: Region) -> None:
+    def _fill(
+        self,
+        fields: Sequence[tuple[Field, Vector]],
+        region: Region,
+        extents: Sequence[Extent | None] = (),
+    ) -> None:
         """Columns, then levels, then rows, so that corners get both of their conditions."""
         arrays = [field for field, _ in fields]
         self._exchange_halos(arrays, (X,), HALO, region)
-        for field, sources in fields:
-            _fill_slabs(field, sources.x, sources.z, region)
+        for (field, sources), extent in zip(fields, extents or [None] * len(fields), strict=True):
+            _fill_slabs(field, sources.x, sources.z, extent, region)
         self._exchange_halos(arrays, (Y,), HALO, region)
         for field, sources in fields:
             _fill_across(field, sources.y)
@@ -120,13 +135,18 @@ def _periodic_sources(axis: Axis) -> NDArray[np.int64]:
 
 
 @kernel(reach=OWN_ROW)
-def _fill_slabs(field: Field, columns: Field, levels: Field, region: Region) -> None:
+def _fill_slabs(
+    field: Field, columns: Field, levels: Field, extent: Extent | None, region: Region
+) -> None:
     """Fill the ghost cells in x and then z: a[target] = 2 a[pivot] − a[source].
 
     `columns` and `levels` are tables from `Axis.halo_sources`, which allow for the staggering.
     """
     for j in range(region.south, region.north):
-        slab, bottom, top = field[j], np.uint64(region.bottom), np.uint64(region.top)
+        occupied = levels_in(extent, region, j)
+        if occupied.start >= occupied.stop:
+            continue
+        slab, bottom, top = field[j], np.uint64(occupied.start), np.uint64(occupied.stop)
         for n in range(len(columns)):
             target, source, pivot = _indices(columns, n)
             if source == pivot:

@@ -4,6 +4,7 @@ numba compiles them. A run whose kernels are all in the cache does not load it.
 """
 
 from arpspy.jit.cache import announcing
+from arpspy.jit.dependencies import declare_sparse
 from arpspy.jit.errors import CompileError
 from arpspy.jit.helpers import by_type, intrinsic, pointwise, rowwise
 from arpspy.jit.hints import atomic_load, nonnegative, prefetch
@@ -35,6 +36,7 @@ __all__ = [
     "atomic_load",
     "by_type",
     "compiling_only",
+    "declare_sparse",
     "forget_code",
     "host_call",
     "host_call_at_edges",

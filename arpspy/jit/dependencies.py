@@ -1,6 +1,7 @@
 """Dependence analysis: which rows of earlier launches a launch must wait for."""
 
-from collections.abc import Sequence
+import weakref
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,16 @@ from arpspy.jit.code import Launch
 Indices = NDArray[np.int64]
 
 MAX_LOCAL_REACH = 8  # rows. Only a kernel that joins periodic ends reaches farther.
+
+
+SPARSE_SHARE = 8  # one in so many of a sparse array's bytes is taken to be touched
+
+_sparse: weakref.WeakValueDictionary[int, Any] = weakref.WeakValueDictionary()
+
+
+def declare_sparse(arrays: Iterable[Any]) -> None:
+    """Kernels skip most of these arrays. So they take little cache, and are not prefetched."""
+    _sparse.update({id(array): array for array in arrays})
 
 
 class Access(NamedTuple):
@@ -56,6 +67,8 @@ def describe_accesses(
     for key, array in distinct.items():
         has_rows = array.ndim > 1 and len(array) > 1
         row_bytes.setdefault(starts[key], array.nbytes // len(array) if has_rows else 0)
+    for start in {starts[key] for key in distinct if key in _sparse}:
+        row_bytes[start] //= SPARSE_SHARE
     numbers = {start: number for number, start in enumerate(row_bytes)}
     accesses = []
     for launch, of_launch in zip(launches, arrays, strict=True):

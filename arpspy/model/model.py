@@ -34,6 +34,7 @@ from arpspy.model.assembly import make_context, make_processes, make_state
 from arpspy.model.boundary_data import make_boundary_data
 from arpspy.model.budget.tracker import BudgetTracker
 from arpspy.model.extensions import NO_EXTENSIONS, Extensions
+from arpspy.model.registry import has_remote_sources
 from arpspy.model.sequence import Call, StageSequence
 from arpspy.model.stability_check import StabilityCheck
 from arpspy.parallel.communicator import SERIAL, Communicator
@@ -70,6 +71,7 @@ class Model:
         self._stability_check, self._base_wind = StabilityCheck(context), BaseWind(context)
         self.processes = make_processes(context, extensions)
         self._buoyancy, self.faces = context.find(Buoyancy), context.find(Advection).faces
+        context.sparse.remote_sources = has_remote_sources(self.processes, context)
         self._sequence = sequence = StageSequence(context, self.processes)
         self.budgets = BudgetTracker(context, sequence)
         self._acoustics = AcousticSteps(context, self._buoyancy.density_theta, sequence.small_steps)
@@ -107,6 +109,7 @@ class Model:
 
     def resume(self, new_boundaries: bool) -> None:
         """Bring all else into line with a clock, a frame and fields that have been set."""
+        self.context.sparse.forget()
         self._base_wind.update(self.time)
         for level in self.scheme.levels if new_boundaries else ():
             self.meet_boundaries(level)
@@ -124,8 +127,12 @@ class Model:
         # A slow field's tendency is summed where its new level will be.
         arrays = {spec.name: q for spec, q in new} | self._fast_tendencies
         tendency = State(context.grid, new.specs, arrays)
+        for state in filter(None, (levels.current, levels.lagged, new, stage.held)):
+            context.sparse.declare_arrays(state)
+        context.sparse.find_current(levels.current)
         if stage.opening:
             stage.opening()
+        context.sparse.find_reach(levels.current, levels.lagged)
         self._buoyancy.update_density(levels.current)
         begin_tendency(context, stage, tendency)
         if stage.damping:
@@ -136,7 +143,8 @@ class Model:
         advance_slow_fields(context, stage)
         self._acoustics.advance(stage, tendency)
         _call(sequence.adjustments if levels.final else sequence.estimates, new, levels)
-        self._fill_halos(new)
+        adjusted = [context.sparse.adjusted(spec.name) for spec in new.specs]
+        context.halo.fill_all(((field, spec.stagger) for spec, field in new), adjusted)
         if levels.final:
             self._stability_check.scan(new)
             _call(sequence.finishing, new, levels)

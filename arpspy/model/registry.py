@@ -1,6 +1,7 @@
 """The one ordered list of processes, and the option and field tables that follow from it."""
 
 import re
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
@@ -53,9 +54,10 @@ from arpspy.physics.tracers.passive import PassiveTracer, TracerOptions
 from arpspy.physics.turbulence.boundary_layer import BoundaryLayerDepth
 from arpspy.physics.turbulence.implicit import ImplicitMixing
 from arpspy.physics.turbulence.mixing import TurbulentMixing
+from arpspy.state.context import Context
 from arpspy.state.core_fields import CORE_FIELDS
 from arpspy.state.fields import FieldTable
-from arpspy.state.process import Process
+from arpspy.state.process import Process, overrides
 from arpspy.state.user_values import defining_line
 
 # A built-in scheme joins the model by its line here. Within a phase, they act in this order.
@@ -109,6 +111,7 @@ DYNAMICS: tuple[type[Process], ...] = (
     PatternTracker,
 )
 BUILT_IN = (*PHYSICS, *DYNAMICS)
+REMOTE_SOURCES = KuoConvection, GridScaleRain, ImplicitMixing, SpecifiedBoundaries, SpecifiedSponge
 
 
 def option_table(extensions: Extensions = NO_EXTENSIONS) -> OptionTable:
@@ -149,7 +152,7 @@ def field_table(settings: Settings, extensions: Extensions = NO_EXTENSIONS) -> F
     specs = {spec.name: spec for spec in CORE_FIELDS if spec.exists(settings)}
     built_in = [process for process in processes if process in BUILT_IN]
     for process in [*built_in, *(p for p in processes if p not in built_in)]:
-        for spec in process.fields:
+        for spec in process.fields_in(settings):
             if spec.exists(settings) and specs.get(spec.name) is not spec:
                 if process not in BUILT_IN:
                     require_free_name(process, spec, specs.values(), all_fields())
@@ -165,6 +168,25 @@ def forcing_processes(extensions: Extensions, fields: FieldTable) -> list[type[P
         PointForcing.for_field(fields.in_history[name], forcing)
         for name, forcing in extensions.forcings
     ]
+
+
+def has_remote_sources(processes: Iterable[Process], context: Context) -> bool:
+    """Whether any but microphysics may put hydrometeors beyond the reach of their transport."""
+
+    def may(process: Process) -> bool:
+        kind = type(process)
+        if isinstance(process, PointForcing):
+            return process.target in context.sparse
+        if kind in BUILT_IN or isinstance(process, PassiveTracer):
+            return kind in REMOTE_SOURCES
+        specs = [context.fields.in_history.get(name) for name in kind.tendencies or ()]
+        names = [*(kind.tendencies or ()), *(spec.name for spec in specs if spec)]
+        if names and not any(name in context.sparse for name in names):
+            return False
+        own = ("adjust", "adjust_estimate") * (kind.category != "microphysics")
+        return any(overrides(kind, method) for method in ("add_tendency", "finish_step", *own))
+
+    return any(map(may, processes))
 
 
 @cache

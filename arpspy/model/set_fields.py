@@ -140,6 +140,7 @@ def _apply(model: Model, changes: Iterable[Change]) -> None:
                 _replace(context, array, change)
             if isinstance(scheme, Leapfrog):
                 scheme.restart(spec.name if spec.tracer else None)
+    context.sparse.forget()
     prognostic = [change.spec for change in changes if change.spec.role is Role.PROGNOSTIC]
     for level in scheme.levels if prognostic else ():
         if any(spec.stagger for spec in prognostic):

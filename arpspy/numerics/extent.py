@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from arpspy.jit import kernel, pointwise, rowwise
-from arpspy.numerics.stencil import FIRST_COLUMN, OWN_ROW, VECTOR_LENGTH, Field, Region
+from arpspy.numerics.stencil import FIRST_COLUMN, OWN_ROW, VECTOR_LENGTH, ZERO, Field, Region
 
 Extent: TypeAlias = Any
 
@@ -58,21 +58,25 @@ def levels_with_halo(extent: Extent | None, field: Field, region: Region, j: int
     if extent is None:
         return range(field.shape[1])
     last, mirrored = extent.shape[2] - 1, 2 * region.bottom + 1
-    bottom, top = np.int64(extent[j, 0, last]), np.int64(extent[j, 1, last])
+    bottom, top = int(extent[j, 0, last]), int(extent[j, 1, last])
     return range(0 if bottom < mirrored else bottom, last if top > last - mirrored else max(top, 0))
 
 
 @kernel(reach=OWN_ROW)
 def find_extent(
-    extent: Extent, fields: tuple[Field, ...], within: Extent | None, region: Region
-) -> None:
+    extent: Extent, fields: tuple[Field, ...], within: Extent | None, rows: tuple[int, int],
+    region: Region,
+) -> None:  # fmt: skip
     """The extent of the union of some fields, which are viewed as integers, so that −0 counts.
 
-    Whole rows are searched, halo included, in the levels of `within`.
+    Whole rows are searched, halo included, in the levels of `within`. Slabs outside `rows` are
+    searched at all levels.
     """
     for j in range(region.south, region.north):
         _empty(extent, j)
         levels = levels_in(within, region, j)
+        if not rows[0] <= j < rows[1]:
+            levels = range(region.bottom, region.top)
         if levels.start < levels.stop:
             for index in range(len(fields)):
                 _include_slab(extent, fields[index], j, levels)
@@ -108,7 +112,7 @@ def _any_bit(values: Field) -> bool:
 
 
 @pointwise
-def _include(extent: Extent, j: int, k: int, start: int, stop: int) -> None:
+def _include(extent: Extent, j: int, k: int, start: Any, stop: Any) -> None:
     extent[j, 0, k], extent[j, 1, k] = min(extent[j, 0, k], start), max(extent[j, 1, k], stop)
 
 
@@ -157,3 +161,27 @@ def _widen(slab: Field, levels: int, columns: int) -> None:
     for k in range(bottom, top):
         if slab[0, k] < FAR:
             slab[0, k], slab[1, k] = slab[0, k] - columns, slab[1, k] + columns
+
+
+@kernel(reach=OWN_ROW)
+def clear_within(fields: tuple[Field, ...], extent: Extent, region: Region) -> None:
+    """Set to zero, halo included, fields that are zero already outside the extent."""
+    for j in range(region.south, region.north):
+        levels = levels_with_halo(extent, fields[0], region, j)
+        for index in range(len(fields) if levels.start < levels.stop else 0):
+            slab = fields[index][j, levels.start : levels.stop]
+            values = slab.flat
+            for n in range(slab.size):
+                values[n] = ZERO
+
+
+@kernel(reach=OWN_ROW)
+def copy_within(target: Field, source: Field, extent: Extent, region: Region) -> None:
+    """Copy, halo included, between fields that are both zero outside the extent."""
+    for j in range(region.south, region.north):
+        levels = levels_with_halo(extent, target, region, j)
+        if levels.start < levels.stop:
+            slab = target[j, levels.start : levels.stop]
+            values, copied = slab.flat, source[j, levels.start : levels.stop].flat
+            for n in range(slab.size):
+                values[n] = copied[n]

@@ -179,3 +179,12 @@ def weighted(value: Real, weights: Coefficient | None, p: Point) -> Real:
     if weights is None:
         return value
     return at(weights, p) * value
+
+
+@pointwise
+def total_at(fields: tuple[Coefficient, ...], p: Point) -> Real:
+    """The sum of some fields at a point."""
+    total = at(fields[0], p)
+    for index in range(1, len(fields)):
+        total += at(fields[index], p)
+    return total

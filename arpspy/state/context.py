@@ -19,6 +19,7 @@ from arpspy.state.budget_totals import BudgetTotals
 from arpspy.state.clock import Clock
 from arpspy.state.fields import FieldSpec, FieldTable
 from arpspy.state.frame import MovingFrame, starting_frame
+from arpspy.state.sparse import SparseFields
 from arpspy.state.state import State
 from arpspy.state.time_step import TimeStep
 
@@ -55,6 +56,10 @@ class Context:
     def positive(self) -> set[str]:
         """The scalars that the flux limiters keep from going negative."""
         return {spec.name for spec in self.fields if spec.positive or spec.clipped}
+
+    @cached_property
+    def sparse(self) -> SparseFields:
+        return SparseFields(self.settings, self.grid, self.fields)
 
     @cached_property
     def clock(self) -> Clock:

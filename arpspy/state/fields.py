@@ -53,6 +53,7 @@ class FieldSpec:
     # The rest describe a prognostic scalar.
     water: Water | None = None  # a mixing ratio, which counts in buoyancy and the water budget
     precipitating: bool = False
+    moment_of: str = ""  # the hydrometeor whose number or reflectivity it is, per kg of dry air
     tracer: bool = False  # passive, with a budget of its own
     positive: bool = False  # the flux limiters keep it from going negative, and conserve it
     clipped: bool = False  # negative values are set to zero instead, as for TKE
@@ -83,7 +84,7 @@ class Scalar(FieldSpec):
     def __init__(self, name: str, unit: str, description: str, **properties: Any) -> None:
         defaults: dict[str, Any] = {
             "history_name": name,
-            "positive": properties.get("water") is not None,
+            "positive": bool(properties.get("water") or properties.get("moment_of")),
         }
         super().__init__(name, Role.PROGNOSTIC, unit, description, **defaults | properties)
 
@@ -133,6 +134,10 @@ class FieldTable:
 
     def with_role(self, *roles: Role) -> tuple[FieldSpec, ...]:
         return tuple(spec for spec in self if spec.role in roles)
+
+    def moments_of(self, species: FieldSpec) -> tuple[str, ...]:
+        """The names of a hydrometeor's prognostic moments, its mass first."""
+        return species.name, *(s.name for s in self.prognostic if s.moment_of == species.name)
 
     def unknown(self, name: object) -> str:
         """The message for a name that history lacks."""

@@ -74,6 +74,11 @@ class Process:
         """`interval`, for a process that takes it from an option."""
         return cls.interval
 
+    @classmethod
+    def fields_in(cls, settings: Settings) -> Sequence[FieldSpec]:
+        """`fields`, for a process whose options decide them."""
+        return cls.fields
+
     def initialize(self, state: State) -> None:
         """Set the process's fields at the start. A checkpoint then overwrites them."""
 

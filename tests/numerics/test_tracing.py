@@ -35,7 +35,9 @@ def test_every_operation(real):
     expected = every_operation(operands | {"profile": profile[:, None], "plane": plane[:, None]})
     ElementwiseKernel(every_operation)(operands, None, REGION)
     for name, values in expected.items():
-        assert operands[name][INSIDE] == pytest.approx(values[INSIDE], 30 * float(np.finfo(real).eps))
+        assert operands[name][INSIDE] == pytest.approx(
+            values[INSIDE], 30 * float(np.finfo(real).eps)
+        )
 
 
 def test_a_branch_on_a_cells_value_is_refused():
@@ -48,7 +50,7 @@ def test_a_dilated_extent_is_the_least_that_covers_the_neighbours():
     field[2, 5, 7], field[3, 1, 30], field[8, 11, 0] = 1, -0.0, 1e-44
     found, wide = whole_extent(field.shape), whole_extent(field.shape)
     region = Region(0, 9, 0, 12, 32)
-    find_extent(found, (field.view(np.int32),), None, region)
+    find_extent(found, (field.view(np.int32),), None, (0, 9), region)
     dilate(wide, (found,), (1, 2, 3), region)
     points = np.argwhere(field.view(np.int32))
     for j, k in np.ndindex(9, 12):

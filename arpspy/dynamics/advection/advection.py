@@ -21,11 +21,12 @@ from arpspy.dynamics.advection.face_values import (
     rows_reached,
 )
 from arpspy.dynamics.advection.momentum import advect_wind, make_momentum_stencil
-from arpspy.dynamics.advection.scalars import advect_scalars, make_weights
+from arpspy.dynamics.advection.scalars import advect_scalars, gather_scalars, make_weights
 from arpspy.dynamics.faces import Faces, level_following_w, make_faces
 from arpspy.dynamics.timestepping.stage import fast_fields
 from arpspy.grid.grid import Grid
 from arpspy.jit import kernel, pointwise, recordable
+from arpspy.numerics.extent import Extent, columns_in, levels_in
 from arpspy.numerics.stencil import (
     NORTH,
     ZERO,
@@ -89,6 +90,8 @@ class Advection(Process):
             for name, stagger in self._staggers.items()
         } | {name: make(make_stencil, None, orders.of_limited_scalars) for name in limited}
         self._weights = make_weights(grid)
+        both = zip(orders.of_scalars, orders.of_limited_scalars, strict=True)
+        context.sparse.declare_stencil(*((max(pair) + 1) // 2 for pair in both))
 
     def update_mass_fluxes(self, wind: Vector) -> None:
         """Compute the mass fluxes. They lie in scratch arrays, so the caller must use them."""
@@ -97,6 +100,7 @@ class Advection(Process):
     @recordable
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
         grid, mass, state = self.context.grid, self.context.mass, levels.current
+        sparse = self.context.sparse
         self.update_mass_fluxes(state.wind)
         by_stencil: dict[int, list[str]] = {}  # the scalars, by their stencils
         for name, stagger in self._staggers.items():
@@ -108,14 +112,16 @@ class Advection(Process):
                     stagger, grid.tile.region,
                 )  # fmt: skip
             elif stagger or self._lags:
-                self.advect(name, tendency[name], state[name], self.dissipation_level(levels, name))
+                lagged = self.dissipation_level(levels, name)
+                self.advect(name, tendency[name], state[name], lagged, extent=sparse.reach(name))
             else:
                 by_stencil.setdefault(id(self.stencils[name]), []).append(name)
         for names in by_stencil.values():
-            rates, scalars = (tuple(fields[name] for name in names) for fields in (tendency, state))
+            extents = {name: sparse.reach(name) for name in names if name in sparse}
+            dense = [name for name in names if name not in sparse]
             advect_scalars(
-                rates, scalars, self._weights, self.flow, self.stencils[names[0]], mass[None],
-                grid.tile.region,
+                gather_scalars(tendency, state, dense), gather_scalars(tendency, state, extents),
+                self._weights, self.flow, self.stencils[names[0]], mass[None], grid.tile.region,
             )  # fmt: skip
 
     def dissipation_level(self, levels: TimeLevels, name: str) -> Field | None:
@@ -123,13 +129,14 @@ class Advection(Process):
         return levels.lagged[name] if self._lags else None
 
     def advect(
-        self, name: str, target: Field, q: Field, lagged: Field | None, dt: float = 1.0
-    ) -> None:
+        self, name: str, target: Field, q: Field, lagged: Field | None, dt: float = 1.0,
+        extent: Extent | None = None,
+    ) -> None:  # fmt: skip
         """Add `dt` times the advection of q, a level of the field `name`, to `target`."""
         grid, stagger = self.context.grid, self._staggers[name]
         _advect(
             target, q, lagged, self.flow, self.stencils[name], self.context.mass[stagger],
-            stagger, grid.real(dt), grid.tile.region,
+            stagger, grid.real(dt), extent, grid.tile.region,
         )  # fmt: skip
 
 
@@ -164,16 +171,16 @@ def _mass_fluxes(flow: Vector, wind: Vector, faces: Faces, region: Region) -> No
 @kernel(reach=lambda *arguments: rows_reached(arguments[4].y))
 def _advect(
     tendency: Field, q: Field, lagged: Field | None, flow: Vector, stencils: Vector,
-    mass: Coefficient, stagger: Direction | None, dt: Real, region: Region,
+    mass: Coefficient, stagger: Direction | None, dt: Real, extent: Extent | None, region: Region,
 ) -> None:  # fmt: skip
     """tendency −= (dt/m) Σ F (q̂ − q), for one field on the points that `stagger` names.
 
     Face values are those of Wicker and Skamarock (2002).
     """
     for j in range(region.south, region.north):
-        for k in range(region.bottom, region.top):
+        for k in levels_in(extent, region, j):
             fetch_ahead(region, q, j, k)
-            for n in range(region.width):
+            for n in columns_in(extent, region, j, k):
                 p = point(j, k, n)
                 outflow = (
                     _outflow(q, lagged, flow.x, stencils.x, stagger, p, X)

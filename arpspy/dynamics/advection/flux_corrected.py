@@ -17,6 +17,7 @@ from arpspy.dynamics.advection.limiter_fluxes import (
 )
 from arpspy.dynamics.timestepping.stage import flush_to_zero
 from arpspy.jit import kernel, pointwise
+from arpspy.numerics.extent import columns_in, levels_in
 from arpspy.numerics.stencil import (
     ZERO,
     Direction,
@@ -58,9 +59,9 @@ def correct_fluxes(
     fluxes, upstream, limiter = Vector(*work[:3]), work[3], LimiterCoefficients(*work[4:6])
     compute_fluxes(fluxes, levels.middle, levels.lagged, start, advecting, tile.flux_region)
     _upstream_change(upstream, start, advecting, tile.region)
-    context.halo.fill(upstream)
+    context.halo.fill_scalars(upstream, within=advecting.cells)
     _limiter_coefficients(*limiter, start, upstream, fluxes, advecting, tile.region)
-    context.halo.fill_scalars(*limiter)
+    context.halo.fill_scalars(*limiter, within=advecting.cells)
     _add_change(new, upstream, fluxes, limiter, advecting, floor, tile.region)
 
 
@@ -69,8 +70,8 @@ def _upstream_change(change: Field, q: Field, advecting: AdvectingFlow, region: 
     """The low-order (donor-cell) change at cell centres: −(Δt/m) Σ F (q_upstream − q)."""
     flow, stencils = advecting.flow, advecting.stencils
     for j in range(region.south, region.north):
-        for k in range(region.bottom, region.top):
-            for n in range(region.width):
+        for k in levels_in(advecting.cells, region, j):
+            for n in columns_in(advecting.cells, region, j, k):
                 p = point(j, k, n)
                 outflow = (
                     _upstream_outflow(q, flow.x, stencils.x, p, X)
@@ -105,8 +106,8 @@ def _limiter_coefficients(
     P⁺ and P⁻ sum the antidiffusive fluxes into and out of the cell.
     """
     for j in range(region.south, region.north):
-        for k in range(region.bottom, region.top):
-            for n in range(region.width):
+        for k in levels_in(advecting.cells, region, j):
+            for n in columns_in(advecting.cells, region, j, k):
                 p = point(j, k, n)
                 low_order = at(q, p) + at(upstream, p)
                 bounds = _widen((low_order, low_order), q, upstream, p)
@@ -143,8 +144,8 @@ def _add_change(
     """
     stencils = advecting.stencils
     for j in range(region.south, region.north):
-        for k in range(region.bottom, region.top):
-            for n in range(region.width):
+        for k in levels_in(advecting.cells, region, j):
+            for n in columns_in(advecting.cells, region, j, k):
                 p = point(j, k, n)
                 outflow = (
                     _limited_outflow(fluxes.x, limiter, stencils.x, p, X)

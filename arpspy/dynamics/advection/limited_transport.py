@@ -12,7 +12,8 @@ from arpspy.dynamics.advection.flux_corrected import correct_fluxes
 from arpspy.dynamics.advection.limiter_fluxes import AdvectingFlow, ScalarLevels
 from arpspy.dynamics.advection.positive_definite import fill_negative, limit_outflow
 from arpspy.dynamics.buoyancy import base_theta_advection, stratification
-from arpspy.jit import kernel, recordable
+from arpspy.jit import declare_sparse, kernel, nonnegative, recordable
+from arpspy.numerics.extent import Extent, clear_within, dilate, levels_with_halo
 from arpspy.numerics.stencil import (
     OWN_ROW,
     Coefficient,
@@ -52,6 +53,11 @@ class LimitedTransport(Process):
         # The first three scratch arrays hold the flow.
         signed = not context.positive.issuperset(self._names)
         self._work = context.scratch(9 if signed else 7)[3:]
+        # Three fluxes, the limiter's arrays, FCT's estimates, and last the borrowed fraction.
+        count = (7 if signed or self._monotone else 5) + 2 * self._forward
+        self._sparse_work = [grid.zeros() for _ in range(count if context.sparse.species else 0)]
+        self._faces = context.sparse.new_extent()
+        declare_sparse(self._sparse_work)
         self._advects_total_theta = settings.advection.advects_full_theta and not self._fast_theta
         if self._monotone:
             self._start, self._middle = context.scratch(11)[9:]
@@ -70,23 +76,61 @@ class LimitedTransport(Process):
         advection.update_mass_fluxes(wind)
         if self._monotone:
             self._prepare_theta(new.theta, wind.z, time_levels)
-        dt = context.grid.real(time_levels.scalar_dt)
         for name in self._names:
-            advecting = AdvectingFlow(
-                advection.flow, advection.stencils[name], context.mass[None], dt
-            )
-            levels = ScalarLevels(
-                new[name], time_levels.current[name], advection.dissipation_level(time_levels, name)
-            )
-            positive = name in context.positive
-            if positive and not context.fields[name].clipped:
-                fill_negative(context, new[name], self._work[0])
-            if self._monotone or not positive:  # a signed scalar has no floor to limit by
-                floor = context.grid.real(0 if positive else "-inf")
-                levels = self._monotone_levels(name, levels, dt)
-                correct_fluxes(context, new[name], levels, advecting, floor, self._work)
-            else:
-                limit_outflow(context, levels, advecting, self._work)
+            if name not in context.sparse:
+                self._fill_negative(name, new, self._work[0], None)
+                if self._monotone or name not in context.positive:
+                    context.halo.fill(new[name])
+                self._transport(name, new, time_levels, self._work)
+            elif name in context.sparse.species:
+                self._transport_species(name, new, time_levels)
+
+    def _transport_species(self, species: str, new: State, time_levels: TimeLevels) -> None:
+        """A hydrometeor and its moments, where they are. The work arrays are left at zero."""
+        context, sparse, work = self.context, self.context.sparse, self._sparse_work
+        names, rows = sparse.species[species], context.grid.tile.all_rows
+        start = sparse.tendency(species)
+        for name in names:
+            self._fill_negative(name, new, work[-1] if start is not None else self._work[0], start)
+        context.halo.fill_scalars(*(new[name] for name in names), within=start)
+        if start is not None:
+            clear_within((work[-1],), start, rows)
+        # An upstream step spreads by one cell, and the antidiffusive fluxes of FCT by one more.
+        signed = not context.positive.issuperset(names)
+        cells = sparse.widen_for_limiter(
+            new, time_levels.current, species, 2 if self._monotone or signed else 1
+        )
+        if self._forward and context.settings.advection.horizontal_order > 4:
+            for name in names:  # the faces would need more than the halo shows
+                self._transport(name, new, time_levels, self._work)
+            return
+        dilate(self._faces, (cells,), (1 + self._forward,) * 3, rows)
+        for name in names:
+            self._transport(name, new, time_levels, work, cells, self._faces)
+        clear_within(tuple(work[:-1]), self._faces, rows)
+
+    def _fill_negative(self, name: str, new: State, work: Field, extent: Extent | None) -> None:
+        if name in self.context.positive and not self.context.fields[name].clipped:
+            fill_negative(self.context, new[name], work, extent)
+
+    def _transport(
+        self, name: str, new: State, time_levels: TimeLevels, work: list[Field],
+        cells: Extent | None = None, faces: Extent | None = None,
+    ) -> None:  # fmt: skip
+        context, advection = self.context, self._advection
+        dt, positive = context.grid.real(time_levels.scalar_dt), name in context.positive
+        advecting = AdvectingFlow(
+            advection.flow, advection.stencils[name], context.mass[None], dt, cells, faces
+        )
+        levels = ScalarLevels(
+            new[name], time_levels.current[name], advection.dissipation_level(time_levels, name)
+        )
+        if self._monotone or not positive:  # a signed scalar has no floor to limit by
+            floor = context.grid.real(0 if positive else "-inf")
+            levels = self._monotone_levels(name, levels, advecting, work)
+            correct_fluxes(context, new[name], levels, advecting, floor, work)
+        else:
+            limit_outflow(context, levels, advecting, work)
 
     def _mean_wind(self, new: State, time_levels: TimeLevels) -> Vector:
         mean = Vector(*self._work[:3])
@@ -109,37 +153,37 @@ class LimitedTransport(Process):
             if not self._advects_total_theta:
                 self._advect_base_theta(theta, w, dt)
 
-    def _monotone_levels(self, name: str, levels: ScalarLevels, dt: float) -> ScalarLevels:
+    def _monotone_levels(
+        self, name: str, levels: ScalarLevels, advecting: AdvectingFlow, work: list[Field]
+    ) -> ScalarLevels:
         start, middle, lagged = levels
-        self.context.halo.fill(start)
         if name == "theta" and self._advects_total_theta:
-            start, middle = (
-                self._total_theta(self._start, start),
-                self._total_theta(self._middle, middle),
-            )
+            start = self._total_theta(self._start, start)
+            middle = self._total_theta(self._middle, middle)
             # The limiter writes its fourth work array only after it has its fluxes.
-            lagged = None if lagged is None else self._total_theta(self._work[3], lagged)
-        if self._forward:
-            return ScalarLevels(start, self._predict_middle(name, middle, start, dt), None)
-        return ScalarLevels(start, middle, lagged)
-
-    def _predict_middle(self, name: str, old: Field, start: Field, dt: float) -> Field:
-        """The first two stages of Runge-Kutta, which the limited step completes."""
-        estimate = old
-        for target, fraction in zip(self._work[4:], (1 / 3, 1 / 2), strict=True):
-            self._interpolate(target, old, start, fraction)
-            self._advection.advect(name, target, estimate, None, fraction * dt)
-            self.context.halo.fill(target)
+            lagged = None if lagged is None else self._total_theta(work[3], lagged)
+        if not self._forward:
+            return ScalarLevels(start, middle, lagged)
+        # The first two stages of Runge-Kutta, which the limited step completes.
+        estimate, extents = middle, (advecting.cells, advecting.faces)
+        targets = work[4:] if advecting.cells is None else work[6:8]
+        for target, fraction, extent in zip(targets, (1 / 3, 1 / 2), extents, strict=True):
+            self._interpolate(target, middle, start, fraction, extent)
+            self._advection.advect(name, target, estimate, None, fraction * advecting.dt, extent)
+            self.context.halo.fill_scalars(target, within=extent)
             estimate = target
-        return estimate
+        return ScalarLevels(start, estimate, None)
 
     def _total_theta(self, target: Field, theta: Field) -> Field:
         _add(target, theta, self._base_theta, self.context.grid.tile.all_rows)
         return target
 
-    def _interpolate(self, target: Field, first: Field, second: Field, fraction: float) -> None:
+    def _interpolate(
+        self, target: Field, first: Field, second: Field, fraction: float,
+        extent: Extent | None = None,
+    ) -> None:  # fmt: skip
         grid = self.context.grid
-        _interpolate(target, first, second, grid.real(fraction), grid.tile.all_rows)
+        _interpolate(target, first, second, grid.real(fraction), extent, grid.tile.all_rows)
 
     def _advect_base_theta(self, theta: Field, w: Field, dt: float) -> None:
         grid, mass = self.context.grid, self.context.mass[None]
@@ -148,11 +192,17 @@ class LimitedTransport(Process):
 
 @kernel(reach=OWN_ROW)
 def _interpolate(
-    target: Field, first: Field, second: Field, fraction: Real, region: Region
+    target: Field,
+    first: Field,
+    second: Field,
+    fraction: Real,
+    extent: Extent | None,
+    region: Region,
 ) -> None:
     """first + fraction (second − first), on any kind of point, halo included."""
     for j in range(region.south, region.north):
-        for k in range(target.shape[1]):
+        for level in levels_with_halo(extent, target, region, j):
+            k = nonnegative(level)
             for i in range(target.shape[2]):
                 target[j, k, i] = first[j, k, i] + fraction * (second[j, k, i] - first[j, k, i])
 

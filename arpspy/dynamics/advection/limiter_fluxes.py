@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from arpspy.dynamics.advection.face_values import Stencil, advective_flux
 from arpspy.jit import kernel, pointwise
+from arpspy.numerics.extent import Extent, columns_in, levels_in
 from arpspy.numerics.stencil import (
     ONE,
     ZERO,
@@ -32,6 +33,10 @@ class AdvectingFlow(NamedTuple):
     stencils: Vector
     mass: Coefficient
     dt: Real
+    # For a sparse field: the cells that can change, and the faces that they need. The work arrays
+    # must be zero beyond them.
+    cells: Extent | None = None
+    faces: Extent | None = None
 
 
 class ScalarLevels(NamedTuple):
@@ -53,15 +58,15 @@ def compute_fluxes(
     """
     flow, stencils = advecting.flow, advecting.stencils
     for j in range(region.south, region.north):
-        for k in range(region.bottom, region.top):
+        for k in levels_in(advecting.faces, region, j):
             fetch_ahead(region, q, j, k)
-            for n in range(region.width):
+            for n in columns_in(advecting.faces, region, j, k):
                 p = point(j, k, n)
                 _set_flux(fluxes.x, q, lagged, low_order, flow.x, stencils.x, p, X)
-            for n in range(region.width):
+            for n in columns_in(advecting.faces, region, j, k):
                 p = point(j, k, n)
                 _set_flux(fluxes.y, q, lagged, low_order, flow.y, stencils.y, p, Y)
-            for n in range(region.width):
+            for n in columns_in(advecting.faces, region, j, k):
                 p = point(j, k, n)
                 _set_flux(fluxes.z, q, lagged, low_order, flow.z, stencils.z, p, Z)
 

@@ -15,6 +15,7 @@ from arpspy.dynamics.advection.limiter_fluxes import (
 )
 from arpspy.dynamics.timestepping.stage import flush_to_zero
 from arpspy.jit import kernel, pointwise
+from arpspy.numerics.extent import Extent, columns_in, levels_in
 from arpspy.numerics.stencil import (
     ADJACENT,
     NORTH,
@@ -41,16 +42,18 @@ from arpspy.numerics.stencil import (
 from arpspy.state.context import Context
 
 
-def fill_negative(context: Context, q: Field, fraction: Field) -> None:
+def fill_negative(
+    context: Context, q: Field, fraction: Field, extent: Extent | None = None
+) -> None:
     """Raise negative cells to zero. Each borrows the same fraction from all its neighbours.
 
     Those are two deep along each axis, as numerical diffusion undershoots two cells from a peak.
     """
     region = context.grid.tile.region
-    context.halo.fill(q)
-    _borrowed_fraction(fraction, q, context.mass[None], region)
-    context.halo.fill(fraction)
-    _fill_negative(q, fraction, region)
+    context.halo.fill_scalars(q, within=extent)
+    _borrowed_fraction(fraction, q, context.mass[None], extent, region)
+    context.halo.fill_scalars(fraction, within=extent)
+    _fill_negative(q, fraction, extent, region)
 
 
 def limit_outflow(
@@ -61,19 +64,21 @@ def limit_outflow(
     fluxes, limiter = Vector(*work[:3]), work[3]
     compute_fluxes(fluxes, middle, lagged, None, advecting, tile.flux_region)
     _outflow_limiter(limiter, q, middle, fluxes, advecting, tile.region)
-    context.halo.fill(limiter)
+    context.halo.fill_scalars(limiter, within=advecting.cells)
     _add_change(q, middle, fluxes, limiter, advecting, tile.region)
 
 
 @kernel(reach=(2, 2))
-def _borrowed_fraction(fraction: Field, q: Field, mass: Coefficient, region: Region) -> None:
+def _borrowed_fraction(
+    fraction: Field, q: Field, mass: Coefficient, extent: Extent | None, region: Region
+) -> None:
     """f = min(1, −m q/Σ m q⁺) at cell centres where q < 0, and zero elsewhere.
 
     The sum is over the twelve neighbours, and q⁺ = max(q, 0).
     """
     for j in range(region.south, region.north):
-        for k in range(region.bottom, region.top):
-            for n in range(region.width):
+        for k in levels_in(extent, region, j):
+            for n in columns_in(extent, region, j, k):
                 p = point(j, k, n)
                 available = (
                     _neighbour_mass(q, mass, p, X)
@@ -99,11 +104,11 @@ def _positive_mass(q: Field, mass: Coefficient, p: Point) -> Real:
 
 
 @kernel(reach=(2, 2))
-def _fill_negative(q: Field, fraction: Field, region: Region) -> None:
+def _fill_negative(q: Field, fraction: Field, extent: Extent | None, region: Region) -> None:
     """q ← max(q, 0) max(1 − Σ f, 0), at cell centres, with f summed over the twelve neighbours."""
     for j in range(region.south, region.north):
-        for k in range(region.bottom, region.top):
-            for n in range(region.width):
+        for k in levels_in(extent, region, j):
+            for n in columns_in(extent, region, j, k):
                 p = point(j, k, n)
                 borrowed = (
                     _neighbour_sum(fraction, p, X)
@@ -137,9 +142,9 @@ def _outflow_limiter(
     """
     flow, stencils = advecting.flow, advecting.stencils
     for j in range(region.south, region.north):
-        for k in range(region.bottom, region.top):
+        for k in levels_in(advecting.cells, region, j):
             fetch_ahead(region, q, j, k)
-            for n in range(region.width):
+            for n in columns_in(advecting.cells, region, j, k):
                 p = point(j, k, n)
                 divergence = (
                     _divergence(flow.x, stencils.x, p, X)
@@ -171,9 +176,9 @@ def _add_change(
     """q −= (Δt/m) Σ (R F q̂ − F q_middle), at cell centres, with the R of each donor cell."""
     flow, stencils = advecting.flow, advecting.stencils
     for j in range(region.south, region.north):
-        for k in range(region.bottom, region.top):
+        for k in levels_in(advecting.cells, region, j):
             fetch_ahead(region, q, j, k)
-            for n in range(region.width):
+            for n in columns_in(advecting.cells, region, j, k):
                 p = point(j, k, n)
                 own = at(middle, p)
                 outflow = (

@@ -4,12 +4,14 @@
 flow alone, so they are worked out once for each row, and then serve every scalar.
 """
 
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
 from arpspy.dynamics.advection.face_values import Stencil, rows_reached
 from arpspy.grid.grid import Grid
 from arpspy.jit import kernel, pointwise, rowwise
 from arpspy.numerics.elementary import plus
+from arpspy.numerics.extent import Extent, columns_in
 from arpspy.numerics.stencil import (
     ONE,
     ZERO,
@@ -30,12 +32,26 @@ from arpspy.numerics.stencil import (
     point,
     weighted,
 )
+from arpspy.state.state import State
 
 # The levels of the work array at which the weights begin. Those of a direction are in the order
 # +1, −1, +2, −2, +3, −3.
 LEVELS_X, LEVELS_Y, LEVELS_Z, LEVELS = 0, 6, 12, 18
 
 PairWeights = tuple[Real, Real, Real, Real]
+
+
+class Scalars(NamedTuple):
+    tendencies: tuple[Field, ...]
+    values: tuple[Field, ...]
+    extents: tuple[Extent, ...] | None
+
+
+def gather_scalars(tendency: State, state: State, names: Iterable[str]) -> Scalars | None:
+    """`names` may map each to its extent."""
+    rates, values = (tuple(fields[name] for name in names) for fields in (tendency, state))
+    extents = tuple(names.values()) if isinstance(names, Mapping) else None
+    return Scalars(rates, values, extents) if rates else None
 
 
 def make_weights(grid: Grid) -> Field:
@@ -48,7 +64,7 @@ def _reach(*arguments: Any) -> tuple[int, int]:
 
 @kernel(reach=_reach)
 def advect_scalars(
-    tendencies: tuple[Field, ...], scalars: tuple[Field, ...], weights: Field, flow: Vector,
+    dense: Scalars | None, sparse: Scalars | None, weights: Field, flow: Vector,
     stencils: Vector, mass: Coefficient, region: Region,
 ) -> None:  # fmt: skip
     """∂q/∂t = −(1/m) Σ F (q̂ − q) = −Σ Wₙ (qₙ − q), for each scalar, at cell centres.
@@ -58,13 +74,46 @@ def advect_scalars(
     for j in range(region.south, region.north):
         for k in range(region.bottom, region.top):
             fetch_ahead(region, flow.x, j, k)
+            if dense is None and not _any_columns(sparse, region, j, k):
+                continue
             _stencil_weights(weights, LEVELS_X, flow.x, stencils.x, mass, j, k, region.width, X)
             _stencil_weights(weights, LEVELS_Y, flow.y, stencils.y, mass, j, k, region.width, Y)
             _stencil_weights(weights, LEVELS_Z, flow.z, stencils.z, mass, j, k, region.width, Z)
-            for index in range(len(scalars)):
-                _add_advection(
-                    tendencies[index], scalars[index], weights, stencils, j, k, region.width
-                )
+            _advect_row(dense, weights, stencils, region, j, k)
+            _advect_row(sparse, weights, stencils, region, j, k)
+
+
+@pointwise
+def _any_columns(scalars: Scalars | None, region: Region, j: int, k: int) -> bool:
+    if scalars is None:
+        return False
+    found = False
+    for index in range(len(scalars.values)):
+        columns = _columns(scalars.extents, index, region, j, k)
+        found |= columns.start < columns.stop
+    return found
+
+
+@pointwise
+def _advect_row(
+    scalars: Scalars | None, weights: Field, stencils: Vector, region: Region, j: int, k: int
+) -> None:
+    if scalars is None:
+        return
+    for index in range(len(scalars.values)):
+        columns = _columns(scalars.extents, index, region, j, k)
+        if columns.start < columns.stop:
+            tendency, q = scalars.tendencies[index], scalars.values[index]
+            _add_advection(tendency, q, weights, stencils, j, k, columns)
+
+
+@pointwise
+def _columns(
+    extents: tuple[Extent, ...] | None, index: int, region: Region, j: int, k: int
+) -> range:
+    if extents is None:
+        return range(region.width)
+    return columns_in(extents[index], region, j, k)
 
 
 @pointwise
@@ -139,9 +188,9 @@ def _store_weights(
 
 @rowwise
 def _add_advection(
-    tendency: Field, q: Field, weights: Field, stencils: Vector, j: int, k: int, width: int
+    tendency: Field, q: Field, weights: Field, stencils: Vector, j: int, k: int, columns: range
 ) -> None:
-    for n in range(width):
+    for n in columns:
         p = point(j, k, n)
         tendency[p] += (
             _advection(q, weights, LEVELS_X, stencils.x, p, X)  # −u ∂q/∂x

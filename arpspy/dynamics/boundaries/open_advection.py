@@ -6,6 +6,7 @@
 from typing import NamedTuple
 
 from arpspy.jit import kernel, pointwise
+from arpspy.numerics.extent import Extent, columns_in, levels_in
 from arpspy.numerics.stencil import (
     ADJACENT,
     HALF,
@@ -42,6 +43,7 @@ class OpenAdvection:
     def __init__(self, context: Context, normal: Direction, sign: int) -> None:
         grid, axis = context.grid, context.grid.tile.axis(normal)
         self._normal, self._inflow, self._region = normal, context.inflow, grid.tile.region
+        self._sparse = context.sparse
         index = axis.end if sign > 0 else axis.first - 1
         rate = grid.real(sign / (grid.dx if normal == X else grid.dy))
         relaxation = grid.real(context.settings.boundaries.inflow_relaxation)
@@ -55,20 +57,21 @@ class OpenAdvection:
         for spec, q in levels.lagged:
             if spec.stagger != self._normal:
                 base, stagger = self._inflow(spec), spec.stagger or (0, 0, 0)
-                advect(tendency[spec.name], q, base, wind, stagger, self._side, self._region)
+                rate, extent = tendency[spec.name], self._sparse.reach(spec.name)
+                advect(rate, q, base, wind, stagger, self._side, extent, self._region)
 
 
 @kernel(reach=SOUTH)
 def _across_x(
     tendency: Field, q: Field, base: Coefficient, u: Field, stagger: Direction, side: OpenSide,
-    region: Region,
+    extent: Extent | None, region: Region,
 ) -> None:  # fmt: skip
     """∂q/∂t −= U (q − q_inner)/Δx on outflow, or r |U| (q − q̄)/Δx on inflow.
 
     It acts in the west or east boundary cells, with u averaged to the points of q.
     """
     for j in range(region.south, region.north):
-        for k in range(region.bottom, region.top):
+        for k in levels_in(extent, region, j):
             p = j, k, side.position
             tendency[p] -= _outflow_term(q, base, u, stagger, side, p, X)
 
@@ -76,15 +79,15 @@ def _across_x(
 @kernel(reach=ADJACENT)
 def _across_y(
     tendency: Field, q: Field, base: Coefficient, v: Field, stagger: Direction, side: OpenSide,
-    region: Region,
+    extent: Extent | None, region: Region,
 ) -> None:  # fmt: skip
     """∂q/∂t −= V (q − q_inner)/Δy on outflow, or r |V| (q − q̄)/Δy on inflow.
 
     It acts in the south or north boundary cells, with v averaged to the points of q.
     """
     for j in range(region.south, region.north):
-        for k in range(region.bottom, region.top):
-            for n in range(region.width):
+        for k in levels_in(extent, region, j):
+            for n in columns_in(extent, region, j, k):
                 p = point(j, k, n)
                 tendency[p] -= _outflow_term(q, base, v, stagger, side, p, Y)
 

@@ -40,7 +40,8 @@ class RelaxationZone(Process):
     @recordable
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
         for name, target, rate in self._terms:
-            relax(tendency[name], levels.lagged[name], target, rate, self._region)
+            extent = self.context.sparse.reach(name)
+            relax(tendency[name], levels.lagged[name], target, rate, extent, self._region)
 
 
 def zone_rates(context: Context) -> dict[Direction | None, Field]:

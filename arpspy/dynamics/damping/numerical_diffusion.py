@@ -17,6 +17,7 @@ from arpspy.config.settings import Settings
 from arpspy.config.table import values_of
 from arpspy.jit import kernel, pointwise, recordable
 from arpspy.numerics.elementary import plus
+from arpspy.numerics.extent import Extent, columns_in, levels_in
 from arpspy.numerics.stencil import (
     HALF,
     TWO,
@@ -164,22 +165,17 @@ class NumericalDiffusion(Process):
             for spec in context.fields.prognostic
             if spec.name != "exner"
         }
+        rates = _rates(context, scalar_factor)
+        context.sparse.declare_stencil(_radius(rates.x), _radius(rates.z))
 
     @recordable
     def add_tendency(self, tendency: State, time_levels: TimeLevels) -> None:
+        grid, sparse = self._grid, self.context.sparse
         for name, (background, rates) in self._terms.items():
-            horizontal_background, region = (
-                None if self._grid.flat else background,
-                self._grid.tile.region,
-            )
             _diffusion_tendency(
-                tendency[name],
-                time_levels.lagged[name],
-                horizontal_background,
-                background,
-                rates,
-                region,
-            )
+                tendency[name], time_levels.lagged[name], None if grid.flat else background,
+                background, rates, sparse.reach(name), grid.tile.region,
+            )  # fmt: skip
 
 
 def _rates(context: Context, factor: float) -> Vector:
@@ -208,31 +204,30 @@ def _rates(context: Context, factor: float) -> Vector:
     return Vector(horizontal(grid.dx), horizontal(grid.dy), vertical)
 
 
-def _reach(
-    tendency: Field,
-    q: Field,
-    horizontal_background: Any,
-    background: Any,
-    rates: Vector,
-    region: Region,
-) -> tuple[int, int]:
-    rows = 3 if rates.y.by_face else 1 if rates.y.far is None else 2
+def _radius(weights: DiffusionWeights) -> int:
+    if weights.by_face:
+        return 2 if weights.by_face.far is None else 3
+    return 1 if weights.far is None else 2
+
+
+def _reach(*arguments: Any) -> tuple[int, int]:
+    rows = _radius(arguments[4].y)
     return rows, rows
 
 
 @kernel(reach=_reach)
 def _diffusion_tendency(
     tendency: Field, q: Field, horizontal_background: Background | None, background: Background,
-    rates: Vector, region: Region,
+    rates: Vector, extent: Extent | None, region: Region,
 ) -> None:  # fmt: skip
     """∂φ/∂t += [ r₂ δ(m δφ) − r₄ δ³(m δφ) ]/m along each direction, on the points of q.
 
     φ = q − q̄. The sixth-order and monotone forms are those of Xue (2000).
     """
     for j in range(region.south, region.north):
-        for k in range(region.bottom, region.top):
+        for k in levels_in(extent, region, j):
             fetch_ahead(region, q, j, k)
-            for n in range(region.width):
+            for n in columns_in(extent, region, j, k):
                 p = point(j, k, n)
                 tendency[p] += (
                     _diffusion(q, horizontal_background, rates.x, p, X)

@@ -98,4 +98,4 @@ class RayleighSponge(Process):
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
         for name, rate in self._rates.items():
             base = self.context.base.of(self.context.fields[name])
-            relax(tendency[name], levels.lagged[name], base, rate, self._region)
+            relax(tendency[name], levels.lagged[name], base, rate, None, self._region)

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from arpspy.dynamics.timestepping.stage import Stage, copy, fast_fields
+from arpspy.dynamics.timestepping.stage import Stage, fast_fields, overwrite
 from arpspy.jit import kernel
 from arpspy.numerics.elementary import fused
+from arpspy.numerics.extent import Extent, levels_with_halo
 from arpspy.numerics.stencil import OWN_ROW, Field, Real, Region
 from arpspy.state.context import Context
 from arpspy.state.state import State
@@ -18,7 +19,7 @@ class Leapfrog:
     """
 
     def __init__(self, context: Context, state: State) -> None:
-        self._settings = context.settings
+        self._context, self._settings = context, context.settings
         self._coefficient = context.grid.real(context.settings.time.asselin_coefficient)
         self._all_rows = context.grid.tile.all_rows
         self.state, self._origin = state, StepStart()
@@ -32,6 +33,7 @@ class Leapfrog:
     @property
     def previous(self) -> State:
         if self._unfiltered:
+            self._context.sparse.find_current(self.state)
             self._asselin_filter()
             self._unfiltered = False
         return self._previous
@@ -65,6 +67,7 @@ class Leapfrog:
         self._previous, self.state, self._new = self.state, self._new, self._previous
         self._unfiltered = self.started
         if not self.started:
+            self._context.sparse.find_current(self.state)
             self._start_forward_fields()
         while self.restarting:
             # Half of a leap from level n is a forward step. The filter then finds no curvature.
@@ -76,23 +79,34 @@ class Leapfrog:
 
     def _asselin_filter(self) -> None:
         """Halo and all. `_new` still holds the oldest level."""
-        for spec, middle in self._previous:
-            if spec.name not in self._forward:
-                old, new = self._new[spec.name], self.state[spec.name]
-                _asselin_filter(middle, old, new, self._coefficient, self._all_rows)
+        sparse, levels = self._context.sparse, (self._previous, self._new, self.state)
+        for name in (spec.name for spec in self.state.specs):
+            if name in self._forward or (name in sparse and name not in sparse.species):
+                continue
+            extent = sparse.union(sparse.of(s, name) for s in levels) if name in sparse else None
+            for moment in sparse.species.get(name, [name]):
+                middle, old, new = (level[moment] for level in levels)
+                _asselin_filter(middle, old, new, self._coefficient, extent, self._all_rows)
+            if name in sparse:
+                sparse.find(sparse.of(self._previous, name), self._previous, name, extent)
         self._start_forward_fields()
 
     def _start_forward_fields(self) -> None:
-        for name in sorted(self._forward):
-            copy(self._previous[name], self.state[name], self._all_rows)
+        context, sparse = self._context, self._context.sparse
+        overwrite(context, self._previous, self.state, self._all_rows, self._forward)
+        for species in sorted(self._forward & {*sparse.species}) if sparse.remote_sources else ():
+            sparse.union([sparse.of(self.state, species)], sparse.of(self._previous, species))
 
 
 @kernel(reach=OWN_ROW)
 def _asselin_filter(
-    middle: Field, old: Field, new: Field, coefficient: Real, region: Region
+    middle: Field, old: Field, new: Field, coefficient: Real, extent: Extent | None, region: Region
 ) -> None:
     """φⁿ += ε (φⁿ⁻¹ − 2 φⁿ + φⁿ⁺¹), on any kind of point, halo included (Asselin 1972)."""
     for j in range(region.south, region.north):
-        level, earlier, later = middle[j].flat, old[j].flat, new[j].flat
-        for n in range(middle[j].size):
+        levels = levels_with_halo(extent, middle, region, j)
+        bottom, top = min(levels.start, levels.stop), levels.stop
+        slab = middle[j, bottom:top]
+        level, earlier, later = slab.flat, old[j, bottom:top].flat, new[j, bottom:top].flat
+        for n in range(slab.size):
             level[n] = fused(coefficient, (earlier[n] - level[n]) + (later[n] - level[n]), level[n])

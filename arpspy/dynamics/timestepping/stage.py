@@ -1,11 +1,12 @@
 """One stage of a time scheme: tendencies at one time level advance the fields from another."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from arpspy.config.settings import Settings
 from arpspy.jit import kernel, pointwise
 from arpspy.numerics.elementary import fused, like
+from arpspy.numerics.extent import Extent, clear_within, columns_in, copy_within, levels_in
 from arpspy.numerics.stencil import OWN_ROW, ZERO, Field, Real, Region, at, point
 from arpspy.state.context import Context
 from arpspy.state.state import State
@@ -33,17 +34,38 @@ def fast_fields(settings: Settings) -> tuple[str, ...]:
 
 def begin_tendency(context: Context, stage: Stage, tendency: State) -> None:
     """From zero, or from the mixing and damping that an earlier stage has saved."""
-    for spec, field in tendency:
-        if stage.held is None or stage.damping:
-            clear(field, context.grid.tile.region)
-        else:
-            copy(field, stage.held[spec.name], context.grid.tile.region)
+    overwrite(context, tendency, None if stage.damping else stage.held, context.grid.tile.region)
 
 
 def save_damping_tendency(context: Context, stage: Stage, tendency: State) -> None:
     """Save the tendencies so far, if later stages are to use them."""
-    for spec, field in stage.held if stage.held and stage.damping else ():
-        copy(field, tendency[spec.name], context.grid.tile.region)
+    sparse = context.sparse
+    if stage.held and stage.damping:
+        for species in () if sparse.remote_sources else sparse.species:
+            sparse.union([sparse.reach(species)], sparse.of(tendency, species))
+        overwrite(context, stage.held, tendency, context.grid.tile.region)
+
+
+def overwrite(
+    context: Context, target: State, source: State | None, region: Region,
+    names: Collection[str] | None = None,
+) -> None:  # fmt: skip
+    """Copy a time level or a tendency, or some of its fields. With no source, set them to zero."""
+    sparse, whole = context.sparse, [spec.name for spec in target.specs]
+    whole = [name for name in whole if names is None or name in names]
+    for species, moments in () if sparse.remote_sources else sparse.species.items():
+        if species not in whole:
+            continue
+        whole, extent = [name for name in whole if name not in moments], sparse.of(target, species)
+        if source is None:
+            clear_within(tuple(target[name] for name in moments), extent, region)
+            continue
+        both = sparse.union([extent, sparse.of(source, species)])
+        for name in moments:
+            copy_within(target[name], source[name], both, region)
+        sparse.union([sparse.of(source, species)], extent)
+    for name in whole:
+        clear(target[name], region) if source is None else copy(target[name], source[name], region)
 
 
 def advance_slow_fields(context: Context, stage: Stage) -> None:
@@ -55,15 +77,18 @@ def advance_slow_fields(context: Context, stage: Stage) -> None:
         if spec.name in fast:
             copy(new, start, context.grid.tile.all_rows)
         else:
-            _advance(new, start, dt, real(0 if spec.clipped else "-inf"), region)
+            floor, extent = real(0 if spec.clipped else "-inf"), context.sparse.tendency(spec.name)
+            _advance(new, start, dt, floor, extent, region)
 
 
 @kernel(reach=OWN_ROW)
-def _advance(new: Field, start: Field, dt: Real, floor: Real, region: Region) -> None:
+def _advance(
+    new: Field, start: Field, dt: Real, floor: Real, extent: Extent | None, region: Region
+) -> None:
     """q = q_start + Δt F, at cell centres. On entry `new` holds the tendency F."""
     for j in range(region.south, region.north):
-        for k in range(region.bottom, region.top):
-            for n in range(region.width):
+        for k in levels_in(extent, region, j):
+            for n in columns_in(extent, region, j, k):
                 p = point(j, k, n)
                 new[p] = flush_to_zero(fused(dt, new[p], at(start, p)), floor)
 

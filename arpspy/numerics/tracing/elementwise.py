@@ -1,4 +1,4 @@
-"""A kernel that applies an elementwise numpy function to every cell of a region, or of an extent."""
+"""A kernel that applies an elementwise numpy function to the cells of a region or an extent."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -75,5 +75,6 @@ def _make_kernel(function: Function, names: tuple[str, ...]) -> Callable[..., No
                 for n in range(columns.start, columns.stop, VECTOR_LENGTH):
                     apply_to_vector(operands, point(j, k, n))
 
-    elementwise.__name__, elementwise.__module__ = function.__name__, function.__module__
+    named: Any = getattr(function, "func", function)  # for `--timings`
+    elementwise.__name__, elementwise.__module__ = named.__name__, named.__module__
     return kernel(reach=OWN_ROW)(elementwise)

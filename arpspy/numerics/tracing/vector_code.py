@@ -1,6 +1,6 @@
 """Emits LLVM's vector instructions for a traced function, to act on one vector of a row.
 
-The arithmetic is strict IEEE. `exp` and `log` are those of `numerics.elementary`, for whole vectors.
+The arithmetic is strict IEEE. `exp` and `log` are those of `numerics.elementary`, on vectors.
 """
 
 import math

@@ -45,4 +45,4 @@ class Friction(Process):
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
         for name in ("u", "v", "w"):
             base_wind = self._base.of(self.context.fields[name])
-            relax(tendency[name], levels.lagged[name], base_wind, self._rate, self._region)
+            relax(tendency[name], levels.lagged[name], base_wind, self._rate, None, self._region)

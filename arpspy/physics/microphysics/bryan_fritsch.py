@@ -4,7 +4,7 @@
     dπ/dt = (R/cv) π (1 + Θ) (E − ∇·v)
 
 C is the rate of condensation and E the (1/θm) dθm/dt that it causes at constant pressure.
-Rm = R + Rv qv, cpm = cp + cpv qv + cl ql and cvm = cpm − Rm. These are their equations, regrouped
+Rm = R + Rv qv, cpm = cp + cpv qv + cl ql + ci qi and cvm = cpm − Rm. Their equations are regrouped
 so that the pressure gets E gradually, in the small steps. Given as a jump, it would leave as sound
 before the wind that carries the water could feel it, and a storm would lose 0.2 % of its water.
 """
@@ -15,9 +15,18 @@ import numpy as np
 
 from arpspy.config.options.moisture import complete_equations
 from arpspy.config.settings import Settings
-from arpspy.constants import CP, CP_VAPOUR, CV, EPSILON, HEAT_CAPACITY_OF_LIQUID, R_DRY, R_VAPOUR
+from arpspy.constants import (
+    CP,
+    CP_VAPOUR,
+    CV,
+    EPSILON,
+    HEAT_CAPACITY_OF_ICE,
+    HEAT_CAPACITY_OF_LIQUID,
+    R_DRY,
+    R_VAPOUR,
+)
 from arpspy.grid.cells import Cells, divergence
-from arpspy.jit import kernel, pointwise
+from arpspy.jit import kernel, pointwise, recordable
 from arpspy.numerics.elementary import like
 from arpspy.numerics.stencil import (
     HALF,
@@ -31,6 +40,7 @@ from arpspy.numerics.stencil import (
     Vector,
     at,
     point,
+    total_at,
 )
 from arpspy.physics.microphysics.active_range import nonzero_range
 from arpspy.physics.microphysics.ambient import (
@@ -85,15 +95,14 @@ class MoistCompression(Process):
     def is_active(cls, settings: Settings) -> bool:
         return complete_equations(settings)
 
-    def __init__(self, context: Context) -> None:
-        super().__init__(context)
-
+    @recordable
     def add_tendency(self, tendency: State, levels: TimeLevels) -> None:
         base, grid, state = self.context.base, self.context.grid, levels.current
         ambient = ambient_of(state, base)
         _add_compression(
-            tendency.theta, tendency.exner, state.theta, ambient,
-            _moist_fields(self.context, state), state.wind, grid.cells[None], grid.tile.region,
+            tendency.theta, tendency.exner, state.theta, state.vapour,
+            state.hydrometeors(Water.LIQUID), state.hydrometeors(Water.ICE) or (base.zero,),
+            self.context.stored.expansion, ambient, state.wind, grid.cells[None], grid.tile.region,
         )  # fmt: skip
 
 
@@ -138,8 +147,9 @@ def _latent_heat(t: Real) -> Real:
 
 @kernel
 def _add_compression(
-    theta_tendency: Field, exner_tendency: Field, theta: Field, ambient: Ambient,
-    water: MoistFields, wind: Vector, cells: Cells, region: Region,
+    theta_tendency: Field, exner_tendency: Field, theta: Field, vapour: Field,
+    liquid: tuple[Field, ...], ice: tuple[Coefficient, ...], expansion: Field, ambient: Ambient,
+    wind: Vector, cells: Cells, region: Region,
 ) -> None:  # fmt: skip
     """Add the terms in Θ at cell centres (Bryan and Fritsch 2002).
 
@@ -151,12 +161,14 @@ def _add_compression(
         for k in range(region.bottom, region.top):
             for n in range(region.width):
                 p = point(j, k, n)
-                qv, liquid = at(water.vapour, p), at(water.cloud, p) + at(water.rain, p)
-                gas_constant, capacity = like(qv, R_VAPOUR) * qv, _water_heat_capacity(qv, liquid)
+                qv = at(vapour, p)
+                gas_constant = like(qv, R_VAPOUR) * qv
+                capacity = _water_heat_capacity(qv, total_at(liquid, p))
+                capacity += like(qv, HEAT_CAPACITY_OF_ICE) * total_at(ice, p)
                 big_theta = (gas_constant - like(qv, R_DRY / CP) * capacity) / (
                     like(qv, CV) + capacity - gas_constant
                 )
-                rate = big_theta * (at(water.expansion, p) - divergence(wind, cells, p))
+                rate = big_theta * (at(expansion, p) - divergence(wind, cells, p))
                 _, exner, full_theta = air_at(ambient, at(theta, p), p)
                 theta_tendency[p] += full_theta * rate
                 exner_tendency[p] += like(qv, R_DRY / CV) * exner * rate

@@ -31,8 +31,8 @@ class Sedimentation:
     def __init__(self, context: Context) -> None:
         grid = context.grid
         self._context = context
-        self._work = SedimentationWork(grid.plane(), grid.plane(), grid.plane())
-        self._precipitation = grid.plane()  # kg/m²
+        self.work = SedimentationWork(grid.plane(), grid.plane(), grid.plane())
+        self.precipitation = grid.plane()  # kg/m²
         implicit = context.settings.microphysics.implicit_sedimentation
         self._sediment = _sediment_implicitly if implicit else _sediment_explicitly
 
@@ -40,7 +40,7 @@ class Sedimentation:
         """Let `water` fall for `dt` seconds. Its `speed` is positive downward."""
         grid, density = self._context.grid, self._context.stored.dry_density
         self._sediment(
-            water, self._precipitation, speed, density, self._work, grid.cells[None],
+            water, self.precipitation, speed, density, self.work, grid.cells[None],
             grid.real(dt), grid.tile.region,
         )  # fmt: skip
 
@@ -48,7 +48,7 @@ class Sedimentation:
         """Update the rate, and add one step of it to the total: leapfrog's updates overlap."""
         stored, real = self._context.stored, self._context.grid.real
         _accumulate(
-            stored.surface_rain, stored.rain_rate, stored.unrecorded_rain, self._precipitation,
+            stored.surface_rain, stored.rain_rate, stored.unrecorded_rain, self.precipitation,
             real(1 / dt), real(self._context.time_step.step), self._context.grid.tile.region,
         )  # fmt: skip
 

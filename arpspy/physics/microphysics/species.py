@@ -20,8 +20,29 @@ RAIN = _hydrometeor("rain", "qr", "rain water", Water.LIQUID, precipitating=True
 ICE = _hydrometeor("ice", "qi", "cloud ice", Water.ICE, precipitating=False)
 SNOW = _hydrometeor("snow", "qs", "snow", Water.ICE, precipitating=True)
 HAIL = _hydrometeor("hail", "qh", "hail", Water.ICE, precipitating=True)
-HYDROMETEORS = CLOUD, RAIN, ICE, SNOW, HAIL
+GRAUPEL = _hydrometeor("graupel", "qg", "graupel", Water.ICE, precipitating=True)
+HYDROMETEORS = CLOUD, RAIN, ICE, SNOW, GRAUPEL, HAIL
+SPECIES = {spec.name: spec for spec in HYDROMETEORS}
 ALWAYS_WRITTEN = CLOUD, RAIN  # in ARPS's files and in the statistics, even of a dry run
+
+
+def _moment(species: FieldSpec, name: str, unit: str, description: str) -> FieldSpec:
+    return Scalar(
+        f"{species.name}_{name}", unit, f"{description} of {species.label}", history_name="",
+        moment_of=species.name,
+    )  # fmt: skip
+
+
+# Mass, number and the sixth moment of diameter, all per kg of dry air. In m⁶, the last would
+# underflow single precision.
+MOMENTS = {
+    spec.name: (
+        spec,
+        _moment(spec, "number", "kg-1", "number concentration"),
+        _moment(spec, "reflectivity", "mm6 kg-1", "reflectivity factor"),
+    )
+    for spec in HYDROMETEORS
+}
 
 
 def accumulation_written(settings: Settings) -> bool:

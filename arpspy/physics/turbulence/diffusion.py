@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from arpspy.grid.cells import Cells, divergence, gradient_x, gradient_y, spacing, thickness
 from arpspy.jit import by_type, kernel, pointwise
 from arpspy.numerics.elementary import fused
+from arpspy.numerics.extent import Extent, columns_in, levels_in
 from arpspy.numerics.stencil import (
     ADJACENT,
     HALF,
@@ -67,7 +68,7 @@ def multiply(product: Field, first: Field, second: Field, region: Region) -> Non
 @kernel(reach=SOUTH)
 def find_flux(
     flux: Vector, scalar: Field, base: Coefficient | None, diffusivity: DynamicDiffusivity,
-    cells: Cells, region: Region,
+    cells: Cells, extent: Extent | None, region: Region,
 ) -> None:  # fmt: skip
     """The Cartesian components of ρ K ∇φ on the west, south and lower faces, as in ARPS.
 
@@ -75,9 +76,9 @@ def find_flux(
     """
     west, south, lower = flux
     for j in range(region.south, region.north):
-        for k in range(region.bottom, region.top):
+        for k in levels_in(extent, region, j):
             fetch_ahead(region, scalar, j, k)
-            for n in range(region.width):
+            for n in columns_in(extent, region, j, k):
                 p = point(j, k, n)
                 west[p] = _horizontal_face_diffusivity(diffusivity, p, X) * gradient_x(
                     scalar, cells, p
@@ -92,16 +93,22 @@ def find_flux(
 
 @kernel(reach=ADJACENT)
 def add_divergence(
-    tendency: Field, flux: Vector, density: Field, cells: Cells, stagger: Direction, region: Region
+    tendency: Field,
+    flux: Vector,
+    density: Field,
+    cells: Cells,
+    stagger: Direction,
+    extent: Extent | None,
+    region: Region,
 ) -> None:
     """Add (1/ρ) ∇·flux at the points of a scalar or a wind component, as `stagger` says.
 
     The flux is on the faces of the control volume around each point.
     """
     for j in range(region.south, region.north):
-        for k in range(region.bottom, region.top):
+        for k in levels_in(extent, region, j):
             fetch_ahead(region, density, j, k)
-            for n in range(region.width):
+            for n in columns_in(extent, region, j, k):
                 p = point(j, k, n)
                 tendency[p] += divergence(flux, cells, p) / face_mean(density, p, stagger)
 
@@ -109,7 +116,7 @@ def add_divergence(
 @kernel(reach=ADJACENT)
 def diffuse_on_flat_ground(
     tendencies: tuple[Field, ...], scalars: tuple[Field, ...], bases: tuple[Coefficient, ...],
-    diffusivity: DynamicDiffusivity, cells: Cells, region: Region,
+    diffusivity: DynamicDiffusivity, cells: Cells, extent: Extent | None, region: Region,
 ) -> None:  # fmt: skip
     """Add (1/ρ) ∇·(ρ K ∇φ) at cell centres, without terrain.
 
@@ -118,9 +125,9 @@ def diffuse_on_flat_ground(
     The mirrored halo gives zero flux through the bottom and the top.
     """
     for j in range(region.south, region.north):
-        for k in range(region.bottom, region.top):
+        for k in levels_in(extent, region, j):
             fetch_ahead(region, scalars[0], j, k)
-            for n in range(region.width):
+            for n in columns_in(extent, region, j, k):
                 p = point(j, k, n)
                 _diffuse_each(tendencies, scalars, bases, diffusivity, cells, p)
 

@@ -60,6 +60,7 @@ class TurbulentMixing(Process):
         self._grid, self._options = grid, options
         self._region, self._flux_region = grid.tile.region, grid.tile.flux_region
         self._cells = grid.cells[None]
+        context.sparse.declare_stencil(1, 1 if grid.flat else 2)
         # The stagger is passed separately, so that scalars and winds share compiled kernels.
         self._wind_cells = Vector(*(grid.cells[d]._replace(stagger=None) for d in (X, Y, Z)))
         self._scales = make_scales(context.settings, grid)
@@ -165,9 +166,9 @@ class TurbulentMixing(Process):
         of_w = Vector(xz, yz, zz) if zx is None else Vector(zx, zy, zz)
         has_land_surface = self._grid.tile.z.low is not Edge.PERIODIC  # the ground sets its own w
         w_region = region._replace(bottom=region.bottom + has_land_surface)
-        add_divergence(tendency.u, Vector(xx, xy, xz), density, cells.x, X, region)
-        add_divergence(tendency.v, Vector(xy, yy, yz), density, cells.y, Y, region)
-        add_divergence(tendency.w, of_w, density, cells.z, Z, w_region)
+        add_divergence(tendency.u, Vector(xx, xy, xz), density, cells.x, X, None, region)
+        add_divergence(tendency.v, Vector(xy, yy, yz), density, cells.y, Y, None, region)
+        add_divergence(tendency.w, of_w, density, cells.z, Z, None, w_region)
 
     def _mix_scalars(self, tendency: State, state: State) -> None:
         scalars = [s.name for s in state.specs if s.mixed and not s.stagger and s.name != "tke"]
@@ -192,13 +193,19 @@ class TurbulentMixing(Process):
     ) -> None:
         """Mix the scalars that `bases` names, each on top of its base state."""
         cells, flux, region = self._cells, self._flux, self._region
-        if self._grid.flat:
-            rates, scalars = (tuple(fields[name] for name in bases) for fields in (tendency, state))
-            diffuse_on_flat_ground(rates, scalars, (*bases.values(),), diffusivity, cells, region)
-        else:
+        sparse = self.context.sparse
+        if not self._grid.flat:
             for name, base in bases.items():
-                find_flux(flux, state[name], base, diffusivity, cells, self._flux_region)
-                add_divergence(tendency[name], flux, self._density, cells, CENTRED, region)
+                extent, faces = sparse.reach(name), sparse.faces(name)
+                find_flux(flux, state[name], base, diffusivity, cells, faces, self._flux_region)
+                add_divergence(tendency[name], flux, self._density, cells, CENTRED, extent, region)
+            return
+        groups = [[name for name in bases if name not in sparse]]
+        groups += [[name for name in names if name in bases] for names in sparse.species.values()]
+        for names in filter(None, groups):
+            rates, scalars, own = (tuple(of[n] for n in names) for of in (tendency, state, bases))
+            extent = sparse.reach(names[0])
+            diffuse_on_flat_ground(rates, scalars, own, diffusivity, cells, extent, region)
 
     def _dynamic_diffusivity(
         self, products: list[Field], factor: float = 1.0

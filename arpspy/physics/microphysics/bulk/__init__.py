@@ -1,0 +1,1 @@
+"""The library under the bulk microphysics schemes with ice, and the driver that runs them."""

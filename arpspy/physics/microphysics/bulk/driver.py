@@ -1,0 +1,163 @@
+"""Runs a `BulkPhysics` in the model: sedimentation, and then the processes where there is cloud."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+
+import numpy as np
+
+from arpspy.config.options.moisture import complete_equations
+from arpspy.config.settings import Settings
+from arpspy.constants import EPSILON
+from arpspy.jit import recordable
+from arpspy.numerics.stencil import Coefficient
+from arpspy.numerics.tracing.elementwise import ElementwiseKernel
+from arpspy.numerics.tracing.graph import Value, computed_where, where
+from arpspy.physics.microphysics.ambient import TRACE
+from arpspy.physics.microphysics.bulk.cell import VAPOUR, Cell
+from arpspy.physics.microphysics.bulk.physics import BulkPhysics, clip_negative
+from arpspy.physics.microphysics.bulk.sedimentation import MomentSedimentation
+from arpspy.physics.microphysics.scheme import MicrophysicsScheme
+from arpspy.physics.microphysics.sedimentation import Sedimentation
+from arpspy.physics.microphysics.species import MOMENTS, SURFACE_PRECIPITATION
+from arpspy.state.context import Context
+from arpspy.state.fields import FieldSpec
+from arpspy.state.state import State
+from arpspy.state.time_levels import TimeLevels
+from arpspy.thermodynamics.pointwise import PRESSURE_DOUBLE, PRESSURE_SINGLE
+
+Operands = Mapping[str, Value]
+SPEEDS = "mass_speed", "number_speed", "reflectivity_speed"
+
+
+class BulkScheme(MicrophysicsScheme):
+    """A subclass says when it is active, and makes its physics from the options."""
+
+    @classmethod
+    def physics_for(cls, settings: Settings) -> BulkPhysics:
+        raise NotImplementedError
+
+    @classmethod
+    def fields_in(cls, settings: Settings) -> Sequence[FieldSpec]:
+        moments = cls.physics_for(settings).moments
+        prognostic = [spec for name, count in moments.items() for spec in MOMENTS[name][:count]]
+        return *prognostic, *SURFACE_PRECIPITATION, *cls.fields
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        sparse, self.physics = context.sparse, self.physics_for(context.settings)
+        self._moments = {
+            name: [spec.name for spec in MOMENTS[name][:count]]
+            for name, count in self.physics.moments.items()
+        }
+        self._surface, self._sedimentation = Sedimentation(context), MomentSedimentation(context)
+        self._extents = {name: sparse.new_extent() for name in self._moments}
+        self._nucleating, self._active = sparse.new_extent(), sparse.new_extent()
+        if sparse.species.keys() == self._moments.keys():  # no other process has brought one
+            sparse.declare_adjusted(self._active)
+        # An early Runge-Kutta stage must not replace the last step's complete expansion.
+        self._estimated_expansion = context.grid.zeros()
+        self._mark, self._convert, self._condense = map(
+            ElementwiseKernel, (self.mark_nucleation, self.convert, self.condense)
+        )
+        self._find_speeds = {
+            name: ElementwiseKernel(partial(self.fall_speeds, name))
+            for name in self.physics.falling
+        }
+
+    @recordable
+    def adjust(self, new: State, levels: TimeLevels) -> None:
+        context, sparse, dt = self.context, self.context.sparse, levels.scalar_dt
+        region, limited = sparse.prognostic_region, context.settings.advection.limited
+        expansion = context.stored.expansion if levels.final else self._estimated_expansion
+        operands = self.operands(new) | {"dt": context.grid.real(dt), "expansion": expansion}
+        for species, extent in self._extents.items():
+            moments = tuple(new[name] for name in self._moments[species])
+            within = sparse.transported(species, limited and levels.final)
+            sparse.search(extent, moments, within, halo=False)
+            if levels.final and species in self._find_speeds:
+                speeds = tuple(context.scratch(len(moments)))
+                outputs = dict(zip(SPEEDS, speeds, strict=False))
+                self._find_speeds[species](operands | outputs, extent, region)
+                fallen = self._surface.precipitation
+                self._sedimentation.sediment(moments, speeds, fallen, extent, dt)
+        if levels.final:
+            self._surface.accumulate_precipitation(dt)
+        self._mark(operands, None, region)
+        sparse.search(self._nucleating, [expansion], None, halo=False)
+        sparse.union([self._nucleating, *self._extents.values()], self._active)
+        (self._convert if levels.final else self._condense)(operands, self._active, region)
+
+    def operands(self, state: State) -> dict[str, Coefficient]:
+        """What `cell_of` needs, but for `dt`."""
+        base, density = self.context.base, self.context.stored.dry_density
+        names = "theta", "exner", VAPOUR, *(n for names in self._moments.values() for n in names)
+        return {name: state[name] for name in names} | {
+            "base_theta": base.theta, "base_exner": base.exner, "base_pressure": base.pressure,
+            "density": density, "surface_density": density[:, self.context.grid.tile.z.first],
+            "w_below": state.w, "w_above": state.w[:, 1:],
+        }  # fmt: skip
+
+    def cell_of(self, given: Operands) -> Cell:
+        settings, excess = self.context.settings, given["exner"] * (1 / given["base_exner"])
+        ratio: Value = 0.0  # p/p̄ = (1 + π′/π̄)^(cp/R)
+        for term in reversed(
+            PRESSURE_SINGLE if self.context.grid.real is np.float32 else PRESSURE_DOUBLE
+        ):
+            ratio = ratio * excess + term
+        q, n, z = (
+            {own: given[names[m]] for own, names in self._moments.items() if len(names) > m}
+            for m in range(3)
+        )
+        return Cell(
+            given["base_pressure"] * ratio,
+            (given["base_theta"] + given["theta"]) * (given["base_exner"] + given["exner"]),
+            given["density"], {VAPOUR: given[VAPOUR], **q}, n, z, given["dt"],
+            0.5 * (given["w_below"] + given["w_above"]), given["surface_density"],
+            settings.condensation_humidity, complete_equations(settings),
+        )  # fmt: skip
+
+    # The rest are traced, and become kernels.
+
+    def mark_nucleation(self, given: Operands) -> Operands:
+        """Leave the expansion at zero in the clear air that stays as it is."""
+        return {"expansion": where(self.physics.changes_clear_air(self.cell_of(given)), 1.0, 0.0)}
+
+    def fall_speeds(self, species: str, given: Operands) -> Operands:
+        cell, present = self.cell_of(given), given[species] > TRACE
+        cell.only_where(present, lambda own: self.physics.constrain(own, species))
+        speeds = computed_where(present, lambda: self.physics.fall_speeds(cell, species))
+        return self._moments_of(cell) | dict(zip(SPEEDS, speeds, strict=False))
+
+    def convert(self, given: Operands) -> Operands:
+        return self._changed(given, self.physics.is_active, self.physics.step)
+
+    def condense(self, given: Operands) -> Operands:
+        def is_active(cell: Cell) -> Value:
+            return self.physics.changes_clear_air(cell) | (cell.q["cloud"] != 0)
+
+        def adjust(cell: Cell) -> None:
+            cell.n, cell.z, unchanged = {}, {}, (cell.n, cell.z)
+            clip_negative(cell)
+            self.physics.condense(cell)
+            cell.n, cell.z = unchanged
+
+        return self._changed(given, is_active, adjust)
+
+    def _changed(
+        self, given: Operands, is_active: Callable[[Cell], Value], change: Callable[[Cell], None]
+    ) -> Operands:
+        """With the expansion Δθm/(θm Δt), built from the increments so that nothing cancels."""
+        cell = self.cell_of(given)
+        cell.only_where(is_active(cell), change)
+        heating = cell.warming / (given["base_exner"] + given["exner"])
+        theta, moist = given["base_theta"] + given["theta"], EPSILON + cell.q[VAPOUR]
+        expansion = (heating * moist + theta * cell.moistening) / ((theta + heating) * moist)
+        theta = where(heating != 0, given["theta"] + heating, given["theta"])
+        return self._moments_of(cell) | {"theta": theta, "expansion": expansion / given["dt"]}
+
+    def _moments_of(self, cell: Cell) -> dict[str, Value]:
+        return {VAPOUR: cell.q[VAPOUR]} | {
+            name: moments[species]
+            for species, names in self._moments.items()
+            for name, moments in zip(names, (cell.q, cell.n, cell.z), strict=False)
+        }
