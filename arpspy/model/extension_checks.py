@@ -61,7 +61,8 @@ def require_complete(settings: Settings, extensions: Extensions, fields: FieldTa
 
 def _faults(process: type[Process], settings: Settings, fields: FieldTable) -> Iterator[str]:
     moist = settings.microphysics.moist
-    if not moist and any(spec.water and spec.exists(settings) for spec in process.fields):
+    own = process.fields_in(settings)
+    if not moist and any(spec.water and spec.exists(settings) for spec in own):
         yield "it carries water, which needs moist = 1"
     cloud = [s for s in fields.hydrometeors if s.water == Water.LIQUID and not s.precipitating]
     if moist and process.category == "microphysics" and not cloud:

@@ -110,5 +110,5 @@ def _declaration_faults(process: type[Process]) -> Iterator[str]:
             "interval: `adjust` acts in every step, or it would reach only one of leapfrog's time "
             "levels; put the periodic work in `update` or `add_tendency`"
         )
-    if not any(overrides(process, method) for method in METHODS) and not fields:
+    if not any(overrides(process, method) for method in (*METHODS, "fields_in")) and not fields:
         yield f"it declares no field, and overrides none of {', '.join(METHODS)}"

@@ -30,8 +30,7 @@ class SparseFields:
         self._tile = tile = grid.tile
         self.new_extent = partial(whole_extent, tile.shape)
         self.prognostic_region = tile.region._replace(north=tile.y.prognostic().stop)
-        # Air from across a periodic top, or a base state with cloud, could enter anywhere.
-        possible = tile.z.low is not Edge.PERIODIC and not settings.moisture.well_mixed
+        possible = self.is_possible(settings)
         self.species = {
             spec.name: fields.moments_of(spec) for spec in fields.hydrometeors if possible
         }
@@ -45,6 +44,10 @@ class SparseFields:
         )
         self._union, self._integers = self.new_extent(), dict[int, Field]()
         self._adjusted: Extent | None = None
+
+    def is_possible(self, settings: Settings) -> bool:
+        """Air from across a periodic top, or a base state with cloud, could enter anywhere."""
+        return self._tile.z.low is not Edge.PERIODIC and not settings.moisture.well_mixed
 
     def __contains__(self, name: str) -> bool:
         return name in self._species_of
