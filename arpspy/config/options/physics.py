@@ -24,6 +24,10 @@ class MicrophysicsChoice(IntEnum):
     MILBRANDT_YAU_DIAGNOSED = 10
     MILBRANDT_YAU_THREE_MOMENT = 11
     MILBRANDT_YAU_REVISED = 12
+    NSSL = 13
+    NSSL_VARIANT = 14
+    NSSL_SECOND_VARIANT = 15
+    MORRISON = 16
 
 
 class CondensationThreshold(IntEnum):
@@ -86,7 +90,7 @@ class Microphysics:
 
     @property
     def has_ice(self) -> bool:
-        return self.moist and self.scheme == MicrophysicsChoice.LIN
+        return self.moist and self.scheme >= MicrophysicsChoice.LIN
 
     @property
     def rains(self) -> bool:

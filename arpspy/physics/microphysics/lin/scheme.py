@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from arpspy.config.options.physics import MicrophysicsChoice
 from arpspy.config.settings import Settings
 from arpspy.constants import EPSILON
 from arpspy.jit import kernel, pointwise, recordable
@@ -88,7 +89,9 @@ class LinIce(MicrophysicsScheme):
 
     @classmethod
     def is_active(cls, settings: Settings) -> bool:
-        return settings.microphysics.has_ice
+        return (
+            settings.microphysics.moist and settings.microphysics.scheme == MicrophysicsChoice.LIN
+        )
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
