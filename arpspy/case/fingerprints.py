@@ -8,7 +8,7 @@ from arpspy.case.loading import Case
 from arpspy.config.boundary_files import BoundaryFile
 from arpspy.config.shipped import find_file
 from arpspy.formats.arps_files.file import ArpsFile
-from arpspy.io.digest import file_digest
+from arpspy.formats.digest import file_digest
 
 CONTENTS = {"terndta": "terrain_sha256", "sfcdtfl": "surface_sha256", "soilinfl": "soil_sha256"}
 BASE_STATE, BASE_FIELDS = "base_state_sha256", "base_fields_sha256"

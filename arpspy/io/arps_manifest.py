@@ -25,8 +25,8 @@ from arpspy.formats.atomic_write import (
     temporary_path,
     write_atomically,
 )
+from arpspy.formats.digest import file_digest
 from arpspy.io.arps_names import GZIP, READY, parse_name
-from arpspy.io.digest import file_digest
 from arpspy.io.paths import Paths, back_up, remove
 from arpspy.io.pictures import clear_pictures
 

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from arpspy.errors import OutputError
+from arpspy.formats.digest import file_digest
 from arpspy.io.arps_names import GZIP, parse_name
-from arpspy.io.digest import file_digest
 
 LIST_NAME = ".drawn"
 

@@ -14,8 +14,8 @@ from arpspy.config.report import MAX_PROBLEMS
 from arpspy.config.table import table_of, values_of
 from arpspy.errors import InputError
 from arpspy.experiments.sweep.members import Member, check_names
+from arpspy.formats.digest import file_digest
 from arpspy.io.checkpoint import Checkpoint
-from arpspy.io.digest import file_digest
 from arpspy.io.paths import Paths, result_paths
 from arpspy.model.extensions import NO_EXTENSIONS, Extensions
 from arpspy.simulation.branch import branch

@@ -44,8 +44,10 @@ class TurbulentMixing(Process):
                exists=lambda s: s.of(TurbulenceOptions).closure == Closure.TKE,
                written=lambda s: s.output.tke),
         Volume("horizontal_viscosity", "m2 s-1", "horizontal eddy viscosity", history_name="kmh",
+               has_halo=False,
                written=lambda s: s.output.viscosity),
         Volume("vertical_viscosity", "m2 s-1", "vertical eddy viscosity", history_name="kmv",
+               has_halo=False,
                standard_name="atmosphere_momentum_diffusivity",
                written=lambda s: s.output.viscosity),
     )  # fmt: skip
