@@ -122,4 +122,7 @@ def _refusal(option: Option, value: Any) -> str:
     nearest = option.nearest(value)
     if nearest == value:
         return ""
-    return f"arpspy lacks {described(value)}; the nearest value it has is {described(nearest)}"
+    refusal = f"arpspy lacks {described(value)}; the nearest value it has is {described(nearest)}"
+    if nearest in option.in_words:
+        refusal += f": {option.in_words[nearest]}, which --set {option.key}={nearest} selects"
+    return refusal

@@ -27,6 +27,8 @@ class Option:
     size: int = 0
     # The values that arpspy lacks, each with the nearest one that it has.
     lacks: Mapping[Any, Any] = field(default_factory=dict)
+    # What some of those nearest values select, for the message that offers one.
+    in_words: Mapping[Any, str] = field(default_factory=dict)
     # The one value that arpspy has, where it lacks all the others.
     only: Any = None
     # What any integer that is not a listed choice means, where ARPS gives it a meaning.

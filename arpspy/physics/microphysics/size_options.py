@@ -1,0 +1,37 @@
+"""The intercepts and densities that Lin's scheme and Milbrandt and Yau's share."""
+
+from dataclasses import dataclass
+
+from arpspy.config.options.declare import Condition, Options, option
+from arpspy.config.options.physics import GROUP, MicrophysicsChoice
+from arpspy.config.settings import Settings
+
+Choice = MicrophysicsChoice
+ONE_MOMENT = Choice.LIN, Choice.MILBRANDT_YAU_ONE_MOMENT
+MILBRANDT_YAU = tuple(choice for choice in Choice if choice.name.startswith("MILBRANDT_YAU"))
+
+
+def with_scheme(*schemes: MicrophysicsChoice) -> Condition:
+    def is_chosen(settings: Settings) -> bool:
+        return settings.microphysics.moist and settings.microphysics.scheme in schemes
+
+    return is_chosen
+
+
+def intercept(key: str, default: float, species: str, *schemes: MicrophysicsChoice) -> float:
+    meaning, when = f"Intercept of the size spectrum of {species}", with_scheme(*schemes)
+    return option(key, GROUP, default, meaning, unit="1/m⁴", least=1, most=1e12, when=when)
+
+
+def density(key: str, default: float, species: str, *schemes: MicrophysicsChoice) -> float:
+    meaning, when = f"Density of {species}", with_scheme(*schemes)
+    return option(key, GROUP, default, meaning, unit="kg/m³", least=1, most=1000, when=when)
+
+
+@dataclass(frozen=True)
+class SizeOptions(Options):
+    rain_intercept: float = intercept("n0rain", 8.0e6, "rain", *ONE_MOMENT)
+    snow_intercept: float = intercept("n0snow", 3.0e6, "snow", *ONE_MOMENT)
+    hail_intercept: float = intercept("n0hail", 4.0e4, "hail", *ONE_MOMENT)
+    snow_density: float = density("rhosnow", 100.0, "snow", Choice.LIN, *MILBRANDT_YAU)
+    hail_density: float = density("rhohail", 913.0, "hail", Choice.LIN, *MILBRANDT_YAU)
