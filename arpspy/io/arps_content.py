@@ -111,7 +111,7 @@ class ArpsContent:
     def _boundary(self) -> Variables:
         asked = self.settings.arps_output
         names = (spec.history_name for spec in HYDROMETEORS)
-        chosen = self._species(name for name in names if getattr(asked, name) == 1)
+        chosen = self._species(name for name in names if getattr(asked, name, 0) == 1)
         return self._totals() | self._volumes(*chosen)
 
     def _species(self, names: Iterable[str]) -> list[str]:
