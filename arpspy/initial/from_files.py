@@ -21,7 +21,7 @@ from arpspy.numerics.interpolation import Interpolation
 from arpspy.numerics.stencil import Direction, Field, X, Y, Z
 from arpspy.state.context import Context
 from arpspy.state.core_fields import CORE_FIELDS
-from arpspy.state.field_access import model_component
+from arpspy.state.field_access import history_scale, model_component
 from arpspy.state.fields import FieldSpec
 from arpspy.state.state import State
 from arpspy.thermodynamics.moist_air import exner_from_pressure
@@ -112,6 +112,8 @@ def read_field(
     elif name == "exner":
         ratio = values / base_value() + (not whole)
         values = grid.broadcast(context.base.exner)[:, levels] * (ratio ** (R_DRY / CP) - 1)
+    elif spec.per_volume:
+        values = values / grid.broadcast(history_scale(context, spec))[:, levels]
     elif not whole:
         values = values + base_value()
     target[:, levels] = -values if rotated and name == "v" else values

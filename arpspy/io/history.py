@@ -91,7 +91,7 @@ def _map(settings: Settings, positions: Mapping[str, Field]) -> list[Variable]:
 def _variable(spec: FieldSpec, context: Context, state: State) -> Variable:
     space = dimensions_of(spec)
     attributes: dict[str, Any] = {
-        **field_attributes(spec.unit, spec.description, spec.standard_name)
+        **field_attributes(spec.history_unit, spec.description, spec.standard_name)
     }
     if spec.hydrometeor:
         attributes |= {

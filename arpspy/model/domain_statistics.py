@@ -23,7 +23,7 @@ from arpspy.state.budget_terms import (
     tracer_budget,
 )
 from arpspy.state.context import Context
-from arpspy.state.field_access import tile_values
+from arpspy.state.field_access import history_scale, tile_values
 from arpspy.state.fields import Water
 from arpspy.state.frame import MovingFrame
 from arpspy.state.pressure import pressure_perturbation
@@ -78,8 +78,12 @@ class DomainStatistics:
         return self._range(self._state[name])
 
     def maximum(self, name: str) -> float:
-        """The peak of a scalar, or zero if the run lacks it."""
-        return self.range_of(name).maximum if name in self._state else 0.0
+        """The peak of a scalar in the unit of history, or zero if the run lacks it."""
+        if name not in self._state:
+            return 0.0
+        spec = self._context.fields[name]
+        factor = history_scale(self._context, spec) if spec.per_volume else ONE
+        return self._range(self._state[name], factor=factor).maximum
 
     def mass_of(self, name: str) -> float:
         """Σ M c, with M the dry air."""

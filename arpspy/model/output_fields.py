@@ -6,7 +6,7 @@ import numpy as np
 
 from arpspy.numerics.stencil import Field, X, Z
 from arpspy.state.context import Context
-from arpspy.state.field_access import model_component, shape_of, tile_values
+from arpspy.state.field_access import model_component, reported_values, shape_of
 from arpspy.state.fields import FieldSpec, Role
 from arpspy.state.state import State
 
@@ -21,7 +21,7 @@ def field_slabs(context: Context, state: State, spec: FieldSpec) -> Iterator[Fie
     """That array in parts, in the run's precision, as `GatherScatter` gathers them."""
     grid, tile = context.grid, context.grid.tile
     held, _ = model_component(context, spec)
-    values = np.broadcast_to(grid.broadcast(tile_values(context, state, held)), tile.shape)
+    values = np.broadcast_to(reported_values(context, state, held), tile.shape)
     levels = tile.z.physical(held.stagger == Z)
     values = values[:, levels][:, :1] if spec.surface else values[:, levels]
     plane = shape_of(spec, context.settings)[-2:]
@@ -37,7 +37,7 @@ def ghosted_levels(context: Context, state: State, spec: FieldSpec) -> Iterator[
     """A prognostic field or p′, level by level, with one boundary or ghost cell at each end."""
     tile = context.grid.tile
     held, _ = model_component(context, spec)
-    values = tile_values(context, state, held)
+    values = reported_values(context, state, held)
     if spec.role is not Role.PROGNOSTIC:
         context.halo.fill(values)
     levels = tile.z.physical(held.stagger == Z)

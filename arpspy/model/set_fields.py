@@ -19,7 +19,13 @@ from arpspy.model.model import Model
 from arpspy.model.stability_check import WIND_LIMIT
 from arpspy.numerics.stencil import Coefficient, Field
 from arpspy.state.context import Context
-from arpspy.state.field_access import history_field, model_component, tile_values
+from arpspy.state.field_access import (
+    history_field,
+    history_scale,
+    model_component,
+    reported_values,
+    tile_values,
+)
 from arpspy.state.fields import FieldSpec, Role
 from arpspy.state.pressure import exner_perturbation
 from arpspy.state.state import State
@@ -75,13 +81,17 @@ def _prepare(context: Context, state: State, spec: FieldSpec, given: Values) -> 
         raise InputError(kind if spec.role is Role.FIXED else "is computed from other fields")
     grid, (held, _) = context.grid, model_component(context, spec)
     inside, new = physical_points(context, held), sample(context, spec, given)
-    old = np.broadcast_to(grid.broadcast(tile_values(context, state, held)), new.shape)
+    old = np.broadcast_to(reported_values(context, state, held), new.shape)
     with np.errstate(over="ignore"):
         rounded = new[inside].astype(grid.real)
     changed = rounded != old[inside].astype(grid.real)
     _require_possible(context, spec, rounded[changed], new[inside], inside)
     if spec.name == "total_theta":
         new -= grid.broadcast(context.base.theta)
+    elif spec.per_volume:
+        new /= grid.broadcast(history_scale(context, spec))
+        if new[inside].max() > np.finfo(grid.real).max:
+            raise InputError(f"the values are far too large for its unit, {spec.history_unit}")
     elif spec.name in BEHIND:
         base = grid.broadcast(context.base.pressure) if spec.name == "pressure" else 0.0
         with np.errstate(invalid="ignore"):  # in the halo
@@ -104,7 +114,7 @@ def _require_possible(
         raise InputError(f"expected speeds up to {WIND_LIMIT:g} m/s; {found}")
     if spec.water and not 0 <= least <= most < 1:
         raise InputError(f"expected a mixing ratio from 0 to 1 kg/kg; {found}")
-    limited = spec.clipped or context.settings.advection.limited
+    limited = spec.clipped or spec.moment_of or context.settings.advection.limited
     if least < 0 and limited and spec.name in context.positive:
         hint = "; declare the tracer with positive=False" if spec.tracer else ""
         raise InputError(f"the model keeps it from being negative; {found}{hint}")

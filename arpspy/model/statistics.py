@@ -89,10 +89,13 @@ def series_of(context: Context) -> list[Series]:
     found = [series for series in SERIES if series.exists(context.settings)]
     fields = context.fields
     reported = {spec.history_name: spec for spec in (all_fields()["vapour"], *ALWAYS_WRITTEN)}
-    for spec in (reported | {s.history_name: s for s in fields.hydrometeors}).values():
+    moments = [spec for spec in fields.prognostic if spec.moment_of and spec.history_name]
+    for name, spec in (
+        reported | {s.history_name: s for s in (*fields.hydrometeors, *moments)}
+    ).items():
         maximum = partial(DomainStatistics.maximum, name=spec.name)
         found.append(
-            Series(f"{spec.history_name}max", spec.unit, f"maximum {spec.description}", maximum)
+            Series(f"{name}max", spec.history_unit, f"maximum {spec.description}", maximum)
         )
     for spec in fields:
         if spec.tracer:

@@ -10,7 +10,13 @@ from arpspy.errors import InputError
 from arpspy.grid.grid import face_means, shifted
 from arpspy.numerics.stencil import Field, X, Y, Z
 from arpspy.state.context import Context
-from arpspy.state.field_access import history_field, model_component, shape_of, tile_values
+from arpspy.state.field_access import (
+    history_field,
+    history_scale,
+    model_component,
+    reported_values,
+    shape_of,
+)
 from arpspy.state.fields import FieldSpec, Role
 from arpspy.state.process import Process
 from arpspy.state.state import State
@@ -78,6 +84,8 @@ class ColumnProcess(Process):
             if spec.stagger in (X, Y) and spec.stagger:
                 context.halo.fill(rate)
                 rate = face_means(rate, spec.stagger)
+            if spec.per_volume:
+                rate = rate / context.grid.broadcast(history_scale(context, spec))
             tendency[spec.name][...] += rate
 
     def _results(self, columns: Columns) -> list[tuple[FieldSpec, Field]]:
@@ -119,7 +127,7 @@ def _centred(context: Context, state: State, name: str) -> Field:
     if name == "temperature":
         return _centred(context, state, "pt") * _centred(context, state, "exner")
     spec, sign = model_component(context, history_field(context, name))
-    values = sign * spread(tile_values(context, state, spec))
+    values = sign * reported_values(context, state, spec)
     if spec.stagger in (X, Y) and spec.stagger:
         return 0.5 * (values + shifted(values, spec.stagger, -1))
     return values

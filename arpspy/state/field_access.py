@@ -22,6 +22,20 @@ def tile_values(context: Context, state: State, spec: FieldSpec) -> Coefficient:
     return state[spec.name] if spec.role is Role.PROGNOSTIC else context.stored[spec.name]
 
 
+def history_scale(context: Context, spec: FieldSpec) -> Coefficient:
+    """What a field, as it is held, is multiplied by to have its unit in history."""
+    if not spec.per_volume:
+        return context.grid.real(1)
+    return context.base.dry_density * context.grid.real(spec.per_volume.factor)
+
+
+def reported_values(context: Context, state: State, spec: FieldSpec) -> Field:
+    """`tile_values` in the unit of history, to broadcast against a field."""
+    spread = context.grid.broadcast
+    values = spread(tile_values(context, state, spec))
+    return values * spread(history_scale(context, spec)) if spec.per_volume else values
+
+
 def model_component(context: Context, spec: FieldSpec) -> tuple[FieldSpec, int]:
     """The field that holds one of the user's, and the sign between the two.
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum, StrEnum, auto
-from typing import Any
+from typing import Any, NamedTuple
 
 from arpspy.config.options.declare import Condition
 from arpspy.config.report import suggestion
@@ -25,6 +25,13 @@ class Water(StrEnum):
     VAPOUR = "vapour"
     LIQUID = "liquid"
     ICE = "ice"
+
+
+class PerVolume(NamedTuple):
+    """History gives a quantity that is held per kg times `factor` and the base dry density."""
+
+    unit: str
+    factor: float = 1.0
 
 
 def always(settings: Settings) -> bool:
@@ -54,6 +61,7 @@ class FieldSpec:
     water: Water | None = None  # a mixing ratio, which counts in buoyancy and the water budget
     precipitating: bool = False
     moment_of: str = ""  # the hydrometeor whose number or reflectivity it is, per kg of dry air
+    per_volume: PerVolume | None = None
     tracer: bool = False  # passive, with a budget of its own
     positive: bool = False  # the flux limiters keep it from going negative, and conserve it
     clipped: bool = False  # negative values are set to zero instead, as for TKE
@@ -63,6 +71,10 @@ class FieldSpec:
     @property
     def hydrometeor(self) -> bool:
         return self.water in (Water.LIQUID, Water.ICE)
+
+    @property
+    def history_unit(self) -> str:
+        return self.per_volume.unit if self.per_volume else self.unit
 
     @property
     def label(self) -> str:

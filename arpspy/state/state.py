@@ -12,7 +12,7 @@ from arpspy.state.fields import FieldSpec, Water
 class State:
     """Fields by name: `state.theta`, or `state["theta"]`. A field that the run lacks is absent.
 
-    The name in history serves too: `state.ptprt`, `state.qv`.
+    The name in history serves too, where the unit is the same: `state.ptprt`, `state.qv`.
     Winds and water are whole values; `theta` and `exner` are departures from the base state.
     """
 
@@ -29,7 +29,7 @@ class State:
             else:
                 setattr(self, spec.name, grid.zeros())
         for spec in self.specs:
-            if spec.history_name and spec.history_name not in self:
+            if spec.history_name and spec.history_name not in self and not spec.per_volume:
                 setattr(self, spec.history_name, self[spec.name])
         self._items = [(spec, self[spec.name]) for spec in self.specs]
 

@@ -44,7 +44,7 @@ from arpspy.state.budget_terms import (
     tracer_budget,
 )
 from arpspy.state.context import Context
-from arpspy.state.field_access import model_component, tile_values
+from arpspy.state.field_access import history_scale, model_component, tile_values
 from arpspy.state.fields import FieldSpec, FieldTable, Role
 from arpspy.state.pressure import pressure_perturbation
 from arpspy.state.process import Phase, Process
@@ -105,13 +105,13 @@ class Forcing:
 
 
 class Needed(NamedTuple):
-    """sign · (values + base), averaged to the point of the forced field, + lead · ∂q/∂t."""
+    """scale · (values + base), averaged to the point of the forced field, + lead · ∂q/∂t."""
 
     values: Coefficient
     base: Coefficient
     own_stagger: Direction | None  # both are None where the two fields share their points
     forced_stagger: Direction | None
-    sign: float
+    scale: Coefficient  # to the sign and unit of history
     lead: float  # s
 
 
@@ -135,7 +135,8 @@ class PointForcing(Process):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         grid, domain = context.grid, context.settings.domain
-        self._spec, self._sign = model_component(context, context.fields[self.target])
+        self._spec, sign = model_component(context, context.fields[self.target])
+        self._scale = sign / history_scale(context, self._spec)
         # Boundary cells and padding lie outside the domain, where the function may be undefined.
         x, y = grid.positions(self._spec.stagger)
         height = np.array(grid.height(self._spec.stagger), np.float64)
@@ -144,9 +145,8 @@ class PointForcing(Process):
             grid.plane(y.clip(0, domain.length_y), double=True),
             height.ravel() if grid.flat else height,
         )
-        self._needs = [
-            model_component(context, context.fields.in_history[name]) for name in self.forcing.needs
-        ]
+        needs = (model_component(context, context.fields.in_history[n]) for n in self.forcing.needs)
+        self._needs = [(spec, sign * history_scale(context, spec)) for spec, sign in needs]
         self._leapfrog = context.settings.time.integrator == Integrator.LEAPFROG
         midpoint = self._leapfrog and any(self._is_forced(spec) for spec, _ in self._needs)
         self._kernel = _make_kernel(self.forcing.function, len(self._needs), midpoint)
@@ -159,7 +159,7 @@ class PointForcing(Process):
         needs = tuple(self._needed(levels.lagged, *need, half) for need in self._needs)
         self._kernel(
             tendency[spec.name], needs, self._position, levels.origin.array, elapsed,
-            float(self._sign), self.context.grid.tile.region,
+            self._scale, self.context.grid.tile.region,
         )  # fmt: skip
 
     def require_finite(self, state: State, time: float) -> None:
@@ -182,7 +182,7 @@ class PointForcing(Process):
     def _is_forced(self, spec: FieldSpec) -> bool:
         return WHOLE.get(spec.name, spec.name) == self._spec.name
 
-    def _needed(self, state: State, spec: FieldSpec, sign: int, lead: float) -> Needed:
+    def _needed(self, state: State, spec: FieldSpec, scale: Coefficient, lead: float) -> Needed:
         context, forced = self.context, self._spec.stagger
         base: Coefficient = ZERO
         if spec.name in WHOLE:
@@ -197,7 +197,7 @@ class PointForcing(Process):
         elif spec.role not in (Role.PROGNOSTIC, Role.FIXED) and spec.name not in WHOLE:
             (context.halo.fill_plane if spec.surface else context.halo.fill)(values)
         staggers = (None, None) if spec.stagger == forced else (spec.stagger, forced)
-        return Needed(values, base, *staggers, float(sign), lead * self._is_forced(spec))
+        return Needed(values, base, *staggers, scale, lead * self._is_forced(spec))
 
 
 @pointwise
@@ -214,7 +214,7 @@ def _interpolated(
 def _value(need: Needed, p: Point, rate: float) -> float:
     own, forced = need.own_stagger, need.forced_stagger
     whole = _interpolated(need.values, p, own, forced) + _interpolated(need.base, p, own, forced)
-    return need.sign * whole + need.lead * rate
+    return at(need.scale, p) * whole + need.lead * rate
 
 
 @cache
@@ -235,7 +235,7 @@ def _make_kernel(function: Callable[..., Any], count: int, midpoint: bool) -> Ca
     @kernel(reach=ADJACENT)
     def add_forcing(
         tendency: Field, needs: tuple[Needed, ...], position: Vector, step_start: Field,
-        elapsed: float, sign: float, region: Region,
+        elapsed: float, scale: Coefficient, region: Region,
     ) -> None:  # fmt: skip
         """∂q/∂t = f(x, y, z, t, *needed), on the points of q."""
         t = step_start[0] + elapsed
@@ -247,6 +247,6 @@ def _make_kernel(function: Callable[..., Any], count: int, midpoint: bool) -> Ca
                     rate = float(forcing(x, y, z, t, *gather(needs, p, 0.0)))
                     if midpoint:
                         rate = float(forcing(x, y, z, t, *gather(needs, p, rate)))
-                    tendency[p] += sign * rate
+                    tendency[p] += at(scale, p) * rate
 
     return add_forcing

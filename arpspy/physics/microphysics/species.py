@@ -2,7 +2,7 @@
 
 from arpspy.config.settings import Settings
 from arpspy.state.core_fields import water_written
-from arpspy.state.fields import FieldSpec, Scalar, Surface, Water, always
+from arpspy.state.fields import FieldSpec, PerVolume, Scalar, Surface, Water, always
 
 
 def _hydrometeor(
@@ -26,20 +26,23 @@ SPECIES = {spec.name: spec for spec in HYDROMETEORS}
 ALWAYS_WRITTEN = CLOUD, RAIN  # in ARPS's files and in the statistics, even of a dry run
 
 
-def _moment(species: FieldSpec, name: str, unit: str, description: str) -> FieldSpec:
+def _moment(
+    species: FieldSpec, name: str, letter: str, description: str, unit: str, in_history: PerVolume
+) -> FieldSpec:
     return Scalar(
-        f"{species.name}_{name}", unit, f"{description} of {species.label}", history_name="",
-        moment_of=species.name,
+        f"{species.name}_{name}", unit, f"{description} of {species.label}",
+        history_name=letter + species.history_name[1:], moment_of=species.name,
+        per_volume=in_history, written=species.written,
     )  # fmt: skip
 
 
 # Mass, number and the sixth moment of diameter, all per kg of dry air. In m⁶, the last would
-# underflow single precision.
+# underflow single precision. History has them per m³, as ARPS does.
 MOMENTS = {
     spec.name: (
         spec,
-        _moment(spec, "number", "kg-1", "number concentration"),
-        _moment(spec, "reflectivity", "mm6 kg-1", "reflectivity factor"),
+        _moment(spec, "number", "n", "number concentration", "kg-1", PerVolume("m-3")),
+        _moment(spec, "reflectivity", "z", "sixth moment", "mm6 kg-1", PerVolume("m6 m-3", 1e-18)),
     )
     for spec in HYDROMETEORS
 }
