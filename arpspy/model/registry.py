@@ -45,6 +45,7 @@ from arpspy.physics.microphysics.bryan_fritsch import MoistCompression
 from arpspy.physics.microphysics.kessler import Kessler
 from arpspy.physics.microphysics.lin.scheme import LinIce
 from arpspy.physics.microphysics.saturation_adjustment import Condensation
+from arpspy.physics.microphysics.wsm6.scheme import Wsm6
 from arpspy.physics.surface.flux_accumulation import FluxAccumulation
 from arpspy.physics.surface.flux_tendency import SurfaceFluxTendency
 from arpspy.physics.surface.land_surface import BulkSurfaceFluxes, ForceRestoreSoil
@@ -74,6 +75,7 @@ PHYSICS: tuple[type[Process], ...] = (
     Condensation,
     Kessler,
     LinIce,
+    Wsm6,
     TwoStepExpansion,
     RainAccumulation,
     Concentration,

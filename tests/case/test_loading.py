@@ -43,7 +43,7 @@ def test_the_reference_page_is_current():
             {"sadvopt": 4, "fctadvptprt": 0, "tbc": 2, "bbc": 2, "vimplct": 0},
             "fctadvptprt: must be 1 with tbc",
         ),
-        ({"moist": 1, "mphyopt": 5}, r"mphyopt: arpspy lacks 5 .* is 2 \(lin\)"),
+        ({"moist": 1, "mphyopt": 4}, r"mphyopt: arpspy lacks 4 .* is 2 \(lin\)"),
         ({"wbc": 5}, "wbc: arpspy lacks 5"),
         ({"radopt": 2}, "radopt: arpspy lacks 2"),
         ({"moist": 2}, r"moist: expected 0 \(off\), 1 \(on\)"),
