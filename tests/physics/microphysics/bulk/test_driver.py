@@ -74,6 +74,7 @@ def test_rain_falls_at_its_speed_at_any_courant_number_and_all_of_it_lands(keys)
     assert after["water_mass"] + after["rain_total"] == pytest.approx(before, rel=1e-7)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("keys", [{}, {"sadvopt": 4}, {"tintegopt": 2, "sadvopt": 5}], ids=str)
 def test_skipping_clear_air_changes_no_bit(keys, monkeypatch):
     storm = {"ptpert0": 4.0, "pt0opt": 1, "pt0ctrx": 3e3, "pt0ctrz": 1500.0, "pt0radx": 5e3}
