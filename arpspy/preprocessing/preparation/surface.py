@@ -103,18 +103,18 @@ def soil_planes(
         soil.get(name, share) for name, share in zip(("wetsfc", "wetdp"), water, strict=True)
     ]
     canopy = np.maximum(soil.get("wetcanp", settings.soil.canopy_water), 0)
-    snow = _or_else(soil.get("snowdpth"), np.full(sea.shape, settings.soil.snow_depth))
-    if "snowdpth" in soil and (covered := np.count_nonzero(snow[~sea] >= FULL_SNOW_DEPTH)):
+    snow_depth = _or_else(soil.get("snowdpth"), np.full(sea.shape, settings.soil.snow_depth))
+    if "snowdpth" in soil and (covered := np.count_nonzero(snow_depth[~sea] >= FULL_SNOW_DEPTH)):
         fate = "snowdpth0 replaces it" if "snowdpth0" in given else "it does not melt in the run"
         notices.append(f"the source's snow covers {covered} cells, and {fate}")
     if "snowdpth0" in given:
-        snow = np.full(sea.shape, settings.soil.snow_depth)
+        snow_depth = np.full(sea.shape, settings.soil.snow_depth)
     planes = {
         "TSOIL": np.where(sea, at_sea, np.array([skin, deep])),
         "QSOIL": np.array([np.where(sea, 1.0, np.clip(share, 0, 1)) for share in wetness]),
         "WETCANP": np.where(sea, 0.0, canopy),
         # The albedo of ice is that of the snow on it.
-        "SNOWDPTH": np.where(sea, ice * FULL_SNOW_DEPTH, snow),
+        "SNOWDPTH": np.where(sea, ice * FULL_SNOW_DEPTH, snow_depth),
         "SOILTYP": np.where(sea, np.where(ice, ICE_SOIL, WATER_SOIL), settings.land.soil_type),
     }
     return planes, notices
