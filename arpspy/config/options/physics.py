@@ -55,7 +55,7 @@ class Microphysics:
     moist: bool = option("moist", GROUP, False, "Include moisture")
     scheme: MicrophysicsChoice = option(
         "mphyopt", GROUP, MicrophysicsChoice.SATURATION_ADJUSTMENT, "Microphysics", when=is_moist,
-        lacks={MicrophysicsChoice(n): MicrophysicsChoice.LIN for n in (3, 4, *range(8, 17))},
+        lacks={MicrophysicsChoice(n): MicrophysicsChoice.LIN for n in (3, 4, *range(8, 16))},
     )  # fmt: skip
     steps_between_calls: int = option(
         "nmphystp", GROUP, 1, "Steps between microphysics calls", only=1, when=raining

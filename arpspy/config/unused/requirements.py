@@ -125,6 +125,8 @@ REQUIREMENTS = {
     **_keys("cnvctopt", MOIST, meant=ALWAYS),
     **_keys("nmphystp impfallopt", MOIST, RAIN, meant=MOIST),
     **_keys("fallopt n0rain n0snow n0hail rhosnow rhohail", MOIST, ICE, meant=MOIST & RAIN),
+    **_keys("cloud_phase", MOIST, equals("mphyopt", 16)),
+    **_keys("rimed_ice", MOIST, equals("mphyopt", 16), equals("cloud_phase", "mixed")),
     **_keys("rhsat", MOIST, equals("subsatopt", 1)),
     **_keys("rhsatmin dx_rhsatmin dx_rhsat100", MOIST, equals("subsatopt", 2)),
     **_keys("confrq wcldbs idownd", MOIST, differs("cnvctopt", 0)),
