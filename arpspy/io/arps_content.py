@@ -15,9 +15,9 @@ import numpy as np
 from arpspy.config.settings import Settings
 from arpspy.constants import CP, GRAVITY
 from arpspy.formats.arps_files.kinds import Kind
-from arpspy.formats.arps_files.variables import MIXING_RATIOS, TRACER
+from arpspy.formats.arps_files.variables import SPECIES, TRACER
 from arpspy.io.ghost_points import Levels, Plane, widened, with_ends
-from arpspy.physics.microphysics.species import ALWAYS_WRITTEN, HYDROMETEORS, RAIN
+from arpspy.physics.microphysics.species import ALWAYS_WRITTEN, RAIN
 from arpspy.thermodynamics import moist_air
 
 Slabs: TypeAlias = Callable[[], Iterator[Plane]]
@@ -60,7 +60,7 @@ class ArpsContent:
         based = asked.base % 100 == 1 or not (output.totals or self.settings.steady_wind)
         state = self._totals() if output.totals else self._perturbations()
         vapour = dict([state.popitem()])
-        species = self._species(name.lower() for name in (*MIXING_RATIOS, TRACER))
+        species = self._species(name.lower() for name in SPECIES)
         rain = {"RAING": self._difference("rain", "rainc"), "RAINC": self._plane("rainc")}
         groups = (
             (asked.grid == 1, self._grid()),
@@ -110,8 +110,8 @@ class ArpsContent:
 
     def _boundary(self) -> Variables:
         asked = self.settings.arps_output
-        names = (spec.history_name for spec in HYDROMETEORS)
-        chosen = self._species(name for name in names if getattr(asked, name, 0) == 1)
+        names = (name.lower() for name in SPECIES if name != TRACER)
+        chosen = self._species(filter(asked.in_boundaries, names))
         return self._totals() | self._volumes(*chosen)
 
     def _species(self, names: Iterable[str]) -> list[str]:

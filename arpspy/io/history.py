@@ -44,8 +44,12 @@ class History(RecordFile):
     ) -> None:
         self._context = context
         specs, positions = _written(case.settings, context.fields), coordinates_of(context)
-        if opening.kept:  # a resumed file keeps the order of its variables
+        if opening.kept:  # a resumed file keeps its variables, though this arpspy may have more
             order = {name: n for n, name in enumerate(record_names(path))}
+            specs = [
+                spec for spec in specs
+                if spec.history_name in order or not spec.has_time_axis(case.settings)
+            ]  # fmt: skip
             specs.sort(key=lambda spec: order.get(spec.history_name, len(order)))
         self._changing = [spec for spec in specs if spec.has_time_axis(case.settings)]
         variables = [

@@ -78,7 +78,8 @@ class TextTable(AppendOnlyFile):
         super().__init__(path, [head.encode(errors="replace")], opening)
 
     def write_row(self, time: float, values: Mapping[str, float]) -> None:
-        row = {**values, "time": time}
+        # As in ARPS, the column of hail holds graupel in a scheme without hail.
+        row = {"qhmax": values.get("qgmax", 0.0), **values, "time": time}
         cells = (
             fitted(row.get(c.series, 0.0) * c.factor, c.width, c.decimals) for c in self._columns
         )

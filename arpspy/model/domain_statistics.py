@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from arpspy.config.options.physics import MicrophysicsChoice
 from arpspy.model import column_reductions
 from arpspy.model.budget.boundary_fluxes import inflow_plane
 from arpspy.model.budget.slow_work import slow_work
 from arpspy.numerics.stencil import ONE, ZERO, Coefficient, Direction, Field, Vector, X, Y, Z
+from arpspy.physics.microphysics.species import COMPOSITE
 from arpspy.state.budget_terms import (
     ADVECTION,
     BASE_WIND,
@@ -89,7 +91,8 @@ class DomainStatistics:
         """Σ M c, with M the dry air."""
         boussinesq = self._context.settings.equations.boussinesq
         weight = self._context.mass[None] if boussinesq else self._dry_air
-        total, _ = self._column_moments(weight, [self._state[name]], CENTRES)
+        values = tile_values(self._context, self._state, self._context.fields[name])
+        total, _ = self._column_moments(weight, [values], CENTRES)
         return self._total(total, of_map=boussinesq)
 
     def amounts(self, budgets: Iterable[str]) -> dict[str, float]:
@@ -117,6 +120,13 @@ class DomainStatistics:
     @cached_property
     def reflectivity(self) -> float:
         """Without ice, reflectivity grows with the rain content ρ̄ qr, so the two peak together."""
+        context = self._context
+        # Lin's scheme keeps the formula of ARPS's RUN.maxmin.
+        if (
+            COMPOSITE.name in context.fields
+            and context.settings.microphysics.scheme != MicrophysicsChoice.LIN
+        ):
+            return self._peak(tile_values(context, self._state, context.fields[COMPOSITE.name]))
         rain, ice = (self._state.hydrometeors(phase, True) for phase in (Water.LIQUID, Water.ICE))
         if ice or len(rain) > 1:
             return self._mixed_reflectivity(rain, ice)
@@ -201,6 +211,9 @@ class DomainStatistics:
         """The total of a plane that accumulates rain or inflow, or zero if the run lacks it."""
         stored = self._context.stored
         return self._total(stored[name]) if name in stored else 0.0
+
+    def surface_maximum(self, name: str) -> float:
+        return self._peak(self._context.stored[name])
 
     def surface_mean(self, name: str) -> float:
         """The area mean of a surface field."""

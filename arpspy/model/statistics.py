@@ -14,10 +14,10 @@ from arpspy.config.options.dynamics import adapts
 from arpspy.model.budget.boundary_fluxes import inflow_plane
 from arpspy.model.domain_statistics import DomainStatistics
 from arpspy.model.registry import all_fields
-from arpspy.physics.microphysics.species import ALWAYS_WRITTEN
+from arpspy.physics.microphysics.species import ACCUMULATED, ALWAYS_WRITTEN, HAIL_SIZE
 from arpspy.state import budget_terms as terms
 from arpspy.state.context import Context
-from arpspy.state.fields import FieldSpec, always
+from arpspy.state.fields import FieldSpec, FieldTable, always
 from arpspy.state.state import State
 
 
@@ -103,7 +103,24 @@ def series_of(context: Context) -> list[Series]:
         if spec.mean_series:
             mean = partial(DomainStatistics.surface_mean, name=spec.name)
             found.append(Series(spec.name, spec.unit, f"mean {spec.description}", mean))
-    return found + _budget_series(context)
+        if spec.total_series:
+            total = partial(DomainStatistics.mass_of, name=spec.name)
+            found.append(Series(spec.name, "kg s-1", f"total {spec.description}", total))
+    return found + _ground_series(fields) + _budget_series(context)
+
+
+def _ground_series(fields: FieldTable) -> list[Series]:
+    found = [
+        Series(
+            f"{name}_total", "kg", f"mass of {name} that has reached the ground",
+            partial(DomainStatistics.accumulated, name=spec.name),
+        )
+        for name, spec in ACCUMULATED.items()
+        if spec.name in fields
+    ]  # fmt: skip
+    largest = partial(DomainStatistics.surface_maximum, name=HAIL_SIZE.name)
+    size = Series("hail_size_max", HAIL_SIZE.unit, HAIL_SIZE.description, largest)
+    return found + [size] * (HAIL_SIZE.name in fields)
 
 
 def _tracer_series(spec: FieldSpec) -> list[Series]:

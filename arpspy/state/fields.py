@@ -54,6 +54,7 @@ class FieldSpec:
     written: Condition = always
     constant: Condition = always  # whether a fixed field has no time axis
     mean_series: bool = False  # whether the statistics have a surface field's mean
+    total_series: bool = False  # whether they have the sum over the dry air of a rate per kg
     # Functions of the `Context`. They return values that broadcast against the field.
     initial: Callable[[Any], Any] | None = None
     compute: Callable[[Any, Any], Any] | None = None  # of a derived field; it also gets the state

@@ -34,7 +34,7 @@ def test_every_other_key_is_read_or_refused():
         for name, option in options_of(section).items()
         if name not in read and option.only is None
     }
-    assert unread <= {f"q{species}exout" for species in "crish"}  # these are read by getattr
+    assert unread <= {f"q{species}exout" for species in "crisgh"}  # these are read by getattr
 
 
 def test_the_requirements_name_real_keys():

@@ -32,7 +32,15 @@ class ArpsOutput:
     qr: int = _in_boundaries("qr")
     qi: int = _in_boundaries("qi")
     qs: int = _in_boundaries("qs")
+    qg: int = _in_boundaries("qg")
     qh: int = _in_boundaries("qh")
+    numbers: int = option("nqexout", "output", 0, "Put the number concentrations in them")
+    sixth_moments: int = option("zqexout", "output", 0, "Put the sixth moments in them")
+
+    def in_boundaries(self, name: str) -> bool:
+        """Whether boundary files get a hydrometeor or a moment, by its name in history."""
+        moments = {"n": self.numbers, "z": self.sixth_moments}
+        return (moments[name[0]] if name[0] in moments else getattr(self, name)) == 1
 
     @property
     def dumps(self) -> dict[str, int]:

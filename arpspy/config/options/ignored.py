@@ -33,7 +33,7 @@ IGNORED_OPTIONS = (
     *_keys(
         "microphysics", dsdpref=0, ntcloud=1.0e8, n0grpl=4.0e5, rhoice=500.0, rhogrpl=400.0,
         alpharain=0.0, alphaice=0.0, alphasnow=0.0, alphagrpl=0.0, alphahail=0.0, graupel_on=1,
-        hail_on=1, mpthermdiag=0, kffbfct=0.0, kfsubsattrig=0,
+        hail_on=1, kffbfct=0.0, kfsubsattrig=0,
     ),
     *_keys("radiation", radstgr=1, rlwopt=1, raddiag=1),
     *_keys("surface_physics", sfcdiag=0),
@@ -44,8 +44,7 @@ IGNORED_OPTIONS = (
     ),
     *_keys("history_dump", hdfcompr=0, grbpkbit=16, dmp_out_joined=0, istager=0),
     *_keys(
-        "output", iceout=0, qgexout=0, nqexout=0, zqexout=0,
-        exbchdfcompr=0, extdadmp=0, timgdmp=60.0, tplots=1800.0,
+        "output", iceout=0, exbchdfcompr=0, extdadmp=0, timgdmp=60.0, tplots=1800.0,
     ),
     *_keys("debug", lvldbg=0),
     _unwritten("tfmtprt", "output", 3600.0, "fields are not printed; `arpspy plot` draws them"),

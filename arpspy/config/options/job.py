@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from enum import IntEnum
+from enum import IntEnum, StrEnum
 
 from arpspy.config.options.declare import element, option
 
@@ -25,6 +25,12 @@ class HistoryFormat(IntEnum):
     GRADS = 9
     GRIB = 10
     VIS5D = 11
+
+
+class MeanDiameters(StrEnum):
+    NONE = "none"
+    MAIN = "main"
+    ALL = "all"
 
 
 def _interval(key: str, default: float, what: str) -> float:
@@ -87,6 +93,13 @@ class Output:
     totals: bool = option("totout", "output", True, "Write full θ and pressure too")
     rain: bool = option("rainout", "output", False, "Write accumulated rain")
     rain_rate: bool = option("prcout", "output", False, "Write the precipitation rate")
+    process_rates: int = option(
+        "mpthermdiag", "microphysics", 0, "1 writes the rate and heating of each process"
+    )
+    diameters: MeanDiameters = option(
+        "mean_diameters", "arpspy", MeanDiameters.MAIN,
+        "Mean diameters to write; 'main' is rain and hail, where their number is predicted",
+    )  # fmt: skip
     tke: bool = option("tkeout", "output", False, "Write turbulent kinetic energy")
     viscosity: bool = option("trbout", "output", False, "Write eddy viscosity")
     soil: bool = option("sfcout", "output", False, "Write soil temperature and moisture")

@@ -175,7 +175,10 @@ REQUIREMENTS = {
     **_keys("radout", HISTORY, SOIL),
     **_keys("flxout", HISTORY, FLUXES),
     **_keys("grdout basout", equals("hdmpfmt", 1, 7)),
-    **_keys("qcexout qrexout qiexout qsexout qhexout", differs("exbcdmp", 0)),
+    **_keys("qcexout qrexout qiexout qsexout qgexout qhexout nqexout zqexout",
+            differs("exbcdmp", 0)),
+    **_keys("mpthermdiag mean_diameters", MOIST,
+            any_of("mphyopt of 5 or more", "mphyopt", lambda scheme: scheme >= 5), meant=MOIST),
 }
 # fmt: on
 

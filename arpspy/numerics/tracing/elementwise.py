@@ -52,7 +52,8 @@ def _make_kernel(function: Function, names: tuple[str, ...]) -> Callable[..., No
         given = [np.array(np.asarray(x)[places[np.ndim(x)]]) for x in operands]
         with np.errstate(all="ignore"):
             for name, value in function(dict(zip(names, given, strict=True))).items():
-                operands[names.index(name)][j, k, i] = value
+                target = operands[names.index(name)]
+                target[places[target.ndim]] = value
 
     @intrinsic(interpret)
     def apply_to_vector(typing: Any, kinds: Any, index: Any) -> Any:

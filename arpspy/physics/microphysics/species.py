@@ -1,8 +1,12 @@
 """The hydrometeors of the built-in schemes, and the precipitation that reaches the ground."""
 
 from arpspy.config.settings import Settings
+from arpspy.numerics.stencil import Field
+from arpspy.state.context import Context
 from arpspy.state.core_fields import water_written
-from arpspy.state.fields import FieldSpec, PerVolume, Scalar, Surface, Water, always
+from arpspy.state.field_access import tile_values
+from arpspy.state.fields import FieldSpec, PerVolume, Role, Scalar, Surface, Water, always
+from arpspy.state.state import State
 
 
 def _hydrometeor(
@@ -48,6 +52,16 @@ MOMENTS = {
 }
 
 
+def diameter_name(species: str) -> str:
+    """In history, of the mean diameter."""
+    return "dm" + SPECIES[species].history_name[1:]
+
+
+def _column_maximum(context: Context, state: State) -> Field:
+    echo = tile_values(context, state, context.fields["reflectivity"])
+    return echo[:, context.grid.tile.z.physical()].max(axis=1)
+
+
 def accumulation_written(settings: Settings) -> bool:
     return settings.output.rain and settings.output.water
 
@@ -65,4 +79,16 @@ SURFACE_PRECIPITATION = (
     Surface("rain_rate", "kg m-2 s-1", "precipitation rate", persistent=True,
             history_name="prcrate", standard_name="precipitation_flux", written=rate_written),
 )
+# Parts of the accumulated rain.
+ACCUMULATED = {
+    spec.name: Surface(f"surface_{spec.name}", "mm", f"accumulated {spec.name}, as water",
+                       persistent=True, double=True, history_name=spec.name,
+                       written=accumulation_written)
+    for spec in (SNOW, GRAUPEL, HAIL)
+}
+HAIL_SIZE = Surface("hail_size", "m", "largest hail at the ground so far", persistent=True,
+                    written=accumulation_written)
+COMPOSITE = FieldSpec("composite_reflectivity", Role.DERIVED, "dBZ", "composite reflectivity",
+                      "composite_reflectivity", surface=True, written=water_written,
+                      compute=_column_maximum)
 # fmt: on

@@ -172,10 +172,14 @@ class Cell:
         self.temperature, self.warming = self.temperature + warming, self.warming + warming
         self.moistening = self.moistening + vapour
 
+    def copy(self) -> "Cell":
+        other = copy.copy(self)
+        other.q, other.n, other.z, other.moved = map(dict, (self.q, self.n, self.z, self.moved))
+        return other
+
     def only_where(self, condition: Value, change: Callable[["Cell"], object]) -> None:
         """Make a change where a condition holds. Compiled code skips it where it can."""
-        trial = copy.copy(self)
-        trial.q, trial.n, trial.z, trial.moved = map(dict, (self.q, self.n, self.z, self.moved))
+        trial = self.copy()
         before, otherwise, after = self._values(), list[Value](), dict[tuple[str, str], Value]()
 
         def changed() -> list[Value]:

@@ -9,16 +9,24 @@ from arpspy.config.options.moisture import complete_equations
 from arpspy.config.settings import Settings
 from arpspy.constants import EPSILON
 from arpspy.jit import recordable
-from arpspy.numerics.stencil import Coefficient
+from arpspy.numerics.stencil import Coefficient, Field
 from arpspy.numerics.tracing.elementwise import ElementwiseKernel
 from arpspy.numerics.tracing.graph import Value, computed_where, where
 from arpspy.physics.microphysics.ambient import TRACE
+from arpspy.physics.microphysics.bulk.at_ground import gather, ground_fields, largest_size
 from arpspy.physics.microphysics.bulk.cell import VAPOUR, Cell
 from arpspy.physics.microphysics.bulk.physics import BulkPhysics, clip_negative
+from arpspy.physics.microphysics.bulk.process_rates import RecordingCell, rate_fields, rates_of
+from arpspy.physics.microphysics.bulk.radar_and_sizes import (
+    Measure,
+    derived_fields,
+    hail_like,
+    of_spectrum,
+)
 from arpspy.physics.microphysics.bulk.sedimentation import MomentSedimentation
 from arpspy.physics.microphysics.scheme import MicrophysicsScheme
 from arpspy.physics.microphysics.sedimentation import Sedimentation
-from arpspy.physics.microphysics.species import MOMENTS, SURFACE_PRECIPITATION
+from arpspy.physics.microphysics.species import ACCUMULATED, MOMENTS, SURFACE_PRECIPITATION
 from arpspy.state.context import Context
 from arpspy.state.fields import FieldSpec
 from arpspy.state.state import State
@@ -38,9 +46,14 @@ class BulkScheme(MicrophysicsScheme):
 
     @classmethod
     def fields_in(cls, settings: Settings) -> Sequence[FieldSpec]:
-        moments = cls.physics_for(settings).moments
-        prognostic = [spec for name, count in moments.items() for spec in MOMENTS[name][:count]]
-        return *prognostic, *SURFACE_PRECIPITATION, *cls.fields
+        """A subclass's own `fields` take the place of any of the same name."""
+        physics = cls.physics_for(settings)
+        specs = (
+            *(spec for name, count in physics.moments.items() for spec in MOMENTS[name][:count]),
+            *SURFACE_PRECIPITATION, *ground_fields(physics), *derived_fields(physics, _derive),
+            *rate_fields(physics, settings), *cls.fields,
+        )  # fmt: skip
+        return [*{spec.name: spec for spec in specs}.values()]
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -63,6 +76,14 @@ class BulkScheme(MicrophysicsScheme):
             name: ElementwiseKernel(partial(self.fall_speeds, name))
             for name in self.physics.falling
         }
+        self._fallen, self._hail = context.grid.plane(), hail_like(self.physics)
+        self._size_hail = ElementwiseKernel(self.size_hail)
+        self._measures: dict[str, ElementwiseKernel] = {}
+        self._rates = {
+            spec.name: context.stored[spec.name]
+            for spec in rate_fields(self.physics, context.settings)
+        }
+        self._rated, self._last_rated = sparse.new_extent(), sparse.new_extent()
 
     @recordable
     def adjust(self, new: State, levels: TimeLevels) -> None:
@@ -78,14 +99,40 @@ class BulkScheme(MicrophysicsScheme):
                 speeds = tuple(context.scratch(len(moments)))
                 outputs = dict(zip(SPEEDS, speeds, strict=False))
                 self._find_speeds[species](operands | outputs, extent, region)
-                fallen = self._surface.precipitation
+                fallen = self._fallen if species in ACCUMULATED else self._surface.precipitation
                 self._sedimentation.sediment(moments, speeds, fallen, extent, dt)
+                if species in ACCUMULATED:
+                    total, share = (
+                        context.stored[ACCUMULATED[species].name],
+                        context.time_step.step / dt,
+                    )
+                    gather(total, self._surface.precipitation, fallen, share, region)
         if levels.final:
             self._surface.accumulate_precipitation(dt)
         self._mark(operands, None, region)
         sparse.search(self._nucleating, [expansion], None, halo=False)
         sparse.union([self._nucleating, *self._extents.values()], self._active)
-        (self._convert if levels.final else self._condense)(operands, self._active, region)
+        if not levels.final:
+            self._condense(operands, self._active, region)
+            return
+        extent = self._active
+        if self._rates:  # those of the last step must be cleared where its cloud has gone
+            extent = sparse.union([self._active, self._last_rated], self._rated)
+            sparse.union([self._active], self._last_rated)
+        self._convert(operands | self._rates, extent, region)
+        if self._hail:
+            largest, lowest = context.stored.hail_size, region._replace(top=region.bottom + 1)
+            self._size_hail(operands | {"hail_size": largest}, self._active, lowest)
+
+    def derive(self, name: str, measure: Measure, state: State) -> Field:
+        """A field for output, in the second scratch array, with the base state's density."""
+        context, grid = self.context, self.context.grid
+        if name not in self._measures:
+            self._measures[name] = ElementwiseKernel(partial(self.measure, measure))
+        result = context.scratch(2)[1]
+        own = {"dt": grid.real(1), "density": context.base.dry_density, "result": result}
+        self._measures[name](self.operands(state) | own, None, grid.tile.region)
+        return result
 
     def operands(self, state: State) -> dict[str, Coefficient]:
         """What `cell_of` needs, but for `dt`."""
@@ -97,7 +144,7 @@ class BulkScheme(MicrophysicsScheme):
             "w_below": state.w, "w_above": state.w[:, 1:],
         }  # fmt: skip
 
-    def cell_of(self, given: Operands) -> Cell:
+    def cell_of(self, given: Operands, kind: type[Cell] = Cell) -> Cell:
         settings, excess = self.context.settings, given["exner"] * (1 / given["base_exner"])
         ratio: Value = 0.0  # p/p̄ = (1 + π′/π̄)^(cp/R)
         for term in reversed(
@@ -108,7 +155,7 @@ class BulkScheme(MicrophysicsScheme):
             {own: given[names[m]] for own, names in self._moments.items() if len(names) > m}
             for m in range(3)
         )
-        return Cell(
+        return kind(
             given["base_pressure"] * ratio,
             (given["base_theta"] + given["theta"]) * (given["base_exner"] + given["exner"]),
             given["density"], {VAPOUR: given[VAPOUR], **q}, n, z, given["dt"],
@@ -123,13 +170,27 @@ class BulkScheme(MicrophysicsScheme):
         return {"expansion": where(self.physics.changes_clear_air(self.cell_of(given)), 1.0, 0.0)}
 
     def fall_speeds(self, species: str, given: Operands) -> Operands:
+        """Mass that a forcing or a user's process has added without number is given its own."""
         cell, present = self.cell_of(given), given[species] > TRACE
+        if species in cell.n:
+            bare = present & (cell.n[species] == 0)
+            cell.only_where(bare, lambda own: self.physics.diagnose_moments(own, species))
         cell.only_where(present, lambda own: self.physics.constrain(own, species))
         speeds = computed_where(present, lambda: self.physics.fall_speeds(cell, species))
         return self._moments_of(cell) | dict(zip(SPEEDS, speeds, strict=False))
 
     def convert(self, given: Operands) -> Operands:
-        return self._changed(given, self.physics.is_active, self.physics.step)
+        cell = self.cell_of(given, RecordingCell if self._rates else Cell)
+        changed = self._changed(given, cell, self.physics.is_active, self.physics.step)
+        rates = rates_of(cell, given["base_exner"] + given["exner"]) if self._rates else {}
+        return changed | {name: rates.get(name, 0.0) for name in self._rates}
+
+    def size_hail(self, given: Operands) -> Operands:
+        size = of_spectrum(self.physics, self.cell_of(given), str(self._hail), largest_size)
+        return {"hail_size": np.maximum(size, given["hail_size"])}
+
+    def measure(self, measure: Measure, given: Operands) -> Operands:
+        return {"result": measure(self.physics, self.cell_of(given))}
 
     def condense(self, given: Operands) -> Operands:
         def is_active(cell: Cell) -> Value:
@@ -141,13 +202,13 @@ class BulkScheme(MicrophysicsScheme):
             self.physics.condense(cell)
             cell.n, cell.z = unchanged
 
-        return self._changed(given, is_active, adjust)
+        return self._changed(given, self.cell_of(given), is_active, adjust)
 
     def _changed(
-        self, given: Operands, is_active: Callable[[Cell], Value], change: Callable[[Cell], None]
-    ) -> Operands:
+        self, given: Operands, cell: Cell, is_active: Callable[[Cell], Value],
+        change: Callable[[Cell], None],
+    ) -> dict[str, Value]:  # fmt: skip
         """With the expansion Δθm/(θm Δt), built from the increments so that nothing cancels."""
-        cell = self.cell_of(given)
         cell.only_where(is_active(cell), change)
         heating = cell.warming / (given["base_exner"] + given["exner"])
         theta, moist = given["base_theta"] + given["theta"], EPSILON + cell.q[VAPOUR]
@@ -161,3 +222,7 @@ class BulkScheme(MicrophysicsScheme):
             for species, names in self._moments.items()
             for name, moments in zip(names, (cell.q, cell.n, cell.z), strict=False)
         }
+
+
+def _derive(name: str, measure: Measure, context: Context, state: State) -> Field:
+    return context.find(BulkScheme).derive(name, measure, state)

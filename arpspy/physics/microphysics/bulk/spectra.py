@@ -32,6 +32,15 @@ def gamma_ratio(x: Value, k: float) -> Value:
     return ratio * (np.exp(logarithm + _stirling(high) - _stirling(low)) * below / above)
 
 
+def log_gamma(x: Value) -> Value:
+    """ln Γ(x), for x ≥ 1."""
+    if is_constant(x):
+        return math.lgamma(x)
+    shifted, below = x + STIRLING_SHIFT, math.prod(x + n for n in range(STIRLING_SHIFT))
+    leading = (shifted - 0.5) * np.log(shifted) - shifted + 0.5 * math.log(2 * math.pi)
+    return leading + _stirling(shifted) - np.log(below)
+
+
 def _stirling(x: Value) -> Value:
     inverse = 1 / x
     return inverse * (1 / 12 - inverse**2 * (1 / 360 - inverse**2 / 1260))

@@ -32,6 +32,9 @@ class SteadyRain(BulkPhysics):
     def constrain(self, cell, species):
         cell.n["rain"] = np.maximum(cell.n["rain"], cell.q["rain"] / 1e-4)
 
+    def diagnose_moments(self, cell, species):
+        cell.n["rain"] = cell.q["rain"] / 1e-6
+
     def convert(self, cell):
         rate = 1e-2 * cell.q["cloud"]
         cell.apply([Transfer("autoconversion", "cloud", "rain", rate, 0.0, rate / 1e-9)])
