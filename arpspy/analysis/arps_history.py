@@ -12,18 +12,16 @@ from xarray.core import indexing
 
 from arpspy.analysis.arps_file_set import FileSet, find_file_set, logged_heights
 from arpspy.analysis.interpolation import midpoints
-from arpspy.analysis.species import BUILT_IN
 from arpspy.formats.arps_files.file import ArpsFile
-from arpspy.formats.arps_files.variables import MIXING_RATIOS, SPECIES, TABLE
+from arpspy.formats.arps_files.variables import SPECIES, TABLE
 from arpspy.io.arps_content import FLUXES, RADIATION
 from arpspy.io.cf import coordinate, field_attributes, file_attributes, height_link, time_variable
 from arpspy.model.registry import all_fields
 from arpspy.numerics.projection import georeference, place_map
+from arpspy.physics.microphysics import species_map
 from arpspy.thermodynamics import moist_air
 
-SPECS = {spec.history_name: spec for spec in all_fields()}
-# The one hydrometeor in ARPS's files that no built-in scheme has.
-GRAUPEL = {"hydrometeor": "ice", "precipitating": np.int32(1)}
+SPECS = {spec.history_name: spec for spec in (*all_fields(), *species_map.BUILT_IN)}
 FILE_ATTRIBUTES = ("Conventions", "Title", "History", "FMTVER", "PACKED", "nzsoil", "nstyp")
 
 
@@ -150,13 +148,11 @@ def _fields(file_set: FileSet) -> Iterator[tuple[str, xr.Variable]]:
 
 def _described(name: str, dimensions: Sequence[Any], values: Any) -> xr.Variable:
     if spec := SPECS.get(name):
-        attributes = field_attributes(spec.unit, spec.description, spec.standard_name)
+        attributes = field_attributes(spec.history_unit, spec.description, spec.standard_name)
     else:
         entry = TABLE[name.upper()]
         unit = "kg kg-1" if entry.units == "1" else entry.units
         attributes = field_attributes(unit, entry.long_name.lower())
-        if entry.name in MIXING_RATIOS and name not in BUILT_IN:
-            return xr.Variable(dimensions, values, {**attributes, **GRAUPEL})
     return xr.Variable(dimensions, values, attributes)
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from arpspy.physics.microphysics.species import HYDROMETEORS
+from arpspy.physics.microphysics.species import HYDROMETEORS, MOMENTS
 from arpspy.state.fields import Water
 
 ARPS_TRACER = "cc"
@@ -45,6 +45,13 @@ def hydrometeors(history: xr.Dataset) -> list[HydrometeorField]:
     """The built-in ones first, so that a sum does not depend on the order in the file."""
     names = dict.fromkeys([*BUILT_IN, *map(str, history.data_vars)])
     return [found for name in names if (found := hydrometeor(history, name))]
+
+
+def higher_moments(history: xr.Dataset) -> list[str]:
+    """The names of the numbers and sixth moments. Their units tell them from a user's fields."""
+    units = {s.history_name: s.history_unit for moments in MOMENTS.values() for s in moments[1:]}
+    held = (name for name in units if name in history.variables)
+    return [name for name in held if history.variables[name].attrs.get("units") == units[name]]
 
 
 def liquid_names(history: xr.Dataset, precipitating: bool) -> tuple[str, ...]:

@@ -27,9 +27,11 @@ def check(
     from arpspy.io.paths import result_paths
     from arpspy.simulation.branch import branch
     from arpspy.simulation.preflight import preflight, size_text
+    from arpspy.simulation.water_notices import water_notices
 
-    case, _ = branch(case)
-    find_boundary_files(case.settings, case.path)
+    case, parent = branch(case)
+    for notice in water_notices(case, parent, find_boundary_files(case.settings, case.path)):
+        notify(notice)
     paths = result_paths(case)
     found = preflight(case, paths.folder)
     for notice in found.notices:

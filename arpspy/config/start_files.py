@@ -21,12 +21,13 @@ from arpspy.errors import InputError
 from arpspy.formats.arps_files.file import ArpsFile
 from arpspy.formats.arps_files.kinds import Kind
 from arpspy.formats.arps_files.reading import open_arps
-from arpspy.formats.arps_files.variables import SPECIES
+from arpspy.formats.arps_files.variables import SPECIES, TABLE
 from arpspy.numerics.interpolation import Interpolation
 from arpspy.thermodynamics.moist_air import exner_from_pressure, pressure_from_exner
 
 # The names in files of the fields that every start and every boundary file must have.
 ESSENTIAL = ("U", "V", "PT", "P")
+MAX_VALUE, MAX_NUMBER = 1e9, 1e18  # beyond these lie only the marks of missing values
 
 
 @dataclass(frozen=True)
@@ -78,9 +79,8 @@ def require(file: ArpsFile, names: tuple[str, ...]) -> None:
     file.require(*names)
     for name in (*names, *(name for name in ("W", *SPECIES) if name in file)):
         values = file.read(name)
-        impossible = ~(np.abs(values) < 1e9) | (name in ("PT", "P", "PTBAR", "PBAR")) & (
-            values <= 0
-        )
+        impossible = ~(np.abs(values) < (MAX_NUMBER if TABLE[name].units == "m-3" else MAX_VALUE))
+        impossible |= (name in ("PT", "P", "PTBAR", "PBAR")) & (values <= 0)
         if impossible.any():
             k, j, i = np.argwhere(impossible)[0] + 1
             raise InputError(

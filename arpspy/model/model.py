@@ -28,7 +28,6 @@ from arpspy.dynamics.timestepping.stage import (
     save_damping_tendency,
 )
 from arpspy.initial.from_files import has_field, set_accumulated_rain
-from arpspy.initial.state import set_initial_state
 from arpspy.jit import Program, release_arguments, schedule_method
 from arpspy.model.assembly import make_context, make_processes, make_state
 from arpspy.model.boundary_data import make_boundary_data
@@ -36,6 +35,7 @@ from arpspy.model.budget.tracker import BudgetTracker
 from arpspy.model.extensions import NO_EXTENSIONS, Extensions
 from arpspy.model.registry import has_remote_sources
 from arpspy.model.sequence import Call, StageSequence
+from arpspy.model.source_water import set_start
 from arpspy.model.stability_check import StabilityCheck
 from arpspy.parallel.communicator import SERIAL, Communicator
 from arpspy.state.state import State
@@ -169,7 +169,7 @@ class Model:
     def _initialize(self, files: StartFiles | None) -> None:
         context, state = self.context, self.state
         self._base_wind.update(self.time)
-        set_initial_state(context, state, files)
+        set_start(context, state, files)
         if files and (history := files.history):
             set_accumulated_rain(context, history)
             context.from_files.update(s.name for s in state.specs if has_field(history, s))

@@ -4,7 +4,8 @@ Diagnostic fields are among them. Some are read before they are updated, as the 
 depth is, and the others belong in the first history record of a branch.
 """
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,11 @@ import numpy as np
 from arpspy.config.settings import Settings
 from arpspy.dynamics.timestepping.leapfrog import Leapfrog
 from arpspy.model.model import Model
+from arpspy.model.source_water import complete_water
 from arpspy.numerics.stencil import Field
+from arpspy.physics.microphysics.species_map import BUILT_IN, SpeciesMap
 from arpspy.physics.turbulence.options import BoundaryLayerOptions, Closure, TurbulenceOptions
-from arpspy.state.fields import FieldSpec, Role
+from arpspy.state.fields import FieldSpec, FieldTable, Role
 
 PREVIOUS = "previous_"  # before the names of leapfrog's older level
 FRAME = "frame_"
@@ -59,7 +62,8 @@ def restore(
 ) -> None:
     """Give a new model the restart state of one that had the `earlier` settings.
 
-    A field that the earlier one lacked keeps the value of a cold start.
+    Water is adapted to the scheme. Any other field that the earlier one lacked keeps the value of a
+    cold start.
     """
     context, scheme = model.context, model.scheme
     settings = context.settings
@@ -83,7 +87,26 @@ def restore(
         for spec in context.fields.tracers:
             if PREVIOUS + spec.name not in arrays:
                 scheme.restart(spec.name)
-    model.resume(new_boundaries=settings.boundaries != earlier.boundaries)
+    adapted = _adapt_water(model, arrays)
+    model.resume(new_boundaries=adapted or settings.boundaries != earlier.boundaries)
+
+
+def map_of_checkpoint(fields: FieldTable, arrays: Container[str]) -> SpeciesMap:
+    return SpeciesMap(fields, {spec.history_name for spec in BUILT_IN if spec.name in arrays})
+
+
+def _adapt_water(model: Model, arrays: Mapping[str, Any]) -> bool:
+    """Returns whether there was anything to do."""
+    context, scheme = model.context, model.scheme
+    species = map_of_checkpoint(context.fields, arrays)
+
+    def read(prefix: str, spec: FieldSpec, target: Field) -> None:
+        context.gather_scatter.load(target, arrays[prefix + spec.name])
+
+    complete_water(context, model.state, species, partial(read, ""))
+    if isinstance(scheme, Leapfrog) and scheme.started:
+        complete_water(context, scheme.previous, species, partial(read, PREVIOUS))
+    return bool(species.merged or species.given)
 
 
 def _same_clock(settings: Settings, earlier: Settings) -> bool:

@@ -5,7 +5,8 @@ change, so that it may be made in every step. After a large one the older level 
 flow, and the run goes on with a forward step, as from a cold start.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from arpspy.grid.axis import Edge
 from arpspy.model.model import Model
 from arpspy.model.stability_check import WIND_LIMIT
 from arpspy.numerics.stencil import Coefficient, Field
+from arpspy.physics.microphysics.bulk.missing_moments import following
 from arpspy.state.context import Context
 from arpspy.state.field_access import (
     history_field,
@@ -59,6 +61,7 @@ def set_fields(model: Model, values: Mapping[str, Values], rebalance: bool, plac
                 raise InputError(f"{name}: the same field is also set under another name")
         if rebalance and "exner" in changes:
             raise InputError("rebalance=True sets the pressure, which is also given")
+    changes |= {change.spec.name: change for change in _higher_moments(context, state, changes)}
     # During a run, the part of the pressure that the motion makes is kept.
     under_way = bool(model.clock.steps_taken and changes)
     before = _hydrostatic_exner(context, state) if rebalance and under_way else None
@@ -99,6 +102,23 @@ def _prepare(context: Context, state: State, spec: FieldSpec, given: Values) -> 
     held = context.fields[BEHIND.get(spec.name, held.name)]
     current = grid.broadcast(tile_values(context, state, held))[inside]
     return Change(held, np.where(changed, new[inside], current).astype(current.dtype), changed)
+
+
+def _higher_moments(
+    context: Context, state: State, changes: Mapping[str, Change]
+) -> Iterator[Change]:
+    """Those of each hydrometeor that is set without them, in the cells where it changes."""
+    for spec in context.fields.hydrometeors:
+        names = context.fields.moments_of(spec)
+        known = [changes[name] for name in takewhile(changes.__contains__, names)]
+        if not 0 < len(known) < len(names):
+            continue
+        inside, changed = physical_points(context, spec), np.any([c.changed for c in known], axis=0)
+        found = following(context, state, spec.name, [c.values for c in known], inside)
+        for name, values in zip(names[len(known) :], found, strict=True):
+            if name not in changes:
+                kept = np.where(changed, values, state[name][inside])
+                yield Change(context.fields[name], kept, changed)
 
 
 def _require_possible(

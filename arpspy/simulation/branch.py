@@ -9,7 +9,7 @@ from arpspy.config.settings import Settings
 from arpspy.config.shipped import find_file
 from arpspy.errors import InputError
 from arpspy.io.checkpoint import HYDROMETEORS_KEY, Checkpoint, DamagedError, read_checkpoint
-from arpspy.model.registry import all_fields
+from arpspy.physics.microphysics.species import SPECIES
 
 AS_BEFORE = 999.0  # for umove and vmove
 
@@ -30,7 +30,7 @@ def branch(case: Case) -> tuple[Case, Checkpoint | None]:
     if case.settings.time.stop <= source.time:
         raise InputError(f"{case.path}: tstop: must come after the {source.time:g} s of {path}")
     if problems := _incompatibilities(case, source):
-        rule = f"a branch keeps the grid, the base state and the kinds of water of {path}"
+        rule = f"a branch keeps the grid, the base state and a user's own kinds of water of {path}"
         raise InputError(*(f"{case.path}: {problem}; {rule}" for problem in problems))
     return case, source
 
@@ -68,9 +68,6 @@ def _incompatibilities(case: Case, source: Checkpoint) -> list[str]:
         keys |= {"sbc", "nbc"} if settings.domain.cells_y == 1 else set()
 
     own = str(source.attributes.get(HYDROMETEORS_KEY, "")).split()
-    held = own or [spec.name for spec in all_fields().hydrometeors if spec.name in source.arrays]
-    if lost := [name for name in held if name not in case.fields]:
-        if own:
-            return [f"the checkpoint holds {', '.join(lost)}, which this run lacks"]
-        keys |= {"mphyopt", "cnvctopt"}
+    if lost := [name for name in own if name not in case.fields and name not in SPECIES]:
+        return [f"the checkpoint holds {', '.join(lost)}, which this run lacks"]
     return changes(case, earlier, source.attributes, keys)

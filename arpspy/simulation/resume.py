@@ -25,6 +25,7 @@ from arpspy.io.checkpoint import Checkpoint, DamagedError, read_checkpoint
 from arpspy.io.paths import BACKUP_SUFFIX, Paths, claim, make_folder, result_paths
 from arpspy.model.extensions import Extensions
 from arpspy.simulation.branch import branch, inheriting, own_after
+from arpspy.simulation.water_notices import water_notices
 
 ADVICE = "start again with --overwrite, or choose another folder with -o"
 
@@ -64,7 +65,11 @@ def run_status(
 
 def begin(case: Case, paths: Paths, overwrite: bool, resume: bool) -> StartingPoint:
     """Nothing is written or removed yet."""
-    return _with_files(_begin(case, paths, overwrite, resume), paths)
+    start = _with_files(_begin(case, paths, overwrite, resume), paths)
+    of_water = (
+        () if start.resumes else water_notices(start.case, start.checkpoint, start.boundaries)
+    )
+    return start._replace(notices=(*start.notices, *of_water))
 
 
 def _with_files(start: StartingPoint, paths: Paths) -> StartingPoint:

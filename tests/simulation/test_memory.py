@@ -67,7 +67,7 @@ def test_a_storm(tiny, name):
 
 
 @pytest.mark.long
-def test_a_branch_may_gain_physics_but_not_lose_water(tiny):
+def test_a_branch_may_gain_physics_and_lose_ice(tiny):
     keys = STORM | {"precision": "single", "tstop": 300.0}
     arpspy.run(tiny, output="warm", **keys)
     keys |= {"initopt": 2, "rstinf": "warm/tiny.rst000300", "tstop": 420.0}
@@ -76,5 +76,6 @@ def test_a_branch_may_gain_physics_but_not_lose_water(tiny):
             assert np.array_equal(icy["qc"][0], warm["qc"][-1])
         assert np.isfinite(icy["qs"][-1]).all()
         assert icy["qc"][-1].max() > 0
-    with pytest.raises(arpspy.errors.InputError, match="mphyopt was 2"):
-        arpspy.run(tiny, **keys | {"rstinf": "icy/tiny.rst000420", "tstop": 500.0})
+    keys |= {"rstinf": "icy/tiny.rst000420", "tstop": 500.0}
+    with netCDF4.Dataset(arpspy.run(tiny, **keys)) as again:
+        assert "qs" not in again.variables and np.isfinite(again["qc"][-1]).all()

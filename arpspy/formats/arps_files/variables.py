@@ -144,7 +144,7 @@ _OTHERS = (
 
 TABLE = {entry.name: entry for entry in (*_FIXED, *_CHANGING, *_OTHERS)}
 SPECIES = tuple(entry.name for entry in _SPECIES)
-MIXING_RATIOS, TRACER = tuple(f"Q{key}" for key in _WATER), "CC"
+TRACER = "CC"
 CHANGING = frozenset(entry.name for entry in _CHANGING)  # these have a Time, where a file has one
 PERTURBATIONS = frozenset(entry.name for entry in _PERTURBATIONS)
 CLOCKS = {Kind.HISTORY: "Time", Kind.BOUNDARY: "CTIME"}  # variables, but not fields

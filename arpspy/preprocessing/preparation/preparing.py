@@ -37,6 +37,7 @@ from arpspy.preprocessing.preparation.sources import (
     open_terrain,
     terrain_paths,
 )
+from arpspy.preprocessing.preparation.sources.columns import SourceColumns
 from arpspy.preprocessing.preparation.staging import staged
 from arpspy.preprocessing.preparation.surface import (
     make_topography,
@@ -45,7 +46,12 @@ from arpspy.preprocessing.preparation.surface import (
 )
 from arpspy.preprocessing.preparation.target_grid import HorizontalGrid, TargetGrid
 from arpspy.preprocessing.preparation.terrain_smoothing import steepest_slope
-from arpspy.preprocessing.preparation.thermodynamics import interpolate_thermodynamics, species
+from arpspy.preprocessing.preparation.thermodynamics import (
+    ThermodynamicFields,
+    interpolate_thermodynamics,
+    species,
+    species_map,
+)
 from arpspy.preprocessing.preparation.wind import interpolate_wind
 
 log = logging.getLogger("arpspy")
@@ -205,7 +211,7 @@ class _Preparation:
     def _first(self, start: datetime) -> Iterator[File]:
         mesh, settings, columns = self.mesh, self._keys.settings, self._columns
         del self._columns
-        air = interpolate_thermodynamics(mesh, self._base, columns)
+        air = self._air(columns)
         if self.with_ground:
             planes, notices = soil_planes(
                 mesh, air, columns, self._sea, self._raised, self._keys.given
@@ -226,7 +232,15 @@ class _Preparation:
         mesh, source = self.mesh, self._source
         columns = mesh.horizontal.columns(source, date)
         check_model_top(mesh, source, columns, date)
-        air = interpolate_thermodynamics(mesh, self._base, columns)
+        air = self._air(columns)
         return contents.state_variables(
             mesh, air, interpolate_wind(mesh, air, source, date, columns)
         )
+
+    def _air(self, columns: SourceColumns) -> ThermodynamicFields:
+        """Moments that the source lacks are left out, for the run to diagnose."""
+        found = species_map(self._keys.settings, columns).species_notices(
+            lambda spec: bool(columns.water[spec.history_name].any())
+        )
+        self.notices += [f"{self._source.description}: {text}" for text in found]
+        return interpolate_thermodynamics(self.mesh, self._base, columns)

@@ -12,6 +12,7 @@ import numpy as np
 from arpspy.config.settings import Settings
 from arpspy.model.registry import field_table
 from arpspy.numerics.interpolation import Interpolation
+from arpspy.physics.microphysics.species_map import SpeciesMap
 from arpspy.preprocessing.preparation.base_state import MeanProfiles, hydrostatic_perturbation
 from arpspy.preprocessing.preparation.sources.columns import Array, SourceColumns
 from arpspy.preprocessing.preparation.target_grid import TargetGrid
@@ -36,7 +37,7 @@ class ThermodynamicFields(NamedTuple):
     theta: Array
     exner: Array
     vapour: Array
-    water: Mapping[str, Array]
+    water: Mapping[str, Array]  # the hydrometeors, and any of their higher moments
 
     @property
     def pressure(self) -> Array:
@@ -57,6 +58,10 @@ def species(settings: Settings) -> tuple[str, ...]:
     return tuple(spec.history_name for spec in field_table(settings).hydrometeors)
 
 
+def species_map(settings: Settings, columns: SourceColumns) -> SpeciesMap:
+    return SpeciesMap(field_table(settings), {*columns.water, *columns.moments})
+
+
 def interpolate_thermodynamics(
     mesh: TargetGrid, base: MeanProfiles, columns: SourceColumns
 ) -> ThermodynamicFields:
@@ -66,11 +71,12 @@ def interpolate_thermodynamics(
         given = _of_parent(columns, interpolate)
     else:
         given = _of_analysis(mesh, base, extrapolate_below_ground(columns), interpolate)
+    held = {**columns.water, **columns.moments}
     water = {
-        name: np.maximum(interpolate(columns.water[name]), 0)
-        for name in species(settings)
-        if name in columns.water
+        own: np.maximum(interpolate(np.sum([held[p.history_name] for p in parts], axis=0)), 0)
+        for own, parts in species_map(settings, columns).parts.items()
     }
+    condensate = sum((values for spec, values in water.items() if spec.hydrometeor), 0.0)
     theta, base_exner = base.at(base.theta, height) + given.theta, base.balanced_exner(height)
     base_density_theta, weights = base.density_theta(height), _anchor_weights(mesh, columns)
 
@@ -80,11 +86,12 @@ def interpolate_thermodynamics(
 
     exner = base_exner + given.exner
     for _ in range(0 if settings.equations.boussinesq else PASSES):
-        density_theta = theta * virtual_factor(vapour_at(exner), sum(water.values(), 0.0))
+        density_theta = theta * virtual_factor(vapour_at(exner), condensate)
         departure = hydrostatic_perturbation(height, density_theta, base_density_theta)
         departure += given.nonhydrostatic
         exner = base_exner + departure + (weights * (given.exner - departure)).sum(axis=0)
-    return ThermodynamicFields(theta, exner, vapour_at(exner), water)
+    named = {spec.history_name: values for spec, values in water.items()}
+    return ThermodynamicFields(theta, exner, vapour_at(exner), named)
 
 
 def _anchor_weights(mesh: TargetGrid, columns: SourceColumns) -> Array:

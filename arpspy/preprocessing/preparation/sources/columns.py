@@ -58,6 +58,7 @@ class SourceColumns:
     wind_height: Mapping[str, Array] = field(default_factory=dict)
     # The mixing ratios of hydrometeors, by their names in the parent's history.
     water: Mapping[str, Array] = field(default_factory=dict)
+    moments: Mapping[str, Array] = field(default_factory=dict)  # their higher ones, per m³
     # By ARPS's names: ptbar, pbar, qvbar, ubar and vbar, at `height`. The wind is along the grid.
     base: Mapping[str, Array] = field(default_factory=dict)
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from arpspy.analysis.history import read_history
 from arpspy.analysis.interpolation import midpoints
 from arpspy.analysis.run_settings import settings_of, sides_of
-from arpspy.analysis.species import hydrometeors
+from arpspy.analysis.species import higher_moments, hydrometeors
 from arpspy.config.options.boundaries import Side
 from arpspy.config.options.land import ICE_SOIL, WATER_SOIL, WATER_VEGETATION, has_land_surface
 from arpspy.errors import InputError
@@ -101,6 +101,7 @@ class Parent(DataSource):
             w_height=fields("zp"),
             wind_height={"u": fields.face_height("x"), "v": fields.face_height("y")},
             water={each.name: fields.water(each.name) for each in hydrometeors(fields.history)},
+            moments={name: fields.water(name) for name in higher_moments(fields.history)},
             base=base,
         )
 

@@ -5,7 +5,7 @@ import pytest
 
 import arpspy
 from arpspy.errors import InputError
-from tests.physics.microphysics.bulk.simple import simulation
+from tests.physics.microphysics.bulk.simple import shaft, simulation
 from tests.support import physical
 
 
@@ -38,3 +38,24 @@ def test_a_forcing_gives_and_takes_numbers_per_cubic_metre(tmp_path):
             free.step(), run.step()
             gain = run.field("nh") - free.field("nh")
     assert gain[:8] == pytest.approx(0.01 * 500 * 4.0, rel=0.01)
+
+
+def test_mass_that_is_set_alone_brings_its_number_and_takes_its_share_away(tmp_path):
+    with simulation(tmp_path) as run:
+        run.set(qr=shaft, qh=1e-3, nh=7.0)
+        usual, sixth, size = (run.field(name) for name in ("nr", "zr", "dmh"))
+        assert ((usual > 10) == (run.field("qr") > 0)).all()
+        run.set(qr=shaft, nr=2 * usual, qh=5e-4)
+        np.testing.assert_allclose(run.field("zr"), sixth / 2, rtol=1e-5)
+        assert run.field("dmh") == pytest.approx(size)
+        run.set(qr=0.0)
+        assert not run.field("nr").any() and not run.field("zr").any()
+
+
+@pytest.mark.long
+def test_mass_that_a_forcing_adds_alone_survives_with_sizes_that_suit_it(tmp_path):
+    forcing = {"qh": lambda x, y, z, t: 1e-5 * (z > 5e3)}
+    with simulation(tmp_path, forcing=forcing, pt0opt=0, buoyopt=0, cmix4th=0) as run:
+        run.run(until=16.0)
+        assert run.field("qh")[7] == pytest.approx(1.6e-4, rel=0.02)
+        assert 1e-3 < run.field("dmh")[7].min() < 5e-3
