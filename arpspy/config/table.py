@@ -17,9 +17,11 @@ class OptionTable:
         self._sections = {name: type(own) for name, own in defaults.items() if is_dataclass(own)}
         self._process_options = process_options
         kinds = [*self._sections.items(), *((kind.section, kind) for kind in process_options)]
-        self.declared = tuple(
-            (section, option) for section, kind in kinds for option in options_of(kind).values()
-        )
+        shared: dict[int, tuple[str, Option]] = {}  # two sections may inherit one option
+        for section, kind in kinds:
+            for option in options_of(kind).values():
+                shared.setdefault(id(option), (section, option))
+        self.declared = tuple(shared.values())
         self.active = {option.key: option for _, option in self.declared}
         self.options = self.active | {option.key: option for option in IGNORED_OPTIONS}
         self.defaults = {key: option.default for key, option in self.options.items()}

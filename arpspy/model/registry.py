@@ -44,6 +44,7 @@ from arpspy.physics.forcing.user_forcing import PointForcing
 from arpspy.physics.microphysics.bryan_fritsch import MoistCompression
 from arpspy.physics.microphysics.kessler import Kessler
 from arpspy.physics.microphysics.lin.scheme import LinIce
+from arpspy.physics.microphysics.milbrandt_yau.scheme import MilbrandtYau
 from arpspy.physics.microphysics.morrison.scheme import Morrison
 from arpspy.physics.microphysics.saturation_adjustment import Condensation
 from arpspy.physics.microphysics.wsm6.scheme import Wsm6
@@ -77,6 +78,7 @@ PHYSICS: tuple[type[Process], ...] = (
     Kessler,
     LinIce,
     Wsm6,
+    MilbrandtYau,
     Morrison,
     TwoStepExpansion,
     RainAccumulation,

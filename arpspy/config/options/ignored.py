@@ -31,9 +31,7 @@ IGNORED_OPTIONS = (
     *_keys("equation_formulation", buoy2nd=1, rhofctopt=1, peqopt=1),
     *_keys("exbcpara", exbcfmt=1),
     *_keys(
-        "microphysics", dsdpref=0, ntcloud=1.0e8, n0grpl=4.0e5, rhoice=500.0, rhogrpl=400.0,
-        alpharain=0.0, alphaice=0.0, alphasnow=0.0, alphagrpl=0.0, alphahail=0.0, graupel_on=1,
-        hail_on=1, kffbfct=0.0, kfsubsattrig=0,
+        "microphysics", dsdpref=0, kffbfct=0.0, kfsubsattrig=0,
     ),
     *_keys("radiation", radstgr=1, rlwopt=1, raddiag=1),
     *_keys("surface_physics", sfcdiag=0),

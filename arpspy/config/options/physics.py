@@ -30,6 +30,18 @@ class MicrophysicsChoice(IntEnum):
     MORRISON = 16
 
 
+NEAREST_SCHEMES = {
+    MicrophysicsChoice(lacking): MicrophysicsChoice(nearest)
+    for lacking, nearest in {3: 2, 4: 2, 13: 9, 14: 9, 15: 9}.items()
+}
+SCHEMES_IN_WORDS = {
+    MicrophysicsChoice.LIN: "Lin's one-moment scheme with cloud ice, snow and hail",
+    MicrophysicsChoice.MILBRANDT_YAU_TWO_MOMENT: (
+        "Milbrandt and Yau's two-moment scheme with graupel and hail"
+    ),
+}
+
+
 class CondensationThreshold(IntEnum):
     SATURATION = 0
     FIXED = 1
@@ -55,7 +67,7 @@ class Microphysics:
     moist: bool = option("moist", GROUP, False, "Include moisture")
     scheme: MicrophysicsChoice = option(
         "mphyopt", GROUP, MicrophysicsChoice.SATURATION_ADJUSTMENT, "Microphysics", when=is_moist,
-        lacks={MicrophysicsChoice(n): MicrophysicsChoice.LIN for n in (3, 4, *range(8, 16))},
+        lacks=NEAREST_SCHEMES, in_words=SCHEMES_IN_WORDS,
     )  # fmt: skip
     steps_between_calls: int = option(
         "nmphystp", GROUP, 1, "Steps between microphysics calls", only=1, when=raining

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from arpspy.config.options.ignored import IGNORED_OPTIONS
 from arpspy.config.unused.conditions import ALWAYS, NEVER, Condition, any_of, differs, equals
-from arpspy.config.unused.requirements import FORCED, LAND, MOIST, RAIN, SOIL
+from arpspy.config.unused.requirements import FORCED, LAND, SOIL
 
 
 class Reason(NamedTuple):
@@ -33,10 +33,6 @@ REASONS = {
     **_switches("soilinitopt", "the soil is not spun up, and starts as soilinit says"),
     **_keys("soiltintv", "the soil is not spun up"),
     **_switches("dsdpref", "the size distributions are those of the keys, never of inifile"),
-    **_changed(
-        "ntcloud n0grpl rhoice rhogrpl alpharain alphaice alphasnow alphagrpl alphahail "
-        "graupel_on hail_on", "it belongs to mphyopt 5 and above", MOIST & RAIN,
-    ),
     **_keys("kffbfct kfsubsattrig", "it belongs to the Kain-Fritsch scheme"),
     **_changed(
         "buoy2nd rhofctopt peqopt",

@@ -27,6 +27,11 @@ OPEN = any_of("an open side", "wbc ebc sbc nbc", lambda side: side == 4)
 FORCED = equals("lbcopt", 2)
 MIXING, TKE = differs("tmixopt", 0), equals("tmixopt", 4)
 MOIST, ICE = equals("moist", 1), equals("mphyopt", 2)
+MILBRANDT_YAU = any_of("mphyopt from 8 to 12", "mphyopt", lambda scheme: 8 <= scheme <= 12)
+NUMBERS_FROM_MASS = equals("mphyopt", 8) | Condition(
+    "9 to 12 with initial or boundary files", ("mphyopt",),
+    lambda values: MILBRANDT_YAU.holds(values) and (values["initopt"] == 3 or FORCED.holds(values)),
+)  # fmt: skip
 RAIN = differs("mphyopt", 0) | equals("cnvctopt", 2)
 LAND, SOIL = differs("sfcphy", 0), equals("sfcphy", 3, 4)
 HEATING = any_of("heating_peak or heating_floor", "heating_peak heating_floor")
@@ -124,7 +129,13 @@ REQUIREMENTS = {
     **_keys("mphyopt subsatopt moist_equations", MOIST),
     **_keys("cnvctopt", MOIST, meant=ALWAYS),
     **_keys("nmphystp impfallopt", MOIST, RAIN, meant=MOIST),
-    **_keys("fallopt n0rain n0snow n0hail rhosnow rhohail", MOIST, ICE, meant=MOIST & RAIN),
+    **_keys("fallopt", MOIST, ICE, meant=MOIST & RAIN),
+    **_keys("n0rain n0snow n0hail", MOIST, ICE | NUMBERS_FROM_MASS, meant=MOIST & RAIN),
+    **_keys("rhosnow rhohail", MOIST, ICE | MILBRANDT_YAU, meant=MOIST & RAIN),
+    **_keys("ntcloud n0grpl", MOIST, NUMBERS_FROM_MASS, meant=MOIST & RAIN),
+    **_keys("rhoice rhogrpl graupel_on hail_on", MOIST, MILBRANDT_YAU, meant=MOIST & RAIN),
+    **_keys("alpharain alphaice alphasnow alphagrpl alphahail", MOIST, equals("mphyopt", 8, 9, 12),
+            meant=MOIST & RAIN),
     **_keys("cloud_phase", MOIST, equals("mphyopt", 16)),
     **_keys("rimed_ice", MOIST, equals("mphyopt", 16), equals("cloud_phase", "mixed")),
     **_keys("rhsat", MOIST, equals("subsatopt", 1)),

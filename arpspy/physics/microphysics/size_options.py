@@ -7,7 +7,6 @@ from arpspy.config.options.physics import GROUP, MicrophysicsChoice
 from arpspy.config.settings import Settings
 
 Choice = MicrophysicsChoice
-ONE_MOMENT = Choice.LIN, Choice.MILBRANDT_YAU_ONE_MOMENT
 MILBRANDT_YAU = tuple(choice for choice in Choice if choice.name.startswith("MILBRANDT_YAU"))
 
 
@@ -30,8 +29,8 @@ def density(key: str, default: float, species: str, *schemes: MicrophysicsChoice
 
 @dataclass(frozen=True)
 class SizeOptions(Options):
-    rain_intercept: float = intercept("n0rain", 8.0e6, "rain", *ONE_MOMENT)
-    snow_intercept: float = intercept("n0snow", 3.0e6, "snow", *ONE_MOMENT)
-    hail_intercept: float = intercept("n0hail", 4.0e4, "hail", *ONE_MOMENT)
+    rain_intercept: float = intercept("n0rain", 8.0e6, "rain", Choice.LIN, *MILBRANDT_YAU)
+    snow_intercept: float = intercept("n0snow", 3.0e6, "snow", Choice.LIN, *MILBRANDT_YAU)
+    hail_intercept: float = intercept("n0hail", 4.0e4, "hail", Choice.LIN, *MILBRANDT_YAU)
     snow_density: float = density("rhosnow", 100.0, "snow", Choice.LIN, *MILBRANDT_YAU)
     hail_density: float = density("rhohail", 913.0, "hail", Choice.LIN, *MILBRANDT_YAU)
