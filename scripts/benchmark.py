@@ -62,7 +62,7 @@ def parse_arguments() -> argparse.Namespace:
     if options.work and (options.input or options.threads > 1 or options.ranks > 1):
         parser.error("a named benchmark has its own input, threads and ranks")
     if options.cm1 and not options.work:
-        parser.error("CM1 runs only in --work cm1 and --work all")
+        parser.error("CM1 runs only in --work cm1, morrison and all")
     return options
 
 

@@ -16,6 +16,9 @@ SAME_OUTPUT = "trstout=0 tenergy=0 budget_steps=0 totout=0 grdout=1"
 # These give the shipped inputs the settings of ARPS's own. may20's sounding stays the shipped one.
 MAY20 = "thisdmp=1800"
 ICE = "mphyopt=2 iceout=1"
+# With leapfrog scalars, ARPS's Milbrandt-Yau rates act for half of the step.
+MOMENTS = "sadvopt=4 iceout=1 tstop=3600"
+MORRISON = "mphyopt=16 ntcloud=2.5e8 moist_equations=complete"
 MWAVL1A = "precision=single wind_ramp=0 ptsmlstp=0 thisdmp=10000 mstout=0"
 
 # A hill 500 m high, with schemes that ARPS has.
@@ -62,7 +65,12 @@ def named_benchmarks(changes: Sequence[str] = ()) -> dict[str, Benchmark]:
     def storm(*own: str) -> BenchmarkInput:
         return job("may20", MAY20, *own)
 
-    runge_kutta = storm(*cm1.matching_changes(), "dtsml=1.5 tstop=3600")
+    as_cm1 = *cm1.as_changes(cm1.MATCHING | cm1.THREE_BUBBLES), "dtsml=1.5 tstop=3600"
+    runge_kutta, morrison = storm(*as_cm1), storm(*as_cm1, MORRISON)
+    clear = {
+        label: TimedRun(TimedProgram.ARPSPY, storm(MOMENTS, "pt0opt=0", scheme))
+        for label, scheme in (("three moments", "mphyopt=11"), ("Kessler", "mphyopt=1"))
+    }
     one_step = storm("tstop=6")
     growth = {
         f"{size}, {length}": TimedRun(TimedProgram.ARPSPY, storm(grid, stop))
@@ -79,9 +87,13 @@ def named_benchmarks(changes: Sequence[str] = ()) -> dict[str, Benchmark]:
         "may20": compared("The supercell with warm rain", storm()),
         "threads": compared("The same, with arpspy on two threads", storm(), threads=2),
         "ice": compared("The supercell with ice", storm(ICE)),
+        "my2": compared("The supercell with two moments", storm(MOMENTS, "mphyopt=9")),
+        "my3": compared("The supercell with three moments", storm(MOMENTS, "mphyopt=11")),
+        "clear": Benchmark("Clear air, with three moments and with Kessler's rain", clear),
         "mwavl1a": compared("A mountain wave in 2-D", job("mwavl1a", MWAVL1A)),
         "terrain": compared("Flow over a hill in 3-D", job("hill3d", HILL)),
         "cm1": compared("Storms with Runge-Kutta and fifth order", runge_kutta, TimedProgram.CM1),
+        "morrison": compared("The same with Morrison's microphysics", morrison, TimedProgram.CM1),
         "large": compared("The supercell's physics on 256 x 256 x 64 cells", storm(LARGE)),
         "tenfold": Benchmark("Ten supercells, on ten times the cells", growth, Comparison.GROWTH),
         "start": Benchmark("Starting", start, Comparison.START),

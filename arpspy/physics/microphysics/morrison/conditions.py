@@ -56,7 +56,7 @@ class Conditions:
         """A loss of mass that takes the same share of the number, and so keeps the mean size."""
         share = self.at_most_all(mass / np.maximum(self.q[source], TINY))
         number = share * self.n[source]
-        return Transfer(process, source, destination, share * self.q[source], number, number)
+        return Transfer(process, source, destination, mass, number, number)
 
     def _population(self, species: str) -> Population:
         cell, kind = self.cell, self.kinds[species]
