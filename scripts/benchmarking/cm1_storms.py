@@ -64,7 +64,7 @@ STORMS = (
 
 
 def run_cm1(storm: Storm, executable: Path, equations: str) -> History:
-    changes = cm1.as_changes(storm.keys | {"moist_equations": equations})
+    changes = tuple(cm1.as_changes(storm.keys | {"moist_equations": equations}))
     files = cm1.files(read_case(find_input(storm.name), changes), storm.thermal)
     with tempfile.TemporaryDirectory(prefix="arpspy-cm1-") as name:
         folder = Path(name)
@@ -84,7 +84,7 @@ def run_arpspy(storm: Storm, thermal: np.ndarray) -> tuple[History, np.ndarray]:
         for name, values in records.items():
             values.append(simulation.field(name))
 
-    keys = storm.keys | {"hdmpfmt": 0}
+    keys = storm.keys
     with (
         tempfile.TemporaryDirectory(prefix="arpspy-cm1-") as folder,
         arpspy.Simulation(find_input(storm.name), output=folder, threads=1, **keys) as simulation,

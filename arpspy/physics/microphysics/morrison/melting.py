@@ -7,17 +7,16 @@ import numpy as np
 
 from arpspy.constants import HEAT_CAPACITY_OF_LIQUID, WATER_DENSITY
 from arpspy.numerics.tracing.graph import Value, where
-from arpspy.physics.microphysics.bulk.cell import VAPOUR, Cell, Transfer
+from arpspy.physics.microphysics.bulk.cell import VAPOUR, Transfer
 from arpspy.physics.microphysics.bulk.spectra import sphere
 from arpspy.physics.microphysics.morrison.collection import collected_mass, collisions_with_rain
 from arpspy.physics.microphysics.morrison.conditions import Conditions
-from arpspy.physics.microphysics.morrison.ice_growth import CRYSTAL, HOMOGENEOUS_FREEZING
+from arpspy.physics.microphysics.morrison.ice_growth import HOMOGENEOUS_FREEZING
 from arpspy.physics.microphysics.morrison.particles import LARGEST_CRYSTAL
 
 CONDUCTIVITY_PER_VISCOSITY = 1414.0  # J/(kg K)
 SHED_DROP_MASS = sphere(WATER_DENSITY) * 1e-3**3
 LEAST_MELTING = 1e-6  # kg/kg. Less snow or graupel melts at once.
-SNOWFLAKE_MASS = 6 * CRYSTAL.mass_coefficient * (2 * LARGEST_CRYSTAL) ** 3
 
 
 def melting(air: Conditions, species: str) -> Iterator[Transfer]:
@@ -43,8 +42,12 @@ def melting(air: Conditions, species: str) -> Iterator[Transfer]:
         yield Transfer("shedding", "rain", "rain", 0.0, lost, gained)
 
 
-def instant_changes(cell: Cell, rimed: str, droplet_number: Value) -> list[Transfer]:
-    """Amounts, not rates. Crystals become snow once their 1/λ is twice the largest size."""
+def instant_changes(air: Conditions, rimed: str, droplet_number: Value) -> list[Transfer]:
+    """Amounts, not rates, for the end of the step.
+
+    All cloud ice becomes snow if it began the step with a 1/λ of twice the largest size.
+    """
+    cell = air.cell
 
     def whole(process: str, source: str, destination: str, condition: Value) -> Transfer:
         number = droplet_number / cell.density if source == "cloud" else cell.n[source]
@@ -52,7 +55,7 @@ def instant_changes(cell: Cell, rimed: str, droplet_number: Value) -> list[Trans
         return everything.times(where(condition, 1.0, 0.0))
 
     warm, frozen = cell.celsius >= 0, cell.celsius <= HOMOGENEOUS_FREEZING
-    large = cell.q["ice"] > SNOWFLAKE_MASS * cell.n["ice"]
+    large = air["ice"].spectrum.scale >= 2 * LARGEST_CRYSTAL
     return [
         whole("ice_autoconversion", "ice", "snow", large & ~warm),
         whole("ice_melting", "ice", "rain", warm),

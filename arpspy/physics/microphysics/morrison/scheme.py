@@ -43,7 +43,7 @@ class MorrisonPhysics(BulkPhysics):
         self.condense(cell)
         if self.rimed:
             number = self.kinds["cloud"].bounded(self.droplet_number, cell.content("cloud"))
-            cell.move(instant_changes(cell, self.rimed, number))
+            cell.move(instant_changes(air, self.rimed, number))
 
     def can_nucleate(self, cell: Cell) -> Value:
         over_liquid, over_ice = self._saturations(cell)
