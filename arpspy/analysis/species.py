@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from arpspy.physics.microphysics.species import HYDROMETEORS, MOMENTS
+from arpspy.physics.microphysics.species import HYDROMETEORS, MOMENTS, diameter_name
 from arpspy.state.fields import Water
 
 ARPS_TRACER = "cc"
@@ -52,6 +52,12 @@ def higher_moments(history: xr.Dataset) -> list[str]:
     units = {s.history_name: s.history_unit for moments in MOMENTS.values() for s in moments[1:]}
     held = (name for name in units if name in history.variables)
     return [name for name in held if history.variables[name].attrs.get("units") == units[name]]
+
+
+def diameters(history: xr.Dataset) -> list[str]:
+    """The names of the mean diameters."""
+    held = (name for name in map(diameter_name, MOMENTS) if name in history.variables)
+    return [name for name in held if history.variables[name].attrs.get("units") == "m"]
 
 
 def liquid_names(history: xr.Dataset, precipitating: bool) -> tuple[str, ...]:

@@ -66,15 +66,21 @@ def profiles(state: Snapshot, records: list[int], names: list[str], cell: int | 
 
 def transect(state: Snapshot, name: str, along: str, height: Level) -> Figure:
     """A field of a 2-D run along the ground, at one true height or on an isentrope."""
+    return transects(state, [name], along, height)
+
+
+def transects(state: Snapshot, names: list[str], along: str, height: Level) -> Figure:
     subject = f"{name_of_level(height)}, t = {duration(state.time)}"
-    figure, (axes,) = new_figure(state.history, subject, (6.0, 2.6), colour_bars=False)
-    quantity = describe(state.history, name)
-    values = quantity.factor * level_values(state, name, height).ravel()
-    axes.plot(state[along] / KILOMETRE, values, color=TIME_COLOURS[-2])
-    axes.set(xlabel=f"{along} (km)", ylabel=quantity.label)
-    axes.set_xlim(*state[f"{along}_stag"][[0, -1]] / KILOMETRE)
-    axes.grid(color="0.9")
-    title_panel(axes, quantity.title, [axes])
+    size = 6.0, 2.6 if len(names) == 1 else 1.6
+    figure, panels = new_figure(state.history, subject, size, len(names), colour_bars=False)
+    for axes, name in zip(panels, names, strict=True):
+        quantity = describe(state.history, name)
+        values = quantity.factor * level_values(state, name, height).ravel()
+        axes.plot(state[along] / KILOMETRE, values, color=TIME_COLOURS[-2])
+        axes.set(xlabel=f"{along} (km)", ylabel=quantity.label)
+        axes.set_xlim(*state[f"{along}_stag"][[0, -1]] / KILOMETRE)
+        axes.grid(color="0.9")
+        title_panel(axes, quantity.title, panels)
     return figure
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from arpspy.analysis.snapshot import Snapshot, is_contribution
-from arpspy.analysis.species import ARPS_TRACER, BUILT_IN, hydrometeors, tracers
+from arpspy.analysis.species import ARPS_TRACER, tracers
 from arpspy.errors import InputError
-from arpspy.plot import curves, horizontal, selection, surface, vertical
+from arpspy.plot import curves, horizontal, microphysics, selection, surface, vertical
 from arpspy.plot.species import MAX_TRACERS, nonzero_tracers
 
 # The stem of a file's name, and the call that draws its figure.
@@ -105,11 +105,7 @@ def _precipitation(state: Snapshot, cut: vertical.GridSection) -> Iterator[Pictu
             yield name, partial(horizontal.field_map, state, name, selection.mid_level(state))
         else:
             yield name, partial(vertical.field_section, state, name, cut)
-    species = hydrometeors(state.history)
-    # The section already shows all there is of warm rain.
-    if any(np.any(state[s.name] > 0) for s in species if s.frozen or s.name not in BUILT_IN):
-        names = [each.name for each in species] + [name] * (name in state)
-        yield "species", partial(vertical.section_panels, state, names, cut)
+    yield from microphysics.pictures(state, cut)
 
 
 def _plane_pictures(state: Snapshot, cut: vertical.GridSection) -> Iterator[Picture]:

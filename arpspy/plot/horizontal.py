@@ -12,6 +12,7 @@ from arpspy.analysis.sampling import on_isentrope
 from arpspy.analysis.snapshot import Snapshot
 from arpspy.analysis.species import hydrometeors
 from arpspy.numerics.projection import map_of_history
+from arpspy.physics.microphysics.species import COMPOSITE
 from arpspy.plot import layers
 from arpspy.plot.graticule import add_graticule
 from arpspy.plot.layers import DEFAULT_OPTIONS, KILOMETRE, FieldSlice, PlotOptions
@@ -69,7 +70,8 @@ def low_level_map(state: Snapshot) -> Figure:
 
 def surface_map(state: Snapshot, name: str, options: PlotOptions = DEFAULT_OPTIONS) -> Figure:
     """A field that has no height, such as accumulated rain."""
-    figure, axes = _single_map(state, name, None, name_of_level(None), options)
+    place = "Column maximum" if name == COMPOSITE.history_name else name_of_level(None)
+    figure, axes = _single_map(state, name, None, place, options)
     if options.streamlines:
         _wind(axes, state, None, options)
     layers.add_legend([axes])

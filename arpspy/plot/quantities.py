@@ -10,7 +10,7 @@ import xarray as xr
 from arpspy.analysis.derived import DERIVED
 from arpspy.analysis.history import GRID
 from arpspy.analysis.snapshot import is_contribution
-from arpspy.analysis.species import ARPS_TRACER, hydrometeor, is_tracer
+from arpspy.analysis.species import ARPS_TRACER, diameters, higher_moments, hydrometeor, is_tracer
 
 DIVERGING = "RdBu_r"
 CLOUD_COLOURS, PRECIPITATION_COLOURS, TRACER_COLOURS = "PuBu", "YlGnBu", "YlOrBr"
@@ -25,11 +25,15 @@ class FieldStyle(NamedTuple):
     any_range: bool = False  # an amount only if its values look like one: a tracer may be signed
 
 
+SIZE = FieldStyle("D", "YlOrRd", amount=True)
 STYLES = {
     **{name: FieldStyle(name[0], DIVERGING) for name in ("w", "w_centre")},
     **{name: FieldStyle(name[0]) for name in ("u", "v", "u_centre", "v_centre")},
     "condensate": FieldStyle("condensate", CLOUD_COLOURS, amount=True),
-    **{name: FieldStyle(name, PRECIPITATION_COLOURS, amount=True) for name in ("qv", "rain")},
+    **{
+        name: FieldStyle(name, PRECIPITATION_COLOURS, amount=True)
+        for name in ("qv", "rain", "snow", "graupel", "hail")
+    },
     **{name: FieldStyle(name, "YlOrRd", amount=True) for name in ("tke", "kmh", "kmv", "speed")},
     "rainc": FieldStyle("rain", "YlGnBu", amount=True),
     "rnflx": FieldStyle("Rn"),
@@ -54,8 +58,14 @@ STYLES = {
     "dry_density": FieldStyle("ρ"),
     "relative_humidity": FieldStyle("RH", "YlGnBu", amount=True),
     "reflectivity": FieldStyle("Z", "turbo", amount=True),
+    "composite_reflectivity": FieldStyle("Z", "turbo", amount=True),
+    "hail_size": SIZE,
+    "latent_heating": FieldStyle("dθ/dt", DIVERGING),
 }
-CUSTOMARY_UNITS = {"kg kg-1": (1e3, "g kg-1"), "kg/kg": (1e3, "g kg-1"), "s-1": (1e3, "10⁻³ s-1")}
+CUSTOMARY_UNITS = {
+    "kg kg-1": (1e3, "g kg-1"), "kg/kg": (1e3, "g kg-1"), "s-1": (1e3, "10⁻³ s-1"),
+    "m6 m-3": (1e18, "mm6 m-3"), "kg kg-1 s-1": (1e6, "mg kg-1 s-1"),
+}  # fmt: skip
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -79,6 +89,8 @@ def describe(dataset: xr.Dataset, name: str) -> Quantity:
     factor, units = CUSTOMARY_UNITS.get(units, (1.0, units))
     if name in ("p", "pbar"):
         factor, units = 0.01, "hPa"
+    if units == "m" and name in (*diameters(dataset), "hail_size", "hail_size_max"):
+        factor, units = 1e3, "mm"
     if len(title.partition(" ")[0]) > 2 and title != name:  # but not "x wind", or a bare name
         title = title[0].upper() + title[1:]
     style = _style(dataset, name)
@@ -94,6 +106,13 @@ def _style(dataset: xr.Dataset, name: str) -> FieldStyle:
     if species := hydrometeor(dataset, name):
         colours = PRECIPITATION_COLOURS if species.precipitating else CLOUD_COLOURS
         return FieldStyle(name, colours, amount=True)
+    if name in diameters(dataset):
+        return SIZE
+    if name in higher_moments(dataset):
+        return FieldStyle(name, PRECIPITATION_COLOURS, amount=True)
+    if name.startswith(("rate_", "heating_")):
+        heats = name.startswith("heating_")
+        return STYLES["latent_heating"] if heats else FieldStyle("rate", "YlOrRd", amount=True)
     return STYLES.get(name, FieldStyle(name))
 
 

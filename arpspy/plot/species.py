@@ -10,8 +10,8 @@ from arpspy.analysis.species import BUILT_IN, HydrometeorField, hydrometeors, tr
 
 MAX_TRACERS = 12  # in the default figures; --field draws any
 CLOUD_THRESHOLD, PRECIPITATION_THRESHOLD = 0.1, 1.0  # g/kg, at which a species is outlined
-BUILT_IN_COLOURS = ("black", "#00803c", "#00a6d6", "#7b3294", "#e6a000")
-OTHER_COLOURS = ("#e7298a", "#8c510a", "#66a61e", "#253494", "#d94801")
+BUILT_IN_COLOURS = ("black", "#00803c", "#00a6d6", "#7b3294", "#8c510a", "#e6a000")
+OTHER_COLOURS = ("#e7298a", "#1b9e77", "#66a61e", "#253494", "#d94801")
 
 
 def species_colours(history: xr.Dataset) -> dict[str, str]:

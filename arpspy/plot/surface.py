@@ -70,14 +70,20 @@ def budget(history: xr.Dataset, lines: Lines) -> Figure:
 
 def surface_fields(state: Snapshot, axes: str) -> Figure:
     """What the history holds of the ground at one time, along "x", "y" or both."""
-    subject = f"At the ground, t = {duration(state.time)}"
     if axes != "xy":
         curves = [c for panel in (BUDGET, SKIN, LAYER) for c in panel.curves if c.field in state]
         lines = {c: (state[axes] / KILOMETRE, state[c.field].ravel()) for c in curves}
-        return _graphs(state.history, subject, f"{axes} (km)", lines)
-    names = [name for name in SURFACE_FIELDS if name in state]
+        return _graphs(state.history, _subject(state), f"{axes} (km)", lines)
+    return maps(state, [name for name in SURFACE_FIELDS if name in state])
+
+
+def _subject(state: Snapshot) -> str:
+    return f"At the ground, t = {duration(state.time)}"
+
+
+def maps(state: Snapshot, names: list[str]) -> Figure:
     size, columns = horizontal.map_size(state, 2.9), 2 if len(names) == 4 else 3
-    figure, panels = new_figure(state.history, subject, size, len(names), columns)
+    figure, panels = new_figure(state.history, _subject(state), size, len(names), columns)
     for panel, name in zip(panels, names, strict=True):
         plane = horizontal.slice_of(state, name, None)
         layers.shade(panel, plane)

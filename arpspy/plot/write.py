@@ -16,7 +16,7 @@ from arpspy.analysis.species import tracers
 from arpspy.errors import InputError, OutputError
 from arpspy.formats.atomic_write import write_atomically
 from arpspy.io.pictures import list_picture, picture_folder
-from arpspy.plot import comparison, gallery, products, selection, series, surface
+from arpspy.plot import comparison, gallery, microphysics, products, selection, series, surface
 from arpspy.plot.animation import Animation
 from arpspy.plot.layout import styled
 from arpspy.plot.request import Request as Request
@@ -75,6 +75,8 @@ def _plan(
     statistics = series.statistics_of(path, history, notify)
     if means := surface.means_in_time(state, statistics):
         pictures.insert(0, ("energy_budget", partial(surface.budget, history, means)))
+    if microphysics.moved_by_processes(statistics):
+        pictures.append(("processes", partial(microphysics.process_totals, history, statistics)))
     if series.tracers_with_series(history, statistics):
         pictures.insert(
             0, ("series_of_tracers", partial(series.tracer_series, history, statistics))
