@@ -77,5 +77,5 @@ def process_totals(history: xr.Dataset, statistics: xr.Dataset) -> Figure:
     return figure
 
 
-def _power_of_ten(value: float, position: int) -> str:
+def _power_of_ten(value: float, position: float) -> str:
     return "10" + str(round(np.log10(value))).translate(SUPERSCRIPTS)

@@ -23,6 +23,7 @@ from arpspy.simulation.stability import StabilityNumber, StepLimits, stability_n
 from arpspy.state.fields import FieldTable
 
 WORK_ARRAYS = 17  # with the tendencies of the wind and π′
+SPARSE_LIMITER_ARRAYS = 6  # the flux limiters have a second set, for the hydrometeors
 TERRAIN_ARRAYS = 32  # the base state and the metrics, which on flat ground are profiles
 INTERPRETER_BYTES = 250e6  # Python and the compiler; a run that compiles nothing needs half
 
@@ -83,7 +84,10 @@ def array_count(settings: Settings, fields: FieldTable, hilly: bool) -> int:
     copies = 3 + (settings.time.integrator == Integrator.RUNGE_KUTTA)
     copies += 2 * settings.forcing.external  # the outer state, at two times
     stored = sum(not spec.surface for spec in fields.stored)
-    return copies * len(fields.prognostic) + stored + WORK_ARRAYS + TERRAIN_ARRAYS * hilly
+    work = WORK_ARRAYS + TERRAIN_ARRAYS * hilly
+    if settings.advection.limited and fields.hydrometeors:
+        work += SPARSE_LIMITER_ARRAYS + 2 * settings.scalars_step_forward
+    return copies * len(fields.prognostic) + stored + work
 
 
 def require_memory(case: Case, communicator: Communicator = SERIAL) -> float:

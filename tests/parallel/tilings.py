@@ -52,7 +52,7 @@ CASES = {
     "copied_exit": ROUGH | {"open_wind": "zero_gradient", "hydrostatic": 1, "tmixopt": 1},
     "channel": ROUGH | sides(PERIODIC, PERIODIC, OPEN, OPEN) | {"tbc": 4, "fftopt": 1},
     "single_flat": ROUGH | {"precision": "single", "ternopt": 0, "mphyopt": 2, "pt0opt": 3},
-    "wsm6": ROUGH | {"mphyopt": 5, "sadvopt": 4},
+    "wsm6": ROUGH | {"mphyopt": 5, "sadvopt": 4, "mpthermdiag": 1},
     "morrison": ROUGH | {"mphyopt": 16, "tintegopt": 2, "sadvopt": 5, "precision": "single"},
     "flux_corrected": ROUGH | {"sadvopt": 4, "tmixopt": 2, "cmix_opt": 3},
     "positive": ROUGH | {"sadvopt": 5, "tkeopt": 3, "trbvimp": 1, "impfallopt": 1} | SOIL,

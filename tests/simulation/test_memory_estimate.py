@@ -7,8 +7,12 @@ from tests.support import STORM, advance, make_model
 
 
 @pytest.mark.parametrize(
-    "keys", [{}, {"ternopt": 0}, {"mphyopt": 2}, {"tintegopt": 2}, {"sadvopt": 4, "ternopt": 0}]
-)
+    "keys",
+    [
+        {}, {"ternopt": 0}, {"mphyopt": 2}, {"tintegopt": 2}, {"sadvopt": 4, "ternopt": 0},
+        {"mphyopt": 16, "sadvopt": 4, "ternopt": 0}, {"mphyopt": 5, "mpthermdiag": 1},
+    ],
+)  # fmt: skip
 def test_the_estimate_counts_the_arrays_that_a_run_makes(keys, monkeypatch):
     made, zeros = [], Grid.zeros
     monkeypatch.setattr(

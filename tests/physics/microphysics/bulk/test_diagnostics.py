@@ -8,6 +8,7 @@ import arpspy
 from arpspy.constants import CP, LATENT_HEAT_OF_FUSION
 from arpspy.physics.microphysics.bulk.at_ground import largest_size
 from arpspy.physics.microphysics.bulk.spectra import Spectrum, sphere
+from arpspy.simulation.preflight import preflight
 from tests.extensions.cases import assert_same, fields
 from tests.physics.microphysics.bulk.simple import FREEZING_RATE, shaft, simulation
 
@@ -106,3 +107,14 @@ def test_the_diameters_are_written_as_asked(tmp_path, asked, count):
     with simulation(tmp_path, mean_diameters=asked) as run:
         specs = run.case.fields.in_history
         assert sum(specs[name].written(run.case.settings) for name in ("dmr", "dmh")) == count
+
+
+def test_the_sizes_of_the_files_are_foreseen(tmp_path):
+    keys = RATES | {"hdmpfmt": 7, "filcmprs": 0, "nx": 203, "tstop": 0.0, "trstout": 4.0}
+    with simulation(tmp_path, **keys) as run:
+        run.run()
+        found = preflight(run.case, tmp_path)
+    sizes = {each.label: each.size for each in found.others} | {"History": found.history_size}
+    for label, pattern in (("History", "channel.nc"), ("ARPS", "*.net*"), ("Restart", "*.rst*")):
+        written = sum(path.stat().st_size for path in tmp_path.glob(pattern))
+        assert sizes[label] == pytest.approx(written, rel=0.1)
