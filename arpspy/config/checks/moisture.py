@@ -2,7 +2,6 @@
 
 from arpspy.config.options.dynamics import SoundSpeed
 from arpspy.config.options.moisture import complete_equations
-from arpspy.config.options.physics import MicrophysicsChoice
 from arpspy.config.options.start import BaseStateKind
 from arpspy.config.report import Findings
 from arpspy.config.settings import Settings
@@ -15,8 +14,6 @@ def check_moisture(settings: Settings) -> Findings:
 
 
 def _complete_equations(settings: Settings) -> Findings:
-    if settings.microphysics.scheme == MicrophysicsChoice.LIN:
-        yield "moist_equations mphyopt", "'complete' knows no ice, so it needs mphyopt = 0 or 1"
     if settings.microphysics.instant_rainout:
         yield "moist_equations cnvctopt", "'complete' needs cloud water, which cnvctopt = 1 lacks"
     if settings.equations.boussinesq or settings.acoustics.sound_speed != SoundSpeed.TRUE:

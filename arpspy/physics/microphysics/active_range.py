@@ -46,12 +46,6 @@ def active_range(bounds: Bounds) -> range:
 
 
 @pointwise
-def range_union(one: range, other: range) -> range:
-    """The range that covers both. An empty one starts beyond any row, and stops at 0."""
-    return active_range((min(one.start, other.start), max(one.stop, other.stop) - 1))
-
-
-@pointwise
 def clear_row(field: Field, j: int, k: int, columns: range) -> None:
     for n in columns:
         field[point(j, k, n)] = ZERO

@@ -91,7 +91,6 @@ def test_the_adjustment_keeps_water_and_enthalpy_and_ends_in_equilibrium():
 @pytest.mark.parametrize(
     ("change", "keys"),
     [
-        ({"mphyopt": 2}, "moist_equations.*mphyopt"),
         ({"csopt": 2}, "moist_equations.*csopt"),
         ({"inibasopt": 4}, "equivalent_theta.*inibasopt"),
         ({"equivalent_theta": 0.0}, "total_water.*equivalent_theta"),

@@ -75,6 +75,7 @@ class Cell:
     surface_density: Value = 1.2  # of the column's lowest cell
     cloud_humidity: float = 1.0  # the relative humidity at which cloud forms
     complete: bool = False  # whether the heat capacity of water counts
+    current: "Cell | None" = None  # the same cell at the time level of the tendencies
     # What has been done so far: the changes of T and qv, and the mass that each process has moved.
     warming: Value = 0.0
     moistening: Value = 0.0

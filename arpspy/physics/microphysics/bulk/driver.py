@@ -91,24 +91,15 @@ class BulkScheme(MicrophysicsScheme):
         region, limited = sparse.prognostic_region, context.settings.advection.limited
         expansion = context.stored.expansion if levels.final else self._estimated_expansion
         operands = self.operands(new) | {"dt": context.grid.real(dt), "expansion": expansion}
+        if levels.final and self.physics.reads_current_level:
+            names = "theta", VAPOUR, *self._moments
+            operands |= {f"current_{name}": levels.current[name] for name in names}
         for species, extent in self._extents.items():
             moments = tuple(new[name] for name in self._moments[species])
             within = sparse.transported(species, limited and levels.final)
             sparse.search(extent, moments, within, halo=False)
-            if levels.final and species in self._find_speeds:
-                speeds = tuple(context.scratch(len(moments)))
-                outputs = dict(zip(SPEEDS, speeds, strict=False))
-                self._find_speeds[species](operands | outputs, extent, region)
-                fallen = self._fallen if species in ACCUMULATED else self._surface.precipitation
-                self._sedimentation.sediment(moments, speeds, fallen, extent, dt)
-                if species in ACCUMULATED:
-                    total, share = (
-                        context.stored[ACCUMULATED[species].name],
-                        context.time_step.step / dt,
-                    )
-                    gather(total, self._surface.precipitation, fallen, share, region)
-        if levels.final:
-            self._surface.accumulate_precipitation(dt)
+        if levels.final and not self.physics.falls_last:
+            self._sediment(new, operands, dt)
         self._mark(operands, None, region)
         sparse.search(self._nucleating, [expansion], None, halo=False)
         sparse.union([self._nucleating, *self._extents.values()], self._active)
@@ -120,9 +111,32 @@ class BulkScheme(MicrophysicsScheme):
             extent = sparse.union([self._active, self._last_rated], self._rated)
             sparse.union([self._active], self._last_rated)
         self._convert(operands | self._rates, extent, region)
+        if self.physics.falls_last:
+            for species in self.physics.falling:
+                moments = tuple(new[name] for name in self._moments[species])
+                sparse.search(self._extents[species], moments, self._active, halo=False)
+            self._sediment(new, operands, dt)
+            sparse.union([sparse.union([self._active]), *self._extents.values()], self._active)
         if self._hail:
             largest, lowest = context.stored.hail_size, region._replace(top=region.bottom + 1)
             self._size_hail(operands | {"hail_size": largest}, self._active, lowest)
+
+    def _sediment(self, new: State, operands: Mapping[str, Coefficient], dt: float) -> None:
+        """Each falling species within its extent, which is widened."""
+        context, region = self.context, self.context.sparse.prognostic_region
+        for species, find_speeds in self._find_speeds.items():
+            moments = tuple(new[name] for name in self._moments[species])
+            speeds, extent = tuple(context.scratch(len(moments))), self._extents[species]
+            find_speeds({**operands, **dict(zip(SPEEDS, speeds, strict=False))}, extent, region)
+            fallen = self._fallen if species in ACCUMULATED else self._surface.precipitation
+            self._sedimentation.sediment(moments, speeds, fallen, extent, dt)
+            if species in ACCUMULATED:
+                total, share = (
+                    context.stored[ACCUMULATED[species].name],
+                    context.time_step.step / dt,
+                )
+                gather(total, self._surface.precipitation, fallen, share, region)
+        self._surface.accumulate_precipitation(dt)
 
     def derive(self, name: str, measure: Measure, state: State) -> Field:
         """A field for output, in the second scratch array, with the base state's density."""
@@ -163,6 +177,13 @@ class BulkScheme(MicrophysicsScheme):
             settings.condensation_humidity, complete_equations(settings),
         )  # fmt: skip
 
+    def current_cell_of(self, given: Operands) -> Cell | None:
+        """With the pressure and density of the new level."""
+        if not self.physics.reads_current_level:
+            return None
+        current = {name: given[f"current_{name}"] for name in ("theta", VAPOUR, *self._moments)}
+        return self.cell_of({**given, **current})
+
     # The rest are traced, and become kernels.
 
     def mark_nucleation(self, given: Operands) -> Operands:
@@ -176,11 +197,13 @@ class BulkScheme(MicrophysicsScheme):
             bare = present & (cell.n[species] == 0)
             cell.only_where(bare, lambda own: self.physics.diagnose_moments(own, species))
         cell.only_where(present, lambda own: self.physics.constrain(own, species))
-        speeds = computed_where(present, lambda: self.physics.fall_speeds(cell, species))
+        falling = self.current_cell_of(given) or cell
+        speeds = computed_where(present, lambda: self.physics.fall_speeds(falling, species))
         return self._moments_of(cell) | dict(zip(SPEEDS, speeds, strict=False))
 
     def convert(self, given: Operands) -> Operands:
         cell = self.cell_of(given, RecordingCell if self._rates else Cell)
+        cell.current = self.current_cell_of(given)
         changed = self._changed(given, cell, self.physics.is_active, self.physics.step)
         rates = rates_of(cell, given["base_exner"] + given["exner"]) if self._rates else {}
         return changed | {name: rates.get(name, 0.0) for name in self._rates}
@@ -194,7 +217,8 @@ class BulkScheme(MicrophysicsScheme):
 
     def condense(self, given: Operands) -> Operands:
         def is_active(cell: Cell) -> Value:
-            return self.physics.changes_clear_air(cell) | (cell.q["cloud"] != 0)
+            cloud = sum(abs(cell.q[name]) for name in self.physics.adjusted)
+            return self.physics.changes_clear_air(cell) | (cloud != 0)
 
         def adjust(cell: Cell) -> None:
             cell.n, cell.z, unchanged = {}, {}, (cell.n, cell.z)

@@ -28,6 +28,9 @@ DIELECTRIC_RATIO = 0.224  # of ice to water, for the diameter of the melted drop
 class BulkPhysics(ABC):
     moments: dict[str, int]  # for each species: 1 is mass, 2 adds number and 3 reflectivity
     falling: tuple[str, ...]  # the species that sediment
+    adjusted: tuple[str, ...] = ("cloud",)  # those that `condense` may evaporate
+    reads_current_level = False  # whether `Cell.current` is given, and sets the fall speeds
+    falls_last = False  # whether sedimentation follows `step`, or precedes it
 
     @abstractmethod
     def spectrum(self, cell: Cell, species: str) -> Spectrum:

@@ -1,16 +1,13 @@
-"""Depositional growth of ice crystals in a water cloud (Bergeron process), after Koenig (1971).
+"""The growth of ice crystals in a water cloud (the Bergeron process), after Koenig (1971).
 
-dm/dt = a₁ m^a₂, in grams, with a₁ and a₂ for each whole degree of supercooling from 1 to 31.
+dm/dt = G(m) = a₁ m^a₂, in grams, with a₁ and a₂ for each whole degree of supercooling from 1 to 31.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
-from arpspy.jit import pointwise
-from arpspy.numerics.elementary import like
-from arpspy.numerics.stencil import ONE, Field, Real, column, point
-from arpspy.physics.microphysics.lin.common import AirProperties, celsius_at
+from arpspy.numerics.tracing.graph import Value, where
+from arpspy.physics.microphysics.bulk.cell import Transfer
+from arpspy.physics.microphysics.lin.air import Air
 
 # fmt: off
 FACTORS = 1e-7 * np.array([
@@ -27,33 +24,45 @@ EXPONENTS = np.array([
 # kg: of a nucleus, of a crystal of cloud ice, and of one of 50 µm, which counts as snow
 NUCLEUS_MASS, SMALL_MASS, LARGE_MASS = 1.05e-18, 3.84e-12, 4.8e-10
 LARGE_SWEEP = np.pi * 5e-5**2  # m³/s, falling at 1 m/s
+ALL_ICE_SUPERCOOLING = 35.0  # K, from which there is no cloud water
+
+NUCLEUS_GROWTH, LARGE_GROWTH = (
+    1e-3 * FACTORS * (1e3 * mass) ** EXPONENTS for mass in (NUCLEUS_MASS, LARGE_MASS)
+)  # kg/s
+# t₁, in which a small crystal grows into a large one
+GROWTH_TIME = ((1e3 * LARGE_MASS) ** (1 - EXPONENTS) - (1e3 * SMALL_MASS) ** (1 - EXPONENTS)) / (
+    FACTORS * (1 - EXPONENTS)
+)
 
 
-class CrystalGrowth(NamedTuple):
-    """Either tables by degree, or work planes."""
-
-    nucleus: Field  # kg/s
-    large: Field  # kg/s
-    bergeron_rate: Field  # 1/s: 1/(the time for a small crystal to grow into a large one)
+def bergeron_conversion(air: Air) -> list[Transfer]:
+    """P_sfi = qi/t₁."""
+    return [Transfer("bergeron_conversion", "ice", "snow", _conversion(air))]
 
 
-def make_growth_tables(real: Real) -> CrystalGrowth:
-    nucleus, large = (1e-3 * FACTORS * (1e3 * m) ** EXPONENTS for m in (NUCLEUS_MASS, LARGE_MASS))
-    rest = 1 - EXPONENTS
-    bergeron_rate = FACTORS * rest / ((1e3 * LARGE_MASS) ** rest - (1e3 * SMALL_MASS) ** rest)
-    return CrystalGrowth(*(table.astype(real) for table in (nucleus, large, bergeron_rate)))
+def growth_from_cloud(air: Air) -> list[Transfer]:
+    """The large crystals that one step makes take up cloud, and so do the nuclei.
+
+    P_sfw = (Δt P_sfi/m₅₀) [G(m₅₀) + π r₅₀² V₅₀ ρ qc]        P_idw = 0.01 exp(−0.5 Tc) G(m₀)/ρ
+    """
+    cell = air.cell
+    crystals = cell.dt * _conversion(air) / LARGE_MASS
+    growth = _by_degree(air, LARGE_GROWTH) + LARGE_SWEEP * cell.content("cloud")
+    nuclei = 0.01 * np.exp(0.5 * np.minimum(air.supercooling, ALL_ICE_SUPERCOOLING)) / cell.density
+    return [
+        Transfer("bergeron_riming", "cloud", "snow", crystals * growth),
+        Transfer("bergeron_nucleation", "cloud", "ice", nuclei * _by_degree(air, NUCLEUS_GROWTH)),
+    ]
 
 
-@pointwise
-def look_up_growth(
-    growth: CrystalGrowth, tables: CrystalGrowth, air: AirProperties, j: int, columns: range
-) -> None:
-    """Reading a table keeps a loop scalar, so it has a loop of its own."""
-    for n in columns:
-        p = point(j, 0, n)
-        degrees = -celsius_at(air, p)
-        degrees = min(degrees if degrees > ONE else ONE, like(degrees, len(tables.large)))
-        entry = np.uint32(np.int32(degrees) - 1)
-        growth.nucleus[column(p)] = tables.nucleus[entry]
-        growth.large[column(p)] = tables.large[entry]
-        growth.bergeron_rate[column(p)] = tables.bergeron_rate[entry]
+def _conversion(air: Air) -> Value:
+    return air.cell.q["ice"] * _by_degree(air, 1 / GROWTH_TIME)
+
+
+def _by_degree(air: Air, table: Value) -> Value:
+    """Without interpolation."""
+    supercooling = air.supercooling
+    value = float(table[0])
+    for degrees, entry in enumerate(table[1:], start=2):
+        value = where(supercooling >= degrees, float(entry), value)
+    return value

@@ -7,7 +7,8 @@ import numpy as np
 
 from arpspy.physics.microphysics.lin.crystal_growth import EXPONENTS, FACTORS
 
-T0, T00, LV, LF, LS, CP, CW, CI = 273.16, 238.16, 2.5e6, 3.336e5, 2.8336e6, 1003, 4187, 2093
+T0, T00, LV, LF, LS, CP, CW, CI = 273.15, 238.15, 2.50078e6, 3.34e5, 2.83478e6, 1004, 4186, 2106
+RV, FREEZING = 461, 287 / 461 * 610.78
 
 
 def over_water(t):
@@ -60,7 +61,7 @@ def rates(rho, t, p, q):
 
 def convert(rho, t, p, q, new_t, new, span, humidity=1.0):
     """The new level's water, its warming, and which hail grew wet."""
-    x, tc, q0, cold = rates(rho, t, p, q), t - T0, 379.9052 / p, t < T0
+    x, tc, q0, cold = rates(rho, t, p, q), t - T0, FREEZING / p, t < T0
     new, warm, entry = {name: values.clip(0) for name, values in new.items()}, ~cold, new_t
     latent = {"v": 0, "c": LV, "r": LV, "i": LS, "s": LS, "h": LS}
 
@@ -88,33 +89,33 @@ def convert(rho, t, p, q, new_t, new, span, humidity=1.0):
     d3 = np.maximum(q["r"], new["r"]) < 1e-4
     d2 = d3 & (q["s"] < 1e-4)
 
-    to_rain = x.raut + x.racw + warm * (x.sacw + x.gacw)
-    share = share_out("c", r=to_rain, s=cold * (x.sacw + sfw), h=cold * x.gacw)
+    idw = 0.01 * np.exp(0.5 * np.minimum(-tc, 35)) * 1e-3 * a1 * 1.05e-15**a2 / rho
+    held = {name: values > 0 for name, values in q.items()}
     to_hail = ~d3 * x.raci + np.where(wet, 1, 0.1) * x.gaci
     share_out("i", s=cold * (x.saut + x.saci + sfi + d3 * x.raci), h=cold * to_hail)
-    gacr = np.maximum(np.where(wet, gwet - x.gacw - x.gaci - x.gacs, x.gacr), -new["h"] / span)
-    to_hail = ~d3 * x.iacr + ~d2 * x.sacr + x.gfr + gacr
-    share_out("r", s=cold * (d3 * x.iacr + d2 * x.sacr), h=cold * to_hail)
-    share_out("s", h=cold * ~d2 * x.racs + np.where(wet | warm, x.gacs, dry_gacs))
-    for name, kind, water in (
-        ("s", x.s, share * x.sacw + x.sacr),
-        ("h", x.h, share * x.gacw + x.gacr),
-    ):
-        melting = (2 * pi * kind.n * kind.phi * gain + CW * tc * water) / LF
-        move(name, "r", warm * np.minimum(new[name], span * melting.clip(0)))
-
-    idw = span * 0.01 * np.exp(0.5 * abs(tc)) * 1e-3 * a1 * 1.05e-15**a2 / rho
-    frozen = np.where(new_t < T00, new["c"], (cold & (t > T00)) * np.minimum(new["c"], idw))
-    move("c", "i", frozen - (new_t >= T0) * new["i"])
-    qsw, qsi = humidity * q0 * over_water(t), humidity * q0 * over_ice(t)
-    stiff_ice = 1 + 5807.695 * LS * qsi / (CP * (t - 7.66) ** 2)
-    stiff_water = 1 + 4098.026 * LV * qsw / (CP * (t - 35.86) ** 2)
-    drag = LV / (0.0243 * t) * (LS / (461.48 * t) - 1) + 461.48 * t / (
-        2.26e-5 * 610.78 * over_ice(t)
+    to_rain = x.raut + x.racw + warm * (x.sacw + x.gacw)
+    icy = cold & held["c"]
+    share_out("c", r=to_rain, s=icy * (x.sacw + sfw), h=icy * x.gacw, i=icy * idw)
+    smlt, gmlt = (
+        warm * held[name] * ((2 * pi * kind.n * kind.phi * gain + CW * tc * water) / LF).clip(0)
+        for name, kind, water in (("s", x.s, x.sacw + x.sacr), ("h", x.h, x.gacw + x.gacr))
     )
+    gacr = cold * np.where(wet, gwet - x.gacw - x.gaci - x.gacs, x.gacr)
+    share_out("h", r=gmlt + (-gacr).clip(0))
+    to_hail = ~d3 * x.iacr + ~d2 * x.sacr + held["r"] * x.gfr + gacr.clip(0)
+    share_out("r", s=cold * (d3 * x.iacr + d2 * x.sacr), h=cold * to_hail)
+    share_out("s", h=cold * ~d2 * x.racs + np.where(wet | warm, x.gacs, dry_gacs), r=smlt)
+
+    move("c", "i", (new_t < T00) * new["c"] - (new_t >= T0) * new["i"])
+    qsw, qsi = humidity * q0 * over_water(t), humidity * q0 * over_ice(t)
+
+    def stiffness(saturation, heat, temperature):
+        return 1 + heat**2 * saturation / (CP * RV * temperature**2)
+
+    drag = LV / (0.0243 * t) * (LS / (RV * t) - 1) + RV * t / (2.26e-5 * 610.78 * over_ice(t))
     idep = 6.52 * (q["v"] / qsi - 1) * np.exp(-0.3 * tc) * np.sqrt(q["i"] / rho) / drag
     wanted = 1e-14 * np.exp(-0.6 * tc) / rho + span * idep.clip(0)
-    move("v", "i", cold * np.minimum(wanted, (new["v"] - qsi).clip(0) / stiff_ice))
+    move("v", "i", cold * np.minimum(wanted, (new["v"] - qsi).clip(0) / stiffness(qsi, LS, new_t)))
 
     f = ((new_t - T00) / (T0 - T00)).clip(0, 1)
     w = new["c"].clip(1e-20) / (new["c"].clip(1e-20) + new["i"].clip(1e-20))
@@ -126,15 +127,15 @@ def convert(rho, t, p, q, new_t, new, span, humidity=1.0):
     move("v", "i", np.maximum(-new["i"], (1 - f) * step))
 
     def growth(kind, saturation, heat):
-        resistance = rho * heat**2 / (461.5 * x.conductivity * t**2) + 1 / (x.psi * saturation)
+        resistance = rho * heat**2 / (RV * x.conductivity * t**2) + 1 / (x.psi * saturation)
         return span * 2 * pi * kind.n * kind.phi * (q["v"] / saturation - 1) / resistance
 
-    d, cloudy = (q["v"] - qsi) / stiff_ice, q["c"] + q["i"] >= 1e-8
+    d, cloudy = (q["v"] - qsi) / stiffness(qsi, LS, t), q["c"] + q["i"] >= 1e-8
     hail_lost = np.minimum(-growth(x.h, qsi, LS), -d - new["s"]).clip(0, new["h"].clip(0))
     snow_lost = np.minimum(-growth(x.s, qsi, LS), -d).clip(0, new["s"].clip(0))
+    room = (qsw - new["v"]) / stiffness(qsw, LV, new_t)
     move("v", "s", (cold & cloudy) * np.minimum(growth(x.s, qsi, LS), d).clip(0, new["v"]))
     move("s", "v", (cold & ~cloudy) * snow_lost)
     move("h", "v", (cold & ~cloudy) * hail_lost)
-    room = (qsw - new["v"]) / stiff_water
     move("r", "v", np.minimum(-growth(x.r, qsw, LV), room).clip(0, new["r"].clip(0)))
     return new, new_t - entry, wet
