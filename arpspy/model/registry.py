@@ -47,6 +47,7 @@ from arpspy.physics.microphysics.lin.scheme import LinIce
 from arpspy.physics.microphysics.milbrandt_yau.scheme import MilbrandtYau
 from arpspy.physics.microphysics.morrison.scheme import Morrison
 from arpspy.physics.microphysics.saturation_adjustment import Condensation
+from arpspy.physics.microphysics.species import HYDROMETEORS
 from arpspy.physics.microphysics.wsm6.scheme import Wsm6
 from arpspy.physics.surface.flux_accumulation import FluxAccumulation
 from arpspy.physics.surface.flux_tendency import SurfaceFluxTendency
@@ -198,7 +199,11 @@ def has_remote_sources(processes: Iterable[Process], context: Context) -> bool:
 @cache
 def all_fields() -> FieldTable:
     """Of every built-in scheme, whether a run has them or not."""
-    specs = [*CORE_FIELDS, *(spec for process in BUILT_IN for spec in process.fields)]
+    specs = [
+        *CORE_FIELDS,
+        *HYDROMETEORS,
+        *(spec for process in BUILT_IN for spec in process.fields),
+    ]
     return FieldTable({spec.name: spec for spec in specs}.values())
 
 

@@ -11,6 +11,7 @@ from arpspy.analysis.derived import DERIVED
 from arpspy.analysis.history import GRID
 from arpspy.analysis.snapshot import is_contribution
 from arpspy.analysis.species import ARPS_TRACER, diameters, higher_moments, hydrometeor, is_tracer
+from arpspy.physics.microphysics.species import ACCUMULATED
 
 DIVERGING = "RdBu_r"
 CLOUD_COLOURS, PRECIPITATION_COLOURS, TRACER_COLOURS = "PuBu", "YlGnBu", "YlOrBr"
@@ -32,7 +33,7 @@ STYLES = {
     "condensate": FieldStyle("condensate", CLOUD_COLOURS, amount=True),
     **{
         name: FieldStyle(name, PRECIPITATION_COLOURS, amount=True)
-        for name in ("qv", "rain", "snow", "graupel", "hail")
+        for name in ("qv", "rain", *ACCUMULATED)
     },
     **{name: FieldStyle(name, "YlOrRd", amount=True) for name in ("tke", "kmh", "kmv", "speed")},
     "rainc": FieldStyle("rain", "YlGnBu", amount=True),

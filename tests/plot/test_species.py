@@ -2,10 +2,12 @@
 
 import numpy as np
 import pytest
+import xarray as xr
 from click.testing import CliRunner
 
 from arpspy.cli.plot import plot
 from arpspy.plot import write
+from arpspy.plot.microphysics import process_totals
 from arpspy.plot.quantities import FieldStyle
 from arpspy.plot.scales import colour_scale
 from arpspy.plot.species import MAX_TRACERS
@@ -72,3 +74,27 @@ def test_any_field_is_drawn_by_its_attributes_whatever_its_case(drawn):
     (axes,) = figures["Lightning_t600s"].axes
     assert axes.get_title("left") == "Flashes"
     assert axes.child_axes[0].get_ylabel() == "Lightning (km⁻²)"
+
+
+@pytest.mark.parametrize("ny", [1, 10])
+def test_sizes_and_the_hail_swath_are_in_millimetres_and_what_is_zero_is_left_out(drawn, ny):
+    metres, ground = {"units": "m"}, {"units": "mm", "surface": 1}
+    own = {"dmr": metres, "dmh": metres, "hail_size": ground | metres, "hail": ground}
+    own |= {"snow": ground, "composite_reflectivity": ground | {"units": "dBZ"}}
+    values = {"dmr": 2e-3, "dmh": 0.0, "hail_size": 0.04, "hail": 3.0, "snow": 0.0}
+    _, figures = drawn(ny=ny, attributes=own, composite_reflectivity=50.0, **values)
+    assert ("composite_reflectivity" in figures) == (ny > 1)
+    (sizes,), (largest, _) = figures["sizes"].axes, figures["hail_swath"].axes
+    assert (sizes.get_title("right"), sizes.child_axes[0].get_ylabel()) == ("2 to 2", "D (mm)")
+    assert (largest.child_axes or [largest])[0].get_ylabel() == "D (mm)"
+
+
+def test_the_processes_are_ranked_by_the_mass_that_they_have_moved():
+    rates = {"rate_a": [0, 1, 0], "rate_snow_riming": [2, 2, 2], "rate_idle": [0, 0, 0]}
+    statistics = xr.Dataset(
+        {name: ("time", values, {"units": "kg s-1"}) for name, values in rates.items()},
+        {"time": [0.0, 60.0, 120.0]},
+    )
+    (axes,) = process_totals(xr.Dataset(), statistics).axes
+    assert [text.get_text() for text in axes.texts] == ["snow riming", "a"]
+    assert [bar.get_width() for bar in axes.patches] == pytest.approx([240, 60])

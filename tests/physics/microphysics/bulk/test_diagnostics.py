@@ -110,7 +110,7 @@ def test_the_diameters_are_written_as_asked(tmp_path, asked, count):
 
 
 def test_the_sizes_of_the_files_are_foreseen(tmp_path):
-    keys = RATES | {"hdmpfmt": 7, "filcmprs": 0, "nx": 203, "tstop": 0.0, "trstout": 4.0}
+    keys = RATES | {"hdmpfmt": 7, "filcmprs": 0, "nx": 203, "tstop": 4.0, "trstout": 4.0}
     with simulation(tmp_path, **keys) as run:
         run.run()
         found = preflight(run.case, tmp_path)
