@@ -11,7 +11,7 @@ from arpspy.grid.axis import Axis, Edge
 from arpspy.grid.halo_exchange import HaloExchange
 from arpspy.grid.tile import HALO, Tile
 from arpspy.jit import host_call, host_call_at_edges, kernel, pointwise, rowwise
-from arpspy.numerics.extent import Extent, levels_in
+from arpspy.numerics.extent import Extent, bounds_of
 from arpspy.numerics.stencil import (
     FIRST_COLUMN,
     OWN_ROW,
@@ -143,11 +143,14 @@ def _fill_slabs(
     `columns` and `levels` are tables from `Axis.halo_sources`, which allow for the staggering.
     """
     for j in range(region.south, region.north):
-        occupied = levels_in(extent, region, j)
-        if occupied.start >= occupied.stop:
+        lowest, highest, west, east = bounds_of(extent, region, j)
+        if lowest >= highest:
             continue
-        slab, bottom, top = field[j], np.uint64(occupied.start), np.uint64(occupied.stop)
+        slab = field[j]
+        bottom, top = np.uint64(max(lowest, region.bottom)), np.uint64(min(highest, region.top))
         for n in range(len(columns)):
+            if not _any_within(columns, n, west, east):
+                continue
             target, source, pivot = _indices(columns, n)
             if source == pivot:
                 for k in range(bottom, top):
@@ -156,8 +159,15 @@ def _fill_slabs(
                 for k in range(bottom, top):
                     slab[k, target] = TWO * slab[k, pivot] - slab[k, source]
         for n in range(len(levels)):
-            target, source, pivot = _indices(levels, n)
-            _reflect(slab[target], slab[source], slab[pivot])
+            if _any_within(levels, n, lowest, highest):
+                target, source, pivot = _indices(levels, n)
+                _reflect(slab[target], slab[source], slab[pivot])
+
+
+@pointwise
+def _any_within(sources: Field, n: int, start: int, stop: int) -> bool:
+    target, source, pivot = sources[n, 0], sources[n, 1], sources[n, 2]
+    return start <= target < stop or start <= source < stop or start <= pivot < stop
 
 
 def _farthest(field: Field, inner: Field, rows: Field, region: Region) -> tuple[int, int]:

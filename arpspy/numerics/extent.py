@@ -53,6 +53,18 @@ def whole_vectors(start: int, stop: int, region: Region) -> range:
 
 
 @pointwise
+def bounds_of(extent: Extent | None, region: Region, j: int) -> tuple[int, int, int, int]:
+    """The levels and the columns i, from first to beyond the last, that kernels touch in a slab."""
+    if extent is None:
+        return 0, FAR, 0, FAR
+    last, start, stop = extent.shape[2] - 1, FAR, -FAR
+    for k in levels_in(extent, region, j):
+        start, stop = min(start, extent[j, 0, k]), max(stop, extent[j, 1, k])
+    start, stop = start + FIRST_COLUMN - VECTOR_LENGTH, stop + FIRST_COLUMN + VECTOR_LENGTH
+    return int(extent[j, 0, last]), int(extent[j, 1, last]), start, stop
+
+
+@pointwise
 def levels_with_halo(extent: Extent | None, field: Field, region: Region, j: int) -> range:
     """A slab's levels, and the halo below or above if they are mirrored in it."""
     if extent is None:
@@ -74,9 +86,9 @@ def find_extent(
     """
     for j in range(region.south, region.north):
         _empty(extent, j)
-        levels = levels_in(within, region, j)
+        levels = levels_with_halo(within, fields[0], region, j)
         if not rows[0] <= j < rows[1]:
-            levels = range(region.bottom, region.top)
+            levels = range(fields[0].shape[1])
         if levels.start < levels.stop:
             for index in range(len(fields)):
                 _include_slab(extent, fields[index], j, levels)

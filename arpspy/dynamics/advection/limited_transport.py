@@ -12,9 +12,10 @@ from arpspy.dynamics.advection.flux_corrected import correct_fluxes
 from arpspy.dynamics.advection.limiter_fluxes import AdvectingFlow, ScalarLevels
 from arpspy.dynamics.advection.positive_definite import fill_negative, limit_outflow
 from arpspy.dynamics.buoyancy import base_theta_advection, stratification
-from arpspy.jit import declare_sparse, kernel, nonnegative, recordable
-from arpspy.numerics.extent import Extent, clear_within, dilate, levels_with_halo
+from arpspy.jit import declare_sparse, kernel, recordable
+from arpspy.numerics.extent import Extent, clear_within, columns_in, dilate, levels_in
 from arpspy.numerics.stencil import (
+    HALF,
     OWN_ROW,
     Coefficient,
     Field,
@@ -136,7 +137,7 @@ class LimitedTransport(Process):
         mean = Vector(*self._work[:3])
         self.context.halo.fill_all(zip(new.wind, (X, Y, Z), strict=True))
         for target, old, fresh in zip(mean, time_levels.current.wind, new.wind, strict=True):
-            self._interpolate(target, old, fresh, 1 / 2)
+            _mean(target, old, fresh, self.context.grid.tile.all_rows)
         return mean
 
     def _prepare_theta(self, theta: Field, w: Field, time_levels: TimeLevels) -> None:
@@ -165,10 +166,10 @@ class LimitedTransport(Process):
         if not self._forward:
             return ScalarLevels(start, middle, lagged)
         # The first two stages of Runge-Kutta, which the limited step completes.
-        estimate, extents = middle, (advecting.cells, advecting.faces)
+        grid, estimate, extents = self.context.grid, middle, (advecting.cells, advecting.faces)
         targets = work[4:] if advecting.cells is None else work[6:8]
         for target, fraction, extent in zip(targets, (1 / 3, 1 / 2), extents, strict=True):
-            self._interpolate(target, middle, start, fraction, extent)
+            _estimate(target, middle, start, grid.real(fraction), extent, grid.tile.region)
             self._advection.advect(name, target, estimate, None, fraction * advecting.dt, extent)
             self.context.halo.fill_scalars(target, within=extent)
             estimate = target
@@ -178,33 +179,30 @@ class LimitedTransport(Process):
         _add(target, theta, self._base_theta, self.context.grid.tile.all_rows)
         return target
 
-    def _interpolate(
-        self, target: Field, first: Field, second: Field, fraction: float,
-        extent: Extent | None = None,
-    ) -> None:  # fmt: skip
-        grid = self.context.grid
-        _interpolate(target, first, second, grid.real(fraction), extent, grid.tile.all_rows)
-
     def _advect_base_theta(self, theta: Field, w: Field, dt: float) -> None:
         grid, mass = self.context.grid, self.context.mass[None]
         _advect_base_theta(theta, w, self._stratification, mass, grid.real(dt), grid.tile.region)
 
 
 @kernel(reach=OWN_ROW)
-def _interpolate(
-    target: Field,
-    first: Field,
-    second: Field,
-    fraction: Real,
-    extent: Extent | None,
-    region: Region,
-) -> None:
-    """first + fraction (second − first), on any kind of point, halo included."""
+def _mean(target: Field, first: Field, second: Field, region: Region) -> None:
+    """first + ½ (second − first), on any kind of point, halo included."""
     for j in range(region.south, region.north):
-        for level in levels_with_halo(extent, target, region, j):
-            k = nonnegative(level)
+        for k in range(target.shape[1]):
             for i in range(target.shape[2]):
-                target[j, k, i] = first[j, k, i] + fraction * (second[j, k, i] - first[j, k, i])
+                target[j, k, i] = first[j, k, i] + HALF * (second[j, k, i] - first[j, k, i])
+
+
+@kernel(reach=OWN_ROW)
+def _estimate(
+    target: Field, old: Field, start: Field, fraction: Real, extent: Extent | None, region: Region
+) -> None:
+    """old + fraction (start − old), at cell centres: a fraction of every change but advection."""
+    for j in range(region.south, region.north):
+        for k in levels_in(extent, region, j):
+            for n in columns_in(extent, region, j, k):
+                p = point(j, k, n)
+                target[p] = at(old, p) + fraction * (at(start, p) - at(old, p))
 
 
 @kernel(reach=OWN_ROW)

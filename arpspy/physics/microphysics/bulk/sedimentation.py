@@ -105,7 +105,7 @@ def _extend_downward(
             work.distance[c] = max(own, work.distance[c] - depth)
             falling |= distance > ZERO
         if k == region.bottom or (k <= levels.start and not falling):
-            extent[j, 0, last] = k
+            extent[j, 0, last] = min(extent[j, 0, last], k)
             return k
         extent[j, 0, k - 1] = min(extent[j, 0, k - 1], extent[j, 0, k])
         extent[j, 1, k - 1] = max(extent[j, 1, k - 1], extent[j, 1, k])
