@@ -1,7 +1,7 @@
 """Fills the halo (ghost cells) of a tile, from a boundary condition or by halo exchange."""
 
 from collections.abc import Iterable, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from arpspy.grid.axis import Axis, Edge
 from arpspy.grid.halo_exchange import HaloExchange
 from arpspy.grid.tile import HALO, Tile
 from arpspy.jit import host_call, host_call_at_edges, kernel, pointwise, rowwise
-from arpspy.numerics.extent import Extent, bounds_of
+from arpspy.numerics.extent import Extent, bounds_of, levels_with_halo, merge
 from arpspy.numerics.stencil import (
     FIRST_COLUMN,
     OWN_ROW,
@@ -32,14 +32,7 @@ class Halo:
         self._shared = tuple(d for d in (X, Y) if tile.axis(d).whole)
         self._region = tile.flux_region
         self._one_level = tile.flux_region._replace(bottom=0, top=1)
-        self._sources = {
-            stagger: Vector(
-                _needed(tile.x.halo_sources(stagger == X), tile),
-                _rows(tile.y.halo_sources(stagger == Y), tile),
-                tile.z.halo_sources(stagger == Z),
-            )
-            for stagger in (None, X, Y, Z)
-        }
+        self._sources = cache(partial(_sources, tile))
         self._periodic_sources = Vector(
             _periodic_sources(tile.x),
             _rows(_periodic_sources(tile.y), tile),
@@ -55,20 +48,27 @@ class Halo:
         self,
         fields: Iterable[tuple[Field, Direction | None]],
         extents: Sequence[Extent | None] = (),
+        depth: int = HALO,
     ) -> None:
         """Likewise for several fields, each with its stagger, which then share their messages.
 
-        Outside its extent, if it has one, a field must be zero, halo included.
+        Outside its extent, if it has one, a field must be zero, halo included; see `extend`. With
+        a lesser `depth`, the points farther out are left as they are.
         """
-        sourced = [(field, self._sources[stagger]) for field, stagger in fields]
-        self._fill(sourced, self._region, () if X in self._shared else extents)
+        sourced = [(field, self._sources(stagger, depth)) for field, stagger in fields]
+        self._fill(sourced, self._region, () if X in self._shared else extents, depth)
 
-    def fill_scalars(self, *fields: Field, within: Extent | None = None) -> None:
-        self.fill_all(((field, None) for field in fields), [within] * len(fields))
+    def fill_scalars(self, *fields: Field, within: Extent | None = None, depth: int = HALO) -> None:
+        self.fill_all(((field, None) for field in fields), [within] * len(fields), depth)
+
+    def extend(self, extent: Extent) -> None:
+        """Widen it in the ghost rows, to hold what a fill may copy there."""
+        for sources, region in self._sources(None, HALO).y:
+            _extend_rows(extent, extent, sources, region)
 
     def fill_plane(self, *planes: Field) -> None:
         """Likewise for values at the centres of columns."""
-        sources = self._sources[None]
+        sources = self._sources(None, HALO)
         sources = sources._replace(z=sources.z[:0])
         self._fill([(plane[:, None], sources) for plane in planes], self._one_level)
 
@@ -86,15 +86,17 @@ class Halo:
         fields: Sequence[tuple[Field, Vector]],
         region: Region,
         extents: Sequence[Extent | None] = (),
+        depth: int = HALO,
     ) -> None:
         """Columns, then levels, then rows, so that corners get both of their conditions."""
         arrays = [field for field, _ in fields]
-        self._exchange_halos(arrays, (X,), HALO, region)
-        for (field, sources), extent in zip(fields, extents or [None] * len(fields), strict=True):
+        self._exchange_halos(arrays, (X,), depth, region)
+        limited = list(zip(fields, extents or [None] * len(fields), strict=True))
+        for (field, sources), extent in limited:
             _fill_slabs(field, sources.x, sources.z, extent, region)
-        self._exchange_halos(arrays, (Y,), HALO, region)
-        for field, sources in fields:
-            _fill_across(field, sources.y)
+        self._exchange_halos(arrays, (Y,), depth, region)
+        for (field, sources), extent in limited:
+            _fill_across(field, sources.y, extent)
 
     def _exchange_halos(
         self, fields: Sequence[Field], along: tuple[Direction, ...], depth: int, region: Region
@@ -108,9 +110,20 @@ class Halo:
                 host_call_at_edges(exchange, fields, 2 * HALO)
 
 
-def _fill_across(field: Field, ends: list[tuple[Field, Region]]) -> None:
+def _sources(tile: Tile, stagger: Direction | None, depth: int) -> Vector:
+    def near(d: Direction) -> NDArray[np.int64]:
+        rows, inside = tile.axis(d).halo_sources(stagger == d), tile.axis(d).prognostic()
+        wanted = (inside.start - depth <= rows[:, 0]) & (rows[:, 0] < inside.stop + depth)
+        return rows if depth == HALO else rows[wanted]
+
+    return Vector(_needed(near(X), tile), _rows(near(Y), tile), near(Z))
+
+
+def _fill_across(
+    field: Field, ends: list[tuple[Field, Region]], extent: Extent | None = None
+) -> None:
     for sources, region in ends:
-        _fill_rows(field, field, sources, region)
+        _fill_rows(field, field, sources, extent, region)
 
 
 def _rows(sources: NDArray[np.int64], tile: Tile) -> list[tuple[Field, Region]]:
@@ -170,21 +183,30 @@ def _any_within(sources: Field, n: int, start: int, stop: int) -> bool:
     return start <= target < stop or start <= source < stop or start <= pivot < stop
 
 
-def _farthest(field: Field, inner: Field, rows: Field, region: Region) -> tuple[int, int]:
+def _farthest(field: Field, inner: Field, rows: Field, *_: Any) -> tuple[int, int]:
     offsets = rows[:, 1:] - rows[:, :1]
     return -int(offsets.min()), int(offsets.max())
 
 
 @kernel(reach=_farthest)
-def _fill_rows(field: Field, inner: Field, rows: Field, region: Region) -> None:
+def _fill_rows(
+    field: Field, inner: Field, rows: Field, extent: Extent | None, region: Region
+) -> None:
     """Fill the ghost cells in y: a[target] = 2 a[pivot] − a[source].
 
     `inner` is the same field, of which no row is both read and written.
     """
     for j in range(region.south, region.north):
         target, source, pivot = _indices(rows, j - rows[0, 0])
-        for k in range(field.shape[1]):
+        for k in levels_with_halo(extent, field, region, j):
             _reflect(field[target, k], inner[source, k], inner[pivot, k])
+
+
+@kernel(reach=_farthest)
+def _extend_rows(extent: Extent, inner: Extent, rows: Field, region: Region) -> None:
+    """Each ghost row's ranges take in those of its source row. `inner` is the same extent."""
+    for j in range(region.south, region.north):
+        merge(extent[j], inner[rows[j - rows[0, 0], 1]])
 
 
 @pointwise

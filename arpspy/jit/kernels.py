@@ -16,7 +16,8 @@ DEFAULT_REACH = (3, 3)
 # Packing takes longer than a small kernel runs. So calls are cached by their arguments' ids.
 MAX_CACHED_CALLS = 1500
 _call_cache: dict[tuple[object, ...], tuple[Callable[[], None], object]] = {}
-_last_packed: dict["Kernel", dict[int, tuple[PackedArguments, object]]] = {}
+MAX_PACKED = 5000
+_packed: dict[int, tuple[PackedArguments, object]] = {}
 _plain_only: set[str] = set()  # the digests of kernels on which the fast path has failed
 
 
@@ -87,11 +88,18 @@ class Kernel:
             raise CompileError(where.co_filename, where.co_firstlineno, str(error)) from None
 
     def _pack(self, arguments: tuple[Any, ...]) -> PackedArguments:
-        """Most arguments are those of the last call, and need not be packed again."""
-        last = _last_packed.get(self, {})
-        packed = {id(a): last.get(id(a)) or (pack(a), a) for a in arguments}
-        _last_packed[self] = packed
-        return joined(tuple, [packed[id(argument)][0] for argument in arguments])
+        if len(_packed) > MAX_PACKED:
+            _packed.clear()
+        return joined(tuple, [*map(_pack_once, arguments)])
+
+
+def _pack_once(value: Any) -> PackedArguments:
+    """Most arrays and tuples have been an argument before."""
+    if (known := _packed.get(id(value))) is None:
+        nested = isinstance(value, tuple)
+        packed = joined(type(value), [*map(_pack_once, value)]) if nested else pack(value)
+        known = _packed[id(value)] = packed, value  # held, so that its id is not reused
+    return known[0]
 
 
 @overload
@@ -124,7 +132,7 @@ def specialise_kernels(specialised: bool) -> None:
 def release_arguments() -> None:
     """Let go of the arrays that kernels were last called with."""
     _call_cache.clear()
-    _last_packed.clear()
+    _packed.clear()
 
 
 def forget_code() -> None:

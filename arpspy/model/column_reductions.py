@@ -7,6 +7,7 @@ import numpy as np
 from arpspy.constants import CV, R_DRY
 from arpspy.grid.cells import Cells, thickness
 from arpspy.jit import kernel, pointwise
+from arpspy.numerics.extent import Extent, columns_in, levels_in
 from arpspy.numerics.stencil import (
     Coefficient,
     Direction,
@@ -41,12 +42,17 @@ def _larger(record: Real, value: Real) -> Real:
 
 @kernel
 def column_range(
-    depth: Field, peak: Field, factor: Coefficient, values: Field, region: Region
+    depth: Field,
+    peak: Field,
+    factor: Coefficient,
+    values: Field,
+    extent: Extent | None,
+    region: Region,
 ) -> None:
     """peak = max(peak, f q) and depth = max(depth, −f q) over each column, with f the factor."""
     for j in range(region.south, region.north):
-        for k in range(region.bottom, region.top):
-            for n in range(region.width):
+        for k in levels_in(extent, region, j):
+            for n in columns_in(extent, region, j, k):
                 p = point(j, k, n)
                 value = at(factor, p) * at(values, p)
                 depth[p[0], p[2]] = _larger(depth[p[0], p[2]], -value)
@@ -55,14 +61,20 @@ def column_range(
 
 @kernel
 def column_moments(
-    first: Field, second: Field, weight: Coefficient, values: Field, d: Direction, region: Region
+    first: Field,
+    second: Field,
+    weight: Coefficient,
+    values: Field,
+    d: Direction,
+    extent: Extent | None,
+    region: Region,
 ) -> None:
     """Add Σ m q and Σ m q² in double precision, for q on the faces normal to d or, if d is zero,
     at the centres. Each face takes half the weight of either cell, so a boundary face counts half.
     """
     for j in range(region.south, region.north):
-        for k in range(region.bottom, region.top):
-            for n in range(region.width):
+        for k in levels_in(extent, region, j):
+            for n in columns_in(extent, region, j, k):
                 p = point(j, k, n)
                 half = 0.5 * np.float64(at(weight, p))
                 near, far = np.float64(at(values, p)), np.float64(at(values, after(p, d)))

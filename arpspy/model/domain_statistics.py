@@ -11,6 +11,7 @@ from arpspy.config.options.physics import MicrophysicsChoice
 from arpspy.model import column_reductions
 from arpspy.model.budget.boundary_fluxes import inflow_plane
 from arpspy.model.budget.slow_work import slow_work
+from arpspy.numerics.extent import Extent
 from arpspy.numerics.stencil import ONE, ZERO, Coefficient, Direction, Field, Vector, X, Y, Z
 from arpspy.physics.microphysics.species import COMPOSITE
 from arpspy.state.budget_terms import (
@@ -85,7 +86,9 @@ class DomainStatistics:
             return 0.0
         spec = self._context.fields[name]
         factor = history_scale(self._context, spec) if spec.per_volume else ONE
-        return self._range(self._state[name], factor=factor).maximum
+        extent = self._context.sparse.adjusted(name)
+        peak = self._range(self._state[name], factor=factor, extent=extent).maximum
+        return peak if extent is None else max(peak, 0.0)
 
     def mass_of(self, name: str) -> float:
         """Σ M c, with M the dry air."""
@@ -265,12 +268,13 @@ class DomainStatistics:
         return self._context.time_step.step
 
     def _range(
-        self, values: Field, stagger: Direction | None = None, factor: Coefficient = ONE
-    ) -> Range:
+        self, values: Field, stagger: Direction | None = None, factor: Coefficient = ONE,
+        extent: Extent | None = None,
+    ) -> Range:  # fmt: skip
         depth, peak = self._planes(-np.inf, self._grid.real)
         region = self._tile.region
         region = region._replace(top=region.top + (stagger == Z))
-        column_reductions.column_range(depth, peak, factor, values, region)
+        column_reductions.column_range(depth, peak, factor, values, extent, region)
         faces = stagger == X, stagger == Y
         return Range(0 - self._peak(depth, *faces), self._peak(peak, *faces))
 
@@ -290,8 +294,11 @@ class DomainStatistics:
         self, weight: Coefficient, fields: list[Field], d: Direction
     ) -> list[Field]:
         first, second = self._planes(0.0, np.float64)
+        sparse, region = self._context.sparse, self._tile.region
+        extents = {id(field): sparse.adjusted(spec.name) for spec, field in self._state}
         for values in fields:
-            column_reductions.column_moments(first, second, weight, values, d, self._tile.region)
+            extent = extents.get(id(values))
+            column_reductions.column_moments(first, second, weight, values, d, extent, region)
         return [first, second]
 
     def _planes(self, start: float, dtype: Any) -> list[Field]:

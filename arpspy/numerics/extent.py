@@ -145,13 +145,14 @@ def dilate(
             source = sources[index]
             for row in range(max(j - rows, 0), min(j + rows + 1, len(source))):
                 if source[row, 0, last] < FAR:
-                    _merge(target[j], source[row])
+                    merge(target[j], source[row])
         if target[j, 0, last] < FAR:
             _widen(target[j], levels, columns)
 
 
 @rowwise
-def _merge(target: Field, source: Field) -> None:
+def merge(target: Field, source: Field) -> None:
+    """The union of two slabs of extents."""
     for k in range(target.shape[1]):
         target[0, k] = min(target[0, k], source[0, k])
     for k in range(target.shape[1]):

@@ -59,9 +59,9 @@ def correct_fluxes(
     fluxes, upstream, limiter = Vector(*work[:3]), work[3], LimiterCoefficients(*work[4:6])
     compute_fluxes(fluxes, levels.middle, levels.lagged, start, advecting, tile.flux_region)
     _upstream_change(upstream, start, advecting, tile.region)
-    context.halo.fill_scalars(upstream, within=advecting.cells)
+    context.halo.fill_scalars(upstream, within=advecting.cells, depth=1)
     _limiter_coefficients(*limiter, start, upstream, fluxes, advecting, tile.region)
-    context.halo.fill_scalars(*limiter, within=advecting.cells)
+    context.halo.fill_scalars(*limiter, within=advecting.cells, depth=1)
     _add_change(new, upstream, fluxes, limiter, advecting, floor, tile.region)
 
 

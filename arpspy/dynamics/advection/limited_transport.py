@@ -57,6 +57,7 @@ class LimitedTransport(Process):
         # Three fluxes, the limiter's arrays, FCT's estimates, and last the borrowed fraction.
         count = (7 if signed or self._monotone else 5) + 2 * self._forward
         self._sparse_work = [grid.zeros() for _ in range(count if context.sparse.species else 0)]
+        self._stencil_radius = settings.advection.horizontal_order // 2
         self._faces = context.sparse.new_extent()
         declare_sparse(self._sparse_work)
         self._advects_total_theta = settings.advection.advects_full_theta and not self._fast_theta
@@ -81,7 +82,7 @@ class LimitedTransport(Process):
             if name not in context.sparse:
                 self._fill_negative(name, new, self._work[0], None)
                 if self._monotone or name not in context.positive:
-                    context.halo.fill(new[name])
+                    context.halo.fill_scalars(new[name], depth=1)
                 self._transport(name, new, time_levels, self._work)
             elif name in context.sparse.species:
                 self._transport_species(name, new, time_levels)
@@ -90,7 +91,8 @@ class LimitedTransport(Process):
         """A hydrometeor and its moments, where they are. The work arrays are left at zero."""
         context, sparse, work = self.context, self.context.sparse, self._sparse_work
         names, rows = sparse.species[species], context.grid.tile.all_rows
-        start = sparse.tendency(species)
+        if (start := sparse.tendency(species)) is not None:
+            context.halo.extend(start)
         for name in names:
             self._fill_negative(name, new, work[-1] if start is not None else self._work[0], start)
         context.halo.fill_scalars(*(new[name] for name in names), within=start)
@@ -101,11 +103,13 @@ class LimitedTransport(Process):
         cells = sparse.widen_for_limiter(
             new, time_levels.current, species, 2 if self._monotone or signed else 1
         )
-        if self._forward and context.settings.advection.horizontal_order > 4:
+        if self._forward and self._stencil_radius > 2:
             for name in names:  # the faces would need more than the halo shows
                 self._transport(name, new, time_levels, self._work)
             return
+        context.halo.extend(cells)
         dilate(self._faces, (cells,), (1 + self._forward,) * 3, rows)
+        context.halo.extend(self._faces)
         for name in names:
             self._transport(name, new, time_levels, work, cells, self._faces)
         clear_within(tuple(work[:-1]), self._faces, rows)
@@ -171,7 +175,7 @@ class LimitedTransport(Process):
         for target, fraction, extent in zip(targets, (1 / 3, 1 / 2), extents, strict=True):
             _estimate(target, middle, start, grid.real(fraction), extent, grid.tile.region)
             self._advection.advect(name, target, estimate, None, fraction * advecting.dt, extent)
-            self.context.halo.fill_scalars(target, within=extent)
+            self.context.halo.fill_scalars(target, within=extent, depth=self._stencil_radius)
             estimate = target
         return ScalarLevels(start, estimate, None)
 

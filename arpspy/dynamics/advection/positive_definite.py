@@ -50,9 +50,9 @@ def fill_negative(
     Those are two deep along each axis, as numerical diffusion undershoots two cells from a peak.
     """
     region = context.grid.tile.region
-    context.halo.fill_scalars(q, within=extent)
+    context.halo.fill_scalars(q, within=extent, depth=2)
     _borrowed_fraction(fraction, q, context.mass[None], extent, region)
-    context.halo.fill_scalars(fraction, within=extent)
+    context.halo.fill_scalars(fraction, within=extent, depth=2)
     _fill_negative(q, fraction, extent, region)
 
 
@@ -64,7 +64,7 @@ def limit_outflow(
     fluxes, limiter = Vector(*work[:3]), work[3]
     compute_fluxes(fluxes, middle, lagged, None, advecting, tile.flux_region)
     _outflow_limiter(limiter, q, middle, fluxes, advecting, tile.region)
-    context.halo.fill_scalars(limiter, within=advecting.cells)
+    context.halo.fill_scalars(limiter, within=advecting.cells, depth=1)
     _add_change(q, middle, fluxes, limiter, advecting, tile.region)
 
 

@@ -52,17 +52,18 @@ def overwrite(
 ) -> None:  # fmt: skip
     """Copy a time level or a tendency, or some of its fields. With no source, set them to zero."""
     sparse, whole = context.sparse, [spec.name for spec in target.specs]
+    rows = context.grid.tile.all_rows
     whole = [name for name in whole if names is None or name in names]
     for species, moments in () if sparse.remote_sources else sparse.species.items():
         if species not in whole:
             continue
         whole, extent = [name for name in whole if name not in moments], sparse.of(target, species)
         if source is None:
-            clear_within(tuple(target[name] for name in moments), extent, region)
+            clear_within(tuple(target[name] for name in moments), extent, rows)
             continue
         both = sparse.union([extent, sparse.of(source, species)])
         for name in moments:
-            copy_within(target[name], source[name], both, region)
+            copy_within(target[name], source[name], both, rows)
         sparse.union([sparse.of(source, species)], extent)
     for name in whole:
         clear(target[name], region) if source is None else copy(target[name], source[name], region)
