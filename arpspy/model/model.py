@@ -33,7 +33,7 @@ from arpspy.model.assembly import make_context, make_processes, make_state
 from arpspy.model.boundary_data import make_boundary_data
 from arpspy.model.budget.tracker import BudgetTracker
 from arpspy.model.extensions import NO_EXTENSIONS, Extensions
-from arpspy.model.registry import has_remote_sources
+from arpspy.model.registry import has_remote_sources, has_user_sources
 from arpspy.model.sequence import Call, StageSequence
 from arpspy.model.source_water import set_start
 from arpspy.model.stability_check import StabilityCheck
@@ -72,6 +72,7 @@ class Model:
         self.processes = make_processes(context, extensions)
         self._buoyancy, self.faces = context.find(Buoyancy), context.find(Advection).faces
         context.sparse.remote_sources = has_remote_sources(self.processes, context)
+        context.sparse.user_sources = has_user_sources(self.processes, context)
         self._sequence = sequence = StageSequence(context, self.processes)
         self.budgets = BudgetTracker(context, sequence)
         self._acoustics = AcousticSteps(context, self._buoyancy.density_theta, sequence.small_steps)

@@ -1,7 +1,7 @@
 """The one ordered list of processes, and the option and field tables that follow from it."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from functools import cache
 from typing import Any
 
@@ -179,21 +179,28 @@ def forcing_processes(extensions: Extensions, fields: FieldTable) -> list[type[P
 
 def has_remote_sources(processes: Iterable[Process], context: Context) -> bool:
     """Whether any but microphysics may put hydrometeors beyond the reach of their transport."""
+    return any(_may_change(process, context.sparse, context) for process in processes)
 
-    def may(process: Process) -> bool:
-        kind = type(process)
-        if isinstance(process, PointForcing):
-            return process.target in context.sparse
-        if kind in BUILT_IN or isinstance(process, PassiveTracer):
-            return kind in REMOTE_SOURCES
-        specs = [context.fields.in_history.get(name) for name in kind.tendencies or ()]
-        names = [*(kind.tendencies or ()), *(spec.name for spec in specs if spec)]
-        if names and not any(name in context.sparse for name in names):
-            return False
-        own = ("adjust", "adjust_estimate") * (kind.category != "microphysics")
-        return any(overrides(kind, method) for method in ("add_tendency", "finish_step", *own))
 
-    return any(map(may, processes))
+def has_user_sources(processes: Iterable[Process], context: Context) -> bool:
+    """Whether a forcing or a user's process may add the mass of a hydrometeor."""
+    masses = {spec.name for spec in context.fields.hydrometeors}
+    own = (process for process in processes if type(process) not in BUILT_IN)
+    return any(_may_change(process, masses, context) for process in own)
+
+
+def _may_change(process: Process, hydrometeors: Container[str], context: Context) -> bool:
+    kind = type(process)
+    if isinstance(process, PointForcing):
+        return process.target in hydrometeors
+    if kind in BUILT_IN or isinstance(process, PassiveTracer):
+        return kind in REMOTE_SOURCES
+    specs = [context.fields.in_history.get(name) for name in kind.tendencies or ()]
+    names = [*(kind.tendencies or ()), *(spec.name for spec in specs if spec)]
+    if names and not any(name in hydrometeors for name in names):
+        return False
+    own = ("adjust", "adjust_estimate") * (kind.category != "microphysics")
+    return any(overrides(kind, method) for method in ("add_tendency", "finish_step", *own))
 
 
 @cache

@@ -37,6 +37,7 @@ class SparseFields:
         self._species_of = {name: own for own, names in self.species.items() for name in names}
         # Whether some process may put hydrometeors anywhere. The model sets this.
         self.remote_sources = True
+        self.user_sources = False  # likewise whether one may add their mass without their number
         self._radius: Radius = NO_WIDER
         self._held: dict[int, Extent] = defaultdict(self.new_extent)  # by the id of an array
         self._reach, self._transported = (
@@ -49,7 +50,7 @@ class SparseFields:
         """Air from across a periodic top, or a base state with cloud, could enter anywhere."""
         return self._tile.z.low is not Edge.PERIODIC and not settings.moisture.well_mixed
 
-    def __contains__(self, name: str) -> bool:
+    def __contains__(self, name: object) -> bool:
         return name in self._species_of
 
     def declare_stencil(self, horizontal: int, vertical: int) -> None:

@@ -191,9 +191,13 @@ class BulkScheme(MicrophysicsScheme):
         return {"expansion": where(self.physics.changes_clear_air(self.cell_of(given)), 1.0, 0.0)}
 
     def fall_speeds(self, species: str, given: Operands) -> Operands:
-        """Mass that a forcing or a user's process has added without number is given its own."""
+        """Mass that a forcing or a user's process has added without number is given its own.
+
+        Other runs must not do this: transport too leaves cells with mass and no number, and new
+        particles there would seed freezing.
+        """
         cell, present = self.cell_of(given), given[species] > TRACE
-        if species in cell.n:
+        if species in cell.n and self.context.sparse.user_sources:
             bare = present & (cell.n[species] == 0)
             cell.only_where(bare, lambda own: self.physics.diagnose_moments(own, species))
         cell.only_where(present, lambda own: self.physics.constrain(own, species))

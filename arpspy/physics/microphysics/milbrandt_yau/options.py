@@ -32,7 +32,7 @@ class MilbrandtYauOptions(SizeOptions):
 
     droplet_number: float = option(
         "ntcloud", GROUP, 1.0e8, "Number concentration of cloud droplets", unit="1/m³", least=1e6,
-        most=1e10, when=is_chosen,
+        most=1e10, when=with_scheme(*MILBRANDT_YAU, MicrophysicsChoice.MORRISON),
     )  # fmt: skip
     graupel_intercept: float = intercept("n0grpl", 4.0e5, "graupel", *MILBRANDT_YAU)
     ice_density: float = density("rhoice", 500.0, "cloud ice", *MILBRANDT_YAU)

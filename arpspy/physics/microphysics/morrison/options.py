@@ -5,9 +5,10 @@ from enum import StrEnum
 
 from arpspy.config.options.declare import Options, option
 from arpspy.config.options.physics import MicrophysicsChoice
-from arpspy.config.settings import Settings
+from arpspy.physics.microphysics.size_options import with_scheme
 
 GROUP = "arpspy"
+is_morrison = with_scheme(MicrophysicsChoice.MORRISON)
 
 
 class CloudPhase(StrEnum):
@@ -20,11 +21,6 @@ class RimedIce(StrEnum):
 
     HAIL = "hail"
     GRAUPEL = "graupel"
-
-
-def is_morrison(settings: Settings) -> bool:
-    microphysics = settings.microphysics
-    return microphysics.moist and microphysics.scheme == MicrophysicsChoice.MORRISON
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 
 from arpspy.config.settings import Settings
-from arpspy.config.table import values_of
 from arpspy.numerics.tracing.graph import Value
 from arpspy.physics.microphysics.bulk.cell import VAPOUR, Cell, Transfer, transfers_where
 from arpspy.physics.microphysics.bulk.driver import BulkScheme
 from arpspy.physics.microphysics.bulk.physics import BulkPhysics
 from arpspy.physics.microphysics.bulk.rates import FallSpeed
 from arpspy.physics.microphysics.bulk.spectra import Spectrum
+from arpspy.physics.microphysics.milbrandt_yau.options import MilbrandtYauOptions
 from arpspy.physics.microphysics.morrison.collection import collection
 from arpspy.physics.microphysics.morrison.conditions import Conditions
 from arpspy.physics.microphysics.morrison.ice_growth import ice_growth, nucleates
@@ -100,4 +100,4 @@ class Morrison(BulkScheme):
     def physics_for(cls, settings: Settings) -> MorrisonPhysics:
         options = settings.of(MorrisonOptions)
         rimed = options.rimed_ice.value if options.phase == CloudPhase.MIXED else None
-        return MorrisonPhysics(values_of(settings)["ntcloud"], rimed)
+        return MorrisonPhysics(settings.of(MilbrandtYauOptions).droplet_number, rimed)

@@ -59,3 +59,10 @@ def test_mass_that_a_forcing_adds_alone_survives_with_sizes_that_suit_it(tmp_pat
         run.run(until=16.0)
         assert run.field("qh")[7] == pytest.approx(1.6e-4, rel=0.02)
         assert 1e-3 < run.field("dmh")[7].min() < 5e-3
+
+
+def test_mass_whose_number_transport_has_taken_gets_no_new_particles(tmp_path):
+    with simulation(tmp_path, pt0opt=0, buoyopt=0, cmix4th=0) as run:
+        run.set(qh=1e-3, nh=0.0)
+        run.step()
+        assert run.field("nh")[7].max() < 1  # the fewest that the scheme allows
