@@ -16,7 +16,7 @@ from arpspy.plot.quantities import SUPERSCRIPTS, duration
 from arpspy.plot.series import COLOURS
 
 MAX_PANELS, MAX_PROCESSES = 6, 20
-GROUND_FIELDS = (HAIL_SIZE.history_name, *(s.history_name for s in reversed(ACCUMULATED.values())))
+MIN_DEPTH = 0.001  # mm; a species of which less has fallen gets no panel
 
 
 def pictures(
@@ -24,8 +24,8 @@ def pictures(
 ) -> Iterator[tuple[str, Callable[[], Figure]]]:
     """Each only if it has something to show."""
 
-    def nonzero(*names: str) -> list[str]:
-        return [name for name in names if name in state and np.any(state[name] > 0)]
+    def nonzero(*names: str, least: float = 0.0) -> list[str]:
+        return [name for name in names if name in state and np.any(state[name] > least)]
 
     axes, species = selection.horizontal_axes(state), hydrometeors(state.history)
     if axes == "xy" and nonzero(COMPOSITE.history_name):
@@ -42,7 +42,8 @@ def pictures(
         yield "sizes", partial(vertical.section_panels, state, names, cut)
     if nonzero("latent_heating"):
         yield "latent_heating", partial(vertical.field_section, state, "latent_heating", cut)
-    if names := [name for name in nonzero(*GROUND_FIELDS) if len(state.dimensions(name)) == 2]:
+    fallen = nonzero(HAIL_SIZE.history_name) + nonzero(*reversed(ACCUMULATED), least=MIN_DEPTH)
+    if names := [name for name in fallen if len(state.dimensions(name)) == 2]:
         draw = surface.maps if axes == "xy" else partial(curves.transects, along=axes, height=None)
         yield "hail_swath", partial(draw, state, names)
 

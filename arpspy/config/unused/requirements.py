@@ -190,7 +190,7 @@ REQUIREMENTS = {
     **_keys("qcexout qrexout qiexout qsexout qgexout qhexout nqexout zqexout",
             differs("exbcdmp", 0)),
     **_keys("mpthermdiag mean_diameters", MOIST,
-            any_of("mphyopt of 5 or more", "mphyopt", lambda scheme: scheme >= 5), meant=MOIST),
+            any_of("mphyopt of 2 or more", "mphyopt", lambda scheme: scheme >= 2), meant=MOIST),
 }
 # fmt: on
 

@@ -79,14 +79,14 @@ SURFACE_PRECIPITATION = (
     Surface("rain_rate", "kg m-2 s-1", "precipitation rate", persistent=True,
             history_name="prcrate", standard_name="precipitation_flux", written=rate_written),
 )
-# Parts of the accumulated rain.
+# Parts of the accumulated rain, as liquid water.
 ACCUMULATED = {
-    spec.name: Surface(f"surface_{spec.name}", "mm", f"accumulated {spec.name}, as water",
+    spec.name: Surface(f"surface_{spec.name}", "mm", f"accumulated {spec.name}",
                        persistent=True, double=True, history_name=spec.name,
                        written=accumulation_written)
     for spec in (SNOW, GRAUPEL, HAIL)
 }
-HAIL_SIZE = Surface("hail_size", "m", "largest hail at the ground so far", persistent=True,
+HAIL_SIZE = Surface("hail_size", "m", "largest hail so far", persistent=True,
                     written=accumulation_written)
 COMPOSITE = FieldSpec("composite_reflectivity", Role.DERIVED, "dBZ", "composite reflectivity",
                       "composite_reflectivity", surface=True, written=water_written,

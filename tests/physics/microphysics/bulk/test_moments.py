@@ -4,7 +4,11 @@ import numpy as np
 import pytest
 
 import arpspy
+from arpspy.case.loading import make_settings
 from arpspy.errors import InputError
+from arpspy.model.registry import active_processes
+from arpspy.physics.microphysics.bulk.cell import Cell
+from arpspy.physics.microphysics.bulk.driver import BulkScheme
 from tests.physics.microphysics.bulk.simple import shaft, simulation
 from tests.support import physical
 
@@ -66,3 +70,21 @@ def test_mass_whose_number_transport_has_taken_gets_no_new_particles(tmp_path):
         run.set(qh=1e-3, nh=0.0)
         run.step()
         assert run.field("nh")[7].max() < 1  # the fewest that the scheme allows
+
+
+@pytest.mark.parametrize("scheme", [9, 10, 11, 16])
+def test_no_scheme_discards_mass_that_has_no_number(scheme):
+    settings = make_settings(moist=1, mphyopt=scheme)
+    (kind,) = (each for each in active_processes(settings) if issubclass(each, BulkScheme))
+    physics = kind.physics_for(settings)
+    for species in physics.moments:
+        q, n, z = (
+            {name: np.zeros(1) for name, count in physics.moments.items() if count > order}
+            for order in range(3)
+        )
+        q[species] += 1e-4
+        cell = Cell(np.array([6e4]), np.array([268.0]), np.array([0.78]), q, n, z, dt=0.1)
+        q["vapour"] = physics.saturation(cell)
+        physics.step(cell)
+        assert sum(cell.q[name] for name in physics.moments) == pytest.approx(1e-4, rel=0.05)
+        assert all((number > 0) == (cell.q[name] > 0) for name, number in cell.n.items())
