@@ -39,7 +39,7 @@ def coalescence(mixture: Mixture) -> list[Transfer]:
 def autoconversion(mixture: Mixture, spread: Value, target: Value, size: Value) -> list[Transfer]:
     """L/τ, with τ = 3.7/[ρ qc (0.5e6 σ − 7.5)]. New drops are no smaller than those there are."""
     cloud, rain = mixture.cloud, mixture.rain
-    rate = target * mixture.density * cloud.q * (0.5e6 * spread - 7.5) / 3.7
+    rate = np.maximum(target, 0) * mixture.density * cloud.q * (0.5e6 * spread - 7.5) / 3.7
     if "auto" not in FIX:
         rate = rate * mixture.density
     volume = droplet_mean(cloud.diameter, 3)
