@@ -36,23 +36,25 @@ class ValidationCase:
     check: Check
     seconds: float
     full_seconds: float
+    has_input: bool = True
 
     def cost(self, full: bool) -> float:
         return self.full_seconds if full else self.seconds
 
 
-def case(seconds: float, full_seconds: float | None = None) -> Callable[[Check], ValidationCase]:
+def case(
+    seconds: float, full_seconds: float | None = None, has_input: bool = True
+) -> Callable[[Check], ValidationCase]:
     """Make a case of a function that runs the model and yields criteria, measurements and figures.
 
-    The function has the name of its input. Its docstring is shown to the reader: the first line
-    as the title, and the paragraphs after it as the method.
+    The function has the name of its input, unless it tests a part of the model alone. Its docstring
+    is shown to the reader: the first line as the title, and the paragraphs after it as the method.
     """
 
     def declare(check: Check) -> ValidationCase:
         title, _, method = (inspect.getdoc(check) or "").partition("\n")
-        return ValidationCase(
-            check.__name__, title, method.strip(), check, seconds, full_seconds or seconds
-        )
+        costs = seconds, full_seconds or seconds
+        return ValidationCase(check.__name__, title, method.strip(), check, *costs, has_input)
 
     return declare
 

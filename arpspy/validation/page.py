@@ -15,7 +15,7 @@ from arpspy.version import __version__
 
 STYLE_SHEET = Path(__file__).with_name("page.css")
 INTRODUCTION = (
-    "Each case is an ordinary input file, run through the ordinary model and measured against an "
+    "Each case runs the ordinary model, or its microphysics alone, and is measured against an "
     "exact solution or a published result. A row without a limit is shown, but not judged."
 )
 

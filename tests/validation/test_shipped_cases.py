@@ -70,9 +70,11 @@ def test_every_case_is_described_and_offered_by_new():
     lines = CliRunner().invoke(main, ["new"]).stdout.splitlines()
     offered = dict(line.split(maxsplit=1) for line in lines)
     for name, case in CASES.items():
-        assert offered[name].endswith("."), f"{name}: the input's first line is not a sentence"
         assert case.title and case.method
-        assert load_case(find_input(name)).settings.job.prefix == name
+        assert case.has_input == (name in offered)
+        if case.has_input:
+            assert offered[name].endswith("."), f"{name}: the input's first line is not a sentence"
+            assert load_case(find_input(name)).settings.job.prefix == name
 
 
 def test_a_sounding_in_the_working_folder_is_not_read(tmp_path, monkeypatch):
