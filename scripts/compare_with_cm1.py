@@ -16,10 +16,11 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cm1", type=program, metavar="PATH", help="the executable of serial CM1")
     parser.add_argument("--storm", choices=names, help="default: both")
+    parser.add_argument("--tke", action="store_true", help="give each model its own TKE closure")
     options, passed = parser.parse_args(), True
     for storm in STORMS:
         if options.storm in (None, storm.name):
-            rows = compare(storm, options.cm1)
+            rows = compare(storm.with_tke() if options.tke else storm, options.cm1)
             print(storm.name, *table(rows), "", sep="\n", flush=True)
             passed &= all(row.passes for row in rows)
     return 0 if passed else 1

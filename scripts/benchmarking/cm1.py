@@ -33,13 +33,14 @@ MATCHING: dict[str, object] = {
     "tintegopt": 2, "vimplct": 1,
     "advection": "upwind5", "sadvopt": 5,  # CM1 always keeps water and TKE from going negative
     "cmix2nd": 0, "cmix4th": 0,
-    "tmixopt": 4, "tkeopt": 2, "trbisotp": 1, "trbvimp": 0,
     "moist": 1, "subsatopt": 0, "cnvctopt": 0, "cloud_phase": "mixed",
     "wbc": 4, "ebc": 4, "rbcopt": 4, "pdetrnd": 0,
     "rlxlbc": 0.0,  # CM1 does not draw inflow to the sounding
     "raydmp": 1, "grdtrns": 0,
-    "hdmpfmt": 8, "totout": 0, "tkeout": 1, "rainout": 1, "trstout": 0.0,
+    "hdmpfmt": 8, "totout": 0, "rainout": 1, "trstout": 0.0,
 }  # fmt: skip
+
+TKE: dict[str, object] = {"tmixopt": 4, "tkeopt": 2, "trbisotp": 1, "trbvimp": 0, "tkeout": 1}
 
 # CM1's bubbles are fixed in its source. These are the three of iinit = 3.
 THREE_BUBBLES: dict[str, object] = {
@@ -65,7 +66,7 @@ MICROPHYSICS = {1: 1, 16: 5}  # Kessler and Morrison
 SIDES = {2: 1, 4: 2}  # periodic and open
 
 SCHEMES = {
-    "cm1setup": 1, "sgsmodel": 1, "tconfig": 1, "bcturbs": 1,  # isotropic, explicit TKE mixing
+    "tconfig": 1, "bcturbs": 1,  # any TKE mixing is isotropic and explicit
     "hadvordrs": 5, "vadvordrs": 5, "hadvordrv": 5, "vadvordrv": 5,
     "weno_order": 5,  # checked, though not used
     "psolver": 3,  # split-explicit, and implicit in the vertical
@@ -96,6 +97,7 @@ def small_step_count(settings: Settings) -> int:
 def namelist(settings: Settings, thermal: Thermal) -> f90nml.Namelist:
     _require_match(settings, thermal)
     values = values_of(settings)
+    mixes = int(values["tmixopt"] != 0)
     domain, time, output = settings.domain, settings.time, settings.output
     groups = {
         "param0": {
@@ -109,6 +111,7 @@ def namelist(settings: Settings, thermal: Thermal) -> f90nml.Namelist:
             "rstfrq": -1.0,
         },
         "param2": SCHEMES | {
+            "cm1setup": mixes, "sgsmodel": mixes,
             "ptype": MICROPHYSICS[values["mphyopt"]], "ihail": int(values["rimed_ice"] == "hail"),
             "eqtset": 2 if complete_equations(settings) else 1, "iinit": int(thermal),
             "sbc": SIDES[values["sbc"]], "nbc": SIDES[values["nbc"]],
@@ -148,7 +151,7 @@ def _require_match(settings: Settings, thermal: Thermal) -> None:
     start = THREE_BUBBLES if thermal == Thermal.THREE_BUBBLES else {"pt0opt": 0}
     problems = [
         f"{key}: the comparison with CM1 needs {needed}"
-        for key, needed in (MATCHING | start).items()
+        for key, needed in (MATCHING | start | (TKE if values["tmixopt"] else {})).items()
         if values[key] != needed
     ]
     problems += [

@@ -6,7 +6,7 @@ import numpy as np
 
 
 def read_history(folder: Path, grid: str) -> dict[str, np.ndarray]:
-    """The variables of one grid, "s" or "w", each as [time, z, y, x]."""
+    """The variables of one grid, such as "s" or "stats", each as [time, z, y, x]."""
     lines = [line.split() for line in (folder / f"cm1out_{grid}.ctl").read_text().splitlines()]
     rows = {words[0]: n for n, words in enumerate(lines) if words}
     nx, ny = (int(lines[rows[axis]][1]) for axis in ("xdef", "ydef"))

@@ -1,7 +1,8 @@
 """CM1's supercell and squall line with Morrison's microphysics, in both models.
 
 They have the sounding, wind and thermal of CM1's own examples, on smaller grids. WENO advection and
-dissipative heating, which arpspy lacks, are off.
+dissipative heating, which arpspy lacks, are off. So is the subgrid closure, unless it is asked for:
+the two models' differ enough to change a thermal's updraft by a tenth before any rain has formed.
 """
 
 import tempfile
@@ -19,14 +20,14 @@ from . import cm1
 from .cm1_output import read_history
 from .process import measure
 
-History = dict[str, np.ndarray]  # by arpspy's names, each as [time, z, y, x]
+History = dict[str, np.ndarray]  # by arpspy's names, with time first
 TOLERANCE = 0.2
 COLD = -1.0  # K: the θ′ at the edge of the cold pool
 SPECIES = {"qc": "cloud water", "qr": "rain", "qi": "cloud ice", "qs": "snow", "qh": "hail"}
 CM1_NAMES = {name: name for name in SPECIES} | {"qh": "qg", "ptprt": "thpert", "rain": "rain"}
 SHARED = cm1.MATCHING | {
     "mphyopt": 16, "ntcloud": 2.5e8, "moist_equations": "complete", "pt0opt": 0, "thisdmp": 300.0,
-    "umove": 0.0, "budget_steps": 0,
+    "umove": 0.0, "budget_steps": 0, "tmixopt": 0,
 }  # fmt: skip
 
 
@@ -40,6 +41,9 @@ class Storm(NamedTuple):
     @property
     def keys(self) -> dict[str, Any]:
         return SHARED | self.changes
+
+    def with_tke(self) -> "Storm":
+        return self._replace(changes=self.changes | cm1.TKE)
 
 
 def _quarter_circle() -> dict[str, tuple[float, ...]]:
@@ -71,30 +75,35 @@ def run_cm1(storm: Storm, executable: Path, equations: str) -> History:
         for file, content in files.items():
             (folder / file).write_bytes(content)
         measure("CM1", [str(executable)], folder, cm1.SUCCESS_MESSAGE, large_stack=True)
-        scalars, w = read_history(folder, "s"), read_history(folder, "w")["w"]
+        scalars, series = read_history(folder, "s"), read_history(folder, "stats")
     history = {own: scalars[name] for own, name in CM1_NAMES.items()}
-    return history | {"w": w, "rain": 10 * history["rain"]}  # from cm
+    return history | {"wmax": series["wmax"], "rain": 10 * history["rain"]}  # from cm
 
 
 def run_arpspy(storm: Storm, thermal: np.ndarray) -> tuple[History, np.ndarray]:
     """From this θ′. With the mass of each level, in kg/m²."""
-    records: dict[str, list[np.ndarray]] = {name: [] for name in (*CM1_NAMES, "w")}
+    records: dict[str, list[np.ndarray]] = {name: [] for name in CM1_NAMES}
+    updrafts: list[float] = []
 
     def record(simulation: arpspy.Simulation) -> None:
         for name, values in records.items():
             values.append(simulation.field(name))
 
-    keys = storm.keys
     with (
         tempfile.TemporaryDirectory(prefix="arpspy-cm1-") as folder,
-        arpspy.Simulation(find_input(storm.name), output=folder, threads=1, **keys) as simulation,
+        arpspy.Simulation(find_input(storm.name), output=folder, **storm.keys) as simulation,
     ):
         simulation.set(ptprt=thermal)
         record(simulation)
-        simulation.add_callback(record, every=keys["thisdmp"])
+        output = simulation.case.settings.output
+        simulation.add_callback(record, output.history_interval)
+        simulation.add_callback(
+            lambda run: updrafts.append(run.field("w").max()), output.statistics_interval
+        )
         simulation.run()
         mass = simulation.field("rhobar")[:, 0, 0] * simulation.case.settings.domain.dz
-    return {name: np.array(values) for name, values in records.items()}, mass
+    history = {name: np.array(values) for name, values in records.items()}
+    return history | {"wmax": np.array(updrafts)}, mass
 
 
 def measures(history: History, level_mass: np.ndarray) -> dict[str, float]:
@@ -106,7 +115,7 @@ def measures(history: History, level_mass: np.ndarray) -> dict[str, float]:
     }
     found = {
         "Mean rain, mm": history["rain"][-1].mean(),
-        "Peak w, m/s": history["w"].max(),
+        "Peak w, m/s": history["wmax"].max(),
         "Least θ′ of the cold pool, K": ground.min(axis=(1, 2)).mean(),
         "Area of the cold pool, %": 100 * (ground < COLD).mean(),
     }

@@ -65,7 +65,7 @@ def named_benchmarks(changes: Sequence[str] = ()) -> dict[str, Benchmark]:
     def storm(*own: str) -> BenchmarkInput:
         return job("may20", MAY20, *own)
 
-    as_cm1 = *cm1.as_changes(cm1.MATCHING | cm1.THREE_BUBBLES), "dtsml=1.5 tstop=3600"
+    as_cm1 = *cm1.as_changes(cm1.MATCHING | cm1.TKE | cm1.THREE_BUBBLES), "dtsml=1.5 tstop=3600"
     runge_kutta, morrison = storm(*as_cm1), storm(*as_cm1, MORRISON)
     clear = {
         label: TimedRun(TimedProgram.ARPSPY, storm(MOMENTS, "pt0opt=0", scheme))
