@@ -86,5 +86,5 @@ def test_no_scheme_discards_mass_that_has_no_number(scheme):
         cell = Cell(np.array([6e4]), np.array([268.0]), np.array([0.78]), q, n, z, dt=0.1)
         q["vapour"] = physics.saturation(cell)
         physics.step(cell)
-        assert sum(cell.q[name] for name in physics.moments) == pytest.approx(1e-4, rel=0.05)
+        assert sum(cell.q[name] for name in physics.moments) > 0.99e-4
         assert all((number > 0) == (cell.q[name] > 0) for name, number in cell.n.items())
