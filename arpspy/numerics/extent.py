@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from arpspy.jit import kernel, pointwise, rowwise
+from arpspy.jit import kernel, nonnegative, pointwise, rowwise
 from arpspy.numerics.stencil import FIRST_COLUMN, OWN_ROW, VECTOR_LENGTH, ZERO, Field, Region
 
 Extent: TypeAlias = Any
@@ -81,17 +81,22 @@ def find_extent(
 ) -> None:  # fmt: skip
     """The extent of the union of some fields, which are viewed as integers, so that −0 counts.
 
-    Whole rows are searched, halo included, in the levels of `within`. Slabs outside `rows` are
-    searched at all levels.
+    Whole rows are searched, halo included, wherever `within` has any of them. In slabs outside
+    `rows`, all are.
     """
+    last = extent.shape[2] - 1
     for j in range(region.south, region.north):
         _empty(extent, j)
-        levels = levels_with_halo(within, fields[0], region, j)
-        if not rows[0] <= j < rows[1]:
-            levels = range(fields[0].shape[1])
-        if levels.start < levels.stop:
-            for index in range(len(fields)):
-                _include_slab(extent, fields[index], j, levels)
+        known = rows[0] <= j < rows[1]
+        if not (known and _is_given(within)) and not _any_in_slab(fields, j):
+            continue
+        for k in levels_with_halo(within, fields[0], region, j) if known else range(last):
+            if known and region.bottom <= k < region.top and _is_empty(within, j, k):
+                continue
+            first, final = _nonzero_columns(fields, j, k)
+            if final >= 0:
+                extent[j, 0, k], extent[j, 1, k] = first - FIRST_COLUMN, final + 1 - FIRST_COLUMN
+                extent[j, 0, last], extent[j, 1, last] = min(extent[j, 0, last], k), k + 1
 
 
 @pointwise
@@ -101,31 +106,39 @@ def _empty(extent: Extent, j: int) -> None:
 
 
 @pointwise
-def _include_slab(extent: Extent, field: Field, j: int, levels: range) -> None:
-    if not _any_bit(field[j, levels.start : levels.stop]):
-        return
-    last = extent.shape[2] - 1
-    for k in levels:
-        row, first, final = field[j, k], np.int32(FAR), np.int32(-FAR)
-        for i in range(len(row)):
-            first = min(first, np.int32(i) if row[i] else np.int32(FAR))
-            final = max(final, np.int32(i) if row[i] else np.int32(-FAR))
-        if final >= 0:
-            _include(extent, j, k, first - FIRST_COLUMN, final + 1 - FIRST_COLUMN)
-            _include(extent, j, last, k, k + 1)
+def _is_given(extent: Extent | None) -> bool:
+    return extent is not None
 
 
-@rowwise
-def _any_bit(values: Field) -> bool:
-    flat, bits = values.flat, values.dtype.type(0)
-    for n in range(values.size):
-        bits = values.dtype.type(bits | flat[n])
+@pointwise
+def _is_empty(extent: Extent | None, j: int, k: int) -> bool:
+    if extent is None:
+        return False
+    return extent[j, 0, k] >= extent[j, 1, k]
+
+
+@pointwise
+def _any_in_slab(fields: tuple[Field, ...], j: int) -> bool:
+    bits = fields[0].dtype.type(0)
+    for index in range(len(fields)):
+        slab = fields[index][j]
+        values = slab.flat
+        for n in range(slab.size):
+            bits = slab.dtype.type(bits | values[n])
     return bits != 0
 
 
 @pointwise
-def _include(extent: Extent, j: int, k: int, start: Any, stop: Any) -> None:
-    extent[j, 0, k], extent[j, 1, k] = min(extent[j, 0, k], start), max(extent[j, 1, k], stop)
+def _nonzero_columns(fields: tuple[Field, ...], j: int, k: int) -> tuple[Any, Any]:
+    """The first and the last of a row."""
+    first, final, row, level = np.int32(FAR), np.int32(-FAR), nonnegative(j), nonnegative(k)
+    for i in range(fields[0].shape[2]):
+        found = False
+        for index in range(len(fields)):
+            found |= fields[index][row, level, i] != 0
+        first = min(first, np.int32(i) if found else np.int32(FAR))
+        final = max(final, np.int32(i) if found else np.int32(-FAR))
+    return first, final
 
 
 def _rows_reached(target: Extent, sources: Any, radius: Any, region: Region) -> tuple[int, int]:

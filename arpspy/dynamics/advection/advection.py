@@ -11,7 +11,7 @@ A scalar keeps that form at every order, which conserves its sum. So does the wi
 
 from collections.abc import Callable
 from functools import cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from arpspy.config.options.dynamics import Integrator, ScalarScheme
 from arpspy.dynamics.advection.face_values import (
@@ -52,6 +52,14 @@ from arpspy.state.context import Context
 from arpspy.state.process import Phase, Process
 from arpspy.state.state import State
 from arpspy.state.time_levels import TimeLevels
+
+
+class Interpolation(NamedTuple):
+    """first + fraction (second − first)."""
+
+    first: Field
+    second: Field
+    fraction: Real
 
 
 def limited_fields(context: Context) -> tuple[str, ...]:
@@ -130,13 +138,14 @@ class Advection(Process):
 
     def advect(
         self, name: str, target: Field, q: Field, lagged: Field | None, dt: float = 1.0,
-        extent: Extent | None = None,
+        extent: Extent | None = None, origin: Interpolation | None = None,
     ) -> None:  # fmt: skip
-        """Add `dt` times the advection of q, a level of the field `name`, to `target`."""
+        """Add `dt` times the advection of q, a level of the field `name`, to `target`, or else
+        store its sum with `origin` there."""
         grid, stagger = self.context.grid, self._staggers[name]
         _advect(
             target, q, lagged, self.flow, self.stencils[name], self.context.mass[stagger],
-            stagger, grid.real(dt), extent, grid.tile.region,
+            stagger, grid.real(dt), origin, extent, grid.tile.region,
         )  # fmt: skip
 
 
@@ -171,7 +180,8 @@ def _mass_fluxes(flow: Vector, wind: Vector, faces: Faces, region: Region) -> No
 @kernel(reach=lambda *arguments: rows_reached(arguments[4].y))
 def _advect(
     tendency: Field, q: Field, lagged: Field | None, flow: Vector, stencils: Vector,
-    mass: Coefficient, stagger: Direction | None, dt: Real, extent: Extent | None, region: Region,
+    mass: Coefficient, stagger: Direction | None, dt: Real, origin: Interpolation | None,
+    extent: Extent | None, region: Region,
 ) -> None:  # fmt: skip
     """tendency −= (dt/m) Σ F (q̂ − q), for one field on the points that `stagger` names.
 
@@ -187,7 +197,15 @@ def _advect(
                     + _outflow(q, lagged, flow.y, stencils.y, stagger, p, Y)
                     + _outflow(q, lagged, flow.z, stencils.z, stagger, p, Z)
                 )
-                tendency[p] -= outflow * (dt / at(mass, p))
+                tendency[p] = _before_advection(tendency, origin, p) - outflow * (dt / at(mass, p))
+
+
+@pointwise
+def _before_advection(target: Field, origin: Interpolation | None, p: Point) -> Real:
+    if origin is None:
+        return target[p]
+    first = at(origin.first, p)
+    return first + origin.fraction * (at(origin.second, p) - first)
 
 
 @pointwise

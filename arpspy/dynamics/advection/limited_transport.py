@@ -7,13 +7,13 @@ the old wind alone, every gravity wave would grow by (ωΔt)²/4 in each step.
 
 from arpspy.config.options.dynamics import ScalarScheme
 from arpspy.config.settings import Settings
-from arpspy.dynamics.advection.advection import Advection, limited_fields
+from arpspy.dynamics.advection.advection import Advection, Interpolation, limited_fields
 from arpspy.dynamics.advection.flux_corrected import correct_fluxes
 from arpspy.dynamics.advection.limiter_fluxes import AdvectingFlow, ScalarLevels
 from arpspy.dynamics.advection.positive_definite import fill_negative, limit_outflow
 from arpspy.dynamics.buoyancy import base_theta_advection, stratification
 from arpspy.jit import declare_sparse, kernel, recordable
-from arpspy.numerics.extent import Extent, clear_within, columns_in, dilate, levels_in
+from arpspy.numerics.extent import Extent, clear_within, dilate
 from arpspy.numerics.stencil import (
     HALF,
     OWN_ROW,
@@ -88,7 +88,7 @@ class LimitedTransport(Process):
                 self._transport_species(name, new, time_levels)
 
     def _transport_species(self, species: str, new: State, time_levels: TimeLevels) -> None:
-        """A hydrometeor and its moments, where they are. The work arrays are left at zero."""
+        """A hydrometeor and its moments, where they are. Work arrays are left at zero."""
         context, sparse, work = self.context, self.context.sparse, self._sparse_work
         names, rows = sparse.species[species], context.grid.tile.all_rows
         if (start := sparse.tendency(species)) is not None:
@@ -112,7 +112,8 @@ class LimitedTransport(Process):
         context.halo.extend(self._faces)
         for name in names:
             self._transport(name, new, time_levels, work, cells, self._faces)
-        clear_within(tuple(work[:-1]), self._faces, rows)
+        # The fluxes and the second estimate are read only where they have just been computed.
+        clear_within(tuple(work[3:-1][:4]), cells, rows)
 
     def _fill_negative(self, name: str, new: State, work: Field, extent: Extent | None) -> None:
         if name in self.context.positive and not self.context.fields[name].clipped:
@@ -173,8 +174,9 @@ class LimitedTransport(Process):
         grid, estimate, extents = self.context.grid, middle, (advecting.cells, advecting.faces)
         targets = work[4:] if advecting.cells is None else work[6:8]
         for target, fraction, extent in zip(targets, (1 / 3, 1 / 2), extents, strict=True):
-            _estimate(target, middle, start, grid.real(fraction), extent, grid.tile.region)
-            self._advection.advect(name, target, estimate, None, fraction * advecting.dt, extent)
+            origin = Interpolation(middle, start, grid.real(fraction))
+            dt = fraction * advecting.dt
+            self._advection.advect(name, target, estimate, None, dt, extent, origin)
             self.context.halo.fill_scalars(target, within=extent, depth=self._stencil_radius)
             estimate = target
         return ScalarLevels(start, estimate, None)
@@ -195,18 +197,6 @@ def _mean(target: Field, first: Field, second: Field, region: Region) -> None:
         for k in range(target.shape[1]):
             for i in range(target.shape[2]):
                 target[j, k, i] = first[j, k, i] + HALF * (second[j, k, i] - first[j, k, i])
-
-
-@kernel(reach=OWN_ROW)
-def _estimate(
-    target: Field, old: Field, start: Field, fraction: Real, extent: Extent | None, region: Region
-) -> None:
-    """old + fraction (start − old), at cell centres: a fraction of every change but advection."""
-    for j in range(region.south, region.north):
-        for k in levels_in(extent, region, j):
-            for n in columns_in(extent, region, j, k):
-                p = point(j, k, n)
-                target[p] = at(old, p) + fraction * (at(start, p) - at(old, p))
 
 
 @kernel(reach=OWN_ROW)

@@ -33,8 +33,8 @@ class AdvectingFlow(NamedTuple):
     stencils: Vector
     mass: Coefficient
     dt: Real
-    # For a sparse field: the cells that can change, and the faces that they need. The work arrays
-    # must be zero beyond them.
+    # For a sparse field: the cells that can change, and the faces that they need. Beyond those cells
+    # the work arrays must be finite, and all but the fluxes zero.
     cells: Extent | None = None
     faces: Extent | None = None
 

@@ -168,6 +168,19 @@ def _power(x: Value, y: Value) -> Value:
     return half * half * (x if y % 2 else 1.0)
 
 
+def _log(x: Traced) -> Value:
+    """A power of a power, or of a multiple of one, then needs no second logarithm."""
+    operation, *operands = x.graph.instructions[x.position]
+    if operation == "exp":
+        return Traced(x.graph, operands[0])
+    if operation == "*":
+        for one, other in (operands, operands[::-1]):
+            kind, factor, *_ = x.graph.instructions[one]
+            if kind == "constant" and factor > 0 and x.graph.instructions[other][0] == "exp":
+                return _log(Traced(x.graph, other)) + math.log(factor)
+    return _record("log", x)
+
+
 def _both(x: Value, y: Value) -> Value:
     if is_constant(x) or is_constant(y):
         return where(x, y, False) if is_constant(x) else where(y, x, False)
@@ -195,7 +208,7 @@ UFUNCS: dict[Any, Callable[..., Value]] = {
     np.rint: lambda x: _record("rint", x),
     np.floor: lambda x: _record("floor", x),
     np.exp: lambda x: _record("exp", x),
-    np.log: lambda x: _record("log", x),
+    np.log: _log,
     np.log10: lambda x: np.log(x) / math.log(10),
     np.tanh: lambda x: 1 - 2 / (np.exp(2 * x) + 1),
     np.minimum: lambda x, y: where(x < y, x, y),
