@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from arpspy.jit import intrinsic, kernel
+from arpspy.jit import intrinsic, kernel, pointwise
 from arpspy.numerics.extent import Extent, columns_in, levels_in
 from arpspy.numerics.stencil import OWN_ROW, VECTOR_LENGTH, Coefficient, Point, Region, point
 from arpspy.numerics.tracing.graph import Graph, Instruction, Value
@@ -46,7 +46,11 @@ def trace(function: Function, names: tuple[str, ...]) -> tuple[Instruction, ...]
 def _make_kernel(function: Function, names: tuple[str, ...]) -> Callable[..., None]:
     instructions = trace(function, names)
 
-    def interpret(operands: tuple[Coefficient, ...], p: Point) -> None:
+    def interpret(operands: tuple[Coefficient, ...], first: Point, second: Point) -> None:
+        for p in {first, second}:
+            interpret_run(operands, p)
+
+    def interpret_run(operands: tuple[Coefficient, ...], p: Point) -> None:
         j, k, i = p[0], p[1], slice(p[2], p[2] + VECTOR_LENGTH)
         places = (), [k] * VECTOR_LENGTH, (j, i), (j, k, i)
         given = [np.array(np.asarray(x)[places[np.ndim(x)]]) for x in operands]
@@ -56,26 +60,42 @@ def _make_kernel(function: Function, names: tuple[str, ...]) -> Callable[..., No
                 target[places[target.ndim]] = value
 
     @intrinsic(interpret)
-    def apply_to_vector(typing: Any, kinds: Any, index: Any) -> Any:
+    def apply_to_runs(typing: Any, kinds: Any, first: Any, second: Any) -> Any:
         from numba import types
         from numba.core import cgutils
 
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            arrays, first = (cgutils.unpack_tuple(builder, argument) for argument in arguments)
+            arrays, *points = (cgutils.unpack_tuple(builder, argument) for argument in arguments)
             bits = getattr(kinds[0], "dtype", kinds[0]).bitwidth
-            emit(context, builder, instructions, kinds, arrays, first, bits)
+            emit(context, builder, instructions, kinds, arrays, points, bits)
             return context.get_dummy_value()
 
-        return types.none(kinds, index), generate
+        return types.none(kinds, first, second), generate
 
     def elementwise(operands: tuple[Any, ...], extent: Extent | None, region: Region) -> None:
-        """Apply the traced function at cell centres, a vector of cells at a time."""
+        """Apply the traced function at cell centres. A slab's odd run is paired with itself."""
         for j in range(region.south, region.north):
-            for k in levels_in(extent, region, j):
-                columns = columns_in(extent, region, j, k)
-                for n in range(columns.start, columns.stop, VECTOR_LENGTH):
-                    apply_to_vector(operands, point(j, k, n))
+            levels = levels_in(extent, region, j)
+            k, n = _next_run(extent, region, j, levels.start, 0, levels.stop)
+            while k < levels.stop:
+                first = point(j, k, n)
+                k, n = _next_run(extent, region, j, k, n + VECTOR_LENGTH, levels.stop)
+                apply_to_runs(operands, first, point(j, k, n) if k < levels.stop else first)
+                k, n = _next_run(extent, region, j, k, n + VECTOR_LENGTH, levels.stop)
 
     named: Any = getattr(function, "func", function)  # for `--timings`
     elementwise.__name__, elementwise.__module__ = named.__name__, named.__module__
     return kernel(reach=OWN_ROW)(elementwise)
+
+
+@pointwise
+def _next_run(
+    extent: Extent | None, region: Region, j: int, k: int, n: int, top: int
+) -> tuple[int, int]:
+    """The first run of cells from column n of level k on. If there is none, the level is `top`."""
+    while k < top:
+        columns = columns_in(extent, region, j, k)
+        if max(n, columns.start) < columns.stop:
+            return k, max(n, columns.start)
+        k, n = k + 1, 0
+    return top, 0

@@ -1,4 +1,6 @@
-"""Emits LLVM's vector instructions for a traced function, to act on one vector of a row.
+"""Emits LLVM's vector instructions for a traced function, to act on two runs of eight cells.
+
+Two fill a 512-bit register. On a narrower one they are independent chains of work, which overlap.
 
 The arithmetic is strict IEEE. `exp` and `log` are those of `numerics.elementary`, on vectors.
 """
@@ -22,14 +24,15 @@ from arpspy.numerics.stencil import VECTOR_LENGTH
 
 ARITHMETIC = {"+": "fadd", "-": "fsub", "*": "fmul", "/": "fdiv"}
 LOGIC = {"and": "and_", "or": "or_", "not": "not_"}
+LANES = 2 * VECTOR_LENGTH
 COMPARISONS = ("<", "<=", "==", "!=")
 
 
 def emit(
-    context: Any, builder: Any, instructions: Any, kinds: Any, arrays: Any, point: Any, bits: int
+    context: Any, builder: Any, instructions: Any, kinds: Any, arrays: Any, points: Any, bits: int
 ) -> None:
-    """`arrays` are the operands, of the numba types `kinds`, and `point` the first cell."""
-    vector = ir.VectorType(ir.FloatType() if bits == 32 else ir.DoubleType(), VECTOR_LENGTH)
+    """`arrays` are the operands, of the numba types `kinds`, and `points` the runs' first cells."""
+    vector = ir.VectorType(ir.FloatType() if bits == 32 else ir.DoubleType(), LANES)
     values: list[Any] = []
     skips, ends = [], {}
     for operation, *operands in instructions:
@@ -37,13 +40,12 @@ def emit(
         if operation == "constant":
             value = _constant(vector, operands[0])
         elif operation == "load":
-            value = _load(context, builder, vector, kinds[operands[0]], arrays[operands[0]], point)
+            value = _load(context, builder, vector, kinds[operands[0]], arrays[operands[0]], points)
         elif operation == "store":
-            place = _address(context, builder, kinds[operands[0]], arrays[operands[0]], point)
             number = _as_number(builder, vector, values[operands[1]])
-            builder.store(number, builder.bitcast(place, vector.as_pointer()), align=bits // 8)
+            _store(context, builder, number, kinds[operands[0]], arrays[operands[0]], points)
         elif operation == "begin":
-            lanes = builder.bitcast(values[operands[0]], ir.IntType(VECTOR_LENGTH))
+            lanes = builder.bitcast(values[operands[0]], ir.IntType(LANES))
             body, after = builder.append_basic_block(), builder.append_basic_block()
             builder.cbranch(builder.icmp_unsigned("!=", lanes, lanes.type(0)), body, after)
             skips.append((builder.block, after))
@@ -104,20 +106,33 @@ def _address(context: Any, builder: Any, kind: Any, array: Any, point: Any) -> A
     return cgutils.get_item_pointer(context, builder, kind, structure, index)
 
 
-def _load(context: Any, builder: Any, vector: Any, kind: Any, array: Any, point: Any) -> Any:
-    number = array
-    if hasattr(kind, "ndim"):
+def _load(context: Any, builder: Any, vector: Any, kind: Any, array: Any, points: Any) -> Any:
+    run, runs = ir.VectorType(vector.element, VECTOR_LENGTH), []
+    for point in points:
+        place = _address(context, builder, kind, array, point) if hasattr(kind, "ndim") else None
+        if getattr(kind, "ndim", 0) > 1:
+            runs.append(builder.load(builder.bitcast(place, run.as_pointer()), align=4))
+            continue
+        number = array if place is None else builder.load(place)
+        first = builder.insert_element(ir.Constant(run, ir.Undefined), number, ir.IntType(32)(0))
+        runs.append(_shuffle(builder, first, first, [0] * VECTOR_LENGTH))
+    return _shuffle(builder, runs[0], runs[1], range(LANES))
+
+
+def _store(context: Any, builder: Any, value: Any, kind: Any, array: Any, points: Any) -> None:
+    for start, point in zip((0, VECTOR_LENGTH), points, strict=True):
+        run = _shuffle(builder, value, value, range(start, start + VECTOR_LENGTH))
         place = _address(context, builder, kind, array, point)
-        if kind.ndim > 1:
-            return builder.load(builder.bitcast(place, vector.as_pointer()), align=4)
-        number = builder.load(place)
-    lane = ir.IntType(32)
-    first = builder.insert_element(ir.Constant(vector, ir.Undefined), number, lane(0))
-    return builder.shuffle_vector(first, first, _constant(ir.VectorType(lane, VECTOR_LENGTH), 0))
+        builder.store(run, builder.bitcast(place, run.type.as_pointer()), align=4)
+
+
+def _shuffle(builder: Any, first: Any, second: Any, lanes: Any) -> Any:
+    mask = ir.Constant(ir.VectorType(ir.IntType(32), len(lanes)), list(lanes))
+    return builder.shuffle_vector(first, second, mask)
 
 
 def _constant(vector: Any, number: float) -> Any:
-    return ir.Constant(vector, [ir.Constant(vector.element, number)] * VECTOR_LENGTH)
+    return ir.Constant(vector, [ir.Constant(vector.element, number)] * vector.count)
 
 
 def _layout(vector: Any) -> Any:
@@ -126,7 +141,7 @@ def _layout(vector: Any) -> Any:
 
 def _call(builder: Any, name: str, *operands: Any) -> Any:
     vector = operands[0].type
-    name = f"llvm.{name}.v{VECTOR_LENGTH}f{_layout(vector).bits}"
+    name = f"llvm.{name}.v{LANES}f{_layout(vector).bits}"
     shape = ir.FunctionType(vector, [vector] * len(operands))
     function = builder.module.globals.get(name) or ir.Function(builder.module, shape, name)
     return builder.call(function, operands)
@@ -148,7 +163,7 @@ def _choose(builder: Any, x: Any, comparison: str, limit: float, chosen: float, 
 def _exp(builder: Any, x: Any) -> Any:
     """eˣ = 2ⁿ eʳ."""
     vector, layout = x.type, _layout(x.type)
-    whole, bias = ir.VectorType(ir.IntType(layout.bits), VECTOR_LENGTH), layout.maxexp - 1
+    whole, bias = ir.VectorType(ir.IntType(layout.bits), LANES), layout.maxexp - 1
     x = _choose(builder, x, "<", -bias * LN_2, -bias * LN_2, x)
     x = _choose(builder, x, ">", (bias + 1) * LN_2, (bias + 1) * LN_2, x)
     n = _call(builder, "rint", builder.fmul(x, _constant(vector, 1 / LN_2)))
@@ -162,13 +177,13 @@ def _exp(builder: Any, x: Any) -> Any:
 def _log(builder: Any, x: Any) -> Any:
     """ln x = n ln 2 + 2 artanh s, where x = m 2ⁿ and s = (m − 1)/(m + 1)."""
     vector, layout = x.type, _layout(x.type)
-    whole = ir.VectorType(ir.IntType(layout.bits), VECTOR_LENGTH)
+    whole = ir.VectorType(ir.IntType(layout.bits), LANES)
     bits, digits = builder.bitcast(x, whole), _constant(whole, layout.nmant)
     least = builder.bitcast(_constant(vector, math.sqrt(0.5)), whole)
     n = builder.ashr(builder.sub(bits, least), digits)
     m = builder.bitcast(builder.sub(bits, builder.shl(n, digits)), vector)
     if layout.bits > 32:  # most vector units cannot convert 64-bit integers
-        n = builder.trunc(n, ir.VectorType(ir.IntType(32), VECTOR_LENGTH))
+        n = builder.trunc(n, ir.VectorType(ir.IntType(32), LANES))
     n, excess = builder.sitofp(n, vector), builder.fsub(m, _constant(vector, 1.0))
     s = builder.fdiv(excess, builder.fadd(excess, _constant(vector, 2.0)))
     square = builder.fmul(s, s)
