@@ -134,7 +134,7 @@ def _require_possible(
         raise InputError(f"expected speeds up to {WIND_LIMIT:g} m/s; {found}")
     if spec.water and not 0 <= least <= most < 1:
         raise InputError(f"expected a mixing ratio from 0 to 1 kg/kg; {found}")
-    limited = spec.clipped or spec.moment_of or context.settings.advection.limited
+    limited = spec.clipped or context.settings.advection.limited
     if least < 0 and limited and spec.name in context.positive:
         hint = "; declare the tracer with positive=False" if spec.tracer else ""
         raise InputError(f"the model keeps it from being negative; {found}{hint}")

@@ -20,7 +20,7 @@ class StabilityCheck:
         self._passive = {
             spec: np.zeros_like(self._unstable_rows)
             for spec in context.fields.prognostic
-            if not (spec.water or spec.moment_of or spec.clipped or spec in CORE_FIELDS)
+            if not (spec.water or spec.clipped or spec in CORE_FIELDS)
         }
 
     def scan(self, state: State) -> None:

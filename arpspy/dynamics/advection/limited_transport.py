@@ -54,8 +54,8 @@ class LimitedTransport(Process):
         # The first three scratch arrays hold the flow.
         signed = not context.positive.issuperset(self._names)
         self._work = context.scratch(9 if signed else 7)[3:]
-        # Three fluxes, the limiter's arrays, FCT's estimates, and last the borrowed fraction.
-        count = (7 if signed or self._monotone else 5) + 2 * self._forward
+        # Three fluxes, the limiter's arrays, FCT's estimate, and last the borrowed fraction.
+        count = (7 if signed or self._monotone else 5) + self._forward
         self._sparse_work = [grid.zeros() for _ in range(count if context.sparse.species else 0)]
         self._stencil_radius = settings.advection.horizontal_order // 2
         self._faces = context.sparse.new_extent()
@@ -103,17 +103,13 @@ class LimitedTransport(Process):
         cells = sparse.widen_for_limiter(
             new, time_levels.current, species, 2 if self._monotone or signed else 1
         )
-        if self._forward and self._stencil_radius > 2:
-            for name in names:  # the faces would need more than the halo shows
-                self._transport(name, new, time_levels, self._work)
-            return
         context.halo.extend(cells)
-        dilate(self._faces, (cells,), (1 + self._forward,) * 3, rows)
+        dilate(self._faces, (cells,), (1, 1, 1), rows)
         context.halo.extend(self._faces)
         for name in names:
             self._transport(name, new, time_levels, work, cells, self._faces)
-        # The fluxes and the second estimate are read only where they have just been computed.
-        clear_within(tuple(work[3:-1][:4]), cells, rows)
+        # The fluxes are read only where they have just been computed.
+        clear_within(tuple(work[3:-1]), self._faces if self._stencil_radius > 2 else cells, rows)
 
     def _fill_negative(self, name: str, new: State, work: Field, extent: Extent | None) -> None:
         if name in self.context.positive and not self.context.fields[name].clipped:
@@ -170,10 +166,14 @@ class LimitedTransport(Process):
             lagged = None if lagged is None else self._total_theta(work[3], lagged)
         if not self._forward:
             return ScalarLevels(start, middle, lagged)
-        # The first two stages of Runge-Kutta, which the limited step completes.
-        grid, estimate, extents = self.context.grid, middle, (advecting.cells, advecting.faces)
-        targets = work[4:] if advecting.cells is None else work[6:8]
-        for target, fraction, extent in zip(targets, (1 / 3, 1 / 2), extents, strict=True):
+        # The early stages of Runge-Kutta, which the limited step completes. Hydrometeors are many,
+        # and the limiter decides their sharp edges, so they take two stages in place of three.
+        grid, spec, estimate = self.context.grid, self.context.fields[name], middle
+        stages = [(work[4], 1 / 3), (work[5], 1 / 2)]
+        if spec.hydrometeor or spec.moment_of:
+            stages = [(work[5 if advecting.cells is None else 6], 1 / 2)]
+        extent = advecting.faces if self._stencil_radius > 2 else advecting.cells
+        for target, fraction in stages:
             origin = Interpolation(middle, start, grid.real(fraction))
             dt = fraction * advecting.dt
             self._advection.advect(name, target, estimate, None, dt, extent, origin)

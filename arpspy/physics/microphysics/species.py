@@ -33,10 +33,11 @@ ALWAYS_WRITTEN = CLOUD, RAIN  # in ARPS's files and in the statistics, even of a
 def _moment(
     species: FieldSpec, name: str, letter: str, description: str, unit: str, in_history: PerVolume
 ) -> FieldSpec:
+    """No budget counts it, and the scheme fits it to the mass, so it is simply clipped."""
     return Scalar(
         f"{species.name}_{name}", unit, f"{description} of {species.label}",
         history_name=letter + species.history_name[1:], moment_of=species.name,
-        per_volume=in_history, written=species.written,
+        per_volume=in_history, written=species.written, clipped=True,
     )  # fmt: skip
 
 
