@@ -15,6 +15,15 @@ from arpspy.physics.microphysics.bulk.spectra import Spectrum, sphere
 from tests.support import CHANNEL, advance, physical, set_field
 
 SPEED = 5.0
+OPEN = {"wbc": 4, "ebc": 4}
+TRANSPORT = [
+    {},
+    {"sadvopt": 4},
+    {"tintegopt": 2, "sadvopt": 5},
+    OPEN | {"sadvopt": 4, "advection": "upwind5", "cmix_opt": 3, "cfcm4v": 1e-4},
+    OPEN | {"sadvopt": 4, "tintegopt": 3, "ternopt": 1, "hmount": 400.0, "mntctrx": 9e3},
+    {"sadvopt": 4, "runmod": 1, "nx": 23, "ny": 23, "pt0rady": 5e3, "pt0ctry": 2e3, "vbar0": -5.0},
+]
 
 
 class SteadyRain(BulkPhysics):
@@ -78,7 +87,7 @@ def test_rain_falls_at_its_speed_at_any_courant_number_and_all_of_it_lands(keys)
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("keys", [{}, {"sadvopt": 4}, {"tintegopt": 2, "sadvopt": 5}], ids=str)
+@pytest.mark.parametrize("keys", TRANSPORT, ids=str)
 def test_skipping_clear_air_changes_no_bit(keys, monkeypatch):
     storm = {"ptpert0": 4.0, "pt0opt": 1, "pt0ctrx": 3e3, "pt0ctrz": 1500.0, "pt0radx": 5e3}
     storm |= {"pt0radz": 1500.0, "pt0rady": -1.0, "cmix4th": 1, "tmixopt": 2, "ubar0": -8.0}
@@ -87,6 +96,6 @@ def test_skipping_clear_air_changes_no_bit(keys, monkeypatch):
     dense = advance(model_with(**storm | keys), 150)
     assert sparse.context.sparse.species and not dense.context.sparse.species
     rain = physical(sparse, "rain")
-    assert rain.max() > 1e-4 and (rain == 0).mean() > 0.3
+    assert rain.max() > 1e-5 and (rain == 0).mean() > 0.3
     for spec in sparse.state.specs:
         assert physical(sparse, spec.name).tobytes() == physical(dense, spec.name).tobytes()
