@@ -33,6 +33,9 @@ SOIL |= {"ptslnd0": 306.0, "sea_side": "west", "coast_position": 7000.0, "pbldop
 SOIL |= {"smthflx": 1, "numsmth": 2, "tqflxdis": 2}
 EVERYTHING = ROUGH | SOIL | {"mphyopt": 2, "tbc": 4, "coriopt": 2}
 MAPPED = ROUGH | SOIL | MAPS["tangent cone"] | {"coriopt": 4, "earth_curvature": 1}
+# A cold bubble, which is cloudy from the start, and whose edge drifts from one tile into the next.
+LONE_CLOUD = STORM | {"nx": 35, "ny": 35, "ternopt": 0, "mphyopt": 16, "precision": "single"}
+LONE_CLOUD |= {"ptpert0": -9.0, "pt0ctrx": 12e3, "pt0ctry": 4e3, "ubar0": 25.0, "vbar0": -25.0}
 XZ, YZ = {"runmod": 2, "ny": 4}, {"runmod": 3, "nx": 4, "sea_side": "south"}
 
 CASES = {
@@ -52,6 +55,14 @@ CASES = {
     "copied_exit": ROUGH | {"open_wind": "zero_gradient", "hydrostatic": 1, "tmixopt": 1},
     "channel": ROUGH | sides(PERIODIC, PERIODIC, OPEN, OPEN) | {"tbc": 4, "fftopt": 1},
     "single_flat": ROUGH | {"precision": "single", "ternopt": 0, "mphyopt": 2, "pt0opt": 3},
+    **{
+        f"lone_cloud_{name}": LONE_CLOUD | keys
+        for name, keys in {
+            "open": {"sadvopt": 4},
+            "periodic": {"sadvopt": 4} | sides(PERIODIC, PERIODIC, PERIODIC, PERIODIC),
+            "positive": {"sadvopt": 5, "tintegopt": 2} | sides(PERIODIC, PERIODIC, WALL, WALL),
+        }.items()
+    },
     "wsm6": ROUGH | {"mphyopt": 5, "sadvopt": 4, "mpthermdiag": 1},
     "morrison": ROUGH | {"mphyopt": 16, "tintegopt": 2, "sadvopt": 5, "precision": "single"},
     "flux_corrected": ROUGH | {"sadvopt": 4, "tmixopt": 2, "cmix_opt": 3},
