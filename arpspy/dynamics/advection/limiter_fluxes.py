@@ -33,7 +33,7 @@ class AdvectingFlow(NamedTuple):
     stencils: Vector
     mass: Coefficient
     dt: Real
-    # For a sparse field: the cells that can change, and the faces that they need. Beyond those cells
+    # For a sparse field: the cells that can change, and the faces that they need. Farther out,
     # the work arrays must be finite, and all but the fluxes zero.
     cells: Extent | None = None
     faces: Extent | None = None
