@@ -45,12 +45,13 @@ class GatherScatter:
         """The parts of the whole domain's array, with its halo. A plane comes in one.
 
         A halo that is never filled holds whatever padded loops left there, which depends on the
-        width of the tiles. It is given as zeros.
+        width of the tiles. It is given as zeros. In one that is filled, the sign of a zero depends
+        on whether it was copied or received, so none is negative.
         """
         for slab in self._slabs(_with_levels(array), self._with_halo):
-            if not has_halo and self._communicator.is_root:
+            if self._communicator.is_root:
                 inside = slab[:, *self._prognostic].copy()
-                slab.fill(0)
+                slab[...] = slab + 0 if has_halo else 0
                 slab[:, *self._prognostic] = inside
             yield slab if array.ndim == 3 else slab[0]
 

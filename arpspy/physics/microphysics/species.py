@@ -1,5 +1,7 @@
 """The hydrometeors of the built-in schemes, and the precipitation that reaches the ground."""
 
+from typing import Any
+
 from arpspy.config.settings import Settings
 from arpspy.numerics.stencil import Field
 from arpspy.state.context import Context
@@ -63,6 +65,10 @@ def _column_maximum(context: Context, state: State) -> Field:
     return echo[:, context.grid.tile.z.physical()].max(axis=1)
 
 
+def _accumulation(name: str, unit: str, description: str, **properties: Any) -> FieldSpec:
+    return Surface(name, unit, description, persistent=True, has_halo=False, **properties)
+
+
 def accumulation_written(settings: Settings) -> bool:
     return settings.output.rain and settings.output.water
 
@@ -71,25 +77,45 @@ def rate_written(settings: Settings) -> bool:
     return settings.output.rain_rate and settings.output.water
 
 
-# fmt: off
 SURFACE_PRECIPITATION = (
-    Surface("surface_rain", "mm", "accumulated rain", persistent=True, history_name="rain",
-            standard_name="lwe_thickness_of_precipitation_amount", written=accumulation_written),
-    Surface("unrecorded_rain", "mm", "rounding error of the rain total", persistent=True,
-            history_name=""),
-    Surface("rain_rate", "kg m-2 s-1", "precipitation rate", persistent=True,
-            history_name="prcrate", standard_name="precipitation_flux", written=rate_written),
+    _accumulation(
+        "surface_rain",
+        "mm",
+        "accumulated rain",
+        history_name="rain",
+        standard_name="lwe_thickness_of_precipitation_amount",
+        written=accumulation_written,
+    ),
+    _accumulation("unrecorded_rain", "mm", "rounding error of the rain total", history_name=""),
+    _accumulation(
+        "rain_rate",
+        "kg m-2 s-1",
+        "precipitation rate",
+        history_name="prcrate",
+        standard_name="precipitation_flux",
+        written=rate_written,
+    ),
 )
 # Parts of the accumulated rain, as liquid water.
 ACCUMULATED = {
-    spec.name: Surface(f"surface_{spec.name}", "mm", f"accumulated {spec.name}",
-                       persistent=True, double=True, history_name=spec.name,
-                       written=accumulation_written)
+    spec.name: _accumulation(
+        f"surface_{spec.name}",
+        "mm",
+        f"accumulated {spec.name}",
+        double=True,
+        history_name=spec.name,
+        written=accumulation_written,
+    )
     for spec in (SNOW, GRAUPEL, HAIL)
 }
-HAIL_SIZE = Surface("hail_size", "m", "largest hail so far", persistent=True,
-                    written=accumulation_written)
-COMPOSITE = FieldSpec("composite_reflectivity", Role.DERIVED, "dBZ", "composite reflectivity",
-                      "composite_reflectivity", surface=True, written=water_written,
-                      compute=_column_maximum)
-# fmt: on
+HAIL_SIZE = _accumulation("hail_size", "m", "largest hail so far", written=accumulation_written)
+COMPOSITE = FieldSpec(
+    "composite_reflectivity",
+    Role.DERIVED,
+    "dBZ",
+    "composite reflectivity",
+    "composite_reflectivity",
+    surface=True,
+    written=water_written,
+    compute=_column_maximum,
+)
