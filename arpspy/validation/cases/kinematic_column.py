@@ -17,7 +17,7 @@ from arpspy.validation.figures import graphs
 from arpspy.validation.runner import CaseRunner
 
 LEVELS, SPACING, STEP, DURATION = 60, 50.0, 10.0, 3600.0
-PEAK_FLUX, LIFTING = 2.0, 600.0  # kg/(m² s), and s
+PEAK_FLUX, LIN_PEAK_FLUX, LIFTING = 2.0, 3.5, 600.0  # kg/(m² s), and s
 HEIGHTS, THETA, MOISTURE = (0, 740, 3260), (297.9, 297.9, 312.66), (0.015, 0.0138, 0.0024)
 FEW, MANY = 5e7, 3e8  # droplets in 1 m³
 ONSET = 0.01  # mm
@@ -47,21 +47,23 @@ def kinematic_column(runner: CaseRunner) -> Findings:
     every 10 s, or every 5 s. One scheme of each family is run, and with --full all of them.
 
     The rain's onset is when 0.01 mm has landed. It is found with 50 and with 300 droplets in 1 cm³;
-    where a scheme predicts their number, it is held at those. Lin's scheme has no such number.
-    MY is Milbrandt and Yau's.
+    where a scheme predicts their number, it is held at those. MY is Milbrandt and Yau's scheme.
+    Lin's has no such number, and makes no rain from less than 2 g/kg of cloud, which this column
+    never holds. So it is lifted at 3.5 kg/(m² s) in place of 2.
     """
     columns, choices = Columns(LEVELS, SPACING), SCHEMES if runner.full else USUAL
     runs, sensitivity = {}, {}
     for choice in choices:
         name, (few, many) = SCHEMES[choice], (_physics(choice, n) for n in (FEW, MANY))
-        runs[name], halved = (_run(columns, few, FEW, dt) for dt in (STEP, STEP / 2))
+        flux = LIN_PEAK_FLUX if choice == 2 else PEAK_FLUX
+        runs[name], halved = (_run(columns, few, FEW, flux, dt) for dt in (STEP, STEP / 2))
         own = runs[name]
         yield Measurement(f"{name}: rain in 1 h", own.landed[-1], "mm")
         yield at_most(f"{name}: water lost or gained", np.ptp(own.water) / own.water[0], 1e-12)
         change = np.abs(halved.landed[::2] - own.landed).max() / own.landed[-1]
         yield at_most(f"{name}: change of the rain with half the step", change, 0.05)
         if choice != 2:
-            sensitivity[name] = _run(columns, many, MANY, STEP)
+            sensitivity[name] = _run(columns, many, MANY, flux, STEP)
             delay = sensitivity[name].onset - own.onset
             yield at_least(f"{name}: delay of the rain by more droplets", delay, STEP, "s")
     yield _figure(runs, sensitivity)
@@ -87,11 +89,11 @@ def _start(physics: BulkPhysics, heights: Array) -> Cell:
     return cell
 
 
-def _run(columns: Columns, physics: BulkPhysics, droplets: float, dt: float) -> Series:
+def _run(columns: Columns, physics: BulkPhysics, droplets: float, flux: float, dt: float) -> Series:
     cell = _start(physics, columns.heights)
     cell.dt, temperature, mass = dt, cell.temperature, cell.density * SPACING
     times = dt * np.arange(round(DURATION / dt) + 1)
-    lifted = -PEAK_FLUX * LIFTING / np.pi * np.cos(np.pi * np.minimum(times / LIFTING, 1))
+    lifted = -flux * LIFTING / np.pi * np.cos(np.pi * np.minimum(times / LIFTING, 1))
     step, brought, landed = traced(physics.step, cell), 0.0, 0.0
     rows = [(0.0, 0.0, 0.0, np.sum(mass * cell.q[VAPOUR]))]
     for air in np.diff(lifted):
