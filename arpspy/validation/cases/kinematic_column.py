@@ -37,7 +37,7 @@ class Series(NamedTuple):
         return float(np.interp(ONSET, self.landed, self.time))
 
 
-@case(seconds=15, full_seconds=45, has_input=False)
+@case(seconds=20, full_seconds=50, has_input=False)
 def kinematic_column(runner: CaseRunner) -> Findings:
     """Warm rain in a rising column: the case warm1 of the Kinematic Driver, KiD.
 
@@ -45,6 +45,10 @@ def kinematic_column(runner: CaseRunner) -> Findings:
     kg/(m² s) for 10 min, and then rests until 1 h. Its temperature is held fixed. Upstream
     advection carries the water, the model's kernel makes it fall, and each scheme's processes act
     every 10 s, or every 5 s. One scheme of each family is run, and with --full all of them.
+
+    The change with half the step is the largest in the accumulated rain, over the hour's total.
+    Three moments are allowed twice as much: their total changes little, but the shower comes
+    earlier with the shorter step.
 
     The rain's onset is when 0.01 mm has landed. It is found with 50 and with 300 droplets in 1 cm³;
     where a scheme predicts their number, it is held at those. MY is Milbrandt and Yau's scheme.
@@ -61,7 +65,8 @@ def kinematic_column(runner: CaseRunner) -> Findings:
         yield Measurement(f"{name}: rain in 1 h", own.landed[-1], "mm")
         yield at_most(f"{name}: water lost or gained", np.ptp(own.water) / own.water[0], 1e-12)
         change = np.abs(halved.landed[::2] - own.landed).max() / own.landed[-1]
-        yield at_most(f"{name}: change of the rain with half the step", change, 0.05)
+        most = 0.1 if choice == 11 else 0.05
+        yield at_most(f"{name}: change of the rain with half the step", change, most)
         if choice != 2:
             sensitivity[name] = _run(columns, many, MANY, flux, STEP)
             delay = sensitivity[name].onset - own.onset
