@@ -6,6 +6,7 @@ import f90nml
 import numpy as np
 import pytest
 
+from arpspy.config.table import values_of
 from arpspy.errors import InputError
 from scripts.benchmarking import arps, cm1
 from scripts.benchmarking.definitions import TimedProgram
@@ -41,7 +42,7 @@ def test_one_run_of_arps_serves_both_thread_counts():
     assert len({*one.values(), *two.values()}) == 3
 
 
-@pytest.mark.parametrize("name", ["may20", "ice", "mwavl1a", "terrain", "large"])
+@pytest.mark.parametrize("name", ["may20", "ice", "my2", "my3", "mwavl1a", "terrain", "large"])
 def test_arps_is_given_the_same_work_and_no_more_output(name):
     own, reference = BENCHMARKS[name].runs.values()
     assert (own.job, reference.program) == (reference.job, TimedProgram.ARPS)
@@ -98,3 +99,18 @@ def test_peak_memory_is_the_childs_own():
 def test_a_run_that_fails_or_stops_early_is_not_timed(code):
     with pytest.raises(SystemExit, match="did not finish"):
         measure("python", [sys.executable, "-S", "-c", code], success_message="done")
+
+
+def test_cm1_is_given_morrisons_scheme_as_arpspy_has_it():
+    job = BENCHMARKS["morrison"].runs["CM1"].job
+    for change, hail in ("rimed_ice=hail", 1), ("rimed_ice=graupel", 0):
+        namelist = cm1.namelist(job.changed(change).case.settings, cm1.Thermal.THREE_BUBBLES)
+        expected = {"ptype": 5, "eqtset": 2, "ihail": hail, "sgsmodel": 1}
+        assert {key: namelist["param2"][key] for key in expected} == expected
+        assert namelist["param3"]["ndcnst"] == pytest.approx(250)
+
+
+def test_the_clear_runs_differ_in_their_scheme_alone():
+    three, kessler = (values_of(run.job.case.settings) for run in BENCHMARKS["clear"].runs.values())
+    assert {key for key in three if three[key] != kessler[key]} == {"mphyopt"}
+    assert (three["mphyopt"], three["pt0opt"]) == (11, 0)
