@@ -2,7 +2,7 @@
 
 They have the sounding, wind and thermal of CM1's own examples, on smaller grids. WENO advection and
 dissipative heating, which arpspy lacks, are off. So is the subgrid closure, unless it is asked for:
-the two models' differ enough to change a thermal's updraft by a tenth before any rain has formed.
+the two closures differ enough to change a thermal's updraft by a tenth before any rain has formed.
 """
 
 import tempfile
