@@ -62,6 +62,8 @@ def bulk_budgets(runner: CaseRunner) -> Findings:
     yield at_least("freezing: warming over Lf qc/cp", np.min(warmed), 0.95)
     panels[0].set(xlabel="mphyopt", ylabel="relative change", ylim=(1e-17, 1e-13))
     panels[1].set(xlabel="mphyopt", ylabel="change over cp (K)", ylim=(1e-14, 1e-10))
+    for axes in panels:
+        axes.yaxis.set_major_formatter("{x:g}")
     panels[1].legend(loc="upper right")
     yield CaseFigure("The errors are those of rounding.", figure)
 

@@ -58,6 +58,8 @@ def bulk_rates(runner: CaseRunner) -> Findings:
     left.axhline(TOLERANCE, color="black", linestyle="--", linewidth=1.0, label="limit")
     left.set(xlabel="α", ylabel="relative error", ylim=(1e-16, 1e2))
     right.set(xlabel="content (g/m³)", ylabel="mass-weighted speed (m/s)", ylim=(0, 12))
+    for axis in left.yaxis, right.xaxis:
+        axis.set_major_formatter("{x:g}")
     left.legend(ncols=2, fontsize="x-small", loc="upper center")
     right.legend(ncols=2, fontsize="x-small", loc="upper center")
     yield CaseFigure("On the right, lines are the schemes' speeds and dots the quadrature.", figure)

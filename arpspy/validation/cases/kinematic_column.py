@@ -138,4 +138,5 @@ def _figure(few: dict[str, Series], many: dict[str, Series]) -> CaseFigure:
     for axes, unit in zip(panels, ("kg/m²", "kg/m²", "mm/h", "mm"), strict=True):
         axes.set(xlabel="time (min)", ylabel=unit, xlim=(0, 60))
     panels[2].legend(fontsize="x-small")
-    return CaseFigure("Full lines have 50 droplets in 1 cm³, and dotted ones 300.", figure)
+    caption = "Full lines have 50 droplets in 1 cm³, and dotted ones 300. Lin's air rises further."
+    return CaseFigure(caption, figure)

@@ -189,7 +189,12 @@ def test_a_long_step_is_divided(keys, substeps):
 
 @pytest.mark.long
 @pytest.mark.parametrize(
-    "keys", [{"mphyopt": 6, "sadvopt": 4}, {"mphyopt": 7, "sadvopt": 5, "tintegopt": 2}], ids=str
+    "keys",
+    [
+        {"mphyopt": 6, "sadvopt": 4},
+        {"mphyopt": 7, "sadvopt": 5, "tintegopt": 2, "moist_equations": "complete"},
+    ],
+    ids=str,
 )
 def test_a_storm_makes_every_species_and_keeps_its_water(keys):
     closed = {"runmod": 2, "ny": 4, "wbc": 2, "ebc": 2, "sbc": 2, "nbc": 2, "ternopt": 0}
