@@ -76,6 +76,7 @@ class Cell:
     cloud_humidity: float = 1.0  # the relative humidity at which cloud forms
     complete: bool = False  # whether the heat capacity of water counts
     current: "Cell | None" = None  # the same cell at the time level of the tendencies
+    start: "Cell | None" = None  # and at the level from which the update sets out
     # What has been done so far: the changes of T and qv, and the mass that each process has moved.
     warming: Value = 0.0
     moistening: Value = 0.0

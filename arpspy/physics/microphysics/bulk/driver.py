@@ -62,6 +62,8 @@ class BulkScheme(MicrophysicsScheme):
             name: [spec.name for spec in MOMENTS[name][:count]]
             for name, count in self.physics.moments.items()
         }
+        carried = "theta", VAPOUR, *(name for names in self._moments.values() for name in names)
+        self._started = carried if self.physics.reads_start else ()
         self._surface, self._sedimentation = Sedimentation(context), MomentSedimentation(context)
         self._extents = {name: sparse.new_extent() for name in self._moments}
         self._nucleating, self._active = sparse.new_extent(), sparse.new_extent()
@@ -110,7 +112,8 @@ class BulkScheme(MicrophysicsScheme):
         if self._rates:  # those of the last step must be cleared where its cloud has gone
             extent = sparse.union([self._active, self._last_rated], self._rated)
             sparse.union([self._active], self._last_rated)
-        self._convert(operands | self._rates, extent, region)
+        start = {f"start_{name}": levels.lagged[name] for name in self._started}
+        self._convert(operands | start | self._rates, extent, region)
         if self.physics.falls_last:
             for species in self.physics.falling:
                 moments = tuple(new[name] for name in self._moments[species])
@@ -208,6 +211,8 @@ class BulkScheme(MicrophysicsScheme):
     def convert(self, given: Operands) -> Operands:
         cell = self.cell_of(given, RecordingCell if self._rates else Cell)
         cell.current = self.current_cell_of(given)
+        if self._started:
+            cell.start = self.cell_of({**given, **{n: given[f"start_{n}"] for n in self._started}})
         changed = self._changed(given, cell, self.physics.is_active, self.physics.step)
         rates = rates_of(cell, given["base_exner"] + given["exner"]) if self._rates else {}
         return changed | {name: rates.get(name, 0.0) for name in self._rates}

@@ -30,6 +30,7 @@ class BulkPhysics(ABC):
     falling: tuple[str, ...]  # the species that sediment
     adjusted: tuple[str, ...] = ("cloud",)  # those that `condense` may evaporate
     reads_current_level = False  # whether `Cell.current` is given, and sets the fall speeds
+    reads_start = False  # whether `Cell.start` is given, with all its moments
     falls_last = False  # whether sedimentation follows `step`, or precedes it
 
     @abstractmethod

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from arpspy.numerics.tracing.graph import Value, computed_where, is_constant, where
+from arpspy.physics.microphysics.ambient import TRACE
 from arpspy.physics.microphysics.bulk.cell import Cell
 from arpspy.physics.microphysics.bulk.rates import FallSpeed
 from arpspy.physics.microphysics.bulk.spectra import (
@@ -69,19 +70,23 @@ class Closure:
     def particles(self, cell: Cell, category: Category) -> Particles:
         """Compiled code skips the work where there are none."""
         q, speed = cell.q[category.name], fall_speed(cell, category)
+        present = q > TRACE
+        if category.name in cell.n:
+            present = present & (cell.density * cell.n[category.name] > LEAST_NUMBER)
         varies = category.name != "cloud" and (self.diagnoses_shape or category.name in cell.z)
         fixed = DROPLET_SHAPE if category.name == "cloud" else category.shape
 
         def measures() -> list[Value]:
             n, diameter, shape = self.sizes(cell, category)
+            n = bounded_number(category, q, n)
             spectrum = spectrum_of(cell.density * n, diameter, shape)
             return [n, diameter, spectrum.scale, shape, speed.weighted(spectrum)]
 
         least = category.diameters[0]
         empty = [0.0, least, least, 0.0 if varies else fixed, 0.0]
-        n, diameter, scale, shape, mean_speed = computed_where(q > 0, measures, empty)
+        n, diameter, scale, shape, mean_speed = computed_where(present, measures, empty)
         spectrum = Spectrum(cell.density * n, scale, shape)
-        return Particles(category, q, n, diameter, spectrum, speed, mean_speed)
+        return Particles(category, where(present, q, 0.0), n, diameter, spectrum, speed, mean_speed)
 
 
 def spectrum_of(number: Value, diameter: Value, shape: Value) -> Spectrum:

@@ -24,7 +24,6 @@ from arpspy.physics.microphysics.milbrandt_yau.phase_changes import (
     vapour_growth,
     wet_growth,
 )
-from arpspy.state.fields import Water
 
 SHED_DIAMETER = 1e-3  # m
 
@@ -32,9 +31,9 @@ SHED_DIAMETER = 1e-3  # m
 def ice_phase(mixture: Mixture) -> list[Transfer]:
     """All the transfers. Sublimation, like deposition, stops at saturation over ice."""
     cell, cloud, rain, celsius = mixture.cell, mixture.cloud, mixture.rain, mixture.celsius
-    excess = cell.excess_vapour(mixture.ice_saturation, Water.ICE)
+    excess = mixture.most_deposition
     groups: list[tuple[Value, Callable[[Mixture], list[Transfer]]]] = [
-        ((celsius < -2) & (excess > 0), partial(nucleation.ice_nucleation, excess=excess)),
+        ((celsius < -2) & (excess > 0), nucleation.ice_nucleation),
         (
             cloud.present & (celsius < nucleation.HOMOGENEOUS_RANGE[1]),
             lambda _: nucleation.homogeneous_freezing(cell, cloud.q, cloud.n),
@@ -56,7 +55,7 @@ def ice_phase(mixture: Mixture) -> list[Transfer]:
         for transfer in transfers_where(condition, partial(group, mixture))
     ]
     exchange = sum(own.mass for own in found if VAPOUR in (own.source, own.destination))
-    allowed = np.abs(excess) / mixture.dt
+    allowed = np.abs(excess)
     share = where(exchange > allowed, allowed / np.maximum(exchange, 1e-30), 1.0)
     return [own.times(share) if VAPOUR in (own.source, own.destination) else own for own in found]
 

@@ -52,10 +52,13 @@ class Particles:
 class Mixture:
     def __init__(
         self, cell: Cell, particles: dict[str, Particles], saturations: tuple[Value, Value],
-        melting_saturation: Value,
+        melting_saturation: Value, excess: Value,
     ) -> None:  # fmt: skip
-        """The saturation mixing ratios are those over liquid and ice, and that at 0 °C."""
-        self.cell, self.particles = cell, particles
+        """The saturation mixing ratios are those over liquid and ice, and that at 0 °C.
+
+        `excess` is the vapour that would have to deposit, after transport, to reach ice saturation.
+        """
+        self.cell, self.particles, self.most_deposition = cell, particles, excess / cell.dt
         self.cloud, self.rain, self.ice, self.snow, self.graupel, self.hail = particles.values()
         self.liquid_saturation, self.ice_saturation = saturations
         self.melting_saturation = melting_saturation

@@ -54,8 +54,8 @@ def cooper_crystals(celsius: Value) -> Value:
     return 5 * np.exp(-0.304 * np.maximum(celsius, -40.15))
 
 
-def ice_nucleation(mixture: Mixture, excess: Value) -> list[Transfer]:
-    """By deposition or condensation below −5 °C, and by contact. `excess` is the vapour at hand.
+def ice_nucleation(mixture: Mixture) -> list[Transfer]:
+    """By deposition or condensation below −5 °C, and by contact.
 
     The first raises N to 1000 exp[12.96 (Si − 1) − 0.639] (Meyers et al. 1992), with Si = 1 unless
     the air rises. With one moment, each step makes Cooper's number.
@@ -69,7 +69,7 @@ def ice_nucleation(mixture: Mixture, excess: Value) -> list[Transfer]:
         new = cooper_crystals(mixture.celsius)
     new = where((mixture.celsius < -5) & (saturation_ratio > 1), new / mixture.dt, 0.0)
     (touched,) = computed_where(mixture.cloud.present, lambda: [_contacts(mixture)])
-    mass = np.minimum(NEW_CRYSTAL_MASS * (new + touched) / mixture.density, excess / mixture.dt)
+    mass = np.minimum(NEW_CRYSTAL_MASS * (new + touched) / mixture.density, mixture.most_deposition)
     return [Transfer("ice_nucleation", VAPOUR, "ice", mass, 0.0, mass / NEW_CRYSTAL_MASS)]
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from arpspy.constants import HEAT_CAPACITY_OF_ICE, HEAT_CAPACITY_OF_LIQUID, R_VAPOUR
 from arpspy.numerics.tracing.graph import Value, where
-from arpspy.physics.microphysics.bulk.cell import VAPOUR, Transfer
+from arpspy.physics.microphysics.bulk.cell import VAPOUR, Cell, Transfer
 from arpspy.physics.microphysics.milbrandt_yau.categories import FIX
 from arpspy.physics.microphysics.milbrandt_yau.mixture import Mixture, Particles
 from arpspy.state.fields import Water
@@ -28,7 +28,7 @@ def vapour_growth(mixture: Mixture, particles: Particles, rime: Value = 0.0) -> 
         conductance = conductance / mixture.density
     growth = (supersaturation * conductance - warmed) / resistance
     growth = where(supersaturation >= 0, np.maximum(growth, 0), growth)
-    excess = cell.excess_vapour(saturation, Water.ICE) / mixture.dt
+    excess = mixture.most_deposition
     return where(mixture.cold, np.clip(growth, np.minimum(excess, 0), np.maximum(excess, 0)), 0.0)
 
 
@@ -73,9 +73,9 @@ def wet_growth(mixture: Mixture, ice: Value) -> Value:
     return np.maximum(ice + removed / released, 0)
 
 
-def rain_evaporation(mixture: Mixture, saturation: Value) -> list[Transfer]:
+def rain_evaporation(mixture: Mixture, cell: Cell, saturation: Value) -> list[Transfer]:
     """2π (1 − S) F/(ρ AB), in the air as it is after the adjustment, and up to saturation."""
-    cell, rain = mixture.cell, mixture.rain
+    rain = mixture.rain
     resistance = cell.diffusion_resistance(
         saturation, Water.LIQUID, mixture.conductivity, mixture.diffusivity
     )

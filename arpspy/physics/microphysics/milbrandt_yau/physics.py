@@ -35,6 +35,9 @@ ROUNDING = 1e-5  # the share of a number that may remain when all of it is taken
 
 
 class MilbrandtYauPhysics(BulkPhysics):
+    reads_start = True
+    falls_last = property(lambda s:"last" in FIX)
+
     def __init__(self, form: MicrophysicsChoice, options: MilbrandtYauOptions) -> None:
         self.categories, count = make_categories(options), MOMENT_COUNTS.get(form, 2)
         self.moments = dict.fromkeys(self.categories, count) | {"cloud": min(count, 2)}
@@ -82,15 +85,15 @@ class MilbrandtYauPhysics(BulkPhysics):
         self.constrain(cell, species)
 
     def mixture(self, cell: Cell) -> Mixture:
-        particles = {
-            name: self._closure.particles(cell, own) for name, own in self.categories.items()
-        }
-        saturations = self.saturation(cell), self.saturation(cell, Water.ICE)
-        return Mixture(cell, particles, saturations, _saturation(cell, TRIPLE_POINT_PRESSURE))
+        start = cell.start or cell.copy()
+        particles = {n: self._closure.particles(start, own) for n, own in self.categories.items()}
+        saturations = self.saturation(start), self.saturation(start, Water.ICE)
+        excess = cell.excess_vapour(self.saturation(cell, Water.ICE), Water.ICE)
+        melting = _saturation(start, TRIPLE_POINT_PRESSURE)
+        return Mixture(start, particles, saturations, melting, excess)
 
     def convert(self, cell: Cell) -> None:
         numbers = dict(cell.n)
-        _remove_remnants(cell, numbers)
         mixture = self.mixture(cell)
         cloud, rain = mixture.cloud, mixture.rain
 
@@ -107,7 +110,7 @@ class MilbrandtYauPhysics(BulkPhysics):
         self.condense(cell)
         act(
             rain.present & (cell.q["cloud"] == 0),
-            lambda _: rain_evaporation(mixture, self.saturation(cell)),
+            lambda _: rain_evaporation(mixture, cell, self.saturation(cell)),
         )
         act(
             (cell.q["cloud"] > 0) & (cell.celsius < nucleation.HOMOGENEOUS_RANGE[1]),
@@ -124,7 +127,10 @@ class MilbrandtYauPhysics(BulkPhysics):
                 (q > before) & (cell.w > 0),
                 lambda: [nucleation.activated_droplets(cell) / cell.density],
             )
-            n = np.maximum(where(q < before, n * (q / np.maximum(before, 1e-30)), n), activated)
+            left = q / np.maximum(before, 1e-30)
+            if "nev" in FIX:
+                left = np.maximum(2 - before / np.maximum(q, 1e-30), 0)
+            n = np.maximum(where(q < before, n * left, n), activated)
             unforced = closure.UNFORCED_DROPLETS / cell.density
             cell.n["cloud"] = where((q > 0) & (n == 0), unforced, n)
 
