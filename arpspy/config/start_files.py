@@ -1,5 +1,6 @@
 """ARPS's history and grid-base files, as the start of a run: `initopt = 3`."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import timedelta
@@ -18,6 +19,7 @@ from arpspy.config.resolve import resolve
 from arpspy.config.settings import Settings
 from arpspy.config.sounding import Sounding
 from arpspy.errors import InputError
+from arpspy.formats.arps_files.attributes import SPECTRA
 from arpspy.formats.arps_files.file import ArpsFile
 from arpspy.formats.arps_files.kinds import Kind
 from arpspy.formats.arps_files.reading import open_arps
@@ -44,11 +46,31 @@ def map_keys(base: ArpsFile) -> dict[str, Any]:
     return {k: int(v) if k == "mapproj" else float(str(np.float32(v))) for k, v in found.items()}
 
 
+def take_size_keys(history: ArpsFile, given: NamelistValues) -> None:
+    """With `dsdpref = 1`, the file's values replace the keys', save those of an override.
+
+    A file that lacks them holds zeros, and so has no intercept of rain.
+    """
+    place = given.place("dsdpref")
+    if not history.attributes.get("N0RAIN"):
+        given.report.notice(place, "dsdpref: inifile holds no size distributions; the keys apply")
+        return
+    for name in SPECTRA:
+        key, value = name.lower(), float(str(np.float32(history.attributes.get(name, 0.0))))
+        held = name in history.attributes and (value or key.startswith("alpha"))
+        own = given.values.get(key, given.table.defaults[key])
+        if held and not given.is_overridden(key) and not math.isclose(value, own, rel_tol=1e-6):
+            given.values[key] = value
+            given.report.notice(place, f"dsdpref: {key} becomes {value:g}, as in inifile")
+
+
 def open_history_file(path: Path, given: NamelistValues) -> ArpsFile:
     """With `timeopt = 2`, the keys take the file's time."""
     history = open_arps(path, Kind.HISTORY)
     require(history, tuple(f"{n}PRT" if f"{n}PRT" in history else n for n in ESSENTIAL))
     settings, seconds = resolve(replace(given, report=Report())), history.seconds or 0.0
+    if settings.microphysics.sizes_from_start_file and settings.microphysics.has_ice:
+        take_size_keys(history, given)
     if history.date is None or settings.start.time_mismatch == TimeMismatch.KEEP_KEYS:
         return history
     if settings.start.time_mismatch == TimeMismatch.TAKE_FILE:

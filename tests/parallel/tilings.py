@@ -64,6 +64,7 @@ CASES = {
         }.items()
     },
     "wsm6": ROUGH | {"mphyopt": 5, "sadvopt": 4, "mpthermdiag": 1},
+    "milbrandt_yau": ROUGH | {"mphyopt": 11, "sadvopt": 4, "precision": "single"},
     "morrison": ROUGH | {"mphyopt": 16, "tintegopt": 2, "sadvopt": 5, "precision": "single"},
     "flux_corrected": ROUGH | {"sadvopt": 4, "tmixopt": 2, "cmix_opt": 3},
     "positive": ROUGH | {"sadvopt": 5, "tkeopt": 3, "trbvimp": 1, "impfallopt": 1} | SOIL,

@@ -31,7 +31,7 @@ IGNORED_OPTIONS = (
     *_keys("equation_formulation", buoy2nd=1, rhofctopt=1, peqopt=1),
     *_keys("exbcpara", exbcfmt=1),
     *_keys(
-        "microphysics", dsdpref=0, kffbfct=0.0, kfsubsattrig=0,
+        "microphysics", kffbfct=0.0, kfsubsattrig=0,
     ),
     *_keys("radiation", radstgr=1, rlwopt=1, raddiag=1),
     *_keys("surface_physics", sfcdiag=0),

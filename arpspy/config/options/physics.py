@@ -75,6 +75,9 @@ class Microphysics:
     implicit_sedimentation: bool = option(
         "impfallopt", GROUP, False, "Implicit sedimentation", when=raining
     )
+    sizes_from_start_file: bool = option(
+        "dsdpref", GROUP, False, "Take the intercepts, densities and shapes from inifile"
+    )
     threshold: CondensationThreshold = option(
         "subsatopt",
         GROUP,

@@ -32,7 +32,6 @@ def _changed(keys: str, text: str, matters: Condition = ALWAYS) -> dict[str, Rea
 REASONS = {
     **_switches("soilinitopt", "the soil is not spun up, and starts as soilinit says"),
     **_keys("soiltintv", "the soil is not spun up"),
-    **_switches("dsdpref", "the size distributions are those of the keys, never of inifile"),
     **_keys("kffbfct kfsubsattrig", "it belongs to the Kain-Fritsch scheme"),
     **_changed(
         "buoy2nd rhofctopt peqopt",

@@ -129,6 +129,7 @@ REQUIREMENTS = {
     **_keys("mphyopt subsatopt moist_equations", MOIST),
     **_keys("cnvctopt", MOIST, meant=ALWAYS),
     **_keys("nmphystp impfallopt", MOIST, RAIN, meant=MOIST),
+    **_keys("dsdpref", MOIST, ICE | MILBRANDT_YAU, equals("initopt", 3), meant=ALWAYS),
     **_keys("fallopt", MOIST, ICE, meant=MOIST & RAIN),
     **_keys("n0rain n0snow n0hail", MOIST, ICE | NUMBERS_FROM_MASS, meant=MOIST & RAIN),
     **_keys("rhosnow rhohail", MOIST, ICE | MILBRANDT_YAU, meant=MOIST & RAIN),

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 from arpspy.config.options.declare import Condition, Options, option
 from arpspy.config.options.physics import GROUP, MicrophysicsChoice
+from arpspy.config.report import Findings
 from arpspy.config.settings import Settings
 
+MAX_INTERCEPT, MAX_SLOPE = 1e12, 1e5  # 1/m⁴ and 1/m
 Choice = MicrophysicsChoice
 MILBRANDT_YAU = tuple(choice for choice in Choice if choice.name.startswith("MILBRANDT_YAU"))
 
@@ -18,8 +20,16 @@ def with_scheme(*schemes: MicrophysicsChoice) -> Condition:
 
 
 def intercept(key: str, default: float, species: str, *schemes: MicrophysicsChoice) -> float:
-    meaning, when = f"Intercept of the size spectrum of {species}", with_scheme(*schemes)
-    return option(key, GROUP, default, meaning, unit="1/m⁴", least=1, most=1e12, when=when)
+    """Its unit, and so its limit, depend on the shape: see `intercept_faults`."""
+    meaning = f"Intercept of the size spectrum of {species}; at most 1e12 where α = 0"
+    return option(key, GROUP, default, meaning, unit="1/m⁴", least=1, when=with_scheme(*schemes))
+
+
+def intercept_faults(key: str, value: float, shape: float) -> Findings:
+    """N₀ is in 1/m^(4 + α), so its limit grows by the largest slope for each unit of α."""
+    most = min(MAX_INTERCEPT * MAX_SLOPE**shape, 1e38)  # files hold it in single precision
+    if value > most:
+        yield key, f"expected a value from 1 to {most:g}, found {value:g}"
 
 
 def density(key: str, default: float, species: str, *schemes: MicrophysicsChoice) -> float:

@@ -10,7 +10,6 @@ from arpspy.physics.microphysics.bulk.rates import FallSpeed
 from arpspy.physics.microphysics.bulk.spectra import sphere
 from arpspy.physics.microphysics.milbrandt_yau.options import MAX_SHAPE, MilbrandtYauOptions
 
-FIX: set[str] = set()  # the departures from ARPS that are in force
 CRYSTAL_MASS_COEFFICIENT = 440.0  # of bullet rosettes, kg/m³
 MAX_CRYSTAL_SHAPE = 10.0
 
@@ -26,6 +25,7 @@ class Category:
     intercept: float = 0.0  # N₀, where the number follows from it
     max_shape: float = MAX_SHAPE  # with three moments
     forms: bool = True
+    usual_diameter: float = 1e-3  # m
 
     @property
     def mass_coefficient(self) -> float:
@@ -47,26 +47,27 @@ def make_categories(options: MilbrandtYauOptions) -> dict[str, Category]:
     categories = (
         Category("cloud", WATER_DENSITY, (1e-6, 2e-4)),
         Category(
-            "rain", WATER_DENSITY, (1e-5, 5e-3), FallSpeed(4854.0, 1.0, 195.0),
+            "rain", WATER_DENSITY, (1e-6, 5e-3), FallSpeed(4854.0, 1.0, 195.0),
             (19.0, 0.6, 1.8, 17.0), options.rain_shape, options.rain_intercept,
         ),
         Category(
             "ice", options.ice_density, (1e-6, 1e-2), FallSpeed(71.34, 0.6635),
             (12.0, 0.7, 1.7, 11.0), options.ice_shape, max_shape=MAX_CRYSTAL_SHAPE,
+            usual_diameter=3e-4,
         ),
         Category(
-            "snow", options.snow_density, (1e-5, 3e-2), FallSpeed(11.72, 0.41),
+            "snow", options.snow_density, (1e-6, 3e-2), FallSpeed(11.72, 0.41),
             (4.5, 0.5, 5.0, 5.5), options.snow_shape, options.snow_intercept, MAX_CRYSTAL_SHAPE,
         ),
         Category(
-            "graupel", options.graupel_density, (1e-5, 5e-2), FallSpeed(19.3, 0.37),
+            "graupel", options.graupel_density, (1e-6, 5e-2), FallSpeed(19.3, 0.37),
             (5.5, 0.7, 4.5, 8.5), options.graupel_shape, options.graupel_intercept,
             forms=options.graupel_forms,
         ),
         Category(
-            "hail", options.hail_density, (1e-5, 8e-2), FallSpeed(206.89, 0.6384),
+            "hail", options.hail_density, (1e-6, 8e-2), FallSpeed(206.89, 0.6384),
             (3.7, 0.3, 9.0, 6.5), options.hail_shape, options.hail_intercept,
-            forms=options.hail_forms,
+            forms=options.hail_forms, usual_diameter=5e-3,
         ),
     )  # fmt: skip
     return {category.name: category for category in categories}

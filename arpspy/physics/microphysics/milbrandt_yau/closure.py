@@ -105,14 +105,21 @@ def bounded_number(category: Category, q: Value, n: Value) -> Value:
 
 
 def constrain(cell: Cell, category: Category) -> None:
+    """Transport may take nearly all of one moment, and leave the others.
+
+    A number that is lost, or too small for Z, gives particles no larger than the usual.
+    """
     name, q = category.name, np.maximum(cell.q[category.name], 0)
-    if name in cell.n:
-        n = cell.n[name]
-        if name == "cloud":
-            n = where(n > 0, n, UNFORCED_DROPLETS / cell.density)
-        cell.n[name] = bounded_number(category, q, np.maximum(n, LEAST_NUMBER / cell.density))
+    if name not in cell.n:
+        return
+    n, usual = cell.n[name], q * (1 / category.mass_of(category.usual_diameter))
+    n = where(n > 0, n, UNFORCED_DROPLETS / cell.density if name == "cloud" else usual)
     if name in cell.z:
-        least, most = (
-            sixth_moment(category, q, cell.n[name], a) for a in (category.max_shape, 0.0)
+        needed = sixth_moment(category, q, 1.0, category.max_shape) / np.maximum(
+            cell.z[name], 1e-20
         )
+        n = where(n < 0.99 * needed, np.maximum(n, np.minimum(needed, usual)), n)
+    cell.n[name] = n = bounded_number(category, q, np.maximum(n, LEAST_NUMBER / cell.density))
+    if name in cell.z:
+        least, most = (sixth_moment(category, q, n, a) for a in (category.max_shape, 0.0))
         cell.z[name] = np.clip(cell.z[name], least, most)

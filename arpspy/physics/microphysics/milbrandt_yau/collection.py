@@ -8,7 +8,6 @@ from arpspy.constants import WATER_DENSITY
 from arpspy.numerics.tracing.graph import Value, computed_where, where
 from arpspy.physics.microphysics.bulk.cell import Transfer
 from arpspy.physics.microphysics.bulk.rates import collision_integral, speed_difference
-from arpspy.physics.microphysics.milbrandt_yau.categories import FIX
 from arpspy.physics.microphysics.milbrandt_yau.mixture import Flow, Mixture, Particles
 
 MIN_HAIL_EMBRYO = 1e-3  # m, the mean diameter of the rain that can freeze into hail
@@ -84,13 +83,9 @@ def contact_freezing(mixture: Mixture, frozen: Particles) -> list[Transfer]:
     """
     rain, process = mixture.rain, f"rain_freezing_on_{frozen.name}"
     drops, nuclei = collisions(mixture, frozen, rain), collisions(mixture, rain, frozen)
-    if frozen.name == "graupel" and "cmg" not in FIX:
-        share = mixture.snow.category.density / frozen.category.density
-        nuclei = Flow(
-            nuclei.mass * share, np.minimum(nuclei.number, nuclei.mass * share / frozen.mean_mass)
-        )
-    if frozen.name == "ice" and "nir" not in FIX:
-        nuclei = Flow(nuclei.mass, 0.0)
+    if frozen is mixture.graupel:  # as in ARPS, it counts with the density of snow
+        mass = nuclei.mass * (mixture.snow.category.density / frozen.category.density)
+        nuclei = Flow(mass, np.minimum(nuclei.number, mass / frozen.mean_mass))
     per_volume = 1 / np.maximum(rain.diameter, frozen.diameter) ** 3
     density = frozen.category.density * frozen.diameter**3 + WATER_DENSITY * rain.diameter**3
     transfers = []

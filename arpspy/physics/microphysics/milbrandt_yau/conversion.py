@@ -6,7 +6,6 @@ import numpy as np
 
 from arpspy.numerics.tracing.graph import Value, where
 from arpspy.physics.microphysics.bulk.cell import Transfer
-from arpspy.physics.microphysics.milbrandt_yau.categories import FIX
 from arpspy.physics.microphysics.milbrandt_yau.collection import snow_efficiency
 from arpspy.physics.microphysics.milbrandt_yau.mixture import Mixture
 
@@ -19,11 +18,11 @@ def ice_to_snow(mixture: Mixture, growth: Value) -> Transfer:
     """By `growth`, from vapour and rime, and by aggregation (Murakami 1990).
 
     With m the crystals' mean mass and m₀ the embryo's, a share m/(m₀ − m) of the growth becomes
-    snow. Above m₀/2 all of it does, and the mass in excess follows.
+    snow. Above m₀/2 all of it does, and as in ARPS a share (1 s)/Δt of the mass in excess.
     """
     ice, half, dt = mixture.ice, SNOW_EMBRYO_MASS / 2, mixture.dt
     share = np.minimum(ice.mean_mass, half) / np.maximum(SNOW_EMBRYO_MASS - ice.mean_mass, half)
-    excess = np.maximum(ice.q - half * ice.n, 0) / (dt if "dt" in FIX else dt * np.maximum(dt, 1))
+    excess = np.maximum(ice.q - half * ice.n, 0) / (dt * np.maximum(dt, 1))
     grown = np.maximum(share * growth + excess, 0)
 
     efficiency = 0.1 * snow_efficiency(mixture) * SPEED_DISPERSION

@@ -54,8 +54,9 @@ def ice_phase(mixture: Mixture) -> list[Transfer]:
         for condition, group in groups
         for transfer in transfers_where(condition, partial(group, mixture))
     ]
-    exchange = sum(own.mass for own in found if VAPOUR in (own.source, own.destination))
-    allowed = np.abs(excess)
+    deposited = sum(own.mass for own in found if own.source == VAPOUR)
+    sublimated = sum(own.mass for own in found if own.destination == VAPOUR)
+    exchange, allowed = where(excess < 0, sublimated, deposited), np.abs(excess)
     share = where(exchange > allowed, allowed / np.maximum(exchange, 1e-30), 1.0)
     return [own.times(share) if VAPOUR in (own.source, own.destination) else own for own in found]
 

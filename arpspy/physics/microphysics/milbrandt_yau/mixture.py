@@ -64,8 +64,7 @@ class Mixture:
         self.melting_saturation = melting_saturation
         self.celsius, self.density, self.dt = cell.celsius, cell.density, cell.dt
         self.cold = self.celsius <= 0
-        # Transport leaves cloudy air off saturation by an amount that grows with the step. Rates
-        # take the humidity that the adjustment is about to restore.
+        # Cloudy air counts as saturated, even if the adjustment has yet to make it so.
         self.vapour = np.minimum(
             cell.q[VAPOUR] + cell.q["cloud"], cell.cloud_humidity * self.liquid_saturation
         )

@@ -8,7 +8,6 @@ import numpy as np
 from arpspy.constants import WATER_DENSITY
 from arpspy.numerics.tracing.graph import Value, computed_where, where
 from arpspy.physics.microphysics.bulk.cell import VAPOUR, Cell, Transfer
-from arpspy.physics.microphysics.milbrandt_yau.categories import FIX
 from arpspy.physics.microphysics.milbrandt_yau.mixture import Mixture, Particles
 
 NEW_CRYSTAL_MASS = 1e-12  # kg
@@ -105,8 +104,6 @@ def rain_freezing(mixture: Mixture) -> list[Transfer]:
     """
     rain = mixture.rain
     factor = 1 - np.exp(0.66 * mixture.celsius)
-    if "bigg" in FIX:
-        factor = np.exp(-0.66 * np.maximum(mixture.celsius, -40)) - 1
     number = 100 * factor * rain.q / WATER_DENSITY
     mass, number = mixture.at_most_all(rain, number * rain.mean_mass, number)
     return [Transfer("rain_freezing", "rain", "hail", mass, number, number)]

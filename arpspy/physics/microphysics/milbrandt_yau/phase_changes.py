@@ -5,16 +5,18 @@ import numpy as np
 from arpspy.constants import HEAT_CAPACITY_OF_ICE, HEAT_CAPACITY_OF_LIQUID, R_VAPOUR
 from arpspy.numerics.tracing.graph import Value, where
 from arpspy.physics.microphysics.bulk.cell import VAPOUR, Cell, Transfer
-from arpspy.physics.microphysics.milbrandt_yau.categories import FIX
 from arpspy.physics.microphysics.milbrandt_yau.mixture import Mixture, Particles
 from arpspy.state.fields import Water
+
+DEPOSITING = "ice", "snow"
 
 
 def vapour_growth(mixture: Mixture, particles: Particles, rime: Value = 0.0) -> Value:
     """[2π (Si − 1) F − Ls Lf (dq/dt)rime/(K Rv T²)]/AB, which is negative in sublimation.
 
     F is the ventilation integral and AB the resistance to diffusion. The heat of riming slows the
-    growth, but does not reverse it.
+    growth, but does not reverse it. Ice and snow keep air saturated that transport would dry.
+    As in ARPS, the first term is taken as per kg of air, whatever the density.
     """
     cell, saturation = mixture.cell, mixture.ice_saturation
     resistance = cell.diffusion_resistance(
@@ -23,13 +25,11 @@ def vapour_growth(mixture: Mixture, particles: Particles, rime: Value = 0.0) -> 
     supersaturation = mixture.vapour / saturation - 1
     heats = cell.latent_heat(Water.ICE) * cell.fusion_heat
     warmed = heats / (mixture.conductivity * R_VAPOUR * cell.temperature**2) * rime
-    conductance = mixture.conductance(particles)
-    if "dep" in FIX:
-        conductance = conductance / mixture.density
-    growth = (supersaturation * conductance - warmed) / resistance
-    growth = where(supersaturation >= 0, np.maximum(growth, 0), growth)
+    growth = (supersaturation * mixture.conductance(particles) - warmed) / resistance
     excess = mixture.most_deposition
-    return where(mixture.cold, np.clip(growth, np.minimum(excess, 0), np.maximum(excess, 0)), 0.0)
+    gained = np.minimum(np.maximum(growth, 0), excess) if particles.name in DEPOSITING else 0.0
+    lost = where(excess < 0, np.maximum(growth, excess), growth)
+    return where(mixture.cold, where(supersaturation >= 0, gained, lost), 0.0)
 
 
 def deposition(particles: Particles, growth: Value) -> Transfer:
@@ -41,9 +41,10 @@ def sublimation(particles: Particles, growth: Value) -> Transfer:
     return Transfer(f"{particles.name}_sublimation", particles.name, VAPOUR, *lost)
 
 
-def heat_gain(mixture: Mixture, particles: Particles, density: Value) -> Value:
+def heat_gain(mixture: Mixture, particles: Particles) -> Value:
     """(2π/ρ) F [K Tc + Lv ρ Dv (qv − qs(0 °C))], in W/kg, of wet particles at 0 °C."""
-    vapour_flux = density * mixture.diffusivity * (mixture.vapour - mixture.melting_saturation)
+    excess = mixture.vapour - mixture.melting_saturation
+    vapour_flux = mixture.density * mixture.diffusivity * excess
     flux = mixture.conductivity * mixture.celsius + mixture.cell.latent_heat() * vapour_flux
     return mixture.conductance(particles) * flux / mixture.density
 
@@ -51,9 +52,7 @@ def heat_gain(mixture: Mixture, particles: Particles, density: Value) -> Value:
 def melting(mixture: Mixture, particles: Particles, liquid: Value) -> list[Transfer]:
     """By the heat of the air, and that of the `liquid` that they collect (Wisner et al. 1972)."""
     carried = HEAT_CAPACITY_OF_LIQUID * mixture.celsius * liquid
-    heat = np.maximum(
-        heat_gain(mixture, particles, mixture.density if "melt" in FIX else 1.0) + carried, 0
-    )
+    heat = np.maximum(heat_gain(mixture, particles) + carried, 0)
     mass, number = mixture.at_most_all(
         particles, *particles.in_proportion(heat / mixture.cell.fusion_heat)
     )
@@ -67,9 +66,7 @@ def wet_growth(mixture: Mixture, ice: Value) -> Value:
     """
     celsius = np.maximum(mixture.celsius, -40)
     released = mixture.cell.fusion_heat + HEAT_CAPACITY_OF_LIQUID * celsius
-    removed = (
-        -heat_gain(mixture, mixture.hail, mixture.density) - HEAT_CAPACITY_OF_ICE * celsius * ice
-    )
+    removed = -heat_gain(mixture, mixture.hail) - HEAT_CAPACITY_OF_ICE * celsius * ice
     return np.maximum(ice + removed / released, 0)
 
 
@@ -81,8 +78,6 @@ def rain_evaporation(mixture: Mixture, cell: Cell, saturation: Value) -> list[Tr
     )
     rate = (1 - cell.q[VAPOUR] / saturation) * mixture.conductance(rain) / resistance
     deficit = -cell.excess_vapour(cell.cloud_humidity * saturation) / mixture.dt
-    if "evap" in FIX:
-        rate = rate / mixture.density
-    mass = np.maximum(np.minimum(rate, deficit), 0)
+    mass = np.maximum(np.minimum(rate / mixture.density, deficit), 0)
     number = cell.n.get("rain", 0.0) * (mass / np.maximum(cell.q["rain"], 1e-20))
     return [Transfer("rain_evaporation", "rain", VAPOUR, mass, number)]

@@ -13,7 +13,7 @@ from arpspy.physics.microphysics.bulk.physics import BulkPhysics
 from arpspy.physics.microphysics.bulk.rates import MOMENT_ORDERS, FallSpeed
 from arpspy.physics.microphysics.bulk.spectra import Spectrum
 from arpspy.physics.microphysics.milbrandt_yau import closure, nucleation, warm_rain
-from arpspy.physics.microphysics.milbrandt_yau.categories import FIX, make_categories
+from arpspy.physics.microphysics.milbrandt_yau.categories import make_categories
 from arpspy.physics.microphysics.milbrandt_yau.ice_phase import ice_phase
 from arpspy.physics.microphysics.milbrandt_yau.mixture import Mixture
 from arpspy.physics.microphysics.milbrandt_yau.options import MilbrandtYauOptions
@@ -36,7 +36,6 @@ ROUNDING = 1e-5  # the share of a number that may remain when all of it is taken
 
 class MilbrandtYauPhysics(BulkPhysics):
     reads_start = True
-    falls_last = property(lambda s:"last" in FIX)
 
     def __init__(self, form: MicrophysicsChoice, options: MilbrandtYauOptions) -> None:
         self.categories, count = make_categories(options), MOMENT_COUNTS.get(form, 2)
@@ -62,8 +61,8 @@ class MilbrandtYauPhysics(BulkPhysics):
         return closure.fall_speed(cell, self.categories[species])
 
     def fall_speeds(self, cell: Cell, species: str) -> list[Value]:
-        """With two moments, frozen particles always fall with the diagnosed shape."""
-        if self.moments[species] != 2 or species == "rain" or "sed" in FIX:
+        """As in ARPS, frozen particles of two moments always fall with the diagnosed shape."""
+        if self.moments[species] != 2 or species == "rain":
             return super().fall_speeds(cell, species)
         category, speed = self.categories[species], self.fall_speed(cell, species)
         n, diameter, _ = self._closure.sizes(cell, category)
@@ -85,6 +84,7 @@ class MilbrandtYauPhysics(BulkPhysics):
         self.constrain(cell, species)
 
     def mixture(self, cell: Cell) -> Mixture:
+        """Of the start of the step, or of the cell itself where nothing has moved it."""
         start = cell.start or cell.copy()
         particles = {n: self._closure.particles(start, own) for n, own in self.categories.items()}
         saturations = self.saturation(start), self.saturation(start, Water.ICE)
@@ -128,8 +128,6 @@ class MilbrandtYauPhysics(BulkPhysics):
                 lambda: [nucleation.activated_droplets(cell) / cell.density],
             )
             left = q / np.maximum(before, 1e-30)
-            if "nev" in FIX:
-                left = np.maximum(2 - before / np.maximum(q, 1e-30), 0)
             n = np.maximum(where(q < before, n * left, n), activated)
             unforced = closure.UNFORCED_DROPLETS / cell.density
             cell.n["cloud"] = where((q > 0) & (n == 0), unforced, n)

@@ -15,7 +15,7 @@ import numpy as np
 from arpspy.numerics.tracing.graph import Value, where
 from arpspy.physics.microphysics.bulk.cell import Cell, Transfer
 from arpspy.physics.microphysics.bulk.spectra import reflectivity_ratio
-from arpspy.physics.microphysics.milbrandt_yau.categories import FIX, Category
+from arpspy.physics.microphysics.milbrandt_yau.categories import Category
 from arpspy.physics.microphysics.milbrandt_yau.mixture import Particles
 
 NEW_PARTICLES = frozenset((
@@ -26,6 +26,7 @@ CONVERSIONS = frozenset((
     "ice_to_snow", "ice_to_graupel", "snow_to_graupel", "graupel_to_hail", "rain_freezing",
     "ice_melting", "snow_melting", "graupel_melting", "hail_melting",
 ))  # fmt: skip
+UNSCALED = "snow_melting", "graupel_melting", "graupel_to_hail"  # as in ARPS, with no ratio of c
 NEW_SHAPE = 2.0
 MAX_LINEAR_CHANGE = 0.1  # of Z in a step; beyond it the sum above is inaccurate, and α is kept
 
@@ -63,11 +64,7 @@ def _loss(source: Particles, moved: Transfer) -> Value:
 
 def _gain(source: Particles | None, destination: Particles, moved: Transfer, lost: Value) -> Value:
     if source and moved.process in CONVERSIONS:
-        if "zc" not in FIX and moved.process in (
-            "snow_melting",
-            "graupel_melting",
-            "graupel_to_hail",
-        ):
+        if moved.process in UNSCALED:
             return lost
         return (
             lost * (source.category.mass_coefficient / destination.category.mass_coefficient) ** 2

@@ -8,7 +8,6 @@ import numpy as np
 from arpspy.numerics.tracing.graph import Value, where
 from arpspy.physics.microphysics.bulk.cell import Transfer, transfers_where
 from arpspy.physics.microphysics.bulk.spectra import reflectivity_ratio
-from arpspy.physics.microphysics.milbrandt_yau.categories import FIX
 from arpspy.physics.microphysics.milbrandt_yau.collection import droplet_mean
 from arpspy.physics.microphysics.milbrandt_yau.mixture import Mixture
 
@@ -37,11 +36,9 @@ def coalescence(mixture: Mixture) -> list[Transfer]:
 
 
 def autoconversion(mixture: Mixture, spread: Value, target: Value, size: Value) -> list[Transfer]:
-    """L/τ, with τ = 3.7/[ρ qc (0.5e6 σ − 7.5)]. New drops are no smaller than those there are."""
+    """L/(ρ τ), with τ = 3.7/[ρ qc (0.5e6 σ − 7.5)]. New drops are no smaller than the old."""
     cloud, rain = mixture.cloud, mixture.rain
     rate = np.maximum(target, 0) * mixture.density * cloud.q * (0.5e6 * spread - 7.5) / 3.7
-    if "auto" not in FIX:
-        rate = rate * mixture.density
     volume = droplet_mean(cloud.diameter, 3)
     joining = (
         SMALL_DROP_KERNEL * volume * droplet_mean(cloud.diameter, 3, 3) * cloud.spectrum.number
