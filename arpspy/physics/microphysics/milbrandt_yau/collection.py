@@ -83,9 +83,6 @@ def contact_freezing(mixture: Mixture, frozen: Particles) -> list[Transfer]:
     """
     rain, process = mixture.rain, f"rain_freezing_on_{frozen.name}"
     drops, nuclei = collisions(mixture, frozen, rain), collisions(mixture, rain, frozen)
-    if frozen is mixture.graupel:  # as in ARPS, it counts with the density of snow
-        mass = nuclei.mass * (mixture.snow.category.density / frozen.category.density)
-        nuclei = Flow(mass, np.minimum(nuclei.number, mass / frozen.mean_mass))
     per_volume = 1 / np.maximum(rain.diameter, frozen.diameter) ** 3
     density = frozen.category.density * frozen.diameter**3 + WATER_DENSITY * rain.diameter**3
     transfers = []
