@@ -109,7 +109,8 @@ METHODS = (
 
 
 def overrides(process: type[Process], method: str) -> bool:
-    return getattr(process, method) is not getattr(Process, method)
+    own, default = (getattr(kind, method) for kind in (process, Process))
+    return getattr(own, "__func__", own) is not getattr(default, "__func__", default)
 
 
 def terms_of(process: type[Process]) -> tuple[Term, ...]:

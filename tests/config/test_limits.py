@@ -51,7 +51,7 @@ for path in sys.argv[1:]:
 def test_each_excess_is_refused_for_its_own_cause(tmp_path):
     import resource
 
-    causes = {"/dev/zero": "is over 8 MiB", "pipe": "nothing writes to", ".": "cannot be read"}
+    causes = {"/dev/zero": "only zero bytes", "pipe": "nothing writes to", ".": "cannot be read"}
     os.mkfifo(tmp_path / "pipe")
     for name, (text, cause) in EXCESSES.items():
         (tmp_path / name).write_bytes(text().encode())

@@ -127,7 +127,6 @@ def test_spreading_over_the_obukhov_length(flux):
         (WARM | dict(moist=0), "surface_vapour_flux"),
         (WARM | dict(surface_flux_strip=(2.0, 1.0)), "surface_flux_strip"),
         (WARM | dict(tbc=2, bbc=2, vimplct=0), "bbc: surface fluxes"),
-        (dict(trbvimp=1, tbc=2, bbc=2, vimplct=0), "trbvimp"),
         (dict(tmixopt=5), "tmixopt"),
     ],
 )

@@ -320,7 +320,7 @@ def test_diffusion_on_flat_ground_matches_plain_numpy():
     q, horizontal, vertical, density = rng.uniform(1, 2, (4, *grid.tile.shape))
     base, tendency = rng.normal(size=grid.tile.z.length), grid.zeros()
     diffusivity = DynamicDiffusivity(horizontal, vertical, density, 2.0, 2.0)
-    diffuse_on_flat_ground((tendency,), (q,), (base,), diffusivity, cells, grid.tile.region)
+    diffuse_on_flat_ground((tendency,), (q,), (base,), diffusivity, cells, None, grid.tile.region)
 
     whole, expected = q + base[:, None], 0
     depths = grid.broadcast(cells.spacing), grid.broadcast(cells.thickness)
