@@ -9,7 +9,7 @@ pytestmark = pytest.mark.long
 KNOWN_MISSES = {
     "storm_my1": "w_max",
     "storm_my2": "qs_path qh_path qi_max qh_max ni_column ns_column nh_column",
-    "storm_my3": "theta_low_min qi_max nr_column ni_column nh_max zs_max",
+    "storm_my3": "qi_max nr_column ni_column nh_max zs_max",
 }
 
 

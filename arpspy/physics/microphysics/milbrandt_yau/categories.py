@@ -25,7 +25,7 @@ class Category:
     intercept: float = 0.0  # N₀, where the number follows from it
     max_shape: float = MAX_SHAPE  # with three moments
     forms: bool = True
-    usual_diameter: float = 1e-3  # m
+    usual_diameter: float = 8e-4  # m; on no threshold of a process
 
     @property
     def mass_coefficient(self) -> float:
@@ -49,6 +49,7 @@ def make_categories(options: MilbrandtYauOptions) -> dict[str, Category]:
         Category(
             "rain", WATER_DENSITY, (1e-6, 5e-3), FallSpeed(4854.0, 1.0, 195.0),
             (19.0, 0.6, 1.8, 17.0), options.rain_shape, options.rain_intercept,
+            usual_diameter=2.5e-3,
         ),
         Category(
             "ice", options.ice_density, (1e-6, 1e-2), FallSpeed(71.34, 0.6635),

@@ -23,6 +23,7 @@ from arpspy.physics.microphysics.milbrandt_yau.sixth_moment import sixth_moment
 
 # Sorting by size leaves mass with next to no number, which would count as giant particles.
 LEAST_NUMBER = 1e-3  # 1/m³
+REMNANT_NUMBER = 1.001 * LEAST_NUMBER  # fewer particles count as none
 UNFORCED_DROPLETS = 1e7  # 1/m³, in cloud that has formed without an updraft
 DROPLET_SHAPE = 15.2  # a gamma spectrum with it has the droplets' M₆ M₀/M₃² of 1.5
 
@@ -72,7 +73,7 @@ class Closure:
         q, speed = cell.q[category.name], fall_speed(cell, category)
         present = q > TRACE
         if category.name in cell.n:
-            present = present & (cell.density * cell.n[category.name] > LEAST_NUMBER)
+            present = present & (cell.density * cell.n[category.name] > REMNANT_NUMBER)
         varies = category.name != "cloud" and (self.diagnoses_shape or category.name in cell.z)
         fixed = DROPLET_SHAPE if category.name == "cloud" else category.shape
 

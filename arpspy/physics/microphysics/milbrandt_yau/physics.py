@@ -149,15 +149,18 @@ def _saturation(cell: Cell, pressure: Value) -> Value:
 def _act(mixture: Mixture, processes: Callable[[Mixture], Iterable[Transfer]], cell: Cell) -> None:
     transfers = [own for own in processes(mixture) if not all(map(is_constant, own[3:]))]
     amounts: list[Transfer] = []
+    droplets = cell.n.get("cloud")
     for sources in STAGES:
         if stage := [own for own in transfers if own.source in sources]:
             amounts += cell.apply(stage)
+    if droplets is not None and cell.n["cloud"] is not droplets:
+        cell.n["cloud"] = where(cell.n["cloud"] < ROUNDING * droplets, 0.0, cell.n["cloud"])
     follow(cell, mixture.particles, amounts)
 
 
 def _remove_remnants(cell: Cell, before: Mapping[str, Value]) -> None:
     """Mass that has been left with next to no number returns to the vapour."""
-    least = 1.001 * closure.LEAST_NUMBER / cell.density
+    least = closure.REMNANT_NUMBER / cell.density
     remnants = []
     for name, n in cell.n.items():
         gone = where(n < np.maximum(least, ROUNDING * before[name]), 1.0, 0.0)
