@@ -53,6 +53,11 @@ def arrange(launches: Sequence[Launch], threads: int) -> list[Indices]:
     return tables
 
 
+def in_sequence(launches: Sequence[Launch]) -> list[Indices]:
+    """Likewise for one thread, with no tiling."""
+    return [np.array([(n, launch.south, launch.north, 0) for n, launch in enumerate(launches)])]
+
+
 @functools.lru_cache(maxsize=256)
 def _arrange(accesses: tuple[Access, ...], row_bytes: tuple[int, ...], threads: int) -> list[Tasks]:
     first, rows = min(a.south for a in accesses), max(a.north for a in accesses)

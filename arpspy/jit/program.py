@@ -13,7 +13,7 @@ import numpy as np
 from arpspy.jit import thread_pool
 from arpspy.jit.code import ENTRY, Code, Launch
 from arpspy.jit.helpers import Function
-from arpspy.jit.loop_tiling import arrange
+from arpspy.jit.loop_tiling import arrange, in_sequence
 
 Call = Launch | Callable[[], None]
 
@@ -36,9 +36,12 @@ class Program:
     It holds the arrays and the numbers that the kernels were given. They run under wavefront loop
     tiling, with the same result as one after another. On the plain path nothing is recorded, and
     `plan` is called at each run.
+
+    Finding the tiling takes as long as several runs. With `defer_tiling`, for a program that may
+    run only once, one thread goes without it the first time.
     """
 
-    def __init__(self, plan: Callable[[], None]) -> None:
+    def __init__(self, plan: Callable[[], None], defer_tiling: bool = False) -> None:
         self._calls: list[Call] = []
         if thread_pool.has_fast_path():
             outer, _recorder.calls = _recorder.calls, self._calls
@@ -49,7 +52,7 @@ class Program:
         else:
             self._calls.append(plan)
         self._parts: list[Callable[[], None]] = []
-        self._threads = 0
+        self._threads, self._defer_tiling = 0, defer_tiling
 
     def run(self) -> None:
         if is_compiling_only():  # the launches were compiled as they were recorded
@@ -66,12 +69,14 @@ class Program:
 
     def _arrange(self, threads: int) -> None:
         parts: list[Callable[[], None]] = []
+        untiled, self._defer_tiling = self._defer_tiling and threads == 1, False
         for are_launches, group in itertools.groupby(self._calls, lambda c: isinstance(c, Launch)):
             calls: list[Any] = list(group)
-            parts += (
-                [thread_pool.Job(calls, arrange(calls, threads)).run] if are_launches else calls
-            )
-        self._threads, self._parts = threads, parts
+            if are_launches:
+                tasks = in_sequence(calls) if untiled else arrange(calls, threads)
+                calls = [thread_pool.Job(calls, tasks).run]
+            parts += calls
+        self._threads, self._parts = 0 if untiled else threads, parts
 
 
 def recordable(method: Function) -> Function:

@@ -155,7 +155,7 @@ class Model:
         if kind not in self._programs:
             if len(self._programs) >= MAX_PROGRAMS:
                 self._programs.clear()
-            self._programs[kind] = Program(lambda: self._take(stage))
+            self._programs[kind] = Program(lambda: self._take(stage), defer_tiling=True)
         return self._programs[kind]
 
     def _change_base_wind(self) -> None:
