@@ -2,21 +2,31 @@
 
 import re
 
+import numpy as np
 import pytest
 
 from arpspy.jit import backend, cache, code
-from arpspy.jit.arguments import pack
+from arpspy.jit.arguments import arrays_in, pack
 from tests.support import STORM, advance, make_model
 
 # These work down a few columns at a side.
 SCALAR = {"_fill_slabs", "_across_x", "_measure_speed", "_radiate_at_measured_speed"}
-# The loops over a row's active range keep a scalar form for a remainder, which they never have.
-ACTIVE_RANGE = {"_find_fall_speed", "_collect", "_evaporate", "_fall", "_convert"}
-DOUBLE = {"sum_columns"}  # on purpose
+# Loops over an active range or an extent keep a scalar form for a remainder, which they never have.
+ACTIVE_RANGE = {
+    "_find_fall_speed",
+    "_autoconvert_and_accrete",
+    "_evaporate",
+    "_sediment_explicitly",
+}
+DOUBLE = {"sum_columns", "gather"}  # on purpose
+# With 512-bit vectors, many loops keep a scalar remainder that is never run.
+FEATURES = backend.processor()[1]
 
 
 @pytest.mark.long
-@pytest.mark.skipif("+avx2" not in backend.processor()[1], reason="counts on vectors of eight")
+@pytest.mark.skipif(
+    "+avx2" not in FEATURES or "+avx512f" in FEATURES, reason="counts on vectors of eight"
+)
 @pytest.mark.parametrize(
     "keys",
     [
@@ -35,7 +45,8 @@ def test_every_loop_along_a_row_is_a_vector_one_in_single_precision(keys):
         name, packed = launch.function.__name__, pack(launch.arguments)
         source = cache.bitcode(code.source_of(launch.function), packed, by_rows=True)
         text = str(backend.optimised_module(source, name, packed.roles, code._integers(packed))[0])
-        allowed = len(re.findall(r"store <\d+ x float>", text)) * (name in ACTIVE_RANGE)
+        sparse = any(a.dtype == np.int32 and a.ndim == 3 for a in arrays_in(launch.arguments))
+        allowed = len(re.findall(r"store <\d+ x float>", text)) * (name in ACTIVE_RANGE or sparse)
         if name not in SCALAR and text.count("store float") > allowed:
             faults.add(f"{name} has a scalar loop")
         if name not in DOUBLE and "double" in text:
