@@ -51,22 +51,28 @@ def overwrite(
     names: Collection[str] | None = None,
 ) -> None:  # fmt: skip
     """Copy a time level or a tendency, or some of its fields. With no source, set them to zero."""
-    sparse, whole = context.sparse, [spec.name for spec in target.specs]
-    rows = context.grid.tile.all_rows
-    whole = [name for name in whole if names is None or name in names]
-    for species, moments in () if sparse.remote_sources else sparse.species.items():
-        if species not in whole:
-            continue
-        whole, extent = [name for name in whole if name not in moments], sparse.of(target, species)
-        if source is None:
-            clear_within(tuple(target[name] for name in moments), extent, rows)
-            continue
-        both = sparse.union([extent, sparse.of(source, species)])
-        for name in moments:
-            copy_within(target[name], source[name], both, rows)
-        sparse.union([sparse.of(source, species)], extent)
-    for name in whole:
-        clear(target[name], region) if source is None else copy(target[name], source[name], region)
+    sparse = context.sparse
+    for name in (spec.name for spec in target.specs if names is None or spec.name in names):
+        if name in sparse and not sparse.remote_sources:
+            if name in sparse.species:  # its higher moments go with it
+                _overwrite_species(context, target, source, name)
+        elif source is None:
+            clear(target[name], region)
+        else:
+            copy(target[name], source[name], region)
+
+
+def _overwrite_species(context: Context, target: State, source: State | None, species: str) -> None:
+    """Only within the extents, ghost rows included."""
+    sparse, rows = context.sparse, context.grid.tile.all_rows
+    moments, extent = sparse.species[species], sparse.of(target, species)
+    if source is None:
+        clear_within(tuple(target[name] for name in moments), extent, rows)
+        return
+    both = sparse.union([extent, sparse.of(source, species)])
+    for name in moments:
+        copy_within(target[name], source[name], both, rows)
+    sparse.union([sparse.of(source, species)], extent)
 
 
 def advance_slow_fields(context: Context, stage: Stage) -> None:
